@@ -1,0 +1,25 @@
+"""The two ways in which slopewise declines to give a number."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SlopewiseError(Exception):
+    """Base of every error that slopewise raises on purpose."""
+
+
+class InputError(SlopewiseError, ValueError):
+    """The input is wrong. The message names the place, the cause and the remedy. Exit code 2."""
+
+
+class AnalysisError(SlopewiseError, RuntimeError):
+    """The input is valid, but no trustworthy result came of it. Exit code 3."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    choices = list(known)
+    nearest = get_close_matches(word.lower(), choices, n=1)
+    if nearest:
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Choose from: {', '.join(choices)}."

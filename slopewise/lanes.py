@@ -1,0 +1,223 @@
+"""A SIMD vector of floats for numba kernels, with one sample in each lane.
+
+Arrays of samples keep the lane as their last axis, of length `WIDTH`. `load` and `store` move one
+vector; `+ - * /`, comparisons and the functions below work lane by lane, and mix with scalars. No
+operation crosses lanes, so a sample's result never depends on its neighbours. LLVM lowers the
+vectors to whatever the processor has: AVX-512, AVX2, NEON or SSE2.
+
+Numba's cache watches only a kernel's own file. After editing a function that kernels in other
+files call, delete the `__pycache__` folders.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba import config, njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from slopewise.arrays import Floats
+
+
+def _register_width() -> int:
+    features = config.CPU_FEATURES
+    if features is None:
+        features = binding.get_host_cpu_features().flatten()
+    return 8 if "+avx512f" in features else 4
+
+
+WIDTH = _register_width()
+
+# For annotations: these exist only inside compiled code.
+Vector = Any
+Mask = Any
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It is cached, frees the GIL and may not allocate."""
+    return njit(cache=True, _nrt=False, **_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call, into each of its callers."""
+    return njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def zeros(*shape: int) -> Floats:
+    """An array of `shape` vectors that starts on a cache line, so that no vector spans two."""
+    size = int(np.prod(shape)) * WIDTH
+    raw = np.zeros(size + 8)
+    start = -raw.ctypes.data % 64 // 8
+    return raw[start : start + size].reshape(*shape, WIDTH)
+
+
+class _LaneType(types.Type):
+    def __init__(self, name: str, element: ir.Type) -> None:
+        super().__init__(name)
+        self.element = str(element)
+
+
+@register_model(_LaneType)
+class _LaneModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _LaneType) -> None:
+        element = ir.DoubleType() if kind.element == "double" else ir.IntType(1)
+        super().__init__(manager, kind, ir.VectorType(element, WIDTH))
+
+
+_VECTOR = _LaneType("vector", ir.DoubleType())
+_MASK = _LaneType("mask", ir.IntType(1))
+_LLVM_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+def _widen(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, _LaneType):
+        return value
+    scalar = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(_LLVM_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+
+def _lanewise(result: _LaneType, kinds: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args, values, strict=True)
+        return emit(builder, *(_widen(context, builder, *pair) for pair in pairs))
+
+    return result(*kinds), generate
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        kind = ir.FunctionType(_LLVM_VECTOR, [_LLVM_VECTOR] * len(values))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+        return builder.call(function, values)
+
+    return emit
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind, index_kind = signature.args[:2]
+    array = context.make_array(kind)(context, builder, values[0])
+    if isinstance(index_kind, types.BaseTuple):
+        pairs = list(zip(index_kind, cgutils.unpack_tuple(builder, values[1]), strict=True))
+    else:
+        pairs = [(index_kind, values[1])]
+    offset = context.get_constant(types.intp, 0)
+    for size, (source, index) in zip(cgutils.unpack_tuple(builder, array.shape), pairs):  # noqa: B905
+        index = context.cast(builder, index, source, types.intp)
+        offset = builder.add(builder.mul(offset, size), index)
+    first = builder.gep(array.data, [builder.mul(offset, offset.type(WIDTH))], inbounds=True)
+    return builder.bitcast(first, _LLVM_VECTOR.as_pointer())
+
+
+def _holds_vectors(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]` as a vector. The index is an integer or a tuple; it is not checked."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        return builder.load(address, align=8)
+
+    return (_VECTOR(array, index), generate) if _holds_vectors(array) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """`array[index] = value`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = _widen(context, builder, signature.args[2], values[2])
+        builder.store(vector, _address(context, builder, signature, values), align=8)
+
+    return (types.void(array, index, value), generate) if _holds_vectors(array) else None
+
+
+@intrinsic
+def splat(_: Any, a: Any) -> Any:
+    """A scalar in every lane."""
+    return _lanewise(_VECTOR, (a,), lambda builder, a: a)
+
+
+@intrinsic
+def sqrt(_: Any, a: Any) -> Any:
+    return _lanewise(_VECTOR, (a,), _llvm("sqrt"))
+
+
+@intrinsic
+def absolute(_: Any, a: Any) -> Any:
+    return _lanewise(_VECTOR, (a,), _llvm("fabs"))
+
+
+@intrinsic
+def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
+    """`a` in the lanes where `mask` holds, and `b` in the others."""
+    return _lanewise(_VECTOR, (mask, a, b), ir.IRBuilder.select)
+
+
+@intrinsic
+def maximum(_: Any, a: Any, b: Any) -> Any:
+    """The larger value; `b` if either is NaN."""
+    return _lanewise(_VECTOR, (a, b), lambda ib, a, b: ib.select(ib.fcmp_ordered(">", a, b), a, b))
+
+
+@intrinsic
+def minimum(_: Any, a: Any, b: Any) -> Any:
+    """The smaller value; `b` if either is NaN."""
+    return _lanewise(_VECTOR, (a, b), lambda ib, a, b: ib.select(ib.fcmp_ordered("<", a, b), a, b))
+
+
+@intrinsic
+def any_lane(_: Any, mask: Any) -> Any:
+    """Whether the mask holds anywhere. Use it only to skip work that would change no lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), generate
+
+
+def _define(operation: Any, result: _LaneType, emit: Callable[..., Any]) -> None:
+    """Give a Python operator its meaning when either operand is a vector or a mask."""
+
+    @type_callable(operation)
+    def infer(_: Any) -> Any:
+        def unary(a: Any) -> Any:
+            return result if isinstance(a, _LaneType) else None
+
+        def binary(a: Any, b: Any) -> Any:
+            return unary(a) or unary(b)
+
+        return unary if operation is operator.neg else binary
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _lanewise(result, signature.args, emit)[1](context, builder, signature, values)
+
+    operands: Any = [(_LaneType, _LaneType), (_LaneType, types.Number), (types.Number, _LaneType)]
+    for kinds in [(_LaneType,)] if operation is operator.neg else operands:
+        lower_builtin(operation, *kinds)(generate)
+
+
+def _define_operators() -> None:
+    for name in ("add", "sub", "mul", "truediv"):
+        # "contract" lets a product and a sum fuse into one multiply-add.
+        emit = partial(getattr(ir.IRBuilder, f"f{name.removeprefix('true')}"), flags=("contract",))
+        _define(getattr(operator, name), _VECTOR, emit)
+        _define(getattr(operator, f"i{name}"), _VECTOR, emit)
+    for name, symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")):
+        _define(getattr(operator, name), _MASK, lambda ib, a, b, s=symbol: ib.fcmp_ordered(s, a, b))
+    _define(operator.neg, _VECTOR, ir.IRBuilder.fneg)
+    _define(operator.and_, _MASK, ir.IRBuilder.and_)
+    _define(operator.or_, _MASK, ir.IRBuilder.or_)
+
+
+_define_operators()

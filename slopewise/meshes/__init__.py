@@ -1,0 +1,5 @@
+"""A section to a mesh, by gmsh; mesh files, by meshio."""
+
+from slopewise.meshes.mesh import Mesh
+
+__all__ = ["Mesh"]

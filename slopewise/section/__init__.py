@@ -1,0 +1,19 @@
+"""Zones, materials, water and loads: the slope that every solver sees."""
+
+from slopewise.section.cells import Cells, Grid
+from slopewise.section.model import Crack, Load, Material, Section, Water, Zone
+from slopewise.section.soils import Soils
+from slopewise.section.tiling import tile
+
+__all__ = [
+    "Cells",
+    "Crack",
+    "Grid",
+    "Load",
+    "Material",
+    "Section",
+    "Soils",
+    "Water",
+    "Zone",
+    "tile",
+]

@@ -1,0 +1,129 @@
+"""Cells: the pieces of ground that each hold one value of every soil property.
+
+A uniform material is one cell. A material with a random field is a grid of them. Cells do not
+depend on any mesh or slices, so one realisation means the same soil to every solver.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from slopewise.arrays import Bools, Floats, Ints
+from slopewise.section.model import Section
+from slopewise.section.strata import ranges
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Equal rectangles, numbered `row * columns + column` from the lower left corner."""
+
+    left: float
+    bottom: float
+    dx: float
+    dy: float
+    columns: int
+    rows: int
+
+    @property
+    def count(self) -> int:
+        return self.columns * self.rows
+
+    @property
+    def x(self) -> Floats:
+        """Midpoints of the columns."""
+        return self.left + self.dx * (np.arange(self.columns) + 0.5)
+
+    @property
+    def y(self) -> Floats:
+        """Midpoints of the rows."""
+        return self.bottom + self.dy * (np.arange(self.rows) + 0.5)
+
+    def row(self, y: Floats) -> Ints:
+        return np.clip((y - self.bottom) // self.dy, 0, self.rows - 1).astype(int)
+
+    def column(self, x: Floats) -> Ints:
+        return np.clip((x - self.left) // self.dx, 0, self.columns - 1).astype(int)
+
+
+@dataclass(frozen=True, eq=False)
+class Overburden:
+    """The soil above some points, in pieces that each lie in one cell, and are wet or dry."""
+
+    point: Ints
+    cell: Ints
+    wet: Bools
+    bottom: Floats
+    top: Floats
+    shape: tuple[int, int]  # points, cells
+
+    def matrix(self, values: Floats | None = None) -> sparse.csr_array:
+        """Sums `values` (by default the thickness) times `Soils.unit_weights` above each point."""
+        values = self.top - self.bottom if values is None else values
+        points, cells = self.shape
+        index = (self.point, self.cell + cells * self.wet)
+        return sparse.csr_array((values, index), shape=(points, 2 * cells))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One grid for each material, or None where it is uniform. Cells run in material order."""
+
+    grids: tuple[Grid | None, ...]
+
+    @classmethod
+    def uniform(cls, section: Section) -> "Cells":
+        return cls((None,) * len(section.materials))
+
+    @cached_property
+    def first(self) -> Ints:
+        """Material m owns cells `first[m]` to `first[m + 1]`."""
+        return np.cumsum([0, *(grid.count if grid else 1 for grid in self.grids)])
+
+    @property
+    def count(self) -> int:
+        return int(self.first[-1])
+
+    @cached_property
+    def material(self) -> Ints:
+        return np.repeat(np.arange(len(self.grids)), np.diff(self.first))
+
+    def span(self, material: int) -> slice:
+        return slice(int(self.first[material]), int(self.first[material + 1]))
+
+    def locate(self, material: Ints, x: Floats, y: Floats) -> Ints:
+        """The cell of each point, given the material that the point lies in."""
+        cell = self.first[material]
+        for index, grid in enumerate(self.grids):
+            if grid:
+                inside = material == index
+                cell[inside] += grid.row(y[inside]) * grid.columns + grid.column(x[inside])
+        return cell
+
+    def overburden(self, section: Section, x: Floats, y: Floats) -> Overburden:
+        """The soil on the verticals from the points (x, y) up to the ground."""
+        point, bottom, top, material = section.strata.layers(x)
+        bottom = np.maximum(bottom, y[point])
+        level = np.clip(section.water_level(x)[point], bottom, np.maximum(top, bottom))
+        wet = np.repeat([True, False], len(point))
+        bottom, top = np.concatenate([bottom, level]), np.concatenate([level, top])
+        keep = np.flatnonzero(top > bottom)
+        point, material = np.tile(point, 2)[keep], np.tile(material, 2)[keep]
+        owner, bottom, top = self._split_at_rows(material, bottom[keep], top[keep])
+        point = point[owner]
+        cell = self.locate(material[owner], x[point], (bottom + top) / 2)
+        return Overburden(point, cell, wet[keep][owner], bottom, top, (len(x), self.count))
+
+    def _split_at_rows(
+        self, material: Ints, bottom: Floats, top: Floats
+    ) -> tuple[Ints, Floats, Floats]:
+        gridded = np.array([grid is not None for grid in self.grids])[material]
+        origin = np.array([grid.bottom if grid else 0.0 for grid in self.grids])[material]
+        dy = np.array([grid.dy if grid else 1.0 for grid in self.grids])[material]
+        low, high = np.floor((bottom - origin) / dy), np.ceil((top - origin) / dy)
+        count = np.where(gridded, np.maximum(high - low, 1), 1).astype(int)
+        row, owner = ranges(low.astype(int), count)
+        floor = origin[owner] + row * dy[owner]
+        ceiling = np.where(gridded[owner], floor + dy[owner], np.inf)
+        return owner, np.maximum(bottom[owner], floor), np.minimum(top[owner], ceiling)
