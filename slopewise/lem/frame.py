@@ -1,0 +1,110 @@
+"""A section seen so that the mass slides to the right, with the origin at its lower left corner.
+
+Everything else in this package works in a frame. Mirrored and translated sections have the same
+frames, and so the same answers.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.section import Load, Section, Water, Zone
+
+HAIR = 1e-6  # metres: lengths below this are rounding
+
+
+class Frame:
+    """The geometry that slip surfaces are drawn on. Edges are arrays (count, 2 ends, x and y)."""
+
+    def __init__(self, section: Section, direction: str) -> None:
+        left, bottom, right, top = section.bounds
+        self.direction = direction
+        self._origin = np.array([left if direction == "right" else right, bottom])
+        self._scale = np.array([1.0 if direction == "right" else -1.0, 1.0])
+        self.section = self._localise(section)
+        self.ground, self.base = self.section.ground, self.section.base
+        self._refuse_overhangs()
+        self.width, self.height = self.section.bounds[2:]
+        # The size of the slope itself, however deep or wide the model around it.
+        self.relief = float(np.ptp(self.ground[:, 1])) or top - bottom
+        self.stations = np.cumsum([0, *np.hypot(*np.diff(self.ground, axis=0).T)])
+        self.interfaces = _interfaces(self.section)
+        self.load_edges = np.unique([[load.left, load.right] for load in self.section.loads])
+        self.outline = shapely.get_coordinates(
+            shapely.simplify(shapely.LineString(self.ground), 2e-3 * self.relief)
+        )
+        walls = self.interfaces[self.interfaces[:, 0, 0] == self.interfaces[:, 1, 0], 0, 0]
+        # Where the weight of a column jumps or kinks: no slice may straddle these.
+        self.breaks = np.unique(np.concatenate([self.outline[1:-1, 0], self.load_edges, walls]))
+        self.corners = self._corners()
+
+    def local(self, points: Floats) -> Floats:
+        return np.round((points - self._origin) * self._scale, 7) + 0.0
+
+    def world(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return x * self._scale[0] + self._origin[0], y + self._origin[1]
+
+    def point_at(self, station: Floats) -> Floats:
+        """The ground at a distance measured along it, which tells a step's points apart."""
+        return np.stack([np.interp(station, self.stations, v) for v in self.ground.T], axis=-1)
+
+    def station_of(self, points: Floats) -> Floats:
+        return shapely.line_locate_point(shapely.LineString(self.ground), shapely.points(points))
+
+    def ground_level(self, x: Floats) -> Floats:
+        return np.interp(x, *self.ground.T)
+
+    def base_level(self, x: Floats) -> Floats:
+        return np.interp(x, *self.base.T)
+
+    @property
+    def descends(self) -> bool:
+        return bool((np.diff(self.ground[:, 1]) < 0).any())
+
+    def _localise(self, section: Section) -> Section:
+        zones = (Zone(z.material, shapely.transform(z.polygon, self.local)) for z in section.zones)
+        water, loads = section.water, []
+        if water:
+            water = Water(self.local(water.phreatic)[:: int(self._scale[0])], water.unit_weight)
+        for load in section.loads:
+            left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
+            loads.append(Load(left, right, load.pressure))
+        return replace(section, zones=tuple(zones), water=water, loads=tuple(loads))
+
+    def _refuse_overhangs(self) -> None:
+        backward = np.flatnonzero(np.diff(self.ground[:, 0]) < -HAIR)
+        if len(backward):
+            x, y = self.world(*self.ground[backward[0]])
+            raise InputError(
+                f"The ground overhangs at ({x:.10g}, {y:.10g}), and vertical slices cannot follow "
+                "it. Make the face vertical, or use the solver 'fem'."
+            )
+
+    def _corners(self) -> Floats:
+        """Stations where critical surfaces like to end: bends, load edges and outcrops."""
+        ends = self.interfaces.reshape(-1, 2)
+        outcrops = ends[
+            shapely.dwithin(shapely.LineString(self.ground), shapely.points(ends), HAIR)
+        ]
+        loaded = np.column_stack([self.load_edges, self.ground_level(self.load_edges)])
+        return np.unique(self.station_of(np.vstack([self.outline, outcrops, loaded])))
+
+
+def edges_of(line: Floats) -> Floats:
+    return np.stack([line[:-1], line[1:]], axis=1)
+
+
+def _interfaces(section: Section) -> Floats:
+    """The edges between two materials, each from left to right."""
+    materials = defaultdict(set)
+    for zone in section.zones:
+        for ring in shapely.get_rings(zone.polygon):
+            for ends in pairwise(ring.coords):
+                materials[tuple(sorted(ends))].add(zone.material)
+    shared = sorted(edge for edge, sides in materials.items() if len(sides) > 1)
+    return np.array(shared, dtype=float).reshape(-1, 2, 2)

@@ -1,0 +1,104 @@
+"""One sample's critical surface, and what its reader should be warned of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.lem.circles import SHORTEST
+from slopewise.lem.kernels import LEAST_M_ALPHA
+from slopewise.lem.shapes import Arcs, Shapes
+from slopewise.lem.solver import Solver
+from slopewise.results import Result
+from slopewise.section import Soils
+
+_SHALLOW = 0.05  # depth, as a share of the slope's height
+
+
+@dataclass(frozen=True, kw_only=True)
+class SlipSurface(Result):
+    points: Floats  # (points, 2), from the head to the exit; a tension crack is the first segment
+    circle: tuple[float, float, float] | None  # the centre's x and y, and the radius
+    direction: str  # the way the mass slides: "left" or "right"
+    depth: float  # the greatest, measured vertically from the ground
+
+
+@dataclass(frozen=True, kw_only=True)
+class SliceResult(Result):
+    factor_of_safety: float  # infinite if nothing drives any surface
+    method: str
+    surface: SlipSurface | None  # None if the factor is infinite
+    slices: int  # on that surface
+    surfaces_tried: int
+    surfaces_left_out: int  # too shallow, not driven, or with no admissible solution
+    warnings: tuple[str, ...]
+
+
+def outline(solver: Solver, shape: Shapes) -> Floats:
+    """The slice boundaries along a solver's only surface, in its frame."""
+    (surface,), slices, _ = solver.cuts
+    x = np.append(surface["start"], slices["x"] + slices["width"] / 2)
+    if not isinstance(shape, Arcs):
+        x = np.unique(np.clip(shape.x, x[0], shape.stop[0]))
+    points = np.column_stack([x, shape.elevation(np.zeros(len(x), int), x)])
+    crack = solver.frame.section.crack
+    if crack and surface["start"] > shape.start[0]:
+        points = np.vstack([points[0] + [0, crack.depth], points])
+    return points
+
+
+def describe(solver: Solver, shape: Shapes) -> SlipSurface:
+    frame, circle = solver.frame, None
+    if isinstance(shape, Arcs):
+        (x,), (y,) = frame.world(shape.x, shape.y)
+        circle = (float(x), float(y), float(shape.radius[0]))
+    return SlipSurface(
+        points=np.column_stack(frame.world(*outline(solver, shape).T)),
+        circle=circle,
+        direction=frame.direction,
+        depth=float(solver.cuts.surfaces["depth"][0]),
+    )
+
+
+def search_warnings(solver: Solver, shape: Shapes, min_depth: float) -> Iterator[str]:
+    """Sentences on the limits that a critical surface has come up against."""
+    frame, points = solver.frame, outline(solver, shape)
+    depth, near = solver.cuts.surfaces["depth"][0], 2e-3 * frame.relief
+    # A side with no height is a toe that stands on the base, and limits nothing.
+    sides = frame.ground[[0, -1], 1] > frame.base[[0, -1], 1]
+    if (sides & (np.array([shape.start[0], frame.width - shape.stop[0]]) < near)).any():
+        yield (
+            "The critical surface reaches the side of the section. A wider section may give a "
+            "lower factor."
+        )
+    x = np.linspace(points[0, 0], points[-1, 0], 400)
+    if (shape.elevation(np.zeros(len(x), int), x) - frame.base_level(x)).min() < near:
+        yield (
+            "The critical surface touches the base of the section. Unless the base is firm "
+            "ground, a deeper section may give a lower factor."
+        )
+    if depth < 1.02 * min_depth:
+        yield (
+            f"The critical surface is as shallow as min_depth ({min_depth:g} m) allows. "
+            "Shallower ones have lower factors."
+        )
+    elif depth < _SHALLOW * frame.relief:
+        yield (
+            f"The critical surface is very shallow: {depth:.2g} m deep, in a slope "
+            f"{frame.relief:.3g} m high. Set min_depth to look for deeper slides."
+        )
+    elif np.hypot(*(points[-1] - points[0])) < 1.05 * SHORTEST * frame.relief:
+        yield "The critical surface is as small as the search allows. Set min_depth."
+
+
+def m_alpha_warnings(solver: Solver, soils: Soils, factor: float) -> Iterator[str]:
+    slices = solver.cuts.slices[solver.cuts.slices["slope"] < 0]
+    if factor > 0 and len(slices):
+        slope, tan_phi = slices["slope"], soils.tan_phi[0, slices["cell"]]
+        least = ((1 + slope * tan_phi / factor) / np.hypot(1, slope)).min()
+        if least < LEAST_M_ALPHA:
+            yield (
+                f"The surface rises so steeply at its exit that m_alpha falls to {least:.2f}. "
+                f"Below {LEAST_M_ALPHA}, the factor may be too high."
+            )

@@ -1,0 +1,96 @@
+"""Batches of slip surfaces in a frame. Each runs from its head at `start` to its exit at `stop`."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+
+_SLACK = 1e-9  # so that a crossing at a vertex is not lost between two edges
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    start: Floats
+    stop: Floats
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def take(self, rows: Ints | slice) -> Self:
+        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs(_Batch):
+    """Parts of the lower halves of circles."""
+
+    x: Floats
+    y: Floats
+    radius: Floats
+
+    def elevation(self, owner: Ints, x: Floats) -> Floats:
+        square = self.radius[owner] ** 2 - (x - self.x[owner]) ** 2
+        return self.y[owner] - np.sqrt(np.maximum(square, 0))
+
+    def divisions(self, count: int) -> Floats:
+        """Slice boundaries at equal angles, which keeps slices narrow where the arc is steep."""
+        sines = (np.array([self.start, self.stop]) - self.x) / self.radius
+        angles = np.linspace(*np.arcsin(np.clip(sines, -1, 1)), count + 1, axis=1)[:, 1:-1]
+        return self.x[:, None] + self.radius[:, None] * np.sin(angles)
+
+    def sag(self, owner: Ints, width: Floats, length: Floats) -> Floats:
+        """The mean depth of the arc below a chord: the segment's area, l^3 / 12 r, over b."""
+        return length * length * length / (12 * self.radius[owner] * width)
+
+    def crossings(self, edges: Floats) -> Floats:
+        """The x of every crossing with the edges, as (surfaces, any), padded with NaN."""
+        dx, dy = (edges[:, 1] - edges[:, 0]).T
+        px, py = edges[:, 0, 0] - self.x[:, None], edges[:, 0, 1] - self.y[:, None]
+        square = dx**2 + dy**2
+        nearest = -(px * dx + py * dy) / square
+        reach = (self.radius[:, None] ** 2 - (px * dy - py * dx) ** 2 / square) / square
+        half = np.sqrt(np.where(reach > 0, reach, np.nan))
+        found = []
+        for along in (nearest - half, nearest + half):
+            hit = (np.abs(along - 0.5) <= 0.5 + _SLACK) & (py + along * dy <= 1e-6)
+            found.append(np.where(hit, edges[:, 0, 0] + along * dx, np.nan))
+        return np.hstack(found)
+
+
+@dataclass(frozen=True, eq=False)
+class Polylines(_Batch):
+    """Parts of lines through nodes; `x` and `y` are (surfaces, nodes), and x ascends."""
+
+    x: Floats
+    y: Floats
+
+    def elevation(self, owner: Ints, x: Floats) -> Floats:
+        node = owner * self.x.shape[1]
+        for inner in self.x.T[1:-1]:
+            node = node + (x > inner[owner])
+        xs, ys = self.x.ravel(), self.y.ravel()
+        return ys[node] + (x - xs[node]) * (ys[node + 1] - ys[node]) / (xs[node + 1] - xs[node])
+
+    def divisions(self, count: int) -> Floats:
+        return np.hstack([np.linspace(self.start, self.stop, count + 1, axis=1)[:, 1:-1], self.x])
+
+    def sag(self, owner: Ints, width: Floats, length: Floats) -> Floats:
+        return np.zeros_like(width)
+
+    def crossings(self, edges: Floats) -> Floats:
+        """The x of every crossing with the edges, as (surfaces, any), padded with NaN."""
+        ex, ey = (edges[:, 1] - edges[:, 0]).T
+        dx, dy = np.diff(self.x)[..., None], np.diff(self.y)[..., None]
+        px, py = edges[:, 0, 0] - self.x[:, :-1, None], edges[:, 0, 1] - self.y[:, :-1, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            cross = dx * ey - dy * ex
+            on_segment, on_edge = (px * ey - py * ex) / cross, (px * dy - py * dx) / cross
+        hit = np.maximum(np.abs(on_segment - 0.5), np.abs(on_edge - 0.5)) <= 0.5 + _SLACK
+        x = np.where(hit, self.x[:, :-1, None] + on_segment * dx, np.nan)
+        x = np.sort(x.reshape(len(self), dx.shape[1] * len(edges)), axis=1)
+        return x[:, : hit.sum(axis=(1, 2)).max(initial=0)]
+
+
+Shapes = Arcs | Polylines

@@ -1,0 +1,192 @@
+"""Cut slip surfaces into vertical slices: all that the kernels need and no sample changes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+from slopewise.lem.frame import HAIR, Frame, edges_of
+from slopewise.lem.shapes import Arcs, Shapes
+from slopewise.section import Cells
+
+# Forces are weighed by levers, so that one sum gives Bishop's moment over the radius on a circle,
+# and Janbu's horizontal force on a polyline.
+SURFACE = np.dtype(
+    [
+        ("first", "i4"),  # its slices are first to last, the last left out
+        ("last", "i4"),
+        ("lever", "f8"),  # a horizontal force at level y has the lever `lever - taper * y`
+        ("taper", "f8"),
+        ("depth", "f8"),  # the greatest, below the ground
+        ("start", "f8"),  # x of the head, or of the crack
+    ]
+)
+SLICE = np.dtype(
+    [
+        ("cell", "i4"),  # under the base
+        ("strip", "i4"),  # which gap between load edges it lies in
+        ("first", "i4"),  # its pieces
+        ("last", "i4"),
+        ("width", "f8"),
+        ("slope", "f8"),  # tan(alpha), positive where the base descends
+        ("lever", "f8"),  # of a vertical force
+        ("shear_lever", "f8"),  # of the shear force, over cos(alpha)
+        ("x", "f8"),  # the middle of the base's chord
+        ("y", "f8"),
+        ("below_datum", "f8"),  # for the cohesion gradient
+        ("uplift", "f8"),  # pore pressure from the phreatic line, times the width
+        ("pond", "f8"),  # weight of the water on top
+        ("thrust", "f8"),  # of ponded and crack water, to the right
+        ("thrust_moment", "f8"),  # the thrust times its level
+    ]
+)
+# One material's part of a slice, wet or dry. Its cells index `Soils.unit_weights`.
+PIECE = np.dtype([("lower", "i4"), ("upper", "i4"), ("bottom", "f8"), ("top", "f8")])
+
+
+class Slices(NamedTuple):
+    surfaces: np.ndarray
+    slices: np.ndarray
+    pieces: np.ndarray
+
+
+def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> Slices:
+    """`count` slices for each surface, split again at interfaces, bends and load edges."""
+    shapes, cracked = _end_at_crack(frame, shapes)
+    owner, left, right = _boundaries(frame, shapes, count)
+    surfaces, slices = np.zeros(len(shapes), SURFACE), np.zeros(len(owner), SLICE)
+    surfaces["last"] = np.cumsum(np.bincount(owner, minlength=len(shapes)))
+    surfaces["first"][1:] = surfaces["last"][:-1]
+    surfaces["start"] = shapes.start
+
+    high, low = shapes.elevation(owner, left), shapes.elevation(owner, right)
+    width, x, chord = right - left, (left + right) / 2, (high + low) / 2
+    slope = (high - low) / width
+    secant = np.sqrt(1 + slope * slope)
+    y = chord - shapes.sag(owner, width, width * secant)
+    slices["width"], slices["slope"], slices["x"], slices["y"] = width, slope, x, chord
+    slices["strip"] = np.searchsorted(frame.load_edges, x)
+    if isinstance(shapes, Arcs):
+        surfaces["lever"], surfaces["taper"] = shapes.y / shapes.radius, 1 / shapes.radius
+        slices["lever"] = (shapes.x[owner] - x) / shapes.radius[owner]
+        slices["shear_lever"] = secant
+    else:
+        surfaces["lever"] = 1
+        slices["lever"], slices["shear_lever"] = slope, secant * secant
+
+    pieces = _fill_with_soil(slices, frame, cells, x, y)
+    surfaces["depth"] = np.maximum.reduceat(frame.ground_level(x) - y, surfaces["first"])
+    if frame.section.water:
+        _add_pond(slices, surfaces, frame, left, (high, low), cracked)
+    if frame.section.crack:
+        _add_crack_water(slices, surfaces["first"][cracked], frame, high)
+    return Slices(surfaces, slices, pieces)
+
+
+def _end_at_crack(frame: Frame, shapes: Shapes) -> tuple[Shapes, np.ndarray]:
+    """Move each head to where its surface first reaches the crack's depth, if it does."""
+    crack = frame.section.crack
+    if not crack or crack.depth <= 0:
+        return shapes, np.zeros(len(shapes), bool)
+    x = shapes.crossings(edges_of(frame.ground - [0, crack.depth]))
+    inside = (x >= shapes.start[:, None]) & (x < shapes.stop[:, None] - 1e-3)
+    foot = np.where(inside, x, np.inf).min(axis=1, initial=np.inf)
+    cracked = np.isfinite(foot)
+    return replace(shapes, start=np.where(cracked, foot, shapes.start)), cracked
+
+
+def _boundaries(frame: Frame, shapes: Shapes, count: int) -> tuple[Ints, Floats, Floats]:
+    """The surface, left edge and right edge of every slice."""
+    start, stop = shapes.start[:, None], shapes.stop[:, None]
+    breaks = np.broadcast_to(frame.breaks, (len(shapes), len(frame.breaks)))
+    x = np.hstack(
+        [start, shapes.divisions(count), shapes.crossings(frame.interfaces), breaks, stop]
+    )
+    x = np.sort(np.fmin(np.fmax(x, start), stop), axis=1)
+    wide = np.diff(x) > HAIR
+    return np.nonzero(wide)[0], x[:, :-1][wide], x[:, 1:][wide]
+
+
+def _fill_with_soil(
+    slices: np.ndarray, frame: Frame, cells: Cells, x: Floats, y: Floats
+) -> np.ndarray:
+    """Note the soil at each base (x, y), and return the pieces above it."""
+    section = frame.section
+    column, bottom, top, material = section.strata.layers(x)
+    # A base that runs along an interface lies in the material above it.
+    beneath = np.bincount(column, bottom <= y[column] + HAIR, len(x)).astype(int)
+    layers = np.bincount(column, minlength=len(x))
+    at_base = material[np.cumsum(layers) - layers + np.maximum(beneath - 1, 0)]
+    slices["cell"] = _locate(frame, cells, at_base, x, y)
+    if any(m.cohesion_gradient for m in section.materials):
+        datum = frame.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
+        slices["below_datum"] = np.maximum(datum[at_base] - y, 0)
+
+    bottom, wet = np.maximum(bottom, y[column]), np.zeros(len(column), bool)
+    if section.water:
+        follows_line = np.array([m.ru is None for m in section.materials])[at_base]
+        slices["uplift"] = section.water_pressure(x, y) * slices["width"] * follows_line
+        level = np.clip(section.water_level(x)[column], bottom, np.maximum(top, bottom))
+        bottom, top = np.ravel([bottom, level], "F"), np.ravel([level, top], "F")
+        wet = np.tile([True, False], len(column))
+        column, material = np.repeat(column, 2), np.repeat(material, 2)
+    keep = np.flatnonzero(top > bottom)
+    column, material, shift = column[keep], material[keep], cells.count * wet[keep]
+    pieces = np.empty(len(keep), PIECE)
+    pieces["bottom"], pieces["top"] = bottom[keep], top[keep]
+    pieces["lower"] = _locate(frame, cells, material, x[column], bottom[keep]) + shift
+    pieces["upper"] = _locate(frame, cells, material, x[column], top[keep]) + shift
+    slices["last"] = np.cumsum(np.bincount(column, minlength=len(x)))
+    slices["first"][1:] = slices["last"][:-1]
+    return pieces
+
+
+def _locate(frame: Frame, cells: Cells, material: Ints, x: Floats, y: Floats) -> Ints:
+    if not any(cells.grids):
+        return material
+    return cells.locate(material, *frame.world(x, y))
+
+
+def _add_pond(
+    slices: np.ndarray,
+    surfaces: np.ndarray,
+    frame: Frame,
+    left: Floats,
+    ends: tuple[Floats, Floats],
+    cracked: np.ndarray,
+) -> None:
+    """Water on the ground: its weight, and its thrust on the rise of the ground across a slice."""
+    section, x = frame.section, slices["x"]
+    slices["pond"] = section.water_pressure(x, frame.ground_level(x)) * slices["width"]
+    # The water against a vertical step pushes on the taller of the two slices.
+    before = np.minimum(frame.ground_level(left - HAIR), frame.ground_level(left + HAIR))
+    heads = surfaces["first"]
+    # A pond over a crack fills it, so the wetted outline starts at the crack's foot.
+    wetted = heads[~cracked | (slices["pond"][heads] > 0)]
+    before[wetted] = ends[0][wetted]
+    after = np.roll(before, -1)
+    after[surfaces["last"] - 1] = ends[1][surfaces["last"] - 1]
+    slices["thrust"], slices["thrust_moment"] = _hydrostatic(
+        section.water_unit_weight, section.water_level(x), before, after
+    )
+
+
+def _add_crack_water(slices: np.ndarray, heads: Ints, frame: Frame, left_base: Floats) -> None:
+    crack = frame.section.crack
+    assert crack
+    heads = heads[slices["pond"][heads] == 0]
+    foot = left_base[heads]
+    level = foot + crack.water_fill * crack.depth
+    thrust, moment = _hydrostatic(frame.section.water_unit_weight, level, foot, level)
+    slices["thrust"][heads] += thrust
+    slices["thrust_moment"][heads] += moment
+
+
+def _hydrostatic(
+    unit_weight: float, level: Floats, start: Floats, stop: Floats
+) -> tuple[Floats, Floats]:
+    """The integrals of p dy and of p y dy from `start` to `stop`, under water up to `level`."""
+    a, b = np.maximum(level - start, 0), np.maximum(level - stop, 0)
+    force = unit_weight * (a - b) * (a + b) / 2
+    return force, level * force - unit_weight * (a - b) * (a * a + a * b + b * b) / 3

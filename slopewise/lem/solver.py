@@ -1,0 +1,131 @@
+"""Between `Soils` and the kernels: the factors of many samples on a set of sliced surfaces."""
+
+from functools import cached_property
+
+import numpy as np
+
+from slopewise import lanes
+from slopewise.arrays import Floats, Ints
+from slopewise.lem import kernels
+from slopewise.lem.frame import Frame
+from slopewise.lem.slices import Slices
+from slopewise.section import Cells, Soils
+
+_STRENGTHS = ("cohesion", "tan_phi")
+
+
+class Solver:
+    """Holds nothing that a call changes, so threads may share it."""
+
+    def __init__(self, frame: Frame, cells: Cells, cuts: Slices, method: str) -> None:
+        self.frame, self.cells, self.cuts = frame, cells, cuts
+        self._shape = _interslice_function(cuts, method)
+        self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
+
+    def lowest(self, soils: Soils, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
+        """Each sample's least factor and its surface; `ceiling` and -1 if none is lower."""
+        usual = soils.count > 1 and all(
+            (values == getattr(self._mean, name)).all()
+            for name, values in soils.arrays.items()
+            if name not in _STRENGTHS
+        )
+        digest = self._digest if usual else _no_digest()
+        return self._run(soils, ceiling, digest, lanes.zeros(0, 0, 2))
+
+    def every(self, soils: Soils) -> tuple[Floats, Floats]:
+        """The simplified and the final factor of every surface, each (samples, surfaces)."""
+        surfaces = len(self.cuts.surfaces)
+        every = lanes.zeros(-(-soils.count // lanes.WIDTH), surfaces, 2)
+        self._run(soils, None, _no_digest(), every)
+        both = every.transpose(2, 0, 3, 1).reshape(2, len(every) * lanes.WIDTH, surfaces)
+        return both[0, : soils.count], both[1, : soils.count]
+
+    def _run(
+        self, soils: Soils, ceiling: Floats | None, digest: tuple[np.ndarray, Floats], every: Floats
+    ) -> tuple[Floats, Ints]:
+        count, groups = soils.count, -(-soils.count // lanes.WIDTH)
+        lowest, critical = lanes.zeros(groups), lanes.zeros(groups)
+        lowest.flat[:count], critical[:] = kernels.UNSOLVED if ceiling is None else ceiling, -1
+        samples = self._samples(soils)
+        kernels.solve(
+            self.cuts, self._shape, *digest, samples, self._lanes(samples), lowest, critical, every
+        )
+        return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
+
+    def _samples(self, soils: Soils) -> kernels.Samples:
+        edges = self.frame.load_edges
+        pressure = np.zeros((len(soils.pressure), len(edges) + 1))
+        for load, values in zip(self.frame.section.loads, soils.pressure.T, strict=True):
+            first, last = np.searchsorted(edges, [load.left, load.right]) + 1
+            pressure[:, first:last] += values[:, None]
+        arrays = (soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru)
+        arrays += (soils.unit_weights, pressure, soils.kh)
+        return kernels.Samples(*(np.require(array, float, "CW") for array in arrays))
+
+    def _lanes(self, samples: kernels.Samples) -> kernels.Lanes:
+        beneath, floor = self._columns
+        return kernels.Lanes(
+            **{name: lanes.zeros(array.shape[1]) for name, array in samples._asdict().items()},
+            weights=lanes.zeros(len(beneath), 3),
+            forces=lanes.zeros(self._longest, 8),
+            beneath=beneath,
+            floor=floor,
+        )
+
+    @cached_property
+    def _mean(self) -> Soils:
+        return Soils.mean(self.frame.section, self.cells)
+
+    @cached_property
+    def _columns(self) -> tuple[Ints, Floats]:
+        """The cell beneath each of `Soils.unit_weights`, and the level between them."""
+        beneath, floor = np.full((2, self.cells.count), -1), np.zeros((2, self.cells.count))
+        for first, grid in zip(self.cells.first, self.cells.grids, strict=False):
+            if grid:
+                upper = np.arange(grid.columns, grid.count)
+                bottom = self.frame.local(np.array([0, grid.bottom]))[1]
+                beneath[:, first + upper] = first + upper - grid.columns + [[0], [self.cells.count]]
+                floor[:, first + upper] = bottom + upper // grid.columns * grid.dy
+        return beneath.ravel(), floor.ravel()
+
+    @cached_property
+    def _digest(self) -> tuple[np.ndarray, Floats]:
+        """Each slice's terms, and each surface's drive, under the section's own loads."""
+        (surfaces, slices, pieces), mean = self.cuts, self._samples(self._mean)
+        owner = np.repeat(np.arange(len(slices)), slices["last"] - slices["first"])
+        width, cell, lever = slices["width"], slices["cell"], slices["shear_lever"]
+        load = mean.unit_weights[0, pieces["lower"]] * (pieces["top"] - pieces["bottom"])
+        weight = width * np.bincount(owner, load, len(slices))
+        moment = width * np.bincount(owner, load * (pieces["top"] + pieces["bottom"]), len(slices))
+        vertical = weight + width * mean.pressure[0, slices["strip"]] + slices["pond"]
+        digest = np.empty(len(slices), kernels.DIGEST)
+        digest["cell"], digest["slope"], digest["cohesion"] = cell, slices["slope"], width * lever
+        effective = vertical - slices["uplift"] - mean.ru[0, cell] * weight
+        digest["friction"] = np.maximum(effective, 0) * lever
+        digest["fixed"] = mean.gradient[0, cell] * slices["below_datum"] * width * lever
+        kh = mean.kh[0, 0]
+        turning, horizontal, moments = (
+            np.add.reduceat(terms, surfaces["first"])
+            for terms in (
+                vertical * slices["lever"],
+                kh * weight + slices["thrust"],
+                kh * moment / 2 + slices["thrust_moment"],
+            )
+        )
+        return digest, turning + horizontal * surfaces["lever"] - moments * surfaces["taper"]
+
+
+def _no_digest() -> tuple[np.ndarray, Floats]:
+    return np.empty(0, kernels.DIGEST), np.empty(0)
+
+
+def _interslice_function(cuts: Slices, method: str) -> Floats | None:
+    """f at the right side of each slice: constant for Spencer, a half sine for the other."""
+    surfaces, slices, _ = cuts
+    if method == "bishop":
+        return None
+    if method == "spencer":
+        return np.ones(len(slices))
+    right, counts = slices["x"] + slices["width"] / 2, surfaces["last"] - surfaces["first"]
+    start, stop = np.repeat([surfaces["start"], right[surfaces["last"] - 1]], counts, axis=1)
+    return np.sin(np.pi * (right - start) / (stop - start))
