@@ -1,0 +1,155 @@
+"""The result that every estimator returns."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from scipy.special import ndtri
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.reliability.model import Model, between
+from slopewise.reliability.samples import Bounded, Samples
+from slopewise.results import Result
+
+FEW_FAILURES = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode(Result):
+    """One way to fail."""
+
+    name: str
+    probability_of_failure: float
+    interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignPoint(Result):
+    """The most likely point of a failure region, in standard normal space."""
+
+    reliability_index: float
+    """Its distance from the origin; negative when the origin itself fails."""
+    u: Floats = field(repr=False, compare=False)
+    direction: Floats = field(repr=False, compare=False)
+    """The unit vector toward failure. Its squares are the inputs' shares of the uncertainty."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SurrogateCheck:
+    """The surrogate's g at real solves that it had not seen."""
+
+    predicted: Floats
+    std: Floats
+    actual: Floats
+    passed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Result):
+    """A probability of failure, with what it cost and how far to trust it."""
+
+    method: str
+    probability_of_failure: float
+    reliability_index: float
+    cov: float | None
+    """The coefficient of variation. None for FORM and SORM, and when nothing failed."""
+    interval: tuple[float, float] | None
+    """95%. None for FORM and SORM, whose error is not known."""
+    evaluations: int
+    """Calls of the real model."""
+    seed: int | None
+    warnings: tuple[str, ...] = ()
+    seconds: float = field(default=0.0, compare=False)
+    converged: bool = True
+    basis: str = "real model"
+    """What the value was computed on: the real model, a surrogate, or an approximation."""
+    modes: tuple[Mode, ...] = ()
+    levels: tuple[float, ...] = ()
+    """The thresholds on g of a subset simulation."""
+    design_points: tuple[DesignPoint, ...] = ()
+    """Nearest first."""
+    samples: Samples | None = field(default=None, repr=False, compare=False)
+    check: SurrogateCheck | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def design_point(self) -> Floats | None:
+        """The standard normals of the nearest design point, if the method looked for one."""
+        return self.design_points[0].u if self.design_points else None
+
+    def probability_below(self, threshold: float) -> Bounded:
+        """P(g < threshold) and its sampling interval, with no new call of the model."""
+        samples = self._samples()
+        if not threshold <= samples.reach:
+            raise InputError(
+                f"The samples of {self.method} describe g only up to {samples.reach:g}, not "
+                f"{threshold:g}. Use subset simulation for the whole distribution."
+            )
+        return samples.probability(samples.g < threshold)
+
+    def quantile(self, p: float) -> Bounded:
+        """The value that g falls below with probability p, and its sampling interval."""
+        return self._samples().quantile(between("p", p, 0, 1))
+
+    def _samples(self) -> Samples:
+        if self.samples is None:
+            raise InputError(f"{self.method} draws no samples. Use a sampling method.")
+        return self.samples
+
+
+def report(model: Model, method: str, probability: float, **fields: Any) -> Estimate:
+    """An estimate, with the index, count, seed and time filled in."""
+    known = {"cov": None, "interval": None, "seed": model.seed} | fields
+    return Estimate(
+        method=method,
+        probability_of_failure=float(probability),
+        reliability_index=float(-ndtri(probability)) + 0.0,
+        evaluations=model.evaluations,
+        seconds=model.seconds,
+        **known,
+    )
+
+
+def summarise(
+    model: Model,
+    method: str,
+    samples: Samples,
+    *,
+    warnings: Sequence[str] = (),
+    unseen_modes: Sequence[float] = (),
+    **fields: Any,
+) -> Estimate:
+    """The estimate that weighted samples give. `unseen_modes` bounds modes that never failed."""
+    failed = samples.g < 0
+    probability, interval = samples.probability(failed)
+    count, cov = samples.effective_count(failed), samples.cov(failed)
+    # A mode that no sample shows is a small part of the system's failures, if it is part of them.
+    small_part = interval[1] * min(1.0, 3.7 / max(count, 1.0)) if model.system is None else 1.0
+    bounds = unseen_modes or [small_part] * samples.modes.shape[1]
+    modes = []
+    for name, margins, bound in zip(model.mode_names, samples.modes.T, bounds, strict=False):
+        value, limits = samples.probability(margins < 0, bound)
+        modes.append(Mode(name=name, probability_of_failure=value, interval=limits))
+    return report(
+        model,
+        method,
+        probability,
+        cov=cov if math.isfinite(cov) else None,
+        interval=interval,
+        warnings=(*warnings, *_scarcity(count, interval[1])),
+        modes=tuple(modes),
+        samples=samples,
+        **fields,
+    )
+
+
+def _scarcity(count: float, upper: float) -> list[str]:
+    if count == 0:
+        return [f"No sample failed. The probability is reported as 0, and is below {upper:.2g}."]
+    if count < FEW_FAILURES:
+        return [
+            f"The estimate rests on the equivalent of only {count:.1f} independent failures, so "
+            "read the interval rather than the value. More samples will narrow it."
+        ]
+    return []
