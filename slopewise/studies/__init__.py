@@ -1,0 +1,1 @@
+"""Read a study file; join variables to a slope model; run, store, compare and design."""

@@ -1,0 +1,79 @@
+"""Correlations between variables, as a Gaussian copula."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.variables.distributions import Distribution, log_normal_density
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Give `rho`, of the underlying normals, or `pearson`, of the values themselves."""
+
+    first: str
+    second: str
+    rho: float | None = None
+    pearson: float | None = None
+
+    def __str__(self) -> str:
+        return f"The correlation between {self.first} and {self.second}"
+
+    def of_normals(self, first: Distribution, second: Distribution) -> float:
+        given = [value for value in (self.rho, self.pearson) if value is not None]
+        if len(given) != 1:
+            raise InputError(f"{self} needs either rho or pearson, and not both.")
+        if not -1 <= given[0] <= 1:
+            raise InputError(f"{self} is {given[0]:g}. It must lie between -1 and 1.")
+        return given[0] if self.pearson is None else self._nataf(self.pearson, first, second)
+
+    def _nataf(self, pearson: float, first: Distribution, second: Distribution) -> float:
+        """Solves pearson = sum of a_k b_k rho^k (Mehler's formula), which rises with rho."""
+        series = np.polynomial.Polynomial(_hermite_terms(first) * _hermite_terms(second))
+        least, most = series(-1.0), series(1.0)
+        if not least - 1e-9 <= pearson <= most + 1e-9:
+            raise InputError(
+                f"{self} is impossible: with these distributions pearson must lie between "
+                f"{least:.3f} and {most:.3f}, not {pearson:g}. Change it, or give rho instead."
+            )
+        low, high = -1.0, 1.0
+        for _ in range(52):
+            middle = (low + high) / 2
+            low, high = (middle, high) if series(middle) < pearson else (low, middle)
+        return round((low + high) / 2, 14)
+
+
+def _hermite_terms(law: Distribution, count: int = 60) -> Floats:
+    """The standardised value's coefficients on the orthonormal Hermite polynomials of z."""
+    z = np.linspace(-20, 20, 1001)
+    weighted = (law.from_standard(z) - law.mean) * np.exp(log_normal_density(z))
+    terms = np.zeros(count)
+    before, polynomial = np.ones_like(z), z
+    for k in range(1, count):
+        terms[k] = (weighted * polynomial).sum()
+        before, polynomial = polynomial, (z * polynomial - math.sqrt(k) * before) / math.sqrt(k + 1)
+    return terms / math.sqrt((terms * terms).sum())
+
+
+def lower_factor(matrix: Floats, names: Sequence[str]) -> Floats:
+    """Cholesky's factor. Unlike LAPACK's it allows perfect correlation, and names the culprits."""
+    factor = np.zeros_like(matrix)
+    for j in range(len(matrix)):
+        column = matrix[j:, j] - (factor[j:, :j] * factor[j, :j]).sum(axis=1)
+        if column[0] > 1e-12:
+            factor[j:, j] = column / math.sqrt(column[0])
+        elif np.abs(column).max() > 1e-6:
+            direction = np.linalg.eigh(matrix)[1][:, 0]
+            culprits = [
+                name for name, part in zip(names, direction, strict=True) if abs(part) > 1e-6
+            ]
+            raise InputError(
+                f"The correlations among {', '.join(culprits)} are impossible together: their "
+                "matrix is not positive definite. Weaken them, or give the pairs that are "
+                "missing, which count as 0."
+            )
+    return factor
