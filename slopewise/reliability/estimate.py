@@ -100,7 +100,7 @@ class Estimate(Result):
 
 def report(model: Model, method: str, probability: float, **fields: Any) -> Estimate:
     """An estimate, with the index, count, seed and time filled in."""
-    known = {"cov": None, "interval": None, "seed": model.seed} | fields
+    known: dict[str, Any] = {"cov": None, "interval": None, "seed": model.seed} | fields
     return Estimate(
         method=method,
         probability_of_failure=float(probability),

@@ -4,6 +4,7 @@ import secrets
 import time
 from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Model:
         self.evaluations = 0
         self.block = int(np.clip(BLOCK_VALUES // self.dimension // 8 * 8, 16, 2**16))
         # Points with many inputs are drawn and held in single precision, at half the memory.
-        self.dtype: type = np.float32 if self.dimension >= 1000 else np.float64
+        self.dtype: Any = np.float32 if self.dimension >= 1000 else np.float64
         self._announce = announce
         self._columns = len(self.mode_names) or None
         self._start = time.perf_counter()
@@ -65,7 +66,7 @@ class Model:
             yield slice(start, min(start + self.block, count))
 
     def normals(self, count: int) -> Floats:
-        return self.rng.standard_normal((count, self.dimension), dtype=self.dtype)  # type: ignore[call-overload]
+        return self.rng.standard_normal((count, self.dimension), dtype=self.dtype)
 
     def __call__(self, u: Floats) -> Floats:
         return np.concatenate([self._table(u[block]) for block in self.blocks(len(u))])
@@ -120,11 +121,11 @@ def show(point: Floats) -> str:
     return f"u = {text}"
 
 
-def whole_number(name: str, value: object, least: int) -> int:
+def whole_number(name: str, value: Any, least: int) -> int:
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not whole or value < least:  # type: ignore[operator]
+    if isinstance(value, bool) or not whole or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)  # type: ignore[call-overload]
+    return int(value)
 
 
 def between(name: str, value: float, low: float, high: float) -> float:

@@ -136,7 +136,7 @@ class Record:
     def __init__(self, dimension: int, seed: int, kept_bytes: float = KEPT_BYTES) -> None:
         self.count = 0
         self._dimension = dimension
-        self._room = max(int(kept_bytes / 8 / dimension), 8)
+        self._room = max(kept_bytes / 8 / dimension, 8)
         self._rng = np.random.default_rng([seed, 1])
         self._tables: list[Floats] = []
         self._points: list[tuple[Ints, Floats, Floats]] = []

@@ -1,0 +1,165 @@
+"""What the Kriging estimators share: the first design, the refinement loop and the result."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.reliability.direct_sampling import hypercube
+from slopewise.reliability.doubt import SURROGATE_LEVELS, Doubt, assess
+from slopewise.reliability.emulator import MOST_SOLVES, Emulator
+from slopewise.reliability.estimate import Estimate, SurrogateCheck, report
+from slopewise.reliability.levels import Descent, descend
+from slopewise.reliability.model import Model, whole_number
+from slopewise.reliability.samples import binomial_interval
+
+NEGLIGIBLE = 1e-9
+RECENT_SOLVES = 12
+DESIGN_RADIUS = 3.5
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How refinement ended."""
+
+    doubt: Doubt
+    settled: bool
+    checked: int
+    """How many of the last solves make up the check."""
+    check_error: float = 0.0
+    """The error in log Pf that an independent check allows."""
+    passed: bool = True
+
+
+def solve_budget(first: int, max_solves: int | None, default: int) -> int:
+    budget = whole_number("max_solves", default if max_solves is None else max_solves, first)
+    if budget > MOST_SOLVES:
+        raise InputError(
+            f"Kriging takes at most {MOST_SOLVES:,} solves, and this run could make {budget:,}. "
+            "Lower samples or max_solves, or use subset simulation."
+        )
+    return budget
+
+
+def wide_design(model: Model, count: int) -> Floats:
+    """A Latin hypercube that reaches out to where rare failures lie, in every direction."""
+
+    def closest_pair(u: Floats) -> float:
+        directions = u / np.linalg.norm(u, axis=1, keepdims=True)
+        return float(np.max(directions @ directions.T - 2 * np.eye(count)))
+
+    tries = 30 if count * model.dimension <= 1000 else 1
+    design = min(
+        (hypercube(model.rng, count, model.dimension) for _ in range(tries)), key=closest_pair
+    )
+    return design * max(1.0, DESIGN_RADIUS / math.sqrt(model.dimension))
+
+
+def inflation(emulator: Emulator, solves: int = RECENT_SOLVES) -> float:
+    """By how much the last solves' errors exceeded the predicted ones, if they did."""
+    mean, std, actual = emulator.foreseen[-solves:].T
+    if len(mean) == 0:
+        return 1.0
+    # The mean absolute error, so that one solve across a kink does not set it.
+    return float(np.clip(np.mean(np.abs(actual - mean) / std) / math.sqrt(2 / math.pi), 1, 10))
+
+
+def refine(emulator: Emulator, batch: int, tolerance: float, budget: int) -> tuple[Doubt, bool]:
+    """Solve batches until the doubt is within tolerance twice running, or the budget is spent."""
+    calm = 0
+    while True:
+        emulator.learn()
+        doubt = assess(emulator, inflation(emulator))
+        calm = calm + 1 if doubt.error <= tolerance or doubt.high <= NEGLIGIBLE else 0
+        left = budget - len(emulator.g)
+        if calm >= 2 or left <= 0:
+            return doubt, calm >= 2
+        # Batches grow in a long run, so that the rounds' own cost stays small.
+        size = batch * (1 + len(emulator.foreseen) // (16 * batch))
+        emulator.solve(doubt.most_telling(min(size, left)), "Refining the surrogate")
+
+
+def final_run(emulator: Emulator) -> Descent:
+    """A subset simulation on the surrogate, as large as a fixed amount of arithmetic allows."""
+    cost = len(emulator.g) + emulator.model.dimension * (2 + len(emulator.g) / 100)
+    size = int(np.clip(1.5e7 / cost, 2000, 150_000)) // 10 * 10
+    return descend(emulator.stand_in(emulator.margin), size, max_levels=SURROGATE_LEVELS)
+
+
+def conclude(emulator: Emulator, method: str, descent: Descent, verdict: Verdict) -> Estimate:
+    """The surrogate's probability, with an interval that joins sampling and Kriging errors."""
+    samples = descent.samples
+    probability, (low, high) = samples.probability(samples.g < 0)
+    interval = _widened(probability, low, high, verdict)
+    if np.ptp(np.nan_to_num(emulator.g, posinf=1, neginf=-1)) == 0:
+        # Solves that all tie give Kriging no scale for its doubt. Only their count is evidence.
+        count = len(emulator.g) - len(emulator.foreseen)
+        interval = binomial_interval(count if probability else 0, count)
+    nothing_fails = probability == 0 and not (emulator.g < 0).any()
+    trusted = verdict.passed and (verdict.settled or nothing_fails)
+    spread = math.log(interval[1] / probability) / 1.96 if probability else None
+    return report(
+        emulator.model,
+        method,
+        probability,
+        cov=spread,
+        interval=interval,
+        converged=trusted,
+        warnings=_warnings(emulator, verdict, probability, interval[1], nothing_fails),
+        basis="Kriging surrogate",
+        levels=descent.thresholds,
+        samples=samples,
+        check=_check(emulator, verdict),
+    )
+
+
+def _widened(probability: float, low: float, high: float, verdict: Verdict) -> tuple[float, float]:
+    doubt = verdict.doubt
+    if probability == 0 or doubt.probability == 0:
+        return 0.0, min(max(high, doubt.high), 1.0)
+    rise = max(math.log(doubt.high / doubt.probability), verdict.check_error)
+    fall = max(math.log(doubt.probability / max(doubt.low, 1e-300)), verdict.check_error)
+    return (
+        probability * math.exp(-math.hypot(math.log(probability / low), fall)),
+        min(probability * math.exp(math.hypot(math.log(high / probability), rise)), 1.0),
+    )
+
+
+def _check(emulator: Emulator, verdict: Verdict) -> SurrogateCheck | None:
+    if not verdict.checked or not len(emulator.foreseen):
+        return None
+    mean, std, _ = emulator.foreseen[-verdict.checked :].T
+    to_g = emulator.scale.to_g
+    return SurrogateCheck(
+        predicted=to_g(mean),
+        std=(to_g(mean + std) - to_g(mean - std)) / 2,
+        actual=emulator.g[-len(mean) :],
+        passed=verdict.passed,
+    )
+
+
+def _warnings(
+    emulator: Emulator, verdict: Verdict, probability: float, upper: float, nothing_fails: bool
+) -> tuple[str, ...]:
+    warnings = []
+    if nothing_fails:
+        warnings.append(
+            "Neither the solves nor the surrogate showed a failure. The probability is reported "
+            f"as 0, and is below {upper:.2g}."
+        )
+    elif not verdict.settled:
+        warnings.append(
+            f"The surrogate had not converged when the budget of {len(emulator.g)} solves ran "
+            "out. Read the interval rather than the value. Raise max_solves, or use subset "
+            "simulation."
+        )
+    if not verdict.passed:
+        warnings.append(
+            "The surrogate failed its check on solves that it had not seen, so the probability "
+            "is not trustworthy. Use subset simulation, which needs no surrogate."
+        )
+    if probability > 0 and not (emulator.g < 0).any():
+        warnings.append("No real solve failed, so the probability is an extrapolation.")
+    return tuple(warnings)
