@@ -54,3 +54,9 @@ class Mesh:
             + [triangles[:, [i, 3 + i, (i + 1) % 3]] for i in range(3)]
         )
         return edges[np.bincount(edges[:, 1])[edges[:, 1]] == 1]
+
+    @cached_property
+    def triangles(self) -> Ints:
+        """(triangles, 3): corner nodes, with each quadrilateral cut in two."""
+        quads = self.elements[~self.is_triangle]
+        return np.concatenate([self.elements[:, :3], quads[:, [0, 2, 3]]])

@@ -1,0 +1,107 @@
+"""The direct search: the factor of safety as the optimum of one cone program."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError
+from slopewise.fem import newton
+from slopewise.fem.interior import Optimum, Program
+from slopewise.fem.loading import Sample
+from slopewise.fem.verdict import HIGHEST, LOWEST, Tolerance, Verdict
+
+# In units of the stress scale. Soil with no strength at all would leave its cone no inside.
+LEAST_COHESION = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    """A verdict, and the iterate that shows the mechanism, if the slope fails at all."""
+
+    verdict: Verdict
+    optimum: Optimum | None
+
+
+def direct_search(
+    sample: Sample, tan_psi: Floats, stress_scale: float, tolerance: Tolerance
+) -> Generator[Program, Optimum, Collapse]:
+    """The largest F with stresses in equilibrium and within the reduced yield surface.
+
+    The factor is the bracket's lower end, where those stresses exist. If the run with F as an
+    unknown breaks down or leaves the range of factors, convex programs at fixed F bracket it.
+    """
+    scaled = Sample(
+        np.maximum(sample.cohesion / stress_scale, LEAST_COHESION),
+        sample.tan_phi,
+        sample.pore_pressure / stress_scale,
+        sample.forces / stress_scale,
+    )
+    program = Program(scaled, tan_psi, 1.0, True, tolerance)
+    optimum = yield program
+    if optimum.converged and LOWEST <= optimum.factor <= HIGHEST:
+        bracket = (optimum.factor, optimum.factor + optimum.gap)
+        return Collapse(Verdict(optimum.factor, bracket, 1, optimum.iterations), optimum)
+    return (yield from _bracket(program, optimum))
+
+
+def _bracket(program: Program, first: Optimum) -> Generator[Program, Optimum, Collapse]:
+    stands, fails, mechanism = 0.0, np.inf, None
+    trials, iterations = 1, first.iterations
+    factor = float(np.clip(np.nan_to_num(first.factor, nan=1.0), LOWEST, HIGHEST))
+    while True:  # ends, since each trial narrows the bracket toward the tolerance or a limit
+        optimum = yield replace(program, factor=factor, seeks_factor=False)
+        trials, iterations = trials + 1, iterations + optimum.iterations
+        if not optimum.converged:
+            raise AnalysisError(
+                f"The direct search broke down, and so did its fallback at a factor of "
+                f"{factor:.4g}, after {optimum.iterations} iterations. Try another number of "
+                "elements, or --search sifting."
+            )
+        if optimum.margin > 0:
+            stands = factor
+        else:
+            fails, mechanism = factor, optimum
+        if stands >= HIGHEST or fails <= LOWEST or fails - stands <= program.tolerance.at(stands):
+            verdict = Verdict(stands, (stands, fails), trials, iterations, fell_back=True)
+            return Collapse(verdict, mechanism)
+        middle = 3 * stands if fails == np.inf else np.sqrt(stands * fails) or fails / 3
+        factor = float(np.clip(middle, LOWEST, HIGHEST))
+
+
+def gradient(
+    optimum: Optimum, sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
+) -> Sample:
+    """dF by each array of the sample, from the multipliers of the optimum.
+
+    With m = w z0 / (a n):  dF/dc = m,  dF/dT = -m (p + uw + s0 da/dT),  dF/duw = -m T  and
+    dF/df = -u / n. At a kink, where two mechanisms tie, it lies between theirs.
+    """
+    tan_phi, state = sample.tan_phi, optimum.state
+    a, by_factor, by_tan_phi = _reduction(optimum.factor, tan_phi, tan_psi)
+    s0, work = state[:, newton.SLACK], weights * state[:, newton.DUAL] / a
+    norm = (work * s0 * by_factor).sum()
+    effective = state[:, newton.MEAN_STRESS] + sample.pore_pressure / stress_scale
+    return Sample(
+        cohesion=work / (norm * stress_scale),
+        tan_phi=-work * (effective + s0 * by_tan_phi) / norm,
+        pore_pressure=-work * tan_phi / (norm * stress_scale),
+        forces=-optimum.displacement / (norm * stress_scale),
+    )
+
+
+def _reduction(factor: float, tan_phi: Floats, tan_psi: Floats) -> tuple[Floats, Floats, Floats]:
+    """a, da/dF and da/dT, as in `newton.reduction`."""
+    phi_norm, psi_norm = np.hypot(factor, tan_phi), np.hypot(factor, tan_psi)
+    davis = (phi_norm * psi_norm - tan_phi * tan_psi) / factor
+    by_factor = psi_norm / phi_norm + phi_norm / psi_norm - davis / factor
+    by_tan_phi = (tan_phi * psi_norm / phi_norm - tan_psi) / factor
+    a = np.hypot(davis, tan_phi)
+    return a, davis * by_factor / a, (davis * by_tan_phi + tan_phi) / a
+
+
+def dissipation(optimum: Optimum, weights: Floats) -> Floats:
+    """Shear strength times shear strain, at each Gauss point."""
+    dual = optimum.state[:, newton.DUAL + 1 : newton.DUAL + 3]
+    return weights * optimum.state[:, newton.SLACK] * np.hypot(*dual.T)

@@ -1,0 +1,167 @@
+"""Mehrotra's predictor-corrector method on the cone programs of newton.py, one in each lane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise import lanes
+from slopewise.arrays import Bools, Floats
+from slopewise.fem import newton
+from slopewise.fem.cholesky import Factor, factorise
+from slopewise.fem.layout import Layout
+from slopewise.fem.loading import Sample
+from slopewise.fem.newton import CENTRE, CHANGE, FACTOR, LENGTH, MARGIN, SEEKS_FACTOR
+from slopewise.fem.strains import add_multiple, nodal_product
+from slopewise.fem.substitution import backward, forward
+from slopewise.fem.verdict import HIGHEST, LOWEST, Tolerance
+from slopewise.lanes import WIDTH
+
+MOST_ITERATIONS = 60
+TO_BOUNDARY = 0.97
+# Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
+SMALLEST_GAP = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Find the largest factor, starting from this one; or else the margin's sign at it."""
+
+    sample: Sample  # stresses in units of the stress scale
+    tan_psi: Floats
+    factor: float
+    seeks_factor: bool
+    tolerance: Tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The last iterate. When `converged`, the true optimum is from X to X + `gap`."""
+
+    converged: bool
+    factor: float
+    margin: float
+    gap: float
+    iterations: int
+    state: Floats  # (points, 8), with the columns of newton.py
+    displacement: Floats
+
+
+class InteriorPoint:
+    """The engine of the direct search. It holds the working arrays of one thread."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.points = newton.Points(*(lanes.zeros(layout.points, n) for n in (4, 8, 8, 4, 7, 3, 6)))
+        self.factor = Factor.empty(layout)
+        self.loads, self.unbalanced, self.displacement = lanes.zeros(3, layout.size, 2)
+        self.sides = lanes.zeros(2, layout.size, 2)
+        self.control, self.measures, self.sums = lanes.zeros(6), lanes.zeros(5), lanes.zeros(4)
+        self.iterations = np.zeros(WIDTH, int)
+        self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
+        self.least_damping = 1e-9 / layout.weights.sum()
+        self.start = np.zeros((layout.points, 8))
+        self.start[:, newton.SLACK], self.start[:, newton.MEAN_STRESS] = 1, -1
+        self.start[:, newton.DUAL] = 2 / (layout.points * layout.weights)
+
+    def begin(self, lane: int, program: Program) -> None:
+        sample = program.sample
+        soil = (sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure)
+        self.points.soil[..., lane] = np.column_stack(soil)
+        self.points.state[..., lane] = self.start
+        self.loads[..., lane], self.displacement[..., lane] = sample.forces, 0
+        self.control[:, lane] = 0
+        self.control[[FACTOR, SEEKS_FACTOR], lane] = program.factor, program.seeks_factor
+        self.iterations[lane], self.tolerance[:, lane] = 0, program.tolerance
+        self.largest_load[lane] = np.abs(sample.forces).max()
+
+    def advance(self, busy: list[int]) -> dict[int, Optimum]:
+        # Idle and failed lanes hold garbage, which no other lane ever sees.
+        with np.errstate(all="ignore"):
+            while True:
+                self._measure()
+                converged = self._converged()
+                ended = converged | self._hopeless()
+                if ended[busy].any():
+                    return {k: self._optimum(k, bool(converged[k])) for k in busy if ended[k]}
+                self._iterate()
+
+    def _measure(self) -> None:
+        elements = self.layout.elements
+        newton.measure(
+            elements, self.points, self.control, self.loads, self.unbalanced, self.measures
+        )
+        newton.largest(self.unbalanced, self.layout.free, self.measures[4:])
+        self.control[LENGTH] = 0
+
+    def _converged(self) -> Bools:
+        gap, norm, dual_work, excess, unbalanced = self.measures
+        factor, margin = self.control[FACTOR], self.control[MARGIN]
+        error, allowed = (gap + dual_work) / norm, Tolerance(*self.tolerance).at(factor)
+        slack = np.minimum(allowed / factor, 1e-3)
+        admissible = (excess <= slack) & (unbalanced <= 0.1 * slack * self.largest_load)
+        sign_is_known = (margin > 0) | (margin + 2 * error < 0) | (error < SMALLEST_GAP)
+        found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
+        return found & admissible & (gap > 0) & (norm > 0)
+
+    def _hopeless(self) -> Bools:
+        factor, gap = self.control[FACTOR], self.measures[0]
+        sound = (gap > 0) & (gap < np.inf) & (factor >= LOWEST) & (factor <= HIGHEST)
+        return ~sound | (self.iterations >= MOST_ITERATIONS)
+
+    def _optimum(self, lane: int, converged: bool) -> Optimum:
+        gap, norm, dual_work = self.measures[:3, lane]
+        return Optimum(
+            converged,
+            float(self.control[FACTOR, lane]),
+            float(self.control[MARGIN, lane]),
+            float((gap + dual_work) / norm),
+            int(self.iterations[lane]),
+            self.points.state[..., lane].copy(),
+            self.displacement[..., lane].copy(),
+        )
+
+    def _iterate(self) -> None:
+        layout, points, control, sums = self.layout, self.points, self.control, self.sums
+        target, change = self.sides
+        newton.predict(
+            layout.elements, points, self.least_damping, self.unbalanced, self.sides, sums
+        )
+        factorise(layout.pattern, layout.elements, points.moduli, self.factor)
+        forward(layout.pattern, self.factor.values, self.sides)
+        nodal_product(change, change, sums[2:])
+        border = sums[2] - sums[1]
+        length = np.minimum(self._solve(border), 1)
+
+        gap = self.measures[0]
+        left = np.clip(1 - length + length**2 * sums[1] / gap, 0, 1)
+        control[CENTRE] = left * left * gap / layout.points
+        newton.correct(layout.elements, points, control, self.unbalanced, target, sums)
+        forward(layout.pattern, self.factor.values, self.sides[:1])
+        control[LENGTH] = np.minimum(TO_BOUNDARY * self._solve(border), 1)
+
+        seeks_factor, step = control[SEEKS_FACTOR] > 0, control[LENGTH] * control[CHANGE]
+        share = np.where(seeks_factor, step / control[FACTOR], 0)
+        # Downward, step in 1/F: strength is linear in that, and F stays positive.
+        control[FACTOR] *= np.where(share < 0, 1 / (1 - share), 1 + share)
+        control[MARGIN] += np.where(seeks_factor, 0, step)
+        add_multiple(self.displacement, control[LENGTH:], target)
+        self.iterations += 1
+
+    def _solve(self, border: Floats) -> Floats:
+        """Finish the bordered solve from its forward half. Return the longest step.
+
+        The border's product with a solution equals the product of the two forward halves, so the
+        change of X is known before the back substitution, and one of those is enough.
+        """
+        layout, control, sums = self.layout, self.control, self.sums
+        target, change = self.sides
+        nodal_product(target, change, sums[2:])
+        wanted = (1 - self.measures[1] + sums[0] - sums[2]) / border
+        # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
+        # the scale of z, while shortening the whole step would stall it.
+        cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
+        control[CHANGE] = np.clip(wanted, -cap, cap)
+        add_multiple(target, control[CHANGE:], change)
+        backward(layout.pattern, self.factor.values, target)
+        newton.direct(layout.elements, self.points, control, target, sums)
+        return 1 / sums[0]

@@ -1,0 +1,68 @@
+"""The failure mechanism in an engineer's terms: which way, how deep, how large."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.meshes import Mesh
+from slopewise.results import Result
+from slopewise.section import Section
+
+SHALLOW = 0.1  # of the slope's height
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Mechanism(Result):
+    direction: str
+    depth: float  # m, below the ground
+    area: float  # m2
+    extent: tuple[float, float]  # x
+    mesh: Mesh = field(repr=False)
+    displacement: Floats = field(repr=False)  # at the nodes; the largest is 1
+    dissipation: Floats = field(repr=False)  # each element's share
+
+    @classmethod
+    def of(
+        cls, section: Section, mesh: Mesh, displacement: Floats, dissipation: Floats
+    ) -> "Mechanism":
+        """The sliding mass is what moves at least half as fast as the shear band itself."""
+        used = (mesh.elements >= 0)[..., None]
+        velocity = (displacement[mesh.elements] * used).sum(axis=1) / used.sum(axis=1)
+        speed = np.hypot(*velocity.T)
+        moving = speed >= 0.5 * (dissipation * speed).sum()
+        x, y = mesh.centres[moving].T
+        span = mesh.corners[moving, :, 0]
+        return cls(
+            direction="right" if (mesh.areas * velocity[:, 0])[moving].sum() > 0 else "left",
+            depth=float((np.interp(x, *section.ground.T) - y).max()),
+            area=float(mesh.areas[moving].sum()),
+            extent=(float(span.min()), float(span.max())),
+            mesh=mesh,
+            displacement=displacement,
+            dissipation=dissipation,
+        )
+
+    def doubts(self, section: Section) -> list[str]:
+        """Reasons why this mechanism may not be the one that the engineer has in mind."""
+        doubts = []
+        if section.direction not in ("both", self.direction):
+            doubts.append(
+                f"The weakest mechanism slides to the {self.direction}, but the study's direction "
+                f"is {section.direction}. Finite elements cannot be kept to one face; slices can."
+            )
+        left, bottom, right, top = section.bounds
+        if self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom):
+            doubts.append(
+                f"The mechanism is shallow: {self.depth:.2g} m deep and {self.area:.3g} m2, from "
+                f"x = {self.extent[0]:.1f} to {self.extent[1]:.1f} m. The factor is that of this "
+                "slip, and a deeper slide may matter more."
+            )
+        for name, x in (("left", left), ("right", right)):
+            beside = np.abs(self.mesh.corners[..., 0] - x) < 1e-5 * (right - left)
+            if self.dissipation[beside.sum(axis=1) >= 2].sum() > 0.01:
+                doubts.append(
+                    f"The mechanism reaches the model's {name} side, which affects the factor. "
+                    "Extend the section there."
+                )
+        return doubts

@@ -1,0 +1,146 @@
+"""The finite-element slope model: a batch of soils to a batch of factors of safety."""
+
+import threading
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.fem import direct
+from slopewise.fem.interior import InteriorPoint
+from slopewise.fem.ladders import Ladder
+from slopewise.fem.layout import Layout
+from slopewise.fem.loading import Loading
+from slopewise.fem.queue import Engine, run_searches
+from slopewise.fem.verdict import HIGHEST, Tolerance, Verdict
+from slopewise.fem.viscoplastic import Elasticity, Viscoplastic
+from slopewise.meshes import Mesh
+from slopewise.section import Cells, Section, Soils
+
+SEARCHES = ("direct", "bisection", "sifting")
+
+Searching = Generator[Any, Any, Verdict]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """How to look for the factor of safety. The last three settings are viscoplastic only."""
+
+    name: str = "direct"
+    tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.01
+    max_iterations: int = 500
+    displacement_tolerance: float = 1e-4
+    ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
+
+    def __post_init__(self) -> None:
+        if self.name not in SEARCHES:
+            raise InputError(f"Unknown search '{self.name}'. {suggestion(self.name, SEARCHES)}")
+
+
+class FiniteElementModel:
+    """Strength reduction on one mesh. Threads may share a model: each gets its own engine."""
+
+    def __init__(
+        self, section: Section, cells: Cells, mesh: Mesh, search: Search | None = None
+    ) -> None:
+        self.section, self.cells, self.mesh = section, cells, mesh
+        self.search = search or Search()
+        self.layout = Layout(section, mesh)
+        self.loading = Loading(section, cells, self.layout)
+        angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
+        self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
+        self._threads = threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_threads": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _threads=threading.local())
+
+    def factors(self, soils: Soils) -> Floats:
+        return np.array([verdict.factor for verdict in self.solve(soils)], dtype=float)
+
+    def solve(
+        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False
+    ) -> list[Verdict]:
+        """A verdict for every sample, or AnalysisError. Only the direct search has gradients."""
+        searches = (self._weakest(soils, row, gradients, mechanisms) for row in range(soils.count))
+        return run_searches(self._engine(), searches)
+
+    def _engine(self) -> Engine:
+        if not hasattr(self._threads, "engine"):
+            limits = self.search.max_iterations, self.search.displacement_tolerance
+            self._threads.engine = (
+                InteriorPoint(self.layout)
+                if self.search.name == "direct"
+                else Viscoplastic(self.layout, self._elasticity, *limits)
+            )
+        return self._threads.engine
+
+    @cached_property
+    def _elasticity(self) -> Elasticity:
+        return Elasticity(self.layout, self.section.materials)
+
+    @cached_property
+    def _stress_scale(self) -> float:
+        """About a quarter of the pressure on the deepest soil."""
+        section = self.section
+        _, bottom, _, top = section.bounds
+        soil = max(m.unit_weight for m in section.materials) * (top - bottom)
+        pond = section.water_pressure(*section.ground.T).max()
+        return (soil + pond + max((load.pressure for load in section.loads), default=0)) / 4
+
+    def _weakest(self, soils: Soils, row: int, gradients: bool, mechanisms: bool) -> Searching:
+        """A seismic force acts in the sliding direction, so "both" takes two searches."""
+        shaken = soils.take([row]).kh.any()
+        ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
+        verdicts = []
+        for sliding in ways[self.section.direction]:
+            if self.search.name == "direct":
+                search = self._direct(soils, row, sliding, gradients, mechanisms)
+            else:
+                search = self._viscoplastic(soils, row, sliding, mechanisms)
+            verdicts.append((yield from search))
+        return replace(
+            min(verdicts, key=lambda verdict: verdict.factor),
+            trials=sum(verdict.trials for verdict in verdicts),
+            iterations=sum(verdict.iterations for verdict in verdicts),
+        )
+
+    def _direct(
+        self, soils: Soils, row: int, sliding: int, gradients: bool, mechanisms: bool
+    ) -> Searching:
+        sample, weights = self.loading.sample(soils, row, sliding), self.layout.weights
+        tan_psi, width = np.minimum(self._tan_psi, sample.tan_phi), self.search.tolerance
+        tolerance = Tolerance(absolute=width) if width else Tolerance(relative=1e-3)
+        collapse = yield from direct.direct_search(sample, tan_psi, self._stress_scale, tolerance)
+        verdict, optimum = collapse.verdict, collapse.optimum
+        if gradients and optimum and verdict.factor > 0:
+            gradient = direct.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
+            verdict = replace(
+                verdict, gradient=self.loading.pullback(soils, row, sliding, gradient)
+            )
+        if mechanisms and optimum:
+            return self._shown(verdict, optimum.displacement, direct.dissipation(optimum, weights))
+        return verdict
+
+    def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
+        sample = self.loading.sample(soils, row, sliding)
+        ladder = Ladder(sample, np.minimum(self._tan_psi, sample.tan_phi), self.search.ceiling)
+        climb = ladder.sift if self.search.name == "sifting" else ladder.bisect
+        yield from climb(self.search.tolerance or 0.01)
+        if mechanisms and ladder.mechanism is not None:
+            shear = self.layout.weights * self.layout.shear_strain(ladder.mechanism)
+            return self._shown(ladder.verdict, ladder.mechanism, shear)
+        return ladder.verdict
+
+    def _shown(self, verdict: Verdict, displacement: Floats, dissipation: Floats) -> Verdict:
+        return replace(
+            verdict,
+            displacement=self.layout.by_node(displacement) / np.hypot(*displacement.T).max(),
+            dissipation=self.layout.by_element(dissipation) / dissipation.sum(),
+        )

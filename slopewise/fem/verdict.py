@@ -1,0 +1,38 @@
+"""What a search concludes about one sample."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from slopewise.arrays import Floats
+from slopewise.section import Soils
+
+# No search looks beyond these factors.
+LOWEST, HIGHEST = 0.01, 100.0
+
+
+class Tolerance(NamedTuple):
+    """How wide a bracket may be."""
+
+    relative: Any = 0.0
+    absolute: Any = 0.0
+
+    def at(self, factor: Any) -> Any:
+        return self.relative * factor + self.absolute
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The slope stands at `bracket[0]` and fails at `bracket[1]`.
+
+    One that cannot stand at the lowest factor has the factor 0. One that stands at the highest
+    factor tried has that factor, and an infinite upper end.
+    """
+
+    factor: float
+    bracket: tuple[float, float]
+    trials: int
+    iterations: int
+    fell_back: bool = False
+    gradient: Soils | None = None
+    displacement: Floats | None = None  # at the mesh's nodes
+    dissipation: Floats | None = None  # in each element; adds up to 1
