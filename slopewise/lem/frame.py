@@ -13,15 +13,16 @@ import shapely
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section import Load, Section, Water, Zone
+from slopewise.section import Cells, Grid, Load, Section, Water, Zone
 
 HAIR = 1e-6  # metres: lengths below this are rounding
+MOST_ROWS = 100  # of field cells, for slices to follow them
 
 
 class Frame:
     """The geometry that slip surfaces are drawn on. Edges are arrays (count, 2 ends, x and y)."""
 
-    def __init__(self, section: Section, direction: str) -> None:
+    def __init__(self, section: Section, cells: Cells, direction: str) -> None:
         left, bottom, right, top = section.bounds
         self.direction = direction
         self._origin = np.array([left if direction == "right" else right, bottom])
@@ -42,6 +43,11 @@ class Frame:
         # Where the weight of a column jumps or kinks: no slice may straddle these.
         self.breaks = np.unique(np.concatenate([self.outline[1:-1, 0], self.load_edges, walls]))
         self.corners = self._corners()
+        # Were slices to straddle the rows of a field, a search would pick the surfaces whose
+        # slices happen to read weak cells, and its factor would be half a percent too low.
+        self.follows_rows = sum(grid.rows for grid in cells.grids if grid) <= MOST_ROWS
+        if self.follows_rows:
+            self.interfaces = np.vstack([self.interfaces, *map(self._rows, cells.grids)])
 
     def local(self, points: Floats) -> Floats:
         return np.round((points - self._origin) * self._scale, 7) + 0.0
@@ -75,6 +81,13 @@ class Frame:
             left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
             loads.append(Load(left, right, load.pressure))
         return replace(section, zones=tuple(zones), water=water, loads=tuple(loads))
+
+    def _rows(self, grid: Grid | None) -> Floats:
+        """The edges between a grid's rows."""
+        if grid is None:
+            return np.empty((0, 2, 2))
+        x, y = grid.left + np.array([0, grid.dx * grid.columns]), grid.y[1:, None] - grid.dy / 2
+        return np.sort(self.local(np.stack(np.broadcast_arrays(x, y), axis=-1)), axis=1)
 
     def _refuse_overhangs(self) -> None:
         backward = np.flatnonzero(np.diff(self.ground[:, 0]) < -HAIR)

@@ -30,8 +30,8 @@ from slopewise.lem.slices import Slices
 UNDRIVEN = 1e30  # the factor of a surface that nothing drives
 UNSOLVED = 2e30  # and of one with no admissible solution
 LEAST_M_ALPHA = 0.2  # Whitman and Bailey (1967), for slices whose base rises
-# Spencer and Morgenstern-Price skip a surface whose simplified factor is this far above the best.
-RIGOROUS_MARGIN = 1.1
+# A batch assumes that no rigorous factor is below this share of the simplified one.
+LEAST_SHARE = 0.9
 _BALANCED = 2e-3  # a net drive below this share of the gross is the error of slicing
 _TOLERANCE = 1e-7  # on Newton's last step, so the error that remains is near rounding
 _LEAST_RATIO, _GREATEST_RATIO = -0.6, 6.0  # of interslice shear to normal force
@@ -288,17 +288,19 @@ def solve(
 ) -> None:
     """Lower `lowest` to each sample's least factor, and note that surface in `critical`.
 
-    `shape` is the interslice function at each slice's right side, or None for Bishop. With a
-    `digest`, most surfaces are dismissed in one pass over it. If `every` has rows, no surface is
-    dismissed, and it receives (groups, surfaces, the simplified and the final factor).
+    `shape` is the interslice function at each slice's right side, and is empty for the simplified
+    factor alone; None does the same without compiling the rest. With a `digest`, most surfaces
+    are dismissed in one pass over it. If `every` has rows, no surface is dismissed, and it
+    receives (groups, surfaces, the simplified and the final factor).
     """
-    margin = 1.0 if shape is None else RIGOROUS_MARGIN
     for group in range(len(lowest)):
         fill_lanes(samples, group, lanes)
         best, which = load(lowest, group), load(critical, group)
         for index in range(len(cuts.surfaces)):
             surface = cuts.surfaces[index]
-            bar = splat(UNSOLVED) if len(every) else best * margin
+            rigorous = shape is not None and len(shape) > 0
+            share = max(surface.floor, LEAST_SHARE) if rigorous else 1.0
+            bar = splat(UNSOLVED) if len(every) else best * (1 / share)
             loose = bar * (1 + 1e-6)  # the tests below only save time: they must let ties through
             if len(digest) and not any_lane(
                 _may_beat(digest, surface, drives[index], lanes, loose) | (bar > UNDRIVEN)
@@ -309,10 +311,11 @@ def solve(
             if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):
                 continue
             factor = simplified = _simplified(lanes.forces, count, drive)
-            if shape is not None:
+            if shape is not None and rigorous:
                 regular = (simplified > 0.0) & (simplified < UNDRIVEN)
                 wanted = regular & (simplified < bar)
                 exact = _rigorous(cuts.slices, shape, surface, lanes.forces, simplified, wanted)
+                exact = where(exact >= surface.floor * simplified, exact, UNSOLVED)
                 factor = where(regular, exact, simplified)
             if len(every):
                 store(every, (group, index, 0), simplified)

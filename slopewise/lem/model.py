@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError, suggestion
-from slopewise.lem.circles import Circles
 from slopewise.lem.fixed import fixed_circle, fixed_polyline
 from slopewise.lem.frame import Frame
 from slopewise.lem.kernels import UNDRIVEN, UNSOLVED
@@ -48,7 +47,7 @@ class SliceModel:
     ) -> None:
         _check_choices(method, circle, surface, surfaces, min_depth)
         fixed = circle is not None or surface is not None
-        frames = _frames(section, fixed)
+        frames = _frames(section, cells, fixed)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
         self.slices = _slice_count(slices, frames[0], cells)
         depth = _least_depth(min_depth, frames[0])
@@ -69,7 +68,7 @@ class SliceModel:
         lowest = np.full(soils.count, UNSOLVED)
         for solver in self._solvers():
             lowest, _ = solver.lowest(soils, lowest)
-        doubtful = np.flatnonzero(lowest >= UNDRIVEN)
+        doubtful = np.flatnonzero(lowest >= UNDRIVEN).tolist()
         for sample in doubtful:
             one = soils.take([sample])
             if any((solver.every(one)[1] == UNSOLVED).any() for solver in self._solvers()):
@@ -137,11 +136,11 @@ class SliceModel:
             return [self._fixed[index][0]]
         slicer = self._slicers[index]
         search = Search(slicer, Soils.mean(self.section, self.cells))
-        return [leads.family.shapes(rehearse(slicer, leads)) for leads in self._search(search)]
+        return rehearse(slicer, *self._search(search))
 
     def _search(self, search: Search) -> list[Leads]:
         circles = search.circles()
-        return [circles] if self.surfaces == "circular" else [search.polylines(circles), circles]
+        return [circles] if self.surfaces == "circular" else [circles, search.polylines(circles)]
 
     def _critical(self, index: int, search: Search) -> tuple[float, Shapes]:
         if self._fixed:
@@ -179,7 +178,8 @@ class SliceModel:
             remedy = "Flatten the surface's ends, add a [tension_crack], or try another solver."
         where = "the surface" if self._fixed else "any surface"
         return AnalysisError(
-            f"The method '{self.method}' found no converged, admissible solution on {where}. {remedy}"
+            f"The method '{self.method}' found no converged, admissible solution on {where}. "
+            + remedy
         )
 
     def _check(self, soils: Soils) -> None:
@@ -216,10 +216,10 @@ def _check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_de
         )
 
 
-def _frames(section: Section, fixed: bool) -> list[Frame]:
+def _frames(section: Section, cells: Cells, fixed: bool) -> list[Frame]:
     if section.direction != "both":
-        return [Frame(section, section.direction)]
-    frames = [Frame(section, "right"), Frame(section, "left")]
+        return [Frame(section, cells, section.direction)]
+    frames = [Frame(section, cells, "right"), Frame(section, cells, "left")]
     if fixed or section.loads or section.water:
         return frames
     return [frame for frame in frames if frame.descends] or frames
@@ -228,8 +228,9 @@ def _frames(section: Section, fixed: bool) -> list[Frame]:
 def _slice_count(slices: int | None, frame: Frame, cells: Cells) -> int:
     if slices is None:
         # A slice reads the one cell under its middle, so a fine field needs more slices.
-        finest = min((min(grid.dx, grid.dy) for grid in cells.grids if grid), default=math.inf)
-        return int(np.clip(1.5 * max(frame.relief, frame.height / 2) / finest, 30, 120))
+        sizes = [g.dx if frame.follows_rows else min(g.dx, g.dy) for g in cells.grids if g]
+        finest = min(sizes, default=math.inf)
+        return int(np.clip(max(frame.relief, frame.height / 2) / finest, 30, 120))
     if not isinstance(slices, Integral) or not 5 <= slices <= 500:
         raise InputError(f"slices is {slices}. Give a whole number from 5 to 500.")
     return int(slices)

@@ -32,7 +32,7 @@ class Lines:
         kind, material = rng.random((len(x), 1)), self._materials(len(x), rng)
         # A block's base runs between two corners, and the nodes outside it are left to `_fit`.
         corners = np.sort(rng.uniform(0.02, 0.98, (2, len(x))), axis=0) * (x[:, -1] - x[:, 0])
-        block = np.linspace(*(x[:, 0] + corners), self.inner, axis=1)
+        block = np.linspace(x[:, 0] + corners[0], x[:, 0] + corners[1], self.inner, axis=1)
         x[:, 1:-1] = np.where(kind < 0.6, block, x[:, 1:-1])
         floor = self._floor(x, material)
         y = np.where(kind < 0.6, floor, np.where(kind < 0.85, np.fmax(y, floor), y))
@@ -49,7 +49,7 @@ class Lines:
         return self._fit(ends, *self._sample(shapes, shares))[0]
 
     def vary(self, rows: Floats, scale: Floats, rng: np.random.Generator) -> tuple[Floats, Ints]:
-        """A neighbour of each polyline, about `scale` of its size away, and the row it came from."""
+        """A neighbour of each polyline, about `scale` of its size away, and its parent's row."""
         count, (x, y) = len(rows), self._nodes(rows)
         step = (scale * (rows[:, 1] - rows[:, 0]) * np.exp(rng.uniform(-1.5, 0.7, count)))[:, None]
         # A push on one node, which its neighbours feel to a varying extent.
@@ -105,7 +105,8 @@ class Lines:
     def _inside(self, ends: Floats, lines: Polylines) -> np.ndarray:
         """Whether each convex line stays under the ground and over the base."""
         frame = self.frame
-        inside = (lines.y[:, 1:-1] < frame.ground_level(lines.x[:, 1:-1]) - 100 * HAIR).all(axis=1)
+        depth = frame.ground_level(lines.x[:, 1:-1]) - lines.y[:, 1:-1]
+        inside = depth.min(axis=1) > 100 * HAIR
         owner, vertex = np.nonzero((frame.stations > ends[:, :1]) & (frame.stations < ends[:, 1:]))
         x, y = frame.ground[vertex].T
         inside[owner[lines.elevation(owner, x) > y + HAIR]] = False

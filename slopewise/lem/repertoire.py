@@ -10,64 +10,94 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.lem.circles import Circles
+from slopewise.lem.frame import MOST_ROWS
 from slopewise.lem.kernels import UNDRIVEN, UNSOLVED
+from slopewise.lem.polylines import Lines
 from slopewise.lem.search import Family, Leads, Slicer
+from slopewise.lem.shapes import Shapes
 from slopewise.section import Cells, Grid, Section, Soils
 
-_SCALES = (0.12, 0.08, 0.05, 0.03, 0.02, 0.01)
-_BROOD = 1500  # new surfaces at each scale
+_SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
 
 
-def rehearse(slicer: Slicer, leads: Leads) -> Floats:
-    """Rows of the leads' family: the leads, the rehearsal's winners, and some scattered ones."""
-    rng, family = np.random.default_rng(1), leads.family
-    section, cells = slicer.frame.section, Cells(tuple(map(_coarsened, slicer.cells.grids)))
-    slicer = replace(slicer, cells=cells)
-    count = 1536 if any(cells.grids) else min(256 * len(section.materials), 1024)
-    casts = [
-        _Cast(_vary_strengths(section, cells, count, rng), leads.rows[0]),
-        _Cast(
-            _vary_loads(_vary_strengths(section, cells, count // 8, rng), cells, rng), leads.rows[0]
-        ),
-    ]
-    scattered = family.scatter(1500, rng)
-    winners = _audition(slicer, family, np.vstack([leads.rows, scattered]), casts)
-    for scale in _SCALES if len(winners) else ():
-        parents = winners[np.arange(max(_BROOD, 2 * len(winners))) % len(winners)]
-        children, _ = family.vary(parents, np.full(len(parents), scale), rng)
-        winners = _audition(slicer, family, children, casts)
+def rehearse(slicer: Slicer, circles: Leads, polylines: Leads | None = None) -> list[Shapes]:
+    """The repertoire, given the leads of a search at mean values. Those come first in it."""
+    cells = Cells(tuple(map(_coarsened, slicer.cells.grids)))
+    slicer, arcs = replace(slicer, cells=cells), Circles(slicer.frame)
+    count = 1536 if any(cells.grids) else min(256 * len(cells.grids), 1024)
+    rng = np.random.default_rng(1)
+    scattered = arcs.scatter(1500, rng)
+    # Bishop's critical circles are nearly those of the other methods, and cost far less.
+    quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
+    rows = np.vstack([circles.rows, scattered])
+    winners = _Rehearsal(quick, count, rng).run(arcs, rows, _SCALES, brood=1500)
+    if slicer.method != "bishop":
+        rows = np.vstack([circles.rows, winners, scattered[:500]])
+        own = _Rehearsal(slicer, 96, rng).run(arcs, rows, _SCALES[2:], brood=400)
+        winners = np.unique(np.vstack([winners, own]), axis=0)
     # The scattered ones give a rough answer for a sample unlike any that was rehearsed.
-    return np.vstack([leads.rows, rng.permutation(winners), scattered[:200]])
+    rows = np.vstack([circles.rows, rng.permutation(winners), scattered[:200]])
+    if polylines is None:
+        return [arcs.shapes(rows)]
+    return [_polylines(slicer, polylines, arcs, rows, count // 4, rng), arcs.shapes(rows)]
 
 
-class _Cast:
-    """Invented soils, each with its lowest factor so far and that surface."""
+def _polylines(
+    slicer: Slicer, leads: Leads, arcs: Circles, rows: Floats, count: int, rng: np.random.Generator
+) -> Shapes:
+    rehearsal, family = _Rehearsal(slicer, count, rng), Lines(arcs, inner=3)
+    rows = np.vstack([family.trace(rows[:, :2], arcs.shapes(rows)), family.scatter(2000, rng)])
+    for inner, scales in ((3, (0.12, 0.03, 8)), (7, (0.05, 0.02, 12)), (15, (0.03, 0.01, 8))):
+        previous, family = family, Lines(arcs, inner)
+        rows = np.vstack(
+            [
+                family.trace(leads.rows[:, :2], leads.family.shapes(leads.rows)),
+                family.trace(rows[:, :2], previous.shapes(rows)),
+            ]
+        )
+        rows = rehearsal.run(family, rows, np.geomspace(*scales), brood=600)
+    return family.shapes(np.vstack([leads.rows, rng.permutation(rows)]))
 
-    def __init__(self, soils: Soils, row: Floats) -> None:
-        self.soils = soils
-        self.factors = np.full(soils.count, UNSOLVED)
-        self.rows = np.tile(row, (soils.count, 1))
 
+class _Rehearsal:
+    """Invented soils: `count` under the section's own loads, and an eighth as many under others."""
 
-def _audition(slicer: Slicer, family: Family, rows: Floats, casts: list[_Cast]) -> Floats:
-    """Try every soil on the surfaces, and return all that are now some soil's critical one."""
-    solver, kept = slicer.solver(family.shapes(rows))
-    for cast in casts:
-        cast.factors, critical = solver.lowest(cast.soils, cast.factors)
-        cast.rows[critical >= 0] = rows[kept[critical[critical >= 0]]]
-    return np.unique(np.vstack([cast.rows[cast.factors < UNDRIVEN] for cast in casts]), axis=0)
+    def __init__(self, slicer: Slicer, count: int, rng: np.random.Generator) -> None:
+        section, cells = slicer.frame.section, slicer.cells
+        self.slicer, self.rng = slicer, rng
+        self.casts = [
+            _vary_strengths(section, cells, count, rng),
+            _vary_loads(_vary_strengths(section, cells, count // 8, rng), cells, rng),
+        ]
+
+    def run(self, family: Family, rows: Floats, scales: Floats, brood: int) -> Floats:
+        """The soils' critical surfaces, after trying a brood of neighbours at each scale."""
+        lowest = [np.full(soils.count, UNSOLVED) for soils in self.casts]
+        best = [np.zeros((soils.count, rows.shape[1])) for soils in self.casts]
+        for scale in (*scales, None):
+            solver, kept = self.slicer.solver(family.shapes(rows))
+            for cast, soils in enumerate(self.casts):
+                lowest[cast], critical = solver.lowest(soils, lowest[cast])
+                best[cast][critical >= 0] = rows[kept[critical[critical >= 0]]]
+            winners = np.unique(np.vstack(best)[np.concatenate(lowest) < UNDRIVEN], axis=0)
+            if scale is None or not len(winners):
+                break
+            parents = winners[np.arange(max(brood, 2 * len(winners))) % len(winners)]
+            rows, _ = family.vary(parents, np.full(len(parents), scale), self.rng)
+        return winners
 
 
 def _coarsened(grid: Grid | None) -> Grid | None:
     if grid is None:
         return None
-    columns, rows = min(grid.columns, 10), min(grid.rows, 40)
+    columns, rows = min(grid.columns, 8), min(grid.rows, MOST_ROWS)
     dx, dy = grid.dx * grid.columns / columns, grid.dy * grid.rows / rows
     return Grid(grid.left, grid.bottom, dx, dy, columns, rows)
 
 
 def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.Generator) -> Soils:
-    """Each material's strengths times lognormal factors, with layered fields where it has a grid."""
+    """Each material's strengths times lognormal factors, and layered fields on its grid."""
     mean = Soils.mean(section, cells)
     spread = rng.uniform(0.15, 1.0, (count, 1))
     logs = spread * rng.standard_normal((2, count, len(cells.grids)))

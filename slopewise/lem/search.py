@@ -21,8 +21,6 @@ class Family(Protocol):
 
     def shapes(self, rows: Floats) -> Shapes: ...
 
-    def scatter(self, count: int, rng: np.random.Generator) -> Floats: ...
-
     def vary(
         self, rows: Floats, scale: Floats, rng: np.random.Generator
     ) -> tuple[Floats, Ints]: ...
@@ -79,10 +77,10 @@ class Search:
 
     def circles(self) -> Leads:
         family = Circles(self.slicer.frame)
-        leads = self.distinct(family, family.scatter(2000, self.rng), 12)
-        leads = self.refine(leads, np.geomspace(0.12, 0.03, 4), brood=30)
-        leads = self.distinct(family, leads.rows, 5, apart=0.04)
-        return self.refine(leads, np.geomspace(0.05, 0.001, 12), brood=40)
+        leads = self.distinct(family, family.scatter(2500, self.rng), 30, apart=0.12)
+        leads = self.refine(leads, np.geomspace(0.1, 0.03, 4), brood=25)
+        leads = self.distinct(family, leads.rows, 6, apart=0.04)
+        return self.refine(leads, np.geomspace(0.05, 0.001, 12), brood=35)
 
     def polylines(self, circles: Leads) -> Leads:
         """Settle the mechanism with few nodes, where each step counts, then double them twice."""
@@ -107,7 +105,8 @@ class Search:
         factors = self.factors(shapes)
         x = np.linspace(shapes.start, shapes.stop, 5)
         y = np.array([shapes.elevation(np.arange(len(rows)), across) for across in x])
-        remaining, chosen = np.argsort(factors, kind="stable"), []
+        remaining = np.argsort(factors, kind="stable")
+        chosen: list[int] = []
         while len(remaining) and len(chosen) < count:
             best = remaining[0]
             chosen.append(best)

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Bools, Floats, Ints
 
 _SLACK = 1e-9  # so that a crossing at a vertex is not lost between two edges
 
@@ -37,7 +37,8 @@ class Arcs(_Batch):
     def divisions(self, count: int) -> Floats:
         """Slice boundaries at equal angles, which keeps slices narrow where the arc is steep."""
         sines = (np.array([self.start, self.stop]) - self.x) / self.radius
-        angles = np.linspace(*np.arcsin(np.clip(sines, -1, 1)), count + 1, axis=1)[:, 1:-1]
+        first, last = np.arcsin(np.clip(sines, -1, 1))
+        angles = np.linspace(first, last, count + 1, axis=1)[:, 1:-1]
         return self.x[:, None] + self.radius[:, None] * np.sin(angles)
 
     def sag(self, owner: Ints, width: Floats, length: Floats) -> Floats:
@@ -65,6 +66,10 @@ class Polylines(_Batch):
 
     x: Floats
     y: Floats
+
+    @property
+    def convex(self) -> Bools:
+        return np.all(np.diff(np.diff(self.y) / np.diff(self.x)) > -1e-3, axis=1)
 
     def elevation(self, owner: Ints, x: Floats) -> Floats:
         node = owner * self.x.shape[1]

@@ -18,6 +18,7 @@ SURFACE = np.dtype(
         ("last", "i4"),
         ("lever", "f8"),  # a horizontal force at level y has the lever `lever - taper * y`
         ("taper", "f8"),
+        ("floor", "f8"),  # the least admissible ratio of a rigorous factor to the simplified one
         ("depth", "f8"),  # the greatest, below the ground
         ("start", "f8"),  # x of the head, or of the crack
     ]
@@ -73,6 +74,9 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> Slices:
         slices["shear_lever"] = secant
     else:
         surfaces["lever"] = 1
+        # A convex mass shears itself as it slides, which can only add to Janbu's resistance.
+        # Roots far below his factor have that shear pointing the wrong way.
+        surfaces["floor"] = np.where(shapes.convex, 0.98, 0.7)
         slices["lever"], slices["shear_lever"] = slope, secant * secant
 
     pieces = _fill_with_soil(slices, frame, cells, x, y)

@@ -58,9 +58,9 @@ class Solver:
         for load, values in zip(self.frame.section.loads, soils.pressure.T, strict=True):
             first, last = np.searchsorted(edges, [load.left, load.right]) + 1
             pressure[:, first:last] += values[:, None]
-        arrays = (soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru)
-        arrays += (soils.unit_weights, pressure, soils.kh)
-        return kernels.Samples(*(np.require(array, float, "CW") for array in arrays))
+        arrays = [soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru]
+        arrays += [soils.unit_weights, pressure, soils.kh]
+        return kernels.Samples(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
     def _lanes(self, samples: kernels.Samples) -> kernels.Lanes:
         beneath, floor = self._columns
@@ -124,6 +124,8 @@ def _interslice_function(cuts: Slices, method: str) -> Floats | None:
     surfaces, slices, _ = cuts
     if method == "bishop":
         return None
+    if method == "simplified":  # Bishop again, in the kernel that the other two methods compile
+        return np.empty(0)
     if method == "spencer":
         return np.ones(len(slices))
     right, counts = slices["x"] + slices["width"] / 2, surfaces["last"] - surfaces["first"]
