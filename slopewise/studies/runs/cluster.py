@@ -1,0 +1,160 @@
+"""Chunks solved on a Dask cluster. A task is a pure function, so Dask may repeat a lost one."""
+
+import logging
+import operator
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from slopewise import __version__
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError, InputError
+from slopewise.studies.runs.threads import Threads
+
+CONNECT_SECONDS = 8.0
+WORKER_SECONDS = 30.0  # how long a cluster may have no worker
+
+
+@dataclass
+class _Parcel:
+    """A function that refuses to arrive where it would give other numbers."""
+
+    function: Callable[[Floats], Floats]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (self.function, __version__)
+
+    def __call__(self, u: Floats) -> Floats:
+        return self.function(u)
+
+
+def _unpack(function: Callable[[Floats], Floats], version: str) -> _Parcel:
+    from threadpoolctl import threadpool_limits
+
+    if version != __version__:
+        raise ImportError(f"a worker has slopewise {__version__}, and this is {version}")
+    threadpool_limits(1, user_api="blas")
+    return _Parcel(function)
+
+
+class Cluster:
+    def __init__(self, address: str):
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                "A scheduler needs Dask. Install it: pip install 'slopewise[cluster]'"
+            ) from None
+        if not address.strip():
+            raise InputError("The scheduler's address is empty. Give it as tcp://HOST:PORT.")
+        self._address, self._dask = address, distributed
+        # Dask logs a traceback for each fault that is reported here in a sentence.
+        self._log = logging.getLogger("distributed")
+        self._client_log = logging.getLogger("distributed.client")
+        self._levels = {log: log.level for log in (self._log, self._client_log)}
+        for log in self._levels:
+            log.setLevel(logging.CRITICAL)
+        self._client: Any = None
+        try:
+            self._client = self._connect()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        if self._client is not None:
+            with suppress(OSError):
+                self._client.close(timeout=2)
+        for log, level in self._levels.items():
+            log.setLevel(level)
+
+    def cores(self) -> int:
+        """The workers' threads, once there are any."""
+        deadline = time.monotonic() + WORKER_SECONDS
+        with self._faults_explained():
+            while not (count := sum(_in_time(self._client.nthreads, WORKER_SECONDS).values())):
+                if time.monotonic() > deadline:
+                    raise AnalysisError(
+                        f"The scheduler at {self._address} has had no worker for "
+                        f"{WORKER_SECONDS:g} s. Start one, with `dask worker {self._address}`, "
+                        "and run the same command again."
+                    )
+                time.sleep(0.1)
+        return int(count)
+
+    def remote(self, function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+        """A function that waits while the cluster runs this one, which is sent only once."""
+        # Not `scatter`: scattered data dies with its worker, whereas a task is run again.
+        # Tasks name only the standard library, so the scheduler needs no slopewise.
+        payload = self._dask.protocol.pickle.dumps(_Parcel(function))
+        with warnings.catch_warnings(), self._faults_explained():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            loaded = self._client.submit(pickle.loads, payload, pure=False)
+        return partial(self._call, loaded)
+
+    def _connect(self) -> Any:
+        connect = partial(
+            self._dask.Client, self._address, timeout=CONNECT_SECONDS, set_as_default=False
+        )
+        try:
+            return _in_time(connect, CONNECT_SECONDS + 1)
+        except Exception as error:
+            silent = isinstance(error, OSError)
+            cause = f"within {CONNECT_SECONDS:g} s" if silent else f"({error})"
+            raise InputError(
+                f"No Dask scheduler answered at {self._address} {cause}. Check that it is running, "
+                "and give the address that it printed, as tcp://HOST:PORT."
+            ) from None
+
+    def _call(self, loaded: Any, u: Floats) -> Floats:
+        with self._faults_explained():
+            task = self._client.submit(operator.call, loaded, u, pure=False)
+        while True:
+            try:
+                return task.result(timeout=5)
+            except ImportError as error:
+                raise InputError(
+                    f"The cluster cannot load the model: {error}. "
+                    f"Install slopewise {__version__} for every worker."
+                ) from None
+            except self._dask.KilledWorker:
+                raise AnalysisError(
+                    "Several workers died on one chunk of samples. Give them more memory, "
+                    "and run the same command again."
+                ) from None
+            except (CancelledError, self._dask.comm.CommClosedError):
+                raise self._lost() from None
+            except TimeoutError:
+                if task.status == "error":
+                    task.result()  # the function's own error
+                self.cores()
+
+    @contextmanager
+    def _faults_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except AnalysisError:
+            raise
+        except Exception:  # a closed client raises many kinds
+            raise self._lost() from None
+
+    def _lost(self) -> AnalysisError:
+        return AnalysisError(
+            f"The connection to the scheduler at {self._address} was lost. Start the cluster, "
+            "and run the same command again."
+        )
+
+
+def _in_time(request: Callable[[], Any], seconds: float) -> Any:
+    """Dask waits for ever on a peer that accepts a connection and then says nothing."""
+    thread = Threads()
+    thread.grow_to(1)
+    answer = thread.submit(request)
+    thread.close()
+    return answer.result(seconds)

@@ -1,0 +1,138 @@
+"""The store's SQLite file: its format, its lock, and what its faults mean to a user."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+
+Keys = NDArray[np.bytes_]
+
+FILE_NAME = "solves.sqlite"
+FORMAT = 1
+APPLICATION = int.from_bytes(b"slpw")
+KEY = np.dtype("S16")
+FLOAT = np.dtype("<f8")
+TABLES = (
+    "CREATE TABLE identity (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE chunks (id INTEGER PRIMARY KEY, name TEXT NOT NULL, keys BLOB NOT NULL, "
+    "outputs BLOB NOT NULL, kept BLOB NOT NULL, inputs BLOB NOT NULL, checksum INTEGER NOT NULL)",
+)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    id: int
+    name: str
+    keys: Keys
+    outputs: Floats
+    kept: NDArray[np.bool_]
+    inputs: Floats  # of the kept rows, flat
+
+
+class Database:
+    """The open database, locked against every other run until it is closed."""
+
+    def __init__(self, folder: Path):
+        self.path = folder / FILE_NAME
+        self._lock = Lock()
+        with self._faults_explained():
+            self._connection = sqlite3.connect(
+                self.path, timeout=0.5, isolation_level=None, check_same_thread=False
+            )
+        try:
+            self.run("PRAGMA locking_mode = EXCLUSIVE")
+            self.is_new = not self.run("SELECT name FROM sqlite_master")
+            if not self.is_new:
+                self._check_format()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def run(self, statement: str, *values: Any) -> list[Any]:
+        with self._lock, self._faults_explained():
+            return self._connection.execute(statement, values).fetchall()
+
+    def identity(self) -> dict[str, Any]:
+        if self.is_new or not self.run("SELECT id FROM chunks LIMIT 1"):
+            return {}  # a run that solved nothing has no claim on the folder
+        try:
+            return {name: json.loads(text) for name, text in self.run("SELECT * FROM identity")}
+        except (ValueError, TypeError):
+            raise self.damaged("its identity cannot be read") from None
+
+    def chunks(self) -> Iterator[Chunk]:
+        numbers = [] if self.is_new else self.run("SELECT id FROM chunks ORDER BY id")
+        return (self.chunk(number) for (number,) in numbers)
+
+    def chunk(self, number: int) -> Chunk:
+        try:
+            [(_, name, *blobs, checksum)] = self.run("SELECT * FROM chunks WHERE id = ?", number)
+            intact = checksum == checksum_of(name, blobs)
+        except (ValueError, TypeError, AttributeError) as error:
+            if isinstance(error, InputError):
+                raise
+            intact = False
+        if not intact:
+            raise self.damaged(f"chunk {number} fails its checksum")
+        kinds = (KEY, FLOAT, np.dtype(bool), FLOAT)
+        arrays: list[Any] = [np.frombuffer(*pair) for pair in zip(blobs, kinds, strict=True)]
+        keys, outputs, kept, inputs = arrays
+        return Chunk(number, name, keys, outputs.reshape(len(keys), -1), kept, inputs)
+
+    def damaged(self, cause: object) -> InputError:
+        return InputError(
+            f"The store {self.path} is damaged ({cause}), and has been left as it is. "
+            "Restore it from a copy, or start afresh in another folder."
+        )
+
+    def _check_format(self) -> None:
+        [(application,)], [(version,)] = map(
+            self.run, ("PRAGMA application_id", "PRAGMA user_version")
+        )
+        if application != APPLICATION:
+            raise InputError(f"{self.path} is not a slopewise store. Choose another folder.")
+        if version != FORMAT:
+            raise InputError(
+                f"The store {self.path} is in format {version}, and this slopewise reads format "
+                f"{FORMAT}. Upgrade slopewise, or choose another folder."
+            )
+
+    @contextmanager
+    def _faults_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, UnicodeError) as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+                raise InputError(
+                    f"Another run is using {self.path.parent}. "
+                    "Wait for it to end, or choose another folder."
+                ) from None
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                raise InputError(
+                    f"{self.path} cannot be written: the disk is full or failing ({error}). "
+                    "What is stored is safe. Free some space, and run the same command again."
+                ) from None
+            if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
+                raise InputError(
+                    f"{self.path} cannot be written ({error}). Choose another folder."
+                ) from None
+            raise self.damaged(error) from None
+
+
+def checksum_of(name: str, blobs: list[bytes]) -> int:
+    return zlib.crc32(b"".join([name.encode(), *blobs]))

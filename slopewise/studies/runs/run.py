@@ -1,0 +1,177 @@
+"""One analysis's use of cores, a cluster and a store."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, closing
+from functools import partial
+from itertools import chain, islice, pairwise
+from pathlib import Path
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+from slopewise.errors import InputError
+from slopewise.studies.runs.cluster import Cluster
+from slopewise.studies.runs.store import Store, row_keys
+from slopewise.studies.runs.threads import Threads, available_cores
+
+Function = Callable[[Floats], Floats]
+Keep = Callable[[Ints, Floats], None]
+
+MAX_WORKERS = 1024
+_GRACE = 0.5  # seconds for which a stopped run waits for the chunks being solved
+
+
+class Progress(Protocol):
+    def advance(self, count: int) -> None: ...
+
+
+class Run:
+    """A context in which wrapped functions run on all workers, and each row is solved only once.
+
+    With `out`, finished rows are stored there, and a later run with an equal `identity` reads
+    them back. An estimator that is a pure function of its seed thus resumes by starting again.
+    `workers` is the number of threads; with a `scheduler`, the most of the cluster's to use.
+    """
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        out: str | os.PathLike[str] | None = None,
+        identity: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+    ):
+        if workers is not None and not 1 <= workers <= MAX_WORKERS:
+            raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
+        self.solved = 0  # rows solved in this run
+        self.reused = 0  # rows read from the store
+        self._workers, self._scheduler, self._out = workers, scheduler, out
+        self._identity, self._progress = identity or {}, progress
+        self._threads = Threads()
+        self._store: Store | None = None
+        self._cluster: Cluster | None = None
+        self._resources: ExitStack | None = None
+
+    def __enter__(self) -> Self:
+        import scipy.linalg  # noqa: F401  (its BLAS can be limited only once it is loaded)
+        from threadpoolctl import threadpool_limits
+
+        with ExitStack() as stack:
+            if self._out is not None:
+                self._store = stack.enter_context(closing(Store(Path(self._out), self._identity)))
+            if self._scheduler is not None:
+                self._cluster = stack.enter_context(closing(Cluster(self._scheduler)))
+            stack.enter_context(threadpool_limits(1, user_api="blas"))
+            stack.callback(self._threads.close)
+            self._resources = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        resources, self._resources = self._resources, None
+        if resources:
+            resources.close()
+
+    def wrap(
+        self, function: Function, name: str = "", chunk: tuple[int, int] = (1, 64)
+    ) -> Function:
+        """The same map from (n, d) to (n, k), run in chunks.
+
+        `function` must be thread-safe and picklable, and a row's result must not depend on its
+        batch. A chunk is a multiple of `chunk[0]` rows, and at most `chunk[1]`. In the store,
+        `name` tells this function from the run's others.
+        """
+        self._require_open()
+        solve = self._cluster.remote(function) if self._cluster else function
+
+        def evaluate(u: Floats) -> Floats:
+            self._require_open()
+            u = np.ascontiguousarray(u, dtype=float)
+            return self._evaluate(solve, name, chunk, u) if len(u) else function(u)
+
+        return evaluate
+
+    def _require_open(self) -> None:
+        if self._resources is None:
+            raise RuntimeError("A Run works only inside its `with` block.")
+
+    def _evaluate(self, solve: Function, name: str, chunk: tuple[int, int], u: Floats) -> Floats:
+        batch = _Batch(len(u), self._progress)
+        keys = row_keys(name, u if self._store else u[:0])
+        if self._store:
+            for rows, outputs in self._store.find(keys):
+                batch.fill(rows, outputs)
+                self.reused += len(rows)
+
+        def keep(rows: Ints, outputs: Floats) -> None:
+            outputs = np.asarray(outputs, dtype=float).reshape(len(rows), -1)
+            if self._store:
+                self._store.add(name, keys[rows], u[rows], outputs)
+            self.solved += len(rows)
+            batch.fill(rows, outputs)
+
+        if batch.missing.any():
+            workers, in_flight = self._start_threads()
+            chunks = split(np.flatnonzero(batch.missing), workers, *chunk)
+            self._solve(lambda rows: solve(u[rows]), chunks, in_flight, keep)
+        return batch.outputs
+
+    def _start_threads(self) -> tuple[int, int]:
+        """How many chunks are solved at once, and how many are handed out at once."""
+        if self._cluster is None:
+            workers = self._workers or available_cores()
+            self._threads.grow_to(workers)
+            return workers, 2 * workers
+        # Here each thread only waits for one task of the cluster's.
+        cores = self._cluster.cores()
+        in_flight = min(self._workers or 2 * cores, MAX_WORKERS)
+        self._threads.grow_to(in_flight)
+        return min(cores, in_flight), in_flight
+
+    def _solve(
+        self, solve: Callable[[Ints], Floats], chunks: Iterator[Ints], in_flight: int, keep: Keep
+    ) -> None:
+        pending: dict[Future[Floats], Ints] = {}
+        try:
+            while True:
+                for rows in islice(chunks, in_flight - len(pending)):
+                    pending[self._threads.submit(partial(solve, rows))] = rows
+                if not pending:
+                    return
+                # Without a timeout, Windows would not deliver Ctrl-C.
+                for future in wait(pending, 0.2, FIRST_COMPLETED).done:
+                    keep(pending.pop(future), future.result())
+        except BaseException as error:
+            started = [future for future in pending if not future.cancel()]
+            finished = wait(started, _GRACE).done
+            for future in finished if isinstance(error, KeyboardInterrupt) else ():
+                if not future.exception():
+                    keep(pending[future], future.result())
+            raise
+
+
+class _Batch:
+    """Outputs that arrive in any order. Their width is unknown until the first does."""
+
+    def __init__(self, count: int, progress: Progress | None):
+        self.missing = np.ones(count, dtype=bool)
+        self.outputs = np.empty((count, 0))
+        self._progress = progress
+
+    def fill(self, rows: Ints, outputs: Floats) -> None:
+        if not self.outputs.size:
+            self.outputs = np.empty((len(self.missing), outputs.shape[1]))
+        self.outputs[rows], self.missing[rows] = outputs, False
+        if self._progress is not None:
+            self._progress.advance(len(rows))
+
+
+def split(rows: Ints, workers: int, least: int, most: int) -> Iterator[Ints]:
+    """Nearly equal chunks of whole multiples of `least`, as many for one worker as for another."""
+    units = -(-len(rows) // least)
+    rounds = -(-units // (max(most // least, 1) * workers))
+    count = min(units, rounds * workers)
+    starts = (least * (units * index // count) for index in range(count))
+    return (rows[start:stop] for start, stop in pairwise(chain(starts, [len(rows)])))
