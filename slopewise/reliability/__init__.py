@@ -1,23 +1,40 @@
 """From a limit state in standard normal space to a probability of failure.
 
 A limit state takes an (n, dimension) array of standard normals and returns margins of shape (n,)
-or (n, modes). A margin below zero is a failure.
+or (n, modes). A margin below zero is a failure. Every estimator also takes:
+
+- `seed`: the same seed gives the same result. None draws a fresh one, which the result reports.
+- `announce(stage, calls)`: called before each stage, with the real calls that it expects.
+- `mode_names`: a name for each column of margins.
+- `system`: a `FaultTree` over those names. Without it the system fails when any mode does.
 """
 
 from slopewise.reliability.active import active_kriging
+from slopewise.reliability.adaptive import adaptive_importance
+from slopewise.reliability.approximations import form, sorm
 from slopewise.reliability.direct_sampling import latin_hypercube, monte_carlo
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.hybrid import hybrid_subset
+from slopewise.reliability.importance import importance_sampling
+from slopewise.reliability.sensitivity import Sensitivity, sensitivities
 from slopewise.reliability.subset import generalized_subset, subset_simulation
+from slopewise.reliability.surface import response_surface
 
 __all__ = [
     "Estimate",
     "FaultTree",
+    "Sensitivity",
     "active_kriging",
+    "adaptive_importance",
+    "form",
     "generalized_subset",
     "hybrid_subset",
+    "importance_sampling",
     "latin_hypercube",
     "monte_carlo",
+    "response_surface",
+    "sensitivities",
+    "sorm",
     "subset_simulation",
 ]

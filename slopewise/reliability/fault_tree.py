@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class FaultTree:
 
     def __post_init__(self) -> None:
         for expression in (self.top, *self.gates.values()):
+            if not isinstance(expression, str):
+                raise InputError(f'A fault tree is text such as "a or b", not {expression!r}.')
             self._leaves(expression, ())
 
     @property
@@ -75,7 +77,9 @@ class FaultTree:
             gate = np.minimum if isinstance(node.op, ast.Or) else np.maximum
             return reduce(gate, (self._margin(branch, events) for branch in node.values))
         if isinstance(node, ast.UnaryOp):
-            return -self._margin(node.operand, events)
+            margin = self._margin(node.operand, events)
+            # An event does not occur at exactly zero, so its opposite does.
+            return np.where(margin == 0, -np.finfo(float).tiny, -margin)
         name = ast.unparse(node)
         if name in self.gates:
             return self._margin(_parse(self.gates[name]), events)
@@ -114,6 +118,7 @@ class System:
         return self.tree.mode_margins(events)
 
 
+@lru_cache(maxsize=256)
 def _parse(expression: str) -> ast.expr:
     """Python's parser reads the expression. Nothing in it is ever executed."""
     allowed = (ast.BoolOp, ast.And, ast.Or, ast.UnaryOp, ast.Not, ast.Name, ast.Load)
@@ -121,7 +126,7 @@ def _parse(expression: str) -> ast.expr:
         root = ast.parse(" ".join(expression.split()), mode="eval").body
         if all(isinstance(node, allowed) for node in ast.walk(root)):
             return root
-    except (SyntaxError, AttributeError, ValueError, RecursionError):
+    except (SyntaxError, ValueError, RecursionError):
         pass
     raise InputError(
         f"Cannot read the fault tree {expression!r}. Join names of letters, digits and underscores "

@@ -40,11 +40,12 @@ class Model:
         self.seed = secrets.randbits(31) if seed is None else whole_number("seed", seed, 0)
         self.rng = np.random.Generator(np.random.SFC64(self.seed))
         self.mode_names = tuple(mode_names or getattr(limit_state, "mode_names", None) or ())
-        self.system = system
-        if system is not None:
+        # Columns that are already the branches of the tree's top OR gate need only their minimum.
+        self.system = None if system and system.mode_names == self.mode_names else system
+        if self.system is not None:
             if not self.mode_names:
                 raise InputError("A fault tree needs mode_names, one for each column of margins.")
-            system.require(self.mode_names)
+            self.system.require(self.mode_names)
         self.evaluations = 0
         self.block = int(np.clip(BLOCK_VALUES // self.dimension // 8 * 8, 16, 2**16))
         # Points with many inputs are drawn and held in single precision, at half the memory.

@@ -62,7 +62,12 @@ class Samples:
         """The coefficient of variation of an event's probability. Infinite if it has no row."""
         rows = np.flatnonzero(event)
         total = self.weight[rows].sum()
-        return math.sqrt(self.variance(rows, self.weight[rows] / total)) if total else math.inf
+        if total == 0:
+            return math.inf
+        shares = self.weight[rows] / total
+        # A stratum whose rows all agree shows no variance, though it is uncertain by about a row.
+        hidden = 0.0 if self.stratum is None else float(shares.max()) ** 2
+        return math.sqrt(self.variance(rows, shares) + hidden)
 
     def variance(self, rows: Ints, terms: Floats) -> float:
         """The variance of a sum that has one term for each of `rows`.

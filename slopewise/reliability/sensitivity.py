@@ -1,0 +1,72 @@
+"""How the probability of failure changes with each variable's mean and standard deviation."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+from slopewise.reliability.estimate import Estimate
+from slopewise.reliability.samples import Samples
+from slopewise.results import Result
+
+Scores = Callable[[Floats], Mapping[str, tuple[Floats | None, Floats | None]]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Result):
+    """dPf/d(mean) and dPf/d(std), with their standard errors. None where a law has no such thing.
+
+    The scaled values are multiplied by std / Pf, so that variables can be compared: -1 means that
+    adding a tenth of a standard deviation lowers Pf by about a tenth.
+    """
+
+    variable: str
+    to_mean: float | None = None
+    to_mean_error: float | None = None
+    to_std: float | None = None
+    to_std_error: float | None = None
+    scaled_mean: float | None = None
+    scaled_mean_error: float | None = None
+    scaled_std: float | None = None
+    scaled_std_error: float | None = None
+
+
+def sensitivities(
+    estimate: Estimate, scores: Scores, stds: Mapping[str, float]
+) -> tuple[Sensitivity, ...]:
+    """dPf/dt = Pf E[d ln f / dt | failure], from the samples already drawn (Wu 1994).
+
+    `scores(u)` gives each variable's d ln f / d(mean) and d ln f / d(std), where f is the joint
+    density. The records are ranked by the size of the scaled sensitivity to the mean. There are
+    none when the estimate has no failing samples.
+    """
+    samples = estimate.samples
+    if samples is None:
+        return ()
+    failing = samples.g[samples.kept] < 0
+    if not failing.any():
+        return ()
+    rows, records = samples.kept[failing], []
+    for name, pair in scores(samples.u[failing]).items():
+        fields: dict[str, float] = {}
+        for parameter, score in zip(("mean", "std"), pair, strict=True):
+            if score is not None and np.isfinite(score).all():
+                mean, error, ratio_error = _failing_mean(samples, rows, score)
+                fields |= {
+                    f"to_{parameter}": mean * estimate.probability_of_failure,
+                    f"to_{parameter}_error": error * estimate.probability_of_failure,
+                    f"scaled_{parameter}": mean * stds[name],
+                    f"scaled_{parameter}_error": ratio_error * stds[name],
+                }
+        records.append(Sensitivity(variable=name, **fields))
+    return tuple(sorted(records, key=lambda record: -abs(record.scaled_mean or 0.0)))
+
+
+def _failing_mean(samples: Samples, rows: Ints, score: Floats) -> tuple[float, float, float]:
+    """The weighted mean, and its standard error with and without that of Pf itself."""
+    shares = samples.weight[rows] / samples.weight[rows].sum()
+    mean = float(shares @ score)
+    whole, centred = (samples.variance(rows, shares * (score - shift)) for shift in (0.0, mean))
+    return mean, math.sqrt(whole), math.sqrt(centred)
