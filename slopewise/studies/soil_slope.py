@@ -17,6 +17,7 @@ from slopewise.section import Cells, Section, Soils
 from slopewise.studies import grids
 from slopewise.studies.files.geometry import read_geometry
 from slopewise.studies.files.limits import MAX_FIELD_CELLS, require_within
+from slopewise.studies.files.materials import read_materials
 from slopewise.studies.files.quantities import Quantity, build_variables
 from slopewise.studies.files.schema import validate
 from slopewise.studies.files.sections import build_section
@@ -61,13 +62,16 @@ class SoilSlope:
 
     @classmethod
     def _build(cls, study: SoilTable, title: str, folder: Path) -> "SoilSlope":
-        defined = study.materials
+        defined, from_sheet = study.materials, isinstance(study.materials, str)
+        if isinstance(defined, str):
+            with within(defined):
+                defined = read_materials(folder / defined, study.geometry.encoding)
         geometry = read_geometry(study, list(defined), folder)
         materials = {name: defined[name] for name in geometry.materials}
         unused = [name for name in defined if name not in materials]
         notes = list(geometry.warnings)
-        if unused:
-            notes.append(f"No zone is made of {', '.join(unused)}, so that has no effect.")
+        if unused and not from_sheet:
+            notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
         section = build_section(study, materials, geometry, notes)
         cells, scales = _cells(section, materials, study.fields, notes)
         inputs = inputs_of(study, materials, cells)

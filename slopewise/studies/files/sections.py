@@ -9,6 +9,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.section import Crack, Load, Material, Section, Water
 from slopewise.studies.files.geometry import Geometry
+from slopewise.studies.files.layers import left_to_right
 from slopewise.studies.files.soil import LoadTable, MaterialTable, SoilTable
 from slopewise.studies.files.text import within
 
@@ -61,17 +62,11 @@ def _material(name: str, table: MaterialTable, notes: list[str]) -> Material:
 
 
 def _phreatic(line: Floats, section: Section, notes: list[str]) -> Floats:
-    line = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]]
-    line = line[::-1].copy() if line[0, 0] > line[-1, 0] else line
+    line = left_to_right(line)
     step = np.diff(line[:, 0])
-    if (step < 0).any():
-        raise InputError(
-            f"The line turns back at x = {line[np.argmax(step < 0), 0]:.12g}. "
-            "List its points from one side to the other."
-        )
     left, bottom, right, _ = section.bounds
     start, end = line[0, 0], line[-1, 0]
-    if start == end or end <= left or start >= right:
+    if end <= left or start >= right:
         raise InputError(
             f"The line runs from x = {start:.12g} to {end:.12g}, and the section from "
             f"{left:.12g} to {right:.12g}. Draw it across the section."

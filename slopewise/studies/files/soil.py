@@ -17,7 +17,8 @@ def _or_as_given(*kinds: type) -> WrapValidator:
     """Let these kinds of value through. A union would report a fault once for each member."""
 
     def check(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
-        return value if type(value) in kinds else handler(value)
+        sound = type(value) in kinds and (isinstance(value, str) or abs(value) <= 1e15)
+        return value if sound else handler(value)
 
     return WrapValidator(check)
 
@@ -78,6 +79,16 @@ class GeometryTable(Table):
     encoding: str | None = None
     labels: dict[str, str] = Field(default_factory=dict)
     ignore: list[str] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _known_encoding(self) -> Self:
+        try:
+            "x".encode(self.encoding or "ascii")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"The encoding '{self.encoding}' is not known. Name one such as cp1251 or gbk."
+            ) from None
+        return self
 
 
 class WaterTable(Table):

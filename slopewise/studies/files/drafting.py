@@ -1,0 +1,123 @@
+"""Lines as they were drawn, and closing the small gaps between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from slopewise.arrays import Floats, Ints
+
+TOLERANCE = 0.01  # m
+METRES = {
+    "m": 1.0,
+    "cm": 0.01,
+    "mm": 0.001,
+    "km": 1000.0,
+    "ft": 0.3048,
+    "us-ft": 1200 / 3937,
+    "in": 0.0254,
+    "yd": 0.9144,
+}
+
+_ROUNDING = 1e-5  # m; a smaller gap is not worth a word
+_MOST_REPORTED = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """A line or a closed outline, in metres."""
+
+    label: str  # its layer or material
+    place: str  # how a message names it
+    points: Floats
+    closed: bool = False
+
+    @property
+    def path(self) -> Floats:
+        """The points, back to the first if it is closed, with none twice in a row."""
+        points = np.vstack([self.points, self.points[:1]]) if self.closed else self.points
+        return points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
+
+
+def at(point: Floats | Sequence[float]) -> str:
+    return f"({round(point[0], 3) + 0.0:.12g}, {round(point[1], 3) + 0.0:.12g})"
+
+
+def segments_of(paths: Sequence[Floats]) -> tuple[np.ndarray, Ints]:
+    """Every straight piece as a LineString, and the index of its path."""
+    ends = np.concatenate([np.stack([path[:-1], path[1:]], axis=1) for path in paths])
+    owner = np.repeat(np.arange(len(paths)), [len(path) - 1 for path in paths])
+    return shapely.linestrings(ends), owner
+
+
+def weld(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[Stroke]:
+    """Strokes that pass within `tolerance` of one another now share a point there.
+
+    Each gap that this closes is appended to `notes`. A stroke shorter than that is dropped.
+    """
+    paths = [stroke.path for stroke in strokes]
+    points = np.concatenate(paths)
+    merged = _merge(points, tolerance)
+    gaps = [(merged, np.hypot(*(points - merged).T))]
+    parts = np.split(merged, np.cumsum([len(path) for path in paths])[:-1])
+    kept = [replace(s, points=part, closed=False) for s, part in zip(strokes, parts, strict=True)]
+    closed = [old.closed for old, new in zip(strokes, kept, strict=True) if len(new.path) > 1]
+    kept = [stroke for stroke in kept if len(stroke.path) > 1]
+    if not kept:
+        return []
+    paths, joints = _join([stroke.path for stroke in kept], tolerance)
+    _report([*gaps, joints], notes)
+    return [
+        replace(stroke, points=path, closed=was or np.array_equal(path[0], path[-1]))
+        for stroke, path, was in zip(kept, paths, closed, strict=True)
+    ]
+
+
+def _merge(points: Floats, tolerance: float) -> Floats:
+    """Each point moved onto the first that lies within the tolerance."""
+    tree, leader = KDTree(points), np.full(len(points), -1)
+    for index in range(len(points)):
+        if leader[index] < 0:
+            near = np.array(tree.query_ball_point(points[index], tolerance))
+            leader[near[leader[near] < 0]] = index
+    return points[leader]
+
+
+def _join(paths: list[Floats], tolerance: float) -> tuple[list[Floats], tuple[Floats, Floats]]:
+    """Bend each path through the other paths' points that lie beside it."""
+    segments, owner = segments_of(paths)
+    vertices = shapely.points(np.unique(np.concatenate(paths), axis=0))
+    segment, vertex = shapely.STRtree(vertices).query(segments, "dwithin", tolerance)
+    distance = shapely.distance(segments[segment], vertices[vertex])
+    # Once for each path, at its nearest segment. A path's own points then sit at a segment's end.
+    order = np.argsort(distance, kind="stable")
+    once = order[np.unique((owner[segment] * len(vertices) + vertex)[order], return_index=True)[1]]
+    segment, vertex, distance = segment[once], vertex[once], distance[once]
+    along = shapely.line_locate_point(segments[segment], vertices[vertex], normalized=True)
+    inner = (along > 1e-12) & (along < 1 - 1e-12)
+    segment, along, added = (
+        segment[inner],
+        along[inner],
+        shapely.get_coordinates(vertices[vertex[inner]]),
+    )
+    points = np.concatenate(paths)
+    position = np.concatenate([np.arange(len(points)), segment + owner[segment] + along])
+    counts = np.bincount(owner[segment], minlength=len(paths)) + [len(path) for path in paths]
+    joined = np.concatenate([points, added])[np.argsort(position, kind="stable")]
+    return np.split(joined, np.cumsum(counts)[:-1].tolist()), (added, distance[inner])
+
+
+def _report(gaps: list[tuple[Floats, Floats]], notes: list[str]) -> None:
+    widths: dict[str, float] = {}
+    for points, distances in gaps:
+        for point, width in zip(
+            *(a[distances > _ROUNDING] for a in (points, distances)), strict=True
+        ):
+            widths[at(point)] = max(width, widths.get(at(point), 0))
+    widest = sorted(widths, key=lambda place: -widths[place])
+    for place in widest[:_MOST_REPORTED]:
+        notes.append(f"Closed a gap of {1000 * widths[place]:.3g} mm at {place}.")
+    if rest := widest[_MOST_REPORTED:]:
+        notes.append(f"Closed {len(rest):,} more gaps, of up to {1000 * widths[rest[0]]:.3g} mm.")
