@@ -1,0 +1,87 @@
+"""The factors of safety of several designs, on the same samples of soil."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError
+from slopewise.reliability.levels import descend
+from slopewise.reliability.model import Announce, Model
+from slopewise.reliability.samples import Samples
+from slopewise.studies.runs import Run
+from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.solvers import Solver
+
+SMALLEST = 1e-12  # probability that a run goes down to
+
+
+@dataclass(frozen=True, eq=False)
+class _Factors:
+    """A column for each design, and a last one that is 1 where a value had to be clipped."""
+
+    slope: SoilSlope
+    solvers: Sequence[Solver]
+
+    def __call__(self, u: Floats) -> Floats:
+        soils, clipped = self.slope.soils_and_clipped(u)
+        return np.column_stack([*(s.factors(soils) for s in self.solvers), clipped.any(axis=1)])
+
+
+class Sampler:
+    """All designs share their variables and cells, so any one's `slope` gives the soil of all."""
+
+    def __init__(self, slope: SoilSlope, run: Run, seed: int, announce: Announce | None) -> None:
+        self._slope, self._run, self._seed, self._announce = slope, run, seed, announce
+        self.evaluations = self.drawn = self.clipped = 0
+        self.stalled = False
+
+    def warnings(self) -> list[str]:
+        notes = []
+        if self.clipped:
+            notes.append(
+                f"In {self.clipped:,} of {self.drawn:,} samples a value left its physical range, "
+                "and was clipped."
+            )
+        if self.stalled:
+            notes.append("The chains stalled at some level. Check the result with more samples.")
+        return notes
+
+    def tails(
+        self, stage: str, solvers: Sequence[Solver], samples: int, probability: float | None
+    ) -> list[Samples]:
+        """Weighted samples of each design's FS - 1, down to `probability`, or else to failure.
+
+        This is one generalized subset simulation with a mode for each design: a level's region is
+        the union of every design's lowest tenth. Separate runs from one seed would soon part ways.
+        Here every design sees every sample, so their errors are alike, and nearly cancel when
+        designs are compared.
+        """
+        least, most = solvers[0].chunk
+        solve = self._run.wrap(_Factors(self._slope, solvers), stage, (least, min(most, 128)))
+
+        def margins(u: Floats) -> Floats:
+            table = solve(u)
+            self.evaluations += len(u) * len(solvers)
+            self.drawn, self.clipped = self.drawn + len(u), self.clipped + int(table[:, -1].sum())
+            return table[:, :-1] - 1
+
+        def announce(level: str, calls: int) -> None:
+            if self._announce:
+                self._announce(f"{stage}: {level.lower()}", calls)
+
+        names = [f"design {number + 1}" for number in range(len(solvers))]
+        descent = descend(
+            Model(margins, self._slope.variables.dimension, self._seed, announce, names),
+            samples,
+            max_levels=40 if probability else round(-np.log10(SMALLEST)),
+            target_probability=probability,
+            to_failure=probability is None,
+            every_mode=True,
+            kept_bytes=0,
+        )
+        self.stalled |= descent.stuck and probability is not None
+        if not np.isfinite(descent.samples.modes).all():
+            raise AnalysisError("Some sample of some design has no finite factor of safety.")
+        return [replace(descent.samples, g=column) for column in descent.samples.modes.T]
