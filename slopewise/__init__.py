@@ -1,6 +1,19 @@
 """How likely a slope is to fail."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from slopewise.errors import AnalysisError, InputError, SlopewiseError
 
+if TYPE_CHECKING:
+    from slopewise.study import Study, load
+
 __version__ = "0.1.0"
-__all__ = ["AnalysisError", "InputError", "SlopewiseError"]
+__all__ = ["AnalysisError", "InputError", "SlopewiseError", "Study", "load"]
+
+
+def __getattr__(name: str) -> Any:
+    """The numerical libraries load on first use, so that the command starts at once."""
+    if name in ("Study", "load"):
+        return getattr(import_module("slopewise.study"), name)
+    raise AttributeError(f"module 'slopewise' has no attribute {name!r}")

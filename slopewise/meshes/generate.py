@@ -37,7 +37,12 @@ class Sizes:
 
 
 def generate(
-    section: Section, elements: int, sizes: Sizes | None = None, *, triangles: bool = False
+    section: Section,
+    elements: int,
+    sizes: Sizes | None = None,
+    *,
+    at_most: float = np.inf,
+    triangles: bool = False,
 ) -> Mesh:
     """A conforming mesh of about `elements` quadrilaterals, uniform unless `sizes` is given.
 
@@ -51,13 +56,13 @@ def generate(
             excess = len(mesh) / elements
             if _is_sound(mesh, section):
                 sound.append(mesh)
-                if abs(excess - 1) < 0.03:
+                if abs(excess - 1) < 0.03 and len(mesh) <= at_most:
                     break
             size *= np.sqrt(min(excess, 4.0)) if abs(excess - 1) > 0.01 else 1.005
     if sound:
-        return min(sound, key=lambda mesh: abs(len(mesh) - elements))
+        return min(sound, key=lambda mesh: (len(mesh) > at_most, abs(len(mesh) - elements)))
     if not triangles:
-        return generate(section, elements, sizes, triangles=True)
+        return generate(section, elements, sizes, at_most=at_most, triangles=True)
     raise AnalysisError("gmsh could not mesh the whole section. Try another --elements.")
 
 
@@ -93,7 +98,7 @@ def _mesh(gmsh: Any, section: Section, size: float, sizes: Sizes | None, triangl
     # Recombining at twice the size and then subdividing leaves no triangles.
     size = size if triangles else 2 * size
     options = {
-        "Algorithm": 6 if triangles else 8,  # frontal, for triangles or for quadrilaterals
+        "Algorithm": 6,  # frontal Delaunay
         "RecombineAll": not triangles,
         "SubdivisionAlgorithm": not triangles,
         "MeshSizeMax": size if sizes is None else 1e22,

@@ -1,0 +1,178 @@
+"""The commands. Nothing heavy is imported until one of them has work to do."""
+
+import json
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import slopewise
+from slopewise.cli.flags import ESTIMATOR, RUN, SOLVER, panel, with_flags
+from slopewise.cli.outcome import exit_codes
+from slopewise.errors import InputError
+from slopewise.studies import files
+
+app = typer.Typer(
+    help="How likely a slope is to fail. Start with: slopewise pf cannon-dam",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+compare = typer.Typer(help="Cost and accuracy side by side.", no_args_is_help=True)
+app.add_typer(compare, name="compare")
+
+StudyName = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")
+]
+
+
+def main() -> None:
+    # The workers are our own threads. BLAS's would only add start-up time and contention.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="slopewise")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"slopewise {slopewise.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+@with_flags("json")
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The example to print.")] = None,
+    **options: Any,
+) -> None:
+    """List the bundled examples, or print one to start from."""
+    with exit_codes():
+        if options["json"]:
+            listed = [{"name": key, "title": title} for key, title in files.examples().items()]
+            shown = (
+                {"name": name, "text": files.example_text(name)} if name else {"examples": listed}
+            )
+            print(json.dumps(shown))
+        elif name:
+            print(files.example_text(name), end="")
+        else:
+            for key, title in files.examples().items():
+                print(f"{key:18}{title}")
+
+
+@app.command()
+@with_flags("out", "json")
+def check(study: StudyName, **options: Any) -> None:
+    """Validate and summarise a study, without solving."""
+    _run(study, options, lambda loaded, _, given: loaded.check(**given))
+
+
+@app.command()
+@with_flags(*panel(SOLVER), "out", "json")
+def fs(study: StudyName, **options: Any) -> None:
+    """The factor of safety at mean values."""
+    _run(study, options, lambda loaded, _, given: loaded.factor_of_safety(**given))
+
+
+@app.command()
+@with_flags(*panel(SOLVER), *panel(ESTIMATOR), *panel(RUN))
+def pf(
+    study: StudyName,
+    sweep: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="Repeat for several values of one number: height=10,20,30 or height=10:40:5.",
+            rich_help_panel=ESTIMATOR,
+        ),
+    ] = None,
+    **options: Any,
+) -> None:
+    """The probability of failure."""
+    if sweep is None:
+        _run(study, options, _calling("probability_of_failure"))
+    else:
+        _run(study, options, lambda s, bar, given: s.sweep(*_swept(sweep), progress=bar, **given))
+
+
+@compare.command()
+@with_flags("elements", "tolerance", "samples", "seed", "out", "json")
+def searches(study: StudyName, **options: Any) -> None:
+    """Bisection, sifting and the direct search on the same samples."""
+    _run(study, options, _calling("compare_searches"))
+
+
+@compare.command()
+@with_flags(*panel(SOLVER), "samples", "repeats", *panel(RUN))
+def methods(study: StudyName, **options: Any) -> None:
+    """The estimators over repeated seeds."""
+    _run(study, options, _calling("compare_methods"))
+
+
+@compare.command()
+@with_flags(*panel(SOLVER), "samples", *panel(RUN))
+def surrogates(study: StudyName, **options: Any) -> None:
+    """The surrogates' errors on held-out solves."""
+    _run(study, options, _calling("compare_surrogates"))
+
+
+@app.command()
+@with_flags(*panel(SOLVER), "samples", *panel(RUN))
+def design(study: StudyName, **options: Any) -> None:
+    """Which factor of safety gives which probability of failure."""
+    _run(study, options, _calling("design"))
+
+
+def _calling(method: str) -> Callable[..., Any]:
+    return lambda study, bar, given: getattr(study, method)(progress=bar, **given)
+
+
+def _run(name: str, options: dict[str, Any], analysis: Callable[..., Any]) -> None:
+    from slopewise.cli.progress import watching
+    from slopewise.cli.tables import show
+
+    as_json = options.pop("json")
+    given = {key: value for key, value in options.items() if value is not None}
+    with exit_codes(given.get("out")):
+        study = slopewise.load(name)
+        with watching() as bar:
+            result = analysis(study, bar, given)
+        for warning in result.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
+        if as_json:
+            print(json.dumps(result.to_dict(), allow_nan=False))
+        else:
+            show(study.title, result)
+        if "out" in given:
+            print(f"The report is {os.path.join(given['out'], 'report.html')}", file=sys.stderr)
+
+
+def _swept(text: str) -> tuple[str, list[float]]:
+    name, _, values = text.rpartition("=")
+    try:
+        numbers = [float(part) for part in values.split(":" if ":" in values else ",")]
+        if ":" in values:
+            first, last, step = numbers
+            count = int((last - first) / step + 1e-9) + 1
+            numbers = [round(first + i * step, 12) for i in range(count if count <= 1000 else 0)]
+    except (ValueError, ArithmeticError):
+        numbers = []
+    if not name or not numbers:
+        raise InputError(
+            f"--sweep cannot be '{text}'. Write NAME=10,20,30, or NAME=FIRST:LAST:STEP for up to "
+            "1,000 values."
+        )
+    return name.strip(), numbers

@@ -1,0 +1,5 @@
+"""Results to figures, HTML, CSV and VTU."""
+
+from slopewise.reports.folder import require_writable, write
+
+__all__ = ["require_writable", "write"]

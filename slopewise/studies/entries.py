@@ -1,0 +1,60 @@
+"""A study's random inputs as the solvers see them: clipped, and with tan(phi) for the angle.
+
+The factor of safety is nearly linear in these, so the mechanism surrogate works on them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats
+from slopewise.section import Soils
+from slopewise.studies.soil_slope import SoilSlope
+
+STRENGTHS = ("cohesion", "tan_phi", "cohesion_gradient")
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Arrays here are (samples, dimension), with the columns of u."""
+
+    slope: SoilSlope
+
+    def __call__(self, u: Floats) -> Floats:
+        inputs, values = self.slope.inputs, self.slope.variables.values(u)
+        return np.column_stack([inputs[n].entries(inputs[n].clip(x)) for n, x in values.items()])
+
+    def gradient(self, gradient: Soils | None) -> Floats:
+        """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
+        result = np.zeros(self.slope.variables.dimension)
+        for name, span in self.slope.variables.spans.items() if gradient else ():
+            each = self.slope.inputs[name]
+            by_cell = sum(getattr(gradient, array)[0, each.columns] for array in each.arrays)
+            result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
+        return result
+
+    def pullback(self, u: Floats, gradient: Floats) -> Floats:
+        """dFS/du from dFS/d(entries)."""
+        variables = self.slope.variables
+        by_value = {
+            name: gradient[:, variables.spans[name]]
+            * self.slope.inputs[name].slope(x.reshape(len(u), -1))
+            for name, x in variables.values(u).items()
+        }
+        return variables.pullback(u, by_value)
+
+    def strengths(self, material: int | None = None) -> Bools:
+        """The columns that are strengths, of one material or of all."""
+        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
+        for name, each in self.slope.inputs.items():
+            wanted = each.arrays[0] in STRENGTHS and material in (None, each.material)
+            chosen[self.slope.variables.spans[name]] = wanted
+        return chosen
+
+    def drives(self) -> Bools:
+        """The columns that load the slope, as opposed to those that change its resistance."""
+        chosen = ~self.strengths()
+        for name, each in self.slope.inputs.items():
+            if each.arrays == ("ru",):
+                chosen[self.slope.variables.spans[name]] = False
+        return chosen
