@@ -30,7 +30,13 @@ class Input:
 
     def entries(self, clipped: Floats) -> Floats:
         """What Soils holds for these values."""
-        return np.tan(clipped * _RADIANS) if self.arrays == ("tan_phi",) else clipped
+        if self.arrays != ("tan_phi",):
+            return clipped
+        if clipped.shape[1] == 1:
+            return np.tan(clipped * _RADIANS)
+        from slopewise.variables.kernels import tangents
+
+        return tangents(clipped.ravel()).reshape(clipped.shape)
 
     def slope(self, values: Floats) -> Floats:
         """d(entries)/d(values), which is 0 where they are clipped."""

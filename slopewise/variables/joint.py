@@ -10,6 +10,7 @@ from slopewise.errors import InputError, suggestion
 from slopewise.variables.correlation import Correlation, lower_factor
 from slopewise.variables.distributions import Distribution, Scores
 from slopewise.variables.fields import Field
+from slopewise.variables.tabulated import Tabulated
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Variables:
         self._lower = lower_factor(self.rho, self.names)
         fields = {variable.field for variable in self.variables if variable.field}
         self._factors = {field: field.factor() for field in fields}
+        self._tables = {v.name: Tabulated(v.distribution) for v in self.variables if v.field}
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -77,7 +79,8 @@ class Variables:
         """Each variable's values: (samples,) for a scalar and (samples, cells) for a field."""
         u, values = self._checked(u), {}
         for i, variable in enumerate(self.variables):
-            x = variable.distribution.from_standard(self._normals(u, i))
+            law = self._tables.get(variable.name) or variable.distribution
+            x = law.from_standard(self._normals(u, i))
             values[variable.name] = x if variable.field else x[:, 0]
         return values
 

@@ -49,7 +49,7 @@ def test_closed_outlines_need_no_zone_column_and_headers_give_units(tmp_path):
         ("material,x,y\n", "no rows"),
         ("material,x,y\n,1,2", "line 2: The zone has no material"),
         ("material,x,y\nclay,1,2\nclay,two,3", "line 3, column x: 'two' is not a number"),
-        ("material,x,y\nclay,1,2\nclay,3", "line 3: .*cut short"),
+        ("material,x,y\nclay,1,2\nCLAY,3", "line 3: .*cut short"),
         ("material,x,y\nclay,1,5,2,5", "line 2: .*semicolons"),
         ("material,x,y,z\nclay,1,2,3\nclay,2,3,4", "3D"),
         ("material,x (chains),y\nclay,1,2", "unit 'chains'"),
@@ -69,7 +69,7 @@ def test_faulty_points_are_refused(tmp_path, text, message):
 def test_a_materials_table_equals_the_same_keys_in_the_study(tmp_path):
     (tmp_path / "soils.csv").write_text(
         "Name;Gamma (kN/m³);c' (MPa);c COV (%);c distribution;c scale horizontal;"
-        "c scale vertical;φ' (°);Notes\nfill;20;0,01;25;Lognormal;40;4;25;compacted\n"
+        "c scale vertical;φ' (°);Remarks\nfill;20;0,01;25;Lognormal;40;4;25;compacted\n"
         "clay;20;0,01;0;normal;;;25;\nrock;25;1;;;;;40;\n",
         encoding="utf-8",
     )

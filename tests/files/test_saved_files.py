@@ -72,6 +72,7 @@ SHEET_STYLES = {
     "title case": lambda text: recased(text, lambda line: line.replace("_", " ").title()),
     "rows of separators": lambda text: text.replace("\n", "\n,,,\n"),
     "title": lambda text: "Section A-A, rev. 2; chainage 1.250\n\n" + text,
+    "one label in capitals": lambda text: text.replace("1,fill", "1,FILL", 1),
     "padding": lambda text: text.replace(",", " , ").replace("\n", ",,\n"),
     "everything": lambda text: "sep=;\nDam, 2024;;\n;;\n" + decimal_commas(text, ";").rstrip(),
 }

@@ -12,6 +12,8 @@ from slopewise.variables import (
     TruncatedNormal,
     Uniform,
 )
+from slopewise.variables.kernels import tangents
+from slopewise.variables.tabulated import Tabulated
 
 LAWS = [
     Normal(10, 2),
@@ -90,6 +92,21 @@ def test_scores_are_derivatives_of_the_log_density(law, which):
         law.shifted(-step[0], -step[1])
     ).logpdf(x)
     assert score == pytest.approx(rise / (2 * step.sum()), rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("law", [*LAWS, Beta(0.1, 0.1)], ids=repr)
+def test_the_table_for_fields_matches_the_exact_map(law):
+    z = np.linspace(-10, 10, 20_003)
+    values, exact = Tabulated(law).from_standard(z), law.from_standard(z)
+    error = np.abs(values - exact) / (law.std + np.abs(exact))
+    assert error.max() < (1e-9 if law in LAWS else 1e-6)
+    assert getattr(law, "lower", -np.inf) <= values.min() <= values.max()
+    assert values.max() <= getattr(law, "upper", np.inf)
+
+
+def test_tangents_match_numpy():
+    degrees = np.linspace(0, 89, 1001)
+    assert tangents(degrees) == pytest.approx(np.tan(np.radians(degrees)), rel=2e-14, abs=0)
 
 
 def test_beta_from_moments():

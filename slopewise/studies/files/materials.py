@@ -1,11 +1,12 @@
 """Materials from a CSV table: a row for each, and a column for each key of the study file."""
 
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from slopewise.errors import InputError, suggestion
+from slopewise.errors import InputError
 from slopewise.studies.files.limits import MAX_MATERIALS, require_within
-from slopewise.studies.files.numbers import parse_number
+from slopewise.studies.files.numbers import parse_number, readings
 from slopewise.studies.files.schema import validate
 from slopewise.studies.files.sheets import Row, Sheet, plain_name, read_sheet, scale_of
 from slopewise.studies.files.soil import MaterialTable
@@ -20,7 +21,6 @@ _ALIASES = {
     "dilation_angle": ("psi", "ψ", "剪胀角"),
     "youngs_modulus": ("e", "弹性模量"),
     "poisson_ratio": ("nu", "poissons_ratio", "泊松比"),
-    "notes": ("note", "description", "comment", "comments", "备注"),
 }
 _STRESS = {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": 0.04788026}
 _WEIGHT = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": 0.15708746}
@@ -35,6 +35,7 @@ _UNITS = {
     "dilation_angle": _ANGLE,
     "cohesion_datum": {"m": 1.0},
 }
+_ASIDES = ("notes", "description", "id", "no", "no.", "colour", "color", "备注", "序号")
 _WORDS = ("distribution", "autocorrelation")
 _SCALES = ("scale_horizontal", "scale_vertical")
 _PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS)
@@ -45,11 +46,10 @@ _COLUMNS = {key: (key, "mean") for key in MaterialTable.model_fields} | {
 
 def read_materials(path: Path, encoding: str | None) -> dict[str, MaterialTable]:
     sheet = read_sheet(path, _column, ("material", "unit_weight"), encoding)
-    for column in sheet.columns.keys() - {"material", "notes", *_COLUMNS}:
-        advice = suggestion(column, _COLUMNS)
-        advice = advice if advice.startswith("Did") else "Remove it, or head it 'notes'."
-        raise InputError(f"Unknown column '{column}'. {advice}")
     require_within(len(sheet.rows), MAX_MATERIALS, "materials", "Remove those not in use.")
+    for column in sheet.columns:
+        if column not in ("material", *_ASIDES, *_COLUMNS):
+            _refuse_unless_prose(sheet, column)
     materials = {}
     for row in sheet.rows:
         name = sheet.text(row, "material")
@@ -57,6 +57,14 @@ def read_materials(path: Path, encoding: str | None) -> dict[str, MaterialTable]
             raise InputError(f"line {row[0]}: Give the material a name that no other row has.")
         materials[name] = validate(MaterialTable, _table(sheet, row), f"line {row[0]} ({name})")
     return materials
+
+
+def _refuse_unless_prose(sheet: Sheet, column: str) -> None:
+    """A column of numbers, or a misspelt one, was meant to have an effect."""
+    if near := get_close_matches(column, _COLUMNS, n=1):
+        raise InputError(f"Unknown column '{column}'. Did you mean '{near[0]}'?")
+    if any(readings(sheet.text(row, column)) for row in sheet.rows):
+        raise InputError(f"Unknown column '{column}'. Remove it, or head it 'notes'.")
 
 
 def _column(name: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.studies.files.drafting import METRES, Stroke
-from slopewise.studies.files.sheets import Sheet, read_sheet, scale_of
+from slopewise.studies.files.sheets import Sheet, plain_name, read_sheet, scale_of
 
 _ALIASES = {
     "x": ("distance", "offset", "station", "chainage", "x坐标", "横坐标"),
@@ -33,7 +33,7 @@ def read_outlines(path: Path, units: str | None, encoding: str | None) -> list[S
     points, starts = _points(sheet, units), {}
     zone, material, first = "", "", 0
     for index, row in enumerate(sheet.rows):
-        before = (zone, material)
+        before = (zone, plain_name(material))
         zone = sheet.text(row, "zone") or zone  # an empty cell repeats the one above
         named = sheet.text(row, "material") if "material" in sheet.columns else zone
         material = named or (material if zone == before[0] else "")
@@ -43,7 +43,7 @@ def read_outlines(path: Path, units: str | None, encoding: str | None) -> list[S
         repeated = (
             closed and np.array_equal(points[index], points[first]) and "zone" in sheet.columns
         )
-        if (zone, material) != before or (closed and not repeated):
+        if (zone, plain_name(material)) != before or (closed and not repeated):
             starts[first := index] = (material, f"the zone from line {row[0]} ({material})")
     parts = np.split(points, list(starts)[1:])
     return [Stroke(*named, part, True) for named, part in zip(starts.values(), parts, strict=True)]

@@ -59,11 +59,11 @@ def read_sheet(
         for skipped, (_, cells) in enumerate(islice(_rows(text, separator), _TITLE_ROWS), 1):
             header = [_heading(cell, rename) for cell in cells]
             if {name for name, _ in header}.issuperset(required):
-                return _sheet(header, islice(_rows(text, separator), skipped, None), separator)
+                return _sheet(header, text, separator, skipped)
     for separator in _SEPARATORS if bare else "":
         first = next(_rows(text, separator), (0, []))[1]
         if len(first) == len(required) and all(map(readings, first)):
-            return _sheet([(name, "") for name in required], _rows(text, separator), separator)
+            return _sheet([(name, "") for name in required], text, separator, 0)
     raise InputError(
         f"No header was found. Add a row that names the columns {', '.join(required)}."
     )
@@ -96,15 +96,16 @@ def _heading(cell: str, rename: Callable[[str], str]) -> tuple[str, str]:
     return rename(name), re.sub(r"[\s^]", "", unit[1]).casefold() if unit else ""
 
 
-def _sheet(header: list[tuple[str, str]], below: Iterator[Row], separator: str) -> Sheet:
+def _sheet(header: list[tuple[str, str]], text: str, separator: str, skipped: int) -> Sheet:
     names = [name for name, _ in header]
     columns = {name: index for index, name in enumerate(names) if name}
-    if twice := [name for name in columns if names.count(name) > 1]:
+    if twice := [name for i, name in enumerate(names) if name and columns[name] != i]:
         raise InputError(f"Two columns both mean {twice[0]}. Remove or rename one.")
-    rows = list(islice(below, MAX_VERTICES + 1))
+    rows = list(islice(_rows(text, separator), skipped, skipped + MAX_VERTICES + 1))
     require_within(len(rows), MAX_VERTICES, "or more rows", "Thin the points.")
     if not rows:
         raise InputError("There are no rows below the header. The file may be cut short.")
+    unfinished = text.count("\n") + 1  # the line, if any, that has no line end
     width = max(columns.values()) + 1
     for line, cells in rows:
         if any(cells[width:]):
@@ -112,7 +113,7 @@ def _sheet(header: list[tuple[str, str]], below: Iterator[Row], separator: str) 
                 f"line {line}: There are more cells than the header has names. "
                 "If the decimal mark is a comma, separate the cells with semicolons."
             )
-        if len(cells) < width and line == rows[-1][0] and len(rows[0][1]) >= width:
+        if len(cells) < width and line == unfinished and len(rows[0][1]) >= width:
             raise InputError(f"line {line}: The last row lacks cells. The file may be cut short.")
         cells.extend([""] * (width - len(cells)))
     mark = decimal_mark((cell for _, cells in rows for cell in cells), separator)
