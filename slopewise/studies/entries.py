@@ -22,7 +22,8 @@ class Entries:
 
     def __call__(self, u: Floats) -> Floats:
         inputs, values = self.slope.inputs, self.slope.variables.values(u)
-        return np.column_stack([inputs[n].entries(inputs[n].clip(x)) for n, x in values.items()])
+        clipped = {name: inputs[name].clip(x.reshape(len(u), -1)) for name, x in values.items()}
+        return np.hstack([inputs[name].entries(x) for name, x in clipped.items()])
 
     def gradient(self, gradient: Soils | None) -> Floats:
         """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
