@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 
+from slopewise.reliability.designs import wide_design
 from slopewise.reliability.emulator import Emulator, Features
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.model import Announce, LimitState, Model, between, whole_number
 from slopewise.reliability.refinement import (
     RECENT_SOLVES,
+    WORST_INFLATION,
     Verdict,
     conclude,
     final_run,
     inflation,
     refine,
     solve_budget,
-    wide_design,
 )
-
-WORST_INFLATION = 4.0
 
 
 def active_kriging(
@@ -32,7 +31,7 @@ def active_kriging(
     features: Features | None = None,
     log_offset: float | None = None,
     max_solves: int | None = None,
-    tolerance: float = 0.1,
+    tolerance: float = 0.07,
     batch: int = 4,
     kernel: str = "matern52",
 ) -> Estimate:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -16,7 +16,7 @@ from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.model import Announce, LimitState, Model, limit_dimension
 from slopewise.reliability.search import Nearest
 from slopewise.reliability.shapes import beyond_any_plane, beyond_paraboloid
-from slopewise.reliability.survey import Survey, survey
+from slopewise.reliability.survey import survey
 
 LINES = 24
 TOLERATED_RATIO = 1.3
@@ -27,6 +27,7 @@ class _Shape:
     """A plane through a design point, or a paraboloid if it has curvatures along some axes."""
 
     point: Nearest
+    column: int
     curvatures: Floats
     axes: Floats
 
@@ -96,17 +97,24 @@ def curvatures(hessian: Floats, point: Nearest) -> tuple[Floats, Floats]:
 
 
 def _plane(derivatives: Derivatives, point: Nearest, column: int) -> _Shape:
-    return _Shape(point, np.empty(0), np.empty((0, len(point.u))))
+    return _Shape(point, column, np.empty(0), np.empty((0, len(point.u))))
 
 
 def _paraboloid(derivatives: Derivatives, point: Nearest, column: int) -> _Shape:
-    if len(point.u) == 1:
+    # A kink has no curvature: differences across it would read whatever their step made them.
+    if len(point.u) == 1 or point.kink:
         return _plane(derivatives, point, column)
-    # At a kink a short step would read any curvature at all. One of 1 spans the likely points.
-    step = 1.0 if point.kink else float(np.clip(2.5 * derivatives.noise**0.25, 0.02, 1.0))
+    step = float(np.clip(2.5 * derivatives.noise**0.25, 0.02, 1.0))
     axes = tangents(point.outward)
     values, vectors = curvatures(derivatives.hessian(point.u, axes, step, column), point)
-    return _Shape(point, values, vectors @ axes)
+    axes = vectors @ axes
+    # A kink within a step of the point shows as a curvature that changes with the step.
+    for extreme in {0, len(values) - 1}:
+        hessian = derivatives.hessian(point.u, axes[[extreme]], 2.5 * step, column)
+        near, far = values[extreme], curvatures(hessian, point)[0][0]
+        if abs(near - far) > 0.2 + 0.4 * max(abs(near), abs(far)):
+            return _plane(derivatives, replace(point, kink=True), column)
+    return _Shape(point, column, values, axes)
 
 
 def _approximate(
@@ -123,15 +131,14 @@ def _approximate(
         np.array([point.outward for point in found.points]),
         np.array([shape.probability for shape in shapes]),
     )
-    modes = tuple(
-        Mode(
-            name=name,
-            probability_of_failure=_failing(fit(derivatives, point, column).probability, point),
-        )
-        for column, (name, point) in enumerate(zip(model.mode_names, found.modes, strict=False), 1)
-        if point is not None
-    )
-    warnings = _system_warnings(derivatives, shapes) + found.warnings + _mode_warnings(model, found)
+    warnings, modes = _doubts(derivatives, shapes, "the limit state") + found.warnings, []
+    for column, (name, point) in enumerate(zip(model.mode_names, found.modes, strict=False), 1):
+        if point is None:
+            warnings.append(f"The design-point search for the mode {name} did not converge.")
+            continue
+        shape = fit(derivatives, point, column)
+        modes.append(Mode(name=name, probability_of_failure=_failing(shape.probability, point)))
+        warnings += _doubts(derivatives, [shape], f"the mode {name}")
     return report(
         model,
         method,
@@ -139,7 +146,7 @@ def _approximate(
         seed=None,
         basis=f"{order}-order approximation",
         warnings=tuple(warnings),
-        modes=modes,
+        modes=tuple(modes),
         design_points=found.published,
     )
 
@@ -148,33 +155,25 @@ def _failing(beyond: float, point: Nearest) -> float:
     return beyond if point.side > 0 else 1 - beyond
 
 
-def _system_warnings(derivatives: Derivatives, shapes: list[_Shape]) -> list[str]:
+def _doubts(derivatives: Derivatives, shapes: list[_Shape], subject: str) -> list[str]:
     findings = []
     if any(shape.point.kink for shape in shapes):
-        findings.append("The design point lies on a kink of the limit state")
+        findings.append(
+            f"A design point of {subject} lies on a kink, where only a plane can be fitted"
+        )
     if any(shape.is_saddle for shape in shapes):
-        findings.append("The design point is false, since nearer failures lie beside it")
+        findings.append(f"The design point of {subject} is false: nearer failures lie beside it")
     if len(shapes) > 1:
         findings.append(f"There are several design points ({len(shapes)} were found and combined)")
-    elif len(shapes[0].point.u) > 1:
+    if not findings and derivatives.model.dimension > 1:
         ratio = _ratio_along_lines(derivatives, shapes[0])
         if not 1 / TOLERATED_RATIO < ratio < TOLERATED_RATIO:
             findings.append(
-                "The limit state curves or kinks near the design point (a few trial solves "
-                f"suggest about {ratio:.2g} times this probability)"
+                f"Near its design point {subject} curves or kinks (a few trial solves suggest "
+                f"about {ratio:.2g} times this probability)"
             )
     advice = ", so the approximation may be poor. Check it with subset simulation."
     return [finding + advice for finding in findings]
-
-
-def _mode_warnings(model: Model, found: Survey) -> list[str]:
-    warnings = []
-    for name, point in zip(model.mode_names, found.modes, strict=False):
-        if point is None:
-            warnings.append(f"The search for the design point of {name} did not converge.")
-        elif point.kink:
-            warnings.append(f"The design point of {name} lies on a kink, so its value is rough.")
-    return warnings
 
 
 def _ratio_along_lines(derivatives: Derivatives, shape: _Shape) -> float:
@@ -189,16 +188,17 @@ def _ratio_along_lines(derivatives: Derivatives, shape: _Shape) -> float:
         aside = hypercube(rng, block.stop - block.start, model.dimension)
         aside -= np.outer(aside @ point.outward, point.outward)
         bulge = (aside @ shape.axes.T) ** 2 @ shape.curvatures / 2
-        offset = _crossings(derivatives, point, point.u + aside)
+        offset = _crossings(derivatives, shape, point.u + aside)
         real += float(ndtr(-point.distance - offset).sum())
         assumed += float(ndtr(-point.distance - bulge).sum())
     return real / assumed if assumed else math.inf
 
 
-def _crossings(derivatives: Derivatives, point: Nearest, u: Floats) -> Floats:
-    first = point.side * derivatives.table(u)[:, 0]
+def _crossings(derivatives: Derivatives, shape: _Shape, u: Floats) -> Floats:
+    point = shape.point
+    first = point.side * derivatives.table(u)[:, shape.column]
     guess = np.clip(first / point.steepness, -3, 3)
-    second = point.side * derivatives.table(u + np.outer(guess, point.outward))[:, 0]
+    second = point.side * derivatives.table(u + np.outer(guess, point.outward))[:, shape.column]
     with np.errstate(all="ignore"):
         secant = guess * first / (first - second)
     return np.where(np.isfinite(secant) & (secant * guess > 0), np.clip(secant, -6, 6), guess)

@@ -7,8 +7,9 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.reliability.model import Model, between, limit_dimension, refuse_nan
+from slopewise.reliability.model import Model, between, limit_dimension, one_of, refuse_nan
 from slopewise.surrogates import Kriging
+from slopewise.surrogates.kernels import SMOOTHNESS
 
 Features = Callable[[Floats], Floats]
 
@@ -16,29 +17,56 @@ MOST_INPUTS = 2000
 MOST_SOLVES = 3000
 RELEARN_GROWTH = 1.15
 KNEE = 0.3
+WIDE_RANGE = 50.0
+
+
+class Scale:
+    """Margins g as Kriging sees them, y. Both fail below zero. This one changes nothing."""
+
+    def to_y(self, g: Floats) -> Floats:
+        return g
+
+    def to_g(self, y: Floats) -> Floats:
+        return y
 
 
 @dataclass(frozen=True)
-class Scale:
-    """Margins as Kriging sees them: y = log(1 + g / offset), or g itself. Both fail below zero.
+class LogScale(Scale):
+    """y = log(1 + g / offset).
 
-    Below 1 + g / offset = 0.3 the logarithm continues along its tangent, so that a factor of
-    safety of 0 is no outlier.
+    Below 1 + g / offset = 0.3 it continues along its tangent, so that a factor of safety of 0 is no
+    outlier.
     """
 
-    offset: float | None
+    offset: float
 
     def to_y(self, g: Floats) -> Floats:
-        if self.offset is None:
-            return g
         ratio = 1 + g / self.offset
         return np.log(np.maximum(ratio, KNEE)) + np.minimum(ratio / KNEE - 1, 0)
 
     def to_g(self, y: Floats) -> Floats:
-        if self.offset is None:
-            return y
         above = np.exp(np.clip(y, np.log(KNEE), 700))
         return self.offset * (above + KNEE * np.minimum(y - np.log(KNEE), 0) - 1)
+
+
+@dataclass(frozen=True)
+class CompressedScale(Scale):
+    """y = asinh(g / size), for margins that span so many decades that the largest would rule."""
+
+    size: float
+
+    def to_y(self, g: Floats) -> Floats:
+        return np.arcsinh(g / self.size)
+
+    def to_g(self, y: Floats) -> Floats:
+        return self.size * np.sinh(np.clip(y, -700, 700))
+
+
+def _scale_for(g: Floats) -> Scale:
+    sizes = np.abs(g[np.isfinite(g) & (g != 0)])
+    if len(sizes) and sizes.max() > WIDE_RANGE * np.median(sizes):
+        return CompressedScale(float(np.quantile(sizes, 0.15, method="lower")))
+    return Scale()
 
 
 class Emulator:
@@ -50,14 +78,20 @@ class Emulator:
         limit_dimension(model, MOST_INPUTS, "Kriging", "it cannot learn so many from its solves")
         if log_offset is not None:
             between("log_offset", log_offset, 0, np.inf)
-        self.model, self.scale, self._features = model, Scale(log_offset), features
-        self._kernel = kernel
+        self.model, self._features = model, features
+        self._kernel = one_of("kernel", kernel, list(SMOOTHNESS))
+        self.scale = Scale() if log_offset is None else LogScale(log_offset)
         self.u: Floats = np.empty((0, model.dimension))
         self.g: Floats = np.empty(0)
         self.foreseen: Floats = np.empty((0, 3))
         """The mean and std predicted for each later solve before it was made, and its actual y."""
         self._learnt_at = 0
         self.kriging: Kriging
+
+    @property
+    def all_tied(self) -> bool:
+        """Solves that all tie give Kriging nothing to learn, and no scale for its doubt."""
+        return bool(np.all(self.g == self.g[0]))
 
     def solve(self, u: Floats, stage: str) -> None:
         """Call the real model. The Kriging model does not change until `learn`."""
@@ -70,6 +104,8 @@ class Emulator:
 
     def learn(self) -> None:
         """Take in the new solves. Hyperparameters cost far more, so they are learnt seldom."""
+        if not self._learnt_at and not isinstance(self.scale, LogScale):
+            self.scale = _scale_for(self.g)
         x, y = self.inputs(self.u), self._y()
         if len(y) < RELEARN_GROWTH * self._learnt_at:
             self.kriging = self.kriging.refit(x, y)

@@ -7,6 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
+from slopewise.reliability.designs import wide_design
 from slopewise.reliability.direct_sampling import hypercube
 from slopewise.reliability.doubt import SURROGATE_LEVELS, Doubt, assess
 from slopewise.reliability.emulator import Emulator, Features
@@ -16,17 +17,17 @@ from slopewise.reliability.levels import Descent, descend
 from slopewise.reliability.model import Announce, LimitState, Model, between, one_of, whole_number
 from slopewise.reliability.refinement import (
     NEGLIGIBLE,
+    WORST_INFLATION,
     Verdict,
     conclude,
     final_run,
     inflation,
     refine,
     solve_budget,
-    wide_design,
 )
 
 BATCH = 16
-TOLERANCE = 0.05
+TOLERANCE = 0.08
 # A check that allows an error of more than this in log Pf has failed.
 WORST_CHECK = 0.2
 WORST_PUBLISHED_CHECK = math.log(2)
@@ -52,7 +53,7 @@ def hybrid_subset(
 
     `recipe="refined"` solves a first level of `samples` (96, or up to 300 with many inputs), a
     third of them at a wider scatter. It refines until Kriging's error in the probability is within
-    `tolerance` (5%), checks the surrogate on fresh solves near failure, and ends with a large run
+    `tolerance` (8%), checks the surrogate on fresh solves near failure, and ends with a large run
     on it. `recipe="published"` has 300 samples in every level, and adds 16 solves at each.
 
     Kriging works on `features(u)` if given, and on log(g + log_offset) if that is given.
@@ -78,11 +79,12 @@ def _refined(emulator: Emulator, first: int, budget: int, tolerance: float) -> V
     plain = hypercube(model.rng, first - first // 3, model.dimension)
     emulator.solve(np.concatenate([plain, wide_design(model, first // 3)]), "Level 1")
     while True:
-        doubt, settled = refine(emulator, BATCH, tolerance, budget - BATCH)
-        if doubt.probability == 0 or doubt.high <= NEGLIGIBLE:
+        scout = len(emulator.g) == first
+        doubt, settled = refine(emulator, BATCH, tolerance, budget - BATCH, scout)
+        if doubt.probability == 0 or doubt.high <= NEGLIGIBLE or emulator.all_tied:
             return Verdict(doubt, settled, BATCH)
         if budget - len(emulator.g) < BATCH:
-            return Verdict(doubt, False, 0, check_error=math.log(10))
+            return Verdict(doubt, False, 0)
         checked, error = _check_near_failure(emulator, doubt)
         passed = error <= max(WORST_CHECK, 2 * tolerance)
         if (passed and settled) or budget - len(emulator.g) < 2 * BATCH:
@@ -148,7 +150,8 @@ def _published(emulator: Emulator, size: int, budget: int) -> tuple[Descent, Ver
     if len(emulator.foreseen) and doubt.probability > NEGLIGIBLE:
         low, high = _band(doubt.population.modes[:, 0], doubt.population.weight, doubt.probability)
         error = _error_in_log(emulator, BATCH, high - low, doubt.probability)
-    return descent, Verdict(doubt, settled, BATCH, error, error <= WORST_PUBLISHED_CHECK)
+    passed = error <= WORST_PUBLISHED_CHECK and inflation(emulator, BATCH) <= WORST_INFLATION
+    return descent, Verdict(doubt, settled, BATCH, error, passed)
 
 
 def _least_certain(emulator: Emulator, descent: Descent, size: int) -> Floats:

@@ -1,23 +1,23 @@
-"""What the Kriging estimators share: the first design, the refinement loop and the result."""
+"""What the Kriging estimators share: the refinement loop and the result."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.reliability.direct_sampling import hypercube
+from slopewise.reliability.designs import scouts
 from slopewise.reliability.doubt import SURROGATE_LEVELS, Doubt, assess
 from slopewise.reliability.emulator import MOST_SOLVES, Emulator
 from slopewise.reliability.estimate import Estimate, SurrogateCheck, report
 from slopewise.reliability.levels import Descent, descend
-from slopewise.reliability.model import Model, whole_number
+from slopewise.reliability.model import whole_number
 from slopewise.reliability.samples import binomial_interval
 
 NEGLIGIBLE = 1e-9
 RECENT_SOLVES = 12
-DESIGN_RADIUS = 3.5
+LEAST_CHECKED = 8
+WORST_INFLATION = 4.0
 
 
 @dataclass(frozen=True)
@@ -43,20 +43,6 @@ def solve_budget(first: int, max_solves: int | None, default: int) -> int:
     return budget
 
 
-def wide_design(model: Model, count: int) -> Floats:
-    """A Latin hypercube that reaches out to where rare failures lie, in every direction."""
-
-    def closest_pair(u: Floats) -> float:
-        directions = u / np.linalg.norm(u, axis=1, keepdims=True)
-        return float(np.max(directions @ directions.T - 2 * np.eye(count)))
-
-    tries = 30 if count * model.dimension <= 1000 else 1
-    design = min(
-        (hypercube(model.rng, count, model.dimension) for _ in range(tries)), key=closest_pair
-    )
-    return design * max(1.0, DESIGN_RADIUS / math.sqrt(model.dimension))
-
-
 def inflation(emulator: Emulator, solves: int = RECENT_SOLVES) -> float:
     """By how much the last solves' errors exceeded the predicted ones, if they did."""
     mean, std, actual = emulator.foreseen[-solves:].T
@@ -66,19 +52,30 @@ def inflation(emulator: Emulator, solves: int = RECENT_SOLVES) -> float:
     return float(np.clip(np.mean(np.abs(actual - mean) / std) / math.sqrt(2 / math.pi), 1, 10))
 
 
-def refine(emulator: Emulator, batch: int, tolerance: float, budget: int) -> tuple[Doubt, bool]:
-    """Solve batches until the doubt is within tolerance twice running, or the budget is spent."""
+def refine(
+    emulator: Emulator, batch: int, tolerance: float, budget: int, scout: bool = True
+) -> tuple[Doubt, bool]:
+    """Solve batches until the doubt is within tolerance twice running, or the budget is spent.
+
+    The first time that it is within tolerance, the next batch looks for surprises instead.
+    """
     calm = 0
     while True:
         emulator.learn()
         doubt = assess(emulator, inflation(emulator))
-        calm = calm + 1 if doubt.error <= tolerance or doubt.high <= NEGLIGIBLE else 0
+        small = doubt.error <= tolerance or doubt.high <= NEGLIGIBLE or emulator.all_tied
+        calm = calm + 1 if small else 0
+        settled = calm >= 2 and len(emulator.foreseen) >= LEAST_CHECKED
         left = budget - len(emulator.g)
-        if calm >= 2 or left <= 0:
-            return doubt, calm >= 2
+        if settled or left <= 0:
+            return doubt, settled
         # Batches grow in a long run, so that the rounds' own cost stays small.
         size = batch * (1 + len(emulator.foreseen) // (16 * batch))
-        emulator.solve(doubt.most_telling(min(size, left)), "Refining the surrogate")
+        if scout and small and len(u := scouts(emulator.model, emulator.u, doubt.probability)):
+            emulator.solve(u[:left], "Looking for other modes")
+            scout = False
+        else:
+            emulator.solve(doubt.most_telling(min(size, left)), "Refining the surrogate")
 
 
 def final_run(emulator: Emulator) -> Descent:
@@ -93,8 +90,7 @@ def conclude(emulator: Emulator, method: str, descent: Descent, verdict: Verdict
     samples = descent.samples
     probability, (low, high) = samples.probability(samples.g < 0)
     interval = _widened(probability, low, high, verdict)
-    if np.ptp(np.nan_to_num(emulator.g, posinf=1, neginf=-1)) == 0:
-        # Solves that all tie give Kriging no scale for its doubt. Only their count is evidence.
+    if emulator.all_tied:
         count = len(emulator.g) - len(emulator.foreseen)
         interval = binomial_interval(count if probability else 0, count)
     nothing_fails = probability == 0 and not (emulator.g < 0).any()
@@ -121,6 +117,10 @@ def _widened(probability: float, low: float, high: float, verdict: Verdict) -> t
         return 0.0, min(max(high, doubt.high), 1.0)
     rise = max(math.log(doubt.high / doubt.probability), verdict.check_error)
     fall = max(math.log(doubt.probability / max(doubt.low, 1e-300)), verdict.check_error)
+    # Kriging's own account of its error cannot be relied on until it has settled and passed.
+    if not (verdict.settled and verdict.passed):
+        margin = math.log(1.5 if verdict.passed else 3)
+        rise, fall = rise + margin, fall + margin
     return (
         probability * math.exp(-math.hypot(math.log(probability / low), fall)),
         min(probability * math.exp(math.hypot(math.log(high / probability), rise)), 1.0),

@@ -9,8 +9,8 @@ from slopewise.arrays import Floats
 from slopewise.reliability.derivatives import Derivatives
 from slopewise.reliability.estimate import DesignPoint
 
-MOST_STEPS = 80
-MOST_PLANES = 8
+MOST_STEPS = 100
+MOST_PLANES = 16
 FARTHEST = 38.0
 DISTRUST = 0.05
 KINK_COSINE = np.cos(np.radians(8))
@@ -51,6 +51,13 @@ class _Plane:
     slope: Floats
     norm: float
 
+    @property
+    def distance(self) -> float:
+        return float(np.linalg.norm(self.u))
+
+    def merit(self, price: float) -> float:
+        return self.distance + price * abs(self.value)
+
 
 def search(
     derivatives: Derivatives,
@@ -60,69 +67,78 @@ def search(
 ) -> Nearest | None:
     """The design point reached from `start`: a new one, one of `known`, or None if none is.
 
-    Each step goes to the nearest point that the recent tangent planes all call failed. With one
-    plane that is the step of Hasofer, Lind, Rackwitz and Fiessler. The earlier planes stop its
-    cycling on sharply curved limit states, and let it settle in a corner (a bundle method).
+    Each step heads for the nearest point that the recent tangent planes all call failed. With one
+    plane that is the step of Hasofer, Lind, Rackwitz and Fiessler. A step that does not lower
+    |u| + c |g| is taken back and the next is shorter, but its plane is kept. That stops cycling on
+    sharply curved limit states, and lets the search settle in a corner (a bundle method).
     """
-    planes: list[_Plane] = []
-    u, retreats = start, 0
     centre = float(derivatives.at_origin[column])
     side = 1.0 if centre >= 0 else -1.0
     # Noise that was not declared makes the slope huge, and then every point seems close to g = 0.
     small = max(0.01 * abs(centre), 2 * derivatives.noise, 1e-12)
-    for _ in range(MOST_STEPS):
+
+    def plane_at(u: Floats) -> _Plane | None:
         value, slope = derivatives.linearise(u, column)
         norm = float(np.linalg.norm(slope))
-        if not (np.isfinite(value) and 0 < norm < np.inf):
-            # A plateau gives no direction. Go back toward the last point that did.
-            retreats += 1
-            if retreats > 12 or not (planes or u.any()):
-                return None
-            u = (u + planes[-1].u) / 2 if planes else 0.85 * u
-            continue
-        planes = [*planes[1 - MOST_PLANES :], _Plane(u, side * value, side * slope, norm)]
-        target = _nearest_beyond(planes)
-        distance, tolerance = float(np.linalg.norm(u)), max(1e-5, 2 * derivatives.noise / norm)
-        on_surface = abs(value) <= min(tolerance * norm, small)
-        if on_surface and abs(np.linalg.norm(target) - distance) < tolerance:
-            return _nearest(planes[-1], side, tolerance)
+        usable = np.isfinite(value) and 0 < norm < np.inf
+        return _Plane(u, side * value, side * slope, norm) if usable else None
+
+    # A plateau gives no direction, so a start on one is drawn in toward the origin.
+    starts = (0.85**k * start for k in range(12 if start.any() else 1))
+    best = next(filter(None, map(plane_at, starts)), None)
+    if best is None:
+        return None
+    planes, reach = [best], max(4.0, best.distance)
+    for _ in range(MOST_STEPS):
+        target, price = _nearest_beyond(planes, best)
+        tolerance = max(1e-5, 2 * derivatives.noise / best.norm)
+        on_surface = abs(best.value) <= min(tolerance * best.norm, small)
+        if on_surface and abs(np.linalg.norm(target) - best.distance) < tolerance:
+            return _nearest(best, side, tolerance)
         for point in known:
-            if point.is_near(target) and point.is_near(u):
+            if point.is_near(target) and point.is_near(best.u):
                 return point
-        length = float(np.linalg.norm(target - u))
-        u = u + (target - u) * min(1.0, max(4.0, distance) / max(length, 1e-300))
-        if np.linalg.norm(u) > FARTHEST + np.linalg.norm(start):
-            return None
+        length = float(np.linalg.norm(target - best.u))
+        if best.distance > FARTHEST + np.linalg.norm(start) or min(reach, length) < 1e-9:
+            break
+        reach = min(reach, length)
+        trial = plane_at(best.u + (target - best.u) * reach / length)
+        planes = [*planes[-MOST_PLANES:], trial] if trial else planes
+        if trial and trial.merit(price) < best.merit(price) + 0.5 * derivatives.noise * price:
+            best, reach = trial, min(max(3 * reach, 0.1), 4.0)
+        else:
+            reach *= 0.6
     return None
 
 
-def _nearest_beyond(planes: list[_Plane]) -> Floats:
+def _nearest_beyond(planes: list[_Plane], best: _Plane) -> tuple[Floats, float]:
     """Minimise |x| subject to offset + normal . x <= 0 for each plane, through the dual problem.
 
-    An old plane is lowered by its error at the newest point, and by more the farther off it was
-    made. So it can shape the path, but only planes made nearby can hold the answer.
+    Every other plane is lowered by its error at the best point, and by more the farther off it was
+    made. So it can shape the path, but only planes made nearby can hold the answer. Also returns
+    the price c of g in the merit, which must exceed the multipliers.
     """
     from scipy.optimize import nnls
 
-    now = planes[-1]
+    planes = [*(plane for plane in planes if plane is not best), best]
     normals, offsets = np.array([p.slope / p.norm for p in planes]), np.empty(len(planes))
     for k, plane in enumerate(planes):
-        apart = now.u - plane.u
-        error = abs(now.value - plane.value - plane.slope @ apart)
-        lowered = now.value - max(error, DISTRUST * plane.norm * (apart @ apart))
-        offsets[k] = (lowered - plane.slope @ now.u) / plane.norm
-    alone = -offsets[-1] * normals[-1]
-    if offsets[-1] <= 0:
-        return alone
+        apart = best.u - plane.u
+        error = abs(best.value - plane.value - plane.slope @ apart)
+        lowered = best.value - max(error, DISTRUST * plane.norm * (apart @ apart))
+        offsets[k] = (lowered - plane.slope @ best.u) / plane.norm
     factor = np.linalg.cholesky(normals @ normals.T + 1e-10 * np.eye(len(planes)))
-    target = -nnls(factor.T, np.linalg.solve(factor, offsets), maxiter=1000)[0] @ normals
-    agree = np.all(offsets + normals @ target < 1e-6) and np.linalg.norm(target) < FARTHEST
-    return target if agree else alone
+    multipliers = nnls(factor.T, np.linalg.solve(factor, offsets), maxiter=1000)[0]
+    target = -multipliers @ normals
+    distance = float(np.linalg.norm(target))
+    if not (0 < distance < FARTHEST and np.all(offsets + normals @ target < 1e-6)):
+        return -offsets[-1] * normals[-1], 2 / best.norm
+    return target, 2 * max(multipliers @ [1 / p.norm for p in planes] / distance, 1 / best.norm)
 
 
 def _nearest(plane: _Plane, side: float, tolerance: float) -> Nearest:
     """At a smooth design point the gradient points at the origin. At a kink it does not."""
-    downhill, distance = -plane.slope / plane.norm, float(np.linalg.norm(plane.u))
+    downhill, distance = -plane.slope / plane.norm, plane.distance
     if distance < 100 * tolerance:
         return Nearest(
             plane.u, side, downhill if distance < tolerance else plane.u / distance, plane.norm
