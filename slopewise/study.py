@@ -120,14 +120,14 @@ class Study:
         """Bisection, sifting and the direct search, on the same samples at equal tolerance."""
         from slopewise.studies.comparisons import searches
 
-        names = ("elements", "seed", "out")
+        names = ("elements", *RUNNING)
         return self._analyse("compare searches", searches.compare, options, names, progress)
 
     def compare_methods(self, *, progress: Progress | None = None, **options: Any) -> "Comparison":
         """The estimators that suit the study, over repeated seeds."""
         from slopewise.studies.comparisons import methods
 
-        names = (*SOLVING, "repeats", *RUNNING)
+        names = (*SOLVING, "repeats", "methods", *RUNNING)
         return self._analyse("compare methods", methods.compare, options, names, progress)
 
     def compare_surrogates(

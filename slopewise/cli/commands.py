@@ -109,14 +109,14 @@ def pf(
 
 
 @compare.command()
-@with_flags("elements", "tolerance", "samples", "seed", "out", "json")
+@with_flags("elements", "tolerance", "samples", *panel(RUN))
 def searches(study: StudyName, **options: Any) -> None:
     """Bisection, sifting and the direct search on the same samples."""
     _run(study, options, _calling("compare_searches"))
 
 
 @compare.command()
-@with_flags(*panel(SOLVER), "samples", "repeats", *panel(RUN))
+@with_flags(*panel(SOLVER), "samples", "repeats", "methods", *panel(RUN))
 def methods(study: StudyName, **options: Any) -> None:
     """The estimators over repeated seeds."""
     _run(study, options, _calling("compare_methods"))

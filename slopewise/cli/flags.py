@@ -13,11 +13,11 @@ RUN = "Running"
 # name: (type, placeholder, panel, help)
 FLAGS: dict[str, tuple[type, str | None, str, str]] = {
     "solver": (str, "NAME", SOLVER, "fem, bishop, spencer or morgenstern-price."),
-    "elements": (int, "N", SOLVER, "About N elements (1400); with --adapt, at most N (2000)."),
+    "elements": (int, "N", SOLVER, "About N elements (1500); with --adapt, at most N (2000)."),
     "adapt": (bool, None, SOLVER, "Put the elements where the slope fails."),
     "search": (str, "NAME", SOLVER, "direct (default), bisection or sifting."),
-    "tolerance": (float, "WIDTH", SOLVER, "Of the factor's bracket (0.1% direct, else 0.01)."),
-    "max_iterations": (int, "N", SOLVER, "After which a viscoplastic trial has failed (500)."),
+    "tolerance": (float, "WIDTH", SOLVER, "Of the factor's bracket (0.1% direct, else 0.005)."),
+    "max_iterations": (int, "N", SOLVER, "After which a viscoplastic trial has failed (500 up)."),
     "displacement_tolerance": (float, "SHARE", SOLVER, "At which a trial has settled (1e-4)."),
     "circle": (str, "X,Y,R", SOLVER, "A fixed slip circle."),
     "surface": (str, '"X,Y X,Y ..."', SOLVER, "A fixed slip surface."),
@@ -40,6 +40,7 @@ FLAGS: dict[str, tuple[type, str | None, str, str]] = {
     "density": (str, "NAME", ESTIMATOR, "Of response-surface: unit (default) or published."),
     "on_surface": (bool, None, ESTIMATOR, "Sample the response surface, not the real model."),
     "repeats": (int, "N", ESTIMATOR, "Seeds for each method."),
+    "methods": (str, "A,B,...", ESTIMATOR, "The rows to run, by name (all that suit)."),
     "seed": (int, "S", RUN, "Random seed. Without one, a fresh seed is drawn and reported."),
     "workers": (int, "W", RUN, "Cores to use (all)."),
     "scheduler": (str, "ADDRESS", RUN, "Solve on this Dask cluster."),
@@ -49,7 +50,11 @@ FLAGS: dict[str, tuple[type, str | None, str, str]] = {
 
 
 def panel(title: str) -> list[str]:
-    return [name for name, flag in FLAGS.items() if flag[2] == title and name != "repeats"]
+    return [
+        name
+        for name, flag in FLAGS.items()
+        if flag[2] == title and name not in ("repeats", "methods")
+    ]
 
 
 def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

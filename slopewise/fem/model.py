@@ -1,5 +1,6 @@
 """The finite-element slope model: a batch of soils to a batch of factors of safety."""
 
+import copy
 import threading
 from collections.abc import Generator
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ from slopewise.meshes import Mesh
 from slopewise.section import Cells, Section, Soils
 
 SEARCHES = ("direct", "bisection", "sifting")
+DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
 
 Searching = Generator[Any, Any, Verdict]
 
@@ -31,8 +33,8 @@ class Search:
     """How to look for the factor of safety. The last three settings are viscoplastic only."""
 
     name: str = "direct"
-    tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.01
-    max_iterations: int = 500
+    tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.005
+    max_iterations: int | None = None  # by default 500, and more on a fine mesh
     displacement_tolerance: float = 1e-4
     ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
 
@@ -53,13 +55,19 @@ class FiniteElementModel:
         self.loading = Loading(section, cells, self.layout)
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
-        self._threads = threading.local()
+        self._threads, self._prepared = threading.local(), False
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_threads": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _threads=threading.local())
+
+    @property
+    def max_iterations(self) -> int:
+        """Smith and Griffiths allow 500 on 350 elements. Finer meshes settle more slowly."""
+        scaled = 100 * round(5 * np.sqrt(len(self.mesh) / 350))
+        return self.search.max_iterations or max(500, scaled)
 
     def factors(self, soils: Soils) -> Floats:
         return np.array([verdict.factor for verdict in self.solve(soils)], dtype=float)
@@ -71,9 +79,17 @@ class FiniteElementModel:
         searches = (self._weakest(soils, row, gradients, mechanisms) for row in range(soils.count))
         return run_searches(self._engine(), searches)
 
+    def prepare(self) -> None:
+        """Compile or load the kernels now, so that timing a batch times its solves alone."""
+        if not self._prepared:
+            model = copy.copy(self)
+            model.search = replace(self.search, tolerance=0.5, max_iterations=10)
+            model.factors(Soils.mean(self.section, self.cells))
+            self._prepared = True
+
     def _engine(self) -> Engine:
         if not hasattr(self._threads, "engine"):
-            limits = self.search.max_iterations, self.search.displacement_tolerance
+            limits = self.max_iterations, self.search.displacement_tolerance
             self._threads.engine = (
                 InteriorPoint(self.layout)
                 if self.search.name == "direct"
@@ -116,7 +132,7 @@ class FiniteElementModel:
     ) -> Searching:
         sample, weights = self.loading.sample(soils, row, sliding), self.layout.weights
         tan_psi, width = np.minimum(self._tan_psi, sample.tan_phi), self.search.tolerance
-        tolerance = Tolerance(absolute=width) if width else Tolerance(relative=1e-3)
+        tolerance = Tolerance(absolute=width) if width else Tolerance(relative=DIRECT_TOLERANCE)
         collapse = yield from direct.direct_search(sample, tan_psi, self._stress_scale, tolerance)
         verdict, optimum = collapse.verdict, collapse.optimum
         if gradients and optimum and verdict.factor > 0:
@@ -132,7 +148,7 @@ class FiniteElementModel:
         sample = self.loading.sample(soils, row, sliding)
         ladder = Ladder(sample, np.minimum(self._tan_psi, sample.tan_phi), self.search.ceiling)
         climb = ladder.sift if self.search.name == "sifting" else ladder.bisect
-        yield from climb(self.search.tolerance or 0.01)
+        yield from climb(self.search.tolerance or VISCOPLASTIC_TOLERANCE)
         if mechanisms and ladder.mechanism is not None:
             shear = self.layout.weights * self.layout.shear_strain(ladder.mechanism)
             return self._shown(ladder.verdict, ladder.mechanism, shear)

@@ -110,7 +110,7 @@ def choose_estimator(
 def default_method(slope: "SoilSlope | RockSlope", solver: Solver | None) -> str:
     if solver is None:
         return "generalized-subset"
-    has_surrogate = _suits_kriging(slope) or _suits_mechanisms(slope, solver)
+    has_surrogate = suits_kriging(slope) or _suits_mechanisms(slope, solver)
     return "hybrid-subset" if isinstance(solver, Elements) and has_surrogate else "subset"
 
 
@@ -134,7 +134,7 @@ def probes(entries: Entries) -> Floats:
     )
 
 
-def _suits_kriging(slope: "SoilSlope | RockSlope") -> bool:
+def suits_kriging(slope: "SoilSlope | RockSlope") -> bool:
     return not slope.variables.has_fields and slope.variables.dimension <= KRIGING_INPUTS
 
 
@@ -146,7 +146,7 @@ def _uses_mechanisms(
     slope: "SoilSlope | RockSlope", solver: Solver | None, options: Options
 ) -> bool:
     suits, published = _suits_mechanisms(slope, solver), options.take("recipe") == "published"
-    by_default = suits and not published and not _suits_kriging(slope)
+    by_default = suits and not published and not suits_kriging(slope)
     if options.take("surrogate", "mechanism" if by_default else "kriging") == "kriging":
         return False
     if published:

@@ -56,6 +56,7 @@ class OptionsTable(Table):
     density: Literal["unit", "published"] | None = None
     on_surface: bool | None = None
     repeats: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    methods: Annotated[list[str], Field(min_length=1)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] | None = None
     workers: Count | None = None
     scheduler: str | None = None
@@ -107,6 +108,8 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
     if isinstance(surface := table.get("surface"), str):
         points = ",".join(part.strip() for part in surface.split(",")).split()
         table["surface"] = [_numbers(point, "surface", '"x,y x,y ..."') for point in points]
+    if isinstance(methods := table.get("methods"), str):
+        table["methods"] = [name.strip() for name in methods.split(",")]
     if isinstance(samples := table.get("samples"), float) and samples.is_integer():
         table["samples"] = int(samples)
     return validate(OptionsTable, table, source).model_dump(exclude_none=True)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from slopewise.fem import FiniteElementModel, Search
     from slopewise.lem import SliceModel
 
-ELEMENTS = 1400
+ELEMENTS = 1500
 ADAPTED_ELEMENTS = 2000
 
 
@@ -53,7 +53,7 @@ class Elements:
     @property
     def noise(self) -> float:
         """How far a factor near 1 may be from a smooth function of the inputs."""
-        width = self.search.tolerance or (1e-3 if self.is_direct else 1e-2)
+        width = self.search.tolerance or (1e-3 if self.is_direct else 5e-3)
         return width / 5 if self.is_direct else width
 
     @property
@@ -75,8 +75,10 @@ class Elements:
     def factors(self, soils: Soils) -> Floats:
         return self.model.factors(soils)
 
-    def with_search(self, search: "Search") -> "Elements":
-        return replace(self, search=search, mesh=self.model.mesh)
+    def with_search(self, **settings: Any) -> "Elements":
+        from slopewise.fem import Search
+
+        return replace(self, search=Search(**settings), mesh=self.model.mesh)
 
     def warnings(self) -> list[str]:
         notes = []
@@ -132,7 +134,9 @@ class Slices:
 Solver = Elements | Slices
 
 
-def choose_solver(slope: SoilSlope, options: Options, default: str = "fem") -> Solver:
+def choose_solver(
+    slope: SoilSlope, options: Options, default: str = "fem", elements: int = ELEMENTS
+) -> Solver:
     name = options.take("solver", default)
     if name != "fem":
         from slopewise.lem import SliceModel
@@ -145,15 +149,15 @@ def choose_solver(slope: SoilSlope, options: Options, default: str = "fem") -> S
     search = options.take("search", "direct")
     limits = [] if search == "direct" else ["max_iterations", "displacement_tolerance"]
     solver = Elements(slope, Search(name=search, **options.take_present(["tolerance", *limits])))
-    return solver if slope.mesh else replace(solver, **_meshing(options, search))
+    return solver if slope.mesh else replace(solver, **_meshing(options, search, elements))
 
 
-def _meshing(options: Options, search: str) -> dict[str, Any]:
+def _meshing(options: Options, search: str, elements: int) -> dict[str, Any]:
     adapt = options.take("adapt") or False
     if adapt and search != "direct":
         raise InputError(
             f"--adapt follows the direct search's mechanism, and cannot use --search {search}. "
             "Leave out one of the two."
         )
-    elements = options.take("elements", ADAPTED_ELEMENTS if adapt else ELEMENTS)
+    elements = options.take("elements", ADAPTED_ELEMENTS if adapt else elements)
     return {"adapt": adapt, "elements": elements}

@@ -1,0 +1,165 @@
+"""Each surrogate's errors on solves that it has not seen, against its number of training solves."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.reliability import Estimate, subset_simulation
+from slopewise.studies.comparisons.result import Comparison, SurrogateRow
+from slopewise.studies.comparisons.solver import fixed_solver
+from slopewise.studies.entries import Entries
+from slopewise.studies.estimators import MECHANISM_INPUTS, choose_estimator, has_gradients
+from slopewise.studies.margins import Margins, SoilRows
+from slopewise.studies.options import Options
+from slopewise.studies.planning import Progress, plan_run
+from slopewise.studies.soil_slope import SoilSlope
+from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
+from slopewise.surrogates.kernels import SMOOTHNESS
+from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
+
+ORDINARY, NEAR_FAILURE = 100, 48
+SHARES = (1 / 6, 5 / 12, 1)  # of the largest training set
+FEWEST_SAMPLES, MOST_SAMPLES = 20, 2000
+
+
+@dataclass(frozen=True, eq=False)
+class _Solves:
+    u: Floats
+    factor: Floats
+    gradient: Floats
+
+    def first(self, count: int) -> "_Solves":
+        return _Solves(self.u[:count], self.factor[:count], self.gradient[:count])
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    """A surrogate, with the maps from standard normals to its inputs, and from FS to its output."""
+
+    model: Kriging | QuadraticSurface | MechanismSurrogate
+    inputs: Callable[[Floats], Floats]
+    of_logarithm: bool
+
+    def margin(self, u: Floats) -> Floats:
+        return self.model.mean(self.inputs(u)) - (0 if self.of_logarithm else 1)
+
+    def predict(self, u: Floats) -> tuple[Floats, Floats]:
+        mean, std = self.model.predict(self.inputs(u))
+        return (np.exp(mean), np.exp(mean) * std) if self.of_logarithm else (mean, std)
+
+
+def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
+    """Training solves are plain samples, so the table shows what refinement has to make up for.
+
+    The reference probability, and the held-out points near failure, come from the default method.
+    """
+    start = time.perf_counter()
+    if (solver := fixed_solver(slope, options)) is None:
+        raise InputError("A rock slope is solved in microseconds, and needs no surrogate. Use pf.")
+    reference = choose_estimator(slope, solver, Options({}, {}, ()))
+    largest, dimension = options.take("samples", 120), slope.variables.dimension
+    if not FEWEST_SAMPLES <= largest <= MOST_SAMPLES or dimension > MECHANISM_INPUTS:
+        raise InputError(
+            f"compare surrogates takes --samples from {FEWEST_SAMPLES} to {MOST_SAMPLES:,} and at "
+            f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
+        )
+    plan = plan_run(options, "compare surrogates on this study", slope.fingerprint, progress)
+    rng = np.random.default_rng([plan.seed, 1])
+    with plan.run:
+        found = reference(Margins(plan.run, reference.rows), plan.seed, progress.announce)
+        margins = Margins(plan.run, SoilRows(solver, has_gradients(solver)), "surrogates")
+
+        def solve(u: Floats, stage: str) -> _Solves:
+            progress.announce(stage, len(u))
+            margin, gradient = margins.with_entry_gradient(u)
+            return _Solves(u, np.minimum(margin + 1, 100), gradient)
+
+        training = solve(rng.standard_normal((largest, dimension)), "Training solves")
+        ordinary = solve(rng.standard_normal((ORDINARY, dimension)), "Held-out solves")
+        near = solve(_near_failure(found, ordinary, rng), "Held-out solves near failure")
+        progress.announce("Fitting the surrogates", 0)
+        rows = [
+            _row(name, size, fitted, ordinary, near, found)
+            for size in sorted({max(round(share * largest), 10) for share in SHARES})
+            for name, fitted in _fits(slope, training.first(size))
+        ]
+    names = list(dict.fromkeys(row.name for row in rows))
+    return Comparison(
+        kind="surrogates",
+        rows=tuple(sorted(rows, key=lambda row: names.index(row.name))),
+        seed=plan.seed,
+        elements=len(solver.model.mesh) if hasattr(solver.model, "mesh") else None,
+        samples=ORDINARY + len(near.u),
+        reference_probability=found.probability_of_failure,
+        reference_interval=found.interval,
+        warnings=(*slope.warnings, *found.warnings, *_absences(names, dimension)),
+        seconds=time.perf_counter() - start,
+        options=plan.identity,
+    )
+
+
+def _near_failure(found: Estimate, ordinary: _Solves, rng: np.random.Generator) -> Floats:
+    """Likely failures, or else the samples that come nearest."""
+    samples = found.samples
+    if samples is None or not len(samples.kept):
+        return ordinary.u[np.argsort(ordinary.factor)[: ORDINARY // 10]]
+    g, weight = samples.g[samples.kept], samples.weight[samples.kept]
+    rows = np.flatnonzero(g < 0)
+    if len(rows) <= NEAR_FAILURE:
+        return samples.u[np.argsort(np.abs(g))[:NEAR_FAILURE]]
+    chances = weight[rows] / weight[rows].sum()
+    return samples.u[rng.choice(rows, NEAR_FAILURE, replace=False, p=chances)]
+
+
+def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
+    correlated = slope.variables.correlated
+    z, y = correlated(training.u), np.log(np.maximum(training.factor, 0.01))
+    for kernel in SMOOTHNESS:
+        yield f"kriging-{kernel}", _Fitted(Kriging.fit(z, y, kernel), correlated, True)
+    if len(z) > 2 * z.shape[1] + 1:
+        yield "quadratic", _Fitted(QuadraticSurface.fit(z, y), correlated, True)
+    if MechanismSurrogate.usable(training.factor, training.gradient).sum() >= FEWEST:
+        entries = Entries(slope)
+        solves = (entries(training.u), training.factor, training.gradient)
+        yield "mechanism", _Fitted(MechanismSurrogate(*solves, entries.drives()), entries, False)
+
+
+def _row(
+    name: str, size: int, fitted: _Fitted, ordinary: _Solves, near: _Solves, found: Estimate
+) -> SurrogateRow:
+    body = accuracy(*fitted.predict(ordinary.u), ordinary.factor)
+    tail = accuracy(*fitted.predict(near.u), near.factor, near=1.0)
+    # Errors near failure are shown on the same scale as the others.
+    rescale = float((near.factor.std() or 1.0) / (ordinary.factor.std() or 1.0))
+    dimension, truth = ordinary.u.shape[1], found.probability_of_failure
+    level = int(np.clip(2e6 / dimension, 500, 20_000))
+    probability = subset_simulation(
+        fitted.margin, dimension, samples=level, seed=found.seed, max_levels=10
+    ).probability_of_failure
+    return SurrogateRow(
+        name=name,
+        training_solves=size,
+        error=body.error,
+        error_near_failure=tail.error * rescale,
+        bias_near_failure=tail.bias_near_failure * rescale,
+        probability_of_failure=probability,
+        probability_error=probability / truth - 1 if truth else None,
+        coverage=float(np.average([body.coverage, tail.coverage], weights=[ORDINARY, len(near.u)])),
+    )
+
+
+def _absences(names: list[str], dimension: int) -> list[str]:
+    reasons = {
+        "quadratic": f"it needs more than {2 * dimension + 1:,} training solves",
+        "mechanism": "it needs the gradients of --solver fem with --search direct",
+    }
+    return [
+        f"The {name} surrogate is left out: {why}."
+        for name, why in reasons.items()
+        if name not in names
+    ]
