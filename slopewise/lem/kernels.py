@@ -38,13 +38,24 @@ _LEAST_RATIO, _GREATEST_RATIO = -0.6, 6.0  # of interslice shear to normal force
 
 # Rows of Lanes.weights, and of Lanes.forces.
 UNIT_WEIGHT, WEIGHT_OFFSET, MOMENT_OFFSET = range(3)
-STRENGTH, FRICTION, EFFECTIVE, COHESION, TAN_PHI, VERTICAL, HORIZONTAL, MOMENT = range(8)
+STRENGTH, FRICTION, BOND, TAN_PHI, VERTICAL, HORIZONTAL, MOMENT = range(7)
 
-# What the quick test needs of a slice when only cohesion and friction differ from the section's.
-DIGEST = np.dtype(
-    [("cell", "i4"), ("cohesion", "f8"), ("friction", "f8"), ("fixed", "f8"), ("slope", "f8")],
-    align=True,
+# What the quick test needs of a slice, while unit weights, ru and gradients are the section's own.
+TERMS = np.dtype(
+    [
+        ("cell", "i4"),
+        ("strip", "i4"),
+        ("width", "f8"),  # this and the next two are times the shear lever
+        ("effective", "f8"),  # the vertical force less the uplift, without surface loads
+        ("gain", "f8"),  # from the cohesion gradient
+        ("slope", "f8"),
+    ]
 )
+
+
+class Digest(NamedTuple):
+    terms: np.ndarray
+    drives: Floats  # for each surface: its drive, and that per unit of kh and of each pressure
 
 
 class Samples(NamedTuple):
@@ -101,8 +112,8 @@ def _integrate_weights(lanes: Lanes) -> None:
             store(lanes.weights, (cell, MOMENT_OFFSET), moment)
 
 
-@kernel
-def fill_lanes(samples: Samples, group: int, lanes: Lanes) -> None:
+@inline
+def _fill_lanes(samples: Samples, group: int, lanes: Lanes) -> None:
     """Put a group of samples in the lanes. Group 0 must come first: it brings the shared rows."""
     _transpose(samples.cohesion, group, lanes.cohesion)
     _transpose(samples.tan_phi, group, lanes.tan_phi)
@@ -136,7 +147,7 @@ def _weigh(one: Any, pieces: np.ndarray, weights: Floats) -> tuple[Vector, Vecto
 
 
 @inline
-def _assemble(cuts: Slices, surface: Any, lanes: Lanes) -> Vector:
+def _assemble(cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool) -> Vector:
     """Fill `lanes.forces` for one surface. Returns its drive, or 0 if nothing drives it."""
     forces, kh = lanes.forces, load(lanes.kh, 0)
     drive, gross = splat(0.0), splat(0.0)
@@ -152,12 +163,12 @@ def _assemble(cuts: Slices, surface: Any, lanes: Lanes) -> Vector:
         cohesion = (load(lanes.cohesion, one.cell) + gain) * one.width
         store(forces, (i, STRENGTH), (cohesion + effective * tan_phi) * one.shear_lever)
         store(forces, (i, FRICTION), tan_phi * one.slope)
-        store(forces, (i, EFFECTIVE), effective)
-        store(forces, (i, COHESION), cohesion)
-        store(forces, (i, TAN_PHI), tan_phi)
-        store(forces, (i, VERTICAL), vertical)
-        store(forces, (i, HORIZONTAL), horizontal)
-        store(forces, (i, MOMENT), moment)
+        if rigorous:
+            store(forces, (i, BOND), cohesion - (vertical - effective) * tan_phi)
+            store(forces, (i, TAN_PHI), tan_phi)
+            store(forces, (i, VERTICAL), vertical)
+            store(forces, (i, HORIZONTAL), horizontal)
+            store(forces, (i, MOMENT), moment)
         drive += vertical * one.lever + horizontal * surface.lever - moment * surface.taper
         gross += burden * abs(one.lever)
     return where(drive > _BALANCED * gross, drive, 0.0)
@@ -219,7 +230,7 @@ def _imbalance(
         one, f_next = slices[surface.first + i], shape[surface.first + i]
         t, v = load(forces, (i, TAN_PHI)), load(forces, (i, VERTICAL))
         h, square = load(forces, (i, HORIZONTAL)), 1.0 + one.slope * one.slope
-        bond = (load(forces, (i, COHESION)) - (v - load(forces, (i, EFFECTIVE))) * t) * square
+        bond = load(forces, (i, BOND)) * square
         p, q = one.slope - k * t, 1.0 + k * t * one.slope
         before, after = q + ratio * f * p, q + ratio * f_next * p
         inverse = 1.0 / after
@@ -234,8 +245,8 @@ def _imbalance(
         margin = minimum(minimum(before, after) - least, margin)
         e, e_k, e_r, f = n, n_k, n_r, f_next
     determinant = e_k * m_r - e_r * m_k
-    # On a plane through frictional soil the slices do not push on each other, and any lambda fits.
-    free = absolute(determinant) <= 1e-20 * e_k * e_k
+    # On a plane, forces alone fix the factor: it is that of a rigid wedge, whatever lambda is.
+    free = absolute(e_r) <= 1e-7 * absolute(e_k * k)
     step_k = where(free, -e / e_k, (e_r * m - e * m_r) / determinant)
     return step_k, where(free, 0.0, (e * m_k - e_k * m) / determinant), margin
 
@@ -263,14 +274,17 @@ def _rigorous(
 
 
 @inline
-def _may_beat(digest: np.ndarray, surface: Any, drive: float, lanes: Lanes, bar: Vector) -> Mask:
+def _may_beat(digest: Digest, index: int, surface: Any, lanes: Lanes, bar: Vector) -> Mask:
     """Whether R(bar) < drive, which a surface's simplified factor needs to lie below `bar`."""
+    drive = load(lanes.kh, 0) * digest.drives[index, 1] + digest.drives[index, 0]
+    for strip in range(len(lanes.pressure)):
+        drive += load(lanes.pressure, strip) * digest.drives[index, 2 + strip]
     total = splat(0.0)
-    for index in range(surface.first, surface.last):
-        one = digest[np.uint32(index)]
+    for i in range(surface.first, surface.last):
+        one = digest.terms[np.uint32(i)]
         t = load(lanes.tan_phi, one.cell)
-        strength = load(lanes.cohesion, one.cell) * one.cohesion + (t * one.friction + one.fixed)
-        total += strength / (bar + t * one.slope)
+        stress = load(lanes.cohesion, one.cell) + t * load(lanes.pressure, one.strip)
+        total += (stress * one.width + (t * one.effective + one.gain)) / (bar + t * one.slope)
     return total <= drive
 
 
@@ -278,8 +292,7 @@ def _may_beat(digest: np.ndarray, surface: Any, drive: float, lanes: Lanes, bar:
 def solve(
     cuts: Slices,
     shape: Floats | None,
-    digest: np.ndarray,
-    drives: Floats,
+    digest: Digest,
     samples: Samples,
     lanes: Lanes,
     lowest: Floats,
@@ -293,20 +306,20 @@ def solve(
     are dismissed in one pass over it. If `every` has rows, no surface is dismissed, and it
     receives (groups, surfaces, the simplified and the final factor).
     """
+    rigorous = shape is not None and len(shape) > 0
     for group in range(len(lowest)):
-        fill_lanes(samples, group, lanes)
+        _fill_lanes(samples, group, lanes)
         best, which = load(lowest, group), load(critical, group)
         for index in range(len(cuts.surfaces)):
             surface = cuts.surfaces[index]
-            rigorous = shape is not None and len(shape) > 0
             share = max(surface.floor, LEAST_SHARE) if rigorous else 1.0
             bar = splat(UNSOLVED) if len(every) else best * (1 / share)
             loose = bar * (1 + 1e-6)  # the tests below only save time: they must let ties through
-            if len(digest) and not any_lane(
-                _may_beat(digest, surface, drives[index], lanes, loose) | (bar > UNDRIVEN)
+            if len(digest.terms) and not any_lane(
+                _may_beat(digest, index, surface, lanes, loose) | (bar > UNDRIVEN)
             ):
                 continue
-            drive, count = _assemble(cuts, surface, lanes), surface.last - surface.first
+            drive, count = _assemble(cuts, surface, lanes, rigorous), surface.last - surface.first
             resistance, _ = _resistance(lanes.forces, count, loose)
             if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):
                 continue

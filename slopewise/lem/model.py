@@ -50,7 +50,7 @@ class SliceModel:
         frames = _frames(section, cells, fixed)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
         self.slices = _slice_count(slices, frames[0], cells)
-        depth = _least_depth(min_depth, frames[0])
+        self.min_depth = depth = _least_depth(min_depth, frames[0])
         self._slicers = [Slicer(frame, cells, method, self.slices, depth) for frame in frames]
         self._fixed: list[tuple[Shapes, int]] = []
         if circle is not None:
@@ -71,7 +71,8 @@ class SliceModel:
         doubtful = np.flatnonzero(lowest >= UNDRIVEN).tolist()
         for sample in doubtful:
             one = soils.take([sample])
-            if any((solver.every(one)[1] == UNSOLVED).any() for solver in self._solvers()):
+            unsolved = any((solver.every(one)[1] == UNSOLVED).any() for solver in self._solvers())
+            if unsolved or self.min_depth:
                 raise self._no_solution()
         lowest[doubtful] = np.inf
         return lowest
@@ -97,7 +98,7 @@ class SliceModel:
             ),
         )
         if factor >= UNDRIVEN:
-            if factor == UNSOLVED or any(search.unsolved for search in searches):
+            if factor == UNSOLVED or self.min_depth or any(search.unsolved for search in searches):
                 raise self._no_solution()
             return result
         solver, _ = self._slicers[index].solver(shape)
@@ -156,7 +157,7 @@ class SliceModel:
         if factor == 0:
             warnings.append("The soil along the surface has no strength, so the factor is 0.")
         if not self._fixed:
-            warnings += search_warnings(solver, shape, self._slicers[0].min_depth)
+            warnings += search_warnings(solver, shape, self.min_depth)
         elif (masses := self._fixed[0][1]) > 1:
             warnings.append(f"The surface cuts off {masses} separate masses. This is the largest.")
         hidden = min(search.lowest_left_out for search in searches)
@@ -172,7 +173,7 @@ class SliceModel:
         return "" if self.section.direction == "both" else f" to the {self.section.direction}"
 
     def _no_solution(self) -> AnalysisError:
-        if self._slicers[0].min_depth:
+        if self.min_depth:
             remedy = "Lower min_depth."
         else:
             remedy = "Flatten the surface's ends, add a [tension_crack], or try another solver."

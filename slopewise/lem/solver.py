@@ -11,7 +11,7 @@ from slopewise.lem.frame import Frame
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Soils
 
-_STRENGTHS = ("cohesion", "tan_phi")
+_DIGESTED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient")
 
 
 class Solver:
@@ -24,11 +24,7 @@ class Solver:
 
     def lowest(self, soils: Soils, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
         """Each sample's least factor and its surface; `ceiling` and -1 if none is lower."""
-        usual = soils.count > 1 and all(
-            (values == getattr(self._mean, name)).all()
-            for name, values in soils.arrays.items()
-            if name not in _STRENGTHS
-        )
+        usual = all((getattr(soils, name) == getattr(self._mean, name)).all() for name in _DIGESTED)
         digest = self._digest if usual else _no_digest()
         return self._run(soils, ceiling, digest, lanes.zeros(0, 0, 2))
 
@@ -41,14 +37,14 @@ class Solver:
         return both[0, : soils.count], both[1, : soils.count]
 
     def _run(
-        self, soils: Soils, ceiling: Floats | None, digest: tuple[np.ndarray, Floats], every: Floats
+        self, soils: Soils, ceiling: Floats | None, digest: kernels.Digest, every: Floats
     ) -> tuple[Floats, Ints]:
         count, groups = soils.count, -(-soils.count // lanes.WIDTH)
         lowest, critical = lanes.zeros(groups), lanes.zeros(groups)
         lowest.flat[:count], critical[:] = kernels.UNSOLVED if ceiling is None else ceiling, -1
         samples = self._samples(soils)
         kernels.solve(
-            self.cuts, self._shape, *digest, samples, self._lanes(samples), lowest, critical, every
+            self.cuts, self._shape, digest, samples, self._lanes(samples), lowest, critical, every
         )
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
 
@@ -67,7 +63,7 @@ class Solver:
         return kernels.Lanes(
             **{name: lanes.zeros(array.shape[1]) for name, array in samples._asdict().items()},
             weights=lanes.zeros(len(beneath), 3),
-            forces=lanes.zeros(self._longest, 8),
+            forces=lanes.zeros(self._longest, 7),
             beneath=beneath,
             floor=floor,
         )
@@ -89,34 +85,40 @@ class Solver:
         return beneath.ravel(), floor.ravel()
 
     @cached_property
-    def _digest(self) -> tuple[np.ndarray, Floats]:
-        """Each slice's terms, and each surface's drive, under the section's own loads."""
+    def _digest(self) -> kernels.Digest:
+        """The kernels' sums as far as they can be taken with the section's own weights."""
         (surfaces, slices, pieces), mean = self.cuts, self._samples(self._mean)
         owner = np.repeat(np.arange(len(slices)), slices["last"] - slices["first"])
-        width, cell, lever = slices["width"], slices["cell"], slices["shear_lever"]
+        width, cell, strip = slices["width"], slices["cell"], slices["strip"]
         load = mean.unit_weights[0, pieces["lower"]] * (pieces["top"] - pieces["bottom"])
         weight = width * np.bincount(owner, load, len(slices))
-        moment = width * np.bincount(owner, load * (pieces["top"] + pieces["bottom"]), len(slices))
-        vertical = weight + width * mean.pressure[0, slices["strip"]] + slices["pond"]
-        digest = np.empty(len(slices), kernels.DIGEST)
-        digest["cell"], digest["slope"], digest["cohesion"] = cell, slices["slope"], width * lever
+        levels = (pieces["top"] + pieces["bottom"]) / 2
+        moment = width * np.bincount(owner, load * levels, len(slices))
+        vertical = weight + slices["pond"]
+
+        terms = np.empty(len(slices), kernels.TERMS)
+        terms["cell"], terms["strip"], terms["slope"] = cell, strip, slices["slope"]
+        terms["width"] = width * slices["shear_lever"]
+        terms["gain"] = mean.gradient[0, cell] * slices["below_datum"] * terms["width"]
+        # Left negative under a load, which errs low, so no surface is wrongly dismissed.
+        least = np.where((strip > 0) & (strip < len(self.frame.load_edges)), -np.inf, 0)
         effective = vertical - slices["uplift"] - mean.ru[0, cell] * weight
-        digest["friction"] = np.maximum(effective, 0) * lever
-        digest["fixed"] = mean.gradient[0, cell] * slices["below_datum"] * width * lever
-        kh = mean.kh[0, 0]
-        turning, horizontal, moments = (
-            np.add.reduceat(terms, surfaces["first"])
-            for terms in (
-                vertical * slices["lever"],
-                kh * weight + slices["thrust"],
-                kh * moment / 2 + slices["thrust_moment"],
-            )
-        )
-        return digest, turning + horizontal * surfaces["lever"] - moments * surfaces["taper"]
+        terms["effective"] = np.maximum(effective, least) * slices["shear_lever"]
+
+        def total(values: Floats) -> Floats:
+            return np.add.reduceat(values, surfaces["first"])
+
+        def sideways(force: Floats, moment: Floats) -> Floats:
+            return total(force) * surfaces["lever"] - total(moment) * surfaces["taper"]
+
+        fixed = total(vertical * slices["lever"])
+        fixed += sideways(slices["thrust"], slices["thrust_moment"])
+        loads = (total(width * slices["lever"] * (strip == s)) for s in range(mean.pressure.size))
+        return kernels.Digest(terms, np.column_stack([fixed, sideways(weight, moment), *loads]))
 
 
-def _no_digest() -> tuple[np.ndarray, Floats]:
-    return np.empty(0, kernels.DIGEST), np.empty(0)
+def _no_digest() -> kernels.Digest:
+    return kernels.Digest(np.empty(0, kernels.TERMS), np.empty((0, 0)))
 
 
 def _interslice_function(cuts: Slices, method: str) -> Floats | None:

@@ -26,7 +26,11 @@ class _Factors:
 
     def __call__(self, u: Floats) -> Floats:
         soils, clipped = self.slope.soils_and_clipped(u)
-        return np.column_stack([*(s.factors(soils) for s in self.solvers), clipped.any(axis=1)])
+        # Any order gives the same table. In different ones, threads prepare different designs at
+        # the start of a run, instead of waiting for each other.
+        order = np.random.default_rng().permutation(len(self.solvers))
+        columns = {index: self.solvers[index].factors(soils) for index in order}
+        return np.column_stack([*(columns[index] for index in sorted(order)), clipped.any(axis=1)])
 
 
 class Sampler:
