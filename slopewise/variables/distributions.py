@@ -91,6 +91,8 @@ class Lognormal(Distribution):
 
     def __post_init__(self) -> None:
         require_positive(mean_of_a_lognormal=self.mean, std=self.std)
+        if self.std > 1e6 * self.mean:
+            raise InputError(f"The std, {self.std:g}, is over a million times the mean. Check it.")
 
     @property
     def sigma(self) -> float:

@@ -51,7 +51,19 @@ def test_drafting_gaps_are_closed_and_reported(load, loose, seed):
     slope = load(document, dam())
     assert_same_zones(slope, dam(), 1.5)
     assert len(slope.warnings) > 15
-    assert all(warning.startswith("Closed a gap of") for warning in slope.warnings)
+    assert all(warning.startswith(("Closed a gap", "Moved points")) for warning in slope.warnings)
+    ends = slope.section.ground[[0, -1], 1]
+    assert ends == pytest.approx([184.1, 167.4], abs=0.01)  # the sides are still sides
+
+
+@pytest.mark.parametrize("loose", [False, True])
+@pytest.mark.parametrize("thickness", [0.001, 0.005])
+def test_a_layer_may_pinch_out_more_thinly_than_the_tolerance(load, loose, thickness):
+    fill = [[0, 5.25], [20.5, 5.25], [20.3, 5.25 + thickness], [0, 6]]
+    found = regions(load(drawing([("fill", fill), ("clay", CLAY)], loose=loose)).section)
+    assert found["fill"].area == pytest.approx(20.3 * 0.75 / 2, abs=0.01)
+    [alone] = regions(load(drawing([("fill", fill)], loose=loose)).section).values()
+    assert alone.area == pytest.approx(20.3 * 0.75 / 2, abs=0.01)
 
 
 @pytest.mark.parametrize("owner", ["fill", "clay"])

@@ -104,6 +104,12 @@ def test_layers_give_the_polygons(tmp_path, bottom):
     assert_same_zones(layered(bottom, 0, folder=tmp_path), cutting())
 
 
+def test_points_closer_than_the_tolerance_are_not_gaps():
+    slope = layered(np.linspace([0, 5.25], [20.5, 5.25], 5000), 0)
+    assert_same_zones(slope, cutting(), 1e-3)
+    assert not slope.warnings
+
+
 def test_gaps_at_a_boundarys_ends_are_closed():
     slope = layered([[0.004, 5.25], [20.495, 5.25]], 0)
     assert_same_zones(slope, cutting())

@@ -149,6 +149,7 @@ def test_bad_input_names_its_place_and_remedy(changes, message):
         ({"loads": [{"x": [-5, 2], "pressure": 1}]}, "left out"),
         ({"materials.clay.unit_weight": 2000}, "kN/m3"),
         ({"materials.clay.saturated_unit_weight": 10}, "buoyant"),
+        ({"zones.1.polygon": [[0, 0], [30.8, 0], [30.75, 5.25], [0, 5.25]]}, "right side leans"),
         ({"zones.0.material": "clay"}, "No zone is made of fill"),
         ({COHESION: FIELD, "fields": {"cell_size": [3, 3]}}, "too coarse"),
         ({COHESION: FIELD | {"scale_of_fluctuation": [1e-3, 1e-3]}}, "too coarse"),

@@ -52,15 +52,33 @@ def segments_of(paths: Sequence[Floats]) -> tuple[np.ndarray, Ints]:
     return shapely.linestrings(ends), owner
 
 
+def square_sides(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[Stroke]:
+    """A side that leaned by a hair would count as a cliff, with no support."""
+    x = np.concatenate([stroke.points[:, 0] for stroke in strokes])
+    squared = [replace(stroke, points=stroke.points.copy()) for stroke in strokes]
+    for name, side in (("left", x.min()), ("right", x.max())):
+        offsets = np.abs(x - side)
+        if (most := offsets[offsets <= tolerance].max()) > _ROUNDING:
+            notes.append(f"Moved points by up to {1000 * most:.3g} mm onto the {name} side.")
+        for stroke in squared:
+            stroke.points[np.abs(stroke.points[:, 0] - side) <= tolerance, 0] = side
+    return squared
+
+
 def weld(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[Stroke]:
     """Strokes that pass within `tolerance` of one another now share a point there.
 
     Each gap that this closes is appended to `notes`. A stroke shorter than that is dropped.
     """
     paths = [stroke.path for stroke in strokes]
-    points = np.concatenate(paths)
-    merged = _merge(points, tolerance)
-    gaps = [(merged, np.hypot(*(points - merged).T))]
+    points, owner = np.concatenate(paths), np.repeat(np.arange(len(paths)), list(map(len, paths)))
+    ends = np.array([stroke.points[[0, -1]] for stroke in strokes])[owner]
+    is_end = (points[:, None] == ends).all(axis=2).any(axis=1)
+    merged = _merge(points, np.lexsort((~is_end, owner)), tolerance)
+    # A point that moved onto another of its own line was only drawn densely.
+    own = set(zip(owner.tolist(), *points.T.tolist(), strict=True))
+    thinned = [key in own for key in zip(owner.tolist(), *merged.T.tolist(), strict=True)]
+    gaps = [(merged, np.hypot(*(points - merged).T) * (is_end | ~np.array(thinned)))]
     parts = np.split(merged, np.cumsum([len(path) for path in paths])[:-1])
     kept = [replace(s, points=part, closed=False) for s, part in zip(strokes, parts, strict=True)]
     closed = [old.closed for old, new in zip(strokes, kept, strict=True) if len(new.path) > 1]
@@ -75,10 +93,10 @@ def weld(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[
     ]
 
 
-def _merge(points: Floats, tolerance: float) -> Floats:
-    """Each point moved onto the first that lies within the tolerance."""
+def _merge(points: Floats, order: Ints, tolerance: float) -> Floats:
+    """Each point moved onto the first, in this order, that lies within the tolerance."""
     tree, leader = KDTree(points), np.full(len(points), -1)
-    for index in range(len(points)):
+    for index in order:
         if leader[index] < 0:
             near = np.array(tree.query_ball_point(points[index], tolerance))
             leader[near[leader[near] < 0]] = index
@@ -86,27 +104,26 @@ def _merge(points: Floats, tolerance: float) -> Floats:
 
 
 def _join(paths: list[Floats], tolerance: float) -> tuple[list[Floats], tuple[Floats, Floats]]:
-    """Bend each path through the other paths' points that lie beside it."""
+    """Bend each path through the points that lie beside it."""
     segments, owner = segments_of(paths)
     vertices = shapely.points(np.unique(np.concatenate(paths), axis=0))
     segment, vertex = shapely.STRtree(vertices).query(segments, "dwithin", tolerance)
     distance = shapely.distance(segments[segment], vertices[vertex])
-    # Once for each path, at its nearest segment. A path's own points then sit at a segment's end.
-    order = np.argsort(distance, kind="stable")
-    once = order[np.unique((owner[segment] * len(vertices) + vertex)[order], return_index=True)[1]]
-    segment, vertex, distance = segment[once], vertex[once], distance[once]
     along = shapely.line_locate_point(segments[segment], vertices[vertex], normalized=True)
-    inner = (along > 1e-12) & (along < 1 - 1e-12)
+    inner = np.flatnonzero((along > 1e-12) & (along < 1 - 1e-12))
+    inner = inner[np.argsort(distance[inner], kind="stable")]
+    # Once for each path, at its nearest segment.
+    once = inner[np.unique((owner[segment] * len(vertices) + vertex)[inner], return_index=True)[1]]
     segment, along, added = (
-        segment[inner],
-        along[inner],
-        shapely.get_coordinates(vertices[vertex[inner]]),
+        segment[once],
+        along[once],
+        shapely.get_coordinates(vertices[vertex[once]]),
     )
     points = np.concatenate(paths)
     position = np.concatenate([np.arange(len(points)), segment + owner[segment] + along])
     counts = np.bincount(owner[segment], minlength=len(paths)) + [len(path) for path in paths]
     joined = np.concatenate([points, added])[np.argsort(position, kind="stable")]
-    return np.split(joined, np.cumsum(counts)[:-1].tolist()), (added, distance[inner])
+    return np.split(joined, np.cumsum(counts)[:-1].tolist()), (added, distance[once])
 
 
 def _report(gaps: list[tuple[Floats, Floats]], notes: list[str]) -> None:

@@ -131,7 +131,8 @@ def _strokes(document: Any, scale: float, wanted: Callable[[str, bool], bool]) -
             stroke = Stroke(layer, place, points[:, :2] * scale)
             (hatches if kind == "HATCH" else lines).append(stroke)
     drawn = {stroke.label for stroke in lines}
-    return lines + [stroke for stroke in hatches if stroke.label not in drawn]
+    once = {(s.label, min(s.points.tobytes(), s.points[::-1].tobytes())): s for s in lines}
+    return list(once.values()) + [stroke for stroke in hatches if stroke.label not in drawn]
 
 
 def _entities(

@@ -13,9 +13,16 @@ from slopewise.meshes.files import MESH_SUFFIXES
 from slopewise.meshes.mesh import Mesh
 from slopewise.section import Zone, tile, tiling
 from slopewise.studies.files import drafting
-from slopewise.studies.files.drafting import Stroke, weld
+from slopewise.studies.files.drafting import Stroke, square_sides, weld
 from slopewise.studies.files.drawings import read_strokes
-from slopewise.studies.files.faces import Face, closed_faces, enclosed, face_of, loose_faces
+from slopewise.studies.files.faces import (
+    Face,
+    closed_faces,
+    enclosed,
+    face_of,
+    loose_faces,
+    welded_faces,
+)
 from slopewise.studies.files.labels import Labels
 from slopewise.studies.files.layers import layer_faces, left_to_right
 from slopewise.studies.files.limits import MAX_VERTICES, MAX_ZONES, require_within
@@ -119,7 +126,7 @@ class _Reader:
         for stroke in strokes:
             if stroke.closed and face_of(stroke).polygon.envelope.length < 8 * self.tolerance:
                 raise InputError(f"{stroke.place} is too small to keep. Check its units.")
-        return weld(strokes, self.tolerance, self.notes)
+        return weld(square_sides(strokes, self.tolerance, self.notes), self.tolerance, self.notes)
 
     def _from_zones(self) -> list[Face]:
         strokes = []
@@ -130,7 +137,9 @@ class _Reader:
         drafted = self.options.tolerance or any(
             isinstance(z.polygon, str) for z in self.study.zones
         )
-        return list(map(face_of, self._welded(strokes) if drafted else strokes))
+        if not drafted:
+            return list(map(face_of, strokes))
+        return [face for stroke in self._welded(strokes) for face in welded_faces(stroke)]
 
     def _from_layers(self) -> list[Face]:
         def boundary(place: str, given: Sequence[Sequence[float]] | str) -> Floats:
@@ -193,7 +202,8 @@ class _Reader:
         return loose_faces(soil)
 
     def _one_line(self, layer: str, strokes: list[Stroke]) -> Floats:
-        pieces = [shapely.LineString(s.points) for s in (self._welded(strokes) if strokes else ())]
+        welded = weld(strokes, self.tolerance, self.notes) if strokes else []
+        pieces = [shapely.LineString(s.points) for s in welded]
         line = shapely.line_merge(shapely.union_all(pieces))
         if not isinstance(line, shapely.LineString):
             raise InputError(

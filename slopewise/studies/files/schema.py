@@ -32,7 +32,6 @@ _WANTED = {
     "less_than": "below {lt:g}",
     "less_than_equal": "at most {le:g}",
     "too_short": "a list of at least {min_length:,}",
-    "too_long": "a list of at most {max_length:,}",
 }
 
 
@@ -108,6 +107,8 @@ def _sentence(fault: ErrorDetails) -> str:
         return f"{place} is missing. Add it."
     if kind == "list_type" and isinstance(given, dict) and len(fault["loc"]) == 1:
         return f"{place} is a list of tables. Write [[{place}]], with double brackets."
+    if kind == "too_long":
+        return f"{place} has {len(given):,} entries. Give at most {context['max_length']:,}."
     if kind in _WANTED:
         shown = repr(given) if len(repr(given)) < 60 else f"{repr(given)[:56]} ..."
         return f"{place or 'The study'} must be {_WANTED[kind].format(**context)}, not {shown}."

@@ -30,6 +30,7 @@ def build_section(
     _, bottom, _, top = section.bounds
     if top - bottom > _HIGHEST:
         notes.append(f"The section is {top - bottom:,.0f} m high. Check that it is in metres.")
+    notes += _leaning_sides(section)
     water = crack = None
     if study.water and geometry.phreatic is not None:
         with within("water.phreatic"):
@@ -45,6 +46,22 @@ def build_section(
         _load(f"loads.{i}", load, section, notes) for i, load in enumerate(study.loads, 1)
     )
     return replace(section, water=water, loads=loads, crack=crack)
+
+
+def _leaning_sides(section: Section) -> list[str]:
+    """The ground starts at the outermost point, so a side that leans inward is part of it."""
+    notes = []
+    for name, (end, next_point) in (
+        ("left", section.ground[:2]),
+        ("right", section.ground[:-3:-1]),
+    ):
+        run, rise = abs(next_point[0] - end[0]), next_point[1] - end[1]
+        if 0 < run < 0.02 * rise:
+            notes.append(
+                f"The {name} side leans by {run:.3g} m, so it counts as a free face. "
+                "If the ground goes on beyond it, make it vertical."
+            )
+    return notes
 
 
 def _material(name: str, table: MaterialTable, notes: list[str]) -> Material:
