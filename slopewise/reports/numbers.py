@@ -1,0 +1,94 @@
+"""Numbers and names as an engineer reads them. The terminal and the report both use these."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+
+MISSING = "-"
+
+_UNITS = {
+    "kPa/m": ("cohesion_gradient",),
+    "kPa": ("cohesion", "pressure", "youngs_modulus"),
+    "degrees": ("angle", "dip"),
+    "kN/m³": ("unit_weight",),
+    "kN/m": ("anchor_force",),
+    "m": ("height", "depth", "datum", "fluctuation", "cell_size", "polygon", "phreatic", ".x"),
+}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To some significant digits, with an exponent only where it saves counting zeros."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "infinite" if value > 0 else "-infinite"
+    if 10**digits <= abs(value) + 0.5 < 1e12:
+        return f"{value:,.0f}"
+    return _short_exponent(f"{value + 0.0:.{digits}g}")
+
+
+def given(value: float | None) -> str:
+    """An input, with all the digits that its author is likely to have typed."""
+    return number(value, 6)
+
+
+def factor(value: float | None) -> str:
+    return f"{value:.3f}" if value is not None and math.isfinite(value) else number(value)
+
+
+def index(value: float | None) -> str:
+    return f"{value:.2f}" if value is not None and math.isfinite(value) else number(value)
+
+
+def probability(value: float | None) -> str:
+    if value is None or value in (0, 1) or math.isnan(value):
+        return number(value)
+    if value > 0.999:
+        return f"{value:.{min(2 - math.floor(math.log10(abs(1 - value))), 15)}f}"
+    return f"{value:#.3g}" if value >= 0.01 else _short_exponent(f"{value:.2e}")
+
+
+def odds(value: float) -> str:
+    """Such as "1 in 8,300". Two digits are as many as sampling supports."""
+    return f"1 in {number(float(f'{1 / value:.2g}'), 2)}"
+
+
+def percent(share: float | None) -> str:
+    return MISSING if share is None or math.isnan(share) else f"{number(100 * share, 2)}%"
+
+
+def count(value: float | None) -> str:
+    return MISSING if value is None or math.isnan(value) else f"{value:,.0f}"
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 120:
+        return f"{seconds / 60:.1f} min"
+    return f"{number(seconds, 2)} s" if seconds >= 0.01 else "under 0.01 s"
+
+
+def span(ends: Sequence[float] | None, style: Callable[[float], str] = probability) -> str:
+    return MISSING if ends is None else f"{style(ends[0])} to {style(ends[1])}"
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    return MISSING if value is None else f"{value:+.2f} ± {error or 0:.2f}"
+
+
+def unit_of(name: str) -> str:
+    """The unit of a number in a study file, from its dotted path. Empty if it has none."""
+    path = re.sub(r"(\.(\d+|mean|std|lower|upper))+$", "", f".{name.replace('-', '_')}")
+    return next((unit for unit, endings in _UNITS.items() if path.endswith(endings)), "")
+
+
+def with_unit(name: str) -> str:
+    return f"{name} ({unit})" if (unit := unit_of(name)) else name
+
+
+def printable(text: str) -> str:
+    """Without control characters, which steer a terminal and have no place in XML."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+def _short_exponent(text: str) -> str:
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)

@@ -1,0 +1,22 @@
+"""Each command's result as a sentence, facts and tables. Nothing here imports matplotlib."""
+
+from typing import Any
+
+from slopewise.reports.text import comparisons, design, probability, safety
+from slopewise.reports.text.digest import Digest, Table
+
+__all__ = ["Digest", "Table", "describe"]
+
+# By name, so that one command does not import the analyses of all the others.
+_WRITERS: dict[str, Any] = {
+    "Summary": safety.of_summary,
+    "FactorResult": safety.of_factor,
+    "ProbabilityResult": probability.of_estimate,
+    "SweepResult": probability.of_sweep,
+    "Comparison": comparisons.of_comparison,
+    "DesignResult": design.of_design,
+}
+
+
+def describe(result: Any) -> Digest:
+    return _WRITERS[type(result).__name__](result)

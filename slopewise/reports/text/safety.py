@@ -1,0 +1,116 @@
+"""The words for `check` and `fs`."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from slopewise.reports import numbers
+from slopewise.reports.text.digest import Digest, Fact, Table, facts, filled
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptation import Refinement
+    from slopewise.studies.safety import FactorResult
+    from slopewise.studies.summary import Summary
+
+SOLVERS = {
+    "fem": "finite elements",
+    "bishop": "Bishop's simplified method",
+    "spencer": "Spencer's method",
+    "morgenstern-price": "the Morgenstern-Price method",
+    "rock": "rigid-block equilibrium",
+}
+
+
+def of_summary(summary: "Summary") -> Digest:
+    inputs = len(summary.variables)
+    random = f"{inputs} random input{'s' * (inputs > 1)}" if inputs else "nothing random"
+    if summary.dimension > inputs:
+        random += f" ({summary.dimension:,} values in each sample)"
+    details = [
+        (key.replace("_", " ").capitalize() if key != "kh" else "Seismic kh", _detail(key, value))
+        for key, value in summary.details.items()
+    ]
+    rows = [
+        [
+            each.name,
+            each.distribution,
+            numbers.unit_of(each.name) or numbers.MISSING,
+            numbers.number(each.mean, 5),
+            numbers.number(each.std, 4),
+            numbers.count(each.cells if each.cells > 1 else None),
+        ]
+        for each in summary.variables
+    ]
+    table = Table("Random inputs", ["Input", "Law", "Unit", "Mean", "Std", "Cells"], rows, words=3)
+    return Digest(
+        f"The study is valid, and has {random}. Nothing was solved.",
+        details,
+        filled([table.without_empty_columns(numbers.MISSING)]),
+    )
+
+
+def of_factor(result: "FactorResult") -> Digest:
+    value = numbers.factor(result.factor_of_safety)
+    if result.bracket and math.isinf(result.bracket[1]):
+        value = f"at least {numbers.factor(result.bracket[0])}"
+    return Digest(
+        f"The factor of safety at mean values is {value}, by {SOLVERS[result.solver]}.",
+        [*_search(result), *slide(result), ("Time", numbers.duration(result.seconds))],
+        [refinement_table(result.refinement)] if result.refinement else [],
+    )
+
+
+def slide(result: "FactorResult") -> list[Fact]:
+    """Which way, how deep and how large."""
+    if mechanism := result.mechanism:
+        where = numbers.span(mechanism.extent, "{:.1f}".format)
+        size = f"{numbers.number(mechanism.depth)} m deep, {numbers.number(mechanism.area)} m²"
+        return [("Mechanism", f"slides {mechanism.direction}, {size}, x = {where} m")]
+    if surface := result.surface:
+        where = numbers.span(sorted(surface.points[[0, -1], 0]), "{:.1f}".format)
+        size = f"{numbers.number(surface.depth)} m deep"
+        circle = surface.circle and "centre ({:.2f}, {:.2f}), radius {:.2f} m".format(
+            *surface.circle
+        )
+        return facts(
+            ("Slip surface", f"slides {surface.direction}, {size}, x = {where} m"),
+            ("Circle", circle),
+        )
+    return facts(("Mode", result.mode))
+
+
+def refinement_table(refinement: "Refinement") -> Table:
+    return Table(
+        "Mesh refinement",
+        ["Elements", "Factor of safety"],
+        [[f"{s.elements:,}", numbers.factor(s.factor_of_safety)] for s in refinement.steps],
+        f"The last mesh is estimated to read {numbers.percent(refinement.mesh_error)} high.",
+        words=0,
+    )
+
+
+def _search(result: "FactorResult") -> list[Fact]:
+    if result.solver != "fem":
+        tried = result.surfaces_tried or 0
+        searched = f"{tried:,} tried, {result.surfaces_left_out or 0:,} of them left out"
+        return facts(("Surfaces", tried and (searched if tried > 1 else "one, as given")))
+    assert result.bracket
+    stands, fails = result.bracket
+    associated = result.associated_factor_of_safety
+    differs = associated not in (None, result.factor_of_safety)
+    trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
+    return facts(
+        ("Bracket", math.isfinite(fails) and f"stands at {stands:.4f}, fails at {fails:.4f}"),
+        ("With associated flow", differs and numbers.factor(associated)),
+        ("Search", f"{result.search}, {trials}, {numbers.count(result.iterations)} iterations"),
+        ("Mesh", f"{numbers.count(result.elements)} elements"),
+    )
+
+
+def _detail(key: str, value: Any) -> str:
+    unit = " m" if key == "width" else f" {numbers.unit_of(key)}".rstrip()
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        joint = " to " if unit else ", "
+        return (joint.join(_detail("", item) for item in value) or "none") + unit
+    return numbers.given(value) + unit if isinstance(value, int | float) else str(value)
