@@ -86,7 +86,7 @@ def assess(emulator: Emulator, inflation: float) -> Doubt:
     failed = _realisations(mean[rows], covariance, noise, rng) < 0
     changes = (failed.astype(float) - (mean[rows] < 0)) @ mass
     fall, rise = np.quantile(changes, [0.025, 0.975])
-    probability = float(population.weight[mean < 0].sum())
+    probability = min(float(population.weight[mean < 0].sum()), 1.0)
     high = probability + max(rise, 0.0)
     if probability == 0:
         high = max(high, descent.unseen[1], float(population.weight[bound < 0].sum()))

@@ -14,6 +14,8 @@ from slopewise.reliability.samples import Bounded, Samples
 from slopewise.results import Result
 
 FEW_FAILURES = 10
+# With no failure seen, an upper bound below this is an answer in itself.
+SAFE_ENOUGH = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)

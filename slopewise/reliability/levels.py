@@ -93,12 +93,13 @@ def descend(
             break
         retired.append((level.rows[~inside], level.ancestors[~inside], probability / size))
         probability *= float(inside.mean())
-        unseen = probability * min(1.0, max(share, 3.7 / seeds))
         model.announce(f"Level {number + 1}", size - int(inside.sum()))
         states = level.select(inside)
         level = Level(model, size, seeds, columns, level.table.shape[1])
         chains.fill(level, states, region)
         stuck |= chains.acceptance < STUCK_ACCEPTANCE
+        if not stuck:  # chains that do not move are no evidence
+            unseen = min(unseen, probability * max(share, 3.7 / seeds))
         del states
 
     retired.append((level.rows, level.ancestors, probability / size))

@@ -1,7 +1,7 @@
 """What the Kriging estimators share: the refinement loop and the result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from slopewise.errors import InputError
 from slopewise.reliability.designs import scouts
 from slopewise.reliability.doubt import SURROGATE_LEVELS, Doubt, assess
 from slopewise.reliability.emulator import MOST_SOLVES, Emulator
-from slopewise.reliability.estimate import Estimate, SurrogateCheck, report
+from slopewise.reliability.estimate import SAFE_ENOUGH, Estimate, SurrogateCheck, report
 from slopewise.reliability.levels import Descent, descend
 from slopewise.reliability.model import whole_number
 from slopewise.reliability.samples import binomial_interval
@@ -81,7 +81,7 @@ def refine(
 def final_run(emulator: Emulator) -> Descent:
     """A subset simulation on the surrogate, as large as a fixed amount of arithmetic allows."""
     cost = len(emulator.g) + emulator.model.dimension * (2 + len(emulator.g) / 100)
-    size = int(np.clip(1.5e7 / cost, 2000, 150_000)) // 10 * 10
+    size = int(np.clip(1.5e7 / cost, 2000, 100_000)) // 10 * 10
     return descend(emulator.stand_in(emulator.margin), size, max_levels=SURROGATE_LEVELS)
 
 
@@ -94,7 +94,8 @@ def conclude(emulator: Emulator, method: str, descent: Descent, verdict: Verdict
         count = len(emulator.g) - len(emulator.foreseen)
         interval = binomial_interval(count if probability else 0, count)
     nothing_fails = probability == 0 and not (emulator.g < 0).any()
-    trusted = verdict.passed and (verdict.settled or nothing_fails)
+    if nothing_fails and interval[1] <= SAFE_ENOUGH:
+        verdict = replace(verdict, settled=True)
     spread = math.log(interval[1] / probability) / 1.96 if probability else None
     return report(
         emulator.model,
@@ -102,7 +103,7 @@ def conclude(emulator: Emulator, method: str, descent: Descent, verdict: Verdict
         probability,
         cov=spread,
         interval=interval,
-        converged=trusted,
+        converged=verdict.settled and verdict.passed,
         warnings=_warnings(emulator, verdict, probability, interval[1], nothing_fails),
         basis="Kriging surrogate",
         levels=descent.thresholds,
@@ -149,7 +150,7 @@ def _warnings(
             "Neither the solves nor the surrogate showed a failure. The probability is reported "
             f"as 0, and is below {upper:.2g}."
         )
-    elif not verdict.settled:
+    if not verdict.settled:
         warnings.append(
             f"The surrogate had not converged when the budget of {len(emulator.g)} solves ran "
             "out. Read the interval rather than the value. Raise max_solves, or use subset "

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from slopewise.errors import InputError
-from slopewise.reliability.estimate import FEW_FAILURES, Estimate, summarise
+from slopewise.reliability.estimate import FEW_FAILURES, SAFE_ENOUGH, Estimate, summarise
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.levels import Descent, descend
 from slopewise.reliability.model import Announce, LimitState, Model, between
@@ -75,14 +75,17 @@ def generalized_subset(
 
 def _estimate(model: Model, method: str, descent: Descent) -> Estimate:
     samples, warnings = descent.samples, []
-    failed = bool((samples.g < 0).any())
     if descent.flat[0] and descent.thresholds[-1] >= 0:
         warnings.append(
             f"The chains stalled where g is constant at {descent.thresholds[-1]:.4g}, and found "
             "nothing lower."
         )
     # Chains must freeze as they close in on the minimum of a response that cannot fail.
-    stuck = descent.stuck and failed and len(descent.unseen) == 1
+    cannot_fail = [not (margins < 0).any() for margins in (samples.g, *samples.modes.T)]
+    bounded = [
+        no and bound < SAFE_ENOUGH for no, bound in zip(cannot_fail, descent.unseen, strict=False)
+    ]
+    stuck = descent.stuck and not any(bounded)
     if stuck:
         warnings.append(
             "The chains stalled: at some level almost every move was refused. Check the result "

@@ -83,12 +83,10 @@ class Score(NamedTuple):
 
 def score(estimates, exact):
     """Relative bias with its standard error, coverage, c.o.v. and mean calls of repeated runs."""
-    ratios = np.array([estimate.probability_of_failure for estimate in estimates]) / exact
-    held = [e.interval[0] <= exact <= e.interval[1] for e in estimates if e.interval]
-    return Score(
-        ratios.mean() - 1,
-        ratios.std() / len(ratios) ** 0.5,
-        np.mean(held) if held else None,
-        ratios.std(),
-        np.mean([estimate.evaluations for estimate in estimates]),
-    )
+    runs = [(each.probability_of_failure, each.interval, each.evaluations) for each in estimates]
+    values, intervals, calls = zip(*runs, strict=True)
+    ratios = np.array(values) / exact
+    held = [low <= exact <= high for low, high in filter(None, intervals)]
+    coverage = np.mean(held) if held else None
+    spread = ratios.std()
+    return Score(ratios.mean() - 1, spread / len(runs) ** 0.5, coverage, spread, np.mean(calls))
