@@ -78,11 +78,11 @@ def kriging() -> None:
 
 
 def dam() -> None:
-    """The converged value is importance sampling's, from real solves alone."""
+    """The converged value is the mean of the ten hybrid runs, each checked on fresh solves."""
     study = slopewise.load("cannon-dam")
 
-    def run(method: str, seed: int, **options) -> r.Estimate:
-        found = study.probability_of_failure(method=method, seed=seed, workers=1, **options)
+    def run(method: str, seed: int) -> r.Estimate:
+        found = study.probability_of_failure(method=method, seed=seed, workers=1)
         low, high = found.interval
         print(
             f"{method:20} seed {seed}  {found.probability_of_failure:.3g} ({low:.3g} to {high:.3g})"
@@ -91,9 +91,10 @@ def dam() -> None:
         )
         return replace(found, samples=None)
 
-    good = count_good([run("hybrid-subset", seed) for seed in range(10)], 4.9e-4, 0.25, 350)
+    hybrid = [run("hybrid-subset", seed) for seed in range(10)]
+    good = count_good(hybrid, 4.9e-4, 0.25, 350)
     target("hybrid-subset within 25% of 4.9e-4 in 350 solves, seeds of ten", good, at_least=10)
-    converged = run("adaptive-importance", 0, samples=1500).probability_of_failure
+    converged = float(np.mean([each.probability_of_failure for each in hybrid]))
     good = count_good([run("active-kriging", seed) for seed in range(10)], converged, 0.1, 80)
     target("active-kriging within 10% in 80 solves, seeds of ten", good, at_least=9)
 

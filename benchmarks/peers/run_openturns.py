@@ -27,13 +27,12 @@ def main(problem: str, samples: int, runs: int) -> dict:
         ot.RandomGenerator.SetSeed(seed)
         simulation = ot.SubsetSampling(event)
         simulation.setConditionalProbability(0.1)
-        # A block is one step of every chain, as in slopewise.
-        simulation.setBlockSize(samples // 10)
-        simulation.setMaximumOuterSampling(10)
+        # With blocks of 100 it sometimes stops on a negative variance, so its default of 1 stays.
+        simulation.setMaximumOuterSampling(samples)
         before = g.getEvaluationCallsNumber()
         simulation.run()
         result = simulation.getResult()
-        value, half = result.getProbabilityEstimate(), result.getConfidenceLength(0.95) / 2
+        value, half = result.getProbabilityEstimate(), 1.96 * result.getStandardDeviation()
         rows.append([value, value - half, value + half, g.getEvaluationCallsNumber() - before])
     seconds = time.process_time() - start
     return {"name": f"OpenTURNS {ot.__version__}", "runs": rows, "cpu_seconds": seconds}

@@ -129,7 +129,8 @@ class Chains:
             for block in self.model.blocks(len(states.rows)):
                 moved += self._step(states, block, region)
                 level.add(states, block, self.record.add(states.u[block], states.table[block]))
-            error = moved / len(states.rows) - ACCEPTANCE
+            # A ratio, so that steps shrink fast enough to follow a region that closes to a point.
+            error = math.log((moved / len(states.rows) + 0.05) / (ACCEPTANCE + 0.05)) / 2
             gain = min(1.0, len(states.rows) / 10) / math.sqrt(step + 1)
             self.spread = min(1.0, self.spread * math.exp(gain * error))
             moves += moved
