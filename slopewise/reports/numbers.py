@@ -40,12 +40,12 @@ def index(value: float | None) -> str:
     return f"{value:.2f}" if value is not None and math.isfinite(value) else number(value)
 
 
-def probability(value: float | None) -> str:
+def probability(value: float | None, digits: int = 3) -> str:
     if value is None or value in (0, 1) or math.isnan(value):
         return number(value)
     if value > 0.999:
         return f"{value:.{min(2 - math.floor(math.log10(abs(1 - value))), 15)}f}"
-    return f"{value:#.3g}" if value >= 0.01 else _short_exponent(f"{value:.2e}")
+    return f"{value:#.{digits}g}" if value >= 0.01 else _short_exponent(f"{value:.{digits - 1}e}")
 
 
 def odds(value: float) -> str:

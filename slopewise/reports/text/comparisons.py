@@ -1,15 +1,109 @@
 """The words for `compare`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import numbers
-from slopewise.reports.text.digest import Digest, Table
+from slopewise.reports.text.digest import Digest, Table, facts
+
+if TYPE_CHECKING:
+    from slopewise.studies.comparisons import Comparison
 
 
-def of_comparison(result: Any) -> Digest:
-    rows = [row.to_dict() for row in result.rows]
+def of_comparison(result: "Comparison") -> Digest:
+    writers = {"searches": _searches, "methods": _methods, "surrogates": _surrogates}
+    answer, table = writers[result.kind](result.rows)
+    reference = numbers.probability(result.reference_probability)
+    interval = numbers.span(result.reference_interval)
+    samples = "Held-out solves" if result.kind == "surrogates" else "Samples"
+    lines = facts(
+        ("Reference probability", result.reference_interval and f"{reference} ({interval})"),
+        (samples, result.samples and numbers.count(result.samples)),
+        ("Runs of each", result.repeats and numbers.count(result.repeats)),
+        ("Mesh", result.elements and f"{result.elements:,} elements"),
+        ("Time", numbers.duration(result.seconds)),
+        ("Seed", str(result.seed)),
+    )
+    return Digest(answer, lines, [table.without_empty_columns(numbers.MISSING)])
+
+
+def _searches(rows: Any) -> tuple[str, Table]:
+    fastest = min(rows, key=lambda row: row.seconds)
+    largest = max(abs(row.largest_difference) for row in rows)
+    answer = (
+        f"The fastest search is {fastest.name}, at {numbers.number(fastest.seconds, 2)} s a "
+        f"sample. No factor differs from the direct search's by more than {largest:.3f}."
+    )
     cells = [
-        [numbers.number(v) if isinstance(v, float) else str(v) for v in r.values()] for r in rows
+        [
+            row.name,
+            numbers.number(row.tolerance, 2),
+            f"{row.trials:.1f}",
+            numbers.count(row.iterations),
+            f"{row.seconds:.3f}",
+            numbers.factor(row.factor_of_safety),
+            f"{row.largest_difference:+.3f}",
+        ]
+        for row in rows
     ]
-    table = Table(result.kind.capitalize(), [key.replace("_", " ") for key in rows[0]], cells)
-    return Digest(f"The {result.kind}, side by side.", [], [table])
+    headings = ["Search", "Tolerance", "Trials", "Iterations", "Time (s)", "Factor", "Worst gap"]
+    note = "Means for one sample on one core. The gap is from the direct search's factor."
+    return answer, Table("Searches", headings, cells, note)
+
+
+def _methods(rows: Any) -> tuple[str, Table]:
+    answer = "No method gave a result."
+    if solved := [row for row in rows if row.probability_of_failure is not None]:
+        values = [row.probability_of_failure for row in solved]
+        solves = [row.evaluations for row in solved]
+        answer = (
+            f"The methods give {_range(values, numbers.probability)} for the probability of "
+            f"failure, from {_range(solves, numbers.count)} solves a run."
+        )
+    cells = [
+        [
+            row.name + "*" * bool(row.unconverged),
+            numbers.probability(row.probability_of_failure),
+            numbers.span(row.interval, lambda end: numbers.probability(end, 2)),
+            numbers.percent(row.scatter),
+            numbers.count(row.evaluations),
+            numbers.number(row.seconds, 2),
+        ]
+        for row in rows
+    ]
+    note = "Means for one run. Scatter is the coefficient of variation from seed to seed."
+    if doubtful := [f"{row.unconverged} of {row.name}" for row in rows if row.unconverged]:
+        note += f" *Runs that did not converge: {', '.join(doubtful)}."
+    headings = ["Method", "Estimate", "95% interval", "Scatter", "Solves", "Time (s)"]
+    return answer, Table("Methods", headings, cells, note)
+
+
+def _surrogates(rows: Any) -> tuple[str, Table]:
+    size = max(row.training_solves for row in rows)
+    best = min((r for r in rows if r.training_solves == size), key=lambda r: r.error_near_failure)
+    answer = (
+        f"With {size:,} training solves, {best.name} is the most accurate near failure: its error "
+        f"there is {numbers.number(best.error_near_failure, 2)} of the factor's standard deviation."
+    )
+    cells = [
+        [
+            row.name,
+            numbers.count(row.training_solves),
+            f"{row.error:.3f}",
+            f"{row.error_near_failure:.3f}",
+            f"{row.bias_near_failure:+.3f}",
+            numbers.probability(row.probability_of_failure),
+            numbers.MISSING if row.probability_error is None else f"{row.probability_error:+,.0%}",
+            f"{row.coverage:.0%}",
+        ]
+        for row in rows
+    ]
+    headings = ["Surrogate", "Solves", "Error", "Near failure", "Bias there", "Pf", "Its error"]
+    note = (
+        "Errors are root mean squares over the factor's standard deviation. A bias above 0 is "
+        "unsafe. Cover is the share of held-out solves in the predicted 95% band."
+    )
+    return answer, Table("Surrogates", [*headings, "Cover"], cells, note)
+
+
+def _range(values: list[float], style: Any) -> str:
+    return " to ".join(dict.fromkeys((style(min(values)), style(max(values)))))

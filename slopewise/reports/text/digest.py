@@ -1,7 +1,7 @@
 """What there is to say about a result, before any layout."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 Fact = tuple[str, str]
 
@@ -25,7 +25,7 @@ class Table:
 class Digest:
     answer: str  # one plain sentence
     facts: Sequence[Fact]
-    tables: Sequence[Table] = field(default=())
+    tables: list[Table]
 
 
 def facts(*pairs: tuple[str, object]) -> list[Fact]:

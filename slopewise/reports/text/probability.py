@@ -86,7 +86,8 @@ def _safety_ratio(result: "ProbabilityResult") -> str | None:
         return None
     interval = numbers.span(result.safety_ratio_interval, numbers.factor)
     target = numbers.number(result.target_probability)
-    return f"{numbers.factor(result.safety_ratio)} ({interval}) at a probability of {target}"
+    text = f"{numbers.factor(result.safety_ratio)} ({interval}) at a probability of {target}"
+    return f"{text}, as 1 + the margin" if result.solver == "rock" else text
 
 
 def _mesh_error(result: "ProbabilityResult") -> str | None:

@@ -25,10 +25,6 @@ def of_summary(summary: "Summary") -> Digest:
     random = f"{inputs} random input{'s' * (inputs > 1)}" if inputs else "nothing random"
     if summary.dimension > inputs:
         random += f" ({summary.dimension:,} values in each sample)"
-    details = [
-        (key.replace("_", " ").capitalize() if key != "kh" else "Seismic kh", _detail(key, value))
-        for key, value in summary.details.items()
-    ]
     rows = [
         [
             each.name,
@@ -43,9 +39,16 @@ def of_summary(summary: "Summary") -> Digest:
     table = Table("Random inputs", ["Input", "Law", "Unit", "Mean", "Std", "Cells"], rows, words=3)
     return Digest(
         f"The study is valid, and has {random}. Nothing was solved.",
-        details,
+        details(summary.details),
         filled([table.without_empty_columns(numbers.MISSING)]),
     )
+
+
+def details(summary: dict[str, Any]) -> list[Fact]:
+    return [
+        ("Seismic kh" if key == "kh" else key.replace("_", " ").capitalize(), _detail(key, value))
+        for key, value in summary.items()
+    ]
 
 
 def of_factor(result: "FactorResult") -> Digest:

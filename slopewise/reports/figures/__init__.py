@@ -1,0 +1,33 @@
+"""Every figure of the reports. Each call draws on `ax`, or on new axes, and returns the axes."""
+
+from slopewise.reports.figures.comparisons import comparison
+from slopewise.reports.figures.design import domains, equivalence
+from slopewise.reports.figures.fields import field, importance
+from slopewise.reports.figures.ground import section
+from slopewise.reports.figures.probability import (
+    design_point,
+    distribution,
+    modes,
+    sensitivities,
+    surrogate,
+    sweep,
+)
+from slopewise.reports.figures.rock import wedge_plan
+from slopewise.reports.figures.slides import mechanism
+
+__all__ = [
+    "comparison",
+    "design_point",
+    "distribution",
+    "domains",
+    "equivalence",
+    "field",
+    "importance",
+    "mechanism",
+    "modes",
+    "section",
+    "sensitivities",
+    "surrogate",
+    "sweep",
+    "wedge_plan",
+]

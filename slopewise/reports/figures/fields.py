@@ -1,0 +1,87 @@
+"""Values on the cells of random fields."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import PathPatch
+from numpy.typing import ArrayLike
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.reports import numbers
+from slopewise.reports.figures import canvas
+from slopewise.reports.figures.ground import ground_axes, outline, region
+from slopewise.reports.subjects import importance_densities, soil_slope
+from slopewise.studies.soil_slope import FieldValues, SoilSlope
+
+BLUES = ("#f7f4ec", "#9ecae1", "#3182bd", "#08306b")
+
+
+def field(
+    study: Any, u: ArrayLike, name: str | None = None, *, ax: Axes | None = None, bar: bool = True
+) -> Axes:
+    """One sample's field, from its standard normals `u`.
+
+    `name` is a variable ("clay.cohesion"), or a property of every material ("cohesion"). The
+    colours span the 1st to the 99th percentile, so they mean the same in every sample.
+    """
+    slope = soil_slope(study)
+    known = field_names(slope)
+    canvas.require(known, "the study has no random field")
+    name = name or known[0].rpartition(".")[2]
+    if not (chosen := [each for each in known if f".{each}".endswith(f".{name}")]):
+        raise InputError(f"'{name}' is not a random field. {suggestion(name, known)}")
+    sample, layers = slope.realisation(np.asarray(u, dtype=float)), {}
+    for each in chosen:
+        values, material = sample[each], slope.inputs[each].material
+        assert isinstance(values, FieldValues) and material is not None
+        layers[material] = values.values
+    laws = {each: slope.variables[each].distribution for each in chosen}
+    ends = [slope.inputs[each].clip(law.quantile([0.01, 0.99])) for each, law in laws.items()]
+    ax = ground_axes(ax, slope.section)
+    picture = _cells(ax, slope, layers, cmap="cividis", clim=(np.min(ends), np.max(ends)))
+    if bar:
+        canvas.colour_bar(ax, picture, numbers.with_unit(name))
+    return ax
+
+
+def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
+    """Where the strength governs failure: the share of the resistance in each square metre."""
+    slope = soil_slope(study)
+    canvas.require(getattr(result, "importance_map", ()), "the result has no importance map")
+    layers = {index: 100 * x for index, x in importance_densities(slope, result).items()}
+    ax = ground_axes(ax, slope.section)
+    colours = LinearSegmentedColormap.from_list("blues", BLUES)
+    highest = max(layer.max() for layer in layers.values())
+    picture = _cells(ax, slope, layers, cmap=colours, clim=(0, highest))
+    canvas.colour_bar(ax, picture, "Share of the resistance (% per m²)")
+    return ax
+
+
+def field_names(slope: SoilSlope) -> list[str]:
+    return [variable.name for variable in slope.variables.variables if variable.field]
+
+
+def _cells(ax: Axes, slope: SoilSlope, layers: Mapping[int, Floats], **colours: Any) -> Any:
+    """Each material's values, cut to its zones. The other materials are grey."""
+    limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
+    left, bottom, right, top = slope.section.bounds
+    for index, grid in enumerate(slope.cells.grids):
+        shape = region(slope.section, index)
+        if index not in layers:
+            ax.add_patch(PathPatch(shape, facecolor="#e4e4e4", linewidth=0))
+            continue
+        extent = (left, right, bottom, top)
+        if grid:
+            width, height = grid.dx * grid.columns, grid.dy * grid.rows
+            extent = (grid.left, grid.left + width, grid.bottom, grid.bottom + height)
+        picture = ax.imshow(
+            layers[index], origin="lower", extent=extent, interpolation="nearest", **colours
+        )
+        picture.set_clip_path(shape, ax.transData)
+    outline(ax, slope.section)
+    ax.set(**limits)
+    return picture

@@ -1,0 +1,130 @@
+"""How the slope fails: the finite elements' mechanism, and the critical slip surface."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import PathPatch
+from numpy.typing import ArrayLike
+
+from slopewise.errors import SlopewiseError
+from slopewise.reports import numbers
+from slopewise.reports.figures import canvas
+from slopewise.reports.figures.canvas import INK, RED, Entries
+from slopewise.reports.figures.ground import FILLS, ground_axes, outline, region
+from slopewise.reports.subjects import soil_slope, solved_sample, solved_soils
+from slopewise.section import Section, Soils
+from slopewise.studies.soil_slope import SoilSlope
+
+if TYPE_CHECKING:
+    from slopewise.fem import Mechanism
+    from slopewise.lem import SlipSurface
+
+HEAT = ("#f7f4ec", "#fdd98a", "#f59a36", "#cc4c02", "#7f2704")
+ARROWS_ACROSS = 36
+
+
+def mechanism(
+    study: Any,
+    result: Any,
+    *,
+    u: ArrayLike | None = None,
+    circle: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """The slide of a factor of safety, or of a probability's typical failing sample.
+
+    With `circle`, a mechanism is joined by Bishop's critical circle in the same soil. For a
+    result of `Study.analyse(u)`, that needs the same `u`.
+    """
+    slope, solved = soil_slope(study), solved_sample(result)
+    canvas.require(solved and (solved.mechanism or solved.surface), "the result has no slide")
+    assert solved
+    ax, ground = ground_axes(ax, slope.section), slope.section
+    factor = f"factor of safety {numbers.factor(solved.factor_of_safety)}"
+    if solved.mechanism:
+        _heat(ax, solved.mechanism)
+        _arrows(ax, ground, solved.mechanism)
+        (key,) = ax.plot([], [], color=HEAT[2], linewidth=6, solid_capstyle="butt")
+        entries = [(key, f"Finite elements: {factor}")]
+        if circle and u is not None:
+            entries += _bishop(ax, slope, slope.soils(np.reshape(u, (1, -1)).astype(float)))
+        elif circle and result.options:
+            entries += _bishop(ax, slope, solved_soils(slope, result))
+    else:
+        assert solved.surface
+        for index in range(len(ground.materials)):
+            fill = FILLS[index % len(FILLS)]
+            ax.add_patch(PathPatch(region(ground, index), facecolor=fill, alpha=0.35, linewidth=0))
+        entries = [(_mass(ax, ground, solved.surface), f"{solved.solver.title()}: {factor}")]
+    canvas.legend(ax, [*entries, *outline(ax, ground)], columns=2)
+    return ax
+
+
+def _heat(ax: Axes, found: "Mechanism") -> None:
+    """Each element's value at its centre, blended toward its neighbours' at the corners."""
+    mesh, density = found.mesh, found.dissipation / found.mesh.areas
+    corners = np.where(
+        mesh.is_triangle[:, None], mesh.elements[:, [0, 1, 2, 2]], mesh.elements[:, :4]
+    )
+    size = len(mesh.nodes)
+    total = np.bincount(corners.ravel(), np.repeat(density, 4), size)
+    values = np.r_[total / np.maximum(np.bincount(corners.ravel(), minlength=size), 1), density]
+    centres = np.broadcast_to(size + np.arange(len(mesh))[:, None], corners.shape)
+    fans = np.stack([corners, np.roll(corners, -1, axis=1), centres], axis=2).reshape(-1, 3)
+    # A singular corner would otherwise take the whole scale, and leave the band pale.
+    order = np.argsort(density)
+    high = density[order][np.searchsorted(np.cumsum(found.dissipation[order]), 0.85)] or 1
+    x, y = np.vstack([mesh.nodes, mesh.centres]).T
+    picture = ax.tripcolor(
+        x,
+        y,
+        np.clip(values / high, 0, 1),
+        triangles=fans[fans[:, 0] != fans[:, 1]],
+        shading="gouraud",
+        cmap=LinearSegmentedColormap.from_list("heat", HEAT),
+        clim=(0, 1),
+        rasterized=True,
+    )
+    canvas.colour_bar(ax, picture, "Plastic work per area (relative)")
+
+
+def _arrows(ax: Axes, ground: Section, found: "Mechanism") -> None:
+    """At the nodes nearest to an even grid, so that a refined mesh does not crowd them."""
+    left, bottom, right, top = ground.bounds
+    pitch = max(right - left, 1.8 * (top - bottom)) / ARROWS_ACROSS
+    place = (found.mesh.nodes - (left, bottom)) / pitch
+    order = np.argsort(np.hypot(*(place % 1 - 0.5).T))
+    nodes = order[np.unique(place[order].astype(int), axis=0, return_index=True)[1]]
+    speed = np.hypot(*found.displacement[nodes].T)
+    moving = speed > 0.12 * speed.max()
+    if not moving.any():
+        return
+    usual = np.quantile(speed[moving], 0.8)
+    step = found.displacement[nodes[moving]] / np.maximum(speed[moving], usual)[:, None]
+    scale: Any = {"angles": "xy", "scale_units": "xy", "scale": 1.3 / pitch, "units": "inches"}
+    origins = found.mesh.nodes[nodes[moving]]
+    ax.quiver(*origins.T, *step.T, color="#444444", width=0.008, headwidth=4.5, zorder=4, **scale)
+
+
+def _bishop(ax: Axes, slope: SoilSlope, soils: Soils) -> Entries:
+    from slopewise.lem import SliceModel
+
+    try:
+        found = SliceModel(slope.section, slope.cells, method="bishop").analyse(soils)
+    except SlopewiseError:
+        found = None
+    if found is None or found.surface is None:
+        return [(ax.plot([], [], " ")[0], "Bishop's method finds no circle")]
+    (line,) = ax.plot(*found.surface.points.T, "--", color=INK, linewidth=1.5, zorder=5)
+    return [(line, f"Bishop's circle: factor of safety {numbers.factor(found.factor_of_safety)}")]
+
+
+def _mass(ax: Axes, ground: Section, surface: "SlipSurface") -> Any:
+    points = surface.points if surface.direction == "right" else surface.points[::-1]
+    x = ground.ground[:, 0]
+    above = ground.ground[(x >= points[0, 0]) & (x <= points[-1, 0])]
+    mass = np.vstack([points, above[::-1]])
+    ax.fill(*mass.T, facecolor=(RED, 0.16), edgecolor=(RED, 0.45), hatch="||", linewidth=0)
+    return ax.plot(*points.T, color="#a33f00", linewidth=2, zorder=5)[0]

@@ -1,0 +1,160 @@
+"""How a result was found, with the limits and the sources of each method."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from slopewise.reports.subjects import drawn_slope
+
+SOURCES = {
+    "Au and Beck (2001)": "Probabilistic Engineering Mechanics 16(4)",
+    "Bishop (1955)": "Géotechnique 5(1)",
+    "Bucher and Bourgund (1990)": "Structural Safety 7(1)",
+    "Cao, Zhou and Li (2023)": "Chinese Journal of Geotechnical Engineering 45(8)",
+    "Cheng, Zhou, Wen and Huang (2010)": "Chinese Journal of Rock Mechanics and Engineering 29(6)",
+    "Du, Xu, Luo and Li (2018)": (
+        "Journal of China Institute of Water Resources and Hydropower Research 16(1)"
+    ),
+    "Griffiths and Lane (1999)": "Géotechnique 49(3)",
+    "Hasofer and Lind (1974)": "Journal of the Engineering Mechanics Division 100(1)",
+    "Jimenez-Rodriguez, Sitar and Chacon (2006)": (
+        "International Journal of Rock Mechanics and Mining Sciences 43(6)"
+    ),
+    "Li, Ma and Cao (2015)": "Computers and Structures 153",
+    "Low (1997)": "Journal of Geotechnical and Geoenvironmental Engineering 123(6)",
+    "Morgenstern and Price (1965)": "Géotechnique 15(1)",
+    "Rasmussen and Williams (2006)": "Gaussian Processes for Machine Learning, MIT Press",
+    "Spencer (1967)": "Géotechnique 17(1)",
+    "Tschuchnigg, Schweiger and Sloan (2015)": "Computers and Geotechnics 70",
+    "Tvedt (1990)": "Journal of Engineering Mechanics 116(6)",
+    "Wu (1994)": "AIAA Journal 32(8)",
+    "Yang, Li, Cao and Tang (2018)": "Chinese Journal of Rock Mechanics and Engineering 37(3)",
+}
+
+_SLICES = "The factor is that of the worst surface tried. One of another shape may be worse."
+_RIGOROUS = f"which balances both forces and moments. {_SLICES}"
+_TRIALS = (
+    "Each trial factor is solved by viscoplastic iteration, and fails if that does not settle "
+    "within its limit. "
+)
+_STEPS = {
+    "fem": (
+        "Finite-element strength reduction in plane strain, with Mohr-Coulomb soil, after "
+        "Griffiths and Lane (1999). The factor of safety is the largest number by which cohesion "
+        "and tan(friction angle) can be divided with the slope still standing. The base is fixed "
+        "and the sides are on rollers. A coarse mesh tends to read high."
+    ),
+    "direct": (
+        "The direct search finds that factor as the optimum of a cone program. Where dilation is "
+        "below friction it uses Davis's strengths, after Tschuchnigg, Schweiger and Sloan (2015)."
+    ),
+    "bisection": f"{_TRIALS}Bisection halves the bracket, as in Du, Xu, Luo and Li (2018).",
+    "sifting": f"{_TRIALS}Sifting steps through the factors, after Du, Xu, Luo and Li (2018).",
+    "bishop": f"The simplified method of slices of Bishop (1955). {_SLICES}",
+    "spencer": f"The method of slices of Spencer (1967), {_RIGOROUS}",
+    "morgenstern-price": (f"The method of slices of Morgenstern and Price (1965), {_RIGOROUS}"),
+    "rock-wedge": (
+        "A rigid wedge between two joints, in the closed form of Low (1997). It slides on both "
+        "joints or on one, or floats. It has no tension crack, anchor or seismic load."
+    ),
+    "rock-plane": (
+        "Two rigid blocks on one plane, after Jimenez-Rodriguez, Sitar and Chacon (2006). The "
+        "slope fails when the lower block slides. That block's margin is its resisting force less "
+        "its driving force, over its weight's component along the plane."
+    ),
+    "subset": (
+        "Subset simulation, after Au and Beck (2001), reaches a small probability through levels "
+        "of Markov chains. The interval allows for their correlation within and between levels."
+    ),
+    "generalized-subset": (
+        "Generalized subset simulation gives every mode's probability and the system's from one "
+        "run, after Li, Ma and Cao (2015) and Yang, Li, Cao and Tang (2018)."
+    ),
+    "hybrid-subset": (
+        "Hybrid subset simulation, after Du, Xu, Luo and Li (2018), runs the subset simulation of "
+        "Au and Beck (2001) on a surrogate, which real solves refine near failure. The interval "
+        "includes the surrogate's error as well as that of sampling."
+    ),
+    "Kriging": "The surrogate is Kriging, as described by Rasmussen and Williams (2006).",
+    "mechanism": (
+        "The surrogate is built from the mechanisms and gradients of the real solves. Fresh solves "
+        "near failure test it, and correct the estimate."
+    ),
+    "active-kriging": (
+        "Active learning adds real solves only where the surrogate cannot tell whether the slope "
+        "fails, until the probability is no longer in doubt."
+    ),
+    "monte-carlo": "Monte Carlo simulation counts the failures among independent samples.",
+    "latin-hypercube": "Latin hypercube sampling counts the failures among stratified samples.",
+    "form": (
+        "The first-order method of Hasofer and Lind (1974) takes the limit state as flat at the "
+        "most likely failure. Its error is not known, so it has no interval."
+    ),
+    "sorm": (
+        "The second-order method takes the limit state as a paraboloid at the most likely failure, "
+        "and integrates it after Tvedt (1990). Its error is not known, so it has no interval."
+    ),
+    "importance": (
+        "Importance sampling draws weighted samples around the most likely failures. It can miss "
+        "a way of failing that the search for those did not find."
+    ),
+    "adaptive-importance": (
+        "Adaptive importance sampling, after Wu (1994), samples beyond the most likely failures, "
+        "and then in ever wider shells around them."
+    ),
+    "response-surface": (
+        "Quadratic surfaces, after Bucher and Bourgund (1990), find the most likely failure. "
+        "Weighted samples are then drawn around it, after Cheng, Zhou, Wen and Huang (2010)."
+    ),
+    "fields": "Each random field is constant in each cell of its own grid, whatever the solver.",
+    "sensitivities": "The sensitivities come from the failing samples, after Wu (1994).",
+    "design": (
+        "The test and the calibration follow Cao, Zhou and Li (2023). Every design is sampled with "
+        "the same random numbers, by the subset simulation of Au and Beck (2001). The accepted "
+        "domains come from surfaces fitted to the tested designs."
+    ),
+    "searches": (
+        "Every search solves the same samples on the same mesh. The direct search finds the factor "
+        "as the optimum of a cone program. Bisection and sifting try factors in turn, by "
+        "viscoplastic iteration. Rows marked as published use the settings of Du, Xu, Luo and Li "
+        "(2018)."
+    ),
+    "methods": (
+        "Every method runs on the same model, once for each seed. Any rows named published are "
+        "the strategies of Du, Xu, Luo and Li (2018)."
+    ),
+    "surrogates": (
+        "Every surrogate is fitted to the same plain samples, with no refinement near failure. It "
+        "is judged on solves that it has not seen: ordinary ones, and likely failures. The "
+        "reference probability is that of the study's default method."
+    ),
+    "scope": (
+        "The probability covers the inputs listed as random. It leaves out errors in the geometry, "
+        "in the chosen distributions and in the mechanical model."
+    ),
+}
+
+
+def method(subject: Any, result: Any) -> tuple[list[str], list[str]]:
+    """Paragraphs, and the references that they cite."""
+    if not hasattr(result, "options"):
+        return [], []
+    keys = dict.fromkeys(_keys(drawn_slope(subject), result))
+    steps = [_STEPS[key] for key in keys if key in _STEPS]
+    return steps, [f"{who}. {where}." for who, where in SOURCES.items() if who in " ".join(steps)]
+
+
+def _keys(slope: Any, result: Any) -> Iterator[Any]:
+    yield getattr(slope, "kind", None)
+    compared = getattr(result, "kind", None)
+    yield result.options.get("solver")
+    yield compared != "searches" and result.options.get("search")
+    yield compared
+    if hasattr(result, "factor_of_safety") or compared == "searches":
+        return
+    yield slope.variables.has_fields and "fields"
+    yield getattr(result, "method", None)
+    if hasattr(result, "basis"):
+        yield result.basis.split()[0]
+        yield result.sensitivities and "sensitivities"
+    yield hasattr(result, "calibrations") and "design"
+    yield "scope"

@@ -1,0 +1,57 @@
+"""The mesh and its fields, for ParaView."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.meshes import Mesh
+from slopewise.reports.subjects import importance_densities, solved_sample, solved_soils
+from slopewise.studies.soil_slope import SoilSlope
+
+
+def write_vtu(path: Path, slope: SoilSlope, result: Any, mesh: Mesh) -> None:
+    """The soil and mechanism are those of the result's one fully solved sample."""
+    import meshio
+
+    at_nodes, in_elements = {}, _soil(slope, result, mesh)
+    if (solved := solved_sample(result)) and solved.mechanism:
+        at_nodes["displacement"] = _in_space(solved.mechanism.displacement)
+        in_elements["dissipation"] = solved.mechanism.dissipation / mesh.areas
+    if getattr(result, "importance_map", ()):
+        in_elements["importance"] = _importance(slope, result, mesh)
+    kinds = [("quad8", ~mesh.is_triangle, 8), ("triangle6", mesh.is_triangle, 6)]
+    kinds = [kind for kind in kinds if kind[1].any()]
+    meshio.Mesh(
+        _in_space(mesh.nodes),
+        [(name, mesh.elements[rows, :nodes]) for name, rows, nodes in kinds],
+        point_data=at_nodes,
+        cell_data={key: [x[rows] for _, rows, _ in kinds] for key, x in in_elements.items()},
+    ).write(path, "vtu")
+
+
+def _soil(slope: SoilSlope, result: Any, mesh: Mesh) -> dict[str, Any]:
+    """At each element's centre."""
+    soils, (x, y) = solved_soils(slope, result), mesh.centres.T
+    cell = slope.cells.locate(mesh.material, x, y)
+    datum = np.array([material.cohesion_datum for material in slope.section.materials])
+    depth = np.maximum(datum[mesh.material] - y, 0)
+    wet = y < slope.section.water_level(x)
+    return {
+        "material": mesh.material + 1,
+        "cohesion": soils.cohesion[0, cell] + soils.cohesion_gradient[0, cell] * depth,
+        "friction_angle": np.degrees(np.arctan(soils.tan_phi[0, cell])),
+        "unit_weight": soils.unit_weights[0, cell + wet * slope.cells.count],
+    }
+
+
+def _importance(slope: SoilSlope, result: Any, mesh: Mesh) -> Floats:
+    by_cell = np.zeros(slope.cells.count)
+    for index, density in importance_densities(slope, result).items():
+        by_cell[slope.cells.span(index)] = density.ravel()
+    return by_cell[slope.cells.locate(mesh.material, *mesh.centres.T)]
+
+
+def _in_space(plane: Floats) -> Floats:
+    return np.column_stack([plane, np.zeros(len(plane))])
