@@ -15,9 +15,15 @@ from slopewise.lem.fixed import fixed_circle, fixed_polyline
 from slopewise.lem.frame import Frame
 from slopewise.lem.kernels import UNDRIVEN, UNSOLVED
 from slopewise.lem.repertoire import rehearse
-from slopewise.lem.result import SliceResult, describe, m_alpha_warnings, search_warnings
+from slopewise.lem.result import (
+    SliceResult,
+    describe,
+    m_alpha_warnings,
+    search_warnings,
+    wedge_warnings,
+)
 from slopewise.lem.search import Leads, Search, Slicer
-from slopewise.lem.shapes import Shapes
+from slopewise.lem.shapes import Polylines, Shapes
 from slopewise.lem.solver import Solver
 from slopewise.section import Cells, Section, Soils
 
@@ -154,6 +160,8 @@ class SliceModel:
         self, solver: Solver, shape: Shapes, factor: float, searches: list[Search]
     ) -> tuple[str, ...]:
         warnings = list(m_alpha_warnings(solver, searches[0].soils, factor))
+        if isinstance(shape, Polylines):
+            warnings += wedge_warnings(solver, searches[0].soils)
         if factor == 0:
             warnings.append("The soil along the surface has no strength, so the factor is 0.")
         if not self._fixed:

@@ -102,3 +102,14 @@ def m_alpha_warnings(solver: Solver, soils: Soils, factor: float) -> Iterator[st
                 f"The surface rises so steeply at its exit that m_alpha falls to {least:.2f}. "
                 f"Below {LEAST_M_ALPHA}, the factor may be too high."
             )
+
+
+def wedge_warnings(solver: Solver, soils: Soils) -> Iterator[str]:
+    """A mass must shear to pass a sharp bend. A solution no higher than Janbu's ignores that."""
+    turn = np.ptp(np.arctan(solver.cuts.slices["slope"]))
+    janbu, factor = (both[0, 0] for both in solver.every(soils))
+    if turn > np.radians(60) and factor < 1.025 * janbu:
+        yield (
+            "The surface bends sharply, yet its solution has almost no shear between slices, so "
+            "the factor may be up to a quarter too low. Compare with circles or the solver 'fem'."
+        )

@@ -8,6 +8,7 @@ import pytest
 from slopewise.studies.design.comparison import regression
 from slopewise.studies.design.space import Space
 from slopewise.studies.design.table import SpaceTable
+from slopewise.studies.solvers import choose_solver
 from tests.design import designs as paper
 from tests.design.designs import study
 
@@ -126,7 +127,23 @@ def test_other_solvers(options):
     assert result.r_squared > 0.98 and result.solver == options["solver"]
 
 
+@pytest.fixture(scope="module")
+def solvers():
+    return {}
+
+
+@pytest.fixture
+def prepared_once(solvers, monkeypatch):
+    """Listed designs are the same for every seed, so they can keep their slices."""
+
+    def choose(slope, options, default):
+        return solvers.setdefault(slope.fingerprint, choose_solver(slope, options, default))
+
+    monkeypatch.setattr("slopewise.studies.design.study.choose_solver", choose)
+
+
 @pytest.mark.slow
+@pytest.mark.usefixtures("prepared_once")
 @pytest.mark.parametrize("seed", range(10))
 def test_the_one_layer_example(seed):
     result = study("one").design(seed=seed)
@@ -140,9 +157,28 @@ def test_the_one_layer_example(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("prepared_once")
 @pytest.mark.parametrize("seed", range(10))
 def test_the_two_layer_example(seed):
     result = study("two").design(seed=seed)
     assert not result.equivalent and warns(result, "holds for one design only")
     assert factors(result) == pytest.approx(paper.TWO_LAYER_FACTORS, rel=0.01)
     assert abs(np.log(result.calibrations[0].target_probability / 1.1e-4)) < 3 * 0.22
+
+
+@pytest.mark.slow
+def test_case_a_is_a_change_of_two_numbers():
+    result = study("one", [10_000, 10_000]).design(seed=1)
+    assert ratios(result) == pytest.approx(paper.RATIOS_A, rel=0.015)
+    for calibration, exact in zip(result.calibrations, paper.PROBABILITIES_A, strict=True):
+        assert calibration.interval[0] < exact < calibration.interval[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("scale", "probability", "scatter"), [([20, 0.5], 6.6e-8, 0.3), ((), 3.9e-2, 0.09)], ids="EA"
+)
+def test_the_other_two_layer_cases(scale, probability, scatter):
+    result = study("two", scale).design(seed=1)
+    assert not result.equivalent
+    assert abs(np.log(result.calibrations[0].target_probability / probability)) < 3 * scatter

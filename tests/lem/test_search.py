@@ -98,12 +98,19 @@ def test_the_non_circular_search_follows_a_thin_folded_layer():
     assert again == pytest.approx(found.factor_of_safety, rel=1e-5)
 
 
-@pytest.mark.parametrize("name", ["duncan-wright-strength-gradient"])
-def test_the_non_circular_search_is_not_drawn_to_spurious_roots(name):
+def test_the_non_circular_search_is_not_drawn_to_spurious_roots():
     """Narrow V-shaped surfaces have roots at half the true factor."""
+    name = "duncan-wright-strength-gradient"
     circular = factor(case(name), method="morgenstern-price")
     free = factor(case(name), method="morgenstern-price", surfaces="non-circular")
     assert 0.93 * circular < free <= circular
+
+
+def test_two_wedges_that_undercut_prandtl_are_warned_of():
+    section = one_soil(LEVEL, 20, 0, loads=[{"x": [0, 22], "pressure": 100}], direction="right")
+    result = analyse(section, method="spencer", surfaces="non-circular")
+    assert result.factor_of_safety < 5.14 * 20 / 100 and warns(result, "too low")
+    assert analyse(case("acads-3a"), method="spencer", surfaces="non-circular").warnings == ()
 
 
 def test_spencer_on_a_vertical_cut_is_right_or_says_that_it_may_not_be():
