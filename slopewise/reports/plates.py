@@ -96,12 +96,13 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[Plate]:
         soil = "of a typical failing sample" if result.samples else "at the design point"
         if result.samples and result.basis != "real model":
             soil += ", chosen on the surrogate and then solved in full"
-    caption = f"The critical slip surface {soil}."
+    fixed = {"circle", "surface"} & set(result.options)
+    caption = f"The {'given' if fixed else 'critical'} slip surface {soil}."
     if solved.mechanism:
         caption = (
             f"The mechanism {soil}. Colour shows where the soil shears, and arrows how it moves. "
             "Bishop's circle in the same soil is a cross-check. It tends to read higher if the "
-            "mechanism is far from circular, and lower if the mesh is coarse."
+            "mechanism is far from circular or dilation is low, and lower if the mesh is coarse."
         )
     yield Plate("mechanism", caption, partial(figures.mechanism, slope, result))
 
@@ -161,6 +162,8 @@ def _fields(slope: SoilSlope, result: Any) -> Iterator[Plate]:
     for name in dict.fromkeys(name.rpartition(".")[2] for name in names):
         shown = f"The field of {name.replace('_', ' ')} in one random sample"
         caption = f"{shown}, and in typical failing ones." if len(failing) else f"{shown}."
+        if sum(each.endswith(f".{name}") for each in names) < len(slope.section.materials):
+            caption += " Pale grey materials have no such field."
         yield Plate("field", caption, partial(_field_panels, slope, samples, name))
 
 

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from rich.cells import cell_len
 
 from slopewise.errors import InputError
 from slopewise.reports import numbers
@@ -41,7 +43,7 @@ class Sheet(Figure):
     """A figure that is cropped to its contents, and shows in a notebook without pyplot."""
 
     def savefig(self, *args: Any, **keywords: Any) -> None:
-        keywords = {"bbox_inches": "tight", "pad_inches": 0.06} | keywords
+        keywords.setdefault("bbox_inches", "tight")
         super().savefig(*args, **keywords)
 
     def _repr_png_(self) -> bytes:
@@ -86,19 +88,22 @@ def title(ax: Axes, text: str) -> None:
     ax.set_title(plain(text, 80), loc="left", fontsize=TEXT, fontfamily=fonts())
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Any, str]], columns: int = 3) -> None:
+def legend(ax: Axes, entries: Sequence[tuple[Any, str]], columns: int = 6) -> None:
     """Above the axes, where it can hide nothing. It has fewer columns if the labels are long."""
     if not entries:
         return
     handles, labels = zip(*((handle, plain(text, 70)) for handle, text in entries), strict=True)
-    room = 72 * max(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi, 5)
-    widest = max(len(text) + sum(c > "\u2e7f" for c in text) for text in labels) * TEXT * 0.5 + 32
+    room = 72 * max(ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi, 5)
+    widths = np.array([cell_len(text) * TEXT * 0.5 + 32 for text in labels])
+    columns = min(columns, len(labels))
+    while columns > 1 and sum(part.max() for part in np.array_split(widths, columns)) > room:
+        columns -= 1
     box = ax.legend(
         handles,
         ["-"] * len(handles),  # matplotlib would drop a name that starts with an underscore
         loc="lower left",
         bbox_to_anchor=(0, 1.01),
-        ncols=max(1, min(columns, int(room / widest))),
+        ncols=columns,
         frameon=False,
         borderpad=0,
         borderaxespad=0.3,

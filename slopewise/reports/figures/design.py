@@ -18,7 +18,7 @@ VERDICTS = {
     "Rejected": "#f4f4f4",
     "Accepted by factor only": ORANGE,
     "Accepted by reliability only": BLUE,
-    "Accepted by both": "#b9dfd2",
+    "Accepted by both": "#7fc4b0",
 }
 
 

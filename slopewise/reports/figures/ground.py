@@ -13,14 +13,14 @@ from matplotlib.ticker import MaxNLocator
 from slopewise.meshes import Mesh
 from slopewise.reports import numbers
 from slopewise.reports.figures import canvas, rock
-from slopewise.reports.figures.canvas import BLUE, INK, RED, Entries
+from slopewise.reports.figures.canvas import BLUE, GREY, INK, Entries
 from slopewise.reports.subjects import drawn_slope
 from slopewise.section import Section
 from slopewise.studies.soil_slope import SoilSlope
 
-# Paul Tol's light colours. Hatching tells materials apart too, in print and past the eighth.
-FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#ffaabb", "#aaaa00", "#77aadd", "#bbcc33")
-HATCHES = ("", "//", "..", "\\\\", "xx")
+# They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
+FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")
+HATCHES = ("", "//", "..", "\\\\", "xx", "--", "oo", "++")
 WATER = "#cfe8f7"
 TALLEST = 3.0  # inches
 MOST_VECTOR_ELEMENTS = 5000
@@ -36,16 +36,20 @@ def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> 
     ax, entries = ground_axes(ax, ground), []
     for index, material in enumerate(ground.materials):
         fill, hatch = FILLS[index % len(FILLS)], HATCHES[index // len(FILLS) % len(HATCHES)]
-        patch = PathPatch(region(ground, index), facecolor=fill, hatch=hatch, linewidth=0)
+        patch = PathPatch(region(ground, index), fc=fill, ec=GREY, hatch=hatch, linewidth=0)
         entries.append((ax.add_patch(patch), material.name))
     if mesh := mesh or slope.mesh:
         entries.append((_mesh(ax, mesh), f"{len(mesh):,} elements"))
-    canvas.legend(ax, [*entries, *outline(ax, ground), *_crack(ax, ground)], columns=4)
+    canvas.legend(ax, [*entries, *outline(ax, ground), *_crack(ax, ground)])
     return ax
 
 
-def ground_axes(ax: Axes | None, ground: Section) -> Axes:
+def ground_axes(
+    ax: Axes | None, ground: Section, window: tuple[float, float] | None = None
+) -> Axes:
+    """`window` is the range of x to show, if not all of it."""
     left, bottom, right, top = ground.bounds
+    left, right = window or (left, right)
     if ground.water:
         top = max(top, float(ground.water_level(_stations(ground)).max()))
     top += 2.2 * _arrow(ground) if ground.loads else 0.04 * (top - bottom)
@@ -104,7 +108,7 @@ def _water(ax: Axes, ground: Section) -> Entries:
 
 def _arrow(ground: Section) -> float:
     left, bottom, right, top = ground.bounds
-    return 0.035 * max(right - left, 1.8 * (top - bottom))
+    return 0.035 * float(np.clip(right - left, 1.8 * (top - bottom), 8 * (top - bottom)))
 
 
 def _loads(ax: Axes, ground: Section) -> Entries:
@@ -120,9 +124,9 @@ def _loads(ax: Axes, ground: Section) -> Entries:
         scale: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
         down = np.tile([[0], [-rise]], len(x))
         ax.quiver(x, y + rise, *down, color=INK, width=0.01, headwidth=5, **scale)
-        place = numbers.span((load.left, load.right), numbers.given)
+        place = numbers.span((load.left, load.right), lambda end: f"{round(end, 1):.10g}")
         (key,) = ax.plot([], [], "v", color=INK, markersize=4)
-        entries.append((key, f"{numbers.given(load.pressure)} kPa at {place} m"))
+        entries.append((key, f"{numbers.given(load.pressure)} kPa, x = {place} m"))
     if ground.kh:
         marker = {"left": "<", "right": ">", "both": "d"}[ground.direction]
         (key,) = ax.plot([], [], marker, color=INK, markersize=4)
@@ -134,6 +138,6 @@ def _crack(ax: Axes, ground: Section) -> Entries:
     if ground.crack is None:
         return []
     x, y = ground.ground.T
-    (line,) = ax.plot(x, y - ground.crack.depth, ":", color=RED, linewidth=1.2, zorder=4)
+    (line,) = ax.plot(x, y - ground.crack.depth, ":", color=INK, linewidth=1.2, zorder=4)
     line.set_clip_path(Path(np.array(ground.outline.exterior.coords)), ax.transData)
     return [(line, "Depth of tension crack")]

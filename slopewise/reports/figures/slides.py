@@ -12,7 +12,7 @@ from slopewise.errors import SlopewiseError
 from slopewise.reports import numbers
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
-from slopewise.reports.figures.ground import FILLS, ground_axes, outline, region
+from slopewise.reports.figures.ground import ground_axes, outline, region
 from slopewise.reports.subjects import soil_slope, solved_sample, solved_soils
 from slopewise.section import Section, Soils
 from slopewise.studies.soil_slope import SoilSlope
@@ -41,11 +41,12 @@ def mechanism(
     slope, solved = soil_slope(study), solved_sample(result)
     canvas.require(solved and (solved.mechanism or solved.surface), "the result has no slide")
     assert solved
-    ax, ground = ground_axes(ax, slope.section), slope.section
+    ground = slope.section
+    ax = ground_axes(ax, ground, _window(ground, solved))
     factor = f"factor of safety {numbers.factor(solved.factor_of_safety)}"
     if solved.mechanism:
         _heat(ax, solved.mechanism)
-        _arrows(ax, ground, solved.mechanism)
+        _arrows(ax, solved.mechanism)
         (key,) = ax.plot([], [], color=HEAT[2], linewidth=6, solid_capstyle="butt")
         entries = [(key, f"Finite elements: {factor}")]
         if circle and u is not None:
@@ -55,11 +56,19 @@ def mechanism(
     else:
         assert solved.surface
         for index in range(len(ground.materials)):
-            fill = FILLS[index % len(FILLS)]
-            ax.add_patch(PathPatch(region(ground, index), facecolor=fill, alpha=0.35, linewidth=0))
+            ax.add_patch(PathPatch(region(ground, index), facecolor=HEAT[0], linewidth=0))
         entries = [(_mass(ax, ground, solved.surface), f"{solved.solver.title()}: {factor}")]
-    canvas.legend(ax, [*entries, *outline(ax, ground)], columns=2)
+    canvas.legend(ax, [*entries, *outline(ax, ground)])
     return ax
+
+
+def _window(ground: Section, solved: Any) -> tuple[float, float]:
+    """A long section is cut to the part around the slide, which would otherwise be a speck."""
+    left, bottom, right, top = ground.bounds
+    x = solved.mechanism.extent if solved.mechanism else solved.surface.points[:, 0]
+    width = min(max(4 * float(np.ptp(x)), 7 * (top - bottom)), right - left)
+    start = float(np.clip((min(x) + max(x) - width) / 2, left, right - width))
+    return start, start + width
 
 
 def _heat(ax: Axes, found: "Mechanism") -> None:
@@ -90,9 +99,9 @@ def _heat(ax: Axes, found: "Mechanism") -> None:
     canvas.colour_bar(ax, picture, "Plastic work per area (relative)")
 
 
-def _arrows(ax: Axes, ground: Section, found: "Mechanism") -> None:
+def _arrows(ax: Axes, found: "Mechanism") -> None:
     """At the nodes nearest to an even grid, so that a refined mesh does not crowd them."""
-    left, bottom, right, top = ground.bounds
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     pitch = max(right - left, 1.8 * (top - bottom)) / ARROWS_ACROSS
     place = (found.mesh.nodes - (left, bottom)) / pitch
     order = np.argsort(np.hypot(*(place % 1 - 0.5).T))
@@ -126,5 +135,5 @@ def _mass(ax: Axes, ground: Section, surface: "SlipSurface") -> Any:
     x = ground.ground[:, 0]
     above = ground.ground[(x >= points[0, 0]) & (x <= points[-1, 0])]
     mass = np.vstack([points, above[::-1]])
-    ax.fill(*mass.T, facecolor=(RED, 0.16), edgecolor=(RED, 0.45), hatch="||", linewidth=0)
+    ax.fill(*mass.T, color=RED, alpha=0.22, linewidth=0)
     return ax.plot(*points.T, color="#a33f00", linewidth=2, zorder=5)[0]
