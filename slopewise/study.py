@@ -146,7 +146,7 @@ class Study:
         family = self.subject
         if not isinstance(family, DesignStudy):
             raise InputError(
-                f'{self.source} is one slope, and design needs a family: a file with kind = "design"'
+                f'{self.source} is one slope, and design needs a family, with kind = "design"'
                 ". Start from: slopewise examples design-one-layer"
             )
         chosen = self._options(options, (*SOLVING, "samples", *RUNNING))

@@ -12,14 +12,13 @@ from slopewise.results import Result
 from slopewise.section import Cells, Section, Soils
 
 # Shares of the element limit. The first mesh is uniform, and each later one follows the last.
-SCHEDULE = (0.25, 0.25, 0.25, 0.5, 0.97)
+SCHEDULE = (0.25, 0.25, 0.5, 0.97)
 SETTLED = 0.005
-# The error falls about as elements ** -RATE.
-RATE = 0.75
+# The error falls about in proportion to the size of the elements.
+RATE = 0.5
 # No element is more than this many times the size that it would have in a uniform mesh, or less.
 COARSEST, FINEST = 4.0, 0.08
 GRADING = 0.4
-POWER = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +76,7 @@ def refine(section: Section, cells: Cells, soils: Soils, limit: int, search: Sea
 
 def _sizes(mesh: Mesh, dissipation: Floats) -> Sizes:
     """Elements per area grow with the dissipation per area, and sizes change gradually."""
-    density = (dissipation / mesh.areas) ** (2 * POWER)
+    density = dissipation / mesh.areas
     density *= mesh.areas.sum() / (density @ mesh.areas)
     relative = np.clip(1 / np.sqrt(density + 1e-30), FINEST, COARSEST)
     uniform = np.sqrt(mesh.areas.sum() / len(mesh))

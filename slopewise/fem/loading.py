@@ -46,7 +46,8 @@ class Loading:
         forces = self.pond + np.column_stack([sliding * one.kh[0] * weight, -weight - surcharge])
         pore_pressure = self.phreatic_pressure
         if self.has_ru.any():
-            pore_pressure = pore_pressure + one.ru[0][self.cell] * (self._above @ unit_weights)
+            ru = self.has_ru * one.ru[0][self.cell]
+            pore_pressure = pore_pressure + ru * (self._above @ unit_weights)
         cohesion = one.cohesion[0][self.cell] + one.cohesion_gradient[0][self.cell] * self.depth
         return Sample(cohesion, one.tan_phi[0][self.cell], pore_pressure, forces * self.layout.free)
 

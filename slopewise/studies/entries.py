@@ -3,12 +3,14 @@
 The factor of safety is nearly linear in these, so the mechanism surrogate works on them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.section import Soils
+from slopewise.studies.soil_inputs import Input
 from slopewise.studies.soil_slope import SoilSlope
 
 STRENGTHS = ("cohesion", "tan_phi", "cohesion_gradient")
@@ -21,9 +23,7 @@ class Entries:
     slope: SoilSlope
 
     def __call__(self, u: Floats) -> Floats:
-        inputs, values = self.slope.inputs, self.slope.variables.values(u)
-        clipped = {name: inputs[name].clip(x.reshape(len(u), -1)) for name, x in values.items()}
-        return np.hstack([inputs[name].entries(x) for name, x in clipped.items()])
+        return np.hstack([each.entries(each.clip(x)) for _, each, x in self._values(u)])
 
     def gradient(self, gradient: Soils | None) -> Floats:
         """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
@@ -36,13 +36,11 @@ class Entries:
 
     def pullback(self, u: Floats, gradient: Floats) -> Floats:
         """dFS/du from dFS/d(entries)."""
-        variables = self.slope.variables
+        spans = self.slope.variables.spans
         by_value = {
-            name: gradient[:, variables.spans[name]]
-            * self.slope.inputs[name].slope(x.reshape(len(u), -1))
-            for name, x in variables.values(u).items()
+            name: gradient[:, spans[name]] * each.slope(x) for name, each, x in self._values(u)
         }
-        return variables.pullback(u, by_value)
+        return self.slope.variables.pullback(u, by_value)
 
     def strengths(self, material: int | None = None) -> Bools:
         """The columns that are strengths, of one material or of all."""
@@ -59,3 +57,7 @@ class Entries:
             if each.arrays == ("ru",):
                 chosen[self.slope.variables.spans[name]] = False
         return chosen
+
+    def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:
+        for name, x in self.slope.variables.values(u).items():
+            yield name, self.slope.inputs[name], x[:, None] if x.ndim == 1 else x

@@ -30,7 +30,7 @@ class Plan:
 
 
 def plan_run(options: Options, subject: str, fingerprint: str, progress: Progress) -> Plan:
-    """Take the last options and refuse any left over. Without a seed, a stored run keeps its own."""
+    """Take the last options and refuse the rest. Without a seed, a stored run keeps its own."""
     settings = options.take_present(["workers", "scheduler", "out"])
     if (seed := options.take("seed")) is None:
         stored = stored_seed(settings["out"]) if "out" in settings else None

@@ -5,7 +5,6 @@ import time
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
-
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, Sensitivity, sensitivities
 from slopewise.studies.estimators import Estimator, choose_estimator
@@ -94,7 +93,7 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
     }
     warnings = [*slope.warnings, *found.warnings]
     warnings += [
-        f"{name} left its physical range in {count:,} of {margins.solves:,} solves, and was clipped."
+        f"{name} was clipped to its physical range in {count:,} of {margins.solves:,} solves."
         for name, count in clipped.items()
     ]
     extras: dict[str, Any] = {"solver": solver.name if solver else "rock"}

@@ -1,0 +1,27 @@
+"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names three."""
+
+import importlib
+import sys
+
+from benchmarks import harness
+
+PEERS = ["elements_peer", "bishop", "subset_peer"]
+NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
+
+
+def main() -> None:
+    known = sorted(p.stem for p in harness.HERE.glob("*.py") if p.stem not in NOT_BENCHMARKS)
+    names = [
+        each for name in sys.argv[1:] or known for each in (PEERS if name == "peers" else [name])
+    ]
+    if unknown := set(names) - set(known):
+        sys.exit(f"No benchmark is named {unknown.pop()}. Choose from: peers, {', '.join(known)}.")
+    del sys.argv[1:]
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        importlib.import_module(f"benchmarks.{name}").main()
+    if harness.missed:
+        sys.exit(f"\nMissed: {'; '.join(harness.missed)}")
+
+
+main()

@@ -1,0 +1,55 @@
+"""The mechanism surrogate's accuracy, and its rare probabilities against real solves alone."""
+
+import numpy as np
+
+import slopewise
+from benchmarks.harness import CASES, target
+from slopewise.studies.entries import Entries
+from slopewise.studies.margins import Margins, SoilRows
+from slopewise.studies.options import Options
+from slopewise.studies.runs import Run
+from slopewise.studies.solvers import choose_solver
+from slopewise.surrogates.mechanisms import MechanismSurrogate
+
+SEEDS = range(1, 6)
+COARSE = 160  # elements: each reference takes about 100,000 solves
+
+
+def unseen_error(seed: int) -> float:
+    slope = slopewise.load("cho-c-phi").subject
+    solver, entries = choose_solver(slope, Options({"elements": 430}, {}, ())), Entries(slope)
+    u = np.random.default_rng(seed).standard_normal((720, slope.variables.dimension))
+    with Run() as run:
+        g, gradient = Margins(run, SoilRows(solver, True)).with_entry_gradient(u)
+    x = entries(u)
+    surrogate = MechanismSurrogate(x[:120], g[:120] + 1, gradient[:120], entries.drives())
+    return np.sqrt(np.mean((surrogate.mean(x[120:]) - 1 - g[120:]) ** 2)) / g[120:].std()
+
+
+def against_real_solves(name: str, study: slopewise.Study) -> None:
+    real = study.probability_of_failure(method="subset", samples=20_000, elements=COARSE, seed=0)
+    reference = real.probability_of_failure
+    print(f"{name}: {reference:.3g} from {real.evaluations:,} real solves")
+    target(f"{name}, c.o.v. of the reference", real.cov, at_most=0.1)
+    for seed in SEEDS:
+        found = study.probability_of_failure(elements=COARSE, seed=seed)
+        low, high = found.interval
+        print(f"  {found.probability_of_failure:.3g} ({low:.3g} to {high:.3g}), {found.basis}")
+        ratio = found.probability_of_failure / reference
+        target(f"{name}, seed {seed}, over the reference", ratio, at_least=0.8, at_most=1.2)
+        target(f"{name}, seed {seed}, solves", found.evaluations, at_most=400)
+
+
+def main() -> None:
+    for seed in SEEDS:
+        target(
+            f"error on unseen fields after 120 solves, seed {seed}",
+            unseen_error(seed),
+            at_most=0.08,
+        )
+    against_real_solves("c-phi", slopewise.load("cho-c-phi").with_value("soil.cohesion", 13.7))
+    against_real_solves("layered", slopewise.load(CASES / "fill-on-erratic-clay.toml"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Run every published case, and write the manual's verification table."""
+
+import json
+
+import slopewise
+from benchmarks.harness import CASES, HERE, target
+
+PAGE = HERE.parent / "docs" / "verification.md"
+SURFACE = ("circle", "surface", "surfaces")
+INTRODUCTION = """# Verification
+
+`python -m benchmarks.verification` writes this page from real runs of the study files in
+`tests/cases`, at default settings. No original source was seen: each value is as quoted by the
+project in the last column. Finite-element values are the direct search's, with associated flow.
+The Griffiths cases also have rows for the viscoplastic searches, at the file's dilation angle.
+
+## Factors of safety
+
+| Case | Solver | Published | slopewise | Difference | Allowed | Source | As quoted by |
+|---|---|---|---|---|---|---|---|
+"""
+PROBABILITIES = """
+## Probabilities of failure
+
+Each is one run with seed 1: the default method for finite elements, and 100,000 Monte Carlo
+samples for slices. "Recomputed" is the value that a separate program gave for the same file.
+
+| Case | Solver | Published | Recomputed | slopewise | 95% interval | Source |
+|---|---|---|---|---|---|---|
+"""
+DAM_RECOMPUTED = 4.9e-4
+
+
+def label(entry: dict) -> str:
+    kinds = {"circle": "fixed circle", "surface": "fixed surface", "surfaces": "non-circular"}
+    return ", ".join([entry["solver"], *(kinds[key] for key in SURFACE if key in entry)])
+
+
+def factor_rows(name: str, study: slopewise.Study, entry: dict, options: dict) -> list[str]:
+    found = study.factor_of_safety(**options)
+    values = {label(entry): found.associated_factor_of_safety or found.factor_of_safety}
+    if entry["solver"] == "fem" and "griffiths" in name:
+        for search in ("sifting", "bisection"):
+            values[f"fem, {search}"] = study.factor_of_safety(search=search).factor_of_safety
+    rows, published = [], entry["factor_of_safety"]
+    for solver, value in values.items():
+        target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
+        rows.append(
+            f"| {name} | {solver} | {published:.3f} | {value:.3f} | {value / published - 1:+.1%} | "
+            f"{entry['tolerance']:.1%} | {entry['source']} | {entry.get('quoted_from', '')} |\n"
+        )
+    return rows
+
+
+def probability_row(name: str, study: slopewise.Study, entry: dict, options: dict) -> str:
+    by_slices = entry["solver"] != "fem"
+    sampling = {"method": "monte-carlo", "samples": 100_000} if by_slices else {}
+    found = study.probability_of_failure(seed=1, **options, **sampling)
+    value, (low, high) = found.probability_of_failure, found.interval
+    recomputed = entry.get("recomputed", DAM_RECOMPUTED)
+    target(f"{name}, Pf", abs(value / recomputed - 1), at_most=0.15 if by_slices else 0.25)
+    return (
+        f"| {name} | {label(entry)} | {entry['probability_of_failure']:.3g} | {recomputed:.3g} | "
+        f"{value:.3g} | {low:.3g} to {high:.3g} | {entry['source']} |\n"
+    )
+
+
+def main() -> None:
+    factors, probabilities = [], []
+    for file, entries in json.loads((CASES / "expected.json").read_text()).items():
+        name, study = file.removesuffix(".toml"), slopewise.load(CASES / file)
+        for entry in entries:
+            options = {key: entry[key] for key in ("solver", *SURFACE) if key in entry}
+            if "factor_of_safety" in entry:
+                factors += factor_rows(name, study, entry, options)
+            else:
+                probabilities.append(probability_row(name, study, entry, options))
+    PAGE.write_text("".join([INTRODUCTION, *factors, PROBABILITIES, *probabilities]))
+
+
+if __name__ == "__main__":
+    main()
