@@ -10,15 +10,20 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Any
 
-from slopewise import __version__
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.studies.runs.threads import Threads
 
 CONNECT_SECONDS = 8.0
 WORKER_SECONDS = 30.0  # how long a cluster may have no worker
+
+
+def _version() -> str:
+    """Looked up late, because the package's top level lies above this floor."""
+    return str(import_module("slopewise").__version__)
 
 
 @dataclass
@@ -28,7 +33,7 @@ class _Parcel:
     function: Callable[[Floats], Floats]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self.function, __version__)
+        return _unpack, (self.function, _version())
 
     def __call__(self, u: Floats) -> Floats:
         return self.function(u)
@@ -37,8 +42,8 @@ class _Parcel:
 def _unpack(function: Callable[[Floats], Floats], version: str) -> _Parcel:
     from threadpoolctl import threadpool_limits
 
-    if version != __version__:
-        raise ImportError(f"a worker has slopewise {__version__}, and this is {version}")
+    if version != _version():
+        raise ImportError(f"a worker has slopewise {_version()}, and this is {version}")
     threadpool_limits(1, user_api="blas")
     return _Parcel(function)
 
@@ -121,7 +126,7 @@ class Cluster:
             except ImportError as error:
                 raise InputError(
                     f"The cluster cannot load the model: {error}. "
-                    f"Install slopewise {__version__} for every worker."
+                    f"Install slopewise {_version()} for every worker."
                 ) from None
             except self._dask.KilledWorker:
                 raise AnalysisError(
