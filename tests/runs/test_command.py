@@ -17,16 +17,6 @@ from tests.runs.test_cluster import KillAfter
 pytestmark = pytest.mark.slow
 
 BISHOP = ["cho-c-phi", "--solver=bishop", "--circle=20,22,17", "--samples=10000", "--seed=7"]
-    "cho-c-phi",
-    "--solver",
-    "bishop",
-    "--circle",
-    "20,22,17",
-    "--samples",
-    "10000",
-    "--seed",
-    "7",
-]
 
 
 def start(*arguments):
