@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from html import escape
+from importlib import import_module
 from typing import Any
 
-import slopewise
-from slopewise.errors import SlopewiseError
+from slopewise.errors import InputError, SlopewiseError
 from slopewise.meshes import Mesh
 from slopewise.reports.subjects import is_family, planned_mesh, solved_sample, subject_of
 from slopewise.reports.text import describe
@@ -45,6 +45,8 @@ class Report:
 def report(study: Any, result: Any) -> Report:
     """The report of one of a study's results, without writing any file."""
     command = _COMMANDS.get(type(result).__name__, "pf")
+    if command == "fs" and result.solver != "rock" and not result.options:
+        raise InputError("One sample has no report. Draw it with reports.figures.mechanism.")
     if type(result).__name__ == "Comparison":
         command = f"compare {result.kind}"
     subject, notes = subject_of(study), list[str]()
@@ -93,7 +95,7 @@ def render(
         steps=steps,
         references=references,
         command=reproduction(result, command, source),
-        version=slopewise.__version__,
+        version=import_module("slopewise").__version__,  # a plain import would climb the floors
         seed=getattr(result, "seed", None),
         fingerprint=None if is_family(subject) else subject.fingerprint,
         date=date.today().isoformat(),

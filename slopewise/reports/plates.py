@@ -50,7 +50,9 @@ class Plate:
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             figure: Any = self.draw().figure
             unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-            figure.savefig(buffer := io.StringIO(), format="svg", dpi=200, metadata=unsigned)
+            crop = figure.get_tightbbox().padded(0.08)  # "tight" would draw it all twice
+            buffer = io.StringIO()
+            figure.savefig(buffer, format="svg", dpi=200, metadata=unsigned, bbox_inches=crop)
         text = buffer.getvalue()
         text = re.sub(r' xmlns(:xlink)?="[^"]*"', "", text[text.index("<svg") :], count=2)
         return re.sub(r'<g id="[^"]*"', "<g", text)
@@ -64,7 +66,10 @@ def plates(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Plate]:
     if hasattr(result, "probability_of_failure"):
         yield from _probability(slope, result)
     elif hasattr(result, "parameter"):
-        caption = "The probability of failure at each value. All use the same seed."
+        caption = (
+            "The probability of failure at each value, all with one seed. The other figures, and "
+            "the inputs below, show the study's own value."
+        )
         yield Plate("sweep", caption, partial(figures.sweep, result))
     elif hasattr(result, "calibrations"):
         yield from _design(result)

@@ -53,12 +53,13 @@ def family():
 
 RUN = {"seed": 1, "workers": 1}
 CIRCLE = {"solver": "bishop", "circle": (19, 20, 15.2)}
+PUBLISHED = {"elements": 60, "recipe": "published", "samples": 100}
 FIELD = lognormal(12, scale_of_fluctuation=[30, 8])
 
 # name: (study, analysis, keywords)
 KINDS = {
     "check": (lambda: slopewise.load("cannon-dam"), "check", {}),
-    "dam": (lambda: slopewise.load("cannon-dam"), "probability_of_failure", {"elements": 60} | RUN),
+    "dam": (lambda: slopewise.load("cannon-dam"), "probability_of_failure", PUBLISHED | RUN),
     "fs": (lambda: slope(15), "factor_of_safety", {"elements": 150}),
     "field": (lambda: slope(FIELD), "probability_of_failure", {"elements": 40} | RUN),
     "awkward": (awkward, "probability_of_failure", CIRCLE | RUN),
@@ -85,7 +86,7 @@ KINDS = {
         {"methods": ["subset", "form"], "repeats": 2} | RUN,
     ),
     "surrogates": (awkward, "compare_surrogates", {"samples": 20} | CIRCLE | RUN),
-    "design": (family, "design", {"samples": 100} | RUN),
+    "design": (family, "design", {"samples": 100, "solver": "fem", "elements": 16} | RUN),
 }
 
 

@@ -15,7 +15,7 @@ import slopewise
 from slopewise import reports
 from slopewise.cli.commands import app
 from slopewise.reports.text import describe
-from tests.reports.answers import KINDS, NAMES, lognormal, slope
+from tests.reports.answers import CIRCLE, KINDS, NAMES, lognormal, slope
 
 FIGURES = {
     "check": "section",
@@ -31,6 +31,7 @@ FIGURES = {
     "surrogates": "comparison comparison comparison section",
     "design": "equivalence domains domains domains section",
 }
+ALWAYS_OPENED = ("dam", "methods", "design")
 CHROMIUM = shutil.which("chromium")
 needs_browser = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
 
@@ -77,7 +78,9 @@ def test_a_report_is_whole_small_and_in_order(written, kind):
 
 
 @needs_browser
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("form", "fs")])
+@pytest.mark.parametrize(
+    "kind", [k if k in ALWAYS_OPENED else pytest.param(k, marks=pytest.mark.slow) for k in KINDS]
+)
 def test_a_browser_finds_the_figures_and_no_error(written, kind, tmp_path):
     page, console = browse(written(kind)[2] / "report.html", tmp_path)
     assert figures_in(page) == FIGURES[kind]
@@ -110,7 +113,7 @@ def test_the_command_gives_the_same_numbers(written, kind):
     [
         ("factor_of_safety", {"solver": "spencer", "surface": "4,15 12.25,6 22,4 24,5"}),
         ("factor_of_safety", {"solver": "bishop", "circle": "19,20,15.2", "slices": 20}),
-        ("factor_of_safety", {"adapt": True, "elements": 60}),
+        pytest.param("factor_of_safety", {"adapt": True, "elements": 60}, marks=pytest.mark.slow),
         ("compare_searches", {"elements": 20, "samples": 1}),
     ],
 )
@@ -152,6 +155,12 @@ def test_level_ground_has_a_report_but_no_slide():
     study = slope(10, polygon=[[0, 0], [30, 0], [30, 5], [0, 5]])
     page = reports.report(study, study.factor_of_safety(solver="bishop"))
     assert (page.warnings, figures_in(page.html)) == ((), "section")
+
+
+def test_one_sample_is_not_reported_as_the_mean_soil(written):
+    study = written("awkward")[0]
+    with pytest.raises(slopewise.InputError, match="One sample has no report"):
+        reports.report(study, study.analyse([-2, 0], **CIRCLE))
 
 
 def test_a_notebook_shows_the_page_in_a_frame(written):

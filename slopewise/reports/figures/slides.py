@@ -8,7 +8,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import PathPatch
 from numpy.typing import ArrayLike
 
+from slopewise.arrays import Floats, Ints
 from slopewise.errors import SlopewiseError
+from slopewise.meshes import Mesh
 from slopewise.reports import numbers
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
@@ -72,31 +74,41 @@ def _window(ground: Section, solved: Any) -> tuple[float, float]:
 
 
 def _heat(ax: Axes, found: "Mechanism") -> None:
-    """Each element's value at its centre, blended toward its neighbours' at the corners."""
-    mesh, density = found.mesh, found.dissipation / found.mesh.areas
-    corners = np.where(
-        mesh.is_triangle[:, None], mesh.elements[:, [0, 1, 2, 2]], mesh.elements[:, :4]
-    )
-    size = len(mesh.nodes)
-    total = np.bincount(corners.ravel(), np.repeat(density, 4), size)
-    values = np.r_[total / np.maximum(np.bincount(corners.ravel(), minlength=size), 1), density]
-    centres = np.broadcast_to(size + np.arange(len(mesh))[:, None], corners.shape)
-    fans = np.stack([corners, np.roll(corners, -1, axis=1), centres], axis=2).reshape(-1, 3)
+    density = found.dissipation / found.mesh.areas
+    points, fans, values = _blended(found.mesh, density)
     # A singular corner would otherwise take the whole scale, and leave the band pale.
     order = np.argsort(density)
     high = density[order][np.searchsorted(np.cumsum(found.dissipation[order]), 0.85)] or 1
-    x, y = np.vstack([mesh.nodes, mesh.centres]).T
+    x, y = points.T
     picture = ax.tripcolor(
         x,
         y,
         np.clip(values / high, 0, 1),
-        triangles=fans[fans[:, 0] != fans[:, 1]],
+        triangles=fans,
         shading="gouraud",
         cmap=LinearSegmentedColormap.from_list("heat", HEAT),
         clim=(0, 1),
         rasterized=True,
     )
     canvas.colour_bar(ax, picture, "Plastic work per area (relative)")
+
+
+def _blended(mesh: Mesh, values: Floats) -> tuple[Floats, Ints, Floats]:
+    """Points, triangles and values: each element's own at its centre, and a mean at its corners.
+
+    Each material has its own corners, so that a band does not bleed into the stronger soil by it.
+    """
+    nodes = np.where(
+        mesh.is_triangle[:, None], mesh.elements[:, [0, 1, 2, 2]], mesh.elements[:, :4]
+    )
+    keys, flat = np.unique(
+        (nodes + len(mesh.nodes) * mesh.material[:, None]).ravel(), return_inverse=True
+    )
+    means = np.bincount(flat, np.repeat(values, 4)) / np.bincount(flat)
+    corners, centres = flat.reshape(-1, 4), np.repeat(len(keys) + np.arange(len(mesh)), 4)
+    fans = np.column_stack([flat, np.roll(corners, -1, axis=1).ravel(), centres])
+    points = np.vstack([mesh.nodes[keys % len(mesh.nodes)], mesh.centres])
+    return points, fans[fans[:, 0] != fans[:, 1]], np.r_[means, values]
 
 
 def _arrows(ax: Axes, found: "Mechanism") -> None:

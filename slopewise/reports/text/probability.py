@@ -92,7 +92,9 @@ def _safety_ratio(result: "ProbabilityResult") -> str | None:
 
 def _mesh_error(result: "ProbabilityResult") -> str | None:
     if (error := result.mesh_error) is None:
-        return None
+        remedy = "; --adapt estimates it" * (result.options.get("search") == "direct")
+        remedy *= "elements" in result.options  # an imported mesh cannot be refined
+        return f"not included{remedy}" if result.elements else None
     text = f"factors read about {numbers.percent(error.refinement.mesh_error)} high"
     if error.probability_without_it is None:
         return text
