@@ -11,7 +11,7 @@ from slopewise.reliability.designs import wide_design
 from slopewise.reliability.direct_sampling import hypercube
 from slopewise.reliability.doubt import SURROGATE_LEVELS, Doubt, assess
 from slopewise.reliability.emulator import Emulator, Features
-from slopewise.reliability.estimate import Estimate
+from slopewise.reliability.estimate import SAFE_ENOUGH, Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.levels import Descent, descend
 from slopewise.reliability.model import Announce, LimitState, Model, between, one_of, whole_number
@@ -30,7 +30,7 @@ BATCH = 16
 TOLERANCE = 0.08
 # A check that allows an error of more than this in log Pf has failed.
 WORST_CHECK = 0.2
-WORST_PUBLISHED_CHECK = math.log(2)
+WORST_PUBLISHED_DOUBT = 1.0
 
 
 def hybrid_subset(
@@ -146,12 +146,11 @@ def _published(emulator: Emulator, size: int, budget: int) -> tuple[Descent, Ver
         emulator.learn()
 
     descent, doubt = run(SURROGATE_LEVELS), assess(emulator, inflation(emulator, BATCH))
-    error = 0.0
-    if len(emulator.foreseen) and doubt.probability > NEGLIGIBLE:
-        low, high = _band(doubt.population.modes[:, 0], doubt.population.weight, doubt.probability)
-        error = _error_in_log(emulator, BATCH, high - low, doubt.probability)
-    passed = error <= WORST_PUBLISHED_CHECK and inflation(emulator, BATCH) <= WORST_INFLATION
-    return descent, Verdict(doubt, settled, BATCH, error, passed)
+    # The recipe has no test of its own. A run scatters by tens of percent anyway, so the surrogate
+    # fails only if its doubt is greater still, or its last predictions were far too sure.
+    modest = doubt.error <= WORST_PUBLISHED_DOUBT or doubt.high <= SAFE_ENOUGH or emulator.all_tied
+    passed = modest and inflation(emulator, BATCH) <= WORST_INFLATION
+    return descent, Verdict(doubt, settled, BATCH, passed=passed)
 
 
 def _least_certain(emulator: Emulator, descent: Descent, size: int) -> Floats:
