@@ -16,15 +16,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import config, njit, types
+from numba import config, extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from slopewise.arrays import Floats
 
 
 def _register_width() -> int:
-    features = config.CPU_FEATURES
+    features = getattr(config, "CPU_FEATURES", None)
     if features is None:
         features = binding.get_host_cpu_features().flatten()
     return 8 if "+avx512f" in features else 4
@@ -36,17 +36,21 @@ WIDTH = _register_width()
 Vector = Any
 Mask = Any
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument, the typing context
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS["_nrt"] = False  # no reference counts, which would cost more than the arithmetic
+INLINED: Any = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It is cached, frees the GIL and may not allocate."""
-    return njit(cache=True, _nrt=False, **_OPTIONS)(function)
+    return njit(cache=True, **_OPTIONS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call, into each of its callers."""
-    return njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**INLINED)(function)
 
 
 def zeros(*shape: int) -> Floats:
@@ -104,7 +108,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, index_kind = signature.args[:2]
     array = context.make_array(kind)(context, builder, values[0])
     if isinstance(index_kind, types.BaseTuple):
-        pairs = list(zip(index_kind, cgutils.unpack_tuple(builder, values[1]), strict=True))
+        pairs = list(zip(signature.args[1], cgutils.unpack_tuple(builder, values[1]), strict=True))
     else:
         pairs = [(index_kind, values[1])]
     offset = context.get_constant(types.intp, 0)

@@ -96,7 +96,7 @@ def _subtract_panel(pattern: Pattern, factor: Factor, first: int, update: int) -
         upper = start_of_row[pattern.rows[rows + i]] - first
         lower = start_of_row[pattern.rows[rows + i + 1]] - first
         pair = (offset + i * width, offset + (i + 1) * width)
-        for j in range(low, min(i + 2, high)):
+        for j in range(low, min(i + 2, int(high))):
             column = pattern.rows[rows + j]
             _update_two(values, (upper + column, lower + column), pair, offset + j * width, width)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from slopewise.arrays import Bools, Floats, Ints
+from slopewise.arrays import Bools, Floats, Ints, sum_by
 from slopewise.errors import InputError
 from slopewise.fem.elements import quadrature
 from slopewise.fem.pattern import analyse, elimination_order
@@ -74,7 +74,7 @@ class Layout:
 
     def by_element(self, values: Floats) -> Floats:
         """Values at the Gauss points, summed over each of the mesh's elements."""
-        return np.bincount(np.repeat(self.order, 4), values)
+        return sum_by(np.repeat(self.order, 4), values, len(self.order))
 
     def shear_strain(self, displacement: Floats) -> Floats:
         """The largest shear strain at each Gauss point."""
@@ -87,7 +87,7 @@ def _base_and_sides(section: Section, mesh: Mesh) -> tuple[Bools, Bools]:
     left, _, right, _ = section.bounds
     near = 1e-5 * (right - left)
     ends = mesh.nodes[mesh.boundary[:, [0, 2]]]
-    side = sum((np.abs(ends[..., 0] - x) < near).all(axis=1) for x in (left, right)) > 0
+    side = (np.abs(ends[..., :1] - [left, right]) < near).all(axis=1).any(axis=1)
     middles = shapely.points(ends.mean(axis=1))
     to_base, to_ground = (
         shapely.distance(middles, shapely.LineString(line))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, sum_by
 from slopewise.fem.elements import edge_shapes
 from slopewise.fem.layout import Layout
 from slopewise.section import Cells, Section, Soils
@@ -55,7 +55,7 @@ class Loading:
         """The chain rule through `sample`: the gradient with respect to each array of the soils."""
 
         def by_cell(values: Floats) -> Floats:
-            return np.bincount(self.cell, values, self.cells.count)[None]
+            return sum_by(self.cell, values, self.cells.count)[None]
 
         one = soils.take([row])
         along, up = gradient.forces.T
@@ -99,7 +99,7 @@ class Loading:
     def _to_nodes(self, shapes: Floats, values: Floats) -> Floats:
         nodes = self.layout.number[self.layout.ground_edges]
         shares = np.einsum("epn,ep->en", shapes, values)
-        return np.bincount(nodes.ravel(), shares.ravel(), self.layout.size)
+        return sum_by(nodes.ravel(), shares.ravel(), self.layout.size)
 
     def _pond_forces(self) -> Floats:
         """Water presses normal to the ground. Short spans follow the kink at the shore."""

@@ -34,13 +34,20 @@ class Search:
 
     name: str = "direct"
     tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.005
-    max_iterations: int | None = None  # by default 500, and more on a fine mesh
+    max_iterations: int = 1000  # the textbook's 500 suits 350 elements; finer meshes settle slower
     displacement_tolerance: float = 1e-4
     ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
 
     def __post_init__(self) -> None:
         if self.name not in SEARCHES:
             raise InputError(f"Unknown search '{self.name}'. {suggestion(self.name, SEARCHES)}")
+        if self.max_iterations * self.displacement_tolerance > 0.5:
+            # After n iterations of steady sliding, the last is 1/n of the whole displacement.
+            raise InputError(
+                f"Within {self.max_iterations:,} iterations a slope that slides would pass for "
+                f"settled. Give a --displacement-tolerance of {0.1 / self.max_iterations:.1g} or "
+                "less, or fewer --max-iterations."
+            )
 
 
 class FiniteElementModel:
@@ -63,12 +70,6 @@ class FiniteElementModel:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _threads=threading.local())
 
-    @property
-    def max_iterations(self) -> int:
-        """Smith and Griffiths allow 500 on 350 elements. Finer meshes settle more slowly."""
-        scaled = 100 * round(5 * np.sqrt(len(self.mesh) / 350))
-        return self.search.max_iterations or max(500, scaled)
-
     def factors(self, soils: Soils) -> Floats:
         return np.array([verdict.factor for verdict in self.solve(soils)], dtype=float)
 
@@ -89,7 +90,7 @@ class FiniteElementModel:
 
     def _engine(self) -> Engine:
         if not hasattr(self._threads, "engine"):
-            limits = self.max_iterations, self.search.displacement_tolerance
+            limits = self.search.max_iterations, self.search.displacement_tolerance
             self._threads.engine = (
                 InteriorPoint(self.layout)
                 if self.search.name == "direct"

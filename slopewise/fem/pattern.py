@@ -70,7 +70,7 @@ def _columns(graph: sparse.csc_array) -> list[Ints]:
     """The factor's rows below each diagonal: the matrix's own, and those of the children."""
     lower = sparse.tril(graph, k=-1, format="csc")
     pending = [set(rows.tolist()) for rows in np.split(lower.indices, lower.indptr[1:-1])]
-    below = []
+    below: list[Ints] = []
     for rows in pending:
         ascending = sorted(rows)
         if ascending:

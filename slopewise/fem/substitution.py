@@ -10,14 +10,14 @@ from numba.extending import overload
 
 from slopewise.arrays import Floats
 from slopewise.fem.pattern import Pattern
-from slopewise.lanes import inline, kernel, load, splat, store
+from slopewise.lanes import INLINED, inline, kernel, load, splat, store
 
 
 def _entry(values: Floats, index: int) -> Any:
     return values[index]
 
 
-@overload(_entry, jit_options={"forceinline": True, "_nrt": False})
+@overload(_entry, jit_options=INLINED)
 def _compiled_entry(values, index):  # type: ignore[no-untyped-def]
     if values.ndim == 1:
         return lambda values, index: values[np.uint64(index)]

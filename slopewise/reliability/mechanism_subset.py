@@ -197,7 +197,7 @@ def _conclude(model: Model, tail: Tail, draw: Draw, test: _Test, settled: bool) 
         interval=interval,
         warnings=tuple(warnings),
         converged=converged,
-        basis=f"mechanism surrogate, times {test.correction:.2f} from {len(test.actual)} new solves",
+        basis=f"mechanism surrogate, times {test.correction:.2f} from its test on fresh solves",
         levels=tail.levels,
         samples=samples,
         check=SurrogateCheck(

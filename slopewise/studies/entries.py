@@ -30,7 +30,7 @@ class Entries:
         result = np.zeros(self.slope.variables.dimension)
         for name, span in self.slope.variables.spans.items() if gradient else ():
             each = self.slope.inputs[name]
-            by_cell = sum(getattr(gradient, array)[0, each.columns] for array in each.arrays)
+            by_cell = np.sum([getattr(gradient, a)[0, each.columns] for a in each.arrays], axis=0)
             result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
         return result
 

@@ -83,7 +83,8 @@ def estimate(
             evaluations=result.evaluations + adapted.solves,
             warnings=(*result.warnings, *error.refinement.doubts()),
         )
-    return replace(result, seconds=time.perf_counter() - start, options=plan.identity)
+    seconds = time.perf_counter() - start
+    return replace(result, seed=plan.seed, seconds=seconds, options=plan.identity)
 
 
 def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> ProbabilityResult:
@@ -107,9 +108,9 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
             extras["importance_map"] = importance_map(solver.slope, margins.importance)
     ranked = sensitivities(found, variables.scores, variables.stds)
     inherited = {f.name: getattr(found, f.name) for f in fields(found)}
+    extras["warnings"] = tuple(warnings)
     return ProbabilityResult(
-        **inherited | {"warnings": tuple(warnings)},
-        **extras,
+        **inherited | extras,
         sensitivities=tuple(s for s in ranked if s.to_mean is not None or s.to_std is not None),
         clipped=clipped,
         fallbacks=margins.fell_back,

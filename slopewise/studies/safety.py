@@ -109,7 +109,7 @@ def _by_elements(solver: Elements, soils: Soils) -> FactorResult:
         iterations=verdict.iterations,
         bracket=verdict.bracket,
         associated_factor_of_safety=_associated(solver, soils, verdict),
-        max_iterations=None if solver.is_direct else solver.model.max_iterations,
+        max_iterations=None if solver.is_direct else search.max_iterations,
         displacement_tolerance=None if solver.is_direct else search.displacement_tolerance,
         mechanism=mechanism,
         refinement=refinement,

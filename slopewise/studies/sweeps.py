@@ -97,7 +97,9 @@ def _find(table: dict[str, Any], parameter: str) -> Path:
     if len(found) > 1 and wanted not in found:
         raise InputError(f"'{parameter}' could be {' or '.join(found[:4])}. Give more of its path.")
     if not found:
-        names = [name.removeprefix("materials.") for name in paths if ".polygon." not in name]
+        names = [
+            n.removeprefix("materials.").removesuffix(".mean") for n in paths if "polygon" not in n
+        ]
         raise InputError(
             f"The study file has no number named '{parameter}'. {suggestion(parameter, names)}"
         )

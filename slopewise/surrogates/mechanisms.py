@@ -88,7 +88,8 @@ class MechanismSurrogate:
         # A training point must be judged without its own plane, as a new point would be.
         features = self._features(table, latest)
         residual = np.log(factor[latest]) - features[:, 0]
-        self._kriging = Kriging.fit(features, residual, noise=None, start=start and start._kriging)
+        earlier = start._kriging if start else None
+        self._kriging: Kriging = Kriging.fit(features, residual, noise=None, start=earlier)
 
     @staticmethod
     def usable(factor: Floats, gradient: Floats) -> Bools:

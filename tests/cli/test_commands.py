@@ -59,7 +59,8 @@ def test_the_dam_runs_without_gmsh_and_other_meshes_name_the_remedy():
 @pytest.mark.parametrize("argument", ["--help", "examples"])
 def test_help_and_examples_import_nothing_heavy(argument):
     done = python(
-        f"import sys; from slopewise.cli.commands import app; app([{argument!r}], standalone_mode=False)\n"
+        "import sys; from slopewise.cli.commands import app\n"
+        f"app([{argument!r}], standalone_mode=False)\n"
         "print({'numba', 'matplotlib', 'sklearn', 'gmsh', 'numpy'} & set(sys.modules))"
     )
     assert done.stdout.splitlines()[-1] == "set()"

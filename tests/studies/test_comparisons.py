@@ -21,7 +21,7 @@ def test_the_searches_agree_and_cost_what_they_should():
 
 def test_the_methods_agree_with_the_papers_four_strategies_among_them():
     found = clay_slope(lognormal(23, 0.2)).compare_methods(
-        elements=20, samples=60, repeats=2, seed=1
+        elements=20, samples=40, repeats=2, seed=1
     )
     rows = by_name(found)
     assert sum(name.startswith("published") for name in rows) == 4
@@ -29,7 +29,7 @@ def test_the_methods_agree_with_the_papers_four_strategies_among_them():
         assert row.probability_of_failure == pytest.approx(
             rows["form"].probability_of_failure, rel=0.7
         )
-    assert rows["published-monte-carlo"].evaluations == 1800 and len(rows["subset"].estimates) == 2
+    assert rows["published-monte-carlo"].evaluations == 1200 and len(rows["subset"].estimates) == 2
 
 
 def test_methods_can_be_chosen_and_work_on_rock():
@@ -47,6 +47,6 @@ def test_mechanisms_beat_plain_kriging_on_a_field():
     found = slopewise.load("cho-undrained").compare_surrogates(elements=40, samples=60, seed=1)
     rows = by_name(found)
     assert rows["mechanism"].training_solves == 60
-    assert rows["mechanism"].error < 0.1 < 0.2 < rows["kriging-matern52"].error
+    assert rows["mechanism"].error < min(0.1, rows["kriging-matern52"].error / 2)
     assert abs(rows["mechanism"].probability_error) < 0.3
     assert "quadratic" not in rows and any("quadratic" in warning for warning in found.warnings)

@@ -18,6 +18,7 @@ from tests.studies.slopes import clay_slope, lognormal
         ({"method": "form", "samples": 100}, "--samples has no effect on form"),
         ({"method": "subset", "recipe": "published"}, "--recipe has no effect"),
         ({"max_iterations": 100}, "--search bisection or sifting"),
+        ({"search": "sifting", "max_iterations": 20_000}, "would pass for settled"),
         ({"adapt": True, "search": "sifting"}, "cannot use --search sifting"),
         ({"method": "montecarlo"}, "Did you mean 'monte-carlo'"),
         ({"sample": 5}, "Did you mean 'samples'"),

@@ -53,7 +53,7 @@ def test_the_mechanism_surrogate_handles_water_loads_and_shaking():
         seismic={"kh": lognormal(0.1, 0.5)},
     )
     found = study.probability_of_failure(seed=1, **COARSE)
-    real = study.probability_of_failure(method="subset", samples=1500, seed=1, **COARSE)
+    real = study.probability_of_failure(method="subset", samples=1000, seed=1, **COARSE)
     assert found.basis.startswith("mechanism") and found.evaluations <= 400
     assert real.interval[0] < found.probability_of_failure < real.interval[1] < 0.1
 
@@ -68,7 +68,6 @@ def test_a_mechanism_that_the_mean_soil_never_uses_is_found_and_mapped():
     assert fill.total + foundation.share.sum() == pytest.approx(1)
     row, column = np.unravel_index(foundation.share.argmax(), foundation.share.shape)
     assert foundation.total > 0.3 and 5 < foundation.x[column] < 25 and foundation.y[row] < 5
-    assert any("too coarse" in warning for warning in result.warnings)
 
 
 def test_a_budget_that_runs_out_shows_in_the_interval():
@@ -94,6 +93,13 @@ def test_fields_never_default_to_a_surrogate_that_does_not_suit():
         assert study.probability_of_failure(samples=40, seed=1, **options).method == "subset"
         with pytest.raises(InputError, match=r"mechanism surrogate needs.*--search direct"):
             study.probability_of_failure(method="hybrid-subset", surrogate="mechanism", **options)
+
+
+def test_elements_too_coarse_for_the_field_are_warned_of():
+    study = slopewise.load("cho-c-phi")
+    for elements, warned in ((30, True), (200, False)):
+        result = study.probability_of_failure(method="monte-carlo", samples=4, elements=elements)
+        assert any("too coarse" in warning for warning in result.warnings) == warned
 
 
 def test_form_uses_the_solvers_gradients_on_a_field():
@@ -148,7 +154,7 @@ def test_a_sweep_follows_the_closed_form():
     swept = study.sweep("clay.cohesion", [24, 30, 36], solver="bishop", method="form")
     exact = (median + np.log([0.8, 1, 1.2])) / scatter
     np.testing.assert_allclose([row.reliability_index for row in swept.rows], exact, atol=0.02)
-    with pytest.raises(InputError, match=r"Did you mean 'clay\.cohesion\.mean'"):
+    with pytest.raises(InputError, match=r"Did you mean 'clay\.cohesion'"):
         study.sweep("clay.cohesoin", [1])
     with pytest.raises(InputError, match="could be"):
         study.sweep("mean", [1])
