@@ -39,7 +39,11 @@ def distribution(result: "Estimate", *, ax: Axes | None = None) -> Axes:
     source = "Real solves" if result.basis == "real model" else "On the surrogate"
     entries: Entries = [(ax.plot(g[curve] + limit, below[curve], c=BLUE)[0], source)]
     bounds = np.array([samples.probability(samples.g <= each).interval for each in g[band]])
-    shade = ax.fill_between(g[band] + limit, *bounds.T, color=BLUE, alpha=0.18, linewidth=0)
+    # Intervals are costly, so their ratios to the curve are found at a few points only.
+    edges = [below[curve] * np.interp(curve, band, end / below[band]) for end in bounds.T]
+    shade = ax.fill_between(
+        g[curve] + limit, edges[0], edges[1], color=BLUE, alpha=0.18, linewidth=0
+    )
     entries.append((shade, "95% sampling band"))
     if levels := [level for level in result.levels if 0 < level <= g[-1]]:
         heights = np.interp(levels, g, below)
