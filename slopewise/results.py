@@ -52,6 +52,8 @@ def _html(value: Any) -> str:
     if isinstance(value, list):
         if all(isinstance(item, str) for item in value):
             return "<br>".join(map(_html, value))
+        if len(value) > 8:
+            return f"({len(value):,} entries)"
         return f"[{', '.join(map(_html, value))}]"
     if isinstance(value, float):
         return f"{value:.4g}"

@@ -156,8 +156,8 @@ def _run(name: str, options: dict[str, Any], analysis: Callable[..., Any]) -> No
             print(json.dumps(result.to_dict(), allow_nan=False))
         else:
             show(study.title, result)
-        if "out" in given:
-            print(f"The report is {os.path.join(given['out'], 'report.html')}", file=sys.stderr)
+        if "out" in given and os.path.exists(report := os.path.join(given["out"], "report.html")):
+            print(f"The report is {report}", file=sys.stderr)
 
 
 def _swept(text: str) -> tuple[str, list[float]]:

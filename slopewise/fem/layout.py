@@ -87,7 +87,7 @@ def _base_and_sides(section: Section, mesh: Mesh) -> tuple[Bools, Bools]:
     left, _, right, _ = section.bounds
     near = 1e-5 * (right - left)
     ends = mesh.nodes[mesh.boundary[:, [0, 2]]]
-    side = (np.abs(ends[..., :1] - [left, right]) < near).all(axis=1).any(axis=1)
+    side = np.abs(ends[..., :1] - [left, right]).max(axis=1).min(axis=1) < near
     middles = shapely.points(ends.mean(axis=1))
     to_base, to_ground = (
         shapely.distance(middles, shapely.LineString(line))

@@ -43,6 +43,11 @@ class Mechanism(Result):
             dissipation=dissipation,
         )
 
+    @property
+    def elements_deep(self) -> float:
+        """The depth, in elements of the size that the shear band has."""
+        return self.depth / float(self.dissipation @ np.sqrt(self.mesh.areas))
+
     def doubts(self, section: Section) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
         doubts = []

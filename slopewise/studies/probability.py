@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from slopewise.studies.rock_slope import RockSlope
 
 TARGET_PROBABILITY = 1e-3
+FEWEST_ELEMENTS_DEEP = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +104,7 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
         warnings += likely.warnings
     if isinstance(solver, Elements):
         extras["elements"] = len(solver.model.mesh)
-        warnings += solver.coarseness_warnings()
+        warnings += solver.coarseness_warnings() + _resolution_warnings(likely)
         if margins.columns.gradient and variables.has_fields:
             extras["importance_map"] = importance_map(solver.slope, margins.importance)
     ranked = sensitivities(found, variables.scores, variables.stds)
@@ -122,6 +123,16 @@ def _likely_failure(found: Estimate, estimator: Estimator) -> FactorResult:
     assert estimator.solver
     slope, typical = estimator.solver.slope, typical_failures(found, 1)
     return analyse(estimator.solver, slope.soils(typical) if len(typical) else slope.mean_soils())
+
+
+def _resolution_warnings(likely: FactorResult) -> list[str]:
+    if not likely.mechanism or likely.mechanism.elements_deep >= FEWEST_ELEMENTS_DEEP:
+        return []
+    return [
+        f"The failing mass is only {likely.mechanism.elements_deep:.1f} elements deep. Such a mesh "
+        "reads the factor high, so the probability may be several times too low. Use --adapt, or "
+        "more --elements."
+    ]
 
 
 def _with_safety_ratio(result: ProbabilityResult, options: dict[str, Any]) -> ProbabilityResult:

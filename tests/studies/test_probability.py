@@ -100,6 +100,7 @@ def test_elements_too_coarse_for_the_field_are_warned_of():
     for elements, warned in ((30, True), (200, False)):
         result = study.probability_of_failure(method="monte-carlo", samples=4, elements=elements)
         assert any("too coarse" in warning for warning in result.warnings) == warned
+        assert any("elements deep" in warning for warning in result.warnings)
 
 
 def test_form_uses_the_solvers_gradients_on_a_field():

@@ -64,7 +64,7 @@ def _load(path: Path, encoding: str | None) -> Any:
     try:
         import ezdxf
     except ImportError:
-        raise InputError("DXF needs ezdxf. Install it: pip install 'slopewise[drawings]'") from None
+        raise InputError("DXF needs ezdxf. Install it: pip install ezdxf") from None
 
     content = read_bytes(path, MAX_DRAWING_BYTES)
     if re.match(rb"AC10\d\d", content):

@@ -54,7 +54,7 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                "A scheduler needs Dask. Install it: pip install 'slopewise[cluster]'"
+                "A scheduler needs Dask. Install it: pip install distributed"
             ) from None
         if not address.strip():
             raise InputError("The scheduler's address is empty. Give it as tcp://HOST:PORT.")
