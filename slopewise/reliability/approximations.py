@@ -80,9 +80,10 @@ def sorm(
     """Like `form`, with the paraboloid that has the limit state's curvatures in place of a plane.
 
     The curvatures cost d (d - 1) solves for each design point, or 2 (d - 1) with `gradient`.
+    Above 100 inputs they cost 2 (d - 1) either way, and only their sum is right without it.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
-    limit_dimension(model, 1000 if gradient else 100, "SORM", "its curvatures cost too many solves")
+    limit_dimension(model, 2000, "SORM", "its curvatures cost too many solves")
     return _approximate(Derivatives(model, gradient, noise), "sorm", "second", _paraboloid)
 
 

@@ -13,6 +13,7 @@ from slopewise.reliability.model import Model, limit_dimension, refuse_nan, show
 Gradient = Callable[[Floats], tuple[Floats, Floats]]
 
 MOST_DIFFERENCES = 2000
+MOST_CROSSED = 100
 
 
 class Derivatives:
@@ -64,13 +65,17 @@ class Derivatives:
         return float(values[0]), slope
 
     def hessian(self, point: Floats, axes: Floats, step: float, column: int = 0) -> Floats:
-        """Second derivatives along the rows of `axes`, by central differences."""
+        """Second derivatives along the rows of `axes`, by central differences.
+
+        With many axes and no gradient the cross terms are left out. Many small curvatures act
+        through their sum, which the diagonal has in full.
+        """
         if self.gradient is not None:
             self.model.announce("Curvatures", 2 * len(axes))
             up, down = (self._exact(point + side * step * axes)[1] for side in (1, -1))
             half = (up - down) @ axes.T / (4 * step)
             return half + half.T
-        first, second = np.triu_indices(len(axes), 1)
+        first, second = np.triu_indices(len(axes) * (len(axes) < MOST_CROSSED), 1)
         moves = step * np.concatenate([axes, axes[first] + axes[second]])
         self.model.announce("Curvatures", 2 * len(moves))
         values = self.table(np.concatenate([[point], point + moves, point - moves]))[:, column]

@@ -69,4 +69,10 @@ def _failing_mean(samples: Samples, rows: Ints, score: Floats) -> tuple[float, f
     shares = samples.weight[rows] / samples.weight[rows].sum()
     mean = float(shares @ score)
     whole, centred = (samples.variance(rows, shares * (score - shift)) for shift in (0.0, mean))
+    # Failures from very few ancestors agree with each other, which says nothing of the error.
+    count = samples.effective_count(np.isin(np.arange(len(samples.g)), rows))
+    if count < 3:
+        centred = max(
+            centred, float(shares @ (score - mean) ** 2), float(shares @ score**2) / count
+        )
     return mean, math.sqrt(whole), math.sqrt(centred)

@@ -62,7 +62,7 @@ def response_surface(
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     limit_dimension(
-        model, 200, "The response surface", "each pass needs two solves for every input"
+        model, 2000, "The response surface", "each pass needs two solves for every input"
     )
     count = whole_number("samples", samples, 2)
     published = one_of("density", density, ("unit", "published")) == "published"

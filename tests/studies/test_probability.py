@@ -103,6 +103,19 @@ def test_elements_too_coarse_for_the_field_are_warned_of():
         assert any("elements deep" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize("method", ESTIMATORS)
+def test_every_method_accepts_a_field(method):
+    study = clay_slope(
+        lognormal(23, 0.3, scale_of_fluctuation=[40, 4]), fields={"cell_size": [2.5, 1]}
+    )
+    circle = {"solver": "bishop", "circle": (15, 14, 13.9), "seed": 1}
+    truth = study.probability_of_failure(method="monte-carlo", samples=100_000, **circle)
+    found = study.probability_of_failure(method=method, **circle)
+    assert study.dimension == 120
+    ratio = found.probability_of_failure / truth.probability_of_failure
+    assert abs(ratio - 1) < 0.25 or (method == "form" and found.warnings)
+
+
 def test_form_uses_the_solvers_gradients_on_a_field():
     study = slopewise.load("cho-undrained")
     result = study.probability_of_failure(method="form", **COARSE)
