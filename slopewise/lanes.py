@@ -40,7 +40,6 @@ intrinsic: Any = extending.intrinsic  # callers leave out the first argument, th
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _OPTIONS["_nrt"] = False  # no reference counts, which would cost more than the arithmetic
-INLINED: Any = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -50,7 +49,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call, into each of its callers."""
-    return njit(**INLINED)(function)
+    return njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
 
 
 def zeros(*shape: int) -> Floats:
@@ -125,7 +124,7 @@ def _holds_vectors(array: Any) -> bool:
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """`array[index]` as a vector. The index is an integer or a tuple; it is not checked."""
+    """`array[index]` as a vector. A lone integer counts vectors from the start. Not checked."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values)

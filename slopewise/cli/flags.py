@@ -17,7 +17,7 @@ FLAGS: dict[str, tuple[type, str | None, str, str]] = {
     "adapt": (bool, None, SOLVER, "Put the elements where the slope fails."),
     "search": (str, "NAME", SOLVER, "direct (default), bisection or sifting."),
     "tolerance": (float, "WIDTH", SOLVER, "Of the factor's bracket (0.1% direct, else 0.005)."),
-    "max_iterations": (int, "N", SOLVER, "After which a viscoplastic trial has failed (1000)."),
+    "max_iterations": (int, "N", SOLVER, "After which a viscoplastic trial has failed (1500)."),
     "displacement_tolerance": (float, "SHARE", SOLVER, "At which a trial has settled (1e-4)."),
     "circle": (str, "X,Y,R", SOLVER, "A fixed slip circle."),
     "surface": (str, '"X,Y X,Y ..."', SOLVER, "A fixed slip surface."),

@@ -12,13 +12,14 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.fem import direct
+from slopewise.fem.elasticity import Elasticity
 from slopewise.fem.interior import InteriorPoint
 from slopewise.fem.ladders import Ladder
 from slopewise.fem.layout import Layout
 from slopewise.fem.loading import Loading
 from slopewise.fem.queue import Engine, run_searches
 from slopewise.fem.verdict import HIGHEST, Tolerance, Verdict
-from slopewise.fem.viscoplastic import Elasticity, Viscoplastic
+from slopewise.fem.viscoplastic import Viscoplastic
 from slopewise.meshes import Mesh
 from slopewise.section import Cells, Section, Soils
 
@@ -34,7 +35,7 @@ class Search:
 
     name: str = "direct"
     tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.005
-    max_iterations: int = 1000  # the textbook's 500 suits 350 elements; finer meshes settle slower
+    max_iterations: int = 1500  # the textbook's 500 suits 350 elements; finer meshes settle slower
     displacement_tolerance: float = 1e-4
     ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
 

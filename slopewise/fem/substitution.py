@@ -1,27 +1,13 @@
-"""Forward and back substitution with a Cholesky factor, one right-hand side in each lane.
+"""Forward and back substitution, with a Cholesky factor and a right-hand side in each lane.
 
-The factor has a matrix in each lane (2D), or one matrix that all lanes share (1D).
+Memory sets the pace here, so both go row by row, in the order in which the factor is stored.
 """
 
-from typing import Any
-
 import numpy as np
-from numba.extending import overload
 
 from slopewise.arrays import Floats
 from slopewise.fem.pattern import Pattern
-from slopewise.lanes import INLINED, inline, kernel, load, splat, store
-
-
-def _entry(values: Floats, index: int) -> Any:
-    return values[index]
-
-
-@overload(_entry, jit_options=INLINED)
-def _compiled_entry(values, index):  # type: ignore[no-untyped-def]
-    if values.ndim == 1:
-        return lambda values, index: values[np.uint64(index)]
-    return lambda values, index: load(values, index)
+from slopewise.lanes import inline, kernel, load, splat, store
 
 
 @inline
@@ -34,13 +20,13 @@ def _forward_panel(pattern: Pattern, values: Floats, panel: int, x: Floats) -> N
         more_a = more_b = splat(0.0)
         for k in range(first, first + min(i, width)):
             u, v = load(x, (k, 0)), load(x, (k, 1))
-            a, more_a = a - _entry(values, at) * u, more_a - _entry(values, at + 1) * v
-            b, more_b = b - _entry(values, at + 2) * u, more_b - _entry(values, at + 3) * v
+            a, more_a = a - load(values, at) * u, more_a - load(values, at + 1) * v
+            b, more_b = b - load(values, at + 2) * u, more_b - load(values, at + 3) * v
             at += 4
         a, b = a + more_a, b + more_b
         if i < width:
-            a = a * _entry(values, at)
-            b = (b - _entry(values, at + 2) * a) * _entry(values, at + 3)
+            a = a * load(values, at)
+            b = (b - load(values, at + 2) * a) * load(values, at + 3)
         store(x, (node, 0), a)
         store(x, (node, 1), b)
 
@@ -61,14 +47,14 @@ def _backward_panel(pattern: Pattern, values: Floats, panel: int, x: Floats) -> 
         node, start = pattern.rows[rows + i], 4 * (pattern.offset[panel] + i * width)
         a, b = load(x, (node, 0)), load(x, (node, 1))
         if i < width:
-            b = b * _entry(values, start + 4 * i + 3)
-            a = (a - _entry(values, start + 4 * i + 2) * b) * _entry(values, start + 4 * i)
+            b = b * load(values, start + 4 * i + 3)
+            a = (a - load(values, start + 4 * i + 2) * b) * load(values, start + 4 * i)
             store(x, (node, 0), a)
             store(x, (node, 1), b)
         for k in range(min(i, width) - 1, -1, -1):
             at, u, v = start + 4 * k, load(x, (first + k, 0)), load(x, (first + k, 1))
-            store(x, (first + k, 0), u - _entry(values, at) * a - _entry(values, at + 2) * b)
-            store(x, (first + k, 1), v - _entry(values, at + 1) * a - _entry(values, at + 3) * b)
+            store(x, (first + k, 0), u - load(values, at) * a - load(values, at + 2) * b)
+            store(x, (first + k, 1), v - load(values, at + 1) * a - load(values, at + 3) * b)
 
 
 @kernel

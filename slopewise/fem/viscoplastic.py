@@ -14,12 +14,11 @@ import numpy as np
 from slopewise import lanes
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.fem.cholesky import Factor, factorise
+from slopewise.fem.elasticity import Elasticity, solve
 from slopewise.fem.layout import Elements, Layout
 from slopewise.fem.loading import Sample
 from slopewise.fem.pattern import Pattern
 from slopewise.fem.strains import Triple, add_to, copy_nodal, load3, strain, subtract_forces
-from slopewise.fem.substitution import backward, forward
 from slopewise.lanes import (
     WIDTH,
     Mask,
@@ -36,7 +35,6 @@ from slopewise.lanes import (
     store,
     where,
 )
-from slopewise.section import Material
 
 # Columns of the soil array: c cos(phi), sin(phi) and sin(psi), all reduced; uw; c cot(phi).
 STRENGTH, SIN_PHI, SIN_PSI, PORE_PRESSURE, APEX = range(5)
@@ -68,27 +66,6 @@ class Outcome:
     iterations: int
     displacement: Floats
     last_change: Floats  # the mechanism, if the slope fails
-
-
-class Elasticity:
-    """The elastic stiffness and its Cholesky factor, which every sample and thread shares."""
-
-    def __init__(self, layout: Layout, materials: tuple[Material, ...]) -> None:
-        self.youngs = np.array([m.youngs_modulus for m in materials])[layout.material]
-        self.poisson = np.array([m.poisson_ratio for m in materials])[layout.material]
-        shear = self.youngs / (2 * (1 + self.poisson))
-        lame = 2 * shear * self.poisson / (1 - 2 * self.poisson)
-        self.constants = np.column_stack([lame, shear])
-        upper = [lame + 2 * shear, lame, 0 * lame, lame + 2 * shear, 0 * lame, shear]
-        moduli, factor = lanes.zeros(layout.points, 6), Factor.empty(layout)
-        moduli[:] = (upper * layout.weights).T[..., None]
-        factorise(layout.pattern, layout.elements, moduli, factor)
-        self.factor = factor.values[:, 0].copy()
-
-    def time_step(self, sin_phi: Floats) -> float:
-        """The largest stable step (Cormeau 1975)."""
-        nu = self.poisson
-        return (4 * (1 + nu) * (1 - 2 * nu) / (self.youngs * (1 - 2 * nu + sin_phi**2))).min()
 
 
 @inline
@@ -174,8 +151,7 @@ def iterate(
     while True:
         copy_nodal(state.new, state.old)
         copy_nodal(state.loads, state.new)
-        forward(pattern, factor, state.new[None])
-        backward(pattern, factor, state.new)
+        solve(pattern, factor, state.new)
         for point in range(len(elements.weights)):
             _relax(elements, constants, state, point)
         left = load(state.progress, LEFT) - 1

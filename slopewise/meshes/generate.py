@@ -1,5 +1,7 @@
 """Mesh a section with gmsh."""
 
+import ctypes
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -79,7 +81,7 @@ def _gmsh() -> Iterator[Any]:
         import gmsh
     except (ImportError, OSError) as error:
         raise InputError(_NO_GMSH.format(error=error)) from error
-    with _GMSH_LOCK:
+    with _GMSH_LOCK, _muted():
         if gmsh.isInitialized():
             raise InputError("gmsh is in use by this program. Call gmsh.finalize() first.")
         # The default would take over Ctrl-C, and fails off the main thread.
@@ -89,6 +91,22 @@ def _gmsh() -> Iterator[Any]:
             yield gmsh
         finally:
             gmsh.finalize()
+
+
+@contextmanager
+def _muted() -> Iterator[None]:
+    """On large meshes the recombination prints from C, which would spoil the command's JSON."""
+    libc = ctypes.CDLL("msvcrt" if os.name == "nt" else None)
+    libc.fflush(None)
+    with open(os.devnull, "wb") as nowhere:
+        saved = os.dup(1)
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            libc.fflush(None)
+            os.dup2(saved, 1)
+            os.close(saved)
 
 
 def _mesh(gmsh: Any, section: Section, size: float, sizes: Sizes | None, triangles: bool) -> Mesh:

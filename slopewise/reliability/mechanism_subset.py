@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import AnalysisError
+from slopewise.errors import AnalysisError, InputError
 from slopewise.reliability.estimate import Estimate, SurrogateCheck, report
 from slopewise.reliability.model import Announce, Model, whole_number
 from slopewise.reliability.samples import log_interval
@@ -18,6 +18,7 @@ from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 Solve = Callable[[Floats], tuple[Floats, Floats]]
 
 FIRST, BATCH, CHECK, BUDGET = 64, 32, 64, 400
+MOST_FIRST = 4000
 WIDE_SCATTER = 2.5
 LEAST_ROUNDS = 3
 ROUND_SAMPLES, FINAL_SAMPLES = 2000, 16_000
@@ -136,6 +137,11 @@ def mechanism_subset(
 def _budget(samples: int | None, max_solves: int | None) -> tuple[int, int, int]:
     """How many solves come first, how many test the surrogate, and how many there are in all."""
     first = FIRST if samples is None else whole_number("samples", samples, 16)
+    if first > MOST_FIRST:
+        raise InputError(
+            f"samples is {first:,}, and the mechanism surrogate starts from at most "
+            f"{MOST_FIRST:,} solves. Leave it out, or use --method subset."
+        )
     if max_solves is None:
         return first, CHECK, BUDGET + first - FIRST
     budget = whole_number("max_solves", max_solves, 24 if samples is None else first + 8)

@@ -16,7 +16,7 @@ from slopewise.studies.options import Options
 from slopewise.studies.planning import Plan, Progress, plan_run
 from slopewise.studies.safety import FactorResult, analyse
 from slopewise.studies.soil_slope import SoilSlope
-from slopewise.studies.solvers import Elements, choose_solver
+from slopewise.studies.solvers import Elements, Slices, choose_solver
 
 if TYPE_CHECKING:
     from slopewise.studies.rock_slope import RockSlope
@@ -102,6 +102,8 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
     if solver:
         extras["likely_failure"] = likely = _likely_failure(found, estimator)
         warnings += likely.warnings
+    if isinstance(solver, Slices):
+        warnings += _search_warnings(found, solver, likely)
     if isinstance(solver, Elements):
         extras["elements"] = len(solver.model.mesh)
         warnings += solver.coarseness_warnings() + _resolution_warnings(likely)
@@ -123,6 +125,19 @@ def _likely_failure(found: Estimate, estimator: Estimator) -> FactorResult:
     assert estimator.solver
     slope, typical = estimator.solver.slope, typical_failures(found, 1)
     return analyse(estimator.solver, slope.soils(typical) if len(typical) else slope.mean_soils())
+
+
+def _search_warnings(found: Estimate, solver: Slices, likely: FactorResult) -> list[str]:
+    """Samples choose among prepared surfaces. A full search of one shows what that costs."""
+    typical = typical_failures(found, 1)
+    prepared = solver.factors(solver.slope.soils(typical))[0] if len(typical) else 0.0
+    if not prepared > 1.01 * likely.factor_of_safety > 0:
+        return []
+    return [
+        f"A full search of a typical failing sample gives a factor of {likely.factor_of_safety:.3f}"
+        f", against {prepared:.3f} on the surfaces that every sample tries. So the probability "
+        "reads low. Check it with --solver fem."
+    ]
 
 
 def _resolution_warnings(likely: FactorResult) -> list[str]:

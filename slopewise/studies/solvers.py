@@ -127,9 +127,6 @@ class Slices:
     def factors(self, soils: Soils) -> Floats:
         return self.model.factors(soils)
 
-    def warnings(self) -> list[str]:
-        return []
-
 
 Solver = Elements | Slices
 

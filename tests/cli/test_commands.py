@@ -66,6 +66,12 @@ def test_help_and_examples_import_nothing_heavy(argument):
     assert done.stdout.splitlines()[-1] == "set()"
 
 
+def test_meshing_prints_nothing():
+    section = f"slopewise.load({str(CASES / 'dawson-roth-drescher.toml')!r}).subject.section"
+    code = f"import slopewise.meshes; slopewise.meshes.generate({section}, 12_000); print('{{}}')"
+    assert python(code).stdout == "{}\n"
+
+
 def test_the_rock_examples():
     wedge = answer("pf", "rock-wedge", "--samples", 20000, "--seed", 1)
     assert PF_KEYS | {"warnings", "seconds"} <= set(wedge)
