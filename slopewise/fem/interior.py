@@ -55,19 +55,16 @@ class InteriorPoint:
         self.factor = Factor.empty(layout)
         self.loads, self.unbalanced, self.displacement = lanes.zeros(3, layout.size, 2)
         self.sides = lanes.zeros(2, layout.size, 2)
-        self.control, self.measures, self.sums = lanes.zeros(6), lanes.zeros(5), lanes.zeros(4)
+        self.control, self.measures, self.sums = lanes.zeros(6), lanes.zeros(6), lanes.zeros(4)
         self.iterations = np.zeros(WIDTH, int)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
         self.least_damping = 1e-9 / layout.weights.sum()
-        self.start = np.zeros((layout.points, 8))
-        self.start[:, newton.SLACK], self.start[:, newton.MEAN_STRESS] = 1, -1
-        self.start[:, newton.DUAL] = 2 / (layout.points * layout.weights)
 
     def begin(self, lane: int, program: Program) -> None:
         sample = program.sample
         soil = (sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure)
         self.points.soil[..., lane] = np.column_stack(soil)
-        self.points.state[..., lane] = self.start
+        self.points.state[..., lane] = self._start(program)
         self.loads[..., lane], self.displacement[..., lane] = sample.forces, 0
         self.control[:, lane] = 0
         self.control[[FACTOR, SEEKS_FACTOR], lane] = program.factor, program.seeks_factor
@@ -85,21 +82,33 @@ class InteriorPoint:
                     return {k: self._optimum(k, bool(converged[k])) for k in busy if ended[k]}
                 self._iterate()
 
+    def _start(self, program: Program) -> Floats:
+        """Equal w s o z everywhere. A slack far below a strong point's strength would stall."""
+        sample, state = program.sample, np.zeros((self.layout.points, 8))
+        reduced = (sample.cohesion + sample.tan_phi) / np.sqrt(
+            program.factor**2 + sample.tan_phi**2
+        )
+        state[:, newton.SLACK], state[:, newton.MEAN_STRESS] = np.maximum(reduced, 1), -1
+        state[:, newton.DUAL] = 2 / (len(state) * self.layout.weights * state[:, newton.SLACK])
+        return state
+
     def _measure(self) -> None:
         elements = self.layout.elements
         newton.measure(
             elements, self.points, self.control, self.loads, self.unbalanced, self.measures
         )
-        newton.largest(self.unbalanced, self.layout.free, self.measures[4:])
+        newton.largest(self.unbalanced, self.layout.free, self.measures[5:])
         self.control[LENGTH] = 0
 
     def _converged(self) -> Bools:
-        gap, norm, dual_work, excess, unbalanced = self.measures
+        gap, norm, dual_work, excess, resistance, unbalanced = self.measures
         factor, margin = self.control[FACTOR], self.control[MARGIN]
         error, allowed = (gap + dual_work) / norm, Tolerance(*self.tolerance).at(factor)
         slack = np.minimum(allowed / factor, 1e-3)
         admissible = (excess <= slack) & (unbalanced <= 0.1 * slack * self.largest_load)
-        sign_is_known = (margin > 0) | (margin + 2 * error < 0) | (error < SMALLEST_GAP)
+        # A margin this near zero puts the factor within a quarter of the tolerance of the truth.
+        close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
+        sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
         found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
         return found & admissible & (gap > 0) & (norm > 0)
 

@@ -38,7 +38,7 @@ ALPHA, B, SLACK_RESIDUAL, DUAL_RESIDUAL = range(4)
 FACTOR, MARGIN, SEEKS_FACTOR, CHANGE, CENTRE, LENGTH = range(6)
 
 # Without friction nothing in the cone resists a change of p, so the matrix needs some damping.
-DAMPING = 1e-5
+DAMPING = 1e-7
 
 
 class Points(NamedTuple):
@@ -92,12 +92,12 @@ def measure(
 ) -> None:
     """Take the pending step, and measure the state: `out` gets the forces out of balance.
 
-    `sums` gets the gap sum(w s.z), n = -sum(w z0 b), the work of the dual residual, and the
-    largest excess of shear over strength, as a share of s0.
+    `sums` gets the gap sum(w s.z), n = -sum(w z0 b), the work of the dual residual, the
+    largest excess of shear over strength as a share of s0, and sum(w z0 s0).
     """
     copy_nodal(loads, out)
     length = load(control, LENGTH)
-    gap = norm = dual_work = excess = splat(0.0)
+    gap = norm = dual_work = excess = resistance = splat(0.0)
     for point in range(len(elements.weights)):
         for column in range(8):
             old = load(points.state, (point, column))
@@ -109,12 +109,14 @@ def measure(
         subtract_forces(elements, point, (p, s[1], s[2]), out)
         gap += weight * cones.dot(s, z)
         norm -= weight * z[0] * load(points.linear, (point, B))
+        resistance += weight * z[0] * s[0]
         dual_work += weight * absolute(load(points.linear, (point, DUAL_RESIDUAL)) * p)
         excess = maximum((sqrt(s[1] * s[1] + s[2] * s[2]) - strength) / s[0], excess)
     store(sums, 0, gap)
     store(sums, 1, norm)
     store(sums, 2, dual_work)
     store(sums, 3, excess)
+    store(sums, 4, resistance)
 
 
 @kernel

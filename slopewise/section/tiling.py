@@ -12,6 +12,7 @@ from slopewise.section.model import Zone
 
 # Metres. Coordinates rounded to the millimetre leave a vertex this far from a sloping edge.
 TOLERANCE = 1.5e-3
+ROUNDING = 1e-7
 
 
 def tile(
@@ -24,6 +25,17 @@ def tile(
     """
     for zone, name in zip(zones, names, strict=True):
         _check_simple(zone.polygon, name)
+    try:
+        return _tile(zones, names, tolerance)
+    except InputError as error:
+        # Snapping can fold the thin tip of a zone that was drawn exactly.
+        try:
+            return _tile(zones, names, ROUNDING)
+        except InputError:
+            raise error from None
+
+
+def _tile(zones: Sequence[Zone], names: Sequence[str], tolerance: float) -> tuple[Zone, ...]:
     polygons = _share_vertices([zone.polygon for zone in zones], tolerance)
     for polygon, name in zip(polygons, names, strict=True):
         if not polygon.is_valid or polygon.is_empty:

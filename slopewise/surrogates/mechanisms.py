@@ -88,6 +88,8 @@ class MechanismSurrogate:
         # A training point must be judged without its own plane, as a new point would be.
         features = self._features(table, latest)
         residual = np.log(factor[latest]) - features[:, 0]
+        # Kriging's trend must not run away where the inputs leave those that it has seen.
+        self._range = residual.min() - np.ptp(residual), residual.max() + np.ptp(residual)
         earlier = start._kriging if start else None
         self._kriging: Kriging = Kriging.fit(features, residual, noise=None, start=earlier)
 
@@ -98,13 +100,13 @@ class MechanismSurrogate:
 
     def mean(self, x: Floats) -> Floats:
         features = self._features(self.planes(x))
-        return np.exp(features[:, 0] + self._kriging.mean(features))
+        return np.exp(features[:, 0] + np.clip(self._kriging.mean(features), *self._range))
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         """The factor of safety, and the standard deviation of its error."""
         features = self._features(self.planes(x))
         residual, std = self._kriging.predict(features)
-        factor = np.exp(features[:, 0] + residual)
+        factor = np.exp(features[:, 0] + np.clip(residual, *self._range))
         return factor, factor * std
 
     def _features(self, table: Floats, own: Ints | None = None) -> Floats:

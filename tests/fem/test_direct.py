@@ -196,3 +196,11 @@ def test_adapting_says_when_its_limit_is_too_low():
     cells = Cells.uniform(section)
     (doubt,) = adaptation.refine(section, cells, Soils.mean(section, cells), 120, Search()).doubts()
     assert "before the factor settled" in doubt and "%" in doubt
+
+
+def test_strengths_that_differ_ten_thousandfold_need_no_fallback():
+    cells = Cells((Grid(0, 0, 3, 1.5, 10, 10),))
+    model, soils = model_of(one_soil(CUTTING, 60, 0), 100, cells=cells)
+    scatter = np.exp(np.random.default_rng(0).normal(0, 2, (100, 100)))
+    verdicts = model.solve(replace(soils, count=100, cohesion=soils.cohesion * scatter))
+    assert not any(verdict.fell_back for verdict in verdicts)

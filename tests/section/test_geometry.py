@@ -48,6 +48,14 @@ def test_a_rounded_vertex_on_a_sloping_edge_is_shared():
     assert (4, 1.333) in lower.polygon.exterior.coords
 
 
+def test_a_layer_may_pinch_out_to_less_than_the_tolerance():
+    tip = [(0, 5.3), (20.95, 5.0007), (21, 5)]
+    zones = tiled(
+        [*tip, (40, 5), (40, 9), (0, 9)], [*tip, (0, 5)], [(0, 0), (40, 0), (40, 5), (0, 5)]
+    )
+    assert sum(zone.polygon.area for zone in zones) == pytest.approx(360)
+
+
 SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
 
 
