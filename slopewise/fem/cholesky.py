@@ -15,6 +15,7 @@ from slopewise.arrays import Floats, Ints
 from slopewise.fem.layout import Elements, Layout
 from slopewise.fem.pattern import Pattern
 from slopewise.fem.strains import load3, store3
+from slopewise.fem.substitution import forward_panel
 from slopewise.lanes import Vector, inline, kernel, load, splat, sqrt, store, where
 
 Block = tuple[Vector, Vector, Vector, Vector]  # row by row
@@ -168,8 +169,13 @@ def _finish_column(
 
 
 @kernel
-def factorise(pattern: Pattern, elements: Elements, moduli: Floats, factor: Factor) -> None:
-    """`moduli` holds w D at each point, from (ex, ey, gxy) to (sx, sy, txy): its upper triangle."""
+def factorise(
+    pattern: Pattern, elements: Elements, moduli: Floats, factor: Factor, sides: Floats
+) -> None:
+    """`moduli` holds w D at each point, from (ex, ey, gxy) to (sx, sy, txy): its upper triangle.
+
+    The nodal arrays in `sides` get their forward substitution while each panel is in the cache.
+    """
     for panel in range(len(pattern.first) - 1):
         first, offset = np.int64(pattern.first[panel]), np.int64(pattern.offset[panel])
         rows = np.int64(pattern.row_start[panel])
@@ -185,3 +191,5 @@ def factorise(pattern: Pattern, elements: Elements, moduli: Floats, factor: Fact
         for j in range(width):
             free = (pattern.free[first + j, 0], pattern.free[first + j, 1])
             _finish_column(factor.values, offset, (height, width), j, free)
+        for side in range(len(sides)):
+            forward_panel(pattern, factor.values, panel, sides[side])

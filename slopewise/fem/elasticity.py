@@ -27,7 +27,7 @@ class Elasticity:
         upper = [lame + 2 * shear, lame, 0 * lame, lame + 2 * shear, 0 * lame, shear]
         moduli, factor = lanes.zeros(layout.points, 6), Factor.empty(layout)
         moduli[:] = (upper * layout.weights).T[..., None]
-        factorise(layout.pattern, layout.elements, moduli, factor)
+        factorise(layout.pattern, layout.elements, moduli, factor, lanes.zeros(0, layout.size, 2))
         self.factor = factor.values[:, 0].copy()
 
     def time_step(self, sin_phi: Floats) -> float:

@@ -135,17 +135,16 @@ class InteriorPoint:
         newton.predict(
             layout.elements, points, self.least_damping, self.unbalanced, self.sides, sums
         )
-        factorise(layout.pattern, layout.elements, points.moduli, self.factor)
-        forward(layout.pattern, self.factor.values, self.sides)
+        factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
         nodal_product(change, change, sums[2:])
         border = sums[2] - sums[1]
         length = np.minimum(self._solve(border), 1)
 
         gap = self.measures[0]
-        left = np.clip(1 - length + length**2 * sums[1] / gap, 0, 1)
+        left = np.minimum(np.maximum(1 - length + length * length * sums[1] / gap, 0), 1)
         control[CENTRE] = left * left * gap / layout.points
         newton.correct(layout.elements, points, control, self.unbalanced, target, sums)
-        forward(layout.pattern, self.factor.values, self.sides[:1])
+        forward(layout.pattern, self.factor.values, target)
         control[LENGTH] = np.minimum(TO_BOUNDARY * self._solve(border), 1)
 
         seeks_factor, step = control[SEEKS_FACTOR] > 0, control[LENGTH] * control[CHANGE]
@@ -169,7 +168,7 @@ class InteriorPoint:
         # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
         # the scale of z, while shortening the whole step would stall it.
         cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
-        control[CHANGE] = np.clip(wanted, -cap, cap)
+        control[CHANGE] = np.minimum(np.maximum(wanted, -cap), cap)
         add_multiple(target, control[CHANGE:], change)
         backward(layout.pattern, self.factor.values, target)
         newton.direct(layout.elements, self.points, control, target, sums)

@@ -11,7 +11,7 @@ from slopewise.lanes import inline, kernel, load, splat, store
 
 
 @inline
-def _forward_panel(pattern: Pattern, values: Floats, panel: int, x: Floats) -> None:
+def forward_panel(pattern: Pattern, values: Floats, panel: int, x: Floats) -> None:
     first, rows = np.int64(pattern.first[panel]), np.int64(pattern.row_start[panel])
     width = pattern.first[panel + 1] - first
     for i in range(pattern.row_start[panel + 1] - rows):
@@ -32,11 +32,10 @@ def _forward_panel(pattern: Pattern, values: Floats, panel: int, x: Floats) -> N
 
 
 @kernel
-def forward(pattern: Pattern, values: Floats, sides: Floats) -> None:
-    """x = inv(L) x for each nodal array in `sides`. They share one pass over the factor."""
+def forward(pattern: Pattern, values: Floats, x: Floats) -> None:
+    """x = inv(L) x."""
     for panel in range(len(pattern.first) - 1):
-        for side in range(len(sides)):
-            _forward_panel(pattern, values, panel, sides[side])
+        forward_panel(pattern, values, panel, x)
 
 
 @inline

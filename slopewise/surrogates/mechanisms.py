@@ -9,7 +9,7 @@ from slopewise.errors import InputError
 from slopewise.surrogates.kriging import Kriging
 
 COMPONENTS = 6
-RIVALS = 4
+RIVALS = ((1, 3), (3, 8), (8, 32))  # spans of rank, above the lowest plane
 # The residual is learnt from the latest solves, which lie where accuracy matters.
 LATEST = 160
 LEAST_DRIVE = 0.2
@@ -113,8 +113,7 @@ class MechanismSurrogate:
         components = (table - self._centre) @ self._axes
         if own is not None:
             table[np.arange(len(table)), own] = np.inf
-        lowest = np.sort(np.partition(table, RIVALS, axis=1)[:, : RIVALS + 1], axis=1)
-        lowest = np.log(np.maximum(lowest, 1e-3))
-        return np.column_stack(
-            [lowest[:, 0], lowest[:, 1:].mean(axis=1) - lowest[:, 0], components]
-        )
+        last = min(RIVALS[-1][1], len(self.planes) - 1)
+        lowest = np.log(np.maximum(np.sort(table, axis=1)[:, :last], 1e-3))
+        gaps = [lowest[:, min(a, last - 1) : b].mean(axis=1) - lowest[:, 0] for a, b in RIVALS]
+        return np.column_stack([lowest[:, 0], *gaps, components])

@@ -59,8 +59,8 @@ def test_each_lane_solves_its_own_matrix(triangles):
     packed[:] = np.moveaxis(upper * layout.weights[:, None], 0, -1)
     sides = lanes.zeros(2, layout.size, 2)
     sides[:] = loads = rng.normal(size=sides.shape)
-    factorise(layout.pattern, layout.elements, packed, factor)
-    forward(layout.pattern, factor.values, sides)
+    factorise(layout.pattern, layout.elements, packed, factor, sides[:1])
+    forward(layout.pattern, factor.values, sides[1])
     b, free = plain.strain_matrix(layout)
     for side, load in zip(sides, loads, strict=True):
         backward(layout.pattern, factor.values, side)

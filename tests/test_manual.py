@@ -1,0 +1,63 @@
+"""The manual builds, its examples run, and it names every option."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from slopewise.cli.commands import app
+from slopewise.cli.flags import FLAGS
+from slopewise.studies.options import OptionsTable
+
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs"
+PAGES = {
+    str(page.relative_to(ROOT)): page for page in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+}
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[name].read_text("utf-8"), re.S | re.M)
+
+
+def commands(name):
+    return re.findall(r"^\$ slopewise (.*)", "".join(blocks(name, "console")), re.M)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python")])
+def test_python_examples_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for code in blocks(name, "python"):
+        exec(compile(code, name, "exec"), {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if commands(name)])
+def test_commands_run(name, tmp_path, monkeypatch):
+    shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    for line in commands(name):
+        done = CliRunner().invoke(app, shlex.split(line))
+        assert done.exit_code == 0 and done.stdout, (line, done.stderr)
+
+
+def test_the_tutorial_shows_its_study_file_as_it_is():
+    assert blocks("docs/tutorial/index.md", "toml") == [
+        (DOCS / "tutorial/embankment.toml").read_text()
+    ]
+
+
+def test_every_option_is_a_flag_and_in_the_reference():
+    assert set(FLAGS) == {"json", *OptionsTable.model_fields}
+    text = (DOCS / "reference/commands.md").read_text("utf-8")
+    assert [name for name in FLAGS if f"`--{name.replace('_', '-')}" not in text] == []
+
+
+def test_the_manual_builds_strictly(tmp_path):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    done = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
