@@ -40,6 +40,7 @@ intrinsic: Any = extending.intrinsic  # callers leave out the first argument, th
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _OPTIONS["_nrt"] = False  # no reference counts, which would cost more than the arithmetic
+_INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -49,7 +50,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call, into each of its callers."""
-    return njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+    return njit(**_OPTIONS, **_INLINED)(function)
 
 
 def zeros(*shape: int) -> Floats:
