@@ -10,10 +10,13 @@ from slopewise.errors import AnalysisError
 from slopewise.fem import newton
 from slopewise.fem.interior import Optimum, Program
 from slopewise.fem.loading import Sample
+from slopewise.fem.starts import Start, cold_start, warm_start
 from slopewise.fem.verdict import HIGHEST, LOWEST, Tolerance, Verdict
 
 # In units of the stress scale. Soil with no strength at all would leave its cone no inside.
 LEAST_COHESION = 1e-6
+# Nearer the optimum than this share of F, an iterate suits only soils with the same mechanism.
+ROUGH_GAP = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,34 +27,64 @@ class Collapse:
     optimum: Optimum | None
 
 
+def rough_search(
+    sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
+) -> Generator[Program, Optimum, Start | None]:
+    """An iterate about halfway to the optimum, from which other soils can start."""
+    start = cold_start(_scaled(sample, stress_scale), weights)
+    found = yield Program(start, tan_psi, True, Tolerance(relative=ROUGH_GAP), rough=True)
+    if not _in_range(found):
+        return None
+    return Start(start.sample, found.factor, found.state, found.displacement)
+
+
 def direct_search(
-    sample: Sample, tan_psi: Floats, stress_scale: float, tolerance: Tolerance
+    sample: Sample,
+    tan_psi: Floats,
+    weights: Floats,
+    stress_scale: float,
+    tolerance: Tolerance,
+    guide: Start | None,
 ) -> Generator[Program, Optimum, Collapse]:
     """The largest F with stresses in equilibrium and within the reduced yield surface.
 
-    The factor is the bracket's lower end, where those stresses exist. If the run with F as an
-    unknown breaks down or leaves the range of factors, convex programs at fixed F bracket it.
+    The factor is the bracket's lower end, where those stresses exist. A run from the `guide` that
+    breaks down or leaves the range of factors is repeated from a cold start. If that does too,
+    convex programs at fixed F bracket the factor.
     """
-    scaled = Sample(
+    scaled, trials, iterations = _scaled(sample, stress_scale), 0, 0
+    for way in [guide, None] if guide else [None]:
+        start = warm_start(scaled, weights, way) if way else cold_start(scaled, weights)
+        optimum = yield (program := Program(start, tan_psi, True, tolerance))
+        trials, iterations = trials + 1, iterations + optimum.iterations
+        if _in_range(optimum):
+            bracket = (optimum.factor, optimum.factor + optimum.gap)
+            verdict = Verdict(optimum.factor, bracket, trials, iterations, fell_back=trials > 1)
+            return Collapse(verdict, optimum)
+    return (yield from _bracket(program, weights, optimum.factor, trials, iterations))
+
+
+def _scaled(sample: Sample, stress_scale: float) -> Sample:
+    return Sample(
         np.maximum(sample.cohesion / stress_scale, LEAST_COHESION),
         sample.tan_phi,
         sample.pore_pressure / stress_scale,
         sample.forces / stress_scale,
     )
-    program = Program(scaled, tan_psi, 1.0, True, tolerance)
-    optimum = yield program
-    if optimum.converged and LOWEST <= optimum.factor <= HIGHEST:
-        bracket = (optimum.factor, optimum.factor + optimum.gap)
-        return Collapse(Verdict(optimum.factor, bracket, 1, optimum.iterations), optimum)
-    return (yield from _bracket(program, optimum))
 
 
-def _bracket(program: Program, first: Optimum) -> Generator[Program, Optimum, Collapse]:
+def _in_range(optimum: Optimum) -> bool:
+    return optimum.converged and LOWEST <= optimum.factor <= HIGHEST
+
+
+def _bracket(
+    program: Program, weights: Floats, guess: float, trials: int, iterations: int
+) -> Generator[Program, Optimum, Collapse]:
     stands, fails, mechanism = 0.0, np.inf, None
-    trials, iterations = 1, first.iterations
-    factor = float(np.clip(np.nan_to_num(first.factor, nan=1.0), LOWEST, HIGHEST))
+    factor = float(np.clip(np.nan_to_num(guess, nan=1.0), LOWEST, HIGHEST))
     while True:  # ends, since each trial narrows the bracket toward the tolerance or a limit
-        optimum = yield replace(program, factor=factor, seeks_factor=False)
+        start = cold_start(program.start.sample, weights, factor)
+        optimum = yield replace(program, start=start, seeks_factor=False)
         trials, iterations = trials + 1, iterations + optimum.iterations
         if not optimum.converged:
             raise AnalysisError(

@@ -9,8 +9,8 @@ from slopewise.arrays import Bools, Floats
 from slopewise.fem import newton
 from slopewise.fem.cholesky import Factor, factorise
 from slopewise.fem.layout import Layout
-from slopewise.fem.loading import Sample
-from slopewise.fem.newton import CENTRE, CHANGE, FACTOR, LENGTH, MARGIN, SEEKS_FACTOR
+from slopewise.fem.newton import CENTRE, CHANGE, DUAL_LENGTH, FACTOR, LENGTH, MARGIN, SEEKS_FACTOR
+from slopewise.fem.starts import Start
 from slopewise.fem.strains import add_multiple, nodal_product
 from slopewise.fem.substitution import backward, forward
 from slopewise.fem.verdict import HIGHEST, LOWEST, Tolerance
@@ -24,13 +24,13 @@ SMALLEST_GAP = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Find the largest factor, starting from this one; or else the margin's sign at it."""
+    """Find the largest factor, or else the margin's sign at the start's factor."""
 
-    sample: Sample  # stresses in units of the stress scale
+    start: Start  # stresses in units of the stress scale
     tan_psi: Floats
-    factor: float
     seeks_factor: bool
     tolerance: Tolerance
+    rough: bool = False  # stop on the gap alone, though the stresses may not be admissible
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,21 +55,21 @@ class InteriorPoint:
         self.factor = Factor.empty(layout)
         self.loads, self.unbalanced, self.displacement = lanes.zeros(3, layout.size, 2)
         self.sides = lanes.zeros(2, layout.size, 2)
-        self.control, self.measures, self.sums = lanes.zeros(6), lanes.zeros(6), lanes.zeros(4)
-        self.iterations = np.zeros(WIDTH, int)
+        self.control, self.measures, self.sums = lanes.zeros(7), lanes.zeros(6), lanes.zeros(4)
+        self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
         self.least_damping = 1e-9 / layout.weights.sum()
 
     def begin(self, lane: int, program: Program) -> None:
-        sample = program.sample
+        start, sample = program.start, program.start.sample
         soil = (sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure)
         self.points.soil[..., lane] = np.column_stack(soil)
-        self.points.state[..., lane] = self._start(program)
-        self.loads[..., lane], self.displacement[..., lane] = sample.forces, 0
+        self.points.state[..., lane] = start.state
+        self.loads[..., lane], self.displacement[..., lane] = sample.forces, start.displacement
         self.control[:, lane] = 0
-        self.control[[FACTOR, SEEKS_FACTOR], lane] = program.factor, program.seeks_factor
+        self.control[[FACTOR, SEEKS_FACTOR], lane] = start.factor, program.seeks_factor
         self.iterations[lane], self.tolerance[:, lane] = 0, program.tolerance
-        self.largest_load[lane] = np.abs(sample.forces).max()
+        self.largest_load[lane], self.rough[lane] = np.abs(sample.forces).max(), program.rough
 
     def advance(self, busy: list[int]) -> dict[int, Optimum]:
         # Idle and failed lanes hold garbage, which no other lane ever sees.
@@ -82,23 +82,13 @@ class InteriorPoint:
                     return {k: self._optimum(k, bool(converged[k])) for k in busy if ended[k]}
                 self._iterate()
 
-    def _start(self, program: Program) -> Floats:
-        """Equal w s o z everywhere. A slack far below a strong point's strength would stall."""
-        sample, state = program.sample, np.zeros((self.layout.points, 8))
-        reduced = (sample.cohesion + sample.tan_phi) / np.sqrt(
-            program.factor**2 + sample.tan_phi**2
-        )
-        state[:, newton.SLACK], state[:, newton.MEAN_STRESS] = np.maximum(reduced, 1), -1
-        state[:, newton.DUAL] = 2 / (len(state) * self.layout.weights * state[:, newton.SLACK])
-        return state
-
     def _measure(self) -> None:
         elements = self.layout.elements
         newton.measure(
             elements, self.points, self.control, self.loads, self.unbalanced, self.measures
         )
         newton.largest(self.unbalanced, self.layout.free, self.measures[5:])
-        self.control[LENGTH] = 0
+        self.control[[LENGTH, DUAL_LENGTH]] = 0
 
     def _converged(self) -> Bools:
         gap, norm, dual_work, excess, resistance, unbalanced = self.measures
@@ -110,7 +100,7 @@ class InteriorPoint:
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
         sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
         found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
-        return found & admissible & (gap > 0) & (norm > 0)
+        return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
 
     def _hopeless(self) -> Bools:
         factor, gap = self.control[FACTOR], self.measures[0]
@@ -138,25 +128,25 @@ class InteriorPoint:
         factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
         nodal_product(change, change, sums[2:])
         border = sums[2] - sums[1]
-        length = np.minimum(self._solve(border), 1)
+        length = np.minimum(self._solve(border), 1).mean(axis=0)
 
         gap = self.measures[0]
-        left = np.minimum(np.maximum(1 - length + length * length * sums[1] / gap, 0), 1)
+        left = np.minimum(np.maximum(1 - length + length * length * sums[2] / gap, 0), 1)
         control[CENTRE] = left * left * gap / layout.points
         newton.correct(layout.elements, points, control, self.unbalanced, target, sums)
         forward(layout.pattern, self.factor.values, target)
-        control[LENGTH] = np.minimum(TO_BOUNDARY * self._solve(border), 1)
+        control[[LENGTH, DUAL_LENGTH]] = np.minimum(TO_BOUNDARY * self._solve(border), 1)
 
         seeks_factor, step = control[SEEKS_FACTOR] > 0, control[LENGTH] * control[CHANGE]
         share = np.where(seeks_factor, step / control[FACTOR], 0)
         # Downward, step in 1/F: strength is linear in that, and F stays positive.
         control[FACTOR] *= np.where(share < 0, 1 / (1 - share), 1 + share)
         control[MARGIN] += np.where(seeks_factor, 0, step)
-        add_multiple(self.displacement, control[LENGTH:], target)
+        add_multiple(self.displacement, control[DUAL_LENGTH:], target)
         self.iterations += 1
 
     def _solve(self, border: Floats) -> Floats:
-        """Finish the bordered solve from its forward half. Return the longest step.
+        """Finish the bordered solve from its forward half. Return the longest steps of s and z.
 
         The border's product with a solution equals the product of the two forward halves, so the
         change of X is known before the back substitution, and one of those is enough.
@@ -172,4 +162,4 @@ class InteriorPoint:
         add_multiple(target, control[CHANGE:], change)
         backward(layout.pattern, self.factor.values, target)
         newton.direct(layout.elements, self.points, control, target, sums)
-        return 1 / sums[0]
+        return 1 / sums[:2]

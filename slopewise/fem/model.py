@@ -16,8 +16,9 @@ from slopewise.fem.elasticity import Elasticity
 from slopewise.fem.interior import InteriorPoint
 from slopewise.fem.ladders import Ladder
 from slopewise.fem.layout import Layout
-from slopewise.fem.loading import Loading
+from slopewise.fem.loading import Loading, Sample
 from slopewise.fem.queue import Engine, run_searches
+from slopewise.fem.starts import Start
 from slopewise.fem.verdict import HIGHEST, Tolerance, Verdict
 from slopewise.fem.viscoplastic import Viscoplastic
 from slopewise.meshes import Mesh
@@ -27,6 +28,7 @@ SEARCHES = ("direct", "bisection", "sifting")
 DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
 
 Searching = Generator[Any, Any, Verdict]
+Guides = dict[int, Start | None]  # by the way of sliding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +65,7 @@ class FiniteElementModel:
         self.loading = Loading(section, cells, self.layout)
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
+        self._mean = Soils.mean(section, cells)
         self._threads, self._prepared = threading.local(), False
 
     def __getstate__(self) -> dict[str, Any]:
@@ -78,7 +81,12 @@ class FiniteElementModel:
         self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False
     ) -> list[Verdict]:
         """A verdict for every sample, or AnalysisError. Only the direct search has gradients."""
-        searches = (self._weakest(soils, row, gradients, mechanisms) for row in range(soils.count))
+        guided = soils.differs_from(self._mean) & (self.search.name == "direct")
+        guides = self._guides if guided.any() else {}
+        searches = (
+            self._weakest(soils, row, guides if guided[row] else {}, gradients, mechanisms)
+            for row in range(soils.count)
+        )
         return run_searches(self._engine(), searches)
 
     def prepare(self) -> None:
@@ -86,7 +94,7 @@ class FiniteElementModel:
         if not self._prepared:
             model = copy.copy(self)
             model.search = replace(self.search, tolerance=0.5, max_iterations=10)
-            model.factors(Soils.mean(self.section, self.cells))
+            model.factors(self._mean)
             self._prepared = True
 
     def _engine(self) -> Engine:
@@ -98,6 +106,16 @@ class FiniteElementModel:
                 else Viscoplastic(self.layout, self._elasticity, *limits)
             )
         return self._threads.engine
+
+    @cached_property
+    def _guides(self) -> Guides:
+        """The mean soil's rough solutions. Starting from them saves a third of the iterations."""
+        ways, weights = self._ways(self._mean, 0), self.layout.weights
+        searches = (
+            direct.rough_search(*self._sample(self._mean, 0, way), weights, self._stress_scale)
+            for way in ways
+        )
+        return dict(zip(ways, run_searches(self._engine(), searches), strict=True))
 
     @cached_property
     def _elasticity(self) -> Elasticity:
@@ -112,14 +130,24 @@ class FiniteElementModel:
         pond = section.water_pressure(*section.ground.T).max()
         return (soil + pond + max((load.pressure for load in section.loads), default=0)) / 4
 
-    def _weakest(self, soils: Soils, row: int, gradients: bool, mechanisms: bool) -> Searching:
+    def _ways(self, soils: Soils, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
         shaken = soils.take([row]).kh.any()
         ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
+        return ways[self.section.direction]
+
+    def _sample(self, soils: Soils, row: int, sliding: int) -> tuple[Sample, Floats]:
+        """With the tangent of its dilation angle, which is never above its friction angle."""
+        sample = self.loading.sample(soils, row, sliding)
+        return sample, np.minimum(self._tan_psi, sample.tan_phi)
+
+    def _weakest(
+        self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
+    ) -> Searching:
         verdicts = []
-        for sliding in ways[self.section.direction]:
+        for sliding in self._ways(soils, row):
             if self.search.name == "direct":
-                search = self._direct(soils, row, sliding, gradients, mechanisms)
+                search = self._direct(soils, row, sliding, guides, gradients, mechanisms)
             else:
                 search = self._viscoplastic(soils, row, sliding, mechanisms)
             verdicts.append((yield from search))
@@ -130,12 +158,20 @@ class FiniteElementModel:
         )
 
     def _direct(
-        self, soils: Soils, row: int, sliding: int, gradients: bool, mechanisms: bool
+        self,
+        soils: Soils,
+        row: int,
+        sliding: int,
+        guides: Guides,
+        gradients: bool,
+        mechanisms: bool,
     ) -> Searching:
-        sample, weights = self.loading.sample(soils, row, sliding), self.layout.weights
-        tan_psi, width = np.minimum(self._tan_psi, sample.tan_phi), self.search.tolerance
+        sample, tan_psi = self._sample(soils, row, sliding)
+        weights, width = self.layout.weights, self.search.tolerance
         tolerance = Tolerance(absolute=width) if width else Tolerance(relative=DIRECT_TOLERANCE)
-        collapse = yield from direct.direct_search(sample, tan_psi, self._stress_scale, tolerance)
+        collapse = yield from direct.direct_search(
+            sample, tan_psi, weights, self._stress_scale, tolerance, guides.get(sliding)
+        )
         verdict, optimum = collapse.verdict, collapse.optimum
         if gradients and optimum and verdict.factor > 0:
             gradient = direct.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
@@ -147,8 +183,7 @@ class FiniteElementModel:
         return verdict
 
     def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
-        sample = self.loading.sample(soils, row, sliding)
-        ladder = Ladder(sample, np.minimum(self._tan_psi, sample.tan_phi), self.search.ceiling)
+        ladder = Ladder(*self._sample(soils, row, sliding), self.search.ceiling)
         climb = ladder.sift if self.search.name == "sifting" else ladder.bisect
         yield from climb(self.search.tolerance or VISCOPLASTIC_TOLERANCE)
         if mechanisms and ladder.mechanism is not None:

@@ -32,10 +32,10 @@ from slopewise.lanes import (
 
 # Columns of Points.soil, Points.state and Points.step, and Points.linear.
 COHESION, TAN_PHI, TAN_PSI, PORE_PRESSURE = range(4)
-SLACK, DUAL, MEAN_STRESS, DILATION = 0, 3, 6, 7
+SLACK, MEAN_STRESS, DUAL, DILATION = 0, 3, 4, 7
 ALPHA, B, SLACK_RESIDUAL, DUAL_RESIDUAL = range(4)
 # Rows of the per-lane array `control`.
-FACTOR, MARGIN, SEEKS_FACTOR, CHANGE, CENTRE, LENGTH = range(6)
+FACTOR, MARGIN, SEEKS_FACTOR, CHANGE, CENTRE, LENGTH, DUAL_LENGTH = range(7)
 
 # Without friction nothing in the cone resists a change of p, so the matrix needs some damping.
 DAMPING = 1e-7
@@ -86,6 +86,15 @@ def _linearise(points: Points, point: int, control: Floats) -> Vector:
     return strength
 
 
+@inline
+def _take_step(points: Points, point: int, first: int, length: Vector) -> None:
+    """Move the four primal columns, or the four dual ones."""
+    for column in range(first, first + 4):
+        old = load(points.state, (point, column))
+        new = old + length * load(points.step, (point, column))
+        store(points.state, (point, column), where(length > 0, new, old))
+
+
 @kernel
 def measure(
     elements: Elements, points: Points, control: Floats, loads: Floats, out: Floats, sums: Floats
@@ -96,13 +105,10 @@ def measure(
     largest excess of shear over strength as a share of s0, and sum(w z0 s0).
     """
     copy_nodal(loads, out)
-    length = load(control, LENGTH)
     gap = norm = dual_work = excess = resistance = splat(0.0)
     for point in range(len(elements.weights)):
-        for column in range(8):
-            old = load(points.state, (point, column))
-            new = old + length * load(points.step, (point, column))
-            store(points.state, (point, column), where(length > 0, new, old))
+        _take_step(points, point, SLACK, load(control, LENGTH))
+        _take_step(points, point, DUAL, load(control, DUAL_LENGTH))
         strength, weight = _linearise(points, point, control), elements.weights[point]
         s, z = load3(points.state, point, SLACK), load3(points.state, point, DUAL)
         p = load(points.state, (point, MEAN_STRESS))
@@ -243,9 +249,9 @@ def correct(
 def direct(elements: Elements, points: Points, control: Floats, du: Floats, sums: Floats) -> None:
     """Each point's step, from du and the change of X.
 
-    `sums` gets the reciprocal of the longest step within the cones, and sum(w ds.dz).
+    `sums` gets the reciprocals of the longest steps of s and z within the cones, and sum(w ds.dz).
     """
-    worst = curve = splat(0.0)
+    primal = dual = curve = splat(0.0)
     for point in range(len(elements.weights)):
         e, g = strain(elements, point, du), load3(points.target, point, 0)
         b, slack_residual, dual_residual = load3(points.linear, point, B)
@@ -259,9 +265,9 @@ def direct(elements: Elements, points: Points, control: Floats, du: Floats, sums
         store3(points.step, point, DUAL, dz)
         store(points.step, (point, MEAN_STRESS), stress[0])
         store(points.step, (point, DILATION), e[0])
-        primal = cones.overshoot(load3(points.state, point, SLACK), ds)
-        dual = cones.overshoot(load3(points.state, point, DUAL), dz)
-        worst = maximum(maximum(primal, dual), worst)
+        primal = maximum(cones.overshoot(load3(points.state, point, SLACK), ds), primal)
+        dual = maximum(cones.overshoot(load3(points.state, point, DUAL), dz), dual)
         curve += elements.weights[point] * cones.dot(ds, dz)
-    store(sums, 0, worst)
-    store(sums, 1, curve)
+    store(sums, 0, primal)
+    store(sums, 1, dual)
+    store(sums, 2, curve)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Bools, Floats
 from slopewise.section.cells import Cells
 from slopewise.section.model import Section
 
@@ -56,6 +56,13 @@ class Soils:
     def unit_weights(self) -> Floats:
         """(samples or 1, 2 cells): above the phreatic line, then below it."""
         return np.hstack(np.broadcast_arrays(self.unit_weight, self.saturated_unit_weight))
+
+    def differs_from(self, other: "Soils") -> Bools:
+        """For each sample, whether any value is not that of the one sample `other`."""
+        differs = np.zeros(self.count, dtype=bool)
+        for name, values in self.arrays.items():
+            differs |= (values != getattr(other, name)).any(axis=1)
+        return differs
 
     def take(self, rows: list[int] | np.ndarray) -> "Soils":
         """The samples at these indices."""
