@@ -10,7 +10,7 @@ from slopewise.errors import AnalysisError
 from slopewise.fem import newton
 from slopewise.fem.interior import Optimum, Program
 from slopewise.fem.loading import Sample
-from slopewise.fem.starts import Start, cold_start, warm_start
+from slopewise.fem.starts import Start, cold_start, starts
 from slopewise.fem.verdict import HIGHEST, LOWEST, Tolerance, Verdict
 
 # In units of the stress scale. Soil with no strength at all would leave its cone no inside.
@@ -48,18 +48,18 @@ def direct_search(
 ) -> Generator[Program, Optimum, Collapse]:
     """The largest F with stresses in equilibrium and within the reduced yield surface.
 
-    The factor is the bracket's lower end, where those stresses exist. A run from the `guide` that
-    breaks down or leaves the range of factors is repeated from a cold start. If that does too,
-    convex programs at fixed F bracket the factor.
+    The factor is the bracket's lower end, where those stresses exist. A run that breaks down or
+    leaves the range of factors is repeated from another start. When none is left, convex
+    programs at fixed F bracket the factor.
     """
     scaled, trials, iterations = _scaled(sample, stress_scale), 0, 0
-    for way in [guide, None] if guide else [None]:
-        start = warm_start(scaled, weights, way) if way else cold_start(scaled, weights)
+    for start in starts(scaled, weights, guide):
         optimum = yield (program := Program(start, tan_psi, True, tolerance))
         trials, iterations = trials + 1, iterations + optimum.iterations
         if _in_range(optimum):
             bracket = (optimum.factor, optimum.factor + optimum.gap)
-            verdict = Verdict(optimum.factor, bracket, trials, iterations, fell_back=trials > 1)
+            fell_back = trials > 1 or optimum.gap > tolerance.at(optimum.factor)
+            verdict = Verdict(optimum.factor, bracket, trials, iterations, fell_back)
             return Collapse(verdict, optimum)
     return (yield from _bracket(program, weights, optimum.factor, trials, iterations))
 

@@ -18,8 +18,13 @@ from slopewise.lanes import WIDTH
 
 MOST_ITERATIONS = 60
 TO_BOUNDARY = 0.97
+# n should be 1. It runs away when F starts so high that no short step finds stresses that stand.
+RUNAWAY = 1e4
 # Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
 SMALLEST_GAP = 1e-7
+# Frictionless soil on a fixed base admits a checkerboard of pressures, which can grow without end
+# and keep the bracket open. After this many iterations, it may stay wider by this share of F.
+PATIENCE, MOST_LOCKING = 30, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +98,9 @@ class InteriorPoint:
     def _converged(self) -> Bools:
         gap, norm, dual_work, excess, resistance, unbalanced = self.measures
         factor, margin = self.control[FACTOR], self.control[MARGIN]
-        error, allowed = (gap + dual_work) / norm, Tolerance(*self.tolerance).at(factor)
+        locked = (self.iterations >= PATIENCE) & (dual_work <= MOST_LOCKING * resistance)
+        error = (gap + np.where(locked, 0, dual_work)) / norm
+        allowed = Tolerance(*self.tolerance).at(factor)
         slack = np.minimum(allowed / factor, 1e-3)
         admissible = (excess <= slack) & (unbalanced <= 0.1 * slack * self.largest_load)
         # A margin this near zero puts the factor within a quarter of the tolerance of the truth.
@@ -103,9 +110,9 @@ class InteriorPoint:
         return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
 
     def _hopeless(self) -> Bools:
-        factor, gap = self.control[FACTOR], self.measures[0]
+        factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
         sound = (gap > 0) & (gap < np.inf) & (factor >= LOWEST) & (factor <= HIGHEST)
-        return ~sound | (self.iterations >= MOST_ITERATIONS)
+        return ~sound | (norm > RUNAWAY) | (self.iterations >= MOST_ITERATIONS)
 
     def _optimum(self, lane: int, converged: bool) -> Optimum:
         gap, norm, dual_work = self.measures[:3, lane]

@@ -39,6 +39,8 @@ FACTOR, MARGIN, SEEKS_FACTOR, CHANGE, CENTRE, LENGTH, DUAL_LENGTH = range(7)
 
 # Without friction nothing in the cone resists a change of p, so the matrix needs some damping.
 DAMPING = 1e-7
+# At the apex the excess and s0 vanish together, so the one is measured against at least this.
+LEAST_SLACK = 1e-6
 
 
 class Points(NamedTuple):
@@ -117,7 +119,9 @@ def measure(
         norm -= weight * z[0] * load(points.linear, (point, B))
         resistance += weight * z[0] * s[0]
         dual_work += weight * absolute(load(points.linear, (point, DUAL_RESIDUAL)) * p)
-        excess = maximum((sqrt(s[1] * s[1] + s[2] * s[2]) - strength) / s[0], excess)
+        excess = maximum(
+            (sqrt(s[1] * s[1] + s[2] * s[2]) - strength) / (s[0] + LEAST_SLACK), excess
+        )
     store(sums, 0, gap)
     store(sums, 1, norm)
     store(sums, 2, dual_work)

@@ -1,5 +1,6 @@
 """Where the interior-point method begins: from nothing, or from the mean soil's rough solution."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from slopewise.fem.newton import DUAL, MEAN_STRESS, SLACK
 
 # Without some of the cold start, a sample that fails by another mechanism stalls at a boundary.
 COLD_SHARE = 0.2
+LOW_FACTOR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,14 @@ class Start:
     displacement: Floats
 
 
+def starts(sample: Sample, weights: Floats, guide: Start | None) -> Iterator[Start]:
+    """The quickest first. The last is for slopes so weak that a run from F = 1 runs away."""
+    if guide:
+        yield _warm_start(sample, weights, guide)
+    yield cold_start(sample, weights)
+    yield cold_start(sample, weights, LOW_FACTOR)
+
+
 def cold_start(sample: Sample, weights: Floats, factor: float = 1.0) -> Start:
     """Equal w s o z everywhere. A slack far below a strong point's strength would stall."""
     state = np.zeros((len(weights), 8))
@@ -31,7 +41,7 @@ def cold_start(sample: Sample, weights: Floats, factor: float = 1.0) -> Start:
     return Start(sample, factor, state, np.zeros_like(sample.forces))
 
 
-def warm_start(sample: Sample, weights: Floats, guide: Start) -> Start:
+def _warm_start(sample: Sample, weights: Floats, guide: Start) -> Start:
     """A blend of the guide and a cold start (Skajaa, Andersen and Ye 2013).
 
     F and the duals are first scaled by this soil's strength over the guide's, along the guide's
