@@ -149,7 +149,7 @@ class Study:
                 f'{self.source} is one slope, and design needs a family, with kind = "design"'
                 ". Start from: slopewise examples design-one-layer"
             )
-        chosen = self._options(options, (*SOLVING, "samples", *RUNNING))
+        chosen = family.options(options)
         return self._answer("design", chosen, lambda: family.run(chosen, progress or Silent()))
 
     def with_value(self, parameter: str, value: float) -> "Study":

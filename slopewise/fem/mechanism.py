@@ -7,9 +7,10 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
 from slopewise.results import Result
-from slopewise.section import Section
+from slopewise.section import Cells, Section, Soils
 
 SHALLOW = 0.1  # of the slope's height
+_ALONG = np.linspace(0.025, 0.975, 20)  # where each piece of the ground is looked at
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,3 +72,29 @@ class Mechanism(Result):
                     "Extend the section there."
                 )
         return doubts
+
+
+def ravelling_doubts(section: Section, cells: Cells, soils: Soils, factor: float) -> list[str]:
+    """A face with no cohesion slides in a skin at F = tan(phi) / tan(slope), or lower if wet.
+
+    No mesh holds a skin, so on a short steep face the elements read far too high.
+    """
+    ground = section.ground
+    run, rise = np.repeat(np.diff(ground, axis=0), len(_ALONG), axis=0).T
+    x, y = (ground[:-1, None] + _ALONG[:, None] * np.diff(ground, axis=0)[:, None]).reshape(-1, 2).T
+    x, y = x + 1e-6 * np.sign(rise), y - 1e-6  # into the soil
+    material = section.strata.material_at(x, y)
+    cell = cells.locate(material, x, y)
+    datum = np.array([m.cohesion_datum for m in section.materials])[material]
+    cohesion = soils.cohesion[0, cell] + soils.cohesion_gradient[0, cell] * np.maximum(datum - y, 0)
+    skin = np.full(len(x), np.inf)
+    loose = (cohesion == 0) & (rise != 0)
+    np.divide(soils.tan_phi[0, cell] * np.abs(run), np.abs(rise), out=skin, where=loose)
+    worst = skin.argmin()
+    if skin[worst] >= 0.97 * factor:
+        return []
+    return [
+        f"The face of {section.materials[material[worst]].name} near x = {x[worst]:.1f} m has no "
+        f"cohesion, and its surface slides at a factor of {skin[worst]:.3f} or less. That slip is "
+        "too thin for the mesh, so the factor here is that of a deeper one."
+    ]

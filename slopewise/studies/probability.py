@@ -14,7 +14,7 @@ from slopewise.studies.margins import Margins
 from slopewise.studies.mesh_error import MeshError, adapt_to_failures
 from slopewise.studies.options import Options
 from slopewise.studies.planning import Plan, Progress, plan_run
-from slopewise.studies.safety import FactorResult, analyse
+from slopewise.studies.safety import FactorResult, analyse, resolution_warnings
 from slopewise.studies.soil_slope import SoilSlope
 from slopewise.studies.solvers import Elements, Slices, choose_solver
 
@@ -100,13 +100,18 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
     ]
     extras: dict[str, Any] = {"solver": solver.name if solver else "rock"}
     if solver:
-        extras["likely_failure"] = likely = _likely_failure(found, estimator)
+        # Doubts about a mechanism, such as a shallow slip, matter for the samples that fail.
+        typical = typical_failures(found, 1)
+        soils = solver.slope.soils(typical) if len(typical) else solver.slope.mean_soils()
+        extras["likely_failure"] = likely = analyse(solver, soils)
         warnings += likely.warnings
-    if isinstance(solver, Slices):
-        warnings += _search_warnings(found, solver, likely)
+    if isinstance(solver, Slices) and len(typical):
+        warnings += _search_warnings(solver.factors(soils)[0], likely)
     if isinstance(solver, Elements):
         extras["elements"] = len(solver.model.mesh)
-        warnings += solver.coarseness_warnings() + _resolution_warnings(likely)
+        warnings += solver.coarseness_warnings()
+        effect = "so the probability may be several times too low"
+        warnings += resolution_warnings(likely, FEWEST_ELEMENTS_DEEP, effect)
         if margins.columns.gradient and variables.has_fields:
             extras["importance_map"] = importance_map(solver.slope, margins.importance)
     ranked = sensitivities(found, variables.scores, variables.stds)
@@ -120,33 +125,14 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
     )
 
 
-def _likely_failure(found: Estimate, estimator: Estimator) -> FactorResult:
-    """Doubts about a mechanism, such as a shallow slip, matter for the samples that fail."""
-    assert estimator.solver
-    slope, typical = estimator.solver.slope, typical_failures(found, 1)
-    return analyse(estimator.solver, slope.soils(typical) if len(typical) else slope.mean_soils())
-
-
-def _search_warnings(found: Estimate, solver: Slices, likely: FactorResult) -> list[str]:
+def _search_warnings(prepared: float, likely: FactorResult) -> list[str]:
     """Samples choose among prepared surfaces. A full search of one shows what that costs."""
-    typical = typical_failures(found, 1)
-    prepared = solver.factors(solver.slope.soils(typical))[0] if len(typical) else 0.0
     if not prepared > 1.01 * likely.factor_of_safety > 0:
         return []
     return [
         f"A full search of a typical failing sample gives a factor of {likely.factor_of_safety:.3f}"
         f", against {prepared:.3f} on the surfaces that every sample tries. So the probability "
         "reads low. Check it with --solver fem."
-    ]
-
-
-def _resolution_warnings(likely: FactorResult) -> list[str]:
-    if not likely.mechanism or likely.mechanism.elements_deep >= FEWEST_ELEMENTS_DEEP:
-        return []
-    return [
-        f"The failing mass is only {likely.mechanism.elements_deep:.1f} elements deep. Such a mesh "
-        "reads the factor high, so the probability may be several times too low. Use --adapt, or "
-        "more --elements."
     ]
 
 

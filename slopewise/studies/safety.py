@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from slopewise.lem import SlipSurface
     from slopewise.studies.rock_slope import RockSlope
 
+FEWEST_ELEMENTS_DEEP = 3
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FactorResult(Result):
@@ -50,6 +52,8 @@ def factor_of_safety(slope: "SoilSlope | RockSlope", options: Options) -> Factor
         solver = choose_solver(slope, options)
         options.refuse_unused(f"fs by {solver.subject}")
         result = analyse(solver, slope.mean_soils())
+        coarse = resolution_warnings(result, FEWEST_ELEMENTS_DEEP, "by several percent or more")
+        result = replace(result, warnings=(*result.warnings, *coarse))
     else:
         options.refuse_unused("fs of a rock slope")
         mean = slope.at_mean()
@@ -74,6 +78,15 @@ def analyse(solver: Solver, soils: Soils) -> FactorResult:
     )
 
 
+def resolution_warnings(result: FactorResult, fewest: int, effect: str) -> list[str]:
+    if not result.mechanism or result.mechanism.elements_deep >= fewest:
+        return []
+    return [
+        f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a mesh "
+        f"reads the factor high, {effect}. Use --adapt, or more --elements."
+    ]
+
+
 def _by_slices(solver: Slices, soils: Soils) -> FactorResult:
     found = solver.model.analyse(soils)
     return FactorResult(
@@ -88,6 +101,7 @@ def _by_slices(solver: Slices, soils: Soils) -> FactorResult:
 
 def _by_elements(solver: Elements, soils: Soils) -> FactorResult:
     from slopewise.fem import Mechanism, adaptation
+    from slopewise.fem.mechanism import ravelling_doubts
 
     section, search, refinement = solver.slope.section, solver.search, None
     if solver.adapt:
@@ -99,6 +113,7 @@ def _by_elements(solver: Elements, soils: Soils) -> FactorResult:
     if verdict.displacement is not None and verdict.dissipation is not None:
         mechanism = Mechanism.of(section, mesh, verdict.displacement, verdict.dissipation)
         warnings += mechanism.doubts(section)
+    warnings += ravelling_doubts(section, solver.slope.cells, soils, verdict.factor)
     return FactorResult(
         factor_of_safety=verdict.factor,
         solver=solver.name,

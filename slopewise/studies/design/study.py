@@ -81,9 +81,10 @@ class DesignStudy:
 
     def design(self, *, progress: Progress | None = None, **options: Any) -> DesignResult:
         """Options are the command's: solver, samples, seed, workers, out and the solver's own."""
-        given = {name: value for name, value in options.items() if value is not None}
-        chosen = Options(given, self.analysis, (*SOLVING, "samples", *RUNNING))
-        return self.run(chosen, progress or Silent())
+        return self.run(self.options(options), progress or Silent())
+
+    def options(self, given: Mapping[str, Any]) -> Options:
+        return Options(given, self.analysis, (*SOLVING, "samples", *RUNNING))
 
     def run(self, options: Options, progress: Progress) -> DesignResult:
         start = time.perf_counter()
