@@ -64,15 +64,24 @@ def _cards(text: str) -> Iterator[_Card]:
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith("**"):
             continue
-        cells = [cell.strip() for cell in line.rstrip(", \t").split(",")]
+        cells = _split(line)
         if line.startswith("*"):
             yield card
             pairs = (cell.partition("=") for cell in cells[1:])
             options = {key.strip().lower(): value.strip().strip('"') for key, _, value in pairs}
-            card = _Card(number, cells[0][1:].lower().replace(" ", ""), options)
+            card = _Card(number, "".join(cells[0][1:].lower().split()), options)
         else:
             card.rows.append((number, cells))
     yield card
+
+
+def _split(line: str) -> list[str]:
+    """A spreadsheet parts the cells by semicolons or tabs. Commas between digits are then marks."""
+    parted = ";" in line or re.search(r"[^,\s] *\t\s*[^,\s]", line)
+    if parted and not (line.startswith("*") and "," in line):
+        line = re.sub(r"(?<=\d),(?=\d)", ".", line)
+        line = line.replace(";", ",") if ";" in line else re.sub(r",?\s*\t\s*", ",", line)
+    return [cell.strip() for cell in line.rstrip(", \t").split(",")]
 
 
 def _start(model: _Model, card: _Card, most: int) -> None:

@@ -19,6 +19,12 @@ MESH_SUFFIXES = (".msh", ".vtu", ".vtk", ".inp")
 
 _READERS = {".msh": "gmsh", ".vtu": "vtu", ".vtk": "vtk"}
 _LABEL_ARRAYS = ("material", "materialid", "materialids", "gmshphysical", "matid", "zone", "region")
+_SEPARATORS = str.maketrans(",;\t", ".  ")  # these formats never part their numbers by commas
+_GMSH_HEADERS = {
+    f"${end}{name}".lower(): f"${end}{name}"
+    for name in ("MeshFormat", "PhysicalNames", "Entities", "Nodes", "Elements")
+    for end in ("", "End")
+}
 _STATED_COUNTS = re.compile(
     rb'NumberOf(?:Cells|Points)="\s*(\d+)|\n(?:POINTS|CELLS) (\d+)'
     rb"|\n\$(?:Nodes|Elements)\n([\d ]+)\n"
@@ -30,10 +36,8 @@ def read_cells(content: str | bytes, suffix: str, most: int) -> LabelledCells:
     if suffix == ".inp":
         return read_abaqus(str(content), most)
     if isinstance(content, str):
-        text = re.sub(r"\A\s*<\?xml.*?\?>", "", content).strip()  # its encoding no longer applies
-        if suffix == ".msh":
-            text = "\n".join(filter(None, map(str.strip, text.replace("\t", " ").split("\n"))))
-        content = f"{text}\n".encode()
+        tidy = {".msh": _tidy_gmsh, ".vtu": _tidy_vtu}.get(suffix, str)
+        content = f"{tidy(content).strip()}\n".encode()
     if suffix == ".msh" and not re.search(rb"\$EndElements(.*\$End\w+)?\s*\Z", content, re.S):
         raise InputError(
             "The file stops before its last $End line, so it is cut short or is not a gmsh mesh. "
@@ -43,6 +47,21 @@ def read_cells(content: str | bytes, suffix: str, most: int) -> LabelledCells:
         largest = max(map(int, b" ".join(stated).split()), default=0)
         require_few(largest, 10 * most, "nodes or cells")
     return _plane_cells(_by_meshio(content, suffix), most)
+
+
+def _tidy_gmsh(text: str) -> str:
+    """From its first section on, with the spacing, decimal points and headers that gmsh writes."""
+    start = re.search(r"^\s*\$MeshFormat", text, re.I | re.M)
+    parts = text[start.start() if start else 0 :].split('"')
+    parts[::2] = [part.translate(_SEPARATORS) for part in parts[::2]]  # the rest are names
+    lines = filter(None, map(str.strip, '"'.join(parts).split("\n")))
+    return "\n".join(_GMSH_HEADERS.get(line.lower(), line) for line in lines)
+
+
+def _tidy_vtu(text: str) -> str:
+    """Without the XML declaration, whose encoding no longer applies, or a title."""
+    text = text[max(text.find("<VTKFile"), 0) :]
+    return re.sub(r"(?<=>)[^<>]*[,;][^<>]*(?=<)", lambda data: data[0].translate(_SEPARATORS), text)
 
 
 def _by_meshio(content: bytes, suffix: str) -> Any:

@@ -163,3 +163,19 @@ def test_faulty_drawings_are_refused(load):
     ):
         with pytest.raises(InputError, match=message):
             load(document)
+
+
+@pytest.mark.parametrize("form", ["asc", "bin"])
+def test_too_many_vertices_are_refused_before_the_entities_are_built(tmp_path, monkeypatch, form):
+    document = drawing(outlines(cutting()))
+    contour = np.column_stack([np.linspace(0, 30, 50_001), np.full(50_001, 20)]).tolist()
+    document.layers.add("contours")
+    document.modelspace().add_lwpolyline(contour, dxfattribs={"layer": "contours"})
+    document.saveas(shown := tmp_path / "shown.dxf", fmt=form)
+    document.layers.get("contours").freeze()
+    document.saveas(frozen := tmp_path / "frozen.dxf", fmt=form)
+    assert_same_zones(imported(cutting(), frozen), cutting())
+    monkeypatch.setattr("ezdxf.read", None)
+    monkeypatch.setattr("ezdxf.readfile", None)
+    with pytest.raises(InputError, match="50,010 or more vertices"):
+        imported(cutting(), shown)

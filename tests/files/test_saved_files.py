@@ -123,6 +123,48 @@ def test_spreadsheet_styles(tmp_path, file, style):
     assert changed == fingerprint(tmp_path, file, PLAIN)
 
 
+def between_numbers(text, separator):
+    return re.sub(r"(?m)^[-\d., ]*\d$", lambda row: separator.join(row[0].split()), text)
+
+
+def commas_in_data(text):
+    return re.sub(r"(?m)^[-\d.;\t e+]+$", lambda row: row[0].replace(".", ","), text)
+
+
+def parted(text, separator):
+    """Abaqus and TOML part their numbers by commas, and the others by spaces or lines."""
+    return re.sub(", ?", separator, text) if ", " in text else between_numbers(text, separator)
+
+
+OTHER_STYLES = {
+    "semicolons": lambda text: parted(text, ";"),
+    "tabs": lambda text: parted(text, "\t"),
+    "decimal commas": lambda text: commas_in_data(parted(text, ";")),
+    "decimal commas and tabs": lambda text: commas_in_data(parted(text, "\t")),
+    "upper case": str.upper,
+    "lower case": str.lower,
+    "title": lambda text: "Section A-A, rev. 2\n\n" + text,
+}
+# TOML and XML forbid these forms, so the refusal names the remedy.
+REFUSED = {
+    ("study.toml", "upper case"): "Did you mean 'format'",
+    ("study.toml", "title"): "line 1.*Start a remark with #",
+    **{("study.toml", style): "line 9.*with commas" for style in list(OTHER_STYLES)[:4]},
+    **{("mesh.vtu", f"{case} case"): "cannot be read.*Save it" for case in ("upper", "lower")},
+}
+
+
+@pytest.mark.parametrize("file", [file for file in FORMATS if file not in SHEETS])
+@pytest.mark.parametrize("style", OTHER_STYLES)
+def test_spreadsheet_styles_in_other_formats(tmp_path, file, style):
+    if remedy := REFUSED.get((file, style)):
+        with pytest.raises(InputError, match=remedy):
+            fingerprint(tmp_path, file, PLAIN, OTHER_STYLES[style])
+    else:
+        changed = fingerprint(tmp_path, file, PLAIN, OTHER_STYLES[style])
+        assert changed == fingerprint(tmp_path, file, PLAIN)
+
+
 @pytest.mark.parametrize("file", ["zones.csv", "zones.dxf", "mesh.msh", "mesh.inp", "mesh.vtu"])
 def test_labels_in_another_case(tmp_path, file):
     def shout(text):

@@ -13,13 +13,16 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.studies.files.drafting import METRES, Stroke, at
+from slopewise.studies.files.dxf_tags import Tag, census, text_tags
 from slopewise.studies.files.limits import (
     MAX_DRAWING_BYTES,
     MAX_DRAWING_POINTS,
     MAX_VERTICES,
     require_within,
 )
-from slopewise.studies.files.text import decode, read_bytes
+from slopewise.studies.files.text import read_bytes
+
+Wanted = Callable[[str, bool], bool]
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 21: "us-ft"}
 _CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
@@ -31,10 +34,10 @@ _SIMPLIFY = "Save only the section, and thin its points."
 
 
 def read_strokes(
-    path: Path, units: str | None, encoding: str | None, wanted: Callable[[str, bool], bool]
+    path: Path, units: str | None, encoding: str | None, wanted: Wanted
 ) -> list[Stroke]:
     """`wanted(layer, is_hidden)` chooses the layers. Hatches count where a layer has no lines."""
-    document = _load(path, encoding)
+    document = _load(path, encoding, wanted)
     unit = units or _UNITS.get(document.header.get("$INSUNITS", 0))
     if document.loaded_dxfversion <= "AC1009":
         unit = units  # such a drawing cannot state its units
@@ -60,9 +63,10 @@ def read_strokes(
     return strokes
 
 
-def _load(path: Path, encoding: str | None) -> Any:
+def _load(path: Path, encoding: str | None, wanted: Wanted) -> Any:
     try:
         import ezdxf
+        from ezdxf.lldxf.tagger import binary_tags_loader
     except ImportError:
         raise InputError("DXF needs ezdxf. Install it: pip install ezdxf") from None
 
@@ -72,36 +76,30 @@ def _load(path: Path, encoding: str | None) -> Any:
     log = logging.getLogger("ezdxf")
     if not log.handlers:
         log.addHandler(logging.NullHandler())  # or Python would print ezdxf's notes
-    binary = content.startswith(b"AutoCAD Binary DXF")
-    text = "" if binary else _text(content, encoding)
     try:
-        return ezdxf.readfile(path) if binary else ezdxf.read(io.StringIO(text))
+        if content.startswith(b"AutoCAD Binary DXF"):
+            _require_few(((tag.code, tag.value) for tag in binary_tags_loader(content)), wanted)
+            return ezdxf.readfile(path)
+        _require_few(tags := text_tags(content, encoding), wanted)
+        return ezdxf.read(io.StringIO("".join(f"{code}\n{value}\n" for code, value in tags)))
+    except InputError:
+        raise
     except Exception as error:
         raise _damaged(error) from None
 
 
-def _text(content: bytes, encoding: str | None) -> str:
-    # Many programs write ANSI_1252 whatever they use, so only another code page is believed.
-    stated = re.search(
-        rb"\$DWGCODEPAGE\s+3\s+ANSI_(874|9(?:32|36|49|50)|125[013-8])", content, re.I
-    )
-    text = decode(content, encoding or (f"cp{stated[1].decode()}" if stated else None)).strip("\n")
-    if not re.search(r"\n\s*EOF\s*$", text[-200:]):
-        raise InputError(
-            f"line {text.count(chr(10)) + 1:,}: The file ends without EOF, so it is cut short or "
-            "is not DXF. Save the drawing again."
-        )
-    require_within(text.count("\n 10\n"), MAX_DRAWING_POINTS, "points in the drawing", _SIMPLIFY)
-    return _without_empty_rows(text)
+def _require_few(tags: Iterable[Tag], wanted: Wanted) -> None:
+    """Building the entities of a drawing this large would take half a minute."""
+    points, layers = census(tags)
+    require_within(points, MAX_DRAWING_POINTS, "points in the drawing", _SIMPLIFY)
+    vertices = sum(count for (raw, hidden), count in layers.items() if _takes(wanted, raw, hidden))
+    require_within(vertices, MAX_VERTICES, "or more vertices", _SIMPLIFY)
 
 
-def _without_empty_rows(text: str) -> str:
-    """DXF alternates codes and values. A value may be empty, and a code may not."""
-    lines: list[str] = []
-    for line in text.split("\n"):
-        if len(lines) % 2 or line.strip():
-            lines.append(line)
-    return "\n".join(lines) + "\n"
+def _takes(wanted: Wanted, raw: str, hidden: bool) -> bool:
+    from ezdxf import decode_dxf_unicode
+
+    return wanted(decode_dxf_unicode(raw), hidden or raw.lower() == "defpoints")
 
 
 def _damaged(error: Exception) -> InputError:
@@ -109,7 +107,7 @@ def _damaged(error: Exception) -> InputError:
     return InputError(f"The drawing is damaged ({cause}). Audit it in CAD, and save it again.")
 
 
-def _strokes(document: Any, scale: float, wanted: Callable[[str, bool], bool]) -> list[Stroke]:
+def _strokes(document: Any, scale: float, wanted: Wanted) -> list[Stroke]:
     from ezdxf import decode_dxf_unicode
 
     hidden = {each.dxf.name for each in document.layers if each.is_off() or each.is_frozen()}
@@ -118,7 +116,7 @@ def _strokes(document: Any, scale: float, wanted: Callable[[str, bool], bool]) -
     vertices = 0
     for entity, raw in _entities(document.modelspace(), "0", 0, count()):
         layer, kind = decode_dxf_unicode(raw), entity.dxftype()
-        if not wanted(layer, raw in hidden or raw.lower() == "defpoints"):
+        if not _takes(wanted, raw, raw in hidden):
             continue
         for points in _polylines(entity, layer, _SAG / scale):
             vertices += len(points)

@@ -66,6 +66,10 @@ def _advice(line: str) -> str:
         return "Retype the quotes, commas, signs and spaces as plain ASCII."
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write decimals with a point."
+    if re.search(r"\d\s*[;\t]\s*-?\d", line):
+        return "Part the numbers of a list with commas, and write decimals with a point."
+    if not re.search(r"[=\[\]]", line):
+        return 'Start a remark with #, or give it as title = "...".'
     if "\\" in line:
         return "Write paths with forward slashes."
     return "Text needs quotes, brackets must close, and a key may appear only once."

@@ -1,0 +1,77 @@
+"""A DXF file as pairs of a code and a value, before ezdxf spends time on building entities."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from slopewise.errors import InputError
+from slopewise.studies.files.text import decode
+
+Tag = tuple[int, Any]
+
+_FLOATS = frozenset([*range(10, 60), *range(110, 150), *range(210, 240)])
+_OUTLINES = ("LINE", "LWPOLYLINE", "VERTEX", "ARC", "CIRCLE", "ELLIPSE")
+
+
+def text_tags(content: bytes, encoding: str | None) -> list[Tag]:
+    """Without a title, empty rows or decimal commas, and with the keywords in capitals."""
+    # Many programs write ANSI_1252 whatever they use, so only another code page is believed.
+    stated = re.search(
+        rb"\$DWGCODEPAGE\s+3\s+ANSI_(874|9(?:32|36|49|50)|125[013-8])", content, re.I
+    )
+    text = decode(content, encoding or (f"cp{stated[1].decode()}" if stated else None)).rstrip()
+    start = re.search(r"^[ \t]*0\s+SECTION\b", text, re.I | re.M)
+    if not start or not re.search(r"\n\s*EOF$", text[-200:], re.I):
+        raise InputError(
+            f"line {text.count(chr(10)) + 1:,}: The file ends without EOF, so it is cut short or "
+            "is not DXF. Save the drawing again."
+        )
+    return list(_pairs(text[start.start() :].split("\n"), text.count("\n", 0, start.start())))
+
+
+def _pairs(lines: list[str], skipped: int) -> Iterator[Tag]:
+    """A value may be empty, and a code may not."""
+    numbered, value = enumerate(lines, skipped + 1), ""
+    for number, line in numbered:
+        if not line.strip():
+            continue
+        if not line.strip().isdecimal():
+            raise InputError(
+                f"line {number:,}: The drawing is damaged: '{line[:40]}' is not a group code. "
+                "Audit it in CAD, and save it again."
+            )
+        code, names_part = int(line), value in ("SECTION", "TABLE")
+        value = next(numbered, (0, ""))[1]
+        if code in _FLOATS:
+            value = value.replace(",", ".")
+        elif code in (0, 9) or (code == 2 and names_part):
+            value = value.strip().upper()
+        yield code, value
+
+
+def census(tags: Iterable[Tag]) -> tuple[int, Counter[tuple[str, bool]]]:
+    """The drawing's points, and the least vertices in model space by (layer, is_hidden)."""
+    points, vertices, hidden = 0, Counter[str](), set[str]()
+    section = kind = layer = ""
+    on_paper = False
+    for code, value in tags:
+        if code == 0:
+            kind, on_paper = value, on_paper and value == "VERTEX"
+        elif code == 10 or (code == 11 and kind == "LINE"):
+            points += code == 10
+            vertices[layer] += section == "ENTITIES" and kind in _OUTLINES and not on_paper
+        elif code == 8 or (code == 2 and kind == "LAYER"):
+            layer = value
+        elif code == 2 and kind == "SECTION":
+            section = value
+        elif code == 67:
+            on_paper = str(value).strip() == "1"
+        elif kind == "LAYER" and _hides(code, str(value).strip()):
+            hidden.add(layer)
+    return points, Counter({(name, name in hidden): count for name, count in vertices.items()})
+
+
+def _hides(code: int, value: str) -> bool:
+    """A negative colour turns a layer off, and an odd flag freezes it."""
+    return value.startswith("-") if code == 62 else code == 70 and value.endswith(tuple("13579"))
