@@ -177,5 +177,5 @@ def test_too_many_vertices_are_refused_before_the_entities_are_built(tmp_path, m
     assert_same_zones(imported(cutting(), frozen), cutting())
     monkeypatch.setattr("ezdxf.read", None)
     monkeypatch.setattr("ezdxf.readfile", None)
-    with pytest.raises(InputError, match="50,010 or more vertices"):
+    with pytest.raises(InputError, match="50,001 or more vertices"):
         imported(cutting(), shown)

@@ -3,7 +3,9 @@
 import io
 import logging
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,7 +15,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.studies.files.drafting import METRES, Stroke, at
-from slopewise.studies.files.dxf_tags import Tag, census, text_tags
+from slopewise.studies.files.dxf_tags import SIMPLIFY, text_tags, within_limits
 from slopewise.studies.files.limits import (
     MAX_DRAWING_BYTES,
     MAX_DRAWING_POINTS,
@@ -30,7 +32,6 @@ _SOLIDS = {"3DFACE", "3DSOLID", "MESH", "REGION", "BODY", "SURFACE"}
 _SAG = 0.005  # m, between a curve and the chords that replace it
 _DEEPEST_BLOCK = 20
 _SMALLEST = 0.5  # m; a lower section was probably drawn in metres on a template in millimetres
-_SIMPLIFY = "Save only the section, and thin its points."
 
 
 def read_strokes(
@@ -76,24 +77,20 @@ def _load(path: Path, encoding: str | None, wanted: Wanted) -> Any:
     log = logging.getLogger("ezdxf")
     if not log.handlers:
         log.addHandler(logging.NullHandler())  # or Python would print ezdxf's notes
+    takes, text = partial(_takes, wanted), io.StringIO()
     try:
         if content.startswith(b"AutoCAD Binary DXF"):
-            _require_few(((tag.code, tag.value) for tag in binary_tags_loader(content)), wanted)
+            tags = ((tag.code, tag.value) for tag in binary_tags_loader(content))
+            deque(within_limits(tags, takes), maxlen=0)
             return ezdxf.readfile(path)
-        _require_few(tags := text_tags(content, encoding), wanted)
-        return ezdxf.read(io.StringIO("".join(f"{code}\n{value}\n" for code, value in tags)))
+        for code, value in within_limits(text_tags(content, encoding), takes):
+            text.write(f"{code}\n{value}\n")
+        text.seek(0)
+        return ezdxf.read(text)
     except InputError:
         raise
     except Exception as error:
         raise _damaged(error) from None
-
-
-def _require_few(tags: Iterable[Tag], wanted: Wanted) -> None:
-    """Building the entities of a drawing this large would take half a minute."""
-    points, layers = census(tags)
-    require_within(points, MAX_DRAWING_POINTS, "points in the drawing", _SIMPLIFY)
-    vertices = sum(count for (raw, hidden), count in layers.items() if _takes(wanted, raw, hidden))
-    require_within(vertices, MAX_VERTICES, "or more vertices", _SIMPLIFY)
 
 
 def _takes(wanted: Wanted, raw: str, hidden: bool) -> bool:
@@ -120,7 +117,7 @@ def _strokes(document: Any, scale: float, wanted: Wanted) -> list[Stroke]:
             continue
         for points in _polylines(entity, layer, _SAG / scale):
             vertices += len(points)
-            require_within(vertices, MAX_VERTICES, "or more vertices", _SIMPLIFY)
+            require_within(vertices, MAX_VERTICES, "or more vertices", SIMPLIFY)
             place = f"the {kind.lower()} from {at(points[0] * scale)} on layer '{layer}'"
             if not (np.abs(points) < 1e15).all():
                 raise InputError(f"A coordinate of {place} is not a number. Draw it again.")
@@ -138,7 +135,7 @@ def _entities(
 ) -> Iterator[tuple[Any, str]]:
     """Each entity and its layer, with blocks exploded. In a block, layer 0 means the block's."""
     for entity in space:
-        require_within(next(tally), MAX_DRAWING_POINTS, "or more entities", _SIMPLIFY)
+        require_within(next(tally), MAX_DRAWING_POINTS, "or more entities", SIMPLIFY)
         if entity.dxftype() not in {"INSERT", "HATCH", *_CURVES, *_SOLIDS}:
             continue
         layer = inherited if entity.dxf.layer == "0" else entity.dxf.layer

@@ -1,20 +1,23 @@
 """A DXF file as pairs of a code and a value, before ezdxf spends time on building entities."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any
 
 from slopewise.errors import InputError
+from slopewise.studies.files.limits import MAX_DRAWING_POINTS, MAX_VERTICES, require_within
 from slopewise.studies.files.text import decode
 
 Tag = tuple[int, Any]
 
+SIMPLIFY = "Save only the section, and thin its points."
 _FLOATS = frozenset([*range(10, 60), *range(110, 150), *range(210, 240)])
+_LINE = re.compile(r"(.*)\n?")
 _OUTLINES = ("LINE", "LWPOLYLINE", "VERTEX", "ARC", "CIRCLE", "ELLIPSE")
 
 
-def text_tags(content: bytes, encoding: str | None) -> list[Tag]:
+def text_tags(content: bytes, encoding: str | None) -> Iterator[Tag]:
     """Without a title, empty rows or decimal commas, and with the keywords in capitals."""
     # Many programs write ANSI_1252 whatever they use, so only another code page is believed.
     stated = re.search(
@@ -27,10 +30,12 @@ def text_tags(content: bytes, encoding: str | None) -> list[Tag]:
             f"line {text.count(chr(10)) + 1:,}: The file ends without EOF, so it is cut short or "
             "is not DXF. Save the drawing again."
         )
-    return list(_pairs(text[start.start() :].split("\n"), text.count("\n", 0, start.start())))
+    require_within(text.count("\n 10\n"), MAX_DRAWING_POINTS, "points in the drawing", SIMPLIFY)
+    lines = (line[1] for line in _LINE.finditer(text, start.start()))
+    return _pairs(lines, text.count("\n", 0, start.start()))
 
 
-def _pairs(lines: list[str], skipped: int) -> Iterator[Tag]:
+def _pairs(lines: Iterable[str], skipped: int) -> Iterator[Tag]:
     """A value may be empty, and a code may not."""
     numbered, value = enumerate(lines, skipped + 1), ""
     for number, line in numbered:
@@ -50,17 +55,22 @@ def _pairs(lines: list[str], skipped: int) -> Iterator[Tag]:
         yield code, value
 
 
-def census(tags: Iterable[Tag]) -> tuple[int, Counter[tuple[str, bool]]]:
-    """The drawing's points, and the least vertices in model space by (layer, is_hidden)."""
-    points, vertices, hidden = 0, Counter[str](), set[str]()
+def within_limits(tags: Iterable[Tag], takes: Callable[[str, bool], bool]) -> Iterator[Tag]:
+    """The same tags, until there are too many points. `takes(layer, is_hidden)` chooses layers."""
+    points = vertices = 0
+    takes, hidden = cache(takes), set[str]()
     section = kind = layer = ""
     on_paper = False
     for code, value in tags:
+        yield code, value
         if code == 0:
             kind, on_paper = value, on_paper and value == "VERTEX"
         elif code == 10 or (code == 11 and kind == "LINE"):
+            drawn = section == "ENTITIES" and kind in _OUTLINES and not on_paper
             points += code == 10
-            vertices[layer] += section == "ENTITIES" and kind in _OUTLINES and not on_paper
+            vertices += drawn and takes(layer, layer in hidden)
+            require_within(points, MAX_DRAWING_POINTS, "or more points in the drawing", SIMPLIFY)
+            require_within(vertices, MAX_VERTICES, "or more vertices", SIMPLIFY)
         elif code == 8 or (code == 2 and kind == "LAYER"):
             layer = value
         elif code == 2 and kind == "SECTION":
@@ -69,7 +79,6 @@ def census(tags: Iterable[Tag]) -> tuple[int, Counter[tuple[str, bool]]]:
             on_paper = str(value).strip() == "1"
         elif kind == "LAYER" and _hides(code, str(value).strip()):
             hidden.add(layer)
-    return points, Counter({(name, name in hidden): count for name, count in vertices.items()})
 
 
 def _hides(code: int, value: str) -> bool:
