@@ -8,6 +8,8 @@ from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.levels import Descent, descend
 from slopewise.reliability.model import Announce, LimitState, Model, between
 
+DEEP = 1e-9
+
 
 def subset_simulation(
     limit_state: LimitState,
@@ -90,6 +92,12 @@ def _estimate(model: Model, method: str, descent: Descent) -> Estimate:
         warnings.append(
             "The chains stalled: at some level almost every move was refused. Check the result "
             "with more samples or another method."
+        )
+    if 0 < samples.weight[samples.g < 0].sum() < DEEP:
+        warnings.append(
+            f"Below {DEEP:g}, the chains may have passed a likelier way of failing that the first "
+            "levels did not show. Read the probability as very small, or check it with another "
+            "method."
         )
     for name, margins, bound in zip(
         model.mode_names, samples.modes.T, descent.unseen[1:], strict=False

@@ -165,3 +165,14 @@ def test_a_mode_that_cannot_fail_is_bounded():
     assert found.modes[1].probability_of_failure == 0
     assert 0 < found.modes[1].interval[1] < 0.01
     assert "mode 2 never failed" in found.warnings[0]
+
+
+def test_a_very_deep_run_says_that_it_may_have_passed_a_mode():
+    def hidden_mode(u):
+        return np.minimum(0.1 * (8 - u[:, 0]), 6 - u[:, 1])
+
+    assert any(
+        "likelier way" in each for each in subset_simulation(hidden_mode, 2, seed=1).warnings
+    )
+    shallow = subset_simulation(lambda u: 4 - u[:, 0], 2, seed=1)
+    assert not any("likelier way" in each for each in shallow.warnings)
