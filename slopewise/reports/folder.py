@@ -47,7 +47,7 @@ def write(result: Answer, subject: Any, out: Path, command: str, source: str) ->
     """Write the result's files, and return it with a warning for each that could not be made."""
     folder, found = _Folder(out), result
     folder.put(RESULT, lambda path: _write_json(path, found))
-    if getattr(result, "samples", None) is not None and hasattr(result, "basis"):
+    if sheets.has_samples(result):
         folder.put(SAMPLES, lambda path: path.write_bytes(sheets.samples_csv(subject, found)))
     if rows := getattr(result, "rows", None) or getattr(result, "designs", None):
         folder.put(TABLE, lambda path: path.write_bytes(sheets.table_csv(rows)))

@@ -19,10 +19,27 @@ MOST_REAL_ROWS, MOST_SURROGATE_ROWS = 100_000, 10_000
 _BLOCK = 2**21  # values in memory at once
 
 
+def has_samples(result: Any) -> bool:
+    first = result.rows[0].result if hasattr(result, "parameter") else result
+    return hasattr(first, "basis") and first.samples is not None
+
+
 def samples_csv(slope: Any, result: Any) -> bytes:
-    """A row for each sample. The weights of the failed rows add up to the probability."""
+    """A row for each sample. The weights of a run's failed rows add up to its probability."""
+    if not hasattr(result, "parameter"):
+        headings, lines = _sample_lines(slope, result, 1)
+        return _encoded(_lines([headings]) + "".join(lines))
+    blocks = []
+    for row in result.rows:
+        headings, lines = _sample_lines(row.slope, row.result, len(result.rows))
+        blocks.append("".join(f"{row.value!r},{line}" for line in lines))
+    return _encoded(_lines([["value", *headings]]) + "".join(blocks))
+
+
+def _sample_lines(slope: Any, result: Any, runs: int) -> tuple[list[str], list[str]]:
+    """The headings and lines of one of `runs`, which share the file's room."""
     samples, real = result.samples, result.basis == "real model"
-    rows, weights = thinned(samples, MOST_REAL_ROWS if real else MOST_SURROGATE_ROWS)
+    rows, weights = thinned(samples, (MOST_REAL_ROWS if real else MOST_SURROGATE_ROWS) // runs)
     g, on_soil = samples.g[rows], isinstance(slope, SoilSlope)
     columns = {
         "weight": weights,
@@ -35,8 +52,8 @@ def samples_csv(slope: Any, result: Any) -> bytes:
     source = "real model" if real else "surrogate"
     template = f"%d,{source}{',%.9g' * len(columns)}\r\n"
     table = np.column_stack([rows + 1, *columns.values()]).tolist()
-    body = "".join(template % tuple(row) for row in table).replace("nan", "")
-    return _encoded(_lines([["sample", "source", *columns]]) + body)
+    lines = [(template % tuple(row)).replace("nan", "") for row in table]
+    return ["sample", "source", *columns], lines
 
 
 def table_csv(records: Sequence[Any]) -> bytes:

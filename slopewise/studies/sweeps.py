@@ -27,6 +27,7 @@ class SweepRow(Result):
     interval: tuple[float, float] | None
     evaluations: int
     result: ProbabilityResult = field(repr=False)
+    slope: "SoilSlope | RockSlope" = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +74,7 @@ def sweep(
             result = estimate(estimator, plan, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
             figures = {name: getattr(result, name) for name in shown}
-            rows.append(SweepRow(value=value, result=result, **figures))
+            rows.append(SweepRow(value=value, result=result, slope=estimator.slope, **figures))
             warnings += [f"At {parameter} = {value:g}: {warning}" for warning in result.warnings]
     return SweepResult(
         parameter=parameter,

@@ -165,3 +165,16 @@ def test_a_check_draws_the_section_without_gmsh(tmp_path, monkeypatch):
     assert '<figure class="section">' in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert slopewise.load("cannon-dam").check(out=str(tmp_path)).warnings == ()
     assert "fields.vtu" in names_in(tmp_path)
+
+
+def test_a_sweep_writes_each_values_samples(tmp_path):
+    name = "lower_block.friction_angle"
+    study = slopewise.load("rock-plane")
+    result = study.sweep(f"{name}.upper", [40, 46], samples=500, seed=1, out=tmp_path)
+    with open(tmp_path / "samples.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    for run in result.rows:
+        own = [row for row in rows if float(row["value"]) == run.value]
+        failing = sum(float(row["weight"]) for row in own if row["failed"] == "1")
+        assert failing == pytest.approx(run.probability_of_failure, rel=1e-6)
+        assert run.value - 6 < max(float(row[name]) for row in own) < run.value
