@@ -79,3 +79,10 @@ def test_the_dam_on_a_cluster_that_loses_a_worker(tmp_path):
         assert dask.workers[0].poll() is not None
     local = study.probability_of_failure(seed=1)
     assert remote.to_dict() | {"seconds": 0} == local.to_dict() | {"seconds": 0}
+
+
+def test_a_design_study_on_a_cluster_gives_the_local_numbers(tmp_path):
+    study, options = slopewise.load("design-two-layer"), {"samples": 100, "seed": 1}
+    with cluster(tmp_path) as dask:
+        remote = study.design(scheduler=dask.address, **options)
+    assert remote.to_dict() | {"seconds": 0} == study.design(**options).to_dict() | {"seconds": 0}

@@ -1,14 +1,24 @@
 """A stored run opens only if its study and options hash and spell as they did when it was made."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 
 import slopewise
+from slopewise.studies import margins
 
 FINGERPRINTS = {
     "cannon-dam": "937411010454e34f9443",
     "cho-c-phi": "2b0c5a4ad2f46f05ccad",
     "rock-wedge": "a4c51d6b6cab9db3f6b4",
     "rock-plane": "d330e7c30a5a8814a5ec",
+}
+# Stores written at commit 3f9f659: the study, the options, and the probability and solves found.
+STORES = {
+    "elements": ("cannon-dam", {"method": "subset", "samples": 40, "elements": 60}, 1.25e-4, 148),
+    "field": ("cho-c-phi", {"solver": "bishop", "method": "latin-hypercube", "samples": 60}, 0, 60),
+    "rock": ("rock-plane", {"method": "subset", "samples": 100}, 0.029, 190),
 }
 
 
@@ -23,3 +33,23 @@ def test_default_options_are_those_of_format_1():
     )
     defaults = {"solver": "fem", "search": "direct", "elements": 1500}
     assert found.options == defaults | {"method": "monte-carlo", "samples": 1, "seed": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "fingerprint"),
+    [("design-one-layer", "4e879d0f06f504c92ea3"), ("design-two-layer", "b952dfb634acc3a1391d")],
+)
+def test_fingerprints_of_families_are_those_of_format_1(name, fingerprint):
+    assert slopewise.load(name).subject._fingerprint == fingerprint
+
+
+@pytest.mark.parametrize("name", STORES)
+def test_a_released_store_gives_its_result_with_no_new_solve(name, tmp_path, monkeypatch):
+    study, options, probability, solves = STORES[name]
+    shutil.copy(Path(__file__).parent / "format-1" / f"{name}.sqlite", tmp_path / "solves.sqlite")
+    for rows in (margins.SoilRows, margins.RockRows):
+        monkeypatch.setattr(rows, "__call__", None)
+    monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
+    found = slopewise.load(study).probability_of_failure(out=tmp_path, **options)
+    assert found.probability_of_failure == pytest.approx(probability)
+    assert (found.evaluations, found.seed) == (solves, 3)
