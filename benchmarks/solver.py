@@ -54,16 +54,21 @@ def against_qdldl() -> None:
 
 
 def two_workers() -> None:
+    """On a shared host a core's speed drifts by a third, so each ratio is of neighbouring runs."""
     study, u = slopewise.load("cannon-dam"), np.random.default_rng(1).standard_normal((256, 4))
-    seconds = {1: np.inf, 2: np.inf}
-    for workers in (1, 2) * 3:
-        limit_state = study.limit_state(workers=workers)
-        limit_state(u[:1])
+    limit_states = [study.limit_state(workers=workers) for workers in (1, 2)]
+
+    def seconds(limit_state) -> float:
         start = time.perf_counter()
         limit_state(u)
-        seconds[workers] = min(seconds[workers], time.perf_counter() - start)
-    print(f"256 samples: {seconds[1]:.2f} s on one worker, {seconds[2]:.2f} s on two")
-    target("two workers over one", seconds[1] / seconds[2], at_least=1.8)
+        return time.perf_counter() - start
+
+    for limit_state in limit_states:
+        limit_state(u[:16])
+    one, two = np.array([list(map(seconds, limit_states)) for _ in range(9)]).T
+    print(f"256 samples, at best: {one.min():.2f} s on one worker, {two.min():.2f} s on two")
+    print("ratios:", *(f"{ratio:.2f}" for ratio in np.sort(one / two)))
+    target("two workers over one, median", np.median(one / two), at_least=1.8)
 
 
 def cost(elements: int) -> dict:

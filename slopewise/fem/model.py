@@ -1,11 +1,10 @@
 """The finite-element slope model: a batch of soils to a batch of factors of safety."""
 
 import copy
-import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -28,6 +27,7 @@ SEARCHES = ("direct", "bisection", "sifting")
 DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
 
 Searching = Generator[Any, Any, Verdict]
+Found = TypeVar("Found")
 Guides = dict[int, Start | None]  # by the way of sliding
 
 
@@ -54,7 +54,7 @@ class Search:
 
 
 class FiniteElementModel:
-    """Strength reduction on one mesh. Threads may share a model: each gets its own engine."""
+    """Strength reduction on one mesh. Threads may share a model: each takes an engine."""
 
     def __init__(
         self, section: Section, cells: Cells, mesh: Mesh, search: Search | None = None
@@ -66,13 +66,11 @@ class FiniteElementModel:
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
         self._mean = Soils.mean(section, cells)
-        self._threads, self._prepared = threading.local(), False
+        self._idle: list[Engine] = []
+        self._prepared = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_threads": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _threads=threading.local())
+        return self.__dict__ | {"_idle": []}
 
     def factors(self, soils: Soils) -> Floats:
         return np.array([verdict.factor for verdict in self.solve(soils)], dtype=float)
@@ -87,7 +85,7 @@ class FiniteElementModel:
             self._weakest(soils, row, guides if guided[row] else {}, gradients, mechanisms)
             for row in range(soils.count)
         )
-        return run_searches(self._engine(), searches)
+        return self._run(searches)
 
     def prepare(self) -> None:
         """Compile or load the kernels now, so that timing a batch times its solves alone."""
@@ -97,15 +95,21 @@ class FiniteElementModel:
             model.factors(self._mean)
             self._prepared = True
 
-    def _engine(self) -> Engine:
-        if not hasattr(self._threads, "engine"):
-            limits = self.search.max_iterations, self.search.displacement_tolerance
-            self._threads.engine = (
-                InteriorPoint(self.layout)
-                if self.search.name == "direct"
-                else Viscoplastic(self.layout, self._elasticity, *limits)
-            )
-        return self._threads.engine
+    def _run(self, searches: Iterable[Generator[Any, Any, Found]]) -> list[Found]:
+        """An engine's arrays are large, so it waits for the next batch, on whichever thread."""
+        try:
+            engine = self._idle.pop()
+        except IndexError:
+            engine = self._new_engine()
+        found = run_searches(engine, searches)
+        self._idle.append(engine)
+        return found
+
+    def _new_engine(self) -> Engine:
+        if self.search.name == "direct":
+            return InteriorPoint(self.layout)
+        limits = self.search.max_iterations, self.search.displacement_tolerance
+        return Viscoplastic(self.layout, self._elasticity, *limits)
 
     @cached_property
     def _guides(self) -> Guides:
@@ -115,7 +119,7 @@ class FiniteElementModel:
             direct.rough_search(*self._sample(self._mean, 0, way), weights, self._stress_scale)
             for way in ways
         )
-        return dict(zip(ways, run_searches(self._engine(), searches), strict=True))
+        return dict(zip(ways, self._run(searches), strict=True))
 
     @cached_property
     def _elasticity(self) -> Elasticity:
