@@ -23,8 +23,8 @@ RUNAWAY = 1e4
 # Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
 SMALLEST_GAP = 1e-7
 # Frictionless soil on a fixed base admits a checkerboard of pressures, which can grow without end
-# and keep the bracket open. After this many iterations, it may stay wider by this share of F.
-PATIENCE, MOST_LOCKING = 30, 0.01
+# and keep the bracket open. At the last iteration, it may stay wider by this share of F.
+MOST_LOCKING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class InteriorPoint:
     def _converged(self) -> Bools:
         gap, norm, dual_work, excess, resistance, unbalanced = self.measures
         factor, margin = self.control[FACTOR], self.control[MARGIN]
-        locked = (self.iterations >= PATIENCE) & (dual_work <= MOST_LOCKING * resistance)
+        locked = (self.iterations >= MOST_ITERATIONS) & (dual_work <= MOST_LOCKING * resistance)
         error = (gap + np.where(locked, 0, dual_work)) / norm
         allowed = Tolerance(*self.tolerance).at(factor)
         slack = np.minimum(allowed / factor, 1e-3)
