@@ -14,7 +14,7 @@ from slopewise.results import Result, plain
 from slopewise.studies import safety, summary
 from slopewise.studies.files import locate, read_table
 from slopewise.studies.margins import Margins, RockRows, SoilRows
-from slopewise.studies.options import ESTIMATING, RUNNING, SOLVING, Options, parse
+from slopewise.studies.options import ESTIMATING, RUNNING, SOLVING, Options, parse, swept
 from slopewise.studies.planning import Progress, Silent
 from slopewise.studies.runs import Run
 from slopewise.studies.soil_slope import FieldValues, SoilSlope
@@ -232,6 +232,9 @@ class Study:
         from slopewise.studies.probability import prepare
 
         slope = self._slope()
+        if text := slope.analysis.get("sweep"):
+            parameter, values = swept(text)
+            self.with_value(parameter, values[0])
         options = self._options({}, SOLVING + ESTIMATING)
         if slope.variables.dimension:
             subject = prepare(slope, options).subject

@@ -11,7 +11,6 @@ import typer
 import slopewise
 from slopewise.cli.flags import ESTIMATOR, RUN, SOLVER, panel, with_flags
 from slopewise.cli.outcome import exit_codes
-from slopewise.errors import InputError
 from slopewise.studies import files
 
 app = typer.Typer(
@@ -102,10 +101,16 @@ def pf(
     **options: Any,
 ) -> None:
     """The probability of failure."""
-    if sweep is None:
-        _run(study, options, _calling("probability_of_failure"))
-    else:
-        _run(study, options, lambda s, bar, given: s.sweep(*_swept(sweep), progress=bar, **given))
+
+    def analysis(loaded: Any, bar: Any, given: dict[str, Any]) -> Any:
+        from slopewise.studies.options import swept
+
+        text = loaded.subject.analysis.get("sweep") if sweep is None else sweep
+        if text is None:
+            return loaded.probability_of_failure(progress=bar, **given)
+        return loaded.sweep(*swept(text), progress=bar, **given)
+
+    _run(study, options, analysis)
 
 
 @compare.command()
@@ -158,21 +163,3 @@ def _run(name: str, options: dict[str, Any], analysis: Callable[..., Any]) -> No
             show(study.title, result)
         if "out" in given and os.path.exists(report := os.path.join(given["out"], "report.html")):
             print(f"The report is {report}", file=sys.stderr)
-
-
-def _swept(text: str) -> tuple[str, list[float]]:
-    name, _, values = text.rpartition("=")
-    try:
-        numbers = [float(part) for part in values.split(":" if ":" in values else ",")]
-        if ":" in values:
-            first, last, step = numbers
-            count = int((last - first) / step + 1e-9) + 1
-            numbers = [round(first + i * step, 12) for i in range(count if count <= 1000 else 0)]
-    except (ValueError, ArithmeticError):
-        numbers = []
-    if not name or not numbers:
-        raise InputError(
-            f"--sweep cannot be '{text}'. Write NAME=10,20,30, or NAME=FIRST:LAST:STEP for up to "
-            "1,000 values."
-        )
-    return name.strip(), numbers

@@ -55,6 +55,7 @@ class OptionsTable(Table):
     target_probability: Annotated[float, Field(ge=1e-12, lt=1)] | None = None
     density: Literal["unit", "published"] | None = None
     on_surface: bool | None = None
+    sweep: str | None = None  # read by the command pf; Python has Study.sweep
     repeats: Annotated[int, Field(ge=1, le=10_000)] | None = None
     methods: Annotated[list[str], Field(min_length=1)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] | None = None
@@ -113,6 +114,25 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
     if isinstance(samples := table.get("samples"), float) and samples.is_integer():
         table["samples"] = int(samples)
     return validate(OptionsTable, table, source).model_dump(exclude_none=True)
+
+
+def swept(text: str) -> tuple[str, list[float]]:
+    """The name and values of a sweep."""
+    name, _, values = text.rpartition("=")
+    try:
+        numbers = [float(part) for part in values.split(":" if ":" in values else ",")]
+        if ":" in values:
+            first, last, step = numbers
+            count = int((last - first) / step + 1e-9) + 1
+            numbers = [round(first + i * step, 12) for i in range(count if count <= 1000 else 0)]
+    except (ValueError, ArithmeticError):
+        numbers = []
+    if not name or not numbers:
+        raise InputError(
+            f"--sweep cannot be '{text}'. Write NAME=10,20,30, or NAME=FIRST:LAST:STEP for up to "
+            "1,000 values."
+        )
+    return name.strip(), numbers
 
 
 def _numbers(text: str, name: str, form: str) -> list[float]:

@@ -82,6 +82,15 @@ def test_the_rock_examples():
     assert plane["probability_of_failure"] == pytest.approx(2.469e-2, rel=0.1)
 
 
+def test_a_sweep_may_stand_in_the_study_file(tmp_path):
+    path, text = tmp_path / "swept.toml", command("examples", "rock-plane").stdout
+    path.write_text(f'{text}\n[analysis]\nsweep = "height=20,30"\nsamples = 200\n')
+    assert [row["value"] for row in answer("pf", path)["rows"]] == [20, 30]
+    assert [row["value"] for row in answer("pf", path, "--sweep", "height=9")["rows"]] == [9]
+    path.write_text(f'{text}\n[analysis]\nsweep = "hieght=20,30"\n')
+    assert "Did you mean 'height'" in command("check", path).stderr
+
+
 def test_a_sweep_of_the_plane_slides_height():
     rows = answer("pf", "rock-plane", "--sweep", "height=20:40:10", "--samples", 5000, "--seed", 1)[
         "rows"
