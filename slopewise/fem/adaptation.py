@@ -16,6 +16,8 @@ SCHEDULE = (0.25, 0.25, 0.5, 0.97)
 SETTLED = 0.005
 # The error falls about in proportion to the size of the elements.
 RATE = 0.5
+# A change below this share of the one before it is luck, and says nothing of the error.
+LEAST_SHARE = 0.25
 # No element is more than this many times the size that it would have in a uniform mesh, or less.
 COARSEST, FINEST = 4.0, 0.08
 GRADING = 0.4
@@ -40,6 +42,11 @@ class Refinement(Result):
     def doubts(self) -> list[str]:
         if self.settled:
             return []
+        if self.steps[-1].elements <= self.steps[-2].elements:
+            return [
+                f"The zones' outlines alone need about {len(self.mesh):,} elements, so the mesh "
+                "was not refined, and its error is not known. Allow more with --elements."
+            ]
         return [
             f"The mesh reached its limit of elements ({len(self.mesh):,}) before the factor "
             f"settled: the last refinement still changed it by {self.remaining_change:.1%}. "
@@ -63,10 +70,11 @@ def refine(section: Section, cells: Cells, soils: Soils, limit: int, search: Sea
         shown = [verdict.dissipation for verdict in verdicts if verdict.dissipation is not None]
         sizes = _sizes(mesh, np.mean(shown, axis=0)) if shown else None
     coarse, fine = steps[-2:]
-    change = abs(coarse.factor_of_safety - fine.factor_of_safety) / (fine.factor_of_safety or 1)
+    factors = [step.factor_of_safety for step in steps[-3:]]
+    earlier, change = (np.abs(np.diff(factors)) / (fine.factor_of_safety or 1)).tolist()
     growth = max(fine.elements / coarse.elements, 1.2)
     return Refinement(
-        mesh_error=change / (growth**RATE - 1),
+        mesh_error=max(change, LEAST_SHARE * earlier) / (growth**RATE - 1),
         remaining_change=change,
         settled=change <= SETTLED and fine.elements > coarse.elements,
         steps=tuple(steps),
