@@ -15,6 +15,7 @@ import shapely
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.meshes.mesh import Mesh
+from slopewise.meshes.outlines import is_dense, thinned
 from slopewise.section import Section
 
 _GMSH_LOCK = threading.Lock()  # gmsh has one global state
@@ -51,7 +52,10 @@ def generate(
     A section of many small or thin zones needs a least number of elements, and gets that many.
     """
     size = np.sqrt(section.outline.area / elements * (2.5 if triangles else 1.25))
-    sound = []
+    sound, largest = [], np.inf
+    if is_dense(section, size, elements):
+        # Meeting the count by coarsening the inside would leave no elements where the slope fails.
+        section, largest = thinned(section, size), 1.5 * size
     with _gmsh() as gmsh:
         for _ in range(_ATTEMPTS):
             mesh = _mesh(gmsh, section, size, sizes, triangles)
@@ -60,7 +64,10 @@ def generate(
                 sound.append(mesh)
                 if abs(excess - 1) < 0.03 and len(mesh) <= at_most:
                     break
-            size *= np.sqrt(min(excess, 4.0)) if abs(excess - 1) > 0.01 else 1.005
+                if size == largest and excess > 1:
+                    break
+            growth = np.sqrt(min(excess, 4.0)) if abs(excess - 1) > 0.01 else 1.005
+            size = min(size * growth, largest)
     if sound:
         return min(sound, key=lambda mesh: (len(mesh) > at_most, abs(len(mesh) - elements)))
     if not triangles:

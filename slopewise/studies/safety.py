@@ -83,7 +83,7 @@ def resolution_warnings(result: FactorResult, fewest: int, effect: str) -> list[
         return []
     return [
         f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a mesh "
-        f"reads the factor high, {effect}. Use --adapt, or more --elements."
+        f"reads the factor high, {effect}. Use a finer mesh, or --adapt."
     ]
 
 

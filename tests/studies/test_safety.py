@@ -28,3 +28,37 @@ def test_a_skin_of_sand_that_the_mesh_cannot_hold_is_named(mirrored):
 
 def test_a_deep_slide_in_cohesive_soil_has_no_such_warning():
     assert capped_cutting(40).factor_of_safety(elements=600).warnings == ()
+
+
+def surveyed(points, roughness):
+    x = np.linspace(0, 80, points)
+    noise = np.random.default_rng(0).normal(0, roughness, (2, points))
+    ground = np.interp(x, [0, 25, 50, 80], [15, 15, 5, 5]) + noise[0]
+    soil = {"unit_weight": 20, "cohesion": 10, "friction_angle": 30}
+    return slopewise.Study(
+        materials={"upper": soil, "lower": soil | {"friction_angle": 22}},
+        geometry={"ground": np.column_stack([x + 5e5, ground])},
+        layers=[
+            {"material": "upper", "bottom": np.column_stack([x + 5e5, 12 - x / 20 + noise[1]])},
+            {"material": "lower", "bottom": -5},
+        ],
+    )
+
+
+def test_a_dense_survey_is_meshed_like_its_corners():
+    dense, plain = (surveyed(*each).factor_of_safety() for each in ((2001, 0.003), (17, 0)))
+    assert dense.elements == pytest.approx(1500, rel=0.1)
+    assert dense.factor_of_safety == pytest.approx(plain.factor_of_safety, rel=0.005)
+
+
+def test_a_rough_survey_gets_more_elements_and_not_a_coarse_inside():
+    rough, plain = (
+        surveyed(*each).factor_of_safety(elements=400) for each in ((401, 0.08), (17, 0))
+    )
+    assert rough.elements > 600
+    assert rough.factor_of_safety == pytest.approx(plain.factor_of_safety, rel=0.02)
+
+
+def test_a_mesh_that_cannot_be_refined_does_not_claim_a_small_change():
+    warnings = capped_cutting(40).factor_of_safety(adapt=True, elements=10).warnings
+    assert any("was not refined, and its error is not known" in each for each in warnings)

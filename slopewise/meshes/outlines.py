@@ -1,0 +1,55 @@
+"""Thin the outlines of a dense survey, whose every point would otherwise take several elements."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats
+from slopewise.section import Section, Zone
+
+# Of the element size: an edge below the first is short, and may move by about the second.
+SHORT, DEVIATION = 0.25, 0.025
+
+
+def is_dense(section: Section, size: float, elements: int) -> bool:
+    return int(_edges(section, size)[1].sum()) > max(elements / 8, 100)
+
+
+def thinned(section: Section, size: float) -> Section:
+    """Without the points that runs of short edges do not need (Douglas and Peucker's rule).
+
+    Junctions, the ends of long edges and the sides stay, so that the zones still tile.
+    """
+    edges, short = _edges(section, size)
+    runs = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(edges[short])))
+    points, (left, _, right, _) = edges.reshape(-1, 2), section.bounds
+    pinned = np.vstack([edges[~short].reshape(-1, 2), points[np.isin(points[:, 0], (left, right))]])
+    for tolerance in DEVIATION * size * np.array([1, 0.25]):
+        kept = np.vstack([pinned, shapely.get_coordinates(shapely.simplify(runs, tolerance))])
+        zones = [Zone(zone.material, _through(zone.polygon, kept)) for zone in section.zones]
+        if _tile([zone.polygon for zone in zones]):
+            return replace(section, zones=tuple(zones))
+    return section
+
+
+def _edges(section: Section, size: float) -> tuple[Floats, np.ndarray]:
+    """Each edge once, as (edges, 2 ends, x and y), and whether it is short."""
+    rings = shapely.get_rings([zone.polygon for zone in section.zones])
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    ends = np.column_stack([points[:-1] @ [1, 1j], points[1:] @ [1, 1j]])[ring[:-1] == ring[1:]]
+    ends = np.unique(np.sort(ends, axis=1), axis=0)
+    return np.stack([ends.real, ends.imag], axis=-1), np.abs(ends[:, 1] - ends[:, 0]) < SHORT * size
+
+
+def _through(polygon: shapely.Polygon, kept: Floats) -> shapely.Polygon:
+    rings = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygon))
+    shell, *holes = (ring[np.isin(ring @ [1, 1j], kept @ [1, 1j])] for ring in rings)
+    if min(map(len, (shell, *holes))) < 3:
+        return shapely.Polygon()
+    return shapely.Polygon(shell, holes)
+
+
+def _tile(polygons: list[shapely.Polygon]) -> bool:
+    sound = shapely.is_valid(polygons).all() and not shapely.is_empty(polygons).any()
+    return bool(sound and shapely.coverage_is_valid(polygons))
