@@ -1,3 +1,4 @@
+import pickle
 import socket
 import time
 
@@ -43,6 +44,13 @@ def test_a_cluster_gives_the_local_numbers_and_explains_its_faults(tmp_path, mon
     with Run(out=tmp_path) as run:
         assert estimate(run.wrap(margin)) == estimate(margin)
     assert run.reused > 130
+
+
+def test_a_model_that_arrives_again_keeps_what_it_prepared():
+    model = {"prepared": False}
+    first = pickle.loads(pickle.dumps(settings._Parcel(model, pickle.dumps(model))))
+    first.function["prepared"] = True
+    assert pickle.loads(pickle.dumps(first)).function["prepared"]
 
 
 def test_a_scheduler_with_no_worker_is_reported(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -31,21 +31,24 @@ class _Parcel:
     """A function that refuses to arrive where it would give other numbers."""
 
     function: Callable[[Floats], Floats]
+    pickled: bytes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self.function, _version())
+        return _unpack, (self.pickled, _version())
 
     def __call__(self, u: Floats) -> Floats:
         return self.function(u)
 
 
-def _unpack(function: Callable[[Floats], Floats], version: str) -> _Parcel:
+@lru_cache(maxsize=4)
+def _unpack(pickled: bytes, version: str) -> _Parcel:
+    """Dask drops a worker's copy between batches. Each new one would prepare its model again."""
     from threadpoolctl import threadpool_limits
 
     if version != _version():
         raise ImportError(f"a worker has slopewise {_version()}, and this is {version}")
     threadpool_limits(1, user_api="blas")
-    return _Parcel(function)
+    return _Parcel(pickle.loads(pickled), pickled)
 
 
 class Cluster:
@@ -97,7 +100,7 @@ class Cluster:
         """A function that waits while the cluster runs this one, which is sent only once."""
         # Not `scatter`: scattered data dies with its worker, whereas a task is run again.
         # Tasks name only the standard library, so the scheduler needs no slopewise.
-        payload = self._dask.protocol.pickle.dumps(_Parcel(function))
+        payload = pickle.dumps(_Parcel(function, self._dask.protocol.pickle.dumps(function)))
         with warnings.catch_warnings(), self._faults_explained():
             warnings.filterwarnings("ignore", "Sending large graph")
             loaded = self._client.submit(pickle.loads, payload, pure=False)
