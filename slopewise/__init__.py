@@ -8,7 +8,7 @@ from slopewise.errors import AnalysisError, InputError, SlopewiseError
 if TYPE_CHECKING:
     from slopewise.study import Study, load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["AnalysisError", "InputError", "SlopewiseError", "Study", "load"]
 
 

@@ -113,7 +113,7 @@ class FiniteElementModel:
 
     @cached_property
     def _guides(self) -> Guides:
-        """The mean soil's rough solutions. Starting from them saves a third of the iterations."""
+        """The mean soil's rough solutions. A start from them saves a quarter of the iterations."""
         ways, weights = self._ways(self._mean, 0), self.layout.weights
         searches = (
             direct.rough_search(*self._sample(self._mean, 0, way), weights, self._stress_scale)
