@@ -15,6 +15,8 @@ from slopewise.fem.verdict import HIGHEST, LOWEST, Tolerance, Verdict
 
 # In units of the stress scale. Soil with no strength at all would leave its cone no inside.
 LEAST_COHESION = 1e-6
+# Soil this strong is rigid at any factor searched. Stronger soil only drowns the rest in rounding.
+MOST_COHESION = 1e3
 # Nearer the optimum than this share of F, an iterate suits only soils with the same mechanism.
 ROUGH_GAP = 0.1
 
@@ -66,7 +68,7 @@ def direct_search(
 
 def _scaled(sample: Sample, stress_scale: float) -> Sample:
     return Sample(
-        np.maximum(sample.cohesion / stress_scale, LEAST_COHESION),
+        np.clip(sample.cohesion / stress_scale, LEAST_COHESION, MOST_COHESION),
         sample.tan_phi,
         sample.pore_pressure / stress_scale,
         sample.forces / stress_scale,
@@ -117,7 +119,7 @@ def gradient(
     norm = (work * s0 * by_factor).sum()
     effective = state[:, newton.MEAN_STRESS] + sample.pore_pressure / stress_scale
     return Sample(
-        cohesion=work / (norm * stress_scale),
+        cohesion=work * (sample.cohesion < MOST_COHESION * stress_scale) / (norm * stress_scale),
         tan_phi=-work * (effective + s0 * by_tan_phi) / norm,
         pore_pressure=-work * tan_phi / (norm * stress_scale),
         forces=-optimum.displacement / (norm * stress_scale),

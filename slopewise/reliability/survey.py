@@ -17,6 +17,8 @@ PROBES = 48
 MOST_POINTS = 12
 FRUITLESS_SEARCHES = 3
 MINOR_SHARE = 1e-3
+# With more inputs the probes lie so far out that their tangent planes can lead anywhere.
+MANY_INPUTS = 20
 
 
 @dataclass
@@ -94,10 +96,24 @@ def _probe(derivatives: Derivatives, found: Survey, side: float, distance: float
             break
         start = strays.pop(int(np.argmax(gaps)))
         point = search(derivatives, start, known=found.points)
+        added = found.add(point)
+        if not added and derivatives.gradient and derivatives.model.dimension > MANY_INPUTS:
+            point = search(derivatives, _drawn_in(derivatives, start, side), known=found.points)
+            added = found.add(point)
         found.lost |= point is None
-        fruitless += not found.add(point)
+        fruitless += not added
         if point is not None:
             strays = [u for u in strays if u @ point.outward < point.distance]
+
+
+def _drawn_in(derivatives: Derivatives, stray: Floats, side: float) -> Floats:
+    """Just beyond g = 0 on the way from the origin to a failing probe, by bisection."""
+    inner, outer = 0.0, 1.0
+    for _ in range(6):
+        middle = (inner + outer) / 2
+        beyond = side * derivatives.table(middle * stray[None])[0, 0] < 0
+        inner, outer = (inner, middle) if beyond else (middle, outer)
+    return outer * stray
 
 
 def _probes(derivatives: Derivatives, distance: float) -> Iterator[Floats]:

@@ -107,3 +107,10 @@ def test_a_checkerboard_of_pressures_widens_the_bracket_and_is_counted():
     stands, fails = verdict.bracket
     assert 1.001 < fails / stands < 1.011
     assert verdict.fell_back
+
+
+def test_form_survives_its_far_probes_and_finds_the_hidden_mechanism():
+    """The probes' cohesions span ten decades. The mean soil's mechanism alone gives 1e-36."""
+    study = slopewise.load(CASES / "fill-on-erratic-clay.toml")
+    found = study.probability_of_failure(method="form", elements=160)
+    assert 5e-6 < found.probability_of_failure < 2e-5
