@@ -4,7 +4,9 @@ import numpy as np
 
 import slopewise
 from benchmarks.harness import CASES, target
+from slopewise.reliability.tail import Tail
 from slopewise.studies.entries import Entries
+from slopewise.studies.failures import typical_failures
 from slopewise.studies.margins import Margins, SoilRows
 from slopewise.studies.options import Options
 from slopewise.studies.runs import Run
@@ -12,7 +14,7 @@ from slopewise.studies.solvers import choose_solver
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 
 SEEDS = range(1, 6)
-COARSE = 160  # elements: each reference takes about 100,000 solves
+COARSE = 160  # elements: each reference takes over 100,000 solves
 
 
 def unseen_error(seed: int) -> float:
@@ -26,11 +28,31 @@ def unseen_error(seed: int) -> float:
     return np.sqrt(np.mean((surrogate.mean(x[120:]) - 1 - g[120:]) ** 2)) / g[120:].std()
 
 
-def against_real_solves(name: str, study: slopewise.Study) -> None:
-    real = study.probability_of_failure(method="subset", samples=20_000, elements=COARSE, seed=0)
+def by_importance(study: slopewise.Study) -> tuple[float, float]:
+    """A tighter reference and its c.o.v. A surrogate places the samples, and each is solved."""
+    slope = study.subject
+    solver, entries = choose_solver(slope, Options({"elements": COARSE}, {}, ())), Entries(slope)
+    near = typical_failures(study.probability_of_failure(elements=COARSE, seed=0), 200)
+    with Run() as run:
+        g, gradient = Margins(run, SoilRows(solver, True)).with_entry_gradient(near)
+        surrogate = MechanismSurrogate(entries(near), g + 1, gradient, entries.drives())
+        tail, margins = (
+            Tail.of(surrogate, entries, study.dimension, 0),
+            Margins(run, SoilRows(solver)),
+        )
+        draw = tail.draw(20_000)
+        real = np.concatenate([margins(draw.block(rows)) for rows in tail.model.blocks(20_000)])
+    terms = draw.weight * (real < 0)
+    return terms.sum(), terms.std() * len(terms) ** 0.5 / terms.sum()
+
+
+def against_real_solves(name: str, study: slopewise.Study, samples: int) -> None:
+    real = study.probability_of_failure(method="subset", samples=samples, elements=COARSE, seed=0)
     reference = real.probability_of_failure
     print(f"{name}: {reference:.3g} from {real.evaluations:,} real solves")
     target(f"{name}, c.o.v. of the reference", real.cov, at_most=0.1)
+    tighter, cov = by_importance(study)
+    print(f"{name}: {tighter:.3g} by importance sampling on real solves, c.o.v. {cov:.1%}")
     for seed in SEEDS:
         found = study.probability_of_failure(elements=COARSE, seed=seed)
         low, high = found.interval
@@ -47,8 +69,10 @@ def main() -> None:
             unseen_error(seed),
             at_most=0.08,
         )
-    against_real_solves("c-phi", slopewise.load("cho-c-phi").with_value("soil.cohesion", 13.7))
-    against_real_solves("layered", slopewise.load(CASES / "fill-on-erratic-clay.toml"))
+    against_real_solves(
+        "c-phi", slopewise.load("cho-c-phi").with_value("soil.cohesion", 13.7), 20_000
+    )
+    against_real_solves("layered", slopewise.load(CASES / "fill-on-erratic-clay.toml"), 45_000)
 
 
 if __name__ == "__main__":
