@@ -52,7 +52,8 @@ def test_the_tutorial_shows_its_study_file_as_it_is():
 
 
 def test_every_option_is_a_flag_and_in_the_reference():
-    assert set(FLAGS) == {"json", *OptionsTable.model_fields}
+    # pf declares --sweep itself.
+    assert {*FLAGS, "sweep"} == {"json", *OptionsTable.model_fields}
     text = (DOCS / "reference/commands.md").read_text("utf-8")
     assert [name for name in FLAGS if f"`--{name.replace('_', '-')}" not in text] == []
 
