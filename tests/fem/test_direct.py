@@ -181,14 +181,16 @@ def test_any_slope_gets_a_verdict(seed):
         assert fails <= 1.002 * stands or verdict.bracket in [(0, 0.01), (100, np.inf)]
 
 
-def test_adapting_beats_a_uniform_mesh_and_knows_its_error():
+@pytest.mark.parametrize("limit", [400, 600, 800])
+def test_adapting_beats_a_uniform_mesh_and_does_not_understate_its_error(limit):
     section = case("sysala-2021")
     cells = Cells.uniform(section)
-    found = adaptation.refine(section, cells, Soils.mean(section, cells), 600, Search())
+    found = adaptation.refine(section, cells, Soils.mean(section, cells), limit, Search())
     error = found.steps[-1].factor_of_safety / 1.52 - 1
-    assert len(found.mesh) <= 600
-    assert 0 < error < (factor_of(section, 600) / 1.52 - 1) / 2
-    assert error / 3 < found.mesh_error < 3 * error
+    assert len(found.mesh) <= limit
+    assert 0 < error < (factor_of(section, limit) / 1.52 - 1) / 2
+    # Coarse meshes converge faster than the extrapolation assumes.
+    assert error < found.mesh_error < 5 * error
 
 
 def test_adapting_says_when_its_limit_is_too_low():

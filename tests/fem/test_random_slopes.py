@@ -103,10 +103,12 @@ def test_the_warm_start_saves_iterations():
 def test_a_checkerboard_of_pressures_widens_the_bracket_and_is_counted():
     slope = slopewise.load(CASES / "fill-on-erratic-clay.toml").subject
     normals = np.random.default_rng(1).standard_normal((7, slope.variables.dimension))
-    (verdict,) = model_of(slope, 400).solve(slope.soils(3 * normals[6:]))
+    model = model_of(slope, 400)
+    *others, verdict = model.solve(slope.soils(4 * normals))
     stands, fails = verdict.bracket
-    assert 1.001 < fails / stands < 1.011
-    assert verdict.fell_back
+    assert 1.002 < fails / stands < 1.011
+    assert verdict.fell_back and not any(other.fell_back for other in others)
+    assert model.solve(slope.soils(4 * normals[6:]))[0].bracket == verdict.bracket
 
 
 def test_form_survives_its_far_probes_and_finds_the_hidden_mechanism():
