@@ -62,7 +62,8 @@ def probability_of_failure(
     estimator = prepare(slope, options)
     plan = plan_run(options, estimator.subject, slope.fingerprint, progress)
     with plan.run:
-        return estimate(estimator, plan, progress)
+        result = estimate(estimator, plan, progress)
+    return replace(result, warnings=(*result.warnings, *plan.run.warnings))
 
 
 def estimate(

@@ -81,7 +81,7 @@ def sweep(
         rows=tuple(rows),
         method=estimators[0].method,
         seed=plan.seed,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *plan.run.warnings),
         seconds=time.perf_counter() - start,
         options=plan.identity,
     )

@@ -34,10 +34,20 @@ def test_a_run_resumes_on_other_workers(tmp_path):
     solve(tmp_path, levels=2)
     answer, run = solve(tmp_path, workers=3)
     assert (answer, run.reused, run.solved) == (estimate(margin), 200, 400)
+    assert not run.warnings
     assert solve(tmp_path, refuse)[0] == answer
     assert stored_seed(tmp_path) == 1
     assert stored_seed(tmp_path / "new") is None
     assert [path.name for path in tmp_path.iterdir()] == ["solves.sqlite"]
+
+
+@pytest.mark.parametrize(("shift", "warnings"), [(2e-4, 0), (0.02, 1)])
+def test_resuming_with_a_changed_model_warns_once(tmp_path, shift, warnings):
+    solve(tmp_path, levels=2)
+    _, run = solve(tmp_path, lambda u: margin(u) + shift)
+    assert len(run.warnings) == warnings
+    assert all("differs by 0.02" in warning for warning in run.warnings)
+    assert len(stored_solves(tmp_path)[0]) == 600
 
 
 def test_names_keep_functions_apart_and_odd_values_survive(tmp_path):

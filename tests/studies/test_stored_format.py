@@ -1,12 +1,15 @@
 """A stored run opens only if its study and options hash and spell as they did when it was made."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import slopewise
-from slopewise.studies import margins
+from slopewise.meshes import generate
+from slopewise.studies import margins, solvers
 
 FINGERPRINTS = {
     "cannon-dam": "937411010454e34f9443",
@@ -53,3 +56,15 @@ def test_a_released_store_gives_its_result_with_no_new_solve(name, tmp_path, mon
     found = slopewise.load(study).probability_of_failure(out=tmp_path, **options)
     assert found.probability_of_failure == pytest.approx(probability)
     assert (found.evaluations, found.seed) == (solves, 3)
+
+
+@pytest.mark.parametrize(("elements", "warns"), [(100, False), (200, True)])
+def test_resuming_on_another_mesh_warns(elements, warns, tmp_path, monkeypatch):
+    study, options = slopewise.load("cho-c-phi"), {"method": "monte-carlo", "samples": 32}
+    monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
+    study.probability_of_failure(out=tmp_path, elements=100, workers=2, **options)
+    with closing(sqlite3.connect(tmp_path / "solves.sqlite")) as file, file:
+        file.execute("DELETE FROM chunks WHERE id = (SELECT max(id) FROM chunks)")
+    monkeypatch.setattr(solvers, "mesh_for", lambda section, _: generate(section, elements))
+    found = study.probability_of_failure(out=tmp_path, elements=100, **options)
+    assert any("mixes the two" in warning for warning in found.warnings) == warns

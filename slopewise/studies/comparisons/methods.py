@@ -49,7 +49,7 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         seed=plan.seed,
         elements=len(solver.model.mesh) if isinstance(solver, Elements) else None,
         repeats=repeats,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *plan.run.warnings),
         seconds=time.perf_counter() - start,
         options=plan.identity,
     )

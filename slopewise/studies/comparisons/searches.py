@@ -75,7 +75,7 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         seed=plan.seed,
         elements=len(solver.model.mesh),
         samples=count,
-        warnings=(*slope.warnings, *solver.warnings()),
+        warnings=(*slope.warnings, *solver.warnings(), *plan.run.warnings),
         seconds=time.perf_counter() - start,
         options=plan.identity,
     )

@@ -97,7 +97,12 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         samples=ORDINARY + len(near.u),
         reference_probability=found.probability_of_failure,
         reference_interval=found.interval,
-        warnings=(*slope.warnings, *found.warnings, *_absences(names, dimension)),
+        warnings=(
+            *slope.warnings,
+            *found.warnings,
+            *_absences(names, dimension),
+            *plan.run.warnings,
+        ),
         seconds=time.perf_counter() - start,
         options=plan.identity,
     )

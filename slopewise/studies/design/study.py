@@ -121,6 +121,7 @@ class DesignStudy:
                 *comparison.warnings,
                 *sampler.warnings(),
                 *_solver_warnings(comparison.tested),
+                *plan.run.warnings,
             ),
             seconds=time.perf_counter() - start,
             options=plan.identity,

@@ -14,6 +14,7 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
 from slopewise.studies.runs.cluster import Cluster
+from slopewise.studies.runs.drift import Drift
 from slopewise.studies.runs.store import Store, row_keys
 from slopewise.studies.runs.threads import Threads, available_cores
 
@@ -48,6 +49,7 @@ class Run:
             raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
         self.solved = 0  # rows solved in this run
         self.reused = 0  # rows read from the store
+        self.warnings: list[str] = []
         self._workers, self._scheduler, self._out = workers, scheduler, out
         self._identity, self._progress = identity or {}, progress
         self._threads = Threads()
@@ -85,11 +87,12 @@ class Run:
         """
         self._require_open()
         solve = self._cluster.remote(function) if self._cluster else function
+        drift = Drift()
 
         def evaluate(u: Floats) -> Floats:
             self._require_open()
             u = np.ascontiguousarray(u, dtype=float)
-            return self._evaluate(solve, name, chunk, u) if len(u) else function(u)
+            return self._evaluate(solve, name, chunk, drift, u) if len(u) else function(u)
 
         return evaluate
 
@@ -97,13 +100,18 @@ class Run:
         if self._resources is None:
             raise RuntimeError("A Run works only inside its `with` block.")
 
-    def _evaluate(self, solve: Function, name: str, chunk: tuple[int, int], u: Floats) -> Floats:
+    def _evaluate(
+        self, solve: Function, name: str, chunk: tuple[int, int], drift: Drift, u: Floats
+    ) -> Floats:
         batch = _Batch(len(u), self._progress)
         keys = row_keys(name, u if self._store else u[:0])
         if self._store:
             for rows, outputs in self._store.find(keys):
                 batch.fill(rows, outputs)
+                drift.reuse(u[rows[0]], outputs[0])
                 self.reused += len(rows)
+        if drift.is_due(bool(batch.missing.any())):
+            self._check(solve, drift)
 
         def keep(rows: Ints, outputs: Floats) -> None:
             outputs = np.asarray(outputs, dtype=float).reshape(len(rows), -1)
@@ -117,6 +125,15 @@ class Run:
             chunks = split(np.flatnonzero(batch.missing), workers, *chunk)
             self._solve(lambda rows: solve(u[rows]), chunks, in_flight, keep)
         return batch.outputs
+
+    def _check(self, solve: Function, drift: Drift) -> None:
+        def compare(_: Ints, outputs: Floats) -> None:
+            doubts = drift.doubts(outputs)
+            self.warnings = self.warnings or doubts
+
+        self._start_threads()
+        u = np.array([drift.sample])
+        self._solve(lambda rows: solve(u[rows]), iter([np.arange(1)]), 1, compare)
 
     def _start_threads(self) -> tuple[int, int]:
         """How many chunks are solved at once, and how many are handed out at once."""
