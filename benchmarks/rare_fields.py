@@ -46,11 +46,20 @@ def by_importance(study: slopewise.Study) -> tuple[float, float]:
     return terms.sum(), terms.std() * len(terms) ** 0.5 / terms.sum()
 
 
-def against_real_solves(name: str, study: slopewise.Study, samples: int) -> None:
-    real = study.probability_of_failure(method="subset", samples=samples, elements=COARSE, seed=0)
-    reference = real.probability_of_failure
-    print(f"{name}: {reference:.3g} from {real.evaluations:,} real solves")
-    target(f"{name}, c.o.v. of the reference", real.cov, at_most=0.1)
+def by_subset(study: slopewise.Study, samples: int, runs: int) -> tuple[float, float, int]:
+    """The mean of independent runs on real solves, its c.o.v., and the solves."""
+    options = {"method": "subset", "samples": samples, "elements": COARSE}
+    found = (study.probability_of_failure(seed=seed, **options) for seed in range(runs))
+    values, covs, solves = np.array(
+        [(run.probability_of_failure, run.cov, run.evaluations) for run in found]
+    ).T
+    return values.mean(), np.linalg.norm(values * covs) / values.sum(), int(solves.sum())
+
+
+def against_real_solves(name: str, study: slopewise.Study, samples: int, runs: int = 1) -> None:
+    reference, cov, solves = by_subset(study, samples, runs)
+    print(f"{name}: {reference:.3g} from {solves:,} real solves")
+    target(f"{name}, c.o.v. of the reference", cov, at_most=0.1)
     tighter, cov = by_importance(study)
     print(f"{name}: {tighter:.3g} by importance sampling on real solves, c.o.v. {cov:.1%}")
     for seed in SEEDS:
@@ -72,7 +81,8 @@ def main() -> None:
     against_real_solves(
         "c-phi", slopewise.load("cho-c-phi").with_value("soil.cohesion", 13.7), 20_000
     )
-    against_real_solves("layered", slopewise.load(CASES / "fill-on-erratic-clay.toml"), 45_000)
+    layered = slopewise.load(CASES / "fill-on-erratic-clay.toml")
+    against_real_solves("layered", layered, 45_000, runs=4)
 
 
 if __name__ == "__main__":
