@@ -50,6 +50,15 @@ def test_resuming_with_a_changed_model_warns_once(tmp_path, shift, warnings):
     assert len(stored_solves(tmp_path)[0]) == 600
 
 
+def test_a_store_of_two_models_warns_whenever_it_is_opened(tmp_path):
+    solve(tmp_path, levels=2)
+    answer, mixing = solve(tmp_path, lambda u: margin(u) + 0.02)
+    again, reopened = solve(tmp_path, refuse)
+    assert (again, reopened.solved) == (answer, 0)
+    assert len(reopened.warnings) == 1
+    assert reopened.warnings == mixing.warnings
+
+
 def test_names_keep_functions_apart_and_odd_values_survive(tmp_path):
     u, odd = np.zeros((2, 1)), np.array([[np.inf, np.nan, -0.0]] * 2)
     for first, second in ((margin, lambda u: odd[: len(u)]), (refuse, refuse)):

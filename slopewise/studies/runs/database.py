@@ -74,6 +74,16 @@ class Database:
         except (ValueError, TypeError):
             raise self.damaged("its identity cannot be read") from None
 
+    def warnings(self) -> list[str]:
+        if not self.run("SELECT name FROM sqlite_master WHERE name = 'warnings'"):
+            return []
+        return [str(text) for (text,) in self.run("SELECT text FROM warnings ORDER BY rowid")]
+
+    def warn(self, text: str) -> None:
+        # Made on first need, so a store without the table is still whole in this format.
+        self.run("CREATE TABLE IF NOT EXISTS warnings (text TEXT NOT NULL)")
+        self.run("INSERT INTO warnings VALUES (?)", text)
+
     def chunks(self) -> Iterator[Chunk]:
         numbers = [] if self.is_new else self.run("SELECT id FROM chunks ORDER BY id")
         return (self.chunk(number) for (number,) in numbers)

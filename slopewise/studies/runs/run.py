@@ -49,7 +49,6 @@ class Run:
             raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
         self.solved = 0  # rows solved in this run
         self.reused = 0  # rows read from the store
-        self.warnings: list[str] = []
         self._workers, self._scheduler, self._out = workers, scheduler, out
         self._identity, self._progress = identity or {}, progress
         self._threads = Threads()
@@ -75,6 +74,10 @@ class Run:
         resources, self._resources = self._resources, None
         if resources:
             resources.close()
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._store.warnings if self._store else []
 
     def wrap(
         self, function: Function, name: str = "", chunk: tuple[int, int] = (1, 64)
@@ -110,8 +113,8 @@ class Run:
                 batch.fill(rows, outputs)
                 drift.reuse(u[rows[0]], outputs[0])
                 self.reused += len(rows)
-        if drift.is_due(bool(batch.missing.any())):
-            self._check(solve, drift)
+            if drift.is_due(bool(batch.missing.any())):
+                self._check(solve, drift, self._store)
 
         def keep(rows: Ints, outputs: Floats) -> None:
             outputs = np.asarray(outputs, dtype=float).reshape(len(rows), -1)
@@ -126,10 +129,10 @@ class Run:
             self._solve(lambda rows: solve(u[rows]), chunks, in_flight, keep)
         return batch.outputs
 
-    def _check(self, solve: Function, drift: Drift) -> None:
+    def _check(self, solve: Function, drift: Drift, store: Store) -> None:
         def compare(_: Ints, outputs: Floats) -> None:
-            doubts = drift.doubts(outputs)
-            self.warnings = self.warnings or doubts
+            for doubt in drift.doubts(outputs):
+                store.warn(doubt)
 
         self._start_threads()
         u = np.array([drift.sample])

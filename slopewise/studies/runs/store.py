@@ -49,6 +49,7 @@ class Store:
         self._file = Database(folder)
         try:
             self._claim(json.loads(json.dumps(plain(identity), default=str)))
+            self.warnings = self._file.warnings()
         except BaseException:
             self.close()
             raise
@@ -81,6 +82,12 @@ class Store:
         blobs = [a.tobytes() for a in (keys, outputs.astype(FLOAT), kept, u[kept].astype(FLOAT))]
         statement = "INSERT INTO chunks VALUES (NULL, ?, ?, ?, ?, ?, ?)"
         self._file.run(statement, name, *blobs, checksum_of(name, blobs))
+
+    def warn(self, text: str) -> None:
+        """Keep a doubt about the stored solves for every later run. The first one is enough."""
+        if not self.warnings:
+            self._file.warn(text)
+            self.warnings.append(text)
 
     def _claim(self, identity: dict[str, Any]) -> None:
         file = self._file
