@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.harness import CASES, cpu_seconds, peer, target
 from slopewise.lem import SliceModel
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 
 SLICES = 30
 

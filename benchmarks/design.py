@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks.harness import cpu_seconds, peer, target
+from slopewise.io.study_file import locate, read_table
 from slopewise.lem import SliceModel
 from slopewise.studies.design import DesignStudy
-from slopewise.studies.files import locate, read_table
 
 SEARCHES = 50  # of pyslope's, timed and then scaled to 1,000: each starts afresh
 

@@ -4,12 +4,12 @@ import numpy as np
 
 import slopewise
 from benchmarks.harness import CASES, target
-from slopewise.reliability.tail import Tail
-from slopewise.studies.entries import Entries
-from slopewise.studies.failures import typical_failures
-from slopewise.studies.margins import Margins, SoilRows
+from slopewise.reliability.active_learning.mechanism_sampling import Tail
+from slopewise.studies.analyses.typical_failures import typical_failures
+from slopewise.studies.limit_state import Margins, SoilRows
 from slopewise.studies.options import Options
 from slopewise.studies.runs import Run
+from slopewise.studies.slopes.solver_inputs import Entries
 from slopewise.studies.solvers import choose_solver
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 

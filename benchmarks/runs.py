@@ -12,11 +12,11 @@ import numpy as np
 
 import slopewise
 from benchmarks.harness import cpu_seconds, in_process, target
-from slopewise.studies.files import locate, read_table
+from slopewise.io.study_file import locate, read_table
+from slopewise.studies.analyses.probability import probability_of_failure
+from slopewise.studies.analyses.run_setup import Silent
 from slopewise.studies.options import Options
-from slopewise.studies.planning import Silent
-from slopewise.studies.probability import probability_of_failure
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 
 
 def solve(table: dict, **options: object) -> object:

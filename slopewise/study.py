@@ -10,22 +10,23 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
+from slopewise.io.study_file import locate, read_table
 from slopewise.results import Result, plain
-from slopewise.studies import safety, summary
-from slopewise.studies.files import locate, read_table
-from slopewise.studies.margins import Margins, RockRows, SoilRows
+from slopewise.studies.analyses import check, factor_of_safety
+from slopewise.studies.analyses.factor_of_safety import FactorResult
+from slopewise.studies.analyses.run_setup import Progress, Silent
+from slopewise.studies.limit_state import Margins, RockRows, SoilRows
 from slopewise.studies.options import ESTIMATING, RUNNING, SOLVING, Options, parse, swept
-from slopewise.studies.planning import Progress, Silent
 from slopewise.studies.runs import Run
-from slopewise.studies.soil_slope import FieldValues, SoilSlope
+from slopewise.studies.slopes.soil import FieldValues, SoilSlope
 from slopewise.studies.solvers import choose_solver
 
 if TYPE_CHECKING:
+    from slopewise.studies.analyses.probability import ProbabilityResult
+    from slopewise.studies.analyses.sweep import SweepResult
     from slopewise.studies.comparisons import Comparison
     from slopewise.studies.design import DesignResult, DesignStudy
-    from slopewise.studies.probability import ProbabilityResult
-    from slopewise.studies.rock_slope import RockSlope
-    from slopewise.studies.sweeps import SweepResult
+    from slopewise.studies.slopes.rock import RockSlope
 
 KINDS = ("soil", "rock-wedge", "rock-plane", "design")
 _PROBABILITY = (*SOLVING, *ESTIMATING, *RUNNING)
@@ -66,7 +67,7 @@ class Study:
         return f"<Study {self.title!r}>"
 
     def _repr_html_(self) -> str:
-        return summary.summarise(self.subject, self.kind)._repr_html_()
+        return check.summarise(self.subject, self.kind)._repr_html_()
 
     @property
     def title(self) -> str:
@@ -77,22 +78,24 @@ class Study:
         """How many standard normals make one sample."""
         return self._slope().variables.dimension
 
-    def check(self, *, out: str | os.PathLike[str] | None = None) -> summary.Summary:
+    def check(self, *, out: str | os.PathLike[str] | None = None) -> check.Summary:
         """Check the [analysis] table too, and summarise. Nothing is solved."""
         if self.subject.analysis and self.kind != "design":
             self._check_analysis()
         options = Options({"out": out}, {}, ())
-        return self._answer("check", options, lambda: summary.summarise(self.subject, self.kind))
+        return self._answer("check", options, lambda: check.summarise(self.subject, self.kind))
 
-    def factor_of_safety(self, **options: Any) -> safety.FactorResult:
+    def factor_of_safety(self, **options: Any) -> FactorResult:
         """At mean values."""
         chosen = self._options(options, (*SOLVING, "out"))
-        return self._answer("fs", chosen, lambda: safety.factor_of_safety(self._slope(), chosen))
+        return self._answer(
+            "fs", chosen, lambda: factor_of_safety.factor_of_safety(self._slope(), chosen)
+        )
 
     def probability_of_failure(
         self, *, progress: Progress | None = None, **options: Any
     ) -> "ProbabilityResult":
-        from slopewise.studies.probability import probability_of_failure
+        from slopewise.studies.analyses.probability import probability_of_failure
 
         return self._analyse("pf", probability_of_failure, options, _PROBABILITY, progress)
 
@@ -105,7 +108,7 @@ class Study:
         **options: Any,
     ) -> "SweepResult":
         """The probability at each value of one number in the study, such as "clay.cohesion"."""
-        from slopewise.studies.sweeps import sweep
+        from slopewise.studies.analyses.sweep import sweep
 
         numbers = [float(value) for value in values]
         if not numbers:
@@ -154,7 +157,7 @@ class Study:
 
     def with_value(self, parameter: str, value: float) -> "Study":
         """The same study with one number changed."""
-        from slopewise.studies.sweeps import with_value
+        from slopewise.studies.analyses.sweep import with_value
 
         changed = with_value(plain(self.table), parameter, value)
         return Study(
@@ -188,14 +191,14 @@ class Study:
         """The physical values of one sample, from its `dimension` standard normals."""
         return self._slope().realisation(self._normals(np.reshape(u, (1, -1))))
 
-    def analyse(self, u: ArrayLike, **options: Any) -> safety.FactorResult:
+    def analyse(self, u: ArrayLike, **options: Any) -> FactorResult:
         """One sample of a soil study in full, with its mechanism or critical surface."""
         slope, chosen = self._slope(), self._options(options, SOLVING)
         if not isinstance(slope, SoilSlope):
             raise InputError("A rock slope has no mechanism to find. Use limit_state instead.")
         solver = choose_solver(slope, chosen)
         chosen.refuse_unused(solver.subject)
-        return safety.analyse(solver, slope.soils(self._normals(np.reshape(u, (1, -1)))))
+        return factor_of_safety.analyse(solver, slope.soils(self._normals(np.reshape(u, (1, -1)))))
 
     def _read(self) -> "SoilSlope | RockSlope | DesignStudy":
         if self.kind not in KINDS:
@@ -207,7 +210,7 @@ class Study:
             from slopewise.studies.design import DesignStudy
 
             return DesignStudy.from_table(self.table, self.source)
-        from slopewise.studies.rock_slope import RockSlope
+        from slopewise.studies.slopes.rock import RockSlope
 
         return RockSlope.from_table(self.table, self.source)
 
@@ -229,7 +232,7 @@ class Study:
         return Options(given, self.subject.analysis, names)
 
     def _check_analysis(self) -> None:
-        from slopewise.studies.probability import prepare
+        from slopewise.studies.analyses.probability import prepare
 
         slope = self._slope()
         if text := slope.analysis.get("sweep"):

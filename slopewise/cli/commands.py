@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 import slopewise
+from slopewise.cli.exit_codes import exit_codes
 from slopewise.cli.flags import ESTIMATOR, RUN, SOLVER, panel, with_flags
-from slopewise.cli.outcome import exit_codes
-from slopewise.studies import files
+from slopewise.io import study_file
 
 app = typer.Typer(
     help="How likely a slope is to fail. Start with: slopewise pf cannon-dam",
@@ -60,15 +60,17 @@ def examples(
     """List the bundled examples, or print one to start from."""
     with exit_codes():
         if options["json"]:
-            listed = [{"name": key, "title": title} for key, title in files.examples().items()]
+            listed = [{"name": key, "title": title} for key, title in study_file.examples().items()]
             shown = (
-                {"name": name, "text": files.example_text(name)} if name else {"examples": listed}
+                {"name": name, "text": study_file.example_text(name)}
+                if name
+                else {"examples": listed}
             )
             print(json.dumps(shown))
         elif name:
-            print(files.example_text(name), end="")
+            print(study_file.example_text(name), end="")
         else:
-            for key, title in files.examples().items():
+            for key, title in study_file.examples().items():
                 print(f"{key:18}{title}")
 
 

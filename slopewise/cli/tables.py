@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from slopewise.reports.numbers import printable
+from slopewise.reports.formatting import printable
 from slopewise.reports.text import Table, describe
 
 GAP = 2

@@ -1,7 +1,7 @@
 """Strengths on a mesh to a factor of safety."""
 
 from slopewise.fem.mechanism import Mechanism
-from slopewise.fem.model import FiniteElementModel, Search
-from slopewise.fem.verdict import Verdict
+from slopewise.fem.slope_model import FiniteElementModel, Search
+from slopewise.fem.solution import Verdict
 
 __all__ = ["FiniteElementModel", "Mechanism", "Search", "Verdict"]

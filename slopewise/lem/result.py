@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.lem.circles import SHORTEST
-from slopewise.lem.kernels import LEAST_M_ALPHA
-from slopewise.lem.shapes import Arcs, Shapes
-from slopewise.lem.solver import Solver
+from slopewise.lem.batch_solver import Solver
+from slopewise.lem.equilibrium import LEAST_M_ALPHA
+from slopewise.lem.slip_surfaces import Arcs, Shapes
+from slopewise.lem.surface_search.circles import SHORTEST
 from slopewise.results import Result
 from slopewise.section import Soils
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.lem.frame import HAIR, Frame, edges_of
-from slopewise.lem.shapes import Arcs, Shapes
+from slopewise.lem.local_frame import HAIR, Frame, edges_of
+from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.section import Cells
 
 # Forces are weighed by levers, so that one sum gives Bishop's moment over the radius on a circle,

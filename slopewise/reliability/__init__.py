@@ -9,17 +9,17 @@ or (n, modes). A margin below zero is a failure. Every estimator also takes:
 - `system`: a `FaultTree` over those names. Without it the system fails when any mode does.
 """
 
-from slopewise.reliability.active import active_kriging
-from slopewise.reliability.adaptive import adaptive_importance
-from slopewise.reliability.approximations import form, sorm
-from slopewise.reliability.direct_sampling import latin_hypercube, monte_carlo
+from slopewise.reliability.active_learning.active_kriging import active_kriging
+from slopewise.reliability.active_learning.hybrid_subset import hybrid_subset
+from slopewise.reliability.design_point.adaptive_importance import adaptive_importance
+from slopewise.reliability.design_point.form_sorm import form, sorm
+from slopewise.reliability.design_point.importance_sampling import importance_sampling
+from slopewise.reliability.design_point.response_surface import response_surface
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
-from slopewise.reliability.hybrid import hybrid_subset
-from slopewise.reliability.importance import importance_sampling
 from slopewise.reliability.sensitivity import Sensitivity, sensitivities
-from slopewise.reliability.subset import generalized_subset, subset_simulation
-from slopewise.reliability.surface import response_surface
+from slopewise.reliability.simulation.monte_carlo import latin_hypercube, monte_carlo
+from slopewise.reliability.simulation.subset import generalized_subset, subset_simulation
 
 __all__ = [
     "Estimate",

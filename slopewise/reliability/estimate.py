@@ -9,8 +9,8 @@ from scipy.special import ndtri
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.reliability.model import Model, between
-from slopewise.reliability.samples import Bounded, Samples
+from slopewise.reliability.limit_state import Model, between
+from slopewise.reliability.weighted_samples import Bounded, Samples
 from slopewise.results import Result
 
 FEW_FAILURES = 10

@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.estimate import Estimate
-from slopewise.reliability.samples import Samples
+from slopewise.reliability.weighted_samples import Samples
 from slopewise.results import Result
 
 Scores = Callable[[Floats], Mapping[str, tuple[Floats | None, Floats | None]]]

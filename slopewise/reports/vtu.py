@@ -7,8 +7,8 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
-from slopewise.reports.subjects import importance_densities, solved_sample, solved_soils
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.reports.accessors import importance_densities, solved_sample, solved_soils
+from slopewise.studies.slopes.soil import SoilSlope
 
 
 def write_vtu(path: Path, slope: SoilSlope, result: Any, mesh: Mesh) -> None:

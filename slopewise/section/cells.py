@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
-from slopewise.section.model import Section
-from slopewise.section.strata import ranges
+from slopewise.section.cross_section import Section
+from slopewise.section.vertical_strips import ranges
 
 
 @dataclass(frozen=True)

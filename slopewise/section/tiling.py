@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section.model import Zone
+from slopewise.section.cross_section import Zone
 
 # Metres. Coordinates rounded to the millimetre leave a vertex this far from a sloping edge.
 TOLERANCE = 1.5e-3

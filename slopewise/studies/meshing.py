@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.io.study_file.examples import FOLDER
 from slopewise.meshes import Mesh, generate
 from slopewise.section import Section
-from slopewise.studies.files.examples import FOLDER
 
 SHIPPED = FOLDER / "cannon-dam.npz"
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from slopewise.errors import InputError
-from slopewise.studies.files.limits import MAX_ELEMENTS, MAX_SAMPLES
-from slopewise.studies.files.schema import Number, Pair, Table, validate
+from slopewise.io.limits import MAX_ELEMENTS, MAX_SAMPLES
+from slopewise.io.study_file.validation import Number, Pair, Table, validate
 
 Solver = Literal["fem", "bishop", "spencer", "morgenstern-price"]
 Method = Literal[

@@ -12,7 +12,7 @@ from slopewise.meshes import Mesh
 from slopewise.section import Soils
 from slopewise.studies.meshing import mesh_for
 from slopewise.studies.options import SLICES, Options
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 
 if TYPE_CHECKING:
     from slopewise.fem import FiniteElementModel, Search
@@ -58,7 +58,7 @@ class Elements:
 
     @property
     def chunk(self) -> tuple[int, int]:
-        from slopewise.lanes import WIDTH
+        from slopewise.simd import WIDTH
 
         # Long chunks keep the lanes full; short ones keep Ctrl-C and the progress bar prompt.
         rounds = 12 if self.is_direct else 3

@@ -8,14 +8,14 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError, suggestion
-from slopewise.surrogates.kernels import (
+from slopewise.surrogates.covariance import (
     JITTER,
     SMOOTHNESS,
     Hyperparameters,
     correlation,
     most_likely,
 )
-from slopewise.surrogates.training import points, scatter, training_set
+from slopewise.surrogates.input_checks import points, scatter, training_set
 
 MOST_POINTS = 4000
 LIKELIHOOD_POINTS = 300

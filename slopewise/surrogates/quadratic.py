@@ -6,7 +6,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.surrogates.training import points, training_set
+from slopewise.surrogates.input_checks import points, training_set
 
 
 @dataclass(frozen=True, eq=False)

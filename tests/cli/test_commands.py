@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from slopewise.cli import progress
 from slopewise.cli.commands import app
-from slopewise.fem import interior
+from slopewise.fem.limit_analysis import interior_point
 from tests.sections import CASES
 
 PF_KEYS = {"probability_of_failure", "reliability_index", "cov", "interval", "evaluations", "seed"}
@@ -138,7 +138,7 @@ def test_bad_input_exits_2_with_nothing_on_standard_output(arguments, message):
 
 
 def test_a_breakdown_exits_3(monkeypatch):
-    monkeypatch.setattr(interior, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(interior_point, "MOST_ITERATIONS", 2)
     done = command("pf", "cannon-dam", "--elements", 80, "--json")
     assert (done.exit_code, done.stdout) == (3, "")
     assert "broke down" in done.stderr

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.fem import FiniteElementModel, Search
-from slopewise.fem.elasticity import Elasticity
-from slopewise.fem.queue import run_searches
-from slopewise.fem.viscoplastic import Trial, Viscoplastic
+from slopewise.fem.lane_scheduler import run_searches
+from slopewise.fem.viscoplasticity.elasticity import Elasticity
+from slopewise.fem.viscoplasticity.iteration import Trial, Viscoplastic
 from slopewise.meshes import generate
 from slopewise.section import Cells, Soils
 from tests.sections import section_of

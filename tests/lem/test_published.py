@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from slopewise.lem import SliceModel
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 from tests.lem.slopes import factor
 from tests.sections import CASES, EXPECTED, case
 

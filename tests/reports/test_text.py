@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from slopewise.cli.tables import show
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 from slopewise.reports.text import describe
 from tests.reports.answers import KINDS, NAMES, TITLE
 
@@ -72,14 +72,16 @@ def test_printing_loads_no_drawing_library():
 @settings(derandomize=True)
 @given(st.floats(1e-300, 1 - 1e-12))
 def test_a_probability_keeps_its_digits_and_never_rounds_to_certainty(value):
-    shown = float(numbers.probability(value))
+    shown = float(formatting.probability(value))
     assert shown == pytest.approx(value, rel=0.006, abs=0) and shown < 1
 
 
 @settings(derandomize=True)
 @given(st.floats(-1e15, 1e15, allow_subnormal=False))
 def test_a_number_reads_back(value):
-    assert float(numbers.number(value).replace(",", "")) == pytest.approx(value, rel=0.006, abs=0)
+    assert float(formatting.number(value).replace(",", "")) == pytest.approx(
+        value, rel=0.006, abs=0
+    )
 
 
 @pytest.mark.parametrize(
@@ -96,4 +98,4 @@ def test_a_number_reads_back(value):
     ],
 )
 def test_units(name, unit):
-    assert numbers.unit_of(name) == unit
+    assert formatting.unit_of(name) == unit

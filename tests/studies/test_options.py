@@ -3,7 +3,7 @@ import pytest
 import slopewise
 from slopewise import InputError
 from tests.sections import CASES
-from tests.studies.slopes import clay_slope, lognormal
+from tests.studies.clay import clay_slope, lognormal
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from slopewise.variables import (
     TruncatedNormal,
     Uniform,
 )
-from slopewise.variables.kernels import tangents
-from slopewise.variables.tabulated import Tabulated
+from slopewise.variables.random_fields.compiled import tangents
+from slopewise.variables.random_fields.quantile_table import Tabulated
 
 LAWS = [
     Normal(10, 2),

@@ -1,9 +1,10 @@
 """Every figure of the reports. Each call draws on `ax`, or on new axes, and returns the axes."""
 
 from slopewise.reports.figures.comparisons import comparison
+from slopewise.reports.figures.cross_section import section
 from slopewise.reports.figures.design import domains, equivalence
+from slopewise.reports.figures.failure_mechanism import mechanism
 from slopewise.reports.figures.fields import field, importance
-from slopewise.reports.figures.ground import section
 from slopewise.reports.figures.probability import (
     design_point,
     distribution,
@@ -13,7 +14,6 @@ from slopewise.reports.figures.probability import (
     sweep,
 )
 from slopewise.reports.figures.rock import wedge_plan
-from slopewise.reports.figures.slides import mechanism
 
 __all__ = [
     "comparison",

@@ -15,7 +15,7 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from rich.cells import cell_len
 
 from slopewise.errors import InputError
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 
 # Okabe and Ito's colours, which readers with each common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
@@ -141,7 +141,7 @@ def logarithmic(axis: Axis, values: Sequence[float] | Any, most: float = math.in
 
 def plain(text: str, longest: int = LONGEST_NAME) -> str:
     """A name as it was written: matplotlib would read dollar signs as mathematics."""
-    text = numbers.printable(text)
+    text = formatting.printable(text)
     if len(text) > longest:
         text = f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
     return text.replace("$", r"\$")
@@ -160,5 +160,5 @@ def require(present: Any, lacking: str) -> None:
 
 def _tick(value: float, low: float) -> str:
     if low < 1e-3 and 0 < value < 0.0099:
-        return numbers.probability(value).replace("0e", "e").replace(".0e", "e")
+        return formatting.probability(value).replace("0e", "e").replace(".0e", "e")
     return f"{value:g}"

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slopewise.errors import InputError, suggestion
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED, Entries
 
@@ -50,7 +50,7 @@ def comparison(
         return _differences(result.rows, ax)
     values = [getattr(row, quantity) or 0.0 for row in result.rows]
     bars = ax.barh(range(len(values)), values, 0.6, color=BLUE)
-    style = numbers.count if quantity == "evaluations" else numbers.number
+    style = formatting.count if quantity == "evaluations" else formatting.number
     ax.bar_label(bars, [style(value or None) for value in values], padding=3, size=canvas.TEXT - 1)
     ax.margins(x=0.15)
     return ax

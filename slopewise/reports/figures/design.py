@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, ORANGE, Entries
 
@@ -24,7 +24,9 @@ VERDICTS = {
 
 def equivalence(result: "DesignResult", *, ax: Axes | None = None) -> Axes:
     """The tested designs' two measures of safety, which lie on a rising line if they agree."""
-    across = f"Safety ratio eta_GR, at a probability of {numbers.given(result.target_probability)}"
+    across = (
+        f"Safety ratio eta_GR, at a probability of {formatting.given(result.target_probability)}"
+    )
     ax = canvas.chart(ax, across, "Characteristic factor of safety F_Sk")
     x = np.array([each.safety_ratio for each in result.designs])
     y = [each.characteristic_factor_of_safety for each in result.designs]

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
-from slopewise.reports import numbers
+from slopewise.reports import formatting
+from slopewise.reports.accessors import importance_densities, soil_slope
 from slopewise.reports.figures import canvas
-from slopewise.reports.figures.ground import ground_axes, outline, region
-from slopewise.reports.subjects import importance_densities, soil_slope
-from slopewise.studies.soil_slope import FieldValues, SoilSlope
+from slopewise.reports.figures.cross_section import ground_axes, outline, region
+from slopewise.studies.slopes.soil import FieldValues, SoilSlope
 
 BLUES = ("#f7f4ec", "#9ecae1", "#3182bd", "#08306b")
 
@@ -44,7 +44,7 @@ def field(
     ax = ground_axes(ax, slope.section)
     picture = _cells(ax, slope, layers, cmap="cividis", clim=(np.min(ends), np.max(ends)))
     if bar:
-        canvas.colour_bar(ax, picture, numbers.with_unit(name))
+        canvas.colour_bar(ax, picture, formatting.with_unit(name))
     return ax
 
 

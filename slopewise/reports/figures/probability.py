@@ -7,16 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slopewise.arrays import Floats
-from slopewise.reports import numbers
+from slopewise.reports import formatting
+from slopewise.reports.accessors import subject_of
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, ORANGE, RED, Entries
-from slopewise.reports.subjects import subject_of
 from slopewise.variables.correlation import lower_factor
 
 if TYPE_CHECKING:
     from slopewise.reliability import Estimate
-    from slopewise.studies.probability import ProbabilityResult
-    from slopewise.studies.sweeps import SweepResult
+    from slopewise.studies.analyses.probability import ProbabilityResult
+    from slopewise.studies.analyses.sweep import SweepResult
 
 MOST_ROWS = 16
 CURVE_POINTS, BAND_POINTS = 300, 14
@@ -51,11 +51,11 @@ def distribution(result: "Estimate", *, ax: Axes | None = None) -> Axes:
         entries.append((dots[0], "Subset levels"))
     ax.axvline(limit, color=GREY, linewidth=0.8, linestyle="--")
     if value:
-        text = f"Failure: {numbers.probability(value)} ({numbers.span(result.interval)})"
+        text = f"Failure: {formatting.probability(value)} ({formatting.span(result.interval)})"
         entries.append((estimates(ax, [limit], [value], [result.interval], RED), text))
     else:
         (bound,) = ax.plot(limit, high, "v", color=RED)
-        entries.append((bound, f"Failure: below {numbers.probability(high)}"))
+        entries.append((bound, f"Failure: below {formatting.probability(high)}"))
     canvas.logarithmic(ax.yaxis, [*ends, max(low, value / 100), high], most=1.2)
     canvas.legend(ax, entries, columns=2)
     return ax
@@ -136,7 +136,7 @@ def modes(result: "Estimate", *, ax: Axes | None = None) -> Axes:
 
 def sweep(result: "SweepResult", *, ax: Axes | None = None) -> Axes:
     """The probability against the swept number, with 95% intervals."""
-    ax = canvas.chart(ax, numbers.with_unit(result.parameter), "Probability of failure")
+    ax = canvas.chart(ax, formatting.with_unit(result.parameter), "Probability of failure")
     rows = sorted(result.rows, key=lambda row: row.value)
     x, values = [row.value for row in rows], [row.probability_of_failure or np.nan for row in rows]
     ax.plot(x, values, color=BLUE, linewidth=1)

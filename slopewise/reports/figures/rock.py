@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slopewise.arrays import Floats
+from slopewise.reports.accessors import subject_of
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED, Entries
-from slopewise.reports.subjects import subject_of
 
 if TYPE_CHECKING:
-    from slopewise.studies.rock_slope import RockSlope
+    from slopewise.studies.slopes.rock import RockSlope
 
 ROCK, BLOCK, OTHER_BLOCK = "#e4e4e4", "#eedd88", "#ee8866"
 

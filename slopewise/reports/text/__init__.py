@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from slopewise.reports.text import comparisons, design, probability, safety
+from slopewise.reports.text import comparisons, design, factor_of_safety, probability
 from slopewise.reports.text.digest import Digest, Table
 
 __all__ = ["Digest", "Table", "describe"]
 
 # By name, so that one command does not import the analyses of all the others.
 _WRITERS: dict[str, Any] = {
-    "Summary": safety.of_summary,
-    "FactorResult": safety.of_factor,
+    "Summary": factor_of_safety.of_summary,
+    "FactorResult": factor_of_safety.of_factor,
     "ProbabilityResult": probability.of_estimate,
     "SweepResult": probability.of_sweep,
     "Comparison": comparisons.of_comparison,

@@ -4,7 +4,7 @@ import shlex
 from typing import Any
 
 from slopewise.errors import InputError
-from slopewise.studies.files import locate
+from slopewise.io.study_file import locate
 
 _CALLS = {"fs": "factor_of_safety", "pf": "probability_of_failure"}
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 from slopewise.reports.text.digest import Digest, Table, facts
 
 if TYPE_CHECKING:
@@ -12,35 +12,35 @@ if TYPE_CHECKING:
 def of_comparison(result: "Comparison") -> Digest:
     writers = {"searches": _searches, "methods": _methods, "surrogates": _surrogates}
     answer, table = writers[result.kind](result.rows)
-    reference = numbers.probability(result.reference_probability)
-    interval = numbers.span(result.reference_interval)
+    reference = formatting.probability(result.reference_probability)
+    interval = formatting.span(result.reference_interval)
     samples = "Held-out solves" if result.kind == "surrogates" else "Samples"
     lines = facts(
         ("Reference probability", result.reference_interval and f"{reference} ({interval})"),
-        (samples, result.samples and numbers.count(result.samples)),
-        ("Runs of each", result.repeats and numbers.count(result.repeats)),
+        (samples, result.samples and formatting.count(result.samples)),
+        ("Runs of each", result.repeats and formatting.count(result.repeats)),
         ("Mesh", result.elements and f"{result.elements:,} elements"),
-        ("Time", numbers.duration(result.seconds)),
+        ("Time", formatting.duration(result.seconds)),
         ("Seed", str(result.seed)),
     )
-    return Digest(answer, lines, [table.without_empty_columns(numbers.MISSING)])
+    return Digest(answer, lines, [table.without_empty_columns(formatting.MISSING)])
 
 
 def _searches(rows: Any) -> tuple[str, Table]:
     fastest = min(rows, key=lambda row: row.seconds)
     largest = max(abs(row.largest_difference) for row in rows)
     answer = (
-        f"The fastest search is {fastest.name}, at {numbers.number(fastest.seconds, 2)} s a "
+        f"The fastest search is {fastest.name}, at {formatting.number(fastest.seconds, 2)} s a "
         f"sample. No factor differs from the direct search's by more than {largest:.3f}."
     )
     cells = [
         [
             row.name,
-            numbers.number(row.tolerance, 2),
+            formatting.number(row.tolerance, 2),
             f"{row.trials:.1f}",
-            numbers.count(row.iterations),
+            formatting.count(row.iterations),
             f"{row.seconds:.3f}",
-            numbers.factor(row.factor_of_safety),
+            formatting.factor(row.factor_of_safety),
             f"{row.largest_difference:+.3f}",
         ]
         for row in rows
@@ -56,17 +56,17 @@ def _methods(rows: Any) -> tuple[str, Table]:
         values = [row.probability_of_failure for row in solved]
         solves = [row.evaluations for row in solved]
         answer = (
-            f"The methods give {_range(values, numbers.probability)} for the probability of "
-            f"failure, from {_range(solves, numbers.count)} solves a run."
+            f"The methods give {_range(values, formatting.probability)} for the probability of "
+            f"failure, from {_range(solves, formatting.count)} solves a run."
         )
     cells = [
         [
             row.name + "*" * bool(row.unconverged),
-            numbers.probability(row.probability_of_failure),
-            numbers.span(row.interval, lambda end: numbers.probability(end, 2)),
-            numbers.percent(row.scatter),
-            numbers.count(row.evaluations),
-            numbers.number(row.seconds, 2),
+            formatting.probability(row.probability_of_failure),
+            formatting.span(row.interval, lambda end: formatting.probability(end, 2)),
+            formatting.percent(row.scatter),
+            formatting.count(row.evaluations),
+            formatting.number(row.seconds, 2),
         ]
         for row in rows
     ]
@@ -82,17 +82,20 @@ def _surrogates(rows: Any) -> tuple[str, Table]:
     best = min((r for r in rows if r.training_solves == size), key=lambda r: r.error_near_failure)
     answer = (
         f"With {size:,} training solves, {best.name} is the most accurate near failure: its error "
-        f"there is {numbers.number(best.error_near_failure, 2)} of the factor's standard deviation."
+        f"there is {formatting.number(best.error_near_failure, 2)} of the factor's standard "
+        "deviation."
     )
     cells = [
         [
             row.name,
-            numbers.count(row.training_solves),
+            formatting.count(row.training_solves),
             f"{row.error:.3f}",
             f"{row.error_near_failure:.3f}",
             f"{row.bias_near_failure:+.3f}",
-            numbers.probability(row.probability_of_failure),
-            numbers.MISSING if row.probability_error is None else f"{row.probability_error:+,.0%}",
+            formatting.probability(row.probability_of_failure),
+            formatting.MISSING
+            if row.probability_error is None
+            else f"{row.probability_error:+,.0%}",
             f"{row.coverage:.0%}",
         ]
         for row in rows

@@ -3,9 +3,9 @@
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 from slopewise.reports.text.digest import Digest, Fact, Table, filled
-from slopewise.reports.text.safety import SOLVERS
+from slopewise.reports.text.factor_of_safety import SOLVERS
 
 if TYPE_CHECKING:
     from slopewise.studies.design import Calibration, DesignResult
@@ -22,7 +22,7 @@ def of_design(result: "DesignResult") -> Digest:
             *map(_meaning, calibrations),
             ("Test", f"{line}, adjusted R² = {result.r_squared:.3f}"),
             ("Solver", SOLVERS[result.solver].removeprefix("the ")),
-            ("Solves", f"{result.evaluations:,} in {numbers.duration(result.seconds)}"),
+            ("Solves", f"{result.evaluations:,} in {formatting.duration(result.seconds)}"),
             ("Seed", str(result.seed)),
         ],
         filled([_accepted(result, calibrations), _steepest(calibrations), _designs(result)]),
@@ -32,19 +32,19 @@ def of_design(result: "DesignResult") -> Digest:
 def criterion(calibration: "Calibration") -> str:
     """The one of the two criteria that the study gave."""
     if calibration.given == "allowable_factor":
-        return f"Factor {numbers.given(calibration.allowable_factor)}"
-    return f"Target {numbers.given(calibration.target_probability)}"
+        return f"Factor {formatting.given(calibration.allowable_factor)}"
+    return f"Target {formatting.given(calibration.target_probability)}"
 
 
 def _meaning(each: "Calibration") -> Fact:
     if each.allowable_factor is None or each.target_probability is None:
         return criterion(each), "has no counterpart: no design just meets it"
     if each.given == "allowable_factor":
-        found = f"probability of {numbers.probability(each.target_probability)}"
-        interval = numbers.span(each.interval)
+        found = f"probability of {formatting.probability(each.target_probability)}"
+        interval = formatting.span(each.interval)
     else:
-        found = f"factor of {numbers.factor(each.allowable_factor)}"
-        interval = numbers.span(each.interval, numbers.factor)
+        found = f"factor of {formatting.factor(each.allowable_factor)}"
+        interval = formatting.span(each.interval, formatting.factor)
     return criterion(each), f"stands for a {found}" + (f" ({interval})" if each.interval else "")
 
 
@@ -52,10 +52,12 @@ def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> Tabl
     rows = [
         [
             criterion(each),
-            numbers.MISSING if each.height is None else f"{each.height:.3g} m, {each.angle:.3g}°",
-            numbers.count(each.accepted_by_factor),
-            numbers.count(each.accepted_by_reliability),
-            numbers.count(None if each.height is None else len(each.disagreements)),
+            formatting.MISSING
+            if each.height is None
+            else f"{each.height:.3g} m, {each.angle:.3g}°",
+            formatting.count(each.accepted_by_factor),
+            formatting.count(each.accepted_by_reliability),
+            formatting.count(None if each.height is None else len(each.disagreements)),
         ]
         for each in calibrations
     ]
@@ -72,7 +74,10 @@ def _steepest(calibrations: "list[Calibration]") -> Table:
     cells = [
         (
             row[0].height,
-            [f"{numbers.given(a.by_factor)} / {numbers.given(a.by_reliability)}" for a in row],
+            [
+                f"{formatting.given(a.by_factor)} / {formatting.given(a.by_reliability)}"
+                for a in row
+            ],
         )
         for row in zip(*(each.steepest_angles for each in shown), strict=True)
     ]
@@ -80,7 +85,9 @@ def _steepest(calibrations: "list[Calibration]") -> Table:
     for angles, alike in groupby(cells, key=lambda cell: cell[1]):
         heights = [height for height, _ in alike]
         ends = (heights[0], heights[-1])
-        rows.append([numbers.span(ends, numbers.given) if heights[1:] else f"{ends[0]:g}", *angles])
+        rows.append(
+            [formatting.span(ends, formatting.given) if heights[1:] else f"{ends[0]:g}", *angles]
+        )
     note = "By factor / by reliability. A dash: none is accepted, or there is no such criterion."
     headings = ["Height (m)", *map(criterion, shown)]
     return Table("Steepest accepted angle (degrees)", headings, rows, note, words=0)
@@ -91,15 +98,15 @@ def _designs(result: "DesignResult") -> Table:
         [
             f"{each.height:.2f}",
             f"{each.angle:.1f}",
-            numbers.factor(each.characteristic_factor_of_safety),
-            numbers.factor(each.safety_ratio),
-            numbers.span(each.interval, numbers.factor),
+            formatting.factor(each.characteristic_factor_of_safety),
+            formatting.factor(each.safety_ratio),
+            formatting.span(each.interval, formatting.factor),
         ]
         for each in result.designs
     ]
     note = (
         "F_Sk: the factor of safety at characteristic values. eta_GR: the factor of safety that is "
-        f"undercut with a probability of {numbers.given(result.target_probability)}."
+        f"undercut with a probability of {formatting.given(result.target_probability)}."
     )
     headings = ["Height (m)", "Angle (degrees)", "F_Sk", "eta_GR", "95% interval"]
     return Table("Designs tested", headings, rows, note, words=0)

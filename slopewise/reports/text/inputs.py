@@ -5,13 +5,13 @@ from dataclasses import fields
 from itertools import combinations
 from typing import Any
 
-from slopewise.reports.numbers import MISSING, given, number, span, unit_of
-from slopewise.reports.subjects import drawn_slope, is_family
+from slopewise.reports.accessors import drawn_slope, is_family
+from slopewise.reports.formatting import MISSING, given, number, span, unit_of
 from slopewise.reports.text.digest import Table, filled
-from slopewise.reports.text.safety import details
+from slopewise.reports.text.factor_of_safety import details
 from slopewise.section import Section
-from slopewise.studies.soil_slope import SoilSlope
-from slopewise.studies.summary import summarise
+from slopewise.studies.analyses.check import summarise
+from slopewise.studies.slopes.soil import SoilSlope
 
 MOST_POINTS, MOST_ZONES = 60, 40
 
@@ -33,7 +33,7 @@ def typical_sample(subject: Any, result: Any) -> list[Table]:
     """The inputs of the failure that the mechanism's figure shows, fields apart."""
     if not hasattr(result, "likely_failure"):
         return []
-    from slopewise.studies.failures import typical_failures
+    from slopewise.studies.analyses.typical_failures import typical_failures
 
     means, typical = subject.variables.means, typical_failures(result, 1)
     rows = [

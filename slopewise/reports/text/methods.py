@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from slopewise.reports.subjects import drawn_slope
+from slopewise.reports.accessors import drawn_slope
 
 SOURCES = {
     "Au and Beck (2001)": "Probabilistic Engineering Mechanics 16(4)",

@@ -2,26 +2,26 @@
 
 from typing import TYPE_CHECKING
 
-from slopewise.reports import numbers
+from slopewise.reports import formatting
 from slopewise.reports.text.digest import Digest, Fact, Table, facts, filled
-from slopewise.reports.text.safety import SOLVERS, refinement_table, slide
+from slopewise.reports.text.factor_of_safety import SOLVERS, refinement_table, slide
 
 if TYPE_CHECKING:
-    from slopewise.studies.probability import ProbabilityResult
-    from slopewise.studies.sweeps import SweepResult
+    from slopewise.studies.analyses.probability import ProbabilityResult
+    from slopewise.studies.analyses.sweep import SweepResult
 
 
 def of_estimate(result: "ProbabilityResult") -> Digest:
     error = result.mesh_error
     lines = facts(
-        ("95% interval", numbers.span(result.interval) if result.interval else "not known"),
-        ("Reliability index", numbers.index(result.reliability_index)),
+        ("95% interval", formatting.span(result.interval) if result.interval else "not known"),
+        ("Reliability index", formatting.index(result.reliability_index)),
         ("Safety ratio", _safety_ratio(result)),
         ("Mesh error", _mesh_error(result)),
         *_typical_slide(result),
         ("Method", _method(result)),
         ("Solver", _solver(result)),
-        ("Solves", f"{result.evaluations:,} in {numbers.duration(result.seconds)}"),
+        ("Solves", f"{result.evaluations:,} in {formatting.duration(result.seconds)}"),
         ("Seed", result.seed is not None and str(result.seed)),
     )
     tables = [_modes(result), _sensitivities(result), _importance(result)]
@@ -32,22 +32,22 @@ def of_estimate(result: "ProbabilityResult") -> Digest:
 def of_sweep(result: "SweepResult") -> Digest:
     first, last = result.rows[0], result.rows[-1]
     start, end = (
-        f"{numbers.probability(row.probability_of_failure)} at {result.parameter} = "
-        f"{numbers.given(row.value)} {numbers.unit_of(result.parameter)}".rstrip()
+        f"{formatting.probability(row.probability_of_failure)} at {result.parameter} = "
+        f"{formatting.given(row.value)} {formatting.unit_of(result.parameter)}".rstrip()
         for row in (first, last)
     )
     trend = f"is {start}" if first is last else f"goes from {start} to {end}"
     rows = [
         [
-            numbers.given(row.value),
-            numbers.probability(row.probability_of_failure),
-            numbers.span(row.interval),
-            numbers.index(row.reliability_index),
-            numbers.count(row.evaluations),
+            formatting.given(row.value),
+            formatting.probability(row.probability_of_failure),
+            formatting.span(row.interval),
+            formatting.index(row.reliability_index),
+            formatting.count(row.evaluations),
         ]
         for row in result.rows
     ]
-    headings = [numbers.with_unit(result.parameter), "Probability", "95% interval", "Index"]
+    headings = [formatting.with_unit(result.parameter), "Probability", "95% interval", "Index"]
     table = Table("Sweep", [*headings, "Solves"], rows, words=0)
     solves = sum(row.evaluations for row in result.rows)
     return Digest(
@@ -55,10 +55,10 @@ def of_sweep(result: "SweepResult") -> Digest:
         [
             ("Method", result.method),
             ("Solver", _solver(first.result)),
-            ("Solves", f"{solves:,} in {numbers.duration(result.seconds)}"),
+            ("Solves", f"{solves:,} in {formatting.duration(result.seconds)}"),
             ("Seed", str(result.seed)),
         ],
-        [table.without_empty_columns(numbers.MISSING)],
+        [table.without_empty_columns(formatting.MISSING)],
     )
 
 
@@ -66,10 +66,10 @@ def _answer(result: "ProbabilityResult") -> str:
     value = result.probability_of_failure
     doubt = "" if result.converged else " The analysis has not converged."
     if value == 0 and result.interval:
-        bound = numbers.probability(result.interval[1])
+        bound = formatting.probability(result.interval[1])
         return f"No failure was found: the probability of failure is below {bound}.{doubt}"
-    odds = f", about {numbers.odds(value)}" if 1e-12 < value <= 0.2 else ""
-    return f"The probability of failure is {numbers.probability(value)}{odds}.{doubt}"
+    odds = f", about {formatting.odds(value)}" if 1e-12 < value <= 0.2 else ""
+    return f"The probability of failure is {formatting.probability(value)}{odds}.{doubt}"
 
 
 def _method(result: "ProbabilityResult") -> str:
@@ -84,9 +84,9 @@ def _solver(result: "ProbabilityResult") -> str:
 def _safety_ratio(result: "ProbabilityResult") -> str | None:
     if result.safety_ratio is None:
         return None
-    interval = numbers.span(result.safety_ratio_interval, numbers.factor)
-    target = numbers.number(result.target_probability)
-    text = f"{numbers.factor(result.safety_ratio)} ({interval}) at a probability of {target}"
+    interval = formatting.span(result.safety_ratio_interval, formatting.factor)
+    target = formatting.number(result.target_probability)
+    text = f"{formatting.factor(result.safety_ratio)} ({interval}) at a probability of {target}"
     return f"{text}, as 1 + the margin" if result.solver == "rock" else text
 
 
@@ -95,10 +95,10 @@ def _mesh_error(result: "ProbabilityResult") -> str | None:
         remedy = "; --adapt estimates it" * (result.options.get("search") == "direct")
         remedy *= "elements" in result.options  # an imported mesh cannot be refined
         return f"not included{remedy}" if result.elements else None
-    text = f"factors read about {numbers.percent(error.refinement.mesh_error)} high"
+    text = f"factors read about {formatting.percent(error.refinement.mesh_error)} high"
     if error.probability_without_it is None:
         return text
-    return f"{text}; without that, {numbers.probability(error.probability_without_it)}"
+    return f"{text}; without that, {formatting.probability(error.probability_without_it)}"
 
 
 def _typical_slide(result: "ProbabilityResult") -> list[Fact]:
@@ -109,19 +109,23 @@ def _typical_slide(result: "ProbabilityResult") -> list[Fact]:
 
 def _modes(result: "ProbabilityResult") -> Table:
     rows = [
-        [mode.name, numbers.probability(mode.probability_of_failure), numbers.span(mode.interval)]
+        [
+            mode.name,
+            formatting.probability(mode.probability_of_failure),
+            formatting.span(mode.interval),
+        ]
         for mode in sorted(result.modes, key=lambda mode: -mode.probability_of_failure)
     ]
     table = Table("Failure modes", ["Mode", "Probability", "95% interval"], rows)
-    return table.without_empty_columns(numbers.MISSING)
+    return table.without_empty_columns(formatting.MISSING)
 
 
 def _sensitivities(result: "ProbabilityResult") -> Table:
     rows = [
         [
             each.variable,
-            numbers.with_error(each.scaled_mean, each.scaled_mean_error),
-            numbers.with_error(each.scaled_std, each.scaled_std_error),
+            formatting.with_error(each.scaled_mean, each.scaled_mean_error),
+            formatting.with_error(each.scaled_std, each.scaled_std_error),
         ]
         for each in result.sensitivities
     ]
@@ -131,5 +135,5 @@ def _sensitivities(result: "ProbabilityResult") -> Table:
 
 def _importance(result: "ProbabilityResult") -> Table:
     maps = result.importance_map if len(result.importance_map) > 1 else ()
-    rows = [[m.material, numbers.percent(m.total)] for m in sorted(maps, key=lambda m: -m.total)]
+    rows = [[m.material, formatting.percent(m.total)] for m in sorted(maps, key=lambda m: -m.total)]
     return Table("Resistance in failing samples", ["Material", "Share"], rows)

@@ -7,13 +7,18 @@ import numpy as np
 
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.reliability import Estimate
+from slopewise.studies.analyses.choose_estimator import (
+    ESTIMATORS,
+    Estimator,
+    choose_estimator,
+    suits_kriging,
+)
+from slopewise.studies.analyses.run_setup import Plan, Progress, plan_run
 from slopewise.studies.comparisons.result import Comparison, MethodRow
 from slopewise.studies.comparisons.searches import PUBLISHED
 from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
-from slopewise.studies.estimators import ESTIMATORS, Estimator, choose_estimator, suits_kriging
-from slopewise.studies.margins import Margins
+from slopewise.studies.limit_state import Margins
 from slopewise.studies.options import Options
-from slopewise.studies.planning import Plan, Progress, plan_run
 from slopewise.studies.solvers import Elements, Solver
 
 # Plain sampling draws this many times the samples of one level.

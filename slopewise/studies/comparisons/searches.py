@@ -8,11 +8,11 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.fem.ladders import FIRST_BRACKET, FIRST_STEP
+from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
+from slopewise.studies.analyses.run_setup import Progress, plan_run
 from slopewise.studies.comparisons.result import Comparison, SearchRow
 from slopewise.studies.options import Options
-from slopewise.studies.planning import Progress, plan_run
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import Elements, choose_solver
 
 # Du, Xu, Luo and Li (2018): eight halvings, or one climb, and 500 iterations.

@@ -4,7 +4,7 @@ from typing import Any
 
 from slopewise.errors import InputError
 from slopewise.studies.options import Options
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import ELEMENTS, Elements, Solver, choose_solver
 
 # Comparing methods takes tens of thousands of solves, and the mesh favours none of them.

@@ -10,16 +10,20 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, subset_simulation
+from slopewise.studies.analyses.choose_estimator import (
+    MECHANISM_INPUTS,
+    choose_estimator,
+    has_gradients,
+)
+from slopewise.studies.analyses.run_setup import Progress, plan_run
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
 from slopewise.studies.comparisons.solver import fixed_solver
-from slopewise.studies.entries import Entries
-from slopewise.studies.estimators import MECHANISM_INPUTS, choose_estimator, has_gradients
-from slopewise.studies.margins import Margins, SoilRows
+from slopewise.studies.limit_state import Margins, SoilRows
 from slopewise.studies.options import Options
-from slopewise.studies.planning import Progress, plan_run
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.slopes.solver_inputs import Entries
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
-from slopewise.surrogates.kernels import SMOOTHNESS
+from slopewise.surrogates.covariance import SMOOTHNESS
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 ORDINARY, NEAR_FAILURE = 100, 48

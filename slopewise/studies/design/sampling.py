@@ -7,11 +7,11 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.reliability.levels import descend
-from slopewise.reliability.model import Announce, Model
-from slopewise.reliability.samples import Samples
+from slopewise.reliability.limit_state import Announce, Model
+from slopewise.reliability.simulation.subset_levels import descend
+from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.runs import Run
-from slopewise.studies.soil_slope import SoilSlope
+from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import Solver
 
 SMALLEST = 1e-12  # probability that a run goes down to

@@ -14,7 +14,7 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
 from slopewise.studies.runs.cluster import Cluster
-from slopewise.studies.runs.drift import Drift
+from slopewise.studies.runs.resume_check import Drift
 from slopewise.studies.runs.store import Store, row_keys
 from slopewise.studies.runs.threads import Threads, available_cores
 

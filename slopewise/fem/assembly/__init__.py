@@ -1,0 +1,1 @@
+"""A mesh and its loads as the kernels read them."""

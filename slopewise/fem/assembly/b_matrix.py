@@ -1,0 +1,86 @@
+"""From nodes to Gauss points and back, inside kernels.
+
+Stress is (p, q, t) = ((sx + sy)/2, (sx - sy)/2, txy), tension positive. Its work partner, the
+strain, is (ex + ey, ex - ey, gxy).
+"""
+
+from slopewise.arrays import Floats
+from slopewise.fem.assembly.dofs import Elements
+from slopewise.simd import Vector, inline, kernel, load, splat, store
+
+Triple = tuple[Vector, Vector, Vector]
+
+
+@inline
+def load3(array: Floats, point: int, column: int) -> Triple:
+    return (
+        load(array, (point, column)),
+        load(array, (point, column + 1)),
+        load(array, (point, column + 2)),
+    )
+
+
+@inline
+def store3(array: Floats, point: int, column: int, value: Triple) -> None:
+    store(array, (point, column), value[0])
+    store(array, (point, column + 1), value[1])
+    store(array, (point, column + 2), value[2])
+
+
+@inline
+def add_to(array: Floats, index: int | tuple[int, ...], value: Vector) -> None:
+    store(array, index, load(array, index) + value)
+
+
+@inline
+def strain(elements: Elements, point: int, displacement: Floats) -> Triple:
+    """B u at a Gauss point."""
+    ex = ey = dx_dy = dy_dx = splat(0.0)
+    for place in range(8):
+        node = elements.nodes[point >> 2, place]
+        nx, ny = elements.slopes[point, place, 0], elements.slopes[point, place, 1]
+        ux, uy = load(displacement, (node, 0)), load(displacement, (node, 1))
+        ex += nx * ux
+        ey += ny * uy
+        dx_dy += ny * ux
+        dy_dx += nx * uy
+    return ex + ey, ex - ey, dx_dy + dy_dx
+
+
+@inline
+def subtract_forces(elements: Elements, point: int, stress: Triple, forces: Floats) -> None:
+    """forces -= w B' stress, for one Gauss point."""
+    weight = elements.weights[point]
+    sx, sy = weight * (stress[0] + stress[1]), weight * (stress[0] - stress[1])
+    txy = weight * stress[2]
+    for place in range(8):
+        node = elements.nodes[point >> 2, place]
+        nx, ny = elements.slopes[point, place, 0], elements.slopes[point, place, 1]
+        store(forces, (node, 0), load(forces, (node, 0)) - nx * sx - ny * txy)
+        store(forces, (node, 1), load(forces, (node, 1)) - ny * sy - nx * txy)
+
+
+@inline
+def copy_nodal(source: Floats, target: Floats) -> None:
+    for node in range(len(source)):
+        store(target, (node, 0), load(source, (node, 0)))
+        store(target, (node, 1), load(source, (node, 1)))
+
+
+@kernel
+def nodal_product(a: Floats, b: Floats, out: Floats) -> None:
+    """out[0] = a . b, without the spare node."""
+    x = y = splat(0.0)
+    for node in range(len(a) - 1):
+        x += load(a, (node, 0)) * load(b, (node, 0))
+        y += load(a, (node, 1)) * load(b, (node, 1))
+    store(out, 0, x + y)
+
+
+@kernel
+def add_multiple(target: Floats, multiple: Floats, source: Floats) -> None:
+    """target += multiple[0] * source, for nodal arrays."""
+    scale = load(multiple, 0)
+    for node in range(len(target)):
+        add_to(target, (node, 0), scale * load(source, (node, 0)))
+        add_to(target, (node, 1), scale * load(source, (node, 1)))

@@ -1,0 +1,1 @@
+"""The factor of safety as the optimum of a cone program."""

@@ -1,0 +1,142 @@
+"""The direct search: the factor of safety as the optimum of one cone program."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError
+from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.limit_analysis import mohr_coulomb_kkt
+from slopewise.fem.limit_analysis.interior_point import Optimum, Program
+from slopewise.fem.limit_analysis.starting_points import Start, cold_start, starts
+from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance, Verdict
+
+# In units of the stress scale. Soil with no strength at all would leave its cone no inside.
+LEAST_COHESION = 1e-6
+# Soil this strong is rigid at any factor searched. Stronger soil only drowns the rest in rounding.
+MOST_COHESION = 1e3
+# Nearer the optimum than this share of F, an iterate suits only soils with the same mechanism.
+ROUGH_GAP = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    """A verdict, and the iterate that shows the mechanism, if the slope fails at all."""
+
+    verdict: Verdict
+    optimum: Optimum | None
+
+
+def rough_search(
+    sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
+) -> Generator[Program, Optimum, Start | None]:
+    """An iterate about halfway to the optimum, from which other soils can start."""
+    start = cold_start(_scaled(sample, stress_scale), weights)
+    found = yield Program(start, tan_psi, True, Tolerance(relative=ROUGH_GAP), rough=True)
+    if not _in_range(found):
+        return None
+    return Start(start.sample, found.factor, found.state, found.displacement)
+
+
+def direct_search(
+    sample: Sample,
+    tan_psi: Floats,
+    weights: Floats,
+    stress_scale: float,
+    tolerance: Tolerance,
+    guide: Start | None,
+) -> Generator[Program, Optimum, Collapse]:
+    """The largest F with stresses in equilibrium and within the reduced yield surface.
+
+    The factor is the bracket's lower end, where those stresses exist. A run that breaks down or
+    leaves the range of factors is repeated from another start. When none is left, convex
+    programs at fixed F bracket the factor.
+    """
+    scaled, trials, iterations = _scaled(sample, stress_scale), 0, 0
+    for start in starts(scaled, weights, guide):
+        optimum = yield (program := Program(start, tan_psi, True, tolerance))
+        trials, iterations = trials + 1, iterations + optimum.iterations
+        if _in_range(optimum):
+            bracket = (optimum.factor, optimum.factor + optimum.gap)
+            fell_back = trials > 1 or optimum.gap > tolerance.at(optimum.factor)
+            verdict = Verdict(optimum.factor, bracket, trials, iterations, fell_back)
+            return Collapse(verdict, optimum)
+    return (yield from _bracket(program, weights, optimum.factor, trials, iterations))
+
+
+def _scaled(sample: Sample, stress_scale: float) -> Sample:
+    return Sample(
+        np.clip(sample.cohesion / stress_scale, LEAST_COHESION, MOST_COHESION),
+        sample.tan_phi,
+        sample.pore_pressure / stress_scale,
+        sample.forces / stress_scale,
+    )
+
+
+def _in_range(optimum: Optimum) -> bool:
+    return optimum.converged and LOWEST <= optimum.factor <= HIGHEST
+
+
+def _bracket(
+    program: Program, weights: Floats, guess: float, trials: int, iterations: int
+) -> Generator[Program, Optimum, Collapse]:
+    stands, fails, mechanism = 0.0, np.inf, None
+    factor = float(np.clip(np.nan_to_num(guess, nan=1.0), LOWEST, HIGHEST))
+    while True:  # ends, since each trial narrows the bracket toward the tolerance or a limit
+        start = cold_start(program.start.sample, weights, factor)
+        optimum = yield replace(program, start=start, seeks_factor=False)
+        trials, iterations = trials + 1, iterations + optimum.iterations
+        if not optimum.converged:
+            raise AnalysisError(
+                f"The direct search broke down, and so did its fallback at a factor of "
+                f"{factor:.4g}, after {optimum.iterations} iterations. Try another number of "
+                "elements, or --search sifting."
+            )
+        if optimum.margin > 0:
+            stands = factor
+        else:
+            fails, mechanism = factor, optimum
+        if stands >= HIGHEST or fails <= LOWEST or fails - stands <= program.tolerance.at(stands):
+            verdict = Verdict(stands, (stands, fails), trials, iterations, fell_back=True)
+            return Collapse(verdict, mechanism)
+        middle = 3 * stands if fails == np.inf else np.sqrt(stands * fails) or fails / 3
+        factor = float(np.clip(middle, LOWEST, HIGHEST))
+
+
+def gradient(
+    optimum: Optimum, sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
+) -> Sample:
+    """dF by each array of the sample, from the multipliers of the optimum.
+
+    With m = w z0 / (a n):  dF/dc = m,  dF/dT = -m (p + uw + s0 da/dT),  dF/duw = -m T  and
+    dF/df = -u / n. At a kink, where two mechanisms tie, it lies between theirs.
+    """
+    tan_phi, state = sample.tan_phi, optimum.state
+    a, by_factor, by_tan_phi = _reduction(optimum.factor, tan_phi, tan_psi)
+    s0, work = state[:, mohr_coulomb_kkt.SLACK], weights * state[:, mohr_coulomb_kkt.DUAL] / a
+    norm = (work * s0 * by_factor).sum()
+    effective = state[:, mohr_coulomb_kkt.MEAN_STRESS] + sample.pore_pressure / stress_scale
+    return Sample(
+        cohesion=work * (sample.cohesion < MOST_COHESION * stress_scale) / (norm * stress_scale),
+        tan_phi=-work * (effective + s0 * by_tan_phi) / norm,
+        pore_pressure=-work * tan_phi / (norm * stress_scale),
+        forces=-optimum.displacement / (norm * stress_scale),
+    )
+
+
+def _reduction(factor: float, tan_phi: Floats, tan_psi: Floats) -> tuple[Floats, Floats, Floats]:
+    """a, da/dF and da/dT, as in `mohr_coulomb_kkt.reduction`."""
+    phi_norm, psi_norm = np.hypot(factor, tan_phi), np.hypot(factor, tan_psi)
+    davis = (phi_norm * psi_norm - tan_phi * tan_psi) / factor
+    by_factor = psi_norm / phi_norm + phi_norm / psi_norm - davis / factor
+    by_tan_phi = (tan_phi * psi_norm / phi_norm - tan_psi) / factor
+    a = np.hypot(davis, tan_phi)
+    return a, davis * by_factor / a, (davis * by_tan_phi + tan_phi) / a
+
+
+def dissipation(optimum: Optimum, weights: Floats) -> Floats:
+    """Shear strength times shear strain, at each Gauss point."""
+    dual = optimum.state[:, mohr_coulomb_kkt.DUAL + 1 : mohr_coulomb_kkt.DUAL + 3]
+    return weights * optimum.state[:, mohr_coulomb_kkt.SLACK] * np.hypot(*dual.T)

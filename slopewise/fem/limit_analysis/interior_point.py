@@ -1,0 +1,182 @@
+"""Mehrotra's predictor-corrector method, with one cone program in each lane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise import simd
+from slopewise.arrays import Bools, Floats
+from slopewise.fem.assembly.b_matrix import add_multiple, nodal_product
+from slopewise.fem.assembly.dofs import Layout
+from slopewise.fem.limit_analysis import mohr_coulomb_kkt
+from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
+    CENTRE,
+    CHANGE,
+    DUAL_LENGTH,
+    FACTOR,
+    LENGTH,
+    MARGIN,
+    SEEKS_FACTOR,
+)
+from slopewise.fem.limit_analysis.starting_points import Start
+from slopewise.fem.linalg.cholesky import Factor, factorise
+from slopewise.fem.linalg.substitution import backward, forward
+from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance
+from slopewise.simd import WIDTH
+
+MOST_ITERATIONS = 60
+TO_BOUNDARY = 0.97
+# n should be 1. It runs away when F starts so high that no short step finds stresses that stand.
+RUNAWAY = 1e4
+# Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
+SMALLEST_GAP = 1e-7
+# Frictionless soil on a fixed base admits a checkerboard of pressures, which can grow without end
+# and keep the bracket open. At the last iteration, it may stay wider by this share of F.
+MOST_LOCKING = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Find the largest factor, or else the margin's sign at the start's factor."""
+
+    start: Start  # stresses in units of the stress scale
+    tan_psi: Floats
+    seeks_factor: bool
+    tolerance: Tolerance
+    rough: bool = False  # stop on the gap alone, though the stresses may not be admissible
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The last iterate. When `converged`, the true optimum is from X to X + `gap`."""
+
+    converged: bool
+    factor: float
+    margin: float
+    gap: float
+    iterations: int
+    state: Floats  # (points, 8), with the columns of mohr_coulomb_kkt.py
+    displacement: Floats
+
+
+class InteriorPoint:
+    """The engine of the direct search. It holds the working arrays of one thread."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.points = mohr_coulomb_kkt.Points(
+            *(simd.zeros(layout.points, n) for n in (4, 8, 8, 4, 7, 3, 6))
+        )
+        self.factor = Factor.empty(layout)
+        self.loads, self.unbalanced, self.displacement = simd.zeros(3, layout.size, 2)
+        self.sides = simd.zeros(2, layout.size, 2)
+        self.control, self.measures, self.sums = simd.zeros(7), simd.zeros(6), simd.zeros(4)
+        self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
+        self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
+        self.least_damping = 1e-9 / layout.weights.sum()
+
+    def begin(self, lane: int, program: Program) -> None:
+        start, sample = program.start, program.start.sample
+        soil = (sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure)
+        self.points.soil[..., lane] = np.column_stack(soil)
+        self.points.state[..., lane] = start.state
+        self.loads[..., lane], self.displacement[..., lane] = sample.forces, start.displacement
+        self.control[:, lane] = 0
+        self.control[[FACTOR, SEEKS_FACTOR], lane] = start.factor, program.seeks_factor
+        self.iterations[lane], self.tolerance[:, lane] = 0, program.tolerance
+        self.largest_load[lane], self.rough[lane] = np.abs(sample.forces).max(), program.rough
+
+    def advance(self, busy: list[int]) -> dict[int, Optimum]:
+        # Idle and failed lanes hold garbage, which no other lane ever sees.
+        with np.errstate(all="ignore"):
+            while True:
+                self._measure()
+                converged = self._converged()
+                ended = converged | self._hopeless()
+                if ended[busy].any():
+                    return {k: self._optimum(k, bool(converged[k])) for k in busy if ended[k]}
+                self._iterate()
+
+    def _measure(self) -> None:
+        elements = self.layout.elements
+        mohr_coulomb_kkt.measure(
+            elements, self.points, self.control, self.loads, self.unbalanced, self.measures
+        )
+        mohr_coulomb_kkt.largest(self.unbalanced, self.layout.free, self.measures[5:])
+        self.control[[LENGTH, DUAL_LENGTH]] = 0
+
+    def _converged(self) -> Bools:
+        gap, norm, dual_work, excess, resistance, unbalanced = self.measures
+        factor, margin = self.control[FACTOR], self.control[MARGIN]
+        locked = (self.iterations >= MOST_ITERATIONS) & (dual_work <= MOST_LOCKING * resistance)
+        error = (gap + np.where(locked, 0, dual_work)) / norm
+        allowed = Tolerance(*self.tolerance).at(factor)
+        slack = np.minimum(allowed / factor, 1e-3)
+        admissible = (excess <= slack) & (unbalanced <= 0.1 * slack * self.largest_load)
+        # A margin this near zero puts the factor within a quarter of the tolerance of the truth.
+        close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
+        sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
+        found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
+        return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
+
+    def _hopeless(self) -> Bools:
+        factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
+        sound = (gap > 0) & (gap < np.inf) & (factor >= LOWEST) & (factor <= HIGHEST)
+        return ~sound | (norm > RUNAWAY) | (self.iterations >= MOST_ITERATIONS)
+
+    def _optimum(self, lane: int, converged: bool) -> Optimum:
+        gap, norm, dual_work = self.measures[:3, lane]
+        return Optimum(
+            converged,
+            float(self.control[FACTOR, lane]),
+            float(self.control[MARGIN, lane]),
+            float((gap + dual_work) / norm),
+            int(self.iterations[lane]),
+            self.points.state[..., lane].copy(),
+            self.displacement[..., lane].copy(),
+        )
+
+    def _iterate(self) -> None:
+        layout, points, control, sums = self.layout, self.points, self.control, self.sums
+        target, change = self.sides
+        mohr_coulomb_kkt.predict(
+            layout.elements, points, self.least_damping, self.unbalanced, self.sides, sums
+        )
+        factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
+        nodal_product(change, change, sums[2:])
+        border = sums[2] - sums[1]
+        length = np.minimum(self._solve(border), 1).mean(axis=0)
+
+        gap = self.measures[0]
+        left = np.minimum(np.maximum(1 - length + length * length * sums[2] / gap, 0), 1)
+        control[CENTRE] = left * left * gap / layout.points
+        mohr_coulomb_kkt.correct(layout.elements, points, control, self.unbalanced, target, sums)
+        forward(layout.pattern, self.factor.values, target)
+        control[[LENGTH, DUAL_LENGTH]] = np.minimum(TO_BOUNDARY * self._solve(border), 1)
+
+        seeks_factor, step = control[SEEKS_FACTOR] > 0, control[LENGTH] * control[CHANGE]
+        share = np.where(seeks_factor, step / control[FACTOR], 0)
+        # Downward, step in 1/F: strength is linear in that, and F stays positive.
+        control[FACTOR] *= np.where(share < 0, 1 / (1 - share), 1 + share)
+        control[MARGIN] += np.where(seeks_factor, 0, step)
+        add_multiple(self.displacement, control[DUAL_LENGTH:], target)
+        self.iterations += 1
+
+    def _solve(self, border: Floats) -> Floats:
+        """Finish the bordered solve from its forward half. Return the longest steps of s and z.
+
+        The border's product with a solution equals the product of the two forward halves, so the
+        change of X is known before the back substitution, and one of those is enough.
+        """
+        layout, control, sums = self.layout, self.control, self.sums
+        target, change = self.sides
+        nodal_product(target, change, sums[2:])
+        wanted = (1 - self.measures[1] + sums[0] - sums[2]) / border
+        # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
+        # the scale of z, while shortening the whole step would stall it.
+        cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
+        control[CHANGE] = np.minimum(np.maximum(wanted, -cap), cap)
+        add_multiple(target, control[CHANGE:], change)
+        backward(layout.pattern, self.factor.values, target)
+        mohr_coulomb_kkt.direct(layout.elements, self.points, control, target, sums)
+        return 1 / sums[:2]

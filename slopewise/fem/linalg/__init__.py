@@ -1,0 +1,1 @@
+"""Sparse Cholesky factorisation, with one matrix in each SIMD lane."""

@@ -1,0 +1,207 @@
+"""The finite-element slope model: a batch of soils to a batch of factors of safety."""
+
+import copy
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.fem.assembly.dofs import Layout
+from slopewise.fem.assembly.loads import Loading, Sample
+from slopewise.fem.lane_scheduler import Engine, run_searches
+from slopewise.fem.limit_analysis import direct_search
+from slopewise.fem.limit_analysis.interior_point import InteriorPoint
+from slopewise.fem.limit_analysis.starting_points import Start
+from slopewise.fem.solution import HIGHEST, Tolerance, Verdict
+from slopewise.fem.viscoplasticity.bisection_sifting import Ladder
+from slopewise.fem.viscoplasticity.elasticity import Elasticity
+from slopewise.fem.viscoplasticity.iteration import Viscoplastic
+from slopewise.meshes import Mesh
+from slopewise.section import Cells, Section, Soils
+
+SEARCHES = ("direct", "bisection", "sifting")
+DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
+
+Searching = Generator[Any, Any, Verdict]
+Found = TypeVar("Found")
+Guides = dict[int, Start | None]  # by the way of sliding
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """How to look for the factor of safety. The last three settings are viscoplastic only."""
+
+    name: str = "direct"
+    tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.005
+    max_iterations: int = 1500  # the textbook's 500 suits 350 elements; finer meshes settle slower
+    displacement_tolerance: float = 1e-4
+    ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
+
+    def __post_init__(self) -> None:
+        if self.name not in SEARCHES:
+            raise InputError(f"Unknown search '{self.name}'. {suggestion(self.name, SEARCHES)}")
+        if self.max_iterations * self.displacement_tolerance > 0.5:
+            # After n iterations of steady sliding, the last is 1/n of the whole displacement.
+            raise InputError(
+                f"Within {self.max_iterations:,} iterations a slope that slides would pass for "
+                f"settled. Give a --displacement-tolerance of {0.1 / self.max_iterations:.1g} or "
+                "less, or fewer --max-iterations."
+            )
+
+
+class FiniteElementModel:
+    """Strength reduction on one mesh. Threads may share a model: each takes an engine."""
+
+    def __init__(
+        self, section: Section, cells: Cells, mesh: Mesh, search: Search | None = None
+    ) -> None:
+        self.section, self.cells, self.mesh = section, cells, mesh
+        self.search = search or Search()
+        self.layout = Layout(section, mesh)
+        self.loading = Loading(section, cells, self.layout)
+        angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
+        self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
+        self._mean = Soils.mean(section, cells)
+        self._idle: list[Engine] = []
+        self._prepared = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_idle": []}
+
+    def factors(self, soils: Soils) -> Floats:
+        return np.array([verdict.factor for verdict in self.solve(soils)], dtype=float)
+
+    def solve(
+        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False
+    ) -> list[Verdict]:
+        """A verdict for every sample, or AnalysisError. Only the direct search has gradients."""
+        guided = soils.differs_from(self._mean) & (self.search.name == "direct")
+        guides = self._guides if guided.any() else {}
+        searches = (
+            self._weakest(soils, row, guides if guided[row] else {}, gradients, mechanisms)
+            for row in range(soils.count)
+        )
+        return self._run(searches)
+
+    def prepare(self) -> None:
+        """Compile or load the kernels now, so that timing a batch times its solves alone."""
+        if not self._prepared:
+            model = copy.copy(self)
+            model.search = replace(self.search, tolerance=0.5, max_iterations=10)
+            model.factors(self._mean)
+            self._prepared = True
+
+    def _run(self, searches: Iterable[Generator[Any, Any, Found]]) -> list[Found]:
+        """An engine's arrays are large, so it waits for the next batch, on whichever thread."""
+        try:
+            engine = self._idle.pop()
+        except IndexError:
+            engine = self._new_engine()
+        found = run_searches(engine, searches)
+        self._idle.append(engine)
+        return found
+
+    def _new_engine(self) -> Engine:
+        if self.search.name == "direct":
+            return InteriorPoint(self.layout)
+        limits = self.search.max_iterations, self.search.displacement_tolerance
+        return Viscoplastic(self.layout, self._elasticity, *limits)
+
+    @cached_property
+    def _guides(self) -> Guides:
+        """The mean soil's rough solutions. A start from them saves a quarter of the iterations."""
+        ways, weights = self._ways(self._mean, 0), self.layout.weights
+        searches = (
+            direct_search.rough_search(
+                *self._sample(self._mean, 0, way), weights, self._stress_scale
+            )
+            for way in ways
+        )
+        return dict(zip(ways, self._run(searches), strict=True))
+
+    @cached_property
+    def _elasticity(self) -> Elasticity:
+        return Elasticity(self.layout, self.section.materials)
+
+    @cached_property
+    def _stress_scale(self) -> float:
+        """About a quarter of the pressure on the deepest soil."""
+        section = self.section
+        _, bottom, _, top = section.bounds
+        soil = max(m.unit_weight for m in section.materials) * (top - bottom)
+        pond = section.water_pressure(*section.ground.T).max()
+        return (soil + pond + max((load.pressure for load in section.loads), default=0)) / 4
+
+    def _ways(self, soils: Soils, row: int) -> list[int]:
+        """A seismic force acts in the sliding direction, so "both" takes two searches."""
+        shaken = soils.take([row]).kh.any()
+        ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
+        return ways[self.section.direction]
+
+    def _sample(self, soils: Soils, row: int, sliding: int) -> tuple[Sample, Floats]:
+        """With the tangent of its dilation angle, which is never above its friction angle."""
+        sample = self.loading.sample(soils, row, sliding)
+        return sample, np.minimum(self._tan_psi, sample.tan_phi)
+
+    def _weakest(
+        self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
+    ) -> Searching:
+        verdicts = []
+        for sliding in self._ways(soils, row):
+            if self.search.name == "direct":
+                search = self._direct(soils, row, sliding, guides, gradients, mechanisms)
+            else:
+                search = self._viscoplastic(soils, row, sliding, mechanisms)
+            verdicts.append((yield from search))
+        return replace(
+            min(verdicts, key=lambda verdict: verdict.factor),
+            trials=sum(verdict.trials for verdict in verdicts),
+            iterations=sum(verdict.iterations for verdict in verdicts),
+        )
+
+    def _direct(
+        self,
+        soils: Soils,
+        row: int,
+        sliding: int,
+        guides: Guides,
+        gradients: bool,
+        mechanisms: bool,
+    ) -> Searching:
+        sample, tan_psi = self._sample(soils, row, sliding)
+        weights, width = self.layout.weights, self.search.tolerance
+        tolerance = Tolerance(absolute=width) if width else Tolerance(relative=DIRECT_TOLERANCE)
+        collapse = yield from direct_search.direct_search(
+            sample, tan_psi, weights, self._stress_scale, tolerance, guides.get(sliding)
+        )
+        verdict, optimum = collapse.verdict, collapse.optimum
+        if gradients and optimum and verdict.factor > 0:
+            gradient = direct_search.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
+            verdict = replace(
+                verdict, gradient=self.loading.pullback(soils, row, sliding, gradient)
+            )
+        if mechanisms and optimum:
+            return self._shown(
+                verdict, optimum.displacement, direct_search.dissipation(optimum, weights)
+            )
+        return verdict
+
+    def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
+        ladder = Ladder(*self._sample(soils, row, sliding), self.search.ceiling)
+        climb = ladder.sift if self.search.name == "sifting" else ladder.bisect
+        yield from climb(self.search.tolerance or VISCOPLASTIC_TOLERANCE)
+        if mechanisms and ladder.mechanism is not None:
+            shear = self.layout.weights * self.layout.shear_strain(ladder.mechanism)
+            return self._shown(ladder.verdict, ladder.mechanism, shear)
+        return ladder.verdict
+
+    def _shown(self, verdict: Verdict, displacement: Floats, dissipation: Floats) -> Verdict:
+        return replace(
+            verdict,
+            displacement=self.layout.by_node(displacement) / np.hypot(*displacement.T).max(),
+            dissipation=self.layout.by_element(dissipation) / dissipation.sum(),
+        )

@@ -1,0 +1,1 @@
+"""The factor of safety by trials of viscoplastic iteration."""

@@ -1,0 +1,1 @@
+"""Study files, and the drawings, tables and meshes that they refer to."""

@@ -1,0 +1,1 @@
+"""DXF, CSV and mesh files, read into plain data."""

@@ -1,0 +1,1 @@
+"""Drawn lines and layers to zones."""

@@ -1,0 +1,108 @@
+"""Materials from a CSV table: a row for each, and a column for each key of the study file."""
+
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from slopewise.errors import InputError
+from slopewise.io.encoding import within
+from slopewise.io.formats.csv_numbers import parse_number, readings
+from slopewise.io.formats.csv_tables import Row, Sheet, plain_name, read_sheet, scale_of
+from slopewise.io.limits import MAX_MATERIALS, require_within
+from slopewise.io.study_file.soil_schema import MaterialTable
+from slopewise.io.study_file.validation import validate
+
+_ALIASES = {
+    "material": ("name", "soil", "material_name", "材料", "名称", "土层"),
+    "unit_weight": ("gamma", "\N{GREEK SMALL LETTER GAMMA}", "重度"),
+    "saturated_unit_weight": ("gamma_sat", "饱和重度"),
+    "cohesion": ("c", "黏聚力", "粘聚力"),
+    "friction_angle": ("phi", "φ", "内摩擦角"),
+    "dilation_angle": ("psi", "ψ", "剪胀角"),
+    "youngs_modulus": ("e", "弹性模量"),
+    "poisson_ratio": ("nu", "poissons_ratio", "泊松比"),
+}
+_STRESS = {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": 0.04788026}
+_WEIGHT = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": 0.15708746}
+_ANGLE = dict.fromkeys(("°", "o", "deg", "degree", "degrees", "度"), 1.0)
+_UNITS = {
+    "unit_weight": _WEIGHT,
+    "saturated_unit_weight": _WEIGHT,
+    "cohesion_gradient": _WEIGHT,
+    "cohesion": _STRESS,
+    "youngs_modulus": _STRESS,
+    "friction_angle": _ANGLE,
+    "dilation_angle": _ANGLE,
+    "cohesion_datum": {"m": 1.0},
+}
+_ASIDES = ("notes", "description", "id", "no", "no.", "colour", "color", "备注", "序号")
+_WORDS = ("distribution", "autocorrelation")
+_SCALES = ("scale_horizontal", "scale_vertical")
+_PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS)
+_COLUMNS = {key: (key, "mean") for key in MaterialTable.model_fields} | {
+    f"{key}_{part}": (key, part) for key in MaterialTable.model_fields for part in _PARTS
+}
+
+
+def read_materials(path: Path, encoding: str | None) -> dict[str, MaterialTable]:
+    sheet = read_sheet(path, _column, ("material", "unit_weight"), encoding)
+    require_within(len(sheet.rows), MAX_MATERIALS, "materials", "Remove those not in use.")
+    for column in sheet.columns:
+        if column not in ("material", *_ASIDES, *_COLUMNS):
+            _refuse_unless_prose(sheet, column)
+    materials = {}
+    for row in sheet.rows:
+        name = sheet.text(row, "material")
+        if not name or name in materials:
+            raise InputError(f"line {row[0]}: Give the material a name that no other row has.")
+        materials[name] = validate(MaterialTable, _table(sheet, row), f"line {row[0]} ({name})")
+    return materials
+
+
+def _refuse_unless_prose(sheet: Sheet, column: str) -> None:
+    """A column of numbers, or a misspelt one, was meant to have an effect."""
+    if near := get_close_matches(column, _COLUMNS, n=1):
+        raise InputError(f"Unknown column '{column}'. Did you mean '{near[0]}'?")
+    if any(readings(sheet.text(row, column)) for row in sheet.rows):
+        raise InputError(f"Unknown column '{column}'. Remove it, or head it 'notes'.")
+
+
+def _column(name: str) -> str:
+    def key(word: str) -> str:
+        return next((key for key, others in _ALIASES.items() if word in others), word)
+
+    for part in _PARTS:
+        if name.endswith(f"_{part}"):
+            return f"{key(name.removesuffix(f'_{part}'))}_{part}"
+    return key(name.removesuffix("_mean"))
+
+
+def _table(sheet: Sheet, row: Row) -> dict[str, Any]:
+    table: dict[str, dict[str, Any]] = {}
+    for column in sheet.columns:
+        if column in _COLUMNS and sheet.text(row, column):
+            key, part = _COLUMNS[column]
+            table.setdefault(key, {})[part] = _value(sheet, row, column)
+    for parts in table.values():
+        if scales := [parts.pop(part) for part in _SCALES if part in parts]:
+            parts["scale_of_fluctuation"] = scales
+    return {key: parts["mean"] if _is_fixed(parts) else parts for key, parts in table.items()}
+
+
+def _is_fixed(parts: dict[str, Any]) -> bool:
+    spreads = [parts[key] for key in ("std", "cov") if key in parts]
+    return "mean" in parts and (len(parts) == 1 or (bool(spreads) and not any(spreads)))
+
+
+def _value(sheet: Sheet, row: Row, column: str) -> str | float:
+    (key, part), text = _COLUMNS[column], sheet.text(row, column)
+    if part in _WORDS:
+        return plain_name(text).replace("_", "-")
+    if part == "cov" and text.endswith("%"):
+        with within(f"line {row[0]}, column {column}"):
+            return parse_number(text[:-1], sheet.mark) / 100
+    units = {"%": 0.01} if part == "cov" else {"m": 1.0} if part in _SCALES else _UNITS.get(key, {})
+    scale = scale_of(sheet, column, units | {"-": 1.0})
+    if scale is None and part in ("std", "lower", "upper"):
+        scale = scale_of(sheet, key, units | {"-": 1.0})  # the unit of the mean
+    return sheet.number(row, column) * (scale or 1.0)

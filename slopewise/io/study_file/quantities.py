@@ -1,0 +1,190 @@
+"""Inputs that are a number or a distribution, and their physical ranges.
+
+In a schema: `cohesion: Annotated[Quantity, Range(0)]`. Either form of input becomes a Quantity.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from slopewise import variables as laws
+from slopewise.errors import InputError
+from slopewise.io.limits import MAX_RANDOM_VARIABLES, require_within
+from slopewise.io.study_file.validation import (
+    CorrelationTable,
+    Number,
+    Positive,
+    PositivePair,
+    Table,
+)
+from slopewise.variables import Correlation, Distribution, Field, Variable, Variables
+from slopewise.variables.random_fields.midpoint import Autocorrelation
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A fixed value, or a distribution whose samples are to be clipped to `lower` and `upper`."""
+
+    mean: float
+    distribution: Distribution | None = None
+    lower: float = -math.inf
+    upper: float = math.inf
+    scales: tuple[float, float] | None = None
+    autocorrelation: Autocorrelation = "exponential"
+
+
+@dataclass(frozen=True)
+class Range:
+    """The physical range, ends included. A fixed value or a mean outside it is refused."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    field: bool = False  # whether the quantity may vary in space
+
+    def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.quantity)
+
+    def quantity(self, given: Any) -> Quantity:
+        if isinstance(given, dict):
+            return self._random(DistributionTable.model_validate(given))
+        if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= 1e15:
+            raise InputError(
+                f"Give a number, not {repr(given)[:60]}, or a distribution such as "
+                '{ distribution = "lognormal", mean = 10, cov = 0.3 }.'
+            )
+        self._check("The value", given)
+        return Quantity(float(given), None, self.lower, self.upper)
+
+    def _random(self, table: "DistributionTable") -> Quantity:
+        law, scales = table.law(), table.scale_of_fluctuation
+        if scales and not self.field:
+            raise InputError("This cannot be a random field. Remove scale_of_fluctuation.")
+        if table.autocorrelation and not scales:
+            raise InputError(
+                "autocorrelation has no effect by itself. "
+                "Add scale_of_fluctuation = [horizontal, vertical], or remove it."
+            )
+        self._check("The mean", law.mean)
+        pair = (scales[0], scales[1]) if scales else None
+        kind = table.autocorrelation or "exponential"
+        return Quantity(law.mean, law, self.lower, self.upper, pair, kind)
+
+    def _check(self, subject: str, value: float) -> None:
+        if value < self.lower:
+            raise InputError(f"{subject} must be at least {self.lower:g}, not {value:g}.")
+        if value > self.upper:
+            raise InputError(f"{subject} must be at most {self.upper:g}, not {value:g}.")
+
+
+_MOMENTS = {"mean", "spread"}  # the spread is std or cov
+_BOUNDS = {"lower", "upper"}
+_BY_MOMENTS = ([_MOMENTS], "mean, and std or cov")
+_FORMS = {
+    "normal": _BY_MOMENTS,
+    "lognormal": _BY_MOMENTS,
+    "gumbel": _BY_MOMENTS,
+    "uniform": ([_BOUNDS, _MOMENTS], "lower and upper; or else mean, and std or cov"),
+    "beta": (
+        [_BOUNDS | {"shapes"}, _BOUNDS | _MOMENTS],
+        "lower and upper, with either shapes = [a, b] or mean and std or cov",
+    ),
+    "truncated-normal": (
+        [_MOMENTS | bounds for bounds in (_BOUNDS, {"lower"}, {"upper"})],
+        "the parent's mean, its std or cov, and lower or upper or both",
+    ),
+    "truncated-exponential": (
+        [{"mean"} | bounds for bounds in (_BOUNDS, {"lower"}, {"upper"})],
+        "the parent's mean, and lower or upper or both",
+    ),
+}
+
+
+class DistributionTable(Table):
+    distribution: Literal[
+        "normal",
+        "lognormal",
+        "uniform",
+        "beta",
+        "gumbel",
+        "truncated-normal",
+        "truncated-exponential",
+    ]
+    mean: Number | None = None
+    std: Positive | None = None
+    cov: Positive | None = None
+    lower: Number | None = None
+    upper: Number | None = None
+    shapes: PositivePair | None = None
+    scale_of_fluctuation: PositivePair | None = None
+    autocorrelation: Autocorrelation | None = None
+
+    def law(self) -> Distribution:
+        self._check_keys()
+        bounds = self.model_dump(include=_BOUNDS, exclude_none=True)
+        if self.shapes:
+            return laws.Beta(self.shapes[0], self.shapes[1], **bounds)
+        if self.mean is None:
+            return laws.Uniform(**bounds)
+        if self.distribution == "truncated-exponential":
+            return laws.TruncatedExponential(self.mean, **bounds)
+        mean, std = self.mean, self.std or abs(self.mean) * (self.cov or 0)
+        if self.cov and mean == 0:
+            raise InputError("A mean of 0 has no cov. Give std, or a plain 0 for a fixed value.")
+        if self.distribution == "uniform":
+            return laws.Uniform(mean - math.sqrt(3) * std, mean + math.sqrt(3) * std)
+        builders: dict[str, Any] = {
+            "normal": laws.Normal,
+            "lognormal": laws.Lognormal,
+            "gumbel": laws.Gumbel,
+            "beta": laws.Beta.from_moments,
+            "truncated-normal": laws.TruncatedNormal,
+        }
+        return builders[self.distribution](mean, std, **bounds)
+
+    def _check_keys(self) -> None:
+        keys = ("mean", "std", "cov", "lower", "upper", "shapes")
+        given = [key for key in keys if getattr(self, key) is not None]
+        if self.std and self.cov:
+            raise InputError("Give std or cov, not both.")
+        if self.cov and self.cov > 5:
+            raise InputError(
+                f"A cov of {self.cov:g} looks like a percentage. Write {self.cov / 100:g}, "
+                "or give std if the scatter really is so wide."
+            )
+        forms, wanted = _FORMS[self.distribution]
+        if {"spread" if key in ("std", "cov") else key for key in given} not in forms:
+            raise InputError(
+                f"A {self.distribution} distribution takes {wanted}. "
+                f"This one has {', '.join(given) or 'none of them'}."
+            )
+
+
+def build_variables(
+    quantities: Mapping[str, Quantity],
+    correlations: Iterable[CorrelationTable] = (),
+    fields: Mapping[str, Field] | None = None,
+) -> Variables:
+    """The random ones among the named quantities, in order, with their correlations."""
+    random = [
+        Variable(name, quantity.distribution, (fields or {}).get(name))
+        for name, quantity in quantities.items()
+        if quantity.distribution
+    ]
+    require_within(len(random), MAX_RANDOM_VARIABLES, "random variables", "Fix the minor ones.")
+    pairs = []
+    for number, table in enumerate(correlations, 1):
+        for name in table.between:
+            if name in quantities and not quantities[name].distribution:
+                raise InputError(
+                    f"correlations.{number}: {name} is a fixed number. "
+                    "Give it a distribution, or remove the correlation."
+                )
+        pairs.append(Correlation(table.between[0], table.between[1], table.rho, table.pearson))
+    try:
+        return Variables(random, pairs)
+    except InputError as error:
+        raise InputError(f"correlations: {error}") from None

@@ -1,0 +1,75 @@
+"""A study file as a plain table."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from slopewise.errors import InputError
+from slopewise.io.encoding import decode, read_bytes, within
+from slopewise.io.limits import MAX_STUDY_BYTES
+
+FORMAT = 1
+_IMPORTED = (".dxf", ".csv", ".msh", ".vtu", ".vtk", ".inp")
+
+
+def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's keys and values, in whatever encoding it was saved. Only `format` is checked."""
+    path = Path(path)
+    with within(path):
+        if path.suffix.lower() in _IMPORTED:
+            raise InputError(
+                "This is not a study file. Write one that gives the materials, and name this "
+                f'file in it: under [geometry], file = "{path.name}".'
+            )
+        table = _parse(decode(read_bytes(path, MAX_STUDY_BYTES)))
+        check_format(table.get("format", FORMAT))
+    return table
+
+
+def check_format(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"The format is {version!r}, which does not exist. Write format = 1.")
+    if version > FORMAT:
+        raise InputError(
+            f"The file is in format {version}, and this slopewise reads up to format {FORMAT}. "
+            "Upgrade slopewise."
+        )
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_quote_names(text))
+    except RecursionError:
+        raise InputError("The brackets are nested too deeply. Check that each is closed.") from None
+    except ValueError as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
+        shown = f" The line is: {line[:120]}" if line else ""
+        raise InputError(f"This is not valid TOML: {error}. {_advice(line)}{shown}") from None
+
+
+def _quote_names(text: str) -> str:
+    """TOML 1.0 wants quotes around a name that is not ASCII, which nobody expects."""
+
+    def quote(header: re.Match[str]) -> str:
+        return header[0] if header[2].isascii() else f'{header[1]}"{header[2]}"'
+
+    return re.sub(r"(?m)^([ \t]*\[materials\.)([\w-]+)(?=[.\]])", quote, text)
+
+
+def _advice(line: str) -> str:
+    if not line:
+        return "The file may be cut short, or a bracket or quote is not closed."
+    if re.search("[\u2018\u2019\u201c\u201d\uff0c\uff1d\u00a0\u3000\u2212]", line):
+        return "Retype the quotes, commas, signs and spaces as plain ASCII."
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "Write decimals with a point."
+    if re.search(r"\d\s*[;\t]\s*-?\d", line):
+        return "Part the numbers of a list with commas, and write decimals with a point."
+    if not re.search(r"[=\[\]]", line):
+        return 'Start a remark with #, or give it as title = "...".'
+    if "\\" in line:
+        return "Write paths with forward slashes."
+    return "Text needs quotes, brackets must close, and a key may appear only once."

@@ -1,0 +1,119 @@
+"""What every kind of study file shares: strict tables, and errors that name place and remedy."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from slopewise.errors import InputError, suggestion
+from slopewise.io.encoding import within
+from slopewise.io.study_file.toml import FORMAT, check_format
+
+Number = Annotated[float, Field(ge=-1e15, le=1e15)]
+Positive = Annotated[float, Field(gt=0, le=1e15)]
+Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+PositivePair = Annotated[list[Positive], Field(min_length=2, max_length=2)]
+
+_MOST_SHOWN = 5
+_WANTED = {
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "list_type": "a list in square brackets",
+    "dict_type": "a table of keys and values",
+    "model_type": "a table of keys and values",
+    "greater_than": "above {gt:g}",
+    "greater_than_equal": "at least {ge:g}",
+    "less_than": "below {lt:g}",
+    "less_than_equal": "at most {le:g}",
+    "too_short": "a list of at least {min_length:,}",
+}
+
+
+class Table(BaseModel):
+    """A table with no unknown keys and no conversions. A validator may raise InputError."""
+
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in table if isinstance(table, dict) else ():
+            if key not in known:
+                message = f"Unknown key '{key}'. {suggestion(str(key), known)}"
+                raise PydanticCustomError("unknown_key", "{message}", {"message": message})
+        return table
+
+
+class CorrelationTable(Table):
+    between: Annotated[list[str], Field(min_length=2, max_length=2)]
+    rho: Annotated[float, Field(ge=-1, le=1)] | None = None
+    pearson: Annotated[float, Field(ge=-1, le=1)] | None = None
+
+
+class StudyTable(Table):
+    """The top-level keys of every kind of study."""
+
+    format: int = FORMAT
+    kind: str = "soil"
+    title: str = ""
+    correlations: list[CorrelationTable] = Field(default_factory=list)
+    analysis: dict[str, Any] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_newer_formats(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            check_format(table.get("format", FORMAT))
+        return table
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(model: type[Model], table: Mapping[str, Any], source: str) -> Model:
+    """The table as a model, or one InputError. Places count from 1, as in `zones.2.polygon`."""
+    with within(source):
+        try:
+            return model.model_validate(_as_toml(table))
+        except ValidationError as error:
+            faults = [_sentence(fault) for fault in error.errors(include_url=False)[:_MOST_SHOWN]]
+            if (more := error.error_count() - _MOST_SHOWN) > 0:
+                faults.append(f"And {more:,} more.")
+            raise InputError("\n".join(faults)) from None
+
+
+def _as_toml(value: Any) -> Any:
+    """A table built in Python may hold tuples, arrays and paths."""
+    if isinstance(value, Mapping):
+        return {key: _as_toml(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [_as_toml(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _sentence(fault: ErrorDetails) -> str:
+    place = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
+    kind, context, given = fault["type"], fault.get("ctx", {}), fault["input"]
+    if kind == "missing":
+        return f"{place} is missing. Add it."
+    if kind == "list_type" and isinstance(given, dict) and len(fault["loc"]) == 1:
+        return f"{place} is a list of tables. Write [[{place}]], with double brackets."
+    if kind == "too_long":
+        return f"{place} has {len(given):,} entries. Give at most {context['max_length']:,}."
+    if kind in _WANTED:
+        shown = repr(given) if len(repr(given)) < 60 else f"{repr(given)[:56]} ..."
+        return f"{place or 'The study'} must be {_WANTED[kind].format(**context)}, not {shown}."
+    if kind == "literal_error":
+        choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return f"{place} cannot be {given!r}. {suggestion(str(given), choices)}"
+    message = str(context["error"]) if kind == "value_error" else fault["msg"]
+    return f"{place}: {message}" if place else message

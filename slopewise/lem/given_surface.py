@@ -1,0 +1,111 @@
+"""A slip surface that the user gives, checked and trimmed to the part that lies in the ground."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.lem.local_frame import HAIR, Frame, edges_of
+from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
+
+_NEAR = 0.01  # metres: a surface given to the centimetre may miss the ground or base by this much
+
+
+def fixed_circle(frame: Frame, circle: ArrayLike) -> tuple[Shapes, int]:
+    """The arc under the largest sliding mass, and how many masses the circle cuts off."""
+    values = _numbers(circle)
+    if values.shape != (3,) or values[2] <= 0:
+        raise InputError(
+            "circle must be three numbers: the centre's x and y, and a radius above 0."
+        )
+    (x, y), radius = frame.local(values[:2])[:, None], values[2:]
+    remedy = "Raise its centre or shorten its radius, so that its lower half cuts the ground twice."
+    return _trim(frame, Arcs(x - radius, x + radius, x, y, radius), "circle", remedy)
+
+
+def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:
+    """The line under the largest sliding mass, and how many masses the line cuts off."""
+    points = _numbers(surface)
+    if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2:
+        raise InputError("surface must be at least two points, each with an x and a y.")
+    points = frame.local(points)
+    x, y = (points if points[0, 0] < points[-1, 0] else points[::-1]).T
+    if (np.diff(x) <= HAIR).any():
+        raise InputError(
+            "surface turns back or has a vertical part. List its points from one end to the "
+            "other, and model a vertical part at the head as a [tension_crack]."
+        )
+    remedy = "Extend both its ends to the ground or above it."
+    return _trim(frame, Polylines(x[:1], x[-1:], x[None], y[None]), "surface", remedy)
+
+
+def _numbers(values: ArrayLike) -> Floats:
+    """The values as an array, which is empty unless they are all finite numbers."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        return np.empty(0)
+    return array if np.isfinite(array).all() else np.empty(0)
+
+
+def _elevation(shape: Shapes, x: Floats) -> Floats:
+    return shape.elevation(np.zeros(len(x), int), x)
+
+
+def _place(frame: Frame, shape: Shapes, x: float) -> str:
+    across, up = frame.world(np.array([x]), _elevation(shape, np.array([x])))
+    return f"({round(across[0], 2):.12g}, {round(up[0], 2):.12g})"
+
+
+def _trim(frame: Frame, shape: Shapes, name: str, remedy: str) -> tuple[Shapes, int]:
+    masses = _masses(frame, shape)
+    if not masses:
+        (left, right), (low, high) = frame.world(
+            frame.ground[[0, -1], 0], np.sort(frame.ground[:, 1])[[0, -1]]
+        )
+        raise InputError(
+            f"The {name} misses the ground, which runs from x = {min(left, right):.10g} to "
+            f"{max(left, right):.10g}, between y = {low:.10g} and {high:.10g}. Move it so that it "
+            "cuts the ground twice."
+        )
+    _, start, stop = max(masses)
+    x = np.union1d(np.linspace(start, stop, 1001), np.clip(frame.base[:, 0], start, stop))
+    if isinstance(shape, Polylines):
+        x = np.union1d(x, np.clip(shape.x, start, stop))
+    clearance = _elevation(shape, x) - frame.base_level(x)
+    if clearance.min() < -_NEAR:
+        raise InputError(
+            f"The {name} passes {-clearance.min():.3g} m below the base of the section at "
+            f"{_place(frame, shape, x[clearance.argmin()])}. Raise it, or deepen the section."
+        )
+    for end in (start, stop):
+        ground = frame.ground_level(np.array([end - HAIR, end + HAIR])).min()
+        if ground - _elevation(shape, np.array([end]))[0] > _NEAR:
+            where = _place(frame, shape, end)
+            if min(end, frame.width - end) < HAIR:
+                raise InputError(
+                    f"The {name} leaves through the side of the section at {where}. "
+                    "Move it, or widen the section."
+                )
+            raise InputError(f"The {name} ends below the ground at {where}. {remedy}")
+    return replace(shape, start=np.array([start]), stop=np.array([stop])), len(masses)
+
+
+def _masses(frame: Frame, shape: Shapes) -> list[tuple[float, float, float]]:
+    """The area, start and stop of each stretch of the surface that lies below the ground."""
+    start, stop = max(shape.start[0], 0.0), min(shape.stop[0], frame.width)
+    # A surface through the toe ends there, even if rounding takes it just beneath.
+    x, y = frame.ground.T
+    touched = x[np.abs(_elevation(shape, x) - y) <= _NEAR / 5]
+    ends = np.concatenate([[start, stop], shape.crossings(edges_of(frame.ground))[0], touched])
+    ends = np.unique(ends[(ends >= start) & (ends <= stop)])
+    masses = []
+    for left, right in pairwise(ends):
+        x = np.linspace(left, right, 102)[1:-1]
+        depth = float(np.mean(frame.ground_level(x) - _elevation(shape, x)))
+        if depth > _NEAR / 100 and right - left > _NEAR:
+            masses.append((depth * (right - left), left, right))
+    return masses

@@ -1,0 +1,258 @@
+"""The slope model of slices: a batch of soils in, a batch of factors of safety out."""
+
+import math
+from dataclasses import replace
+from numbers import Integral, Real
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError, InputError, suggestion
+from slopewise.lem.batch_solver import Solver
+from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
+from slopewise.lem.given_surface import fixed_circle, fixed_polyline
+from slopewise.lem.local_frame import Frame
+from slopewise.lem.result import (
+    SliceResult,
+    describe,
+    m_alpha_warnings,
+    search_warnings,
+    wedge_warnings,
+)
+from slopewise.lem.slip_surfaces import Polylines, Shapes
+from slopewise.lem.surface_search.critical_surface import Leads, Search, Slicer
+from slopewise.lem.surface_search.trial_surfaces import rehearse
+from slopewise.section import Cells, Section, Soils
+
+METHODS = ("bishop", "spencer", "morgenstern-price")
+_SURFACES = ("circular", "non-circular")
+
+
+class SliceModel:
+    """Limit equilibrium on one section, on a fixed surface or with a search.
+
+    `circle` is (x, y, radius) and `surface` a list of points; without either, each sample searches
+    among `surfaces`. Every surface has `slices` slices, which are split again at interfaces, bends
+    and load edges. A search leaves out surfaces shallower than `min_depth`.
+    """
+
+    def __init__(
+        self,
+        section: Section,
+        cells: Cells,
+        *,
+        method: str = "bishop",
+        circle: ArrayLike | None = None,
+        surface: ArrayLike | None = None,
+        surfaces: str = "circular",
+        slices: int | None = None,
+        min_depth: float | None = None,
+    ) -> None:
+        _check_choices(method, circle, surface, surfaces, min_depth)
+        fixed = circle is not None or surface is not None
+        frames = _frames(section, cells, fixed)
+        self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
+        self.slices = _slice_count(slices, frames[0], cells)
+        self.min_depth = depth = _least_depth(min_depth, frames[0])
+        self._slicers = [Slicer(frame, cells, method, self.slices, depth) for frame in frames]
+        self._fixed: list[tuple[Shapes, int]] = []
+        if circle is not None:
+            self._fixed = [fixed_circle(frame, circle) for frame in frames]
+        if surface is not None:
+            self._fixed = [fixed_polyline(frame, surface) for frame in frames]
+        self._prepared: list[Solver] | None = None
+        self._lock = Lock()
+
+    def factors(self, soils: Soils) -> Floats:
+        """Each sample's least factor of safety on the prepared surfaces; inf if nothing drives."""
+        self._check(soils)
+        if soils.count == 0:
+            return np.empty(0)
+        lowest = np.full(soils.count, UNSOLVED)
+        for solver in self._solvers():
+            lowest, _ = solver.lowest(soils, lowest)
+        doubtful = np.flatnonzero(lowest >= UNDRIVEN).tolist()
+        for sample in doubtful:
+            one = soils.take([sample])
+            unsolved = any((solver.every(one)[1] == UNSOLVED).any() for solver in self._solvers())
+            if unsolved or self.min_depth:
+                raise self._no_solution()
+        lowest[doubtful] = np.inf
+        return lowest
+
+    def analyse(self, soils: Soils) -> SliceResult:
+        """The factor of safety and critical surface of one sample, by a full search."""
+        self._check(soils)
+        if soils.count != 1:
+            raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
+        searches = [Search(slicer, soils) for slicer in self._slicers]
+        found = [self._critical(index, search) for index, search in enumerate(searches)]
+        index = int(np.argmin([factor for factor, _ in found]))
+        factor, shape = found[index]
+        result = SliceResult(
+            factor_of_safety=math.inf,
+            method=self.method,
+            surface=None,
+            slices=0,
+            surfaces_tried=1 if self._fixed else sum(s.tried for s in searches),
+            surfaces_left_out=0 if self._fixed else sum(s.left_out for s in searches),
+            warnings=(
+                f"Nothing drives a slide{self._way()}, so the factor of safety is infinite.",
+            ),
+        )
+        if factor >= UNDRIVEN:
+            if factor == UNSOLVED or self.min_depth or any(search.unsolved for search in searches):
+                raise self._no_solution()
+            return result
+        solver, _ = self._slicers[index].solver(shape)
+        return replace(
+            result,
+            factor_of_safety=factor,
+            surface=describe(solver, shape),
+            slices=len(solver.cuts.slices),
+            warnings=self._warnings(solver, shape, factor, searches),
+        )
+
+    @property
+    def surface_count(self) -> int:
+        """How many surfaces `factors` tries for each sample."""
+        return sum(len(solver.cuts.surfaces) for solver in self._solvers())
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Workers prepare the same surfaces for themselves, which is quicker than sending them.
+        return self.__dict__ | {"_prepared": None, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _lock=Lock())
+
+    def _solvers(self) -> list[Solver]:
+        with self._lock:
+            if self._prepared is None:
+                self._prepared = [
+                    slicer.solver(shapes)[0]
+                    for index, slicer in enumerate(self._slicers)
+                    for shapes in self._repertoire(index)
+                ]
+            return self._prepared
+
+    def _repertoire(self, index: int) -> list[Shapes]:
+        if self._fixed:
+            return [self._fixed[index][0]]
+        slicer = self._slicers[index]
+        search = Search(slicer, Soils.mean(self.section, self.cells))
+        return rehearse(slicer, *self._search(search))
+
+    def _search(self, search: Search) -> list[Leads]:
+        circles = search.circles()
+        return [circles] if self.surfaces == "circular" else [circles, search.polylines(circles)]
+
+    def _critical(self, index: int, search: Search) -> tuple[float, Shapes]:
+        if self._fixed:
+            shape, _ = self._fixed[index]
+            return float(search.factors(shape)[0]), shape
+        leads = min(self._search(search), key=lambda leads: leads.factors[0])
+        return float(leads.factors[0]), leads.family.shapes(leads.rows[:1])
+
+    def _warnings(
+        self, solver: Solver, shape: Shapes, factor: float, searches: list[Search]
+    ) -> tuple[str, ...]:
+        warnings = list(m_alpha_warnings(solver, searches[0].soils, factor))
+        if isinstance(shape, Polylines):
+            warnings += wedge_warnings(solver, searches[0].soils)
+        if factor == 0:
+            warnings.append("The soil along the surface has no strength, so the factor is 0.")
+        if not self._fixed:
+            warnings += search_warnings(solver, shape, self.min_depth)
+        elif (masses := self._fixed[0][1]) > 1:
+            warnings.append(f"The surface cuts off {masses} separate masses. This is the largest.")
+        hidden = min(search.lowest_left_out for search in searches)
+        if hidden < 0.98 * factor:
+            warnings.append(
+                f"The method '{self.method}' has no admissible solution on some circles where "
+                f"Bishop's factor is as low as {hidden:.3f}, so this factor may be too high. "
+                "Compare with 'bishop', or add a [tension_crack]."
+            )
+        return tuple(warnings)
+
+    def _way(self) -> str:
+        return "" if self.section.direction == "both" else f" to the {self.section.direction}"
+
+    def _no_solution(self) -> AnalysisError:
+        if self.min_depth:
+            remedy = "Lower min_depth."
+        else:
+            remedy = "Flatten the surface's ends, add a [tension_crack], or try another solver."
+        where = "the surface" if self._fixed else "any surface"
+        return AnalysisError(
+            f"The method '{self.method}' found no converged, admissible solution on {where}. "
+            + remedy
+        )
+
+    def _check(self, soils: Soils) -> None:
+        """The kernels check no index, so the shapes must be right."""
+        columns = {"pressure": len(self.section.loads), "kh": 1}
+        for name, values in soils.arrays.items():
+            width = columns.get(name, self.cells.count)
+            if values.shape not in ((1, width), (soils.count, width)):
+                raise InputError(
+                    f"soils.{name} has the shape {values.shape}. "
+                    f"It must be ({soils.count}, {width}), or (1, {width}) for all samples."
+                )
+            least, most = values.min(initial=0), values.max(initial=0)
+            if not np.isfinite(least + most):
+                raise InputError(f"soils.{name} holds a value that is not finite.")
+            if least < 0 and name in ("cohesion", "tan_phi"):
+                raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
+
+
+def _check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_depth: Any) -> None:
+    for name, value, known in (("method", method, METHODS), ("surfaces", surfaces, _SURFACES)):
+        if value not in known:
+            raise InputError(f"Unknown {name} '{value}'. {suggestion(str(value), known)}")
+    if circle is not None and surface is not None:
+        raise InputError("Both circle and surface are given. Keep one.")
+    fixed = "circle" if circle is not None else "surface" if surface is not None else None
+    if fixed and (surfaces != "circular" or min_depth is not None):
+        option = "min_depth" if min_depth is not None else "surfaces"
+        raise InputError(f"{option} steers a search, and has no effect on a fixed {fixed}.")
+    if method == "bishop" and (surface is not None or surfaces != "circular"):
+        raise InputError(
+            "Bishop's method holds for circles only. For other surfaces use 'spencer' or "
+            "'morgenstern-price'."
+        )
+
+
+def _frames(section: Section, cells: Cells, fixed: bool) -> list[Frame]:
+    if section.direction != "both":
+        return [Frame(section, cells, section.direction)]
+    frames = [Frame(section, cells, "right"), Frame(section, cells, "left")]
+    if fixed or section.loads or section.water:
+        return frames
+    return [frame for frame in frames if frame.descends] or frames
+
+
+def _slice_count(slices: int | None, frame: Frame, cells: Cells) -> int:
+    if slices is None:
+        # A slice reads the one cell under its middle, so a fine field needs more slices.
+        sizes = [g.dx if frame.follows_rows else min(g.dx, g.dy) for g in cells.grids if g]
+        finest = min(sizes, default=math.inf)
+        return int(np.clip(max(frame.relief, frame.height / 2) / finest, 30, 120))
+    if not isinstance(slices, Integral) or not 5 <= slices <= 500:
+        raise InputError(f"slices is {slices}. Give a whole number from 5 to 500.")
+    return int(slices)
+
+
+def _least_depth(min_depth: float | None, frame: Frame) -> float:
+    if min_depth is None:
+        return 0.0
+    x = np.concatenate([frame.ground[:, 0], frame.base[:, 0]])[:, None] + [-1e-6, 1e-6]
+    thickest = (frame.ground_level(x) - frame.base_level(x)).max()
+    if not isinstance(min_depth, Real) or not 0 <= min_depth < thickest:
+        raise InputError(
+            f"min_depth is {min_depth}. Give a depth from 0 to less than the section's greatest "
+            f"thickness, {thickest:.4g} m."
+        )
+    return float(min_depth)

@@ -1,0 +1,131 @@
+"""The search for one sample's critical surface: scatter widely, then refine several leads."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+from slopewise.lem.batch_solver import Solver
+from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
+from slopewise.lem.local_frame import Frame
+from slopewise.lem.slices import cut
+from slopewise.lem.slip_surfaces import Arcs, Shapes
+from slopewise.lem.surface_search.circles import Circles
+from slopewise.lem.surface_search.polylines import Lines
+from slopewise.section import Cells, Soils
+
+
+class Family(Protocol):
+    """A kind of surface. Each is a row of numbers, of which the first two are its end stations."""
+
+    def shapes(self, rows: Floats) -> Shapes: ...
+
+    def vary(
+        self, rows: Floats, scale: Floats, rng: np.random.Generator
+    ) -> tuple[Floats, Ints]: ...
+
+
+@dataclass(frozen=True)
+class Slicer:
+    """How surfaces are sliced and solved in one frame."""
+
+    frame: Frame
+    cells: Cells
+    method: str
+    slices: int
+    min_depth: float
+
+    def solver(self, shapes: Shapes) -> tuple[Solver, Ints]:
+        """A solver for the surfaces that are deep enough, and which those are."""
+        cuts = cut(self.frame, self.cells, shapes, self.slices)
+        kept = np.flatnonzero(cuts.surfaces["depth"] >= self.min_depth)
+        if len(kept) < len(shapes):
+            cuts = cut(self.frame, self.cells, shapes.take(kept), self.slices)
+        return Solver(self.frame, self.cells, cuts, self.method), kept
+
+
+@dataclass(frozen=True)
+class Leads:
+    """Surfaces of one family with their factors, the lowest first."""
+
+    family: Family
+    rows: Floats
+    factors: Floats
+
+
+class Search:
+    """Its random numbers are its own and always the same, so its result is repeatable."""
+
+    def __init__(self, slicer: Slicer, soils: Soils) -> None:
+        self.slicer, self.soils = slicer, soils
+        self.rng = np.random.default_rng(0)
+        self.tried = self.left_out = self.unsolved = 0
+        self.lowest_left_out = np.inf  # Bishop's factor, among circles with no other solution
+
+    def factors(self, shapes: Shapes) -> Floats:
+        solver, kept = self.slicer.solver(shapes)
+        (simplified,), (final,) = solver.every(self.soils)
+        factors = np.full(len(shapes), UNSOLVED)
+        factors[kept] = final
+        self.tried += len(shapes)
+        self.left_out += int((factors >= UNDRIVEN).sum())
+        self.unsolved += int((final == UNSOLVED).sum())
+        if isinstance(shapes, Arcs):
+            self.lowest_left_out = simplified[final == UNSOLVED].min(initial=self.lowest_left_out)
+        return factors
+
+    def circles(self) -> Leads:
+        family = Circles(self.slicer.frame)
+        leads = self.distinct(family, family.scatter(2500, self.rng), 30, apart=0.12)
+        leads = self.refine(leads, np.geomspace(0.1, 0.03, 4), brood=25)
+        leads = self.distinct(family, leads.rows, 6, apart=0.04)
+        return self.refine(leads, np.geomspace(0.05, 0.001, 12), brood=35)
+
+    def polylines(self, circles: Leads) -> Leads:
+        """Settle the mechanism with few nodes, where each step counts, then double them twice."""
+        arcs = Circles(self.slicer.frame)
+        family = Lines(arcs, inner=3)
+        traced = family.trace(circles.rows[:, :2], arcs.shapes(circles.rows))
+        leads = self.distinct(family, np.vstack([traced, family.scatter(4000, self.rng)]), 10)
+        leads = self.refine(leads, np.geomspace(0.15, 0.02, 20), brood=25)
+        for inner, count, scales in ((7, 4, (0.05, 0.01, 35)), (15, 2, (0.03, 0.002, 50))):
+            family = Lines(arcs, inner)
+            rows = [
+                family.trace(old.rows[:, :2], old.family.shapes(old.rows))
+                for old in (leads, circles)
+            ]
+            leads = self.distinct(family, np.vstack(rows), count, apart=0.05)
+            leads = self.refine(leads, np.geomspace(*scales), brood=160 // count)
+        return leads
+
+    def distinct(self, family: Family, rows: Floats, count: int, apart: float = 0.15) -> Leads:
+        """The lowest surfaces that lie `apart` from each other, as a share of their size."""
+        shapes = family.shapes(rows)
+        factors = self.factors(shapes)
+        x = np.linspace(shapes.start, shapes.stop, 5)
+        y = np.array([shapes.elevation(np.arange(len(rows)), across) for across in x])
+        remaining = np.argsort(factors, kind="stable")
+        chosen: list[int] = []
+        while len(remaining) and len(chosen) < count:
+            best = remaining[0]
+            chosen.append(best)
+            gap = np.hypot(x[:, remaining] - x[:, [best]], 3 * (y[:, remaining] - y[:, [best]]))
+            distant = gap.max(axis=0) > apart * (rows[best, 1] - rows[best, 0])
+            remaining = remaining[distant & (factors[remaining] < UNDRIVEN)]
+        return Leads(family, rows[chosen], factors[chosen])
+
+    def refine(self, leads: Leads, scales: Floats, brood: int) -> Leads:
+        """At each scale, replace each lead by the best of a brood of neighbours, if lower."""
+        family, rows, factors = leads.family, leads.rows.copy(), leads.factors.copy()
+        parents = np.repeat(np.flatnonzero(factors < UNDRIVEN), brood)
+        for scale in scales if len(parents) else ():
+            children, origin = family.vary(rows[parents], np.full(len(parents), scale), self.rng)
+            values = self.factors(family.shapes(children))
+            order = np.argsort(values, kind="stable")
+            lead, first = np.unique(parents[origin[order]], return_index=True)
+            better = values[order[first]] < factors[lead] * (1 - 1e-9)
+            lead, child = lead[better], order[first[better]]
+            rows[lead], factors[lead] = children[child], values[child]
+        order = np.argsort(factors, kind="stable")
+        return Leads(family, rows[order], factors[order])

@@ -1,0 +1,140 @@
+"""The surfaces that every sample of a batch is tried on, chosen once.
+
+A grid fine enough for every mechanism would need millions of surfaces, nearly all of them never
+critical. So the search is rehearsed instead: on invented soils that range far wider than real
+samples do, each refining its own critical surface. The winners are the repertoire.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
+from slopewise.lem.local_frame import MOST_ROWS
+from slopewise.lem.slip_surfaces import Shapes
+from slopewise.lem.surface_search.circles import Circles
+from slopewise.lem.surface_search.critical_surface import Family, Leads, Slicer
+from slopewise.lem.surface_search.polylines import Lines
+from slopewise.section import Cells, Grid, Section, Soils
+
+_SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
+
+
+def rehearse(slicer: Slicer, circles: Leads, polylines: Leads | None = None) -> list[Shapes]:
+    """The repertoire, given the leads of a search at mean values. Those come first in it."""
+    cells = Cells(tuple(map(_coarsened, slicer.cells.grids)))
+    slicer, arcs = replace(slicer, cells=cells), Circles(slicer.frame)
+    count = 1536 if any(cells.grids) else min(256 * len(cells.grids), 1024)
+    rng = np.random.default_rng(1)
+    scattered = arcs.scatter(1500, rng)
+    # Bishop's critical circles are nearly those of the other methods, and cost far less.
+    quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
+    rows = np.vstack([circles.rows, scattered])
+    winners = _Rehearsal(quick, count, rng).run(arcs, rows, _SCALES, brood=1500)
+    if slicer.method != "bishop":
+        rows = np.vstack([circles.rows, winners, scattered[:500]])
+        own = _Rehearsal(slicer, 96, rng).run(arcs, rows, _SCALES[2:], brood=400)
+        winners = np.unique(np.vstack([winners, own]), axis=0)
+    # The scattered ones give a rough answer for a sample unlike any that was rehearsed.
+    rows = np.vstack([circles.rows, rng.permutation(winners), scattered[:200]])
+    if polylines is None:
+        return [arcs.shapes(rows)]
+    return [_polylines(slicer, polylines, arcs, rows, count // 4, rng), arcs.shapes(rows)]
+
+
+def _polylines(
+    slicer: Slicer, leads: Leads, arcs: Circles, rows: Floats, count: int, rng: np.random.Generator
+) -> Shapes:
+    rehearsal, family = _Rehearsal(slicer, count, rng), Lines(arcs, inner=3)
+    rows = np.vstack([family.trace(rows[:, :2], arcs.shapes(rows)), family.scatter(2000, rng)])
+    for inner, scales in ((3, (0.12, 0.03, 8)), (7, (0.05, 0.02, 12)), (15, (0.03, 0.01, 8))):
+        previous, family = family, Lines(arcs, inner)
+        rows = np.vstack(
+            [
+                family.trace(leads.rows[:, :2], leads.family.shapes(leads.rows)),
+                family.trace(rows[:, :2], previous.shapes(rows)),
+            ]
+        )
+        rows = rehearsal.run(family, rows, np.geomspace(*scales), brood=600)
+    return family.shapes(np.vstack([leads.rows, rng.permutation(rows)]))
+
+
+class _Rehearsal:
+    """Invented soils: `count` under the section's own loads, and an eighth as many under others."""
+
+    def __init__(self, slicer: Slicer, count: int, rng: np.random.Generator) -> None:
+        section, cells = slicer.frame.section, slicer.cells
+        self.slicer, self.rng = slicer, rng
+        self.casts = [
+            _vary_strengths(section, cells, count, rng),
+            _vary_loads(_vary_strengths(section, cells, count // 8, rng), cells, rng),
+        ]
+
+    def run(self, family: Family, rows: Floats, scales: Floats, brood: int) -> Floats:
+        """The soils' critical surfaces, after trying a brood of neighbours at each scale."""
+        lowest = [np.full(soils.count, UNSOLVED) for soils in self.casts]
+        best = [np.zeros((soils.count, rows.shape[1])) for soils in self.casts]
+        for scale in (*scales, None):
+            solver, kept = self.slicer.solver(family.shapes(rows))
+            for cast, soils in enumerate(self.casts):
+                lowest[cast], critical = solver.lowest(soils, lowest[cast])
+                best[cast][critical >= 0] = rows[kept[critical[critical >= 0]]]
+            winners = np.unique(np.vstack(best)[np.concatenate(lowest) < UNDRIVEN], axis=0)
+            if scale is None or not len(winners):
+                break
+            parents = winners[np.arange(max(brood, 2 * len(winners))) % len(winners)]
+            rows, _ = family.vary(parents, np.full(len(parents), scale), self.rng)
+        return winners
+
+
+def _coarsened(grid: Grid | None) -> Grid | None:
+    if grid is None:
+        return None
+    columns, rows = min(grid.columns, 8), min(grid.rows, MOST_ROWS)
+    dx, dy = grid.dx * grid.columns / columns, grid.dy * grid.rows / rows
+    return Grid(grid.left, grid.bottom, dx, dy, columns, rows)
+
+
+def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.Generator) -> Soils:
+    """Each material's strengths times lognormal factors, and layered fields on its grid."""
+    mean = Soils.mean(section, cells)
+    spread = rng.uniform(0.15, 1.0, (count, 1))
+    logs = spread * rng.standard_normal((2, count, len(cells.grids)))
+    # Now and then a cohesion all but vanishes, as a normal variable's does.
+    logs[0] -= np.where(rng.random(logs.shape[1:]) < 0.05, rng.uniform(0, 8, logs.shape[1:]), 0)
+    logs = logs[:, :, cells.material]
+    for material, grid in enumerate(cells.grids):
+        if grid:
+            logs[:, :, cells.span(material)] *= 0.6
+            logs[:, :, cells.span(material)] += 0.7 * spread * _field(grid, count, rng)
+    cohesion, tan_phi = mean.cohesion * np.exp(logs[0]), mean.tan_phi * np.exp(0.7 * logs[1])
+    return replace(mean, count=count, cohesion=cohesion, tan_phi=tan_phi)
+
+
+def _field(grid: Grid, count: int, rng: np.random.Generator) -> Floats:
+    """Two standard normal fields a sample, each sample with correlation lengths of its own."""
+    field = rng.standard_normal((2, count, grid.rows, grid.columns))
+    for axis, shortest, longest in ((2, 0.03, 0.5), (3, 0.2, 4.0)):  # shares of the grid
+        lines = np.moveaxis(field, axis, 0)
+        length = len(lines) * shortest * (longest / shortest) ** rng.random((count, 1))
+        link = np.exp(-1 / length)
+        for line in range(1, len(lines)):
+            lines[line] = link * lines[line - 1] + np.sqrt(1 - link**2) * lines[line]
+    return field.reshape(2, count, grid.count)
+
+
+def _vary_loads(soils: Soils, cells: Cells, rng: np.random.Generator) -> Soils:
+    def by_material(spread: float) -> Floats:
+        return rng.lognormal(0, spread, (soils.count, len(cells.grids)))[:, cells.material]
+
+    heavier = by_material(0.1)
+    return replace(
+        soils,
+        cohesion_gradient=soils.cohesion_gradient * by_material(0.7),
+        unit_weight=soils.unit_weight * heavier,
+        saturated_unit_weight=soils.saturated_unit_weight * heavier,
+        ru=np.minimum(soils.ru * by_material(0.5), 0.9),
+        pressure=soils.pressure * rng.lognormal(0, 0.9, (soils.count, soils.pressure.shape[1])),
+        kh=soils.kh * rng.lognormal(0, 0.7, (soils.count, 1)),
+    )

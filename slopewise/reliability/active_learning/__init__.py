@@ -1,0 +1,1 @@
+"""Estimators that refine a surrogate with real solves."""

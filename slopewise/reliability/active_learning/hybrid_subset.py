@@ -1,0 +1,178 @@
+"""Hybrid subset simulation: a real first level, and later levels on Kriging."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.reliability.active_learning.experimental_design import wide_design
+from slopewise.reliability.active_learning.kriging_limit_state import Emulator, Features
+from slopewise.reliability.active_learning.learning_function import SURROGATE_LEVELS, Doubt, assess
+from slopewise.reliability.active_learning.learning_loop import (
+    NEGLIGIBLE,
+    WORST_INFLATION,
+    Verdict,
+    conclude,
+    final_run,
+    inflation,
+    refine,
+    solve_budget,
+)
+from slopewise.reliability.estimate import SAFE_ENOUGH, Estimate
+from slopewise.reliability.fault_tree import FaultTree
+from slopewise.reliability.limit_state import (
+    Announce,
+    LimitState,
+    Model,
+    between,
+    one_of,
+    whole_number,
+)
+from slopewise.reliability.simulation.monte_carlo import hypercube
+from slopewise.reliability.simulation.subset_levels import Descent, descend
+
+BATCH = 16
+TOLERANCE = 0.08
+# A check that allows an error of more than this in log Pf has failed.
+WORST_CHECK = 0.2
+WORST_PUBLISHED_DOUBT = 1.0
+
+
+def hybrid_subset(
+    limit_state: LimitState,
+    dimension: int,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    announce: Announce | None = None,
+    mode_names: Sequence[str] | None = None,
+    system: FaultTree | None = None,
+    features: Features | None = None,
+    log_offset: float | None = None,
+    max_solves: int | None = None,
+    recipe: str = "refined",
+    tolerance: float | None = None,
+    kernel: str = "matern52",
+) -> Estimate:
+    """Subset simulation whose later levels run on Kriging (Du, Xu, Luo and Li 2018).
+
+    `recipe="refined"` solves a first level of `samples` (96, or up to 300 with many inputs), a
+    third of them at a wider scatter. It refines until Kriging's error in the probability is within
+    `tolerance` (8%), checks the surrogate on fresh solves near failure, and ends with a large run
+    on it. `recipe="published"` has 300 samples in every level, and adds 16 solves at each.
+
+    Kriging works on `features(u)` if given, and on log(g + log_offset) if that is given.
+    `max_solves` is 254 more than `samples` unless given. It suits up to about 20 inputs.
+    """
+    model = Model(limit_state, dimension, seed, announce, mode_names, system)
+    emulator = Emulator(model, features, log_offset, kernel)
+    published = one_of("recipe", recipe, ("refined", "published")) == "published"
+    default = 300 if published else int(np.clip(8 * model.dimension, 96, 300))
+    first = whole_number("samples", default if samples is None else samples, 20)
+    budget = solve_budget(first, max_solves, first + 254)
+    if published:
+        if tolerance is not None:
+            raise InputError("tolerance has no effect on the published recipe. Leave it out.")
+        return conclude(emulator, "hybrid-subset", *_published(emulator, first, budget))
+    tolerance = between("tolerance", TOLERANCE if tolerance is None else tolerance, 0, 1)
+    verdict = _refined(emulator, first, budget, tolerance)
+    return conclude(emulator, "hybrid-subset", final_run(emulator), verdict)
+
+
+def _refined(emulator: Emulator, first: int, budget: int, tolerance: float) -> Verdict:
+    model = emulator.model
+    plain = hypercube(model.rng, first - first // 3, model.dimension)
+    emulator.solve(np.concatenate([plain, wide_design(model, first // 3)]), "Level 1")
+    while True:
+        scout = len(emulator.g) == first
+        doubt, settled = refine(emulator, BATCH, tolerance, budget - BATCH, scout)
+        if doubt.probability == 0 or doubt.high <= NEGLIGIBLE or emulator.all_tied:
+            return Verdict(doubt, settled, BATCH)
+        if budget - len(emulator.g) < BATCH:
+            return Verdict(doubt, False, 0)
+        checked, error = _check_near_failure(emulator, doubt)
+        passed = error <= max(WORST_CHECK, 2 * tolerance)
+        if (passed and settled) or budget - len(emulator.g) < 2 * BATCH:
+            return Verdict(doubt, settled, checked, error, passed)
+
+
+def _check_near_failure(emulator: Emulator, doubt: Doubt) -> tuple[int, float]:
+    """Solve random points near the surrogate's g = 0, and bound what their errors do to log Pf.
+
+    The points lie where the odds of failure are half to twice those at g = 0. This does not rely
+    on Kriging's own standard deviation.
+    """
+    population = doubt.population
+    mean = population.modes[:, 0]
+    low, high = _band(mean, population.weight, doubt.probability)
+    rows = np.flatnonzero((mean >= low) & (mean <= high))
+    rows = rows[np.unique(population.u[rows, 0], return_index=True)[1]]
+    chances = population.weight[rows] / population.weight[rows].sum()
+    chosen = emulator.model.rng.choice(rows, min(BATCH, len(rows)), replace=False, p=chances)
+    emulator.solve(population.u[chosen], "Checking the surrogate")
+    return len(chosen), _error_in_log(emulator, len(chosen), high - low, doubt.probability)
+
+
+def _band(values: Floats, weight: Floats, probability: float) -> tuple[float, float]:
+    order = np.argsort(values)
+    p = min(probability, 0.99)
+    ranks = np.searchsorted(np.cumsum(weight[order]), [p / (2 - p), 2 * p / (1 + p)])
+    low, high = values[order[np.minimum(ranks, len(order) - 1)]]
+    return float(low), float(high)
+
+
+def _error_in_log(emulator: Emulator, count: int, band: float, probability: float) -> float:
+    """With k = d log Pf / dy, errors e in y move log Pf by k mean(e) + k^2 var(e) / 2."""
+    predicted, _, actual = emulator.foreseen[-count:].T
+    errors = (actual - predicted) * math.log(4) / max(band, 1e-100)
+    shift = abs(errors.mean()) + 2 * errors.std() / math.sqrt(count) + errors.var() / 2
+    return float(min(shift * (1 - min(probability, 1.0)), 50.0))
+
+
+def _published(emulator: Emulator, size: int, budget: int) -> tuple[Descent, Verdict]:
+    """One stream of random numbers is replayed a level deeper after each refit."""
+    seed = int(emulator.model.rng.integers(2**62))
+
+    def run(levels: int) -> Descent:
+        model = emulator.stand_in(emulator.margin, seed)
+        return descend(model, size, max_levels=levels, kept_bytes=np.inf)
+
+    emulator.solve(emulator.stand_in(emulator.margin, seed).normals(size), "Level 1")
+    emulator.learn()
+    settled = True
+    for number in range(2, SURROGATE_LEVELS + 1):
+        descent = run(number)
+        if len(descent.thresholds) < number:
+            break
+        if len(emulator.g) + BATCH > budget:
+            settled = False
+            break
+        emulator.solve(_least_certain(emulator, descent, size), f"Level {number}")
+        emulator.learn()
+
+    descent, doubt = run(SURROGATE_LEVELS), assess(emulator, inflation(emulator, BATCH))
+    # The recipe has no test of its own. A run scatters by tens of percent anyway, so the surrogate
+    # fails only if its doubt is greater still, or its last predictions were far too sure.
+    modest = doubt.error <= WORST_PUBLISHED_DOUBT or doubt.high <= SAFE_ENOUGH or emulator.all_tied
+    passed = modest and inflation(emulator, BATCH) <= WORST_INFLATION
+    return descent, Verdict(doubt, settled, BATCH, passed=passed)
+
+
+def _least_certain(emulator: Emulator, descent: Descent, size: int) -> Floats:
+    """The last level's points whose side of its threshold is least certain, spread apart."""
+    samples = descent.samples
+    u = np.unique(samples.u[-size:], axis=0)
+    u = u[~np.isin(u[:, 0], emulator.u[:, 0])]
+    threshold = emulator.scale.to_y(np.array(max(descent.thresholds[-1], 0.0)))
+    distance = np.abs(emulator.predict(u)[0] - threshold) + 1e-100
+    covariance = emulator.kriging.covariance(emulator.inputs(u))
+    chosen: list[int] = []
+    for _ in range(min(BATCH, len(u))):
+        variance = np.abs(np.diag(covariance)) + emulator.kriging.noise**2
+        certainty = distance / np.sqrt(variance)
+        certainty[chosen] = np.inf
+        chosen.append(best := int(np.argmin(certainty)))
+        covariance -= np.outer(covariance[best], covariance[best] / variance[best])
+    return u[chosen]

@@ -1,0 +1,1 @@
+"""FORM, SORM, and sampling around design points."""

@@ -1,0 +1,135 @@
+"""Samples and tables as CSV."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+from slopewise.results import plain
+from slopewise.studies.slopes.soil import FieldValues, SoilSlope
+
+if TYPE_CHECKING:
+    from slopewise.reliability.weighted_samples import Samples
+
+# A surrogate's samples cost nothing, and there may be a million of them.
+MOST_REAL_ROWS, MOST_SURROGATE_ROWS = 100_000, 10_000
+_BLOCK = 2**21  # values in memory at once
+
+
+def has_samples(result: Any) -> bool:
+    first = result.rows[0].result if hasattr(result, "parameter") else result
+    return hasattr(first, "basis") and first.samples is not None
+
+
+def samples_csv(slope: Any, result: Any) -> bytes:
+    """A row for each sample. The weights of a run's failed rows add up to its probability."""
+    if not hasattr(result, "parameter"):
+        headings, lines = _sample_lines(slope, result, 1)
+        return _encoded(_lines([headings]) + "".join(lines))
+    blocks = []
+    for row in result.rows:
+        headings, lines = _sample_lines(row.slope, row.result, len(result.rows))
+        blocks.append("".join(f"{row.value!r},{line}" for line in lines))
+    return _encoded(_lines([["value", *headings]]) + "".join(blocks))
+
+
+def _sample_lines(slope: Any, result: Any, runs: int) -> tuple[list[str], list[str]]:
+    """The headings and lines of one of `runs`, which share the file's room."""
+    samples, real = result.samples, result.basis == "real model"
+    rows, weights = thinned(samples, (MOST_REAL_ROWS if real else MOST_SURROGATE_ROWS) // runs)
+    g, on_soil = samples.g[rows], isinstance(slope, SoilSlope)
+    columns = {
+        "weight": weights,
+        "failed": g < 0,
+        "factor_of_safety" if on_soil else "margin": g + on_soil,
+    }
+    for mode, margins in zip(result.modes, samples.modes.T, strict=False):
+        columns[f"{mode.name}.margin"] = margins[rows]
+    columns |= _inputs(slope, samples, rows)
+    source = "real model" if real else "surrogate"
+    template = f"%d,{source}{',%.9g' * len(columns)}\r\n"
+    table = np.column_stack([rows + 1, *columns.values()]).tolist()
+    lines = [(template % tuple(row)).replace("nan", "") for row in table]
+    return ["sample", "source", *columns], lines
+
+
+def table_csv(records: Sequence[Any]) -> bytes:
+    """The rows of a sweep, comparison or design study, with the keys of their JSON."""
+    rows = [dict(_flat(plain(record))) for record in records]
+    headings = list(dict.fromkeys(key for row in rows for key in row))
+    return _encoded(_lines([headings, *([row.get(key) for key in headings] for row in rows)]))
+
+
+def thinned(samples: "Samples", most: int) -> tuple[Ints, Floats]:
+    """At most `most` evenly spaced rows. Failed and safe ones each keep their whole weight."""
+    failed, held = samples.g < 0, np.zeros(len(samples.g), dtype=bool)
+    held[samples.kept] = True
+    weights = np.zeros(len(failed))
+    chosen = np.zeros(len(failed), dtype=bool)
+    for group in (failed, ~failed):
+        room = max(most // 2, most - int((~group).sum()))
+        rows = np.flatnonzero(group)
+        if len(rows) > room:
+            rows = np.flatnonzero(group & held) if (group & held).any() else rows
+            rows = rows[np.linspace(0, len(rows) - 1, min(room, len(rows))).astype(int)]
+        share = samples.weight[rows].sum()
+        weights[rows] = samples.weight[rows] * (samples.weight[group].sum() / share if share else 0)
+        chosen[rows] = True
+    return np.flatnonzero(chosen), weights[chosen]
+
+
+def _inputs(slope: Any, samples: "Samples", rows: Ints) -> dict[str, Floats]:
+    """NaN in the rows whose inputs were not kept, for want of memory."""
+    place = np.full(len(samples.g), -1)
+    place[samples.kept] = np.arange(len(samples.kept))
+    known, dimension = np.flatnonzero(place[rows] >= 0), slope.variables.dimension
+    example = slope.realisation(np.zeros(dimension))
+    names = [name for name, _ in _physical(slope, np.zeros((1, dimension)), example)]
+    columns = {name: np.full(len(rows), np.nan) for name in names}
+    step = max(_BLOCK // dimension, 1)
+    for start in range(0, len(known), step):
+        block = known[start : start + step]
+        for name, values in _physical(slope, samples.u[place[rows[block]]], example):
+            columns[name][block] = values
+    return columns
+
+
+def _physical(slope: Any, u: Floats, example: Mapping[str, Any]) -> Iterator[tuple[str, Floats]]:
+    """As the solvers saw them. A field is summarised over the cells within its material."""
+    for name, drawn in slope.variables.values(u).items():
+        soil = isinstance(slope, SoilSlope)
+        limits = slope.inputs[name].quantity if soil else slope.quantities[name]
+        values = np.clip(drawn, limits.lower, limits.upper)
+        if not isinstance(field := example[name], FieldValues):
+            yield name, values
+            continue
+        values = values[:, field.inside.ravel()] if field.inside.any() else values
+        for summary in ("mean", "min", "max"):
+            yield f"{name}.{summary}", getattr(values, summary)(axis=1)
+
+
+def _flat(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in row.items():
+        if key.endswith("interval"):
+            yield from zip((f"{key}_low", f"{key}_high"), value or (None, None), strict=True)
+        elif not isinstance(value, list | dict):
+            yield key, value
+
+
+def _lines(rows: Sequence[Sequence[Any]]) -> str:
+    csv.writer(buffer := io.StringIO()).writerows([map(_inert, row) for row in rows])
+    return buffer.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if runs else cell
+
+
+def _encoded(text: str) -> bytes:
+    """Excel needs a byte-order mark to read anything but ASCII."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")

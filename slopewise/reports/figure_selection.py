@@ -1,0 +1,197 @@
+"""The figures of a report: which ones a result gets, their captions, and their SVG."""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+
+from slopewise.meshes import Mesh
+from slopewise.reports import figures, formatting
+from slopewise.reports.accessors import drawn_slope, is_family, solved_sample
+from slopewise.reports.figures import canvas
+from slopewise.reports.figures.comparisons import QUANTITIES
+from slopewise.reports.figures.fields import field_names
+from slopewise.reports.figures.probability import has_distribution
+from slopewise.studies.slopes.soil import SoilSlope
+
+# Text stays text, so that the browser's fonts show the scripts that matplotlib's lack.
+_SVG = {"svg.fonttype": "none"}
+_STYLE_LOCK = threading.Lock()  # matplotlib's settings are global while they are borrowed
+
+_COMPARED = {
+    ("searches", "seconds"): "What each search costs.",
+    ("searches", "mean_difference"): "How far the searches disagree, on the same samples.",
+    ("methods", "probability_of_failure"): "Each method's estimates, and its mean interval.",
+    ("methods", "evaluations"): "What each method costs.",
+    ("surrogates", "error"): "Each surrogate's error on ordinary solves that it had not seen.",
+    ("surrogates", "error_near_failure"): "The error on unseen solves near failure.",
+    ("surrogates", "probability_of_failure"): "The probability that each surrogate alone gives.",
+}
+
+
+@dataclass(frozen=True)
+class Plate:
+    name: str
+    caption: str
+    draw: Callable[[], Axes]
+
+    def svg(self) -> str:
+        """An element for an HTML page, the same whatever the user's matplotlib settings."""
+        style: Any = ["default", _SVG | {"svg.hashsalt": self.name + self.caption}]
+        with _STYLE_LOCK, matplotlib.style.context(style), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            figure: Any = self.draw().figure
+            unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+            crop = figure.get_tightbbox().padded(0.08)  # "tight" would draw it all twice
+            buffer = io.StringIO()
+            figure.savefig(buffer, format="svg", dpi=200, metadata=unsigned, bbox_inches=crop)
+        text = buffer.getvalue()
+        text = re.sub(r' xmlns(:xlink)?="[^"]*"', "", text[text.index("<svg") :], count=2)
+        return re.sub(r'<g id="[^"]*"', "<g", text)
+
+
+def plates(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Plate]:
+    """The answer's own figures first, and the model last."""
+    slope = drawn_slope(subject)
+    if isinstance(slope, SoilSlope):
+        yield from _slide(slope, result)
+    if hasattr(result, "probability_of_failure"):
+        yield from _probability(slope, result)
+    elif hasattr(result, "parameter"):
+        caption = (
+            "The probability of failure at each value, all with one seed. The other figures, and "
+            "the inputs below, show the study's own value."
+        )
+        yield Plate("sweep", caption, partial(figures.sweep, result))
+    elif hasattr(result, "calibrations"):
+        yield from _design(result)
+    elif hasattr(result, "rows"):
+        for quantity in QUANTITIES[result.kind]:
+            caption = _COMPARED[result.kind, quantity]
+            yield Plate("comparison", caption, partial(figures.comparison, result, quantity))
+    yield from _model(subject, slope, mesh)
+    if isinstance(slope, SoilSlope):
+        yield from _fields(slope, result)
+
+
+def _model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[Plate]:
+    what = "The family's highest and flattest design" if is_family(subject) else "The section"
+    if not isinstance(slope, SoilSlope):
+        what = "The section square to the crest, at mean values"
+    yield Plate("section", f"{what}, to true scale.", partial(figures.section, slope, mesh))
+    if getattr(slope, "kind", None) == "rock-wedge":
+        caption = "The wedge from above, at mean values. It slides toward the toe, at (0, 0)."
+        yield Plate("plan", caption, partial(figures.wedge_plan, slope))
+
+
+def _slide(slope: SoilSlope, result: Any) -> Iterator[Plate]:
+    solved = solved_sample(result)
+    if not solved or not (solved.mechanism or solved.surface):
+        return
+    soil = "at mean values"
+    if solved is not result and len(_failures(result, 1)):
+        soil = "of a typical failing sample" if result.samples else "at the design point"
+        if result.samples and result.basis != "real model":
+            soil += ", chosen on the surrogate and then solved in full"
+    fixed = {"circle", "surface"} & set(result.options)
+    caption = f"The {'given' if fixed else 'critical'} slip surface {soil}."
+    if solved.mechanism:
+        caption = (
+            f"The mechanism {soil}. Colour shows where the soil shears, and arrows how it moves. "
+            "Bishop's circle in the same soil is a cross-check. It tends to read higher if the "
+            "mechanism is far from circular or dilation is low, and lower if the mesh is coarse."
+        )
+    yield Plate("mechanism", caption, partial(figures.mechanism, slope, result))
+
+
+def _probability(slope: Any, result: Any) -> Iterator[Plate]:
+    if has_distribution(result):
+        caption = "The distribution of the safety margin. Failure is below 0."
+        if isinstance(slope, SoilSlope):
+            caption = "The distribution of the factor of safety. Failure is below 1."
+        if result.basis != "real model":
+            caption += (
+                " The surrogate is made accurate near failure, and the curve is only indicative "
+                "elsewhere. The band leaves out the surrogate's error."
+            )
+        yield Plate("distribution", caption, partial(figures.distribution, result))
+    if result.modes:
+        caption = "The failure modes" + (", with 95% intervals." if result.interval else ".")
+        if result.interval and not all(mode.probability_of_failure for mode in result.modes):
+            caption += " A triangle is the upper bound of a mode that no sample showed."
+        yield Plate("modes", caption, partial(figures.modes, result))
+    if result.sensitivities:
+        caption = "Sensitivities, ± one standard error. A bar to the right raises the probability."
+        yield Plate("sensitivities", caption, partial(figures.sensitivities, result))
+    elif result.design_points:
+        caption = "The inputs that matter at the most likely failure."
+        yield Plate("design-point", caption, partial(figures.design_point, slope, result))
+    if result.importance_map:
+        caption = "The importance map: where in the ground the strength governs failure."
+        yield Plate("importance", caption, partial(figures.importance, slope, result))
+    if result.check:
+        verdict = "passed" if result.check.passed else "failed"
+        caption = f"The surrogate against solves that it had not seen. It {verdict} this check."
+        yield Plate("surrogate", caption, partial(figures.surrogate, result))
+
+
+def _design(result: Any) -> Iterator[Plate]:
+    caption = "The equivalence test. The criteria agree if the designs lie on one rising line."
+    yield Plate("equivalence", caption, partial(figures.equivalence, result))
+    for each in (*result.calibrations, result.reverse_calibration):
+        factor, target = each.allowable_factor, each.target_probability
+        criteria = [f"an allowable factor of {formatting.number(factor, 4)}"] * (factor is not None)
+        criteria += [f"a target probability of {formatting.number(target)}"] * (target is not None)
+        order = criteria if each.given == "allowable_factor" else criteria[::-1]
+        caption = f"The designs accepted by {', and by its counterpart, '.join(order)}."
+        yield Plate("domains", caption, partial(figures.domains, result, each))
+
+
+def _fields(slope: SoilSlope, result: Any) -> Iterator[Plate]:
+    if not (names := field_names(slope)):
+        return
+    seed = getattr(result, "seed", None) or 0
+    samples = {
+        "Random sample": np.random.default_rng(seed).standard_normal(slope.variables.dimension)
+    }
+    failing = _failures(result, 3) if hasattr(result, "likely_failure") else []
+    samples |= {f"Failing sample {number}": u for number, u in enumerate(failing, 1)}
+    for name in dict.fromkeys(name.rpartition(".")[2] for name in names):
+        shown = f"The field of {name.replace('_', ' ')} in one random sample"
+        caption = f"{shown}, and in typical failing ones." if len(failing) else f"{shown}."
+        if sum(each.endswith(f".{name}") for each in names) < len(slope.section.materials):
+            caption += " Pale grey materials have no such field."
+        yield Plate("field", caption, partial(_field_panels, slope, samples, name))
+
+
+def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
+    if len(samples) == 1:
+        return figures.field(slope, next(iter(samples.values())), name)
+    left, bottom, right, top = slope.section.bounds
+    shape = (top - bottom) / (right - left)
+    columns = 1 if shape < 0.2 else 2
+    rows = -(-len(samples) // columns)
+    height = min(canvas.WIDTH / (1.04 * columns) * shape * 1.1, 2.6) + 0.3
+    sheet = canvas.Sheet(figsize=(canvas.WIDTH, rows * height))
+    spacing = {"wspace": 0.06, "hspace": 0.35 / (height - 0.3)}
+    grid = sheet.add_gridspec(rows, columns, left=0, right=1, bottom=0, top=1, **spacing)
+    for index, (heading, u) in enumerate(samples.items()):
+        ax = sheet.add_subplot(grid[index])
+        figures.field(slope, u, name, ax=ax, bar=index == len(samples) - 1)
+        canvas.title(ax, heading)
+        ax.label_outer()
+    return ax
+
+
+def _failures(result: Any, count: int) -> Any:
+    from slopewise.studies.analyses.typical_failures import typical_failures
+
+    return typical_failures(result, count)

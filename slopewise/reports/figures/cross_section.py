@@ -1,0 +1,143 @@
+"""The section, to true scale."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from slopewise.meshes import Mesh
+from slopewise.reports import formatting
+from slopewise.reports.accessors import drawn_slope
+from slopewise.reports.figures import canvas, rock
+from slopewise.reports.figures.canvas import BLUE, GREY, INK, Entries
+from slopewise.section import Section
+from slopewise.studies.slopes.soil import SoilSlope
+
+# They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
+FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")
+HATCHES = ("", "//", "..", "\\\\", "xx", "--", "oo", "++")
+WATER = "#cfe8f7"
+TALLEST = 3.0  # inches
+MOST_VECTOR_ELEMENTS = 5000
+MOST_LOADS = 12  # in the legend
+
+
+def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> Axes:
+    """Materials, water and loads, with `mesh` if one is given. A rock slope gets a sketch."""
+    slope = drawn_slope(study)
+    if not isinstance(slope, SoilSlope):
+        return rock.sketch(slope, ax)
+    ground = slope.section
+    ax, entries = ground_axes(ax, ground), []
+    for index, material in enumerate(ground.materials):
+        fill, hatch = FILLS[index % len(FILLS)], HATCHES[index // len(FILLS) % len(HATCHES)]
+        patch = PathPatch(region(ground, index), fc=fill, ec=GREY, hatch=hatch, linewidth=0)
+        entries.append((ax.add_patch(patch), material.name))
+    if mesh := mesh or slope.mesh:
+        entries.append((_mesh(ax, mesh), f"{len(mesh):,} elements"))
+    canvas.legend(ax, [*entries, *outline(ax, ground), *_crack(ax, ground)])
+    return ax
+
+
+def ground_axes(
+    ax: Axes | None, ground: Section, window: tuple[float, float] | None = None
+) -> Axes:
+    """`window` is the range of x to show, if not all of it."""
+    left, bottom, right, top = ground.bounds
+    left, right = window or (left, right)
+    if ground.water:
+        top = max(top, float(ground.water_level(_stations(ground)).max()))
+    top += 2.2 * _arrow(ground) if ground.loads else 0.04 * (top - bottom)
+    width = min(canvas.WIDTH, TALLEST * (right - left) / (top - bottom))
+    ax = canvas.axes(ax, width, width * (top - bottom) / (right - left))
+    side = 0.004 * (right - left)
+    ax.set(aspect="equal", xlim=(left - side, right + side), ylim=(bottom - side, top))
+    ax.ticklabel_format(useOffset=False, style="plain")
+    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=1))
+    canvas.label(ax, "x (m)", "y (m)")
+    return ax
+
+
+def region(ground: Section, material: int) -> Path:
+    zones = [zone.polygon for zone in ground.zones if zone.material == material]
+    rings = shapely.get_rings(shapely.orient_polygons(np.array(zones)))
+    return Path.make_compound_path(*(Path(np.array(r.coords), closed=True) for r in rings))
+
+
+def outline(ax: Axes, ground: Section) -> Entries:
+    """The interfaces, water and loads, over whatever fills the ground. Returns legend entries."""
+    rings = shapely.get_rings(np.array([zone.polygon for zone in ground.zones]))
+    lines = [np.array(ring.coords) for ring in rings]
+    ax.add_collection(LineCollection(lines, colors="#555555", linewidths=0.5, zorder=3))
+    ax.plot(*ground.outline.exterior.xy, color=INK, linewidth=0.9, zorder=3)
+    return [*_water(ax, ground), *_loads(ax, ground)]
+
+
+def _mesh(ax: Axes, mesh: Mesh) -> Any:
+    ends = np.stack([mesh.corners, np.roll(mesh.corners, 1, axis=1)], axis=2).reshape(-1, 2, 2)
+    # One line with gaps is far smaller and quicker than a shape for each element.
+    points = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+    large = len(mesh) > MOST_VECTOR_ELEMENTS
+    return ax.plot(*points.T, color=INK, alpha=0.4, linewidth=0.3, rasterized=large)[0]
+
+
+def _stations(ground: Section) -> Any:
+    left, _, right, _ = ground.bounds
+    bends = ground.water.phreatic[:, 0] if ground.water else np.empty(0)
+    return np.unique(np.clip(np.r_[ground.ground[:, 0], bends], left, right))
+
+
+def _water(ax: Axes, ground: Section) -> Entries:
+    if ground.water is None:
+        return []
+    x = _stations(ground)
+    level = ground.water_level(x)
+    (line,) = ax.plot(x, level, color=BLUE, linewidth=1.2, zorder=4)
+    floor = min(level.min(), ground.ground[:, 1].min()) - 1
+    wet = shapely.Polygon([*zip(x, level, strict=True), (x[-1], floor), (x[0], floor)])
+    soil = shapely.make_valid(shapely.Polygon([*ground.ground, (x[-1], floor), (x[0], floor)]))
+    ponds = [part for part in shapely.get_parts(wet - soil) if part.area > 1e-6 * wet.area]
+    fills = [ax.fill(*pond.exterior.xy, color=WATER, linewidth=0)[0] for pond in ponds]
+    return [(line, "Phreatic line"), *((fill, "Ponded water") for fill in fills[:1])]
+
+
+def _arrow(ground: Section) -> float:
+    left, bottom, right, top = ground.bounds
+    return 0.035 * float(np.clip(right - left, 1.8 * (top - bottom), 8 * (top - bottom)))
+
+
+def _loads(ax: Axes, ground: Section) -> Entries:
+    """Pressures are named in the legend, where those of neighbouring loads cannot collide."""
+    entries, length = [], _arrow(ground)
+    heaviest = max((abs(load.pressure) for load in ground.loads), default=0) or 1
+    for load in ground.loads:
+        left, right = np.clip([load.left, load.right], *ground.bounds[::2])
+        x = np.linspace(left, right, 2 + int(1.5 * (right - left) / length))
+        y = np.interp(x + 1e-9 * (x.mean() - x), *ground.ground.T)
+        rise = length * (0.6 + 0.8 * abs(load.pressure) / heaviest)
+        ax.plot(x, y + rise, color=INK, linewidth=0.7)
+        scale: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
+        down = np.tile([[0], [-rise]], len(x))
+        ax.quiver(x, y + rise, *down, color=INK, width=0.01, headwidth=5, **scale)
+        place = formatting.span((load.left, load.right), lambda end: f"{round(end, 1):.10g}")
+        (key,) = ax.plot([], [], "v", color=INK, markersize=4)
+        entries.append((key, f"{formatting.given(load.pressure)} kPa, x = {place} m"))
+    if ground.kh:
+        marker = {"left": "<", "right": ">", "both": "d"}[ground.direction]
+        (key,) = ax.plot([], [], marker, color=INK, markersize=4)
+        entries.append((key, f"Seismic kh = {formatting.given(ground.kh)}"))
+    return entries[-MOST_LOADS:]
+
+
+def _crack(ax: Axes, ground: Section) -> Entries:
+    if ground.crack is None:
+        return []
+    x, y = ground.ground.T
+    (line,) = ax.plot(x, y - ground.crack.depth, ":", color=INK, linewidth=1.2, zorder=4)
+    line.set_clip_path(Path(np.array(ground.outline.exterior.coords)), ax.transData)
+    return [(line, "Depth of tension crack")]

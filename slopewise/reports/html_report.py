@@ -1,0 +1,124 @@
+"""The report: one HTML page that needs no other file, no script and no network."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from html import escape
+from importlib import import_module
+from typing import Any
+
+from slopewise.errors import InputError, SlopewiseError
+from slopewise.meshes import Mesh
+from slopewise.reports.accessors import is_family, planned_mesh, solved_sample, subject_of
+from slopewise.reports.text import describe
+from slopewise.reports.text.commands import reproduction
+from slopewise.reports.text.inputs import input_tables, typical_sample
+from slopewise.reports.text.methods import method
+from slopewise.studies.slopes.soil import SoilSlope
+
+_HEADINGS = {
+    "check": "Model check",
+    "fs": "Factor of safety",
+    "pf": "Probability of failure",
+    "design": "Design study",
+}
+_COMMANDS = {"Summary": "check", "FactorResult": "fs", "DesignResult": "design"}
+
+
+@dataclass(frozen=True)
+class Report:
+    """A whole page. In a notebook it shows in a frame, where its styles touch nothing else."""
+
+    html: str
+    warnings: tuple[str, ...]  # of the figures that could not be drawn
+
+    def __repr__(self) -> str:
+        return f"<Report of {len(self.html):,} characters>"
+
+    def _repr_html_(self) -> str:
+        style = "width: 100%; height: 48rem; border: 0; background: white"
+        return (
+            f'<iframe title="Report" sandbox style="{style}" srcdoc="{escape(self.html)}"></iframe>'
+        )
+
+
+def report(study: Any, result: Any) -> Report:
+    """The report of one of a study's results, without writing any file."""
+    command = _COMMANDS.get(type(result).__name__, "pf")
+    if command == "fs" and result.solver != "rock" and not result.options:
+        raise InputError("One sample has no report. Draw it with reports.figures.mechanism.")
+    if type(result).__name__ == "Comparison":
+        command = f"compare {result.kind}"
+    subject, notes = subject_of(study), list[str]()
+    mesh = mesh_of(subject, result, notes)
+    return render(subject, result, command, getattr(study, "source", "study"), mesh, {}, notes)
+
+
+def mesh_of(subject: Any, result: Any, notes: list[str]) -> Mesh | None:
+    """The mesh that was solved on, or for a check, the one that would be."""
+    if (solved := solved_sample(result)) and solved.mechanism:
+        return solved.mechanism.mesh
+    if not isinstance(subject, SoilSlope) or hasattr(result, "options"):
+        return None
+    try:
+        return planned_mesh(subject)
+    except SlopewiseError as error:
+        notes.append(f"The section is drawn without a mesh. {error}")
+        return None
+
+
+def render(
+    subject: Any,
+    result: Any,
+    command: str,
+    source: str,
+    mesh: Mesh | None,
+    files: Mapping[str, str],
+    notes: list[str],
+) -> Report:
+    """`files` are those beside the page. `notes` gains a warning for each figure that fails."""
+    import jinja2
+
+    figures = _figures(subject, result, mesh, notes)
+    steps, references = method(subject, result)
+    loader = jinja2.PackageLoader("slopewise.reports")
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    html = templates.get_template("report.html").render(
+        title=subject.title,
+        heading=_HEADINGS.get(command, f"Comparison of {command.split()[-1]}"),
+        digest=describe(result),
+        is_check=command == "check",
+        warnings=[*result.warnings, *notes],
+        figures=figures,
+        sample=typical_sample(subject, result),
+        inputs=input_tables(subject),
+        steps=steps,
+        references=references,
+        command=reproduction(result, command, source),
+        version=import_module("slopewise").__version__,  # a plain import would climb the floors
+        seed=getattr(result, "seed", None),
+        fingerprint=None if is_family(subject) else subject.fingerprint,
+        date=date.today().isoformat(),
+        files=files,
+    )
+    return Report(html, tuple(notes))
+
+
+def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> list[Any]:
+    """Whatever goes wrong in a drawing, the numbers must still reach their reader."""
+    drawn = []
+    try:
+        from slopewise.reports.figure_selection import plates
+
+        for plate in plates(subject, result, mesh):
+            try:
+                drawn.append((plate, plate.svg()))
+            except Exception as error:
+                notes.append(f"The {plate.name} figure could not be drawn ({cause(error)}).")
+    except Exception as error:
+        notes.append(f"The figures could not be drawn ({cause(error)}).")
+    return drawn
+
+
+def cause(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}".rstrip(". ")

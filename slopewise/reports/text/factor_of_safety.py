@@ -1,0 +1,121 @@
+"""The words for `check` and `fs`."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from slopewise.reports import formatting
+from slopewise.reports.text.digest import Digest, Fact, Table, facts, filled
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.studies.analyses.check import Summary
+    from slopewise.studies.analyses.factor_of_safety import FactorResult
+
+SOLVERS = {
+    "fem": "finite elements",
+    "bishop": "Bishop's simplified method",
+    "spencer": "Spencer's method",
+    "morgenstern-price": "the Morgenstern-Price method",
+    "rock": "rigid-block equilibrium",
+}
+
+
+def of_summary(summary: "Summary") -> Digest:
+    inputs = len(summary.variables)
+    random = f"{inputs} random input{'s' * (inputs > 1)}" if inputs else "nothing random"
+    if summary.dimension > inputs:
+        random += f" ({summary.dimension:,} values in each sample)"
+    rows = [
+        [
+            each.name,
+            each.distribution,
+            formatting.unit_of(each.name) or formatting.MISSING,
+            formatting.number(each.mean, 5),
+            formatting.number(each.std, 4),
+            formatting.count(each.cells if each.cells > 1 else None),
+        ]
+        for each in summary.variables
+    ]
+    table = Table("Random inputs", ["Input", "Law", "Unit", "Mean", "Std", "Cells"], rows, words=3)
+    return Digest(
+        f"The study is valid, and has {random}. Nothing was solved.",
+        details(summary.details),
+        filled([table.without_empty_columns(formatting.MISSING)]),
+    )
+
+
+def details(summary: dict[str, Any]) -> list[Fact]:
+    return [
+        ("Seismic kh" if key == "kh" else key.replace("_", " ").capitalize(), _detail(key, value))
+        for key, value in summary.items()
+    ]
+
+
+def of_factor(result: "FactorResult") -> Digest:
+    value = formatting.factor(result.factor_of_safety)
+    if result.bracket and math.isinf(result.bracket[1]):
+        value = f"at least {formatting.factor(result.bracket[0])}"
+    return Digest(
+        f"The factor of safety at mean values is {value}, by {SOLVERS[result.solver]}.",
+        [*_search(result), *slide(result), ("Time", formatting.duration(result.seconds))],
+        [refinement_table(result.refinement)] if result.refinement else [],
+    )
+
+
+def slide(result: "FactorResult") -> list[Fact]:
+    """Which way, how deep and how large."""
+    if mechanism := result.mechanism:
+        where = formatting.span(mechanism.extent, "{:.1f}".format)
+        size = (
+            f"{formatting.number(mechanism.depth)} m deep, {formatting.number(mechanism.area)} m²"
+        )
+        return [("Mechanism", f"slides {mechanism.direction}, {size}, x = {where} m")]
+    if surface := result.surface:
+        where = formatting.span(sorted(surface.points[[0, -1], 0]), "{:.1f}".format)
+        size = f"{formatting.number(surface.depth)} m deep"
+        circle = surface.circle and "centre ({:.2f}, {:.2f}), radius {:.2f} m".format(
+            *surface.circle
+        )
+        return facts(
+            ("Slip surface", f"slides {surface.direction}, {size}, x = {where} m"),
+            ("Circle", circle),
+        )
+    return facts(("Mode", result.mode))
+
+
+def refinement_table(refinement: "Refinement") -> Table:
+    return Table(
+        "Mesh refinement",
+        ["Elements", "Factor of safety"],
+        [[f"{s.elements:,}", formatting.factor(s.factor_of_safety)] for s in refinement.steps],
+        f"The last mesh is estimated to read {formatting.percent(refinement.mesh_error)} high.",
+        words=0,
+    )
+
+
+def _search(result: "FactorResult") -> list[Fact]:
+    if result.solver != "fem":
+        tried = result.surfaces_tried or 0
+        searched = f"{tried:,} tried, {result.surfaces_left_out or 0:,} of them left out"
+        return facts(("Surfaces", tried and (searched if tried > 1 else "one, as given")))
+    assert result.bracket
+    stands, fails = result.bracket
+    associated = result.associated_factor_of_safety
+    differs = associated not in (None, result.factor_of_safety)
+    trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
+    return facts(
+        ("Bracket", math.isfinite(fails) and f"stands at {stands:.4f}, fails at {fails:.4f}"),
+        ("With associated flow", differs and formatting.factor(associated)),
+        ("Search", f"{result.search}, {trials}, {formatting.count(result.iterations)} iterations"),
+        ("Mesh", f"{formatting.count(result.elements)} elements"),
+    )
+
+
+def _detail(key: str, value: Any) -> str:
+    unit = " m" if key == "width" else f" {formatting.unit_of(key)}".rstrip()
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        joint = " to " if unit else ", "
+        return (joint.join(_detail("", item) for item in value) or "none") + unit
+    return formatting.given(value) + unit if isinstance(value, int | float) else str(value)

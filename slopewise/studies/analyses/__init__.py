@@ -1,0 +1,1 @@
+"""What can be asked of one slope: check, fs, pf and sweeps."""

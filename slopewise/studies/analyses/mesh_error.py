@@ -1,0 +1,64 @@
+"""Refine the mesh for the samples that fail, and say what its error does to the probability."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from slopewise.reliability import Estimate
+from slopewise.results import Result
+from slopewise.studies.analyses.choose_estimator import choose_estimator
+from slopewise.studies.analyses.run_setup import Plan, Progress
+from slopewise.studies.analyses.typical_failures import typical_failures
+from slopewise.studies.limit_state import Margins
+from slopewise.studies.options import Options
+from slopewise.studies.solvers import Elements
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Refinement
+
+FAILURES = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeshError(Result):
+    refinement: "Refinement"
+    probability_without_it: float | None
+    """The probability if every factor were lower by the estimated mesh error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Adapted:
+    solver: Elements
+    refinement: "Refinement"
+    pilot: Estimate
+    solves: int
+
+    def error(self, estimate: Estimate) -> MeshError:
+        """Not every method's samples reach past a factor of 1, but the pilot run's do."""
+        margin, corrected = 1 / (1 - min(self.refinement.mesh_error, 0.5)) - 1, None
+        for source in (self.pilot, estimate):
+            reaches = source.samples is not None and source.samples.reach >= margin
+            if reaches and (failing := source.probability_below(0.0).value):
+                growth = source.probability_below(margin).value / failing
+                corrected = min(estimate.probability_of_failure * growth, 1.0)
+        return MeshError(refinement=self.refinement, probability_without_it=corrected)
+
+
+def adapt_to_failures(solver: Elements, plan: Plan, progress: Progress, name: str) -> Adapted:
+    """A pilot run on a coarse uniform mesh finds failing samples, whose mechanisms guide the mesh.
+
+    Random fields live on their own grid, so a sample is the same soil on every mesh.
+    """
+    from slopewise.fem.adaptive_refinement import refine
+
+    slope = solver.slope
+    coarse = replace(solver, adapt=False, elements=max(solver.elements // 4, 10))
+    estimator = choose_estimator(slope, coarse, Options({}, {}, ()))
+    pilot = estimator(
+        Margins(plan.run, estimator.rows, f"{name} pilot"), plan.seed, progress.announce
+    )
+    failures = typical_failures(pilot, FAILURES)
+    soils = slope.soils(failures) if len(failures) else slope.mean_soils()
+    progress.announce("Refining the mesh", 0)
+    refinement = refine(slope.section, slope.cells, soils, solver.elements, solver.search)
+    solves = pilot.evaluations + soils.count * len(refinement.steps)
+    return Adapted(replace(solver, adapt=False, mesh=refinement.mesh), refinement, pilot, solves)

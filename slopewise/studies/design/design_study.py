@@ -1,0 +1,208 @@
+"""A family of slopes, read from a file with kind = "design"."""
+
+import hashlib
+import time
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError, InputError
+from slopewise.io.encoding import within
+from slopewise.io.study_file.design_schema import DesignTable
+from slopewise.io.study_file.validation import validate
+from slopewise.section import Section, Soils
+from slopewise.studies.analyses.factor_of_safety import analyse
+from slopewise.studies.analyses.run_setup import Progress, Silent, plan_run
+from slopewise.studies.design.calibration import Candidate, Comparison
+from slopewise.studies.design.design_space import Space
+from slopewise.studies.design.result import DesignResult
+from slopewise.studies.design.sampling import Sampler
+from slopewise.studies.design.slope_geometry import soil_table
+from slopewise.studies.options import RUNNING, SOLVING, Options
+from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.solvers import Elements, choose_solver
+
+_SAMPLES = {"bishop": 2000, "spencer": 1000, "morgenstern-price": 1000, "fem": 300}
+_LEAST_SAMPLES = 100
+_STRENGTHS = ("cohesion", "friction_angle", "cohesion_gradient")
+
+
+class DesignStudy:
+    """Slopes of one ground that differ in height and angle."""
+
+    def __init__(self, table: DesignTable, given: Mapping[str, Any], source: str) -> None:
+        self._table, self._given, self._source = table, given, source
+        self.title, self.analysis = table.title or Path(source).stem, table.analysis
+        self._space = Space(table.design)
+        # The highest and flattest design contains the soil of all the others.
+        self._largest = self.slope(table.design.height[1], table.design.angle[0])
+        self.variables = self._largest.variables
+        with within(source):
+            self._check()
+        self.warnings = (*self._largest.warnings, *self._load_warnings())
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], source: str = "study") -> "DesignStudy":
+        """`source` names the study in messages."""
+        return cls(validate(DesignTable, table, source), table, source)
+
+    def slope(self, height: float, angle: float) -> SoilSlope:
+        """One design as a soil study. Its toe is at (0, 0), and it slides to the left."""
+        low, high = self._space.low, self._space.high
+        if not ((low <= (height, angle)) & (high >= (height, angle))).all():
+            raise InputError(
+                f"{height:g} m at {angle:g} degrees is outside the family: heights {low[0]:g} to "
+                f"{high[0]:g}, angles {low[1]:g} to {high[1]:g}."
+            )
+        with within(self._source):
+            table = soil_table(self._table, self._given, height, angle)
+        return SoilSlope.from_table(table, self._source)
+
+    def section(self, height: float, angle: float) -> Section:
+        return self.slope(height, angle).section
+
+    def summary(self) -> dict[str, Any]:
+        design = self._table.design
+        return {
+            "height": design.height,
+            "angle": design.angle,
+            "designs_on_grid": len(self._space.heights) * len(self._space.angles),
+            "layers": [layer.material for layer in self._table.layers],
+            "surcharge": self._table.surcharge is not None,
+            "characteristic_quantile": design.characteristic_quantile,
+            "target_probability": design.target_probability,
+            "allowable_factors": design.allowable_factors,
+        }
+
+    def design(self, *, progress: Progress | None = None, **options: Any) -> DesignResult:
+        """Options are the command's: solver, samples, seed, workers, out and the solver's own."""
+        return self.run(self.options(options), progress or Silent())
+
+    def options(self, given: Mapping[str, Any]) -> Options:
+        return Options(given, self.analysis, (*SOLVING, "samples", *RUNNING))
+
+    def run(self, options: Options, progress: Progress) -> DesignResult:
+        start = time.perf_counter()
+        for name in ("circle", "surface", "adapt"):
+            if options.take(name):
+                raise InputError(f"--{name} suits one slope, not a family of them. Leave it out.")
+        solver = choose_solver(self._largest, options, "bishop")
+        samples = options.take("samples", _SAMPLES[solver.name])
+        if samples < _LEAST_SAMPLES:
+            raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
+        plan = plan_run(options, f"design by {solver.subject}", self._fingerprint, progress)
+        listed = self._table.design.designs
+        designs = np.array(listed) if listed else self._space.test_designs(plan.seed)
+        with plan.run:
+            progress.announce("Characteristic factors", len(designs))
+            comparison = Comparison(
+                self._table.design,
+                self._space,
+                [self._candidate(design, options, progress) for design in designs],
+                lambda design: self._candidate(design, options, Silent()),
+            )
+            sampler = Sampler(self._largest, plan.run, plan.seed, progress.announce)
+            findings = comparison.run(sampler, samples)
+        return DesignResult(
+            **findings,
+            heights=tuple(self._space.heights.tolist()),
+            angles=tuple(self._space.angles.tolist()),
+            solver=solver.name,
+            samples=samples,
+            evaluations=sampler.evaluations,
+            seed=plan.seed,
+            warnings=(
+                *self.warnings,
+                *comparison.warnings,
+                *sampler.warnings(),
+                *_solver_warnings(comparison.tested),
+                *plan.run.warnings,
+            ),
+            seconds=time.perf_counter() - start,
+            options=plan.identity,
+        )
+
+    def _candidate(self, design: Floats, options: Options, progress: Progress) -> Candidate:
+        slope = self.slope(*design.tolist())
+        solver = choose_solver(slope, options, "bishop")
+        found = analyse(solver, self._characteristic_soils)
+        if not np.isfinite(found.factor_of_safety):
+            raise AnalysisError(f"{slope.title} has no finite factor. {' '.join(found.warnings)}")
+        progress.advance(1)
+        coarse = solver.coarseness_warnings() if isinstance(solver, Elements) else []
+        return Candidate(design, solver, found.factor_of_safety, (*found.warnings, *coarse))
+
+    @property
+    def _characteristic_soils(self) -> Soils:
+        design = self._table.design
+        weak = self._largest.quantile_soils(design.characteristic_quantile)
+        quantile = design.characteristic_load_quantile or design.characteristic_quantile
+        return replace(
+            self._largest.quantile_soils(quantile),
+            cohesion=weak.cohesion,
+            tan_phi=weak.tan_phi,
+            cohesion_gradient=weak.cohesion_gradient,
+        )
+
+    @property
+    def _random_loads(self) -> list[str]:
+        return [name for name in self.variables.names if name.split(".")[-1] not in _STRENGTHS]
+
+    @property
+    def _fingerprint(self) -> str:
+        described = self._largest.fingerprint, self._table.design, self._table.surcharge
+        return hashlib.sha256(repr(described).encode()).hexdigest()[:20]
+
+    def _check(self) -> None:
+        design = self._table.design
+        if not self.variables.names:
+            raise InputError(
+                "materials: Nothing is random, so there is no probability to compare with. Give a "
+                'strength such as { distribution = "lognormal", mean = 10, cov = 0.3 }.'
+            )
+        if design.characteristic_load_quantile and not self._random_loads:
+            raise InputError(
+                "design.characteristic_load_quantile has no effect, because only strengths are "
+                "random. Remove it."
+            )
+        if design.designs:
+            terms = self._space.terms(np.array(design.designs))
+            low, high = np.min(design.designs, axis=0), np.max(design.designs, axis=0)
+            spanned = (low == self._space.low).all() and (high == self._space.high).all()
+            if not spanned or np.linalg.cond(terms) > 100:
+                raise InputError(
+                    "design.designs: They must reach both ends of both ranges, and spread over "
+                    "the space between. Add its corners and middle, or remove the list to have "
+                    "designs chosen for you."
+                )
+
+    def _load_warnings(self) -> list[str]:
+        design = self._table.design
+        if design.characteristic_load_quantile or design.characteristic_quantile >= 0.5:
+            return []
+        return [
+            f"The characteristic value of {name} is its {design.characteristic_quantile:g} "
+            "quantile, like those of the strengths. Codes take an upper one for loads: set "
+            "design.characteristic_load_quantile."
+            for name in self._random_loads
+        ]
+
+
+def _solver_warnings(tested: list[Candidate]) -> list[str]:
+    """Each kind of doubt once, for the first design that raised it. Their numbers may differ."""
+    first: dict[str, tuple[Candidate, str]] = {}
+    counts: Counter[str] = Counter()
+    for candidate in tested:
+        for warning in candidate.warnings:
+            kind = "".join(filter(str.isalpha, warning))
+            counts[kind] += 1
+            first.setdefault(kind, (candidate, warning))
+    return [
+        f"In {counts[kind]} of the {len(tested)} designs, such as {candidate}: {warning}"
+        for kind, (candidate, warning) in first.items()
+    ]

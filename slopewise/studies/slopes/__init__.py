@@ -1,0 +1,1 @@
+"""Soil and rock slopes: standard normals to physical values."""

@@ -1,0 +1,87 @@
+"""The grid of cells on which a material's random fields take their values."""
+
+import math
+from collections.abc import Sequence
+
+import shapely
+
+from slopewise.errors import InputError
+from slopewise.io.limits import MAX_FIELD_CELLS, require_within
+from slopewise.io.study_file.quantities import Quantity
+from slopewise.io.study_file.soil_schema import FieldsTable
+from slopewise.section import Grid, Section
+
+Bounds = tuple[float, float, float, float]
+
+# The most cells that a default grid has. Users may ask for more.
+_DEFAULT_CELLS = {"exponential": 20_000, "gaussian": 20_000, "markov": 3_000}
+_DEFAULT_SIDE = 3_000
+_REMEDY = "Give a larger cell_size under [fields]."
+
+
+def region(section: Section, material: int) -> shapely.Geometry:
+    return shapely.union_all([zone.polygon for zone in section.zones if zone.material == material])
+
+
+def smallest_scales(fields: Sequence[Quantity]) -> tuple[float, float]:
+    horizontal, vertical = zip(*(field.scales for field in fields if field.scales), strict=True)
+    return min(horizontal), min(vertical)
+
+
+def grid_for(
+    section: Section, material: int, fields: Sequence[Quantity], options: FieldsTable
+) -> Grid:
+    """One grid over the material's bounding box, or over the extent that the options fix."""
+    left, bottom, right, top = box = _box(section, material, options)
+    if options.cell_size:
+        dx, dy = options.cell_size
+        cells = max((right - left) / dx, 1) * max((top - bottom) / dy, 1)
+        require_within(cells * len(fields), MAX_FIELD_CELLS, "field cells", _REMEDY)
+    else:
+        height = top - bottom if options.extent else section.bounds[3] - section.bounds[1]
+        dx, dy = _default_size(box, height, fields)
+    if options.origin and not options.extent:
+        x, y = options.origin
+        left = x + dx * math.floor((left - x) / dx + 1e-9)
+        bottom = y + dy * math.floor((bottom - y) / dy + 1e-9)
+    return Grid(left, bottom, dx, dy, _count(right - left, dx), _count(top - bottom, dy))
+
+
+def coarseness_warning(name: str, grid: Grid, scales: tuple[float, float]) -> str | None:
+    if grid.dx <= scales[0] / 2 and grid.dy <= scales[1] / 2:
+        return None
+    return (
+        f"The field cells of {name}, {grid.dx:.3g} by {grid.dy:.3g} m, are too coarse for its "
+        f"scale of fluctuation, {scales[0]:g} by {scales[1]:g} m, so the scatter of the factor of "
+        "safety is overstated. Under [fields], give a cell_size of half the scale or less."
+    )
+
+
+def _box(section: Section, material: int, options: FieldsTable) -> Bounds:
+    bounds = region(section, material).bounds
+    if not (options.origin and options.extent):
+        return bounds
+    (x, y), (width, height) = options.origin, options.extent
+    box = (x, y, x + width, y + height)
+    if not shapely.box(*box).buffer(1e-6, join_style="mitre").contains(shapely.box(*bounds)):
+        raise InputError(
+            f"fields: The origin and extent do not cover {section.materials[material].name}, "
+            "which spans ({:.12g}, {:.12g}) to ({:.12g}, {:.12g}). Enlarge them.".format(*bounds)
+        )
+    return box
+
+
+def _default_size(box: Bounds, height: float, fields: Sequence[Quantity]) -> tuple[float, float]:
+    """Eight cells to a scale of fluctuation, and fine enough to resolve a slip surface."""
+    horizontal, vertical = smallest_scales(fields)
+    width, depth = box[2] - box[0], box[3] - box[1]
+    columns = _count(width, max(min(horizontal, height) / 8, width / _DEFAULT_SIDE))
+    rows = _count(depth, max(min(vertical / 8, height / 30), depth / _DEFAULT_SIDE))
+    most = min(_DEFAULT_CELLS[field.autocorrelation] for field in fields)
+    if (excess := math.sqrt(columns * rows / most)) > 1:
+        columns, rows = max(int(columns / excess), 1), max(int(rows / excess), 1)
+    return width / columns, depth / rows
+
+
+def _count(length: float, size: float) -> int:
+    return max(math.ceil(length / size - 1e-6), 1)

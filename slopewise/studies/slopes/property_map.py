@@ -1,0 +1,65 @@
+"""Where each input of a soil study lands in a batch of Soils."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.io.study_file.quantities import Quantity
+from slopewise.io.study_file.soil_schema import MaterialTable, SoilTable
+from slopewise.section import Cells
+
+_RADIANS = np.pi / 180
+
+
+@dataclass(frozen=True)
+class Input:
+    """A quantity, and the columns that it fills in some arrays of Soils."""
+
+    quantity: Quantity
+    arrays: tuple[str, ...]
+    columns: slice
+    material: int | None = None
+
+    def outside(self, values: Floats) -> np.ndarray:
+        return (values < self.quantity.lower) | (values > self.quantity.upper)
+
+    def clip(self, values: Floats) -> Floats:
+        return np.clip(values, self.quantity.lower, self.quantity.upper)
+
+    def entries(self, clipped: Floats) -> Floats:
+        """What Soils holds for these values."""
+        if self.arrays != ("tan_phi",):
+            return clipped
+        if clipped.shape[1] == 1:
+            return np.tan(clipped * _RADIANS)
+        from slopewise.variables.random_fields.compiled import tangents
+
+        return tangents(clipped.ravel()).reshape(clipped.shape)
+
+    def slope(self, values: Floats) -> Floats:
+        """d(entries)/d(values), which is 0 where they are clipped."""
+        inside = 1.0 - self.outside(values)
+        if self.arrays == ("tan_phi",):
+            return inside * _RADIANS * (1 + self.entries(self.clip(values)) ** 2)
+        return inside
+
+
+def inputs_of(
+    study: SoilTable, materials: Mapping[str, MaterialTable], cells: Cells
+) -> dict[str, Input]:
+    """Every input that could be random, by its variable's name."""
+    inputs = {}
+    for index, (name, material) in enumerate(materials.items()):
+        for key, quantity in material.quantities.items():
+            arrays: tuple[str, ...] = ("tan_phi" if key == "friction_angle" else key,)
+            if key == "unit_weight" and material.saturated_unit_weight is None:
+                arrays += ("saturated_unit_weight",)
+            inputs[f"{name}.{key}"] = Input(quantity, arrays, cells.span(index), index)
+    for index, load in enumerate(study.loads):
+        column = slice(index, index + 1)
+        inputs[f"loads.{index + 1}.pressure"] = Input(load.pressure, ("pressure",), column)
+    if study.seismic:
+        inputs["seismic.kh"] = Input(study.seismic.kh, ("kh",), slice(0, 1))
+    return inputs

@@ -1,0 +1,229 @@
+"""A rock slope and its random inputs: standard normals to the margins of its failure modes."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from slopewise.arrays import Bools, Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.io.encoding import within
+from slopewise.io.study_file.quantities import Quantity, Range, build_variables
+from slopewise.io.study_file.validation import StudyTable, Table, validate
+from slopewise.reliability import FaultTree
+from slopewise.results import Result
+from slopewise.rock import Joint, PlaneSlide, Wedge
+from slopewise.variables import Variables
+
+Size = Annotated[Quantity, Range(1e-3)]
+Amount = Annotated[Quantity, Range(0)]
+Share = Annotated[Quantity, Range(0, 1)]
+Dip = Annotated[Quantity, Range(0.1, 90)]
+Friction = Annotated[Quantity, Range(0, 89)]
+
+
+class _StrengthTable(Table):
+    cohesion: Amount | None = None
+    friction_angle: Friction | None = None
+    friction_coefficient: Amount | None = None
+    water_ratio: Amount | None = None
+
+    @model_validator(mode="after")
+    def _one_friction(self) -> Self:
+        if self.friction_angle and self.friction_coefficient:
+            raise InputError("Give friction_angle or friction_coefficient, not both.")
+        return self
+
+    @property
+    def friction(self) -> Quantity | None:
+        return self.friction_angle or self.friction_coefficient
+
+
+class _JointTable(_StrengthTable):
+    dip: Dip
+    trace_angle: Annotated[Quantity, Range(0.1, 179.9)]
+
+
+class _RockTable(StudyTable):
+    height: Size
+    face_angle: Dip
+    unit_weight: Size
+    water_unit_weight: Annotated[Quantity, Range(0, 30)] | None = None
+    fault_tree: dict[str, str] | None = None
+
+
+class _WedgeTable(_RockTable):
+    kind: Literal["rock-wedge"]
+    upper_slope_angle: Annotated[Quantity, Range(-89, 89)] | None = None
+    joints: _StrengthTable = Field(default_factory=_StrengthTable)
+    joint_1: _JointTable
+    joint_2: _JointTable
+
+    @model_validator(mode="after")
+    def _each_strength_once(self) -> Self:
+        for key in ("cohesion", "friction", "water_ratio"):
+            shown = "friction_angle" if key == "friction" else key
+            lacking = [n for n in ("joint_1", "joint_2") if not getattr(getattr(self, n), key)]
+            if getattr(self.joints, key) and not lacking:
+                raise InputError(
+                    f"joints: the shared {key} has no effect, since each joint has its own. "
+                    "Remove one or the other."
+                )
+            if lacking and not getattr(self.joints, key) and key != "water_ratio":
+                raise InputError(
+                    f"{lacking[0]}.{shown} is missing. Add it, or share one under [joints]."
+                )
+        return self
+
+
+class _BlockTable(Table):
+    cohesion: Amount
+    friction_angle: Friction
+
+
+class _PlaneTable(_RockTable):
+    kind: Literal["rock-plane"]
+    plane_angle: Annotated[Quantity, Range(0.1, 89.9)]
+    crack_depth_ratio: Share
+    crack_water_ratio: Share | None = None
+    crack_friction_angle: Friction
+    anchor_force: Amount | None = None
+    anchor_angle: Annotated[Quantity, Range(-90, 90)] | None = None
+    lower_block: _BlockTable
+    upper_block: _BlockTable
+
+    @model_validator(mode="after")
+    def _angle_has_anchor(self) -> Self:
+        if self.anchor_angle and not self.anchor_force:
+            raise InputError("anchor_angle has no effect alone. Add anchor_force.")
+        return self
+
+
+_TABLES: dict[str, type[_RockTable]] = {"rock-wedge": _WedgeTable, "rock-plane": _PlaneTable}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RockFactor(Result):
+    """The factor of safety at mean values, and the mode that it belongs to."""
+
+    factor_of_safety: float
+    mode: str
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RockSlope:
+    """Everything in a rock study's file. `u` is standard normals, (samples, dimension)."""
+
+    kind: str
+    title: str
+    quantities: dict[str, Quantity] = field(repr=False)  # every input, by its place in the file
+    variables: Variables
+    system: FaultTree = field(repr=False)
+    analysis: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], source: str = "study") -> "RockSlope":
+        """`source` names the study in messages."""
+        kind = str(table.get("kind"))
+        if kind not in _TABLES:
+            raise InputError(f"{source}: kind cannot be '{kind}'. {suggestion(kind, _TABLES)}")
+        study = validate(_TABLES[kind], table, source)
+        with within(source):
+            quantities = dict(_quantities(study))
+            mean = _model(kind, {name: each.mean for name, each in quantities.items()})
+            mean.check()
+            return cls(
+                kind=kind,
+                title=study.title or Path(source).stem,
+                quantities=quantities,
+                variables=build_variables(quantities, study.correlations),
+                system=_fault_tree(mean, study.fault_tree),
+                analysis=study.analysis,
+            )
+
+    @property
+    def mode_names(self) -> tuple[str, ...]:
+        """The branches of the tree's top OR gate, so the system is always their minimum."""
+        return self.system.mode_names
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that affects results."""
+        described = (self.quantities, self.variables.rho.round(10).tolist(), self.system)
+        return hashlib.sha256(repr(described).encode()).hexdigest()[:20]
+
+    def limit_state(self, u: Floats) -> Floats:
+        """The margin of each mode, (samples, modes)."""
+        events = _model(self.kind, self._values(u)).events()
+        columns = {name: np.broadcast_to(margin, len(u)) for name, margin in events.items()}
+        return self.system.mode_margins(columns)
+
+    def clipped(self, u: Floats) -> Bools:
+        """(samples, variables): whether a value left its physical range."""
+        clipped = np.zeros((len(u), len(self.variables)), dtype=bool)
+        for index, (name, values) in enumerate(self.variables.values(u).items()):
+            quantity = self.quantities[name]
+            clipped[:, index] = (values < quantity.lower) | (values > quantity.upper)
+        return clipped
+
+    def realisation(self, u: Floats) -> dict[str, float]:
+        """The physical values of one sample, u of shape (dimension,), as the model sees them."""
+        values = self._values(np.reshape(u, (1, -1)))
+        return {name: float(values[name][0]) for name in self.variables.names}
+
+    def at_mean(self) -> RockFactor:
+        means = {name: each.mean for name, each in self.quantities.items()}
+        factor, mode = _model(self.kind, means).factor_of_safety()
+        held = "Nothing drives the block down the plane, so its factor of safety is infinite."
+        return RockFactor(factor_of_safety=factor, mode=mode, warnings=(held,) * (factor == np.inf))
+
+    def _values(self, u: Floats) -> dict[str, Any]:
+        drawn = self.variables.values(u)
+        return {
+            name: np.clip(drawn[name], each.lower, each.upper) if name in drawn else each.mean
+            for name, each in self.quantities.items()
+        }
+
+
+def _quantities(table: Table, prefix: str = "") -> Iterator[tuple[str, Quantity]]:
+    for key, value in table:
+        if isinstance(value, Quantity):
+            yield prefix + key, value
+        elif isinstance(value, Table):
+            yield from _quantities(value, f"{key}.")
+
+
+def _model(kind: str, values: Mapping[str, Any]) -> Wedge | PlaneSlide:
+    if kind == "rock-plane":
+        return PlaneSlide(**{name.replace("block.", ""): value for name, value in values.items()})
+    top = {name: value for name, value in values.items() if "." not in name}
+    joint_1, joint_2 = (
+        Joint(**_joint_keys(values, "joints.") | _joint_keys(values, own))
+        for own in ("joint_1.", "joint_2.")
+    )
+    return Wedge(**top, joint_1=joint_1, joint_2=joint_2)
+
+
+def _joint_keys(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    keys = {name.removeprefix(prefix): x for name, x in values.items() if name.startswith(prefix)}
+    if "friction_angle" in keys:
+        keys["friction_coefficient"] = np.tan(np.radians(keys.pop("friction_angle")))
+    return keys
+
+
+def _fault_tree(model: Wedge | PlaneSlide, table: Mapping[str, str] | None) -> FaultTree:
+    if table is None:
+        return FaultTree(" or ".join(model.MODES), model.MODES)
+    gates = dict(table)
+    with within("fault_tree"):
+        if "system" not in gates:
+            raise InputError(f'system is missing. Add system = "{" or ".join(model.MODES)}".')
+        top = gates.pop("system")
+        FaultTree(top, gates).require([*model.MODES, *model.events()])
+        return FaultTree(top, model.MODES | gates)

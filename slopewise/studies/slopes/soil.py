@@ -1,0 +1,240 @@
+"""A soil slope and its random inputs: standard normals to batches of Soils."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Bools, Floats
+from slopewise.errors import InputError
+from slopewise.io.encoding import within
+from slopewise.io.limits import MAX_FIELD_CELLS, require_within
+from slopewise.io.study_file.build_section import build_section
+from slopewise.io.study_file.materials_csv import read_materials
+from slopewise.io.study_file.quantities import Quantity, build_variables
+from slopewise.io.study_file.read_geometry import read_geometry
+from slopewise.io.study_file.soil_schema import FieldsTable, MaterialTable, SoilTable
+from slopewise.io.study_file.validation import validate
+from slopewise.meshes.mesh import Mesh
+from slopewise.section import Cells, Section, Soils
+from slopewise.studies.slopes import field_grids
+from slopewise.studies.slopes.property_map import Input, inputs_of
+from slopewise.variables import Field, Variables
+
+
+@dataclass(frozen=True, eq=False)
+class FieldValues:
+    """One realisation of a field. `values[row, column]` is at (x[column], y[row]); y runs up."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+    inside: Bools  # whether the cell's midpoint lies in the material
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SoilSlope:
+    """Everything in a soil study's file. `u` is standard normals, (samples, dimension)."""
+
+    title: str
+    section: Section = field(repr=False)  # at mean values
+    cells: Cells = field(repr=False)
+    variables: Variables
+    inputs: dict[str, Input] = field(repr=False)  # the random ones, by name
+    scales: dict[str, tuple[float, float]]  # the smallest, for each material that has fields
+    mesh: Mesh | None = field(repr=False)  # if the study imports one
+    analysis: dict[str, Any]
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def from_table(
+        cls, table: Mapping[str, Any], source: str = "study", folder: Path | None = None
+    ) -> "SoilSlope":
+        """`source` names the study in messages, and other files are looked for in `folder`."""
+        study = validate(SoilTable, table, source)
+        with within(source):
+            return cls._build(study, study.title or Path(source).stem, Path(folder or "."))
+
+    @classmethod
+    def _build(cls, study: SoilTable, title: str, folder: Path) -> "SoilSlope":
+        defined, from_sheet = study.materials, isinstance(study.materials, str)
+        if isinstance(defined, str):
+            with within(defined):
+                defined = read_materials(folder / defined, study.geometry.encoding)
+        geometry = read_geometry(study, list(defined), folder)
+        materials = {name: defined[name] for name in geometry.materials}
+        unused = [name for name in defined if name not in materials]
+        notes = list(geometry.warnings)
+        if unused and not from_sheet:
+            notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
+        section = build_section(study, materials, geometry, notes)
+        cells, scales = _cells(section, materials, study.fields, notes)
+        inputs = inputs_of(study, materials, cells)
+        idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
+        variables = build_variables(
+            {name: each.quantity for name, each in inputs.items()},
+            [pair for pair in study.correlations if idle.isdisjoint(pair.between)],
+            _fields(inputs, cells),
+        )
+        return cls(
+            title=title,
+            section=section,
+            cells=cells,
+            variables=variables,
+            inputs={name: inputs[name] for name in variables.names},
+            scales=scales,
+            mesh=geometry.mesh,
+            analysis=study.analysis,
+            warnings=tuple(notes),
+        )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that affects results. Saving a file another way leaves it alone."""
+        section, mesh = self.section, self.mesh
+        described = (
+            section.materials,
+            [(zone.material, zone.polygon.wkb_hex) for zone in section.zones],
+            section.water and (section.water.phreatic.tolist(), section.water.unit_weight),
+            (section.loads, section.kh, section.crack, section.direction),
+            (self.cells.grids, self.variables.variables, self.variables.rho.round(10).tolist()),
+            [each.arrays for each in self.inputs.values()],
+            mesh and (mesh.nodes.tolist(), mesh.elements.tolist(), mesh.material.tolist()),
+        )
+        return hashlib.sha256(repr(described).encode()).hexdigest()[:20]
+
+    def mean_soils(self) -> Soils:
+        return self._mean
+
+    def quantile_soils(self, q: float) -> Soils:
+        """One sample, with every random input the same everywhere, at its q quantile."""
+        if not 0 < q < 1:
+            raise InputError(f"A quantile lies between 0 and 1, and {q:g} does not.")
+        laws = {variable.name: variable.distribution for variable in self.variables.variables}
+        return self._assemble(1, {name: law.quantile([q]) for name, law in laws.items()})[0]
+
+    def soils(self, u: Floats) -> Soils:
+        """The samples, clipped to the physical range."""
+        return self.soils_and_clipped(u)[0]
+
+    def clipped(self, u: Floats) -> Bools:
+        """(samples, variables): whether a value, or any cell of a field, left its range."""
+        clipped = np.zeros((len(u), len(self.variables)), dtype=bool)
+        for index, (name, values) in enumerate(self.variables.values(u).items()):
+            clipped[:, index] = self._left_range(self.inputs[name], _columns(values))
+        return clipped
+
+    def soils_and_clipped(self, u: Floats) -> tuple[Soils, Bools]:
+        return self._assemble(len(u), self.variables.values(u))
+
+    def pullback(self, u: Floats, gradient: Soils) -> Floats:
+        """dG/du, where `gradient` holds dG/d(each array of Soils)."""
+        by_value, arrays = {}, gradient.arrays
+        for name, values in self.variables.values(u).items():
+            each = self.inputs[name]
+            by_entry = np.sum([arrays[array][:, each.columns] for array in each.arrays], axis=0)
+            if values.ndim == 1:
+                by_entry = np.ascontiguousarray(by_entry).sum(axis=1, keepdims=True)
+            by_value[name] = by_entry * each.slope(_columns(values))
+        return self.variables.pullback(u, by_value)
+
+    def realisation(self, u: Floats) -> dict[str, float | FieldValues]:
+        """The physical values of one sample, u of shape (dimension,), as the solvers see them."""
+        result: dict[str, float | FieldValues] = {}
+        for name, values in self.variables.values(np.reshape(u, (1, -1))).items():
+            each = self.inputs[name]
+            clipped = each.clip(values[0])
+            if each.material is not None and values.ndim == 2:
+                grid = self.cells.grids[each.material]
+                assert grid
+                inside = self._inside[each.material]
+                result[name] = FieldValues(grid.x, grid.y, clipped.reshape(inside.shape), inside)
+            else:
+                result[name] = float(clipped)
+        return result
+
+    @cached_property
+    def _mean(self) -> Soils:
+        return Soils.mean(self.section, self.cells)
+
+    @cached_property
+    def _inside(self) -> dict[int, Bools]:
+        return {
+            index: shapely.intersects_xy(
+                field_grids.region(self.section, index), grid.x, grid.y[:, None]
+            )
+            for index, grid in enumerate(self.cells.grids)
+            if grid
+        }
+
+    def _left_range(self, each: Input, values: Floats) -> Bools:
+        outside = each.outside(values)
+        if each.material is not None and values.shape[1] > 1:
+            outside &= self._inside[each.material].ravel()
+        return np.asarray(outside.any(axis=1))
+
+    def _assemble(self, count: int, values: Mapping[str, Floats]) -> tuple[Soils, Bools]:
+        means, arrays = self._mean.arrays, {}
+        clipped = np.zeros((count, len(values)), dtype=bool)
+        for index, (name, given) in enumerate(values.items()):
+            each, x = self.inputs[name], _columns(given)
+            if x.size and (x.min() < each.quantity.lower or x.max() > each.quantity.upper):
+                clipped[:, index], x = self._left_range(each, x), each.clip(x)
+            entries = each.entries(x)
+            for array in each.arrays:
+                if entries.shape[1] == means[array].shape[1]:
+                    arrays[array] = entries
+                    continue
+                if array not in arrays:
+                    arrays[array] = np.repeat(means[array], count, axis=0)
+                arrays[array][:, each.columns] = entries
+        return Soils(count=count, **(means | arrays)), clipped
+
+
+def _columns(values: Floats) -> Floats:
+    return values[:, None] if values.ndim == 1 else values
+
+
+def _cells(
+    section: Section,
+    materials: Mapping[str, MaterialTable],
+    options: FieldsTable | None,
+    notes: list[str],
+) -> tuple[Cells, dict[str, tuple[float, float]]]:
+    chosen, scales, total = [], {}, 0
+    for index, (name, material) in enumerate(materials.items()):
+        fields: list[Quantity] = [each for each in material.quantities.values() if each.scales]
+        grid = (
+            field_grids.grid_for(section, index, fields, options or FieldsTable())
+            if fields
+            else None
+        )
+        chosen.append(grid)
+        if grid:
+            total += grid.count * len(fields)
+            scales[name] = field_grids.smallest_scales(fields)
+            notes += filter(None, [field_grids.coarseness_warning(name, grid, scales[name])])
+    require_within(total, MAX_FIELD_CELLS, "field cells", "Give a larger cell_size under [fields].")
+    if options and not scales:
+        raise InputError(
+            "[fields] has no effect, because no property has a scale_of_fluctuation. Remove it."
+        )
+    return Cells(tuple(chosen)), scales
+
+
+def _fields(inputs: Mapping[str, Input], cells: Cells) -> dict[str, Field]:
+    fields = {}
+    for name, each in inputs.items():
+        scales, kind = each.quantity.scales, each.quantity.autocorrelation
+        if scales and each.material is not None and (grid := cells.grids[each.material]):
+            with within(f"materials.{name}"):
+                domain = str(each.material)
+                fields[name] = Field(
+                    grid.columns, grid.rows, grid.dx, grid.dy, scales, kind, domain
+                )
+    return fields

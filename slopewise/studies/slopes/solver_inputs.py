@@ -1,0 +1,63 @@
+"""A study's random inputs as the solvers see them: clipped, and with tan(phi) for the angle.
+
+The factor of safety is nearly linear in these, so the mechanism surrogate works on them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats
+from slopewise.section import Soils
+from slopewise.studies.slopes.property_map import Input
+from slopewise.studies.slopes.soil import SoilSlope
+
+STRENGTHS = ("cohesion", "tan_phi", "cohesion_gradient")
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Arrays here are (samples, dimension), with the columns of u."""
+
+    slope: SoilSlope
+
+    def __call__(self, u: Floats) -> Floats:
+        return np.hstack([each.entries(each.clip(x)) for _, each, x in self._values(u)])
+
+    def gradient(self, gradient: Soils | None) -> Floats:
+        """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
+        result = np.zeros(self.slope.variables.dimension)
+        for name, span in self.slope.variables.spans.items() if gradient else ():
+            each = self.slope.inputs[name]
+            by_cell = np.sum([getattr(gradient, a)[0, each.columns] for a in each.arrays], axis=0)
+            result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
+        return result
+
+    def pullback(self, u: Floats, gradient: Floats) -> Floats:
+        """dFS/du from dFS/d(entries)."""
+        spans = self.slope.variables.spans
+        by_value = {
+            name: gradient[:, spans[name]] * each.slope(x) for name, each, x in self._values(u)
+        }
+        return self.slope.variables.pullback(u, by_value)
+
+    def strengths(self, material: int | None = None) -> Bools:
+        """The columns that are strengths, of one material or of all."""
+        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
+        for name, each in self.slope.inputs.items():
+            wanted = each.arrays[0] in STRENGTHS and material in (None, each.material)
+            chosen[self.slope.variables.spans[name]] = wanted
+        return chosen
+
+    def drives(self) -> Bools:
+        """The columns that load the slope, as opposed to those that change its resistance."""
+        chosen = ~self.strengths()
+        for name, each in self.slope.inputs.items():
+            if each.arrays == ("ru",):
+                chosen[self.slope.variables.spans[name]] = False
+        return chosen
+
+    def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:
+        for name, x in self.slope.variables.values(u).items():
+            yield name, self.slope.inputs[name], x[:, None] if x.ndim == 1 else x

@@ -1,0 +1,188 @@
+"""All the random inputs of a study, as one map from independent standard normals."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.variables.correlation import Correlation, lower_factor
+from slopewise.variables.distributions import Distribution, Scores
+from slopewise.variables.random_fields.midpoint import Field
+from slopewise.variables.random_fields.quantile_table import Tabulated
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One random number, or with a `field`, one for each cell."""
+
+    name: str
+    distribution: Distribution
+    field: Field | None = None
+
+    @property
+    def size(self) -> int:
+        return self.field.count if self.field else 1
+
+
+class Variables:
+    """Named scalars and fields, joined by a Gaussian copula.
+
+    The columns of u, which is (samples, dimension), follow the variables in order; `spans` has
+    each one's. With L the Cholesky factor of the correlations and A that of a field,
+    variable i has the underlying normals z_i = A (sum over j of L_ij u_j).
+    """
+
+    def __init__(self, variables: Iterable[Variable], correlations: Iterable[Correlation] = ()):
+        self.variables = tuple(variables)
+        self.names = tuple(variable.name for variable in self.variables)
+        if len(set(self.names)) < len(self.names):
+            twice = next(name for name in self.names if self.names.count(name) > 1)
+            raise InputError(f"Two random variables are named {twice}. Rename one.")
+        ends = np.cumsum([0, *(variable.size for variable in self.variables)]).tolist()
+        self.dimension: int = ends[-1]
+        self.spans = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.names)}
+        self.rho = self._correlation_matrix(correlations)
+        self._lower = lower_factor(self.rho, self.names)
+        fields = {variable.field for variable in self.variables if variable.field}
+        self._factors = {field: field.factor() for field in fields}
+        self._tables = {v.name: Tabulated(v.distribution) for v in self.variables if v.field}
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __getitem__(self, name: str) -> Variable:
+        return self.variables[self._index(name)]
+
+    def __repr__(self) -> str:
+        return f"Variables({', '.join(self.names)}; dimension {self.dimension})"
+
+    @property
+    def has_fields(self) -> bool:
+        return bool(self._factors)
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {variable.name: variable.distribution.mean for variable in self.variables}
+
+    @property
+    def stds(self) -> dict[str, float]:
+        return {variable.name: variable.distribution.std for variable in self.variables}
+
+    def correlated(self, u: Floats) -> Floats:
+        """The underlying normals z, (samples, dimension)."""
+        u = self._checked(u)
+        return np.hstack([u[:, :0], *(self._normals(u, i) for i in range(len(self)))])
+
+    def values(self, u: Floats) -> dict[str, Floats]:
+        """Each variable's values: (samples,) for a scalar and (samples, cells) for a field."""
+        u, values = self._checked(u), {}
+        for i, variable in enumerate(self.variables):
+            law = self._tables.get(variable.name) or variable.distribution
+            x = law.from_standard(self._normals(u, i))
+            values[variable.name] = x if variable.field else x[:, 0]
+        return values
+
+    def pullback(self, u: Floats, gradient: Mapping[str, Floats]) -> Floats:
+        """dG/du from dG/d(values), by the chain rule. A name left out has no effect on G."""
+        u = self._checked(u)
+        result = np.zeros_like(u)
+        for name, by_value in gradient.items():
+            i = self._index(name)
+            variable = self.variables[i]
+            by_normal = variable.distribution.derivative(self._normals(u, i))
+            by_normal *= np.reshape(by_value, by_normal.shape)
+            if variable.field:
+                by_normal = self._factors[variable.field].transpose(by_normal)
+            for j in np.flatnonzero(self._lower[i]):
+                result[:, self.spans[self.names[j]]] += self._lower[i, j] * by_normal
+        return result
+
+    def scores(self, u: Floats) -> dict[str, Scores]:
+        """d ln f/d mean and d ln f/d std of the joint density f, each (samples,) or None.
+
+        To the variable's own score the copula adds (z_i - (R^-1 z)_i) dz_i/d(parameter), at fixed
+        values and fixed rho. Perfectly correlated variables have no density and so no scores.
+        Nor have fields: theirs would sum over every cell, and be too noisy to use.
+        """
+        u = self._checked(u)
+        scores: dict[str, Scores] = {}
+        for i, variable in enumerate(self.variables):
+            group = self._group(i)
+            if variable.field or not self._lower[group, group].all():
+                scores[variable.name] = (None, None)
+                continue
+            z = self._normals(u, i)[:, 0]
+            scores[variable.name] = variable.distribution.scores(z)
+            if len(group) > 1:
+                weights = np.linalg.inv(self._lower[np.ix_(group, group)])[:, group.index(i)]
+                columns = [self.spans[self.names[j]].start for j in group]
+                pull = z - (u[:, columns] * weights).sum(axis=1)
+                scores[variable.name] = _with_copula(variable.distribution, z, pull)
+        return scores
+
+    def _normals(self, u: Floats, i: int) -> Floats:
+        first, *others = np.flatnonzero(self._lower[i])
+        mixed, weight = u[:, self.spans[self.names[first]]], self._lower[i, first]
+        if others or weight != 1:
+            mixed = weight * mixed
+            for j in others:
+                mixed += self._lower[i, j] * u[:, self.spans[self.names[j]]]
+        field = self.variables[i].field
+        return self._factors[field].apply(mixed) if field else mixed
+
+    def _group(self, i: int) -> list[int]:
+        """The variables that a chain of correlations joins to this one."""
+        group = [i]
+        for member in group:
+            group += [int(j) for j in np.flatnonzero(self.rho[member]) if j not in group]
+        return sorted(group)
+
+    def _checked(self, u: Floats) -> Floats:
+        u = np.asarray(u, dtype=float)
+        if u.ndim != 2 or u.shape[1] != self.dimension:
+            raise InputError(
+                f"Give the standard normals as an array of shape (samples, {self.dimension}), "
+                f"not {u.shape}."
+            )
+        return u
+
+    def _index(self, name: str) -> int:
+        if name not in self.spans:
+            advice = suggestion(name, self.names) if self.names else "Nothing here is random."
+            raise InputError(f"'{name}' is not a random variable. {advice}")
+        return self.names.index(name)
+
+    def _correlation_matrix(self, correlations: Iterable[Correlation]) -> Floats:
+        matrix, seen = np.eye(len(self)), set()
+        for pair in correlations:
+            i, j = self._index(pair.first), self._index(pair.second)
+            if i == j:
+                raise InputError(f"{pair} names one variable twice. Name two.")
+            if frozenset((i, j)) in seen:
+                raise InputError(f"{pair} is given twice. Remove one.")
+            seen.add(frozenset((i, j)))
+            first, second = self.variables[i], self.variables[j]
+            rho = pair.of_normals(first.distribution, second.distribution)
+            if rho and first.field != second.field:
+                raise InputError(
+                    f"{pair} is not possible. A random field can be correlated only with another "
+                    "field of its own material that has the same scale_of_fluctuation and "
+                    "autocorrelation. Make them alike, or remove the correlation."
+                )
+            matrix[i, j] = matrix[j, i] = rho
+        return matrix
+
+
+def _with_copula(law: Distribution, z: Floats, pull: Floats) -> Scores:
+    slope, step = law.derivative(z), 1e-5 * law.std
+
+    def total(own: Floats | None, mean: float, std: float) -> Floats | None:
+        if own is None:
+            return None
+        drop = law.shifted(-mean, -std).from_standard(z) - law.shifted(mean, std).from_standard(z)
+        return own + pull * np.divide(drop, 2 * step * slope, np.zeros_like(z), where=slope > 0)
+
+    by_mean, by_std = law.scores(z)
+    return total(by_mean, step, 0), total(by_std, 0, step)

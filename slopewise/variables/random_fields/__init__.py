@@ -1,0 +1,1 @@
+"""Random fields: independent standard normals to spatially correlated ones."""
