@@ -24,10 +24,10 @@ def timed(study: str) -> dict:
 
     def timed_solve(*arguments, **keywords):
         start, before = time.perf_counter(), compiling.duration if compiling.done else 0.0
-        verdicts = solve(*arguments, **keywords)
+        solutions = solve(*arguments, **keywords)
         compiled = (compiling.duration if compiling.done else 0.0) - before
         spent.append(time.perf_counter() - start - compiled)
-        return verdicts
+        return solutions
 
     FiniteElementModel.solve = timed_solve
     with (

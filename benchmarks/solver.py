@@ -44,8 +44,8 @@ def against_qdldl() -> None:
     matrix = stiffness(model)
     solver = qdldl.Solver(matrix, upper=True)
     theirs, _ = cpu_seconds(lambda: solver.update(matrix, upper=True), 20)
-    ours, verdicts = cpu_seconds(lambda: model.solve(soils), 3)
-    iterations = np.mean([verdict.iterations for verdict in verdicts])
+    ours, solutions = cpu_seconds(lambda: model.solve(soils), 3)
+    iterations = np.mean([solution.iterations for solution in solutions])
     print(
         f"{len(model.mesh)} elements: {ours / 64 * 1e3:.1f} ms and {iterations:.1f} iterations a "
         f"solve; qdldl {theirs * 1e3:.1f} ms"

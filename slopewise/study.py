@@ -15,7 +15,7 @@ from slopewise.results import Result, plain
 from slopewise.studies.analyses import check, factor_of_safety
 from slopewise.studies.analyses.factor_of_safety import FactorResult
 from slopewise.studies.analyses.run_setup import Progress, Silent
-from slopewise.studies.limit_state import Margins, RockRows, SoilRows
+from slopewise.studies.limit_state import RockRows, SoilRows, StudyLimitState
 from slopewise.studies.options import ESTIMATING, RUNNING, SOLVING, Options, parse, swept
 from slopewise.studies.runs import Run
 from slopewise.studies.slopes.soil import FieldValues, SoilSlope
@@ -183,7 +183,7 @@ class Study:
 
         def limit_state(u: Floats) -> Floats:
             with Run(workers) as run:
-                return Margins(run, rows)(self._normals(u))
+                return StudyLimitState(run, rows)(self._normals(u))
 
         return limit_state
 

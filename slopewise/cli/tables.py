@@ -8,19 +8,19 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from slopewise.reports.formatting import printable
-from slopewise.reports.text import Table, describe
+from slopewise.reports.text import TextTable, describe
 
 GAP = 2
 _ASCII = str.maketrans({"±": "+-", "²": "2", "³": "3", "°": " deg"})
 
 
 def show(title: str, result: Any) -> None:
-    digest, page = describe(result), _Page()
+    text, page = describe(result), _Page()
     page.line(title, "dim")
-    page.line(digest.answer, "bold")
+    page.line(text.answer, "bold")
     page.line("")
-    page.facts(digest.facts)
-    for table in digest.tables:
+    page.facts(text.facts)
+    for table in text.tables:
         page.line("")
         page.table(table)
 
@@ -43,7 +43,7 @@ class _Page:
             grid.add_row(self._text(label, "dim"), self._text(value))
         self._print(grid, self.console.width)
 
-    def table(self, table: Table) -> None:
+    def table(self, table: TextTable) -> None:
         """Headings wrap to make a table fit. Its cells never do, nor are they ever cut."""
         rows = [[self._text(cell) for cell in row] for row in table.rows]
         headings = [self._text(heading, "dim") for heading in table.headings]

@@ -2,6 +2,8 @@
 
 from slopewise.fem.mechanism import Mechanism
 from slopewise.fem.slope_model import FiniteElementModel, Search
-from slopewise.fem.solution import Verdict
+from slopewise.fem.solution import Solution
 
-__all__ = ["FiniteElementModel", "Mechanism", "Search", "Verdict"]
+Verdict = Solution  # its name in 0.2.0
+
+__all__ = ["FiniteElementModel", "Mechanism", "Search", "Solution", "Verdict"]

@@ -32,14 +32,14 @@ class Step(Result):
 @dataclass(frozen=True, kw_only=True)
 class Refinement(Result):
     mesh_error: float
-    """The share by which the last mesh is estimated to read high."""
+    """The share by which the last mesh overestimates the factor of safety, as estimated."""
     remaining_change: float
     """The share by which the last doubling of the elements changed the factor."""
     settled: bool
     steps: tuple[Step, ...]
     mesh: Mesh = field(repr=False, compare=False)
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         if self.settled:
             return []
         if self.steps[-1].elements <= self.steps[-2].elements:
@@ -64,10 +64,10 @@ def refine(section: Section, cells: Cells, soils: Soils, limit: int, search: Sea
     sizes = None
     for share in SCHEDULE:
         mesh = generate(section, max(round(share * limit), 4), sizes, at_most=limit)
-        verdicts = FiniteElementModel(section, cells, mesh, search).solve(soils, mechanisms=True)
-        mean = float(np.mean([verdict.factor for verdict in verdicts]))
+        solutions = FiniteElementModel(section, cells, mesh, search).solve(soils, mechanisms=True)
+        mean = float(np.mean([solution.factor for solution in solutions]))
         steps.append(Step(elements=len(mesh), factor_of_safety=mean))
-        shown = [verdict.dissipation for verdict in verdicts if verdict.dissipation is not None]
+        shown = [solution.dissipation for solution in solutions if solution.dissipation is not None]
         sizes = _sizes(mesh, np.mean(shown, axis=0)) if shown else None
     coarse, fine = steps[-2:]
     factors = [step.factor_of_safety for step in steps[-3:]]

@@ -1,7 +1,7 @@
 """Keep every lane busy: when one trial ends, the next in the queue takes its place.
 
 A search is a generator. It yields the trials that it wants, is sent the outcome of each, and
-returns its verdict. A sample with a further trial goes to the back of the queue, and a sample
+returns its solution. A sample with a further trial goes to the back of the queue, and a sample
 that is finished drops out, which is the linked list of sifting.
 """
 
@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 from slopewise.simd import WIDTH
 
-Verdict = TypeVar("Verdict")
+Solution = TypeVar("Solution")
 
 # Searches in the queue each hold their sample's arrays, so only this many are begun at a time.
 LISTED = 8 * WIDTH
@@ -24,18 +24,20 @@ class Engine(Protocol):
         """Iterate until some busy lanes have ended their trials, and return their outcomes."""
 
 
-def run_searches(engine: Engine, searches: Iterable[Generator[Any, Any, Verdict]]) -> list[Verdict]:
-    """The verdict of each search, in order."""
+def run_searches(
+    engine: Engine, searches: Iterable[Generator[Any, Any, Solution]]
+) -> list[Solution]:
+    """The solution of each search, in order."""
     unlisted = enumerate(searches)
-    verdicts: dict[int, Verdict] = {}
-    waiting: deque[tuple[int, Generator[Any, Any, Verdict], Any]] = deque()
-    running: dict[int, tuple[int, Generator[Any, Any, Verdict]]] = {}
+    solutions: dict[int, Solution] = {}
+    waiting: deque[tuple[int, Generator[Any, Any, Solution], Any]] = deque()
+    running: dict[int, tuple[int, Generator[Any, Any, Solution]]] = {}
 
-    def resume(index: int, search: Generator[Any, Any, Verdict], outcome: Any) -> None:
+    def resume(index: int, search: Generator[Any, Any, Solution], outcome: Any) -> None:
         try:
             waiting.append((index, search, search.send(outcome)))
         except StopIteration as end:
-            verdicts[index] = end.value
+            solutions[index] = end.value
 
     while True:
         while len(waiting) < LISTED and (entry := next(unlisted, None)):
@@ -46,6 +48,6 @@ def run_searches(engine: Engine, searches: Iterable[Generator[Any, Any, Verdict]
                 running[lane] = index, search
                 engine.begin(lane, trial)
         if not running:
-            return [verdicts[index] for index in sorted(verdicts)]
+            return [solutions[index] for index in sorted(solutions)]
         for lane, outcome in engine.advance(list(running)).items():
             resume(*running.pop(lane), outcome)

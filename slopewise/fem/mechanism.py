@@ -49,17 +49,17 @@ class Mechanism(Result):
         """The depth, in elements of the size that the shear band has."""
         return self.depth / float(self.dissipation @ np.sqrt(self.mesh.areas))
 
-    def doubts(self, section: Section) -> list[str]:
+    def warnings(self, section: Section) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
-        doubts = []
+        warnings = []
         if section.direction not in ("both", self.direction):
-            doubts.append(
+            warnings.append(
                 f"The weakest mechanism slides to the {self.direction}, but the study's direction "
                 f"is {section.direction}. Finite elements cannot be kept to one face; slices can."
             )
         left, bottom, right, top = section.bounds
         if self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom):
-            doubts.append(
+            warnings.append(
                 f"The mechanism is shallow: {self.depth:.2g} m deep and {self.area:.3g} m2, from "
                 f"x = {self.extent[0]:.1f} to {self.extent[1]:.1f} m. The factor is that of this "
                 "slip, and a deeper slide may matter more."
@@ -67,17 +67,19 @@ class Mechanism(Result):
         for name, x in (("left", left), ("right", right)):
             beside = np.abs(self.mesh.corners[..., 0] - x) < 1e-5 * (right - left)
             if self.dissipation[beside.sum(axis=1) >= 2].sum() > 0.01:
-                doubts.append(
+                warnings.append(
                     f"The mechanism reaches the model's {name} side, which affects the factor. "
                     "Extend the section there."
                 )
-        return doubts
+        return warnings
 
 
-def ravelling_doubts(section: Section, cells: Cells, soils: Soils, factor: float) -> list[str]:
-    """A face with no cohesion slides in a skin at F = tan(phi) / tan(slope), or lower if wet.
+def infinite_slope_warnings(
+    section: Section, cells: Cells, soils: Soils, factor: float
+) -> list[str]:
+    """A face with no cohesion fails as an infinite slope, at F = tan(phi) / tan(slope) or less.
 
-    No mesh holds a skin, so on a short steep face the elements read far too high.
+    No element is thin enough for that slip, so a mesh overestimates the factor of such a face.
     """
     ground = section.ground
     run, rise = np.repeat(np.diff(ground, axis=0), len(_ALONG), axis=0).T
@@ -87,14 +89,14 @@ def ravelling_doubts(section: Section, cells: Cells, soils: Soils, factor: float
     cell = cells.locate(material, x, y)
     datum = np.array([m.cohesion_datum for m in section.materials])[material]
     cohesion = soils.cohesion[0, cell] + soils.cohesion_gradient[0, cell] * np.maximum(datum - y, 0)
-    skin = np.full(len(x), np.inf)
+    infinite_slope = np.full(len(x), np.inf)
     loose = (cohesion == 0) & (rise != 0)
-    np.divide(soils.tan_phi[0, cell] * np.abs(run), np.abs(rise), out=skin, where=loose)
-    worst = skin.argmin()
-    if skin[worst] >= 0.97 * factor:
+    np.divide(soils.tan_phi[0, cell] * np.abs(run), np.abs(rise), out=infinite_slope, where=loose)
+    worst = infinite_slope.argmin()
+    if infinite_slope[worst] >= 0.97 * factor:
         return []
     return [
         f"The face of {section.materials[material[worst]].name} near x = {x[worst]:.1f} m has no "
-        f"cohesion, and its surface slides at a factor of {skin[worst]:.3f} or less. That slip is "
-        "too thin for the mesh, so the factor here is that of a deeper one."
+        f"cohesion, and its surface slides at a factor of {infinite_slope[worst]:.3f} or less. "
+        "That slip is too thin for the mesh, so the factor here is that of a deeper one."
     ]

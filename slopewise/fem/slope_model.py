@@ -16,8 +16,8 @@ from slopewise.fem.lane_scheduler import Engine, run_searches
 from slopewise.fem.limit_analysis import direct_search
 from slopewise.fem.limit_analysis.interior_point import InteriorPoint
 from slopewise.fem.limit_analysis.starting_points import Start
-from slopewise.fem.solution import HIGHEST, Tolerance, Verdict
-from slopewise.fem.viscoplasticity.bisection_sifting import Ladder
+from slopewise.fem.solution import HIGHEST, Solution, Tolerance
+from slopewise.fem.viscoplasticity.bisection_sifting import Bracket
 from slopewise.fem.viscoplasticity.elasticity import Elasticity
 from slopewise.fem.viscoplasticity.iteration import Viscoplastic
 from slopewise.meshes import Mesh
@@ -26,7 +26,7 @@ from slopewise.section import Cells, Section, Soils
 SEARCHES = ("direct", "bisection", "sifting")
 DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
 
-Searching = Generator[Any, Any, Verdict]
+Searching = Generator[Any, Any, Solution]
 Found = TypeVar("Found")
 Guides = dict[int, Start | None]  # by the way of sliding
 
@@ -73,12 +73,12 @@ class FiniteElementModel:
         return self.__dict__ | {"_idle": []}
 
     def factors(self, soils: Soils) -> Floats:
-        return np.array([verdict.factor for verdict in self.solve(soils)], dtype=float)
+        return np.array([solution.factor for solution in self.solve(soils)], dtype=float)
 
     def solve(
         self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False
-    ) -> list[Verdict]:
-        """A verdict for every sample, or AnalysisError. Only the direct search has gradients."""
+    ) -> list[Solution]:
+        """A solution for every sample, or AnalysisError. Only the direct search has gradients."""
         guided = soils.differs_from(self._mean) & (self.search.name == "direct")
         guides = self._guides if guided.any() else {}
         searches = (
@@ -150,17 +150,17 @@ class FiniteElementModel:
     def _weakest(
         self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
     ) -> Searching:
-        verdicts = []
+        solutions = []
         for sliding in self._ways(soils, row):
             if self.search.name == "direct":
                 search = self._direct(soils, row, sliding, guides, gradients, mechanisms)
             else:
                 search = self._viscoplastic(soils, row, sliding, mechanisms)
-            verdicts.append((yield from search))
+            solutions.append((yield from search))
         return replace(
-            min(verdicts, key=lambda verdict: verdict.factor),
-            trials=sum(verdict.trials for verdict in verdicts),
-            iterations=sum(verdict.iterations for verdict in verdicts),
+            min(solutions, key=lambda solution: solution.factor),
+            trials=sum(solution.trials for solution in solutions),
+            iterations=sum(solution.iterations for solution in solutions),
         )
 
     def _direct(
@@ -178,30 +178,30 @@ class FiniteElementModel:
         collapse = yield from direct_search.direct_search(
             sample, tan_psi, weights, self._stress_scale, tolerance, guides.get(sliding)
         )
-        verdict, optimum = collapse.verdict, collapse.optimum
-        if gradients and optimum and verdict.factor > 0:
+        solution, optimum = collapse.solution, collapse.optimum
+        if gradients and optimum and solution.factor > 0:
             gradient = direct_search.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
-            verdict = replace(
-                verdict, gradient=self.loading.pullback(soils, row, sliding, gradient)
+            solution = replace(
+                solution, gradient=self.loading.pullback(soils, row, sliding, gradient)
             )
         if mechanisms and optimum:
             return self._shown(
-                verdict, optimum.displacement, direct_search.dissipation(optimum, weights)
+                solution, optimum.displacement, direct_search.dissipation(optimum, weights)
             )
-        return verdict
+        return solution
 
     def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
-        ladder = Ladder(*self._sample(soils, row, sliding), self.search.ceiling)
-        climb = ladder.sift if self.search.name == "sifting" else ladder.bisect
+        bracket = Bracket(*self._sample(soils, row, sliding), self.search.ceiling)
+        climb = bracket.sift if self.search.name == "sifting" else bracket.bisect
         yield from climb(self.search.tolerance or VISCOPLASTIC_TOLERANCE)
-        if mechanisms and ladder.mechanism is not None:
-            shear = self.layout.weights * self.layout.shear_strain(ladder.mechanism)
-            return self._shown(ladder.verdict, ladder.mechanism, shear)
-        return ladder.verdict
+        if mechanisms and bracket.mechanism is not None:
+            shear = self.layout.weights * self.layout.shear_strain(bracket.mechanism)
+            return self._shown(bracket.solution, bracket.mechanism, shear)
+        return bracket.solution
 
-    def _shown(self, verdict: Verdict, displacement: Floats, dissipation: Floats) -> Verdict:
+    def _shown(self, solution: Solution, displacement: Floats, dissipation: Floats) -> Solution:
         return replace(
-            verdict,
+            solution,
             displacement=self.layout.by_node(displacement) / np.hypot(*displacement.T).max(),
             dissipation=self.layout.by_element(dissipation) / dissipation.sum(),
         )

@@ -21,7 +21,7 @@ class Tolerance(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class Solution:
     """The slope stands at `bracket[0]` and fails at `bracket[1]`.
 
     One that cannot stand at the lowest factor has the factor 0. One that stands at the highest

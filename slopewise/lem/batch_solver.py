@@ -11,10 +11,10 @@ from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Soils
 
-_DIGESTED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient")
+_SCREENED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient")
 
 
-class Solver:
+class BatchSolver:
     """Holds nothing that a call changes, so threads may share it."""
 
     def __init__(self, frame: Frame, cells: Cells, cuts: Slices, method: str) -> None:
@@ -24,31 +24,38 @@ class Solver:
 
     def lowest(self, soils: Soils, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
         """Each sample's least factor and its surface; `ceiling` and -1 if none is lower."""
-        usual = all((getattr(soils, name) == getattr(self._mean, name)).all() for name in _DIGESTED)
-        digest = self._digest if usual else _no_digest()
-        return self._run(soils, ceiling, digest, simd.zeros(0, 0, 2))
+        usual = all((getattr(soils, name) == getattr(self._mean, name)).all() for name in _SCREENED)
+        screening = self._screening if usual else _no_screening()
+        return self._run(soils, ceiling, screening, simd.zeros(0, 0, 2))
 
     def every(self, soils: Soils) -> tuple[Floats, Floats]:
         """The simplified and the final factor of every surface, each (samples, surfaces)."""
         surfaces = len(self.cuts.surfaces)
         every = simd.zeros(-(-soils.count // simd.WIDTH), surfaces, 2)
-        self._run(soils, None, _no_digest(), every)
+        self._run(soils, None, _no_screening(), every)
         both = every.transpose(2, 0, 3, 1).reshape(2, len(every) * simd.WIDTH, surfaces)
         return both[0, : soils.count], both[1, : soils.count]
 
     def _run(
-        self, soils: Soils, ceiling: Floats | None, digest: equilibrium.Digest, every: Floats
+        self, soils: Soils, ceiling: Floats | None, screening: equilibrium.Screening, every: Floats
     ) -> tuple[Floats, Ints]:
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
         lowest.flat[:count], critical[:] = equilibrium.UNSOLVED if ceiling is None else ceiling, -1
         samples = self._samples(soils)
         equilibrium.solve(
-            self.cuts, self._shape, digest, samples, self._lanes(samples), lowest, critical, every
+            self.cuts,
+            self._shape,
+            screening,
+            samples,
+            self._lanes(samples),
+            lowest,
+            critical,
+            every,
         )
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
 
-    def _samples(self, soils: Soils) -> equilibrium.Samples:
+    def _samples(self, soils: Soils) -> equilibrium.SoilArrays:
         edges = self.frame.load_edges
         pressure = np.zeros((len(soils.pressure), len(edges) + 1))
         for load, values in zip(self.frame.section.loads, soils.pressure.T, strict=True):
@@ -56,9 +63,9 @@ class Solver:
             pressure[:, first:last] += values[:, None]
         arrays = [soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru]
         arrays += [soils.unit_weights, pressure, soils.kh]
-        return equilibrium.Samples(*(np.require(array, float, ["C", "W"]) for array in arrays))
+        return equilibrium.SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
-    def _lanes(self, samples: equilibrium.Samples) -> equilibrium.Lanes:
+    def _lanes(self, samples: equilibrium.SoilArrays) -> equilibrium.Lanes:
         beneath, floor = self._columns
         return equilibrium.Lanes(
             **{name: simd.zeros(array.shape[1]) for name, array in samples._asdict().items()},
@@ -85,7 +92,7 @@ class Solver:
         return beneath.ravel(), floor.ravel()
 
     @cached_property
-    def _digest(self) -> equilibrium.Digest:
+    def _screening(self) -> equilibrium.Screening:
         """The kernels' sums as far as they can be taken with the section's own weights."""
         (surfaces, slices, pieces), mean = self.cuts, self._samples(self._mean)
         owner = np.repeat(np.arange(len(slices)), slices["last"] - slices["first"])
@@ -114,11 +121,13 @@ class Solver:
         fixed = total(vertical * slices["lever"])
         fixed += sideways(slices["thrust"], slices["thrust_moment"])
         loads = (total(width * slices["lever"] * (strip == s)) for s in range(mean.pressure.size))
-        return equilibrium.Digest(terms, np.column_stack([fixed, sideways(weight, moment), *loads]))
+        return equilibrium.Screening(
+            terms, np.column_stack([fixed, sideways(weight, moment), *loads])
+        )
 
 
-def _no_digest() -> equilibrium.Digest:
-    return equilibrium.Digest(np.empty(0, equilibrium.TERMS), np.empty((0, 0)))
+def _no_screening() -> equilibrium.Screening:
+    return equilibrium.Screening(np.empty(0, equilibrium.TERMS), np.empty((0, 0)))
 
 
 def _interslice_function(cuts: Slices, method: str) -> Floats | None:

@@ -53,12 +53,12 @@ TERMS = np.dtype(
 )
 
 
-class Digest(NamedTuple):
+class Screening(NamedTuple):
     terms: np.ndarray
     drives: Floats  # for each surface: its drive, and that per unit of kh and of each pressure
 
 
-class Samples(NamedTuple):
+class SoilArrays(NamedTuple):
     """Soils as the kernels read them. Each array has a row per sample, or one row for all."""
 
     cohesion: Floats
@@ -113,7 +113,7 @@ def _integrate_weights(lanes: Lanes) -> None:
 
 
 @inline
-def _fill_lanes(samples: Samples, group: int, lanes: Lanes) -> None:
+def _fill_lanes(samples: SoilArrays, group: int, lanes: Lanes) -> None:
     """Put a group of samples in the lanes. Group 0 must come first: it brings the shared rows."""
     _transpose(samples.cohesion, group, lanes.cohesion)
     _transpose(samples.tan_phi, group, lanes.tan_phi)
@@ -274,14 +274,14 @@ def _rigorous(
 
 
 @inline
-def _may_beat(digest: Digest, index: int, surface: Any, lanes: Lanes, bar: Vector) -> Mask:
+def _may_beat(screening: Screening, index: int, surface: Any, lanes: Lanes, bar: Vector) -> Mask:
     """Whether R(bar) < drive, which a surface's simplified factor needs to lie below `bar`."""
-    drive = load(lanes.kh, 0) * digest.drives[index, 1] + digest.drives[index, 0]
+    drive = load(lanes.kh, 0) * screening.drives[index, 1] + screening.drives[index, 0]
     for strip in range(len(lanes.pressure)):
-        drive += load(lanes.pressure, strip) * digest.drives[index, 2 + strip]
+        drive += load(lanes.pressure, strip) * screening.drives[index, 2 + strip]
     total = splat(0.0)
     for i in range(surface.first, surface.last):
-        one = digest.terms[np.uint32(i)]
+        one = screening.terms[np.uint32(i)]
         t = load(lanes.tan_phi, one.cell)
         stress = load(lanes.cohesion, one.cell) + t * load(lanes.pressure, one.strip)
         total += (stress * one.width + (t * one.effective + one.gain)) / (bar + t * one.slope)
@@ -292,8 +292,8 @@ def _may_beat(digest: Digest, index: int, surface: Any, lanes: Lanes, bar: Vecto
 def solve(
     cuts: Slices,
     shape: Floats | None,
-    digest: Digest,
-    samples: Samples,
+    screening: Screening,
+    samples: SoilArrays,
     lanes: Lanes,
     lowest: Floats,
     critical: Floats,
@@ -302,7 +302,7 @@ def solve(
     """Lower `lowest` to each sample's least factor, and note that surface in `critical`.
 
     `shape` is the interslice function at each slice's right side, and is empty for the simplified
-    factor alone; None does the same without compiling the rest. With a `digest`, most surfaces
+    factor alone; None does the same without compiling the rest. With a `screening`, most surfaces
     are dismissed in one pass over it. If `every` has rows, no surface is dismissed, and it
     receives (groups, surfaces, the simplified and the final factor).
     """
@@ -315,8 +315,8 @@ def solve(
             share = max(surface.floor, LEAST_SHARE) if rigorous else 1.0
             bar = splat(UNSOLVED) if len(every) else best * (1 / share)
             loose = bar * (1 + 1e-6)  # the tests below only save time: they must let ties through
-            if len(digest.terms) and not any_lane(
-                _may_beat(digest, index, surface, lanes, loose) | (bar > UNDRIVEN)
+            if len(screening.terms) and not any_lane(
+                _may_beat(screening, index, surface, lanes, loose) | (bar > UNDRIVEN)
             ):
                 continue
             drive, count = _assemble(cuts, surface, lanes, rigorous), surface.last - surface.first

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.lem.batch_solver import Solver
+from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium import LEAST_M_ALPHA
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import SHORTEST
@@ -35,7 +35,7 @@ class SliceResult(Result):
     warnings: tuple[str, ...]
 
 
-def outline(solver: Solver, shape: Shapes) -> Floats:
+def outline(solver: BatchSolver, shape: Shapes) -> Floats:
     """The slice boundaries along a solver's only surface, in its frame."""
     (surface,), slices, _ = solver.cuts
     x = np.append(surface["start"], slices["x"] + slices["width"] / 2)
@@ -48,7 +48,7 @@ def outline(solver: Solver, shape: Shapes) -> Floats:
     return points
 
 
-def describe(solver: Solver, shape: Shapes) -> SlipSurface:
+def describe(solver: BatchSolver, shape: Shapes) -> SlipSurface:
     frame, circle = solver.frame, None
     if isinstance(shape, Arcs):
         (x,), (y,) = frame.world(shape.x, shape.y)
@@ -61,7 +61,7 @@ def describe(solver: Solver, shape: Shapes) -> SlipSurface:
     )
 
 
-def search_warnings(solver: Solver, shape: Shapes, min_depth: float) -> Iterator[str]:
+def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Iterator[str]:
     """Sentences on the limits that a critical surface has come up against."""
     frame, points = solver.frame, outline(solver, shape)
     depth, near = solver.cuts.surfaces["depth"][0], 2e-3 * frame.relief
@@ -92,7 +92,7 @@ def search_warnings(solver: Solver, shape: Shapes, min_depth: float) -> Iterator
         yield "The critical surface is as small as the search allows. Set min_depth."
 
 
-def m_alpha_warnings(solver: Solver, soils: Soils, factor: float) -> Iterator[str]:
+def m_alpha_warnings(solver: BatchSolver, soils: Soils, factor: float) -> Iterator[str]:
     slices = solver.cuts.slices[solver.cuts.slices["slope"] < 0]
     if factor > 0 and len(slices):
         slope, tan_phi = slices["slope"], soils.tan_phi[0, slices["cell"]]
@@ -104,7 +104,7 @@ def m_alpha_warnings(solver: Solver, soils: Soils, factor: float) -> Iterator[st
             )
 
 
-def wedge_warnings(solver: Solver, soils: Soils) -> Iterator[str]:
+def wedge_warnings(solver: BatchSolver, soils: Soils) -> Iterator[str]:
     """A mass must shear to pass a sharp bend. A solution no higher than Janbu's ignores that."""
     turn = np.ptp(np.arctan(solver.cuts.slices["slope"]))
     janbu, factor = (both[0, 0] for both in solver.every(soils))

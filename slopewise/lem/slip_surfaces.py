@@ -11,7 +11,7 @@ _SLACK = 1e-9  # so that a crossing at a vertex is not lost between two edges
 
 
 @dataclass(frozen=True, eq=False)
-class _Batch:
+class _Surfaces:
     start: Floats
     stop: Floats
 
@@ -23,7 +23,7 @@ class _Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Arcs(_Batch):
+class Arcs(_Surfaces):
     """Parts of the lower halves of circles."""
 
     x: Floats
@@ -61,7 +61,7 @@ class Arcs(_Batch):
 
 
 @dataclass(frozen=True, eq=False)
-class Polylines(_Batch):
+class Polylines(_Surfaces):
     """Parts of lines through nodes; `x` and `y` are (surfaces, nodes), and x ascends."""
 
     x: Floats

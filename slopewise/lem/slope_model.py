@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError, suggestion
-from slopewise.lem.batch_solver import Solver
+from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
 from slopewise.lem.given_surface import fixed_circle, fixed_polyline
 from slopewise.lem.local_frame import Frame
@@ -23,8 +23,8 @@ from slopewise.lem.result import (
     wedge_warnings,
 )
 from slopewise.lem.slip_surfaces import Polylines, Shapes
-from slopewise.lem.surface_search.critical_surface import Leads, Search, Slicer
-from slopewise.lem.surface_search.trial_surfaces import rehearse
+from slopewise.lem.surface_search.critical_surface import Candidates, Slicer, SurfaceSearch
+from slopewise.lem.surface_search.trial_surfaces import preselect
 from slopewise.section import Cells, Section, Soils
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
@@ -63,7 +63,7 @@ class SliceModel:
             self._fixed = [fixed_circle(frame, circle) for frame in frames]
         if surface is not None:
             self._fixed = [fixed_polyline(frame, surface) for frame in frames]
-        self._prepared: list[Solver] | None = None
+        self._prepared: list[BatchSolver] | None = None
         self._lock = Lock()
 
     def factors(self, soils: Soils) -> Floats:
@@ -74,13 +74,13 @@ class SliceModel:
         lowest = np.full(soils.count, UNSOLVED)
         for solver in self._solvers():
             lowest, _ = solver.lowest(soils, lowest)
-        doubtful = np.flatnonzero(lowest >= UNDRIVEN).tolist()
-        for sample in doubtful:
+        undriven = np.flatnonzero(lowest >= UNDRIVEN).tolist()
+        for sample in undriven:
             one = soils.take([sample])
             unsolved = any((solver.every(one)[1] == UNSOLVED).any() for solver in self._solvers())
             if unsolved or self.min_depth:
                 raise self._no_solution()
-        lowest[doubtful] = np.inf
+        lowest[undriven] = np.inf
         return lowest
 
     def analyse(self, soils: Soils) -> SliceResult:
@@ -88,7 +88,7 @@ class SliceModel:
         self._check(soils)
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
-        searches = [Search(slicer, soils) for slicer in self._slicers]
+        searches = [SurfaceSearch(slicer, soils) for slicer in self._slicers]
         found = [self._critical(index, search) for index, search in enumerate(searches)]
         index = int(np.argmin([factor for factor, _ in found]))
         factor, shape = found[index]
@@ -128,36 +128,36 @@ class SliceModel:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _lock=Lock())
 
-    def _solvers(self) -> list[Solver]:
+    def _solvers(self) -> list[BatchSolver]:
         with self._lock:
             if self._prepared is None:
                 self._prepared = [
                     slicer.solver(shapes)[0]
                     for index, slicer in enumerate(self._slicers)
-                    for shapes in self._repertoire(index)
+                    for shapes in self._trial_surfaces(index)
                 ]
             return self._prepared
 
-    def _repertoire(self, index: int) -> list[Shapes]:
+    def _trial_surfaces(self, index: int) -> list[Shapes]:
         if self._fixed:
             return [self._fixed[index][0]]
         slicer = self._slicers[index]
-        search = Search(slicer, Soils.mean(self.section, self.cells))
-        return rehearse(slicer, *self._search(search))
+        search = SurfaceSearch(slicer, Soils.mean(self.section, self.cells))
+        return preselect(slicer, *self._search(search))
 
-    def _search(self, search: Search) -> list[Leads]:
+    def _search(self, search: SurfaceSearch) -> list[Candidates]:
         circles = search.circles()
         return [circles] if self.surfaces == "circular" else [circles, search.polylines(circles)]
 
-    def _critical(self, index: int, search: Search) -> tuple[float, Shapes]:
+    def _critical(self, index: int, search: SurfaceSearch) -> tuple[float, Shapes]:
         if self._fixed:
             shape, _ = self._fixed[index]
             return float(search.factors(shape)[0]), shape
-        leads = min(self._search(search), key=lambda leads: leads.factors[0])
-        return float(leads.factors[0]), leads.family.shapes(leads.rows[:1])
+        candidates = min(self._search(search), key=lambda candidates: candidates.factors[0])
+        return float(candidates.factors[0]), candidates.family.shapes(candidates.rows[:1])
 
     def _warnings(
-        self, solver: Solver, shape: Shapes, factor: float, searches: list[Search]
+        self, solver: BatchSolver, shape: Shapes, factor: float, searches: list[SurfaceSearch]
     ) -> tuple[str, ...]:
         warnings = list(m_alpha_warnings(solver, searches[0].soils, factor))
         if isinstance(shape, Polylines):

@@ -146,7 +146,7 @@ class Record:
         self._tables: list[Floats] = []
         self._points: list[tuple[Ints, Floats, Floats]] = []
         self._held = 0
-        # A row is kept while its lot is below this. A safe row's lot is 1.5, a failing row's is
+        # A row is kept while its rank is below this. A safe row's rank is 1.5, a failing row's is
         # uniform on (0, 1). So the safe rows go first, and then failing rows at random.
         self._cutoff = 2.0
 
@@ -155,8 +155,8 @@ class Record:
         rows = np.arange(self.count, self.count + len(u))
         self.count += len(u)
         self._tables.append(table.copy())
-        lots = np.where(table[:, 0] < 0, self._rng.random(len(u)), 1.5)
-        self._hold(rows, u, lots)
+        ranks = np.where(table[:, 0] < 0, self._rng.random(len(u)), 1.5)
+        self._hold(rows, u, ranks)
         while self._held > self._room:
             self._cutoff = min(1.0, 0.8 * self._cutoff)
             held, self._points, self._held = self._points, [], 0
@@ -170,8 +170,8 @@ class Record:
         u = np.concatenate([np.empty((0, self._dimension)), *(u for _, u, _ in self._points)])
         return Samples(g=table[:, 0], modes=table[:, 1:], weight=weight, u=u, kept=kept, **design)
 
-    def _hold(self, rows: Ints, u: Floats, lots: Floats) -> None:
-        keep = lots < self._cutoff
+    def _hold(self, rows: Ints, u: Floats, ranks: Floats) -> None:
+        keep = ranks < self._cutoff
         if keep.any():
-            self._points.append((rows[keep], u[keep], lots[keep]))
+            self._points.append((rows[keep], u[keep], ranks[keep]))
             self._held += int(keep.sum())

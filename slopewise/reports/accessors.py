@@ -8,7 +8,7 @@ from slopewise.meshes import Mesh
 from slopewise.section import Soils
 from slopewise.studies.options import SOLVING, Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import Elements, choose_solver
+from slopewise.studies.solvers import FiniteElementSolver, choose_solver
 
 if TYPE_CHECKING:
     from slopewise.studies.analyses.factor_of_safety import FactorResult
@@ -47,7 +47,7 @@ def planned_mesh(slope: SoilSlope) -> Mesh | None:
     if slope.mesh or slope.analysis.get("solver", "fem") != "fem":
         return slope.mesh
     solver = choose_solver(slope, Options({}, slope.analysis, SOLVING))
-    assert isinstance(solver, Elements)
+    assert isinstance(solver, FiniteElementSolver)
     return mesh_for(slope.section, solver.elements)
 
 

@@ -38,7 +38,7 @@ _COMPARED = {
 
 
 @dataclass(frozen=True)
-class Plate:
+class ReportFigure:
     name: str
     caption: str
     draw: Callable[[], Axes]
@@ -58,7 +58,7 @@ class Plate:
         return re.sub(r'<g id="[^"]*"', "<g", text)
 
 
-def plates(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Plate]:
+def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     """The answer's own figures first, and the model last."""
     slope = drawn_slope(subject)
     if isinstance(slope, SoilSlope):
@@ -70,29 +70,29 @@ def plates(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Plate]:
             "The probability of failure at each value, all with one seed. The other figures, and "
             "the inputs below, show the study's own value."
         )
-        yield Plate("sweep", caption, partial(figures.sweep, result))
+        yield ReportFigure("sweep", caption, partial(figures.sweep, result))
     elif hasattr(result, "calibrations"):
         yield from _design(result)
     elif hasattr(result, "rows"):
         for quantity in QUANTITIES[result.kind]:
             caption = _COMPARED[result.kind, quantity]
-            yield Plate("comparison", caption, partial(figures.comparison, result, quantity))
+            yield ReportFigure("comparison", caption, partial(figures.comparison, result, quantity))
     yield from _model(subject, slope, mesh)
     if isinstance(slope, SoilSlope):
         yield from _fields(slope, result)
 
 
-def _model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[Plate]:
+def _model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     what = "The family's highest and flattest design" if is_family(subject) else "The section"
     if not isinstance(slope, SoilSlope):
         what = "The section square to the crest, at mean values"
-    yield Plate("section", f"{what}, to true scale.", partial(figures.section, slope, mesh))
+    yield ReportFigure("section", f"{what}, to true scale.", partial(figures.section, slope, mesh))
     if getattr(slope, "kind", None) == "rock-wedge":
         caption = "The wedge from above, at mean values. It slides toward the toe, at (0, 0)."
-        yield Plate("plan", caption, partial(figures.wedge_plan, slope))
+        yield ReportFigure("plan", caption, partial(figures.wedge_plan, slope))
 
 
-def _slide(slope: SoilSlope, result: Any) -> Iterator[Plate]:
+def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     solved = solved_sample(result)
     if not solved or not (solved.mechanism or solved.surface):
         return
@@ -106,13 +106,13 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[Plate]:
     if solved.mechanism:
         caption = (
             f"The mechanism {soil}. Colour shows where the soil shears, and arrows how it moves. "
-            "Bishop's circle in the same soil is a cross-check. It tends to read higher if the "
+            "Bishop's circle in the same soil is a cross-check. Its factor is often higher if the "
             "mechanism is far from circular or dilation is low, and lower if the mesh is coarse."
         )
-    yield Plate("mechanism", caption, partial(figures.mechanism, slope, result))
+    yield ReportFigure("mechanism", caption, partial(figures.mechanism, slope, result))
 
 
-def _probability(slope: Any, result: Any) -> Iterator[Plate]:
+def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:
     if has_distribution(result):
         caption = "The distribution of the safety margin. Failure is below 0."
         if isinstance(slope, SoilSlope):
@@ -122,40 +122,40 @@ def _probability(slope: Any, result: Any) -> Iterator[Plate]:
                 " The surrogate is made accurate near failure, and the curve is only indicative "
                 "elsewhere. The band leaves out the surrogate's error."
             )
-        yield Plate("distribution", caption, partial(figures.distribution, result))
+        yield ReportFigure("distribution", caption, partial(figures.distribution, result))
     if result.modes:
         caption = "The failure modes" + (", with 95% intervals." if result.interval else ".")
         if result.interval and not all(mode.probability_of_failure for mode in result.modes):
             caption += " A triangle is the upper bound of a mode that no sample showed."
-        yield Plate("modes", caption, partial(figures.modes, result))
+        yield ReportFigure("modes", caption, partial(figures.modes, result))
     if result.sensitivities:
         caption = "Sensitivities, ± one standard error. A bar to the right raises the probability."
-        yield Plate("sensitivities", caption, partial(figures.sensitivities, result))
+        yield ReportFigure("sensitivities", caption, partial(figures.sensitivities, result))
     elif result.design_points:
         caption = "The inputs that matter at the most likely failure."
-        yield Plate("design-point", caption, partial(figures.design_point, slope, result))
+        yield ReportFigure("design-point", caption, partial(figures.design_point, slope, result))
     if result.importance_map:
         caption = "The importance map: where in the ground the strength governs failure."
-        yield Plate("importance", caption, partial(figures.importance, slope, result))
+        yield ReportFigure("importance", caption, partial(figures.importance, slope, result))
     if result.check:
-        verdict = "passed" if result.check.passed else "failed"
-        caption = f"The surrogate against solves that it had not seen. It {verdict} this check."
-        yield Plate("surrogate", caption, partial(figures.surrogate, result))
+        outcome = "passed" if result.check.passed else "failed"
+        caption = f"The surrogate against solves that it had not seen. It {outcome} this check."
+        yield ReportFigure("surrogate", caption, partial(figures.surrogate, result))
 
 
-def _design(result: Any) -> Iterator[Plate]:
+def _design(result: Any) -> Iterator[ReportFigure]:
     caption = "The equivalence test. The criteria agree if the designs lie on one rising line."
-    yield Plate("equivalence", caption, partial(figures.equivalence, result))
+    yield ReportFigure("equivalence", caption, partial(figures.equivalence, result))
     for each in (*result.calibrations, result.reverse_calibration):
         factor, target = each.allowable_factor, each.target_probability
         criteria = [f"an allowable factor of {formatting.number(factor, 4)}"] * (factor is not None)
         criteria += [f"a target probability of {formatting.number(target)}"] * (target is not None)
         order = criteria if each.given == "allowable_factor" else criteria[::-1]
         caption = f"The designs accepted by {', and by its counterpart, '.join(order)}."
-        yield Plate("domains", caption, partial(figures.domains, result, each))
+        yield ReportFigure("domains", caption, partial(figures.domains, result, each))
 
 
-def _fields(slope: SoilSlope, result: Any) -> Iterator[Plate]:
+def _fields(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     if not (names := field_names(slope)):
         return
     seed = getattr(result, "seed", None) or 0
@@ -169,7 +169,7 @@ def _fields(slope: SoilSlope, result: Any) -> Iterator[Plate]:
         caption = f"{shown}, and in typical failing ones." if len(failing) else f"{shown}."
         if sum(each.endswith(f".{name}") for each in names) < len(slope.section.materials):
             caption += " Pale grey materials have no such field."
-        yield Plate("field", caption, partial(_field_panels, slope, samples, name))
+        yield ReportFigure("field", caption, partial(_field_panels, slope, samples, name))
 
 
 def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
@@ -180,7 +180,7 @@ def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
     columns = 1 if shape < 0.2 else 2
     rows = -(-len(samples) // columns)
     height = min(canvas.WIDTH / (1.04 * columns) * shape * 1.1, 2.6) + 0.3
-    sheet = canvas.Sheet(figsize=(canvas.WIDTH, rows * height))
+    sheet = canvas.CroppedFigure(figsize=(canvas.WIDTH, rows * height))
     spacing = {"wspace": 0.06, "hspace": 0.35 / (height - 0.3)}
     grid = sheet.add_gridspec(rows, columns, left=0, right=1, bottom=0, top=1, **spacing)
     for index, (heading, u) in enumerate(samples.items()):

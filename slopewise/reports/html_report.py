@@ -86,7 +86,7 @@ def render(
     html = templates.get_template("report.html").render(
         title=subject.title,
         heading=_HEADINGS.get(command, f"Comparison of {command.split()[-1]}"),
-        digest=describe(result),
+        text=describe(result),
         is_check=command == "check",
         warnings=[*result.warnings, *notes],
         figures=figures,
@@ -108,13 +108,13 @@ def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> 
     """Whatever goes wrong in a drawing, the numbers must still reach their reader."""
     drawn = []
     try:
-        from slopewise.reports.figure_selection import plates
+        from slopewise.reports.figure_selection import select_figures
 
-        for plate in plates(subject, result, mesh):
+        for figure in select_figures(subject, result, mesh):
             try:
-                drawn.append((plate, plate.svg()))
+                drawn.append((figure, figure.svg()))
             except Exception as error:
-                notes.append(f"The {plate.name} figure could not be drawn ({cause(error)}).")
+                notes.append(f"The {figure.name} figure could not be drawn ({cause(error)}).")
     except Exception as error:
         notes.append(f"The figures could not be drawn ({cause(error)}).")
     return drawn

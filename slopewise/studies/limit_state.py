@@ -7,8 +7,8 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.studies.runs import Run
-from slopewise.studies.slopes.solver_inputs import Entries
-from slopewise.studies.solvers import Elements, Solver
+from slopewise.studies.slopes.solver_inputs import SoilInputs
+from slopewise.studies.solvers import FiniteElementSolver, Solver
 
 if TYPE_CHECKING:
     from slopewise.studies.slopes.rock import RockSlope
@@ -43,14 +43,14 @@ class SoilRows:
         rows = np.zeros((len(u), 1 + sum(self.columns)))
         margin, _, clipped, fell_back, gradient = self.columns.split(rows)
         soils, clipped[:] = self.solver.slope.soils_and_clipped(u)
-        if not isinstance(self.solver, Elements):
+        if not isinstance(self.solver, FiniteElementSolver):
             margin[:, 0] = self.solver.factors(soils) - 1
             return rows
-        entries = Entries(self.solver.slope)
-        for i, verdict in enumerate(self.solver.model.solve(soils, gradients=self.with_gradients)):
-            margin[i], fell_back[i] = verdict.factor - 1, verdict.fell_back
+        entries = SoilInputs(self.solver.slope)
+        for i, solution in enumerate(self.solver.model.solve(soils, gradients=self.with_gradients)):
+            margin[i], fell_back[i] = solution.factor - 1, solution.fell_back
             if self.with_gradients:
-                gradient[i] = entries.gradient(verdict.gradient)
+                gradient[i] = entries.gradient(solution.gradient)
         return rows
 
 
@@ -67,14 +67,14 @@ class RockRows:
         return np.column_stack([modes.min(axis=1), modes, self.slope.clipped(u)])
 
 
-class Margins:
+class StudyLimitState:
     """The limit state of a run. It counts what went on in the solves, stored ones included."""
 
     def __init__(self, run: Run, rows: SoilRows | RockRows, name: str = "") -> None:
         self.columns = rows.columns
         chunk = rows.solver.chunk if isinstance(rows, SoilRows) else (1024, 16384)
         self._solve = run.wrap(rows, name, chunk)
-        self._entries = Entries(rows.solver.slope) if isinstance(rows, SoilRows) else None
+        self._entries = SoilInputs(rows.solver.slope) if isinstance(rows, SoilRows) else None
         self.solves = self.fell_back = 0
         self.clipped = np.zeros(self.columns.clipped, dtype=int)
         self.importance = np.zeros(self.columns.gradient)

@@ -23,7 +23,7 @@ ADAPTED_ELEMENTS = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Elements:
+class FiniteElementSolver:
     """Finite elements. The mesh is made when the model is first needed."""
 
     slope: SoilSlope
@@ -75,7 +75,7 @@ class Elements:
     def factors(self, soils: Soils) -> Floats:
         return self.model.factors(soils)
 
-    def with_search(self, **settings: Any) -> "Elements":
+    def with_search(self, **settings: Any) -> "FiniteElementSolver":
         from slopewise.fem import Search
 
         return replace(self, search=Search(**settings), mesh=self.model.mesh)
@@ -110,7 +110,7 @@ class Elements:
 
 
 @dataclass(frozen=True, eq=False)
-class Slices:
+class SliceSolver:
     slope: SoilSlope
     name: str
     model: "SliceModel"
@@ -128,7 +128,7 @@ class Slices:
         return self.model.factors(soils)
 
 
-Solver = Elements | Slices
+Solver = FiniteElementSolver | SliceSolver
 
 
 def choose_solver(
@@ -139,13 +139,17 @@ def choose_solver(
         from slopewise.lem import SliceModel
 
         settings = options.take_present(SLICES)
-        return Slices(slope, name, SliceModel(slope.section, slope.cells, method=name, **settings))
+        return SliceSolver(
+            slope, name, SliceModel(slope.section, slope.cells, method=name, **settings)
+        )
 
     from slopewise.fem import Search
 
     search = options.take("search", "direct")
     limits = [] if search == "direct" else ["max_iterations", "displacement_tolerance"]
-    solver = Elements(slope, Search(name=search, **options.take_present(["tolerance", *limits])))
+    solver = FiniteElementSolver(
+        slope, Search(name=search, **options.take_present(["tolerance", *limits]))
+    )
     return solver if slope.mesh else replace(solver, **_meshing(options, search, elements))
 
 

@@ -1,4 +1,4 @@
-"""Cheap stand-ins for a costly function, and their accuracy."""
+"""Cheap approximations of a costly function, and their accuracy."""
 
 from slopewise.surrogates.accuracy import Accuracy, accuracy
 from slopewise.surrogates.kriging import Kriging

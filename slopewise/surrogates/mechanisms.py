@@ -62,7 +62,7 @@ class MechanismSurrogate:
     """The lowest plane, times Kriging's estimate of how far the real factor lies from it.
 
     Kriging sees the lowest plane, how close its rivals are, and the principal components of all
-    the planes. It knows only the mechanisms that its solves showed, and reads high for any other.
+    the planes. It knows only the mechanisms that its solves showed, and overestimates any other.
     """
 
     def __init__(

@@ -94,7 +94,7 @@ def test_the_warm_start_saves_iterations():
     slope = slopewise.load("cho-c-phi").subject
     soils = slope.soils(np.random.default_rng(1).standard_normal((16, slope.variables.dimension)))
     warm, plain = (
-        sum(verdict.iterations for verdict in model.solve(soils))
+        sum(solution.iterations for solution in model.solve(soils))
         for model in (model_of(slope, 300), cold(model_of(slope, 300)))
     )
     assert warm < 0.85 * plain
@@ -104,11 +104,11 @@ def test_a_checkerboard_of_pressures_widens_the_bracket_and_is_counted():
     slope = slopewise.load(CASES / "fill-on-erratic-clay.toml").subject
     normals = np.random.default_rng(1).standard_normal((7, slope.variables.dimension))
     model = model_of(slope, 400)
-    *others, verdict = model.solve(slope.soils(4 * normals))
-    stands, fails = verdict.bracket
+    *others, solution = model.solve(slope.soils(4 * normals))
+    stands, fails = solution.bracket
     assert 1.002 < fails / stands < 1.011
-    assert verdict.fell_back and not any(other.fell_back for other in others)
-    assert model.solve(slope.soils(4 * normals[6:]))[0].bracket == verdict.bracket
+    assert solution.fell_back and not any(other.fell_back for other in others)
+    assert model.solve(slope.soils(4 * normals[6:]))[0].bracket == solution.bracket
 
 
 def test_form_survives_its_far_probes_and_finds_the_hidden_mechanism():

@@ -13,7 +13,7 @@ import slopewise
 from slopewise import InputError, reports
 from slopewise.reports import figures
 from slopewise.reports.figures.cross_section import FILLS
-from slopewise.reports.figures.design import VERDICTS
+from slopewise.reports.figures.design import OUTCOMES
 from slopewise.reports.figures.rock import wedge_corners
 from slopewise.studies.analyses.typical_failures import typical_failures
 from tests.reports.answers import slope
@@ -136,7 +136,7 @@ def test_a_result_that_lacks_the_data_says_so(written, name):
         getattr(figures, name)(written("form")[1])
 
 
-@pytest.mark.parametrize("colours", [FILLS, VERDICTS.values()])
+@pytest.mark.parametrize("colours", [FILLS, OUTCOMES.values()])
 @pytest.mark.parametrize("vision", VISIONS)
 def test_fills_stay_apart_for_colour_blind_readers(colours, vision):
     def lab(colour):

@@ -5,7 +5,7 @@ strain, is (ex + ey, ex - ey, gxy).
 """
 
 from slopewise.arrays import Floats
-from slopewise.fem.assembly.dofs import Elements
+from slopewise.fem.assembly.dofs import ElementArrays
 from slopewise.simd import Vector, inline, kernel, load, splat, store
 
 Triple = tuple[Vector, Vector, Vector]
@@ -33,7 +33,7 @@ def add_to(array: Floats, index: int | tuple[int, ...], value: Vector) -> None:
 
 
 @inline
-def strain(elements: Elements, point: int, displacement: Floats) -> Triple:
+def strain(elements: ElementArrays, point: int, displacement: Floats) -> Triple:
     """B u at a Gauss point."""
     ex = ey = dx_dy = dy_dx = splat(0.0)
     for place in range(8):
@@ -48,7 +48,7 @@ def strain(elements: Elements, point: int, displacement: Floats) -> Triple:
 
 
 @inline
-def subtract_forces(elements: Elements, point: int, stress: Triple, forces: Floats) -> None:
+def subtract_forces(elements: ElementArrays, point: int, stress: Triple, forces: Floats) -> None:
     """forces -= w B' stress, for one Gauss point."""
     weight = elements.weights[point]
     sx, sy = weight * (stress[0] + stress[1]), weight * (stress[0] - stress[1])

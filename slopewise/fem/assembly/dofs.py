@@ -13,7 +13,7 @@ from slopewise.meshes.shape_functions import quadrature
 from slopewise.section import Section
 
 
-class Elements(NamedTuple):
+class ElementArrays(NamedTuple):
     """Element e has the Gauss points 4e to 4e + 3, and lists its nodes in ascending order."""
 
     nodes: Ints  # (elements, 8)
@@ -55,7 +55,7 @@ class Layout:
         self.x, self.y = points.positions[self.order].reshape(-1, 2).T
         self.material = np.repeat(mesh.material[self.order], 4)
         around = np.argsort(nodes.ravel(), kind="stable")
-        self.elements = Elements(
+        self.elements = ElementArrays(
             nodes.astype(np.uint32),
             (nodes < self.size - 1).sum(axis=1).astype(np.uint32),
             np.ascontiguousarray(slopes.reshape(-1, 8, 2)),

@@ -11,7 +11,7 @@ from slopewise.fem.assembly.loads import Sample
 from slopewise.fem.limit_analysis import mohr_coulomb_kkt
 from slopewise.fem.limit_analysis.interior_point import Optimum, Program
 from slopewise.fem.limit_analysis.starting_points import Start, cold_start, starts
-from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance, Verdict
+from slopewise.fem.solution import HIGHEST, LOWEST, Solution, Tolerance
 
 # In units of the stress scale. Soil with no strength at all would leave its cone no inside.
 LEAST_COHESION = 1e-6
@@ -23,9 +23,9 @@ ROUGH_GAP = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Collapse:
-    """A verdict, and the iterate that shows the mechanism, if the slope fails at all."""
+    """A solution, and the iterate that shows the mechanism, if the slope fails at all."""
 
-    verdict: Verdict
+    solution: Solution
     optimum: Optimum | None
 
 
@@ -61,8 +61,8 @@ def direct_search(
         if _in_range(optimum):
             bracket = (optimum.factor, optimum.factor + optimum.gap)
             fell_back = trials > 1 or optimum.gap > tolerance.at(optimum.factor)
-            verdict = Verdict(optimum.factor, bracket, trials, iterations, fell_back)
-            return Collapse(verdict, optimum)
+            solution = Solution(optimum.factor, bracket, trials, iterations, fell_back)
+            return Collapse(solution, optimum)
     return (yield from _bracket(program, weights, optimum.factor, trials, iterations))
 
 
@@ -99,8 +99,8 @@ def _bracket(
         else:
             fails, mechanism = factor, optimum
         if stands >= HIGHEST or fails <= LOWEST or fails - stands <= program.tolerance.at(stands):
-            verdict = Verdict(stands, (stands, fails), trials, iterations, fell_back=True)
-            return Collapse(verdict, mechanism)
+            solution = Solution(stands, (stands, fails), trials, iterations, fell_back=True)
+            return Collapse(solution, mechanism)
         middle = 3 * stands if fails == np.inf else np.sqrt(stands * fails) or fails / 3
         factor = float(np.clip(middle, LOWEST, HIGHEST))
 

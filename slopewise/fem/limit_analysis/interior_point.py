@@ -19,7 +19,7 @@ from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
     SEEKS_FACTOR,
 )
 from slopewise.fem.limit_analysis.starting_points import Start
-from slopewise.fem.linalg.cholesky import Factor, factorise
+from slopewise.fem.linalg.cholesky import CholeskyFactor, factorise
 from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance
 from slopewise.simd import WIDTH
@@ -67,7 +67,7 @@ class InteriorPoint:
         self.points = mohr_coulomb_kkt.Points(
             *(simd.zeros(layout.points, n) for n in (4, 8, 8, 4, 7, 3, 6))
         )
-        self.factor = Factor.empty(layout)
+        self.factor = CholeskyFactor.empty(layout)
         self.loads, self.unbalanced, self.displacement = simd.zeros(3, layout.size, 2)
         self.sides = simd.zeros(2, layout.size, 2)
         self.control, self.measures, self.sums = simd.zeros(7), simd.zeros(6), simd.zeros(4)

@@ -21,7 +21,7 @@ from slopewise.fem.assembly.b_matrix import (
     strain,
     subtract_forces,
 )
-from slopewise.fem.assembly.dofs import Elements
+from slopewise.fem.assembly.dofs import ElementArrays
 from slopewise.fem.limit_analysis import second_order_cone
 from slopewise.simd import (
     Vector,
@@ -106,7 +106,12 @@ def _take_step(points: Points, point: int, first: int, length: Vector) -> None:
 
 @kernel
 def measure(
-    elements: Elements, points: Points, control: Floats, loads: Floats, out: Floats, sums: Floats
+    elements: ElementArrays,
+    points: Points,
+    control: Floats,
+    loads: Floats,
+    out: Floats,
+    sums: Floats,
 ) -> None:
     """Take the pending step, and measure the state: `out` gets the forces out of balance.
 
@@ -191,7 +196,7 @@ def _store_scaling(points: Points, point: int, least_damping: float) -> None:
 
 @inline
 def _load_target(
-    elements: Elements, points: Points, point: int, shift: Triple, forces: Floats
+    elements: ElementArrays, points: Points, point: int, shift: Triple, forces: Floats
 ) -> Vector:
     """Aim at ds + H dz = shift - s. Subtract the forces that takes at du = 0; return w b dz0."""
     s, zero = load3(points.state, point, SLACK), splat(0.0)
@@ -205,7 +210,7 @@ def _load_target(
 
 @kernel
 def predict(
-    elements: Elements,
+    elements: ElementArrays,
     points: Points,
     least_damping: float,
     unbalanced: Floats,
@@ -236,7 +241,7 @@ def predict(
 
 @kernel
 def correct(
-    elements: Elements,
+    elements: ElementArrays,
     points: Points,
     control: Floats,
     unbalanced: Floats,
@@ -261,7 +266,9 @@ def correct(
 
 
 @kernel
-def direct(elements: Elements, points: Points, control: Floats, du: Floats, sums: Floats) -> None:
+def direct(
+    elements: ElementArrays, points: Points, control: Floats, du: Floats, sums: Floats
+) -> None:
     """Each point's step, from du and the change of X.
 
     `sums` gets the reciprocals of the longest steps of s and z within the cones, and sum(w ds.dz).

@@ -20,7 +20,7 @@ class Start:
 
     sample: Sample
     factor: float
-    state: Floats  # (points, 8), with the columns of newton.py
+    state: Floats  # (points, 8), with the columns of mohr_coulomb_kkt.py
     displacement: Floats
 
 

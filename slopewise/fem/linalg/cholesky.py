@@ -13,7 +13,7 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats, Ints
 from slopewise.fem.assembly.b_matrix import load3, store3
-from slopewise.fem.assembly.dofs import Elements, Layout
+from slopewise.fem.assembly.dofs import ElementArrays, Layout
 from slopewise.fem.linalg.substitution import forward_panel
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.simd import Vector, inline, kernel, load, splat, sqrt, store, where
@@ -21,13 +21,13 @@ from slopewise.simd import Vector, inline, kernel, load, splat, sqrt, store, whe
 Block = tuple[Vector, Vector, Vector, Vector]  # row by row
 
 
-class Factor(NamedTuple):
+class CholeskyFactor(NamedTuple):
     values: Floats  # (4 x blocks) vectors
     start_of_row: Ints  # scratch: the block at which each node's row starts in the current panel
     stresses: Floats  # scratch: D B for one node, at an element's four points
 
     @classmethod
-    def empty(cls, layout: Layout) -> "Factor":
+    def empty(cls, layout: Layout) -> "CholeskyFactor":
         blocks = int(layout.pattern.offset[-1])
         return cls(simd.zeros(4 * blocks), np.zeros(layout.size, np.uint32), simd.zeros(4, 6))
 
@@ -80,7 +80,7 @@ def _update_two(
 
 
 @inline
-def _subtract_panel(pattern: Pattern, factor: Factor, first: int, update: int) -> None:
+def _subtract_panel(pattern: Pattern, factor: CholeskyFactor, first: int, update: int) -> None:
     """Take an earlier panel's outer product from the panel whose first column is `first`."""
     source = pattern.updates[update, 0]
     low, high = np.int64(pattern.updates[update, 1]), np.int64(pattern.updates[update, 2])
@@ -104,7 +104,7 @@ def _subtract_panel(pattern: Pattern, factor: Factor, first: int, update: int) -
 
 @inline
 def _stresses_of_node(
-    elements: Elements, moduli: Floats, element: int, place: int, stresses: Floats
+    elements: ElementArrays, moduli: Floats, element: int, place: int, stresses: Floats
 ) -> None:
     for k in range(4):
         point = 4 * element + k
@@ -116,7 +116,9 @@ def _stresses_of_node(
 
 
 @inline
-def _add_forces(elements: Elements, factor: Factor, element: int, place: int, block: int) -> None:
+def _add_forces(
+    elements: ElementArrays, factor: CholeskyFactor, element: int, place: int, block: int
+) -> None:
     xx, xy, yx, yy = _load_block(factor.values, block)
     for k in range(4):
         point = 4 * element + k
@@ -129,7 +131,7 @@ def _add_forces(elements: Elements, factor: Factor, element: int, place: int, bl
 
 @inline
 def _assemble_column(
-    elements: Elements, moduli: Floats, factor: Factor, first: int, node: int
+    elements: ElementArrays, moduli: Floats, factor: CholeskyFactor, first: int, node: int
 ) -> None:
     for entry in range(elements.around_start[node], elements.around_start[node + 1]):
         element, place = elements.around[entry] >> 3, elements.around[entry] & 7
@@ -170,7 +172,7 @@ def _finish_column(
 
 @kernel
 def factorise(
-    pattern: Pattern, elements: Elements, moduli: Floats, factor: Factor, sides: Floats
+    pattern: Pattern, elements: ElementArrays, moduli: Floats, factor: CholeskyFactor, sides: Floats
 ) -> None:
     """`moduli` holds w D at each point, from (ex, ey, gxy) to (sx, sy, txy): its upper triangle.
 

@@ -9,7 +9,7 @@ from collections.abc import Generator
 
 from slopewise.arrays import Floats
 from slopewise.fem.assembly.loads import Sample
-from slopewise.fem.solution import HIGHEST, LOWEST, Verdict
+from slopewise.fem.solution import HIGHEST, LOWEST, Solution
 from slopewise.fem.viscoplasticity.iteration import Outcome, Trial
 
 FIRST_BRACKET = 5.0
@@ -19,7 +19,7 @@ ROUNDING = 1e-9
 Trials = Generator[Trial, Outcome, None]
 
 
-class Ladder:
+class Bracket:
     """One sample's bracket, which its trials narrow. No trial goes above `ceiling`."""
 
     def __init__(self, sample: Sample, tan_psi: Floats, ceiling: float = HIGHEST) -> None:
@@ -29,10 +29,10 @@ class Ladder:
         self.mechanism: Floats | None = None
 
     @property
-    def verdict(self) -> Verdict:
+    def solution(self) -> Solution:
         factor = self.stands if self.fails == math.inf else (self.stands + self.fails) / 2
         factor = 0.0 if self.fails <= LOWEST + ROUNDING else factor
-        return Verdict(factor, (self.stands, self.fails), self.trials, self.iterations)
+        return Solution(factor, (self.stands, self.fails), self.trials, self.iterations)
 
     def bisect(self, tolerance: float) -> Trials:
         """Halve [0, 5], and double its upper end whenever the slope stands there."""

@@ -9,7 +9,7 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats
 from slopewise.fem.assembly.dofs import Layout
-from slopewise.fem.linalg.cholesky import Factor, factorise
+from slopewise.fem.linalg.cholesky import CholeskyFactor, factorise
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.section import Material
 from slopewise.simd import Vector, inline, load, splat, store
@@ -25,7 +25,7 @@ class Elasticity:
         lame = 2 * shear * self.poisson / (1 - 2 * self.poisson)
         self.constants = np.column_stack([lame, shear])
         upper = [lame + 2 * shear, lame, 0 * lame, lame + 2 * shear, 0 * lame, shear]
-        moduli, factor = simd.zeros(layout.points, 6), Factor.empty(layout)
+        moduli, factor = simd.zeros(layout.points, 6), CholeskyFactor.empty(layout)
         moduli[:] = (upper * layout.weights).T[..., None]
         factorise(layout.pattern, layout.elements, moduli, factor, simd.zeros(0, layout.size, 2))
         self.factor = factor.values[:, 0].copy()

@@ -3,7 +3,7 @@
 Plane strain, elastic-perfectly plastic Mohr-Coulomb soil with its true flow rule. Each iteration
 solves the elastic system, and where the yield function f is positive adds dt f dQ/dstress to the
 viscoplastic strain. The slope stands if the displacements settle within the iteration limit, so
-the verdict depends on that limit and on the tolerance.
+the solution depends on that limit and on the tolerance.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from slopewise.fem.assembly.b_matrix import (
     strain,
     subtract_forces,
 )
-from slopewise.fem.assembly.dofs import Elements, Layout
+from slopewise.fem.assembly.dofs import ElementArrays, Layout
 from slopewise.fem.assembly.loads import Sample
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.fem.viscoplasticity.elasticity import Elasticity, solve
@@ -101,7 +101,7 @@ def _flow(principal: Triple, high: Vector, low: Vector, sin_psi: Vector) -> Trip
 
 @inline
 def _effective_stress(
-    elements: Elements, constants: Floats, state: State, point: int
+    elements: ElementArrays, constants: Floats, state: State, point: int
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """p, q, t and the stress out of the plane."""
     lame, shear = constants[point, 0], constants[point, 1]
@@ -113,7 +113,7 @@ def _effective_stress(
 
 
 @inline
-def _relax(elements: Elements, constants: Floats, state: State, point: int) -> None:
+def _relax(elements: ElementArrays, constants: Floats, state: State, point: int) -> None:
     """One viscoplastic step at a Gauss point, and the body loads that it adds."""
     p, q, t, z = _effective_stress(elements, constants, state, point)
     # Flow without dilation cannot shed a mean tension beyond the apex, so that is cut off.
@@ -148,7 +148,7 @@ def _has_settled(new: Floats, old: Floats, tolerance: float) -> Mask:
 @kernel
 def iterate(
     pattern: Pattern,
-    elements: Elements,
+    elements: ElementArrays,
     factor: Floats,
     constants: Floats,
     tolerance: float,

@@ -29,18 +29,18 @@ def readings(cell: str) -> dict[str, float]:
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """The mark by which to read 1,234 and 1.234, or None if the table does not settle it."""
     certain: set[str] = set()
-    doubtful: set[str] = set()
+    ambiguous: set[str] = set()
     for cell in cells:
         found = readings(cell)
         if len(found) == 1:
             certain |= found.keys()
         elif len(set(found.values())) == 2:
-            doubtful.add("," if "," in cell else ".")
+            ambiguous.add("," if "," in cell else ".")
     if certain:
         return certain.pop() if len(certain) == 1 else None
-    if doubtful == {","} and separator == ";":
+    if ambiguous == {","} and separator == ";":
         return ","  # spreadsheets turn to semicolons because the comma is the decimal mark
-    return None if "," in doubtful else "."
+    return None if "," in ambiguous else "."
 
 
 def parse_number(cell: str, mark: str | None) -> float:

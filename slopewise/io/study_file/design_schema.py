@@ -75,7 +75,7 @@ class SpaceTable(Table):
         return designs
 
 
-class LayerTable(Table):
+class FamilyLayerTable(Table):
     material: str
     bottom: Number  # elevation, with the toe at 0
 
@@ -86,7 +86,7 @@ class SurchargeTable(Table):
     width: Positive | None = None
 
 
-class FieldsTable(Table):
+class FamilyFieldsTable(Table):
     scale_of_fluctuation: PositivePair | None = None
     cell_size: PositivePair | None = None
 
@@ -95,11 +95,11 @@ class DesignTable(StudyTable):
     kind: Literal["design"] = "design"
     design: SpaceTable
     materials: Annotated[dict[str, MaterialTable], Field(min_length=1)]
-    layers: Annotated[list[LayerTable], Field(min_length=1, max_length=50)]
+    layers: Annotated[list[FamilyLayerTable], Field(min_length=1, max_length=50)]
     surcharge: SurchargeTable | None = None
     seismic: SeismicTable | None = None
     tension_crack: CrackTable | None = None
-    fields: FieldsTable | None = None
+    fields: FamilyFieldsTable | None = None
 
     @property
     def margin(self) -> float:

@@ -1,4 +1,4 @@
-"""The search for one sample's critical surface: scatter widely, then refine several leads."""
+"""The search for one sample's critical surface: scatter widely, then refine several of them."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.lem.batch_solver import Solver
+from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import cut
@@ -36,17 +36,17 @@ class Slicer:
     slices: int
     min_depth: float
 
-    def solver(self, shapes: Shapes) -> tuple[Solver, Ints]:
+    def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
         """A solver for the surfaces that are deep enough, and which those are."""
         cuts = cut(self.frame, self.cells, shapes, self.slices)
         kept = np.flatnonzero(cuts.surfaces["depth"] >= self.min_depth)
         if len(kept) < len(shapes):
             cuts = cut(self.frame, self.cells, shapes.take(kept), self.slices)
-        return Solver(self.frame, self.cells, cuts, self.method), kept
+        return BatchSolver(self.frame, self.cells, cuts, self.method), kept
 
 
 @dataclass(frozen=True)
-class Leads:
+class Candidates:
     """Surfaces of one family with their factors, the lowest first."""
 
     family: Family
@@ -54,7 +54,7 @@ class Leads:
     factors: Floats
 
 
-class Search:
+class SurfaceSearch:
     """Its random numbers are its own and always the same, so its result is repeatable."""
 
     def __init__(self, slicer: Slicer, soils: Soils) -> None:
@@ -75,31 +75,31 @@ class Search:
             self.lowest_left_out = simplified[final == UNSOLVED].min(initial=self.lowest_left_out)
         return factors
 
-    def circles(self) -> Leads:
+    def circles(self) -> Candidates:
         family = Circles(self.slicer.frame)
-        leads = self.distinct(family, family.scatter(2500, self.rng), 30, apart=0.12)
-        leads = self.refine(leads, np.geomspace(0.1, 0.03, 4), brood=25)
-        leads = self.distinct(family, leads.rows, 6, apart=0.04)
-        return self.refine(leads, np.geomspace(0.05, 0.001, 12), brood=35)
+        candidates = self.distinct(family, family.scatter(2500, self.rng), 30, apart=0.12)
+        candidates = self.refine(candidates, np.geomspace(0.1, 0.03, 4), neighbours=25)
+        candidates = self.distinct(family, candidates.rows, 6, apart=0.04)
+        return self.refine(candidates, np.geomspace(0.05, 0.001, 12), neighbours=35)
 
-    def polylines(self, circles: Leads) -> Leads:
+    def polylines(self, circles: Candidates) -> Candidates:
         """Settle the mechanism with few nodes, where each step counts, then double them twice."""
         arcs = Circles(self.slicer.frame)
         family = Lines(arcs, inner=3)
         traced = family.trace(circles.rows[:, :2], arcs.shapes(circles.rows))
-        leads = self.distinct(family, np.vstack([traced, family.scatter(4000, self.rng)]), 10)
-        leads = self.refine(leads, np.geomspace(0.15, 0.02, 20), brood=25)
+        candidates = self.distinct(family, np.vstack([traced, family.scatter(4000, self.rng)]), 10)
+        candidates = self.refine(candidates, np.geomspace(0.15, 0.02, 20), neighbours=25)
         for inner, count, scales in ((7, 4, (0.05, 0.01, 35)), (15, 2, (0.03, 0.002, 50))):
             family = Lines(arcs, inner)
             rows = [
                 family.trace(old.rows[:, :2], old.family.shapes(old.rows))
-                for old in (leads, circles)
+                for old in (candidates, circles)
             ]
-            leads = self.distinct(family, np.vstack(rows), count, apart=0.05)
-            leads = self.refine(leads, np.geomspace(*scales), brood=160 // count)
-        return leads
+            candidates = self.distinct(family, np.vstack(rows), count, apart=0.05)
+            candidates = self.refine(candidates, np.geomspace(*scales), neighbours=160 // count)
+        return candidates
 
-    def distinct(self, family: Family, rows: Floats, count: int, apart: float = 0.15) -> Leads:
+    def distinct(self, family: Family, rows: Floats, count: int, apart: float = 0.15) -> Candidates:
         """The lowest surfaces that lie `apart` from each other, as a share of their size."""
         shapes = family.shapes(rows)
         factors = self.factors(shapes)
@@ -113,19 +113,19 @@ class Search:
             gap = np.hypot(x[:, remaining] - x[:, [best]], 3 * (y[:, remaining] - y[:, [best]]))
             distant = gap.max(axis=0) > apart * (rows[best, 1] - rows[best, 0])
             remaining = remaining[distant & (factors[remaining] < UNDRIVEN)]
-        return Leads(family, rows[chosen], factors[chosen])
+        return Candidates(family, rows[chosen], factors[chosen])
 
-    def refine(self, leads: Leads, scales: Floats, brood: int) -> Leads:
-        """At each scale, replace each lead by the best of a brood of neighbours, if lower."""
-        family, rows, factors = leads.family, leads.rows.copy(), leads.factors.copy()
-        parents = np.repeat(np.flatnonzero(factors < UNDRIVEN), brood)
+    def refine(self, candidates: Candidates, scales: Floats, neighbours: int) -> Candidates:
+        """At each scale, replace each candidate by the best of its neighbours, if that is lower."""
+        family, rows, factors = candidates.family, candidates.rows.copy(), candidates.factors.copy()
+        parents = np.repeat(np.flatnonzero(factors < UNDRIVEN), neighbours)
         for scale in scales if len(parents) else ():
             children, origin = family.vary(rows[parents], np.full(len(parents), scale), self.rng)
             values = self.factors(family.shapes(children))
             order = np.argsort(values, kind="stable")
-            lead, first = np.unique(parents[origin[order]], return_index=True)
-            better = values[order[first]] < factors[lead] * (1 - 1e-9)
-            lead, child = lead[better], order[first[better]]
-            rows[lead], factors[lead] = children[child], values[child]
+            candidate, first = np.unique(parents[origin[order]], return_index=True)
+            better = values[order[first]] < factors[candidate] * (1 - 1e-9)
+            candidate, child = candidate[better], order[first[better]]
+            rows[candidate], factors[candidate] = children[child], values[child]
         order = np.argsort(factors, kind="stable")
-        return Leads(family, rows[order], factors[order])
+        return Candidates(family, rows[order], factors[order])

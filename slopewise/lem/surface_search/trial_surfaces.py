@@ -1,8 +1,8 @@
 """The surfaces that every sample of a batch is tried on, chosen once.
 
 A grid fine enough for every mechanism would need millions of surfaces, nearly all of them never
-critical. So the search is rehearsed instead: on invented soils that range far wider than real
-samples do, each refining its own critical surface. The winners are the repertoire.
+critical. So trial surfaces are preselected by searching synthetic strength realisations, which
+scatter far more than real samples do. The critical surface of each is kept.
 """
 
 from dataclasses import replace
@@ -14,15 +14,17 @@ from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
 from slopewise.lem.local_frame import MOST_ROWS
 from slopewise.lem.slip_surfaces import Shapes
 from slopewise.lem.surface_search.circles import Circles
-from slopewise.lem.surface_search.critical_surface import Family, Leads, Slicer
+from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.section import Cells, Grid, Section, Soils
 
 _SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
 
 
-def rehearse(slicer: Slicer, circles: Leads, polylines: Leads | None = None) -> list[Shapes]:
-    """The repertoire, given the leads of a search at mean values. Those come first in it."""
+def preselect(
+    slicer: Slicer, circles: Candidates, polylines: Candidates | None = None
+) -> list[Shapes]:
+    """The trial surfaces. The candidates of a search at mean values come first among them."""
     cells = Cells(tuple(map(_coarsened, slicer.cells.grids)))
     slicer, arcs = replace(slicer, cells=cells), Circles(slicer.frame)
     count = 1536 if any(cells.grids) else min(256 * len(cells.grids), 1024)
@@ -31,61 +33,68 @@ def rehearse(slicer: Slicer, circles: Leads, polylines: Leads | None = None) -> 
     # Bishop's critical circles are nearly those of the other methods, and cost far less.
     quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
     rows = np.vstack([circles.rows, scattered])
-    winners = _Rehearsal(quick, count, rng).run(arcs, rows, _SCALES, brood=1500)
+    critical_rows = _Preselection(quick, count, rng).run(arcs, rows, _SCALES, neighbours=1500)
     if slicer.method != "bishop":
-        rows = np.vstack([circles.rows, winners, scattered[:500]])
-        own = _Rehearsal(slicer, 96, rng).run(arcs, rows, _SCALES[2:], brood=400)
-        winners = np.unique(np.vstack([winners, own]), axis=0)
-    # The scattered ones give a rough answer for a sample unlike any that was rehearsed.
-    rows = np.vstack([circles.rows, rng.permutation(winners), scattered[:200]])
+        rows = np.vstack([circles.rows, critical_rows, scattered[:500]])
+        own = _Preselection(slicer, 96, rng).run(arcs, rows, _SCALES[2:], neighbours=400)
+        critical_rows = np.unique(np.vstack([critical_rows, own]), axis=0)
+    # The scattered ones give a rough answer for a sample unlike every synthetic one.
+    rows = np.vstack([circles.rows, rng.permutation(critical_rows), scattered[:200]])
     if polylines is None:
         return [arcs.shapes(rows)]
     return [_polylines(slicer, polylines, arcs, rows, count // 4, rng), arcs.shapes(rows)]
 
 
 def _polylines(
-    slicer: Slicer, leads: Leads, arcs: Circles, rows: Floats, count: int, rng: np.random.Generator
+    slicer: Slicer,
+    candidates: Candidates,
+    arcs: Circles,
+    rows: Floats,
+    count: int,
+    rng: np.random.Generator,
 ) -> Shapes:
-    rehearsal, family = _Rehearsal(slicer, count, rng), Lines(arcs, inner=3)
+    preselection, family = _Preselection(slicer, count, rng), Lines(arcs, inner=3)
     rows = np.vstack([family.trace(rows[:, :2], arcs.shapes(rows)), family.scatter(2000, rng)])
     for inner, scales in ((3, (0.12, 0.03, 8)), (7, (0.05, 0.02, 12)), (15, (0.03, 0.01, 8))):
         previous, family = family, Lines(arcs, inner)
         rows = np.vstack(
             [
-                family.trace(leads.rows[:, :2], leads.family.shapes(leads.rows)),
+                family.trace(candidates.rows[:, :2], candidates.family.shapes(candidates.rows)),
                 family.trace(rows[:, :2], previous.shapes(rows)),
             ]
         )
-        rows = rehearsal.run(family, rows, np.geomspace(*scales), brood=600)
-    return family.shapes(np.vstack([leads.rows, rng.permutation(rows)]))
+        rows = preselection.run(family, rows, np.geomspace(*scales), neighbours=600)
+    return family.shapes(np.vstack([candidates.rows, rng.permutation(rows)]))
 
 
-class _Rehearsal:
-    """Invented soils: `count` under the section's own loads, and an eighth as many under others."""
+class _Preselection:
+    """Synthetic soils: `count` under the section's loads, and an eighth as many under others."""
 
     def __init__(self, slicer: Slicer, count: int, rng: np.random.Generator) -> None:
         section, cells = slicer.frame.section, slicer.cells
         self.slicer, self.rng = slicer, rng
-        self.casts = [
+        self.batches = [
             _vary_strengths(section, cells, count, rng),
             _vary_loads(_vary_strengths(section, cells, count // 8, rng), cells, rng),
         ]
 
-    def run(self, family: Family, rows: Floats, scales: Floats, brood: int) -> Floats:
-        """The soils' critical surfaces, after trying a brood of neighbours at each scale."""
-        lowest = [np.full(soils.count, UNSOLVED) for soils in self.casts]
-        best = [np.zeros((soils.count, rows.shape[1])) for soils in self.casts]
+    def run(self, family: Family, rows: Floats, scales: Floats, neighbours: int) -> Floats:
+        """The soils' critical surfaces, after trying their neighbours at each scale."""
+        lowest = [np.full(soils.count, UNSOLVED) for soils in self.batches]
+        best = [np.zeros((soils.count, rows.shape[1])) for soils in self.batches]
         for scale in (*scales, None):
             solver, kept = self.slicer.solver(family.shapes(rows))
-            for cast, soils in enumerate(self.casts):
-                lowest[cast], critical = solver.lowest(soils, lowest[cast])
-                best[cast][critical >= 0] = rows[kept[critical[critical >= 0]]]
-            winners = np.unique(np.vstack(best)[np.concatenate(lowest) < UNDRIVEN], axis=0)
-            if scale is None or not len(winners):
+            for batch, soils in enumerate(self.batches):
+                lowest[batch], critical = solver.lowest(soils, lowest[batch])
+                best[batch][critical >= 0] = rows[kept[critical[critical >= 0]]]
+            critical_rows = np.unique(np.vstack(best)[np.concatenate(lowest) < UNDRIVEN], axis=0)
+            if scale is None or not len(critical_rows):
                 break
-            parents = winners[np.arange(max(brood, 2 * len(winners))) % len(winners)]
+            parents = critical_rows[
+                np.arange(max(neighbours, 2 * len(critical_rows))) % len(critical_rows)
+            ]
             rows, _ = family.vary(parents, np.full(len(parents), scale), self.rng)
-        return winners
+        return critical_rows
 
 
 def _coarsened(grid: Grid | None) -> Grid | None:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from slopewise.reliability.active_learning.experimental_design import wide_design
-from slopewise.reliability.active_learning.kriging_limit_state import Emulator, Features
+from slopewise.reliability.active_learning.kriging_limit_state import Features, KrigingLimitState
 from slopewise.reliability.active_learning.learning_loop import (
     RECENT_SOLVES,
     WORST_INFLATION,
-    Verdict,
+    Convergence,
     conclude,
     final_run,
     inflation,
@@ -35,7 +35,7 @@ def active_kriging(
     batch: int = 4,
     kernel: str = "matern52",
 ) -> Estimate:
-    """Solve only where the sign of g is in doubt, until the probability no longer is.
+    """Solve only where the sign of g is uncertain, until the probability no longer is.
 
     After `samples` widely spread solves (16, or more with many inputs) it adds `batch` at a time.
     It stops when 95% of the Kriging model's realisations give a probability within `tolerance`,
@@ -46,14 +46,16 @@ def active_kriging(
     up to about 20 inputs, and can miss a failure region that no solve hints at.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
-    emulator = Emulator(model, features, log_offset, kernel)
+    surrogate = KrigingLimitState(model, features, log_offset, kernel)
     first = min(max(16, 3 * model.dimension + 4), 200) if samples is None else samples
     first = whole_number("samples", first, 4)
     budget = solve_budget(first, max_solves, first + 300)
     between("tolerance", tolerance, 0, 1)
     whole_number("batch", batch, 1)
 
-    emulator.solve(wide_design(model, first), "First solves")
-    doubt, settled = refine(emulator, batch, tolerance, budget)
-    verdict = Verdict(doubt, settled, RECENT_SOLVES, passed=inflation(emulator) <= WORST_INFLATION)
-    return conclude(emulator, "active-kriging", final_run(emulator), verdict)
+    surrogate.solve(wide_design(model, first), "First solves")
+    uncertainty, settled = refine(surrogate, batch, tolerance, budget)
+    convergence = Convergence(
+        uncertainty, settled, RECENT_SOLVES, passed=inflation(surrogate) <= WORST_INFLATION
+    )
+    return conclude(surrogate, "active-kriging", final_run(surrogate), convergence)

@@ -30,7 +30,7 @@ def wide_design(model: Model, count: int) -> Floats:
     return design * DESIGN_RADIUS / math.sqrt(min(model.dimension, 4))
 
 
-def scouts(model: Model, solved: Floats, probability: float) -> Floats:
+def exploration_points(model: Model, solved: Floats, probability: float) -> Floats:
     """Points in the widest gaps between the solves, a little beyond the reliability index.
 
     A mode that governs only far from the mean leaves no trace nearer in, so Kriging is sure that it

@@ -8,12 +8,16 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability.active_learning.experimental_design import wide_design
-from slopewise.reliability.active_learning.kriging_limit_state import Emulator, Features
-from slopewise.reliability.active_learning.learning_function import SURROGATE_LEVELS, Doubt, assess
+from slopewise.reliability.active_learning.kriging_limit_state import Features, KrigingLimitState
+from slopewise.reliability.active_learning.learning_function import (
+    SURROGATE_LEVELS,
+    Uncertainty,
+    assess,
+)
 from slopewise.reliability.active_learning.learning_loop import (
     NEGLIGIBLE,
     WORST_INFLATION,
-    Verdict,
+    Convergence,
     conclude,
     final_run,
     inflation,
@@ -31,13 +35,13 @@ from slopewise.reliability.limit_state import (
     whole_number,
 )
 from slopewise.reliability.simulation.monte_carlo import hypercube
-from slopewise.reliability.simulation.subset_levels import Descent, descend
+from slopewise.reliability.simulation.subset_levels import SubsetRun, run_levels
 
 BATCH = 16
 TOLERANCE = 0.08
 # A check that allows an error of more than this in log Pf has failed.
 WORST_CHECK = 0.2
-WORST_PUBLISHED_DOUBT = 1.0
+WORST_PUBLISHED_ERROR = 1.0
 
 
 def hybrid_subset(
@@ -67,7 +71,7 @@ def hybrid_subset(
     `max_solves` is 254 more than `samples` unless given. It suits up to about 20 inputs.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
-    emulator = Emulator(model, features, log_offset, kernel)
+    surrogate = KrigingLimitState(model, features, log_offset, kernel)
     published = one_of("recipe", recipe, ("refined", "published")) == "published"
     default = 300 if published else int(np.clip(8 * model.dimension, 96, 300))
     first = whole_number("samples", default if samples is None else samples, 20)
@@ -75,44 +79,48 @@ def hybrid_subset(
     if published:
         if tolerance is not None:
             raise InputError("tolerance has no effect on the published recipe. Leave it out.")
-        return conclude(emulator, "hybrid-subset", *_published(emulator, first, budget))
+        return conclude(surrogate, "hybrid-subset", *_published(surrogate, first, budget))
     tolerance = between("tolerance", TOLERANCE if tolerance is None else tolerance, 0, 1)
-    verdict = _refined(emulator, first, budget, tolerance)
-    return conclude(emulator, "hybrid-subset", final_run(emulator), verdict)
+    convergence = _refined(surrogate, first, budget, tolerance)
+    return conclude(surrogate, "hybrid-subset", final_run(surrogate), convergence)
 
 
-def _refined(emulator: Emulator, first: int, budget: int, tolerance: float) -> Verdict:
-    model = emulator.model
+def _refined(
+    surrogate: KrigingLimitState, first: int, budget: int, tolerance: float
+) -> Convergence:
+    model = surrogate.model
     plain = hypercube(model.rng, first - first // 3, model.dimension)
-    emulator.solve(np.concatenate([plain, wide_design(model, first // 3)]), "Level 1")
+    surrogate.solve(np.concatenate([plain, wide_design(model, first // 3)]), "Level 1")
     while True:
-        scout = len(emulator.g) == first
-        doubt, settled = refine(emulator, BATCH, tolerance, budget - BATCH, scout)
-        if doubt.probability == 0 or doubt.high <= NEGLIGIBLE or emulator.all_tied:
-            return Verdict(doubt, settled, BATCH)
-        if budget - len(emulator.g) < BATCH:
-            return Verdict(doubt, False, 0)
-        checked, error = _check_near_failure(emulator, doubt)
+        explore = len(surrogate.g) == first
+        uncertainty, settled = refine(surrogate, BATCH, tolerance, budget - BATCH, explore)
+        if uncertainty.probability == 0 or uncertainty.high <= NEGLIGIBLE or surrogate.all_tied:
+            return Convergence(uncertainty, settled, BATCH)
+        if budget - len(surrogate.g) < BATCH:
+            return Convergence(uncertainty, False, 0)
+        checked, error = _check_near_failure(surrogate, uncertainty)
         passed = error <= max(WORST_CHECK, 2 * tolerance)
-        if (passed and settled) or budget - len(emulator.g) < 2 * BATCH:
-            return Verdict(doubt, settled, checked, error, passed)
+        if (passed and settled) or budget - len(surrogate.g) < 2 * BATCH:
+            return Convergence(uncertainty, settled, checked, error, passed)
 
 
-def _check_near_failure(emulator: Emulator, doubt: Doubt) -> tuple[int, float]:
+def _check_near_failure(
+    surrogate: KrigingLimitState, uncertainty: Uncertainty
+) -> tuple[int, float]:
     """Solve random points near the surrogate's g = 0, and bound what their errors do to log Pf.
 
     The points lie where the odds of failure are half to twice those at g = 0. This does not rely
     on Kriging's own standard deviation.
     """
-    population = doubt.population
+    population = uncertainty.population
     mean = population.modes[:, 0]
-    low, high = _band(mean, population.weight, doubt.probability)
+    low, high = _band(mean, population.weight, uncertainty.probability)
     rows = np.flatnonzero((mean >= low) & (mean <= high))
     rows = rows[np.unique(population.u[rows, 0], return_index=True)[1]]
     chances = population.weight[rows] / population.weight[rows].sum()
-    chosen = emulator.model.rng.choice(rows, min(BATCH, len(rows)), replace=False, p=chances)
-    emulator.solve(population.u[chosen], "Checking the surrogate")
-    return len(chosen), _error_in_log(emulator, len(chosen), high - low, doubt.probability)
+    chosen = surrogate.model.rng.choice(rows, min(BATCH, len(rows)), replace=False, p=chances)
+    surrogate.solve(population.u[chosen], "Checking the surrogate")
+    return len(chosen), _error_in_log(surrogate, len(chosen), high - low, uncertainty.probability)
 
 
 def _band(values: Floats, weight: Floats, probability: float) -> tuple[float, float]:
@@ -123,54 +131,62 @@ def _band(values: Floats, weight: Floats, probability: float) -> tuple[float, fl
     return float(low), float(high)
 
 
-def _error_in_log(emulator: Emulator, count: int, band: float, probability: float) -> float:
+def _error_in_log(
+    surrogate: KrigingLimitState, count: int, band: float, probability: float
+) -> float:
     """With k = d log Pf / dy, errors e in y move log Pf by k mean(e) + k^2 var(e) / 2."""
-    predicted, _, actual = emulator.foreseen[-count:].T
+    predicted, _, actual = surrogate.predictions[-count:].T
     errors = (actual - predicted) * math.log(4) / max(band, 1e-100)
     shift = abs(errors.mean()) + 2 * errors.std() / math.sqrt(count) + errors.var() / 2
     return float(min(shift * (1 - min(probability, 1.0)), 50.0))
 
 
-def _published(emulator: Emulator, size: int, budget: int) -> tuple[Descent, Verdict]:
+def _published(
+    surrogate: KrigingLimitState, size: int, budget: int
+) -> tuple[SubsetRun, Convergence]:
     """One stream of random numbers is replayed a level deeper after each refit."""
-    seed = int(emulator.model.rng.integers(2**62))
+    seed = int(surrogate.model.rng.integers(2**62))
 
-    def run(levels: int) -> Descent:
-        model = emulator.stand_in(emulator.margin, seed)
-        return descend(model, size, max_levels=levels, kept_bytes=np.inf)
+    def run(levels: int) -> SubsetRun:
+        model = surrogate.as_model(surrogate.margin, seed)
+        return run_levels(model, size, max_levels=levels, kept_bytes=np.inf)
 
-    emulator.solve(emulator.stand_in(emulator.margin, seed).normals(size), "Level 1")
-    emulator.learn()
+    surrogate.solve(surrogate.as_model(surrogate.margin, seed).normals(size), "Level 1")
+    surrogate.learn()
     settled = True
     for number in range(2, SURROGATE_LEVELS + 1):
-        descent = run(number)
-        if len(descent.thresholds) < number:
+        subset_run = run(number)
+        if len(subset_run.thresholds) < number:
             break
-        if len(emulator.g) + BATCH > budget:
+        if len(surrogate.g) + BATCH > budget:
             settled = False
             break
-        emulator.solve(_least_certain(emulator, descent, size), f"Level {number}")
-        emulator.learn()
+        surrogate.solve(_least_certain(surrogate, subset_run, size), f"Level {number}")
+        surrogate.learn()
 
-    descent, doubt = run(SURROGATE_LEVELS), assess(emulator, inflation(emulator, BATCH))
+    subset_run, uncertainty = run(SURROGATE_LEVELS), assess(surrogate, inflation(surrogate, BATCH))
     # The recipe has no test of its own. A run scatters by tens of percent anyway, so the surrogate
-    # fails only if its doubt is greater still, or its last predictions were far too sure.
-    modest = doubt.error <= WORST_PUBLISHED_DOUBT or doubt.high <= SAFE_ENOUGH or emulator.all_tied
-    passed = modest and inflation(emulator, BATCH) <= WORST_INFLATION
-    return descent, Verdict(doubt, settled, BATCH, passed=passed)
+    # fails only if its uncertainty is greater still, or its last predictions were far too sure.
+    modest = (
+        uncertainty.error <= WORST_PUBLISHED_ERROR
+        or uncertainty.high <= SAFE_ENOUGH
+        or surrogate.all_tied
+    )
+    passed = modest and inflation(surrogate, BATCH) <= WORST_INFLATION
+    return subset_run, Convergence(uncertainty, settled, BATCH, passed=passed)
 
 
-def _least_certain(emulator: Emulator, descent: Descent, size: int) -> Floats:
+def _least_certain(surrogate: KrigingLimitState, subset_run: SubsetRun, size: int) -> Floats:
     """The last level's points whose side of its threshold is least certain, spread apart."""
-    samples = descent.samples
+    samples = subset_run.samples
     u = np.unique(samples.u[-size:], axis=0)
-    u = u[~np.isin(u[:, 0], emulator.u[:, 0])]
-    threshold = emulator.scale.to_y(np.array(max(descent.thresholds[-1], 0.0)))
-    distance = np.abs(emulator.predict(u)[0] - threshold) + 1e-100
-    covariance = emulator.kriging.covariance(emulator.inputs(u))
+    u = u[~np.isin(u[:, 0], surrogate.u[:, 0])]
+    threshold = surrogate.scale.to_y(np.array(max(subset_run.thresholds[-1], 0.0)))
+    distance = np.abs(surrogate.predict(u)[0] - threshold) + 1e-100
+    covariance = surrogate.kriging.covariance(surrogate.inputs(u))
     chosen: list[int] = []
     for _ in range(min(BATCH, len(u))):
-        variance = np.abs(np.diag(covariance)) + emulator.kriging.noise**2
+        variance = np.abs(np.diag(covariance)) + surrogate.kriging.noise**2
         certainty = distance / np.sqrt(variance)
         certainty[chosen] = np.inf
         chosen.append(best := int(np.argmin(certainty)))

@@ -69,7 +69,7 @@ def _scale_for(g: Floats) -> Scale:
     return Scale()
 
 
-class Emulator:
+class KrigingLimitState:
     """Holds the real solves and the Kriging model of them. Its predictions are on the y scale."""
 
     def __init__(
@@ -83,14 +83,14 @@ class Emulator:
         self.scale = Scale() if log_offset is None else LogScale(log_offset)
         self.u: Floats = np.empty((0, model.dimension))
         self.g: Floats = np.empty(0)
-        self.foreseen: Floats = np.empty((0, 3))
+        self.predictions: Floats = np.empty((0, 3))
         """The mean and std predicted for each later solve before it was made, and its actual y."""
         self._learnt_at = 0
         self.kriging: Kriging
 
     @property
     def all_tied(self) -> bool:
-        """Solves that all tie give Kriging nothing to learn, and no scale for its doubt."""
+        """Solves that all tie give Kriging nothing to learn, and no scale for its error."""
         return bool(np.all(self.g == self.g[0]))
 
     def solve(self, u: Floats, stage: str) -> None:
@@ -100,7 +100,7 @@ class Emulator:
         self.u = np.concatenate([self.u, u])
         if self._learnt_at:
             rows = np.column_stack([*self.predict(u), self._y()[-len(u) :]])
-            self.foreseen = np.concatenate([self.foreseen, rows])
+            self.predictions = np.concatenate([self.predictions, rows])
 
     def learn(self) -> None:
         """Take in the new solves. Hyperparameters cost far more, so they are learnt seldom."""
@@ -133,7 +133,7 @@ class Emulator:
         """The surrogate as a limit state."""
         return self.scale.to_g(self.kriging.mean(self.inputs(u)))
 
-    def stand_in(self, limit_state: Callable[[Floats], Floats], seed: int | None = None) -> Model:
+    def as_model(self, limit_state: Callable[[Floats], Floats], seed: int | None = None) -> Model:
         """A model of a cheap function in the same space, with random numbers of its own."""
         fresh = int(self.model.rng.integers(2**62)) if seed is None else seed
         return Model(limit_state, self.model.dimension, fresh)

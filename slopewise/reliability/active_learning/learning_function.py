@@ -1,4 +1,4 @@
-"""How far Kriging's doubt could move the probability, and which solves would reduce it most."""
+"""Kriging's uncertainty in the probability, and the solves that would most reduce it."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from slopewise.arrays import Floats, Ints
-from slopewise.reliability.active_learning.kriging_limit_state import Emulator
-from slopewise.reliability.simulation.subset_levels import descend
+from slopewise.reliability.active_learning.kriging_limit_state import KrigingLimitState
+from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
 
 SURROGATE_LEVELS = 14
@@ -17,7 +17,7 @@ DRAWS = 400
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class Uncertainty:
     """The state of a surrogate, judged on a population that covers all it could call failure."""
 
     population: Samples
@@ -27,8 +27,8 @@ class Doubt:
     high: float
     """With `low`, the 95% range of the probability over the Kriging model's realisations."""
     u: Floats
-    """Points whose sign is in doubt."""
-    stake: Floats
+    """Points whose sign is uncertain."""
+    misclassified: Floats
     """The probability that each stands for, times its chance of the wrong sign."""
     covariance: Floats
     noise: float
@@ -40,15 +40,15 @@ class Doubt:
             return np.inf
         return max(self.high / self.probability - 1, 1 - self.low / self.probability)
 
-    def most_telling(self, count: int) -> Floats:
-        """Up to `count` points, each the one that removes most of the doubt that the others leave.
+    def most_informative(self, count: int) -> Floats:
+        """Up to `count` points, each the one that most reduces the uncertainty that is left.
 
         A solve at j removes the share C_ij^2 / (C_ii C_jj) of the variance at i, whatever its
         result. So a whole batch can be chosen in advance, and it spreads itself out.
         """
         covariance = self.covariance.copy()
         floor = self.noise**2 + 1e-9 * np.abs(np.diag(covariance)).max() + 1e-300
-        worth = self.stake / (np.abs(np.diag(covariance)) + floor)
+        worth = self.misclassified / (np.abs(np.diag(covariance)) + floor)
         chosen: list[int] = []
         for _ in range(min(count, len(self.u))):
             variance = np.abs(np.diag(covariance)) + floor
@@ -60,28 +60,28 @@ class Doubt:
         return self.u[chosen]
 
 
-def assess(emulator: Emulator, inflation: float) -> Doubt:
+def assess(surrogate: KrigingLimitState, inflation: float) -> Uncertainty:
     """Judge the surrogate, with its standard deviations multiplied by `inflation`."""
 
     def mean_and_bound(u: Floats) -> Floats:
-        mean, std = emulator.predict(u)
+        mean, std = surrogate.predict(u)
         return np.column_stack([mean, mean - PESSIMISM * inflation * std])
 
-    size = 2000 if emulator.model.dimension <= 100 else 500
-    descent = descend(
-        emulator.stand_in(mean_and_bound),
+    size = 2000 if surrogate.model.dimension <= 100 else 500
+    subset_run = run_levels(
+        surrogate.as_model(mean_and_bound),
         size,
         max_levels=SURROGATE_LEVELS,
         every_mode=True,
         kept_bytes=np.inf,
     )
-    population, rng = descent.samples, emulator.model.rng
+    population, rng = subset_run.samples, surrogate.model.rng
     mean, bound = population.modes.T
     std = np.maximum((mean - bound) / PESSIMISM, 1e-300)
     wrong = np.maximum(ndtr(-np.abs(mean) / std), 1e-30)
     rows, mass = _representatives(population, np.sqrt(wrong), rng)
-    covariance = inflation**2 * emulator.kriging.covariance(emulator.inputs(population.u[rows]))
-    noise = inflation * emulator.kriging.noise
+    covariance = inflation**2 * surrogate.kriging.covariance(surrogate.inputs(population.u[rows]))
+    noise = inflation * surrogate.kriging.noise
 
     failed = _realisations(mean[rows], covariance, noise, rng) < 0
     changes = (failed.astype(float) - (mean[rows] < 0)) @ mass
@@ -89,10 +89,12 @@ def assess(emulator: Emulator, inflation: float) -> Doubt:
     probability = min(float(population.weight[mean < 0].sum()), 1.0)
     high = probability + max(rise, 0.0)
     if probability == 0:
-        high = max(high, descent.unseen[1], float(population.weight[bound < 0].sum()))
+        high = max(high, subset_run.unseen[1], float(population.weight[bound < 0].sum()))
     low = max(probability + min(fall, 0.0), 0.0)
-    stake = mass * wrong[rows]
-    return Doubt(population, probability, low, high, population.u[rows], stake, covariance, noise)
+    misclassified = mass * wrong[rows]
+    return Uncertainty(
+        population, probability, low, high, population.u[rows], misclassified, covariance, noise
+    )
 
 
 def _representatives(

@@ -6,12 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slopewise.errors import InputError
-from slopewise.reliability.active_learning.experimental_design import scouts
-from slopewise.reliability.active_learning.kriging_limit_state import MOST_SOLVES, Emulator
-from slopewise.reliability.active_learning.learning_function import SURROGATE_LEVELS, Doubt, assess
+from slopewise.reliability.active_learning.experimental_design import exploration_points
+from slopewise.reliability.active_learning.kriging_limit_state import MOST_SOLVES, KrigingLimitState
+from slopewise.reliability.active_learning.learning_function import (
+    SURROGATE_LEVELS,
+    Uncertainty,
+    assess,
+)
 from slopewise.reliability.estimate import SAFE_ENOUGH, Estimate, SurrogateCheck, report
 from slopewise.reliability.limit_state import whole_number
-from slopewise.reliability.simulation.subset_levels import Descent, descend
+from slopewise.reliability.simulation.subset_levels import SubsetRun, run_levels
 from slopewise.reliability.weighted_samples import binomial_interval
 
 NEGLIGIBLE = 1e-9
@@ -21,10 +25,10 @@ WORST_INFLATION = 4.0
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Convergence:
     """How refinement ended."""
 
-    doubt: Doubt
+    uncertainty: Uncertainty
     settled: bool
     checked: int
     """How many of the last solves make up the check."""
@@ -43,9 +47,9 @@ def solve_budget(first: int, max_solves: int | None, default: int) -> int:
     return budget
 
 
-def inflation(emulator: Emulator, solves: int = RECENT_SOLVES) -> float:
+def inflation(surrogate: KrigingLimitState, solves: int = RECENT_SOLVES) -> float:
     """By how much the last solves' errors exceeded the predicted ones, if they did."""
-    mean, std, actual = emulator.foreseen[-solves:].T
+    mean, std, actual = surrogate.predictions[-solves:].T
     if len(mean) == 0:
         return 1.0
     # The mean absolute error, so that one solve across a kink does not set it.
@@ -53,74 +57,86 @@ def inflation(emulator: Emulator, solves: int = RECENT_SOLVES) -> float:
 
 
 def refine(
-    emulator: Emulator, batch: int, tolerance: float, budget: int, scout: bool = True
-) -> tuple[Doubt, bool]:
-    """Solve batches until the doubt is within tolerance twice running, or the budget is spent.
+    surrogate: KrigingLimitState, batch: int, tolerance: float, budget: int, explore: bool = True
+) -> tuple[Uncertainty, bool]:
+    """Solve batches until the uncertainty is within tolerance twice running, or solves run out.
 
     The first time that it is within tolerance, the next batch looks for surprises instead.
     """
-    calm = 0
+    within_tolerance = 0
     while True:
-        emulator.learn()
-        doubt = assess(emulator, inflation(emulator))
-        small = doubt.error <= tolerance or doubt.high <= NEGLIGIBLE or emulator.all_tied
-        calm = calm + 1 if small else 0
-        settled = calm >= 2 and len(emulator.foreseen) >= LEAST_CHECKED
-        left = budget - len(emulator.g)
+        surrogate.learn()
+        uncertainty = assess(surrogate, inflation(surrogate))
+        small = (
+            uncertainty.error <= tolerance or uncertainty.high <= NEGLIGIBLE or surrogate.all_tied
+        )
+        within_tolerance = within_tolerance + 1 if small else 0
+        settled = within_tolerance >= 2 and len(surrogate.predictions) >= LEAST_CHECKED
+        left = budget - len(surrogate.g)
         if settled or left <= 0:
-            return doubt, settled
+            return uncertainty, settled
         # Batches grow in a long run, so that the rounds' own cost stays small.
-        size = batch * (1 + len(emulator.foreseen) // (16 * batch))
-        if scout and small and len(u := scouts(emulator.model, emulator.u, doubt.probability)):
-            emulator.solve(u[:left], "Looking for other modes")
-            scout = False
+        size = batch * (1 + len(surrogate.predictions) // (16 * batch))
+        if (
+            explore
+            and small
+            and len(u := exploration_points(surrogate.model, surrogate.u, uncertainty.probability))
+        ):
+            surrogate.solve(u[:left], "Looking for other modes")
+            explore = False
         else:
-            emulator.solve(doubt.most_telling(min(size, left)), "Refining the surrogate")
+            surrogate.solve(uncertainty.most_informative(min(size, left)), "Refining the surrogate")
 
 
-def final_run(emulator: Emulator) -> Descent:
+def final_run(surrogate: KrigingLimitState) -> SubsetRun:
     """A subset simulation on the surrogate, as large as a fixed amount of arithmetic allows."""
-    cost = len(emulator.g) + emulator.model.dimension * (2 + len(emulator.g) / 100)
+    cost = len(surrogate.g) + surrogate.model.dimension * (2 + len(surrogate.g) / 100)
     size = int(np.clip(1.5e7 / cost, 2000, 100_000)) // 10 * 10
-    return descend(emulator.stand_in(emulator.margin), size, max_levels=SURROGATE_LEVELS)
+    return run_levels(surrogate.as_model(surrogate.margin), size, max_levels=SURROGATE_LEVELS)
 
 
-def conclude(emulator: Emulator, method: str, descent: Descent, verdict: Verdict) -> Estimate:
+def conclude(
+    surrogate: KrigingLimitState, method: str, subset_run: SubsetRun, convergence: Convergence
+) -> Estimate:
     """The surrogate's probability, with an interval that joins sampling and Kriging errors."""
-    samples = descent.samples
+    samples = subset_run.samples
     probability, (low, high) = samples.probability(samples.g < 0)
-    interval = _widened(probability, low, high, verdict)
-    if emulator.all_tied:
-        count = len(emulator.g) - len(emulator.foreseen)
+    interval = _widened(probability, low, high, convergence)
+    if surrogate.all_tied:
+        count = len(surrogate.g) - len(surrogate.predictions)
         interval = binomial_interval(count if probability else 0, count)
-    nothing_fails = probability == 0 and not (emulator.g < 0).any()
+    nothing_fails = probability == 0 and not (surrogate.g < 0).any()
     if nothing_fails and interval[1] <= SAFE_ENOUGH:
-        verdict = replace(verdict, settled=True)
+        convergence = replace(convergence, settled=True)
     spread = math.log(interval[1] / probability) / 1.96 if probability else None
     return report(
-        emulator.model,
+        surrogate.model,
         method,
         probability,
         cov=spread,
         interval=interval,
-        converged=verdict.settled and verdict.passed,
-        warnings=_warnings(emulator, verdict, probability, interval[1], nothing_fails),
+        converged=convergence.settled and convergence.passed,
+        warnings=_warnings(surrogate, convergence, probability, interval[1], nothing_fails),
         basis="Kriging surrogate",
-        levels=descent.thresholds,
+        levels=subset_run.thresholds,
         samples=samples,
-        check=_check(emulator, verdict),
+        check=_check(surrogate, convergence),
     )
 
 
-def _widened(probability: float, low: float, high: float, verdict: Verdict) -> tuple[float, float]:
-    doubt = verdict.doubt
-    if probability == 0 or doubt.probability == 0:
-        return 0.0, min(max(high, doubt.high), 1.0)
-    rise = max(math.log(doubt.high / doubt.probability), verdict.check_error)
-    fall = max(math.log(doubt.probability / max(doubt.low, 1e-300)), verdict.check_error)
+def _widened(
+    probability: float, low: float, high: float, convergence: Convergence
+) -> tuple[float, float]:
+    uncertainty = convergence.uncertainty
+    if probability == 0 or uncertainty.probability == 0:
+        return 0.0, min(max(high, uncertainty.high), 1.0)
+    rise = max(math.log(uncertainty.high / uncertainty.probability), convergence.check_error)
+    fall = max(
+        math.log(uncertainty.probability / max(uncertainty.low, 1e-300)), convergence.check_error
+    )
     # Kriging's own account of its error cannot be relied on until it has settled and passed.
-    if not (verdict.settled and verdict.passed):
-        margin = math.log(1.5 if verdict.passed else 3)
+    if not (convergence.settled and convergence.passed):
+        margin = math.log(1.5 if convergence.passed else 3)
         rise, fall = rise + margin, fall + margin
     return (
         probability * math.exp(-math.hypot(math.log(probability / low), fall)),
@@ -128,21 +144,25 @@ def _widened(probability: float, low: float, high: float, verdict: Verdict) -> t
     )
 
 
-def _check(emulator: Emulator, verdict: Verdict) -> SurrogateCheck | None:
-    if not verdict.checked or not len(emulator.foreseen):
+def _check(surrogate: KrigingLimitState, convergence: Convergence) -> SurrogateCheck | None:
+    if not convergence.checked or not len(surrogate.predictions):
         return None
-    mean, std, _ = emulator.foreseen[-verdict.checked :].T
-    to_g = emulator.scale.to_g
+    mean, std, _ = surrogate.predictions[-convergence.checked :].T
+    to_g = surrogate.scale.to_g
     return SurrogateCheck(
         predicted=to_g(mean),
         std=(to_g(mean + std) - to_g(mean - std)) / 2,
-        actual=emulator.g[-len(mean) :],
-        passed=verdict.passed,
+        actual=surrogate.g[-len(mean) :],
+        passed=convergence.passed,
     )
 
 
 def _warnings(
-    emulator: Emulator, verdict: Verdict, probability: float, upper: float, nothing_fails: bool
+    surrogate: KrigingLimitState,
+    convergence: Convergence,
+    probability: float,
+    upper: float,
+    nothing_fails: bool,
 ) -> tuple[str, ...]:
     warnings = []
     if nothing_fails:
@@ -150,17 +170,17 @@ def _warnings(
             "Neither the solves nor the surrogate showed a failure. The probability is reported "
             f"as 0, and is below {upper:.2g}."
         )
-    if not verdict.settled:
+    if not convergence.settled:
         warnings.append(
-            f"The surrogate had not converged when the budget of {len(emulator.g)} solves ran "
+            f"The surrogate had not converged when the budget of {len(surrogate.g)} solves ran "
             "out. Read the interval rather than the value. Raise max_solves, or use subset "
             "simulation."
         )
-    if not verdict.passed:
+    if not convergence.passed:
         warnings.append(
             "The surrogate failed its check on solves that it had not seen, so the probability "
             "is not trustworthy. Use subset simulation, which needs no surrogate."
         )
-    if probability > 0 and not (emulator.g < 0).any():
+    if probability > 0 and not (surrogate.g < 0).any():
         warnings.append("No real solve failed, so the probability is an extrapolation.")
     return tuple(warnings)

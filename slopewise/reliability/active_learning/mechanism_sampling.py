@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, logsumexp, softmax
 
 from slopewise.arrays import Floats
 from slopewise.reliability.limit_state import Model
-from slopewise.reliability.simulation.subset_levels import descend
+from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Record, Samples
 from slopewise.surrogates.mechanisms import MechanismSurrogate, Planes
 
@@ -25,7 +25,7 @@ LEVEL_SAMPLES, LEVELS = 400, 12
 RINGS = ((0.7, 1.0), (0.2, 0.6), (0.1, 0.0))
 
 
-class Entries(Protocol):
+class SolverInputs(Protocol):
     """The inputs in which the planes are linear."""
 
     def __call__(self, u: Floats) -> Floats: ...
@@ -43,13 +43,13 @@ class Tail:
 
     @classmethod
     def of(
-        cls, surrogate: MechanismSurrogate, entries: Entries, dimension: int, seed: int
+        cls, surrogate: MechanismSurrogate, entries: SolverInputs, dimension: int, seed: int
     ) -> "Tail":
         model = Model(lambda u: surrogate.mean(entries(u)) - 1, dimension, seed)
         directions, distances = _design_points(surrogate.planes, entries, dimension)
         likely = model.rng.choice(len(distances), CENTRES, p=softmax(log_ndtr(-distances)))
-        descent = descend(model, LEVEL_SAMPLES, max_levels=LEVELS)
-        samples = descent.samples
+        subset_run = run_levels(model, LEVEL_SAMPLES, max_levels=LEVELS)
+        samples = subset_run.samples
         failing = np.flatnonzero(samples.g[samples.kept] < 0)
         centres = distances[likely, None] * directions[likely]
         if len(failing):
@@ -57,7 +57,7 @@ class Tail:
             u = samples.u[model.rng.choice(failing, CENTRES, p=weight / weight.sum())]
             along = directions[surrogate.planes(entries(u)).argmin(axis=1)]
             centres = np.vstack([centres[::2], (u * along).sum(axis=1, keepdims=True) * along])
-        return cls(model, centres, descent.thresholds)
+        return cls(model, centres, subset_run.thresholds)
 
     def draw(self, count: int) -> "Draw":
         model, sizes = self.model, [round(share * count) for share, _ in RINGS]
@@ -123,7 +123,7 @@ class Draw:
         return record.samples(self.weight, draws=(len(g),))
 
 
-def _design_points(planes: Planes, entries: Entries, dimension: int) -> tuple[Floats, Floats]:
+def _design_points(planes: Planes, entries: SolverInputs, dimension: int) -> tuple[Floats, Floats]:
     """Each plane's direction and distance to failure, by Hasofer and Lind's iteration."""
     u = np.zeros((len(planes), dimension))
     for _ in range(5):

@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError
-from slopewise.reliability.active_learning.mechanism_sampling import Draw, Entries, Tail
+from slopewise.reliability.active_learning.mechanism_sampling import Draw, SolverInputs, Tail
 from slopewise.reliability.estimate import Estimate, SurrogateCheck, report
 from slopewise.reliability.limit_state import Announce, Model, whole_number
 from slopewise.reliability.simulation.subset import subset_simulation
@@ -50,7 +50,7 @@ class _Test:
 class _Learner:
     """The real solves so far, and the surrogate made of them."""
 
-    def __init__(self, model: Model, solve: Solve, entries: Entries, drives: Bools) -> None:
+    def __init__(self, model: Model, solve: Solve, entries: SolverInputs, drives: Bools) -> None:
         self.model, self._solve, self.entries, self.drives = model, solve, entries, drives
         self.x = self.gradient = np.empty((0, model.dimension))
         self.factor = np.empty(0)
@@ -91,7 +91,7 @@ def mechanism_subset(
     solve: Solve,
     dimension: int,
     *,
-    entries: Entries,
+    entries: SolverInputs,
     drives: Bools,
     probes: Floats,
     samples: int | None = None,

@@ -9,9 +9,9 @@ from scipy.special import ndtr, ndtri, softmax
 
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient
-from slopewise.reliability.design_point.hlrf import Nearest
+from slopewise.reliability.design_point.hlrf import LocalDesignPoint
 from slopewise.reliability.design_point.importance_sampling import weighted_estimate
-from slopewise.reliability.design_point.multiple_points import survey
+from slopewise.reliability.design_point.multiple_points import find_design_points
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, between, whole_number
@@ -31,7 +31,7 @@ class Paraboloids:
     The quarter moves the apex in a little, so that a design point set too far out does no harm.
     """
 
-    def __init__(self, point: Nearest) -> None:
+    def __init__(self, point: LocalDesignPoint) -> None:
         self.point = point
         freedom = len(point.u) - 1
         edges = np.linspace(max(math.sqrt(freedom) - 9, 0), math.sqrt(freedom) + 12, RADII + 1)
@@ -84,12 +84,12 @@ class _Shell:
 class _Strata:
     """The shells of every design point. Each point answers for the space where it is foremost."""
 
-    def __init__(self, model: Model, points: list[Nearest]) -> None:
+    def __init__(self, model: Model, points: list[LocalDesignPoint]) -> None:
         self.model, self.points = model, points
         self.shells: list[_Shell] = []
         self._record = Record(model.dimension, model.seed)
 
-    def open(self, point: Nearest, count: int) -> bool:
+    def open(self, point: LocalDesignPoint, count: int) -> bool:
         """Add shells until two running hold next to no failure. Say whether that was reached."""
         regions = Paraboloids(point)
         shell = _Shell(regions, np.zeros(len(regions.radii)), regions.region(0.0))
@@ -151,7 +151,7 @@ def adaptive_importance(
     count = whole_number("samples", samples, 8)
     if target_cov is not None:
         between("target_cov", target_cov, 0, 1)
-    found = survey(Derivatives(model, gradient, noise))
+    found = find_design_points(Derivatives(model, gradient, noise))
     points = found.points if found.points[0].side > 0 else found.points[:1]
     strata, warnings = _Strata(model, points), []
     roots = np.sqrt([ndtr(-point.distance) for point in points])

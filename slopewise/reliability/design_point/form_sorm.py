@@ -10,8 +10,8 @@ from scipy.special import ndtr
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient, tangents
-from slopewise.reliability.design_point.hlrf import Nearest
-from slopewise.reliability.design_point.multiple_points import survey
+from slopewise.reliability.design_point.hlrf import LocalDesignPoint
+from slopewise.reliability.design_point.multiple_points import find_design_points
 from slopewise.reliability.design_point.probability_integrals import (
     beyond_any_plane,
     beyond_paraboloid,
@@ -29,7 +29,7 @@ TOLERATED_RATIO = 1.3
 class _Shape:
     """A plane through a design point, or a paraboloid if it has curvatures along some axes."""
 
-    point: Nearest
+    point: LocalDesignPoint
     column: int
     curvatures: Floats
     axes: Floats
@@ -90,7 +90,7 @@ def sorm(
     return _approximate(Derivatives(model, gradient, noise), "sorm", "second", _paraboloid)
 
 
-def curvatures(hessian: Floats, point: Nearest) -> tuple[Floats, Floats]:
+def curvatures(hessian: Floats, point: LocalDesignPoint) -> tuple[Floats, Floats]:
     """Principal curvatures and their axes. Positive ones bend away from the origin."""
     if not np.isfinite(hessian).all():
         raise AnalysisError(
@@ -100,11 +100,11 @@ def curvatures(hessian: Floats, point: Nearest) -> tuple[Floats, Floats]:
     return values, vectors.T
 
 
-def _plane(derivatives: Derivatives, point: Nearest, column: int) -> _Shape:
+def _plane(derivatives: Derivatives, point: LocalDesignPoint, column: int) -> _Shape:
     return _Shape(point, column, np.empty(0), np.empty((0, len(point.u))))
 
 
-def _paraboloid(derivatives: Derivatives, point: Nearest, column: int) -> _Shape:
+def _paraboloid(derivatives: Derivatives, point: LocalDesignPoint, column: int) -> _Shape:
     # A kink has no curvature: differences across it would read whatever their step made them.
     if len(point.u) == 1 or point.kink:
         return _plane(derivatives, point, column)
@@ -125,9 +125,9 @@ def _approximate(
     derivatives: Derivatives,
     method: str,
     order: str,
-    fit: Callable[[Derivatives, Nearest, int], _Shape],
+    fit: Callable[[Derivatives, LocalDesignPoint, int], _Shape],
 ) -> Estimate:
-    model, found = derivatives.model, survey(derivatives)
+    model, found = derivatives.model, find_design_points(derivatives)
     shapes = [fit(derivatives, point, 0) for point in found.points]
     shapes = [shape for shape in shapes if not shape.is_saddle] or shapes
     found.points = [shape.point for shape in shapes]
@@ -135,14 +135,14 @@ def _approximate(
         np.array([point.outward for point in found.points]),
         np.array([shape.probability for shape in shapes]),
     )
-    warnings, modes = _doubts(derivatives, shapes, "the limit state") + found.warnings, []
+    warnings, modes = _warnings(derivatives, shapes, "the limit state") + found.warnings, []
     for column, (name, point) in enumerate(zip(model.mode_names, found.modes, strict=False), 1):
         if point is None:
             warnings.append(f"The design-point search for the mode {name} did not converge.")
             continue
         shape = fit(derivatives, point, column)
         modes.append(Mode(name=name, probability_of_failure=_failing(shape.probability, point)))
-        warnings += _doubts(derivatives, [shape], f"the mode {name}")
+        warnings += _warnings(derivatives, [shape], f"the mode {name}")
     return report(
         model,
         method,
@@ -155,11 +155,11 @@ def _approximate(
     )
 
 
-def _failing(beyond: float, point: Nearest) -> float:
+def _failing(beyond: float, point: LocalDesignPoint) -> float:
     return beyond if point.side > 0 else 1 - beyond
 
 
-def _doubts(derivatives: Derivatives, shapes: list[_Shape], subject: str) -> list[str]:
+def _warnings(derivatives: Derivatives, shapes: list[_Shape], subject: str) -> list[str]:
     findings = []
     if any(shape.point.kink for shape in shapes):
         findings.append(

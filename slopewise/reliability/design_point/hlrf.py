@@ -17,7 +17,7 @@ KINK_COSINE = np.cos(np.radians(8))
 
 
 @dataclass(frozen=True, eq=False)
-class Nearest:
+class LocalDesignPoint:
     """A local design point, on the boundary of the region that does not hold the origin."""
 
     u: Floats
@@ -63,8 +63,8 @@ def search(
     derivatives: Derivatives,
     start: Floats,
     column: int = 0,
-    known: Sequence[Nearest] = (),
-) -> Nearest | None:
+    known: Sequence[LocalDesignPoint] = (),
+) -> LocalDesignPoint | None:
     """The design point reached from `start`: a new one, one of `known`, or None if none is.
 
     Each step heads for the nearest point that the recent tangent planes all call failed. With one
@@ -136,13 +136,15 @@ def _nearest_beyond(planes: list[_Plane], best: _Plane) -> tuple[Floats, float]:
     return target, 2 * max(multipliers @ [1 / p.norm for p in planes] / distance, 1 / best.norm)
 
 
-def _nearest(plane: _Plane, side: float, tolerance: float) -> Nearest:
+def _nearest(plane: _Plane, side: float, tolerance: float) -> LocalDesignPoint:
     """At a smooth design point the gradient points at the origin. At a kink it does not."""
     downhill, distance = -plane.slope / plane.norm, plane.distance
     if distance < 100 * tolerance:
-        return Nearest(
+        return LocalDesignPoint(
             plane.u, side, downhill if distance < tolerance else plane.u / distance, plane.norm
         )
     outward = plane.u / distance
     cosine = float(downhill @ outward)
-    return Nearest(plane.u, side, outward, plane.norm * max(cosine, 0.1), cosine < KINK_COSINE)
+    return LocalDesignPoint(
+        plane.u, side, outward, plane.norm * max(cosine, 0.1), cosine < KINK_COSINE
+    )

@@ -9,7 +9,7 @@ from scipy.special import log_ndtr, logsumexp, softmax
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient
-from slopewise.reliability.design_point.multiple_points import Survey, survey
+from slopewise.reliability.design_point.multiple_points import DesignPoints, find_design_points
 from slopewise.reliability.estimate import Estimate, summarise
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, whole_number
@@ -41,12 +41,12 @@ def importance_sampling(
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     count = whole_number("samples", samples, 2)
-    found = survey(Derivatives(model, gradient, noise))
+    found = find_design_points(Derivatives(model, gradient, noise))
     drawn = draw(model, count, mixture(model, found))
     return weighted_estimate(model, "importance", drawn, found)
 
 
-def mixture(model: Model, found: Survey) -> Density:
+def mixture(model: Model, found: DesignPoints) -> Density:
     """Most samples go to the likeliest design points, and every point and mode gets some."""
     points = found.points + [
         mode for mode in found.modes if mode and not any(p.is_near(mode.u) for p in found.points)
@@ -78,7 +78,7 @@ def weighted_estimate(
     model: Model,
     method: str,
     samples: Samples,
-    found: Survey,
+    found: DesignPoints,
     warnings: Sequence[str] = (),
     **fields: Any,
 ) -> Estimate:

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability.design_point.finite_differences import Derivatives
-from slopewise.reliability.design_point.hlrf import Nearest, search
+from slopewise.reliability.design_point.hlrf import LocalDesignPoint, search
 from slopewise.reliability.estimate import DesignPoint
 
 PROBES = 48
@@ -22,10 +22,10 @@ MANY_INPUTS = 20
 
 
 @dataclass
-class Survey:
-    points: list[Nearest] = field(default_factory=list)
+class DesignPoints:
+    points: list[LocalDesignPoint] = field(default_factory=list)
     """The system's design points, nearest first."""
-    modes: list[Nearest | None] = field(default_factory=list)
+    modes: list[LocalDesignPoint | None] = field(default_factory=list)
     lost: bool = False
     """Whether a failure was seen that no design point explains, and its search did not converge."""
 
@@ -41,7 +41,7 @@ class Survey:
         )
         return [text] if self.lost else []
 
-    def add(self, point: Nearest | None) -> bool:
+    def add(self, point: LocalDesignPoint | None) -> bool:
         """Keep a point if it is new and adds to the probability. Say whether it was kept."""
         if point is None or any(old.is_near(point.u) for old in self.points):
             return False
@@ -55,13 +55,15 @@ class Survey:
         return np.min(gaps, axis=0) if gaps else np.ones(len(u))
 
 
-def survey(derivatives: Derivatives, first: Nearest | None = None, modes: bool = True) -> Survey:
+def find_design_points(
+    derivatives: Derivatives, first: LocalDesignPoint | None = None, modes: bool = True
+) -> DesignPoints:
     """Search from the origin, from each mode's design point, and from stray failing probes.
 
     The probes lie all around, beyond the nearest design point. One that fails outside every known
     half-space is a sign of another failure region.
     """
-    model, found = derivatives.model, Survey()
+    model, found = derivatives.model, DesignPoints()
     origin = np.zeros(model.dimension)
     model.announce("Design point", 8 if derivatives.gradient else 8 * (model.dimension + 1))
     centre = derivatives.at_origin
@@ -83,18 +85,18 @@ def survey(derivatives: Derivatives, first: Nearest | None = None, modes: bool =
     )
 
 
-def _probe(derivatives: Derivatives, found: Survey, side: float, distance: float) -> None:
+def _probe(derivatives: Derivatives, found: DesignPoints, side: float, distance: float) -> None:
     derivatives.model.announce("Other design points", PROBES)
-    strays: list[Floats] = []
+    unexplained: list[Floats] = []
     for u in _probes(derivatives, distance):
         beyond = side * derivatives.table(u)[:, 0] < 0
-        strays += list(u[beyond & (found.shortfall(u) > 0)])
+        unexplained += list(u[beyond & (found.shortfall(u) > 0)])
     fruitless = 0
-    while strays and fruitless < FRUITLESS_SEARCHES and len(found.points) < MOST_POINTS:
-        gaps = [float(found.shortfall(u[None])[0]) for u in strays]
+    while unexplained and fruitless < FRUITLESS_SEARCHES and len(found.points) < MOST_POINTS:
+        gaps = [float(found.shortfall(u[None])[0]) for u in unexplained]
         if max(gaps) <= 0:
             break
-        start = strays.pop(int(np.argmax(gaps)))
+        start = unexplained.pop(int(np.argmax(gaps)))
         point = search(derivatives, start, known=found.points)
         added = found.add(point)
         if not added and derivatives.gradient and derivatives.model.dimension > MANY_INPUTS:
@@ -103,17 +105,17 @@ def _probe(derivatives: Derivatives, found: Survey, side: float, distance: float
         found.lost |= point is None
         fruitless += not added
         if point is not None:
-            strays = [u for u in strays if u @ point.outward < point.distance]
+            unexplained = [u for u in unexplained if u @ point.outward < point.distance]
 
 
-def _drawn_in(derivatives: Derivatives, stray: Floats, side: float) -> Floats:
+def _drawn_in(derivatives: Derivatives, probe: Floats, side: float) -> Floats:
     """Just beyond g = 0 on the way from the origin to a failing probe, by bisection."""
     inner, outer = 0.0, 1.0
     for _ in range(6):
         middle = (inner + outer) / 2
-        beyond = side * derivatives.table(middle * stray[None])[0, 0] < 0
+        beyond = side * derivatives.table(middle * probe[None])[0, 0] < 0
         inner, outer = (inner, middle) if beyond else (middle, outer)
-    return outer * stray
+    return outer * probe
 
 
 def _probes(derivatives: Derivatives, distance: float) -> Iterator[Floats]:
@@ -129,5 +131,5 @@ def _probes(derivatives: Derivatives, distance: float) -> Iterator[Floats]:
         yield np.concatenate([u, -u])
 
 
-def _matters(point: Nearest, nearest: Nearest) -> bool:
+def _matters(point: LocalDesignPoint, nearest: LocalDesignPoint) -> bool:
     return log_ndtr(-point.distance) - log_ndtr(-nearest.distance) > math.log(MINOR_SHARE)

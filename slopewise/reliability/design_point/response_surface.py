@@ -9,14 +9,14 @@ from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability.design_point.finite_differences import Derivatives, star, tangents
 from slopewise.reliability.design_point.form_sorm import curvatures
-from slopewise.reliability.design_point.hlrf import Nearest
+from slopewise.reliability.design_point.hlrf import LocalDesignPoint
 from slopewise.reliability.design_point.importance_sampling import (
     Density,
     draw,
     mixture,
     weighted_estimate,
 )
-from slopewise.reliability.design_point.multiple_points import Survey, survey
+from slopewise.reliability.design_point.multiple_points import DesignPoints, find_design_points
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import (
@@ -77,12 +77,12 @@ def response_surface(
     if fitted is None:
         warnings.append(UNSETTLED)
     if not (published or on_surface):
-        found = survey(derivatives, fitted[1] if fitted else None)
+        found = find_design_points(derivatives, fitted[1] if fitted else None)
         drawn = draw(model, count, mixture(model, found))
         return weighted_estimate(model, "response-surface", drawn, found, warnings)
 
     surface, point = fitted or _at_design_point(derivatives)
-    found = Survey([point])
+    found = DesignPoints([point])
     sampled = Model(surface.mean, dimension, model.seed) if on_surface else model
     sampler = _v_space(sampled, surface, point) if published else mixture(sampled, found)
     warnings += [ON_SURFACE] * on_surface + [NARROW] * published
@@ -91,7 +91,7 @@ def response_surface(
     return weighted_estimate(model, "response-surface", drawn, found, warnings, basis=basis)
 
 
-def settle(derivatives: Derivatives) -> tuple[QuadraticSurface, Nearest] | None:
+def settle(derivatives: Derivatives) -> tuple[QuadraticSurface, LocalDesignPoint] | None:
     """The surface and its design point, once that stops moving and the real g is zero there."""
     for step in LATER_STEPS:
         previous = math.inf
@@ -105,7 +105,7 @@ def settle(derivatives: Derivatives) -> tuple[QuadraticSurface, Nearest] | None:
                 if abs(margin) / steepness > max(FALSE_POINT_DISTANCE, blur):
                     break
                 side = 1.0 if derivatives.at_origin[0] >= 0 else -1.0
-                return surface, Nearest(u, side, -side * slope / steepness, steepness)
+                return surface, LocalDesignPoint(u, side, -side * slope / steepness, steepness)
             previous = distance
     return None
 
@@ -146,15 +146,15 @@ def _fit(derivatives: Derivatives, centre: Floats, step: float) -> QuadraticSurf
     )
 
 
-def _at_design_point(derivatives: Derivatives) -> tuple[QuadraticSurface, Nearest]:
-    point = survey(derivatives, modes=False).points[0]
+def _at_design_point(derivatives: Derivatives) -> tuple[QuadraticSurface, LocalDesignPoint]:
+    point = find_design_points(derivatives, modes=False).points[0]
     surface = _fit(derivatives, point.u, LATER_STEPS[-1])
     if surface is None:
         raise AnalysisError("g is infinite beside the design point. Use subset simulation.")
     return surface, point
 
 
-def _v_space(model: Model, surface: QuadraticSurface, point: Nearest) -> Density:
+def _v_space(model: Model, surface: QuadraticSurface, point: LocalDesignPoint) -> Density:
     if point.side < 0:
         raise AnalysisError(
             "The published density needs a slope that stands at its median values. Use the default."

@@ -19,42 +19,46 @@ Threshold = tuple[float, float]
 class Region:
     """The union of {response < threshold} over some columns of the table of margins.
 
-    Every state also draws a uniform lot, and a threshold is a pair (margin, lot): a state whose
-    margin equals the threshold's is inside if its lot is lower. So ties cannot stall a level.
+    Ties in g are broken at random, so that they cannot stall a level. Every state draws a uniform
+    tie-breaker, and a threshold is a pair (margin, tie-breaker), compared in that order.
     """
 
     thresholds: dict[int, Threshold]
 
     @classmethod
-    def lowest(cls, count: int, table: Floats, lots: Floats, columns: list[int]) -> "Region":
+    def lowest(
+        cls, count: int, table: Floats, tie_breakers: Floats, columns: list[int]
+    ) -> "Region":
         """The region that holds the `count` lowest states of each column."""
         thresholds = {}
         for column in columns:
             margins = table[:, column]
             margin = np.partition(margins, count)[count]
-            lot = np.sort(lots[margins == margin])[count - np.count_nonzero(margins < margin)]
-            thresholds[column] = (float(margin), float(lot))
+            tie_breaker = np.sort(tie_breakers[margins == margin])[
+                count - np.count_nonzero(margins < margin)
+            ]
+            thresholds[column] = (float(margin), float(tie_breaker))
         return cls(thresholds)
 
     def share(self, table: Floats) -> Floats:
-        """For each row, the share of lots that would put it inside: 1, 0, or between at a tie."""
+        """For each row, the chance that it is inside: 1, 0, or between at a tie."""
         share = np.zeros(len(table))
-        for column, (margin, lot) in self.thresholds.items():
+        for column, (margin, tie_breaker) in self.thresholds.items():
             margins = table[:, column]
-            share = np.maximum(share, np.where(margins == margin, lot, margins < margin))
+            share = np.maximum(share, np.where(margins == margin, tie_breaker, margins < margin))
         return share
 
-    def holds(self, table: Floats, lots: Floats) -> Bools:
-        return lots < self.share(table)
+    def holds(self, table: Floats, tie_breakers: Floats) -> Bools:
+        return tie_breakers < self.share(table)
 
 
 @dataclass
 class States:
-    """Points with their margins, lots, rows in the record and first-level ancestors."""
+    """Points with their margins, tie-breakers, rows in the record and first-level ancestors."""
 
     u: Floats
     table: Floats
-    lots: Floats
+    tie_breakers: Floats
     rows: Ints
     ancestors: Ints
 
@@ -64,7 +68,7 @@ class Level:
 
     def __init__(self, model: Model, size: int, seeds: int, columns: list[int], width: int) -> None:
         self.table = np.empty((size, width))
-        self.lots = np.empty(size)
+        self.tie_breakers = np.empty(size)
         self.rows = np.empty(size, dtype=int)
         self.ancestors = np.empty(size, dtype=int)
         self._seeds, self._columns, self._filled = seeds, columns, 0
@@ -76,7 +80,7 @@ class Level:
     def add(self, states: States, block: slice, rows: Ints) -> None:
         new = slice(self._filled, self._filled + len(rows))
         self._filled = new.stop
-        self.table[new], self.lots[new] = states.table[block], states.lots[block]
+        self.table[new], self.tie_breakers[new] = states.table[block], states.tie_breakers[block]
         self.rows[new], self.ancestors[new] = rows, states.ancestors[block]
         if len(self._points) == len(self.rows):
             self._points[new] = states.u[block]
@@ -87,16 +91,22 @@ class Level:
         return States(
             self._points[self._slots[inside]],
             self.table[inside],
-            self.lots[inside],
+            self.tie_breakers[inside],
             self.rows[inside],
             self.ancestors[inside],
         )
 
     def _keep_lowest(self, u: Floats, new: slice) -> None:
-        table, lots, slots = self.table[: new.stop], self.lots[: new.stop], self._slots[: new.stop]
+        table, tie_breakers, slots = (
+            self.table[: new.stop],
+            self.tie_breakers[: new.stop],
+            self._slots[: new.stop],
+        )
         wanted = np.ones(new.stop, dtype=bool)
         if new.stop > self._seeds:
-            wanted = Region.lowest(self._seeds, table, lots, self._columns).holds(table, lots)
+            wanted = Region.lowest(self._seeds, table, tie_breakers, self._columns).holds(
+                table, tie_breakers
+            )
         slots[~wanted] = -1
         arriving = np.flatnonzero(wanted[new])
         free = np.setdiff1d(np.arange(len(self._points)), slots)[: len(arriving)]
@@ -148,9 +158,9 @@ class Chains:
         proposal *= self.spread
         proposal += math.sqrt(1 - self.spread**2) * u
         proposed = self.model(proposal)
-        chance, lots = self.model.rng.random((2, len(u)))
-        # With the lot integrated out, a chain moves freely along a plateau of tied margins.
+        chance, tie_breakers = self.model.rng.random((2, len(u)))
+        # With the tie-breaker integrated out, a chain moves freely along a plateau of g.
         move = chance * region.share(table) < region.share(proposed)
         u[move], table[move] = proposal[move], proposed[move]
-        states.lots[block] = lots * region.share(table)
+        states.tie_breakers[block] = tie_breakers * region.share(table)
         return int(move.sum())

@@ -6,7 +6,7 @@ from slopewise.errors import InputError
 from slopewise.reliability.estimate import FEW_FAILURES, SAFE_ENOUGH, Estimate, summarise
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, between
-from slopewise.reliability.simulation.subset_levels import Descent, descend
+from slopewise.reliability.simulation.subset_levels import SubsetRun, run_levels
 
 DEEP = 1e-9
 
@@ -39,7 +39,7 @@ def subset_simulation(
         between("target_probability", target_probability, 0, 1)
     elif stop_at_target:
         raise InputError("stop_at_target has no effect without target_probability. Give both.")
-    descent = descend(
+    subset_run = run_levels(
         model,
         samples,
         level_probability=level_probability,
@@ -47,7 +47,7 @@ def subset_simulation(
         target_probability=target_probability,
         to_failure=not stop_at_target,
     )
-    return _estimate(model, "subset", descent)
+    return _estimate(model, "subset", subset_run)
 
 
 def generalized_subset(
@@ -69,25 +69,26 @@ def generalized_subset(
     probability is a sum of sample weights (Yang, Li, Cao and Tang 2018).
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
-    descent = descend(
+    subset_run = run_levels(
         model, samples, level_probability=level_probability, max_levels=max_levels, every_mode=True
     )
-    return _estimate(model, "generalized-subset", descent)
+    return _estimate(model, "generalized-subset", subset_run)
 
 
-def _estimate(model: Model, method: str, descent: Descent) -> Estimate:
-    samples, warnings = descent.samples, []
-    if descent.flat[0] and descent.thresholds[-1] >= 0:
+def _estimate(model: Model, method: str, subset_run: SubsetRun) -> Estimate:
+    samples, warnings = subset_run.samples, []
+    if subset_run.flat[0] and subset_run.thresholds[-1] >= 0:
         warnings.append(
-            f"The chains stalled where g is constant at {descent.thresholds[-1]:.4g}, and found "
+            f"The chains stalled where g is constant at {subset_run.thresholds[-1]:.4g}, and found "
             "nothing lower."
         )
     # Chains must freeze as they close in on the minimum of a response that cannot fail.
     cannot_fail = [not (margins < 0).any() for margins in (samples.g, *samples.modes.T)]
     bounded = [
-        no and bound < SAFE_ENOUGH for no, bound in zip(cannot_fail, descent.unseen, strict=False)
+        no and bound < SAFE_ENOUGH
+        for no, bound in zip(cannot_fail, subset_run.unseen, strict=False)
     ]
-    stuck = descent.stuck and not any(bounded)
+    stuck = subset_run.stuck and not any(bounded)
     if stuck:
         warnings.append(
             "The chains stalled: at some level almost every move was refused. Check the result "
@@ -100,7 +101,7 @@ def _estimate(model: Model, method: str, descent: Descent) -> Estimate:
             "method."
         )
     for name, margins, bound in zip(
-        model.mode_names, samples.modes.T, descent.unseen[1:], strict=False
+        model.mode_names, samples.modes.T, subset_run.unseen[1:], strict=False
     ):
         count = samples.effective_count(margins < 0)
         if count == 0:
@@ -115,7 +116,7 @@ def _estimate(model: Model, method: str, descent: Descent) -> Estimate:
         method,
         samples,
         warnings=warnings,
-        unseen_modes=descent.unseen[1:],
-        levels=descent.thresholds,
+        unseen_modes=subset_run.unseen[1:],
+        levels=subset_run.thresholds,
         converged=not stuck,
     )

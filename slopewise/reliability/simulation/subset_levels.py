@@ -14,7 +14,7 @@ STUCK_ACCEPTANCE = 0.02
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Descent:
+class SubsetRun:
     """What a run of levels found. Lists have an entry for each response that drove the run."""
 
     samples: Samples
@@ -40,14 +40,14 @@ class _Response:
 
     def advance(self, threshold: Threshold, lowest: float, unseen: float) -> None:
         same_plateau = self.flat_levels > 0 and threshold[0] == self.threshold[0]
-        # Splitting a plateau by lot is no evidence about what lies below it.
+        # Splitting a plateau at random is no evidence about what lies below it.
         if not same_plateau:
             self.unseen, self.flat_levels = unseen, 0
         self.flat_levels = self.flat_levels + 1 if lowest == threshold[0] else 0
         self.threshold = min(self.threshold, threshold)
 
 
-def descend(
+def run_levels(
     model: Model,
     samples: int,
     *,
@@ -57,7 +57,7 @@ def descend(
     to_failure: bool = True,
     every_mode: bool = False,
     kept_bytes: float = KEPT_BYTES,
-) -> Descent:
+) -> SubsetRun:
     """Run levels until the system, or every mode too, has reached what was asked for.
 
     Each level retires the states outside the next region at a weight of P / N, where P is the
@@ -81,14 +81,14 @@ def descend(
         return (short_of_failure or short_of_target) and response.flat_levels < FLAT_LEVELS
 
     for number in range(1, max_levels + 1):
-        lowest = Region.lowest(seeds, level.table, level.lots, columns)
+        lowest = Region.lowest(seeds, level.table, level.tie_breakers, columns)
         for column, threshold in lowest.thresholds.items():
             responses[column].advance(threshold, level.table[:, column].min(), unseen)
         if 0 in columns:
             thresholds.append(responses[0].threshold[0])
         columns = [column for column in columns if goes_on(responses[column])]
         region = Region({column: responses[column].threshold for column in columns})
-        inside = region.holds(level.table, level.lots)
+        inside = region.holds(level.table, level.tie_breakers)
         if number == max_levels or not inside.any():
             break
         retired.append((level.rows[~inside], level.ancestors[~inside], probability / size))
@@ -104,9 +104,9 @@ def descend(
 
     retired.append((level.rows, level.ancestors, probability / size))
     weight, ancestor = _weights(retired, record.count)
-    last = level.select(lowest.holds(level.table, level.lots))
+    last = level.select(lowest.holds(level.table, level.tie_breakers))
     del level
-    return Descent(
+    return SubsetRun(
         samples=record.samples(
             weight, draws=(size,), ancestor=ancestor, unseen=responses[0].unseen
         ),

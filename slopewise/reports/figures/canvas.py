@@ -39,7 +39,7 @@ _CHINESE_FONTS = (
 )
 
 
-class Sheet(Figure):
+class CroppedFigure(Figure):
     """A figure that is cropped to its contents, and shows in a notebook without pyplot."""
 
     def savefig(self, *args: Any, **keywords: Any) -> None:
@@ -54,7 +54,7 @@ class Sheet(Figure):
 def axes(ax: Axes | None, width: float = WIDTH, height: float = 3.0) -> Axes:
     """The caller's axes, or new ones of this size in inches."""
     if ax is None:
-        ax = Sheet(figsize=(width, height)).add_axes((0, 0, 1, 1))
+        ax = CroppedFigure(figsize=(width, height)).add_axes((0, 0, 1, 1))
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
     ax.tick_params(which="both", color=GREY, labelsize=TEXT - 0.5)

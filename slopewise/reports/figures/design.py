@@ -14,7 +14,7 @@ from slopewise.reports.figures.canvas import BLUE, GREY, INK, ORANGE, Entries
 if TYPE_CHECKING:
     from slopewise.studies.design import Calibration, DesignResult
 
-VERDICTS = {
+OUTCOMES = {
     "Rejected": "#f4f4f4",
     "Accepted by factor only": ORANGE,
     "Accepted by reliability only": BLUE,
@@ -47,15 +47,15 @@ def domains(
     chosen = calibration or (*result.calibrations, result.reverse_calibration)[0]
     ax = canvas.axes(ax, 5.8, 2.6)
     canvas.label(ax, "Face angle (degrees)", "Height (m)")
-    verdict = np.zeros((len(result.heights), len(result.angles)), dtype=int)
+    outcome = np.zeros((len(result.heights), len(result.angles)), dtype=int)
     for code, domain in ((1, chosen.factor_domain), (2, chosen.reliability_domain)):
-        verdict += 0 if domain is None else code * domain
-    edges: Any = {"edgecolors": "white", "linewidth": 0.3} if verdict.size < 2000 else {}
-    colours = ListedColormap(list(VERDICTS.values()))
+        outcome += 0 if domain is None else code * domain
+    edges: Any = {"edgecolors": "white", "linewidth": 0.3} if outcome.size < 2000 else {}
+    colours = ListedColormap(list(OUTCOMES.values()))
     ax.pcolormesh(
         result.angles,
         result.heights,
-        verdict,
+        outcome,
         shading="nearest",
         cmap=colours,
         clim=(-0.5, 3.5),
@@ -68,8 +68,8 @@ def domains(
             Patch(facecolor=colour, edgecolor=GREY, lw=0.4),
             name if both else name.removesuffix(" only"),
         )
-        for code, (name, colour) in enumerate(VERDICTS.items())
-        if (verdict == code).any()
+        for code, (name, colour) in enumerate(OUTCOMES.items())
+        if (outcome == code).any()
     ][::-1]
     if chosen.height is not None and chosen.angle is not None:
         star = ax.plot(chosen.angle, chosen.height, "*", c=INK, mec="white", ms=13, clip_on=False)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from slopewise.reports.text import comparisons, design, factor_of_safety, probability
-from slopewise.reports.text.digest import Digest, Table
+from slopewise.reports.text.result_text import ResultText, TextTable
 
-__all__ = ["Digest", "Table", "describe"]
+__all__ = ["ResultText", "TextTable", "describe"]
 
 # By name, so that one command does not import the analyses of all the others.
 _WRITERS: dict[str, Any] = {
@@ -18,5 +18,5 @@ _WRITERS: dict[str, Any] = {
 }
 
 
-def describe(result: Any) -> Digest:
+def describe(result: Any) -> ResultText:
     return _WRITERS[type(result).__name__](result)

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
-from slopewise.reports.text.digest import Digest, Table, facts
+from slopewise.reports.text.result_text import ResultText, TextTable, facts
 
 if TYPE_CHECKING:
     from slopewise.studies.comparisons import Comparison
 
 
-def of_comparison(result: "Comparison") -> Digest:
+def of_comparison(result: "Comparison") -> ResultText:
     writers = {"searches": _searches, "methods": _methods, "surrogates": _surrogates}
     answer, table = writers[result.kind](result.rows)
     reference = formatting.probability(result.reference_probability)
@@ -23,10 +23,10 @@ def of_comparison(result: "Comparison") -> Digest:
         ("Time", formatting.duration(result.seconds)),
         ("Seed", str(result.seed)),
     )
-    return Digest(answer, lines, [table.without_empty_columns(formatting.MISSING)])
+    return ResultText(answer, lines, [table.without_empty_columns(formatting.MISSING)])
 
 
-def _searches(rows: Any) -> tuple[str, Table]:
+def _searches(rows: Any) -> tuple[str, TextTable]:
     fastest = min(rows, key=lambda row: row.seconds)
     largest = max(abs(row.largest_difference) for row in rows)
     answer = (
@@ -47,10 +47,10 @@ def _searches(rows: Any) -> tuple[str, Table]:
     ]
     headings = ["Search", "Tolerance", "Trials", "Iterations", "Time (s)", "Factor", "Worst gap"]
     note = "Means for one sample on one core. The gap is from the direct search's factor."
-    return answer, Table("Searches", headings, cells, note)
+    return answer, TextTable("Searches", headings, cells, note)
 
 
-def _methods(rows: Any) -> tuple[str, Table]:
+def _methods(rows: Any) -> tuple[str, TextTable]:
     answer = "No method gave a result."
     if solved := [row for row in rows if row.probability_of_failure is not None]:
         values = [row.probability_of_failure for row in solved]
@@ -71,13 +71,13 @@ def _methods(rows: Any) -> tuple[str, Table]:
         for row in rows
     ]
     note = "Means for one run. Scatter is the coefficient of variation from seed to seed."
-    if doubtful := [f"{row.unconverged} of {row.name}" for row in rows if row.unconverged]:
-        note += f" *Runs that did not converge: {', '.join(doubtful)}."
+    if unconverged := [f"{row.unconverged} of {row.name}" for row in rows if row.unconverged]:
+        note += f" *Runs that did not converge: {', '.join(unconverged)}."
     headings = ["Method", "Estimate", "95% interval", "Scatter", "Solves", "Time (s)"]
-    return answer, Table("Methods", headings, cells, note)
+    return answer, TextTable("Methods", headings, cells, note)
 
 
-def _surrogates(rows: Any) -> tuple[str, Table]:
+def _surrogates(rows: Any) -> tuple[str, TextTable]:
     size = max(row.training_solves for row in rows)
     best = min((r for r in rows if r.training_solves == size), key=lambda r: r.error_near_failure)
     answer = (
@@ -105,7 +105,7 @@ def _surrogates(rows: Any) -> tuple[str, Table]:
         "Errors are root mean squares over the factor's standard deviation. A bias above 0 is "
         "unsafe. Cover is the share of held-out solves in the predicted 95% band."
     )
-    return answer, Table("Surrogates", [*headings, "Cover"], cells, note)
+    return answer, TextTable("Surrogates", [*headings, "Cover"], cells, note)
 
 
 def _range(values: list[float], style: Any) -> str:

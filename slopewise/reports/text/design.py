@@ -4,20 +4,20 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from slopewise.reports import formatting
-from slopewise.reports.text.digest import Digest, Fact, Table, filled
 from slopewise.reports.text.factor_of_safety import SOLVERS
+from slopewise.reports.text.result_text import Fact, ResultText, TextTable, filled
 
 if TYPE_CHECKING:
     from slopewise.studies.design import Calibration, DesignResult
 
 
-def of_design(result: "DesignResult") -> Digest:
-    verdict = "are equivalent" if result.equivalent else "are not equivalent"
+def of_design(result: "DesignResult") -> ResultText:
+    outcome = "are equivalent" if result.equivalent else "are not equivalent"
     sign = "-" if result.slope < 0 else "+"
     line = f"F_Sk = {result.intercept:.3f} {sign} {abs(result.slope):.3f} eta_GR"
     calibrations = [*result.calibrations, result.reverse_calibration]
-    return Digest(
-        f"Design by factor of safety and design by reliability {verdict} for these slopes.",
+    return ResultText(
+        f"Design by factor of safety and design by reliability {outcome} for these slopes.",
         [
             *map(_meaning, calibrations),
             ("Test", f"{line}, adjusted R² = {result.r_squared:.3f}"),
@@ -48,7 +48,7 @@ def _meaning(each: "Calibration") -> Fact:
     return criterion(each), f"stands for a {found}" + (f" ({interval})" if each.interval else "")
 
 
-def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> Table:
+def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> TextTable:
     rows = [
         [
             criterion(each),
@@ -61,7 +61,7 @@ def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> Tabl
         ]
         for each in calibrations
     ]
-    return Table(
+    return TextTable(
         f"Designs accepted, of {len(result.heights) * len(result.angles):,}",
         ["Given", "Critical design", "By factor", "By reliability", "By one only"],
         rows,
@@ -69,7 +69,7 @@ def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> Tabl
     )
 
 
-def _steepest(calibrations: "list[Calibration]") -> Table:
+def _steepest(calibrations: "list[Calibration]") -> TextTable:
     shown = [each for each in calibrations if each.steepest_angles]
     cells = [
         (
@@ -90,10 +90,10 @@ def _steepest(calibrations: "list[Calibration]") -> Table:
         )
     note = "By factor / by reliability. A dash: none is accepted, or there is no such criterion."
     headings = ["Height (m)", *map(criterion, shown)]
-    return Table("Steepest accepted angle (degrees)", headings, rows, note, words=0)
+    return TextTable("Steepest accepted angle (degrees)", headings, rows, note, words=0)
 
 
-def _designs(result: "DesignResult") -> Table:
+def _designs(result: "DesignResult") -> TextTable:
     rows = [
         [
             f"{each.height:.2f}",
@@ -109,4 +109,4 @@ def _designs(result: "DesignResult") -> Table:
         f"undercut with a probability of {formatting.given(result.target_probability)}."
     )
     headings = ["Height (m)", "Angle (degrees)", "F_Sk", "eta_GR", "95% interval"]
-    return Table("Designs tested", headings, rows, note, words=0)
+    return TextTable("Designs tested", headings, rows, note, words=0)

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
-from slopewise.reports.text.digest import Digest, Fact, Table, facts, filled
+from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
@@ -20,7 +20,7 @@ SOLVERS = {
 }
 
 
-def of_summary(summary: "Summary") -> Digest:
+def of_summary(summary: "Summary") -> ResultText:
     inputs = len(summary.variables)
     random = f"{inputs} random input{'s' * (inputs > 1)}" if inputs else "nothing random"
     if summary.dimension > inputs:
@@ -36,8 +36,10 @@ def of_summary(summary: "Summary") -> Digest:
         ]
         for each in summary.variables
     ]
-    table = Table("Random inputs", ["Input", "Law", "Unit", "Mean", "Std", "Cells"], rows, words=3)
-    return Digest(
+    table = TextTable(
+        "Random inputs", ["Input", "Law", "Unit", "Mean", "Std", "Cells"], rows, words=3
+    )
+    return ResultText(
         f"The study is valid, and has {random}. Nothing was solved.",
         details(summary.details),
         filled([table.without_empty_columns(formatting.MISSING)]),
@@ -51,11 +53,11 @@ def details(summary: dict[str, Any]) -> list[Fact]:
     ]
 
 
-def of_factor(result: "FactorResult") -> Digest:
+def of_factor(result: "FactorResult") -> ResultText:
     value = formatting.factor(result.factor_of_safety)
     if result.bracket and math.isinf(result.bracket[1]):
         value = f"at least {formatting.factor(result.bracket[0])}"
-    return Digest(
+    return ResultText(
         f"The factor of safety at mean values is {value}, by {SOLVERS[result.solver]}.",
         [*_search(result), *slide(result), ("Time", formatting.duration(result.seconds))],
         [refinement_table(result.refinement)] if result.refinement else [],
@@ -83,12 +85,13 @@ def slide(result: "FactorResult") -> list[Fact]:
     return facts(("Mode", result.mode))
 
 
-def refinement_table(refinement: "Refinement") -> Table:
-    return Table(
+def refinement_table(refinement: "Refinement") -> TextTable:
+    error = formatting.percent(refinement.mesh_error)
+    return TextTable(
         "Mesh refinement",
         ["Elements", "Factor of safety"],
         [[f"{s.elements:,}", formatting.factor(s.factor_of_safety)] for s in refinement.steps],
-        f"The last mesh is estimated to read {formatting.percent(refinement.mesh_error)} high.",
+        f"The last mesh overestimates the factor of safety by about {error}.",
         words=0,
     )
 

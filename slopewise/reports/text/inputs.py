@@ -7,8 +7,8 @@ from typing import Any
 
 from slopewise.reports.accessors import drawn_slope, is_family
 from slopewise.reports.formatting import MISSING, given, number, span, unit_of
-from slopewise.reports.text.digest import Table, filled
 from slopewise.reports.text.factor_of_safety import details
+from slopewise.reports.text.result_text import TextTable, filled
 from slopewise.section import Section
 from slopewise.studies.analyses.check import summarise
 from slopewise.studies.slopes.soil import SoilSlope
@@ -16,20 +16,20 @@ from slopewise.studies.slopes.soil import SoilSlope
 MOST_POINTS, MOST_ZONES = 60, 40
 
 
-def input_tables(subject: Any) -> list[Table]:
+def input_tables(subject: Any) -> list[TextTable]:
     slope = drawn_slope(subject)
     random = [_random(slope), _correlations(slope)]
     if not isinstance(slope, SoilSlope):
         tables = [_fixed(slope), *random, _fault_tree(slope.system)]
     elif is_family(subject):
-        family = Table("Family of slopes", ["", "Value"], details(subject.summary()), words=2)
+        family = TextTable("Family of slopes", ["", "Value"], details(subject.summary()), words=2)
         tables = [family, _materials(slope.section), *random, *_geometry(slope, " of the largest")]
     else:
         tables = [_materials(slope.section), *random, *_geometry(slope)]
     return [table.without_empty_columns(MISSING) for table in filled(tables)]
 
 
-def typical_sample(subject: Any, result: Any) -> list[Table]:
+def typical_sample(subject: Any, result: Any) -> list[TextTable]:
     """The inputs of the failure that the mechanism's figure shows, fields apart."""
     if not hasattr(result, "likely_failure"):
         return []
@@ -42,10 +42,10 @@ def typical_sample(subject: Any, result: Any) -> list[Table]:
         if isinstance(value, float)
     ]
     title = "A typical failing sample" if result.samples else "The design point"
-    return filled([Table(title, ["Input", "Unit", "Mean", "At failure"], rows, words=2)])
+    return filled([TextTable(title, ["Input", "Unit", "Mean", "At failure"], rows, words=2)])
 
 
-def _materials(section: Section) -> Table:
+def _materials(section: Section) -> TextTable:
     rows = [
         [
             m.name,
@@ -65,24 +65,24 @@ def _materials(section: Section) -> Table:
     ]
     headings = ["Material", "Unit weight (kN/m³)", "Saturated (kN/m³)", "Cohesion (kPa)"]
     headings += ["Gradient (kPa/m)", "Friction (degrees)", "Dilation (degrees)", "ru"]
-    return Table("Materials, at mean values", [*headings, "E (kPa)", "Poisson's ratio"], rows)
+    return TextTable("Materials, at mean values", [*headings, "E (kPa)", "Poisson's ratio"], rows)
 
 
-def _fixed(slope: Any) -> Table:
+def _fixed(slope: Any) -> TextTable:
     rows = [
         [name, unit_of(name) or MISSING, given(each.mean)]
         for name, each in slope.quantities.items()
         if each.distribution is None
     ]
-    return Table("Fixed inputs", ["Input", "Unit", "Value"], rows, words=2)
+    return TextTable("Fixed inputs", ["Input", "Unit", "Value"], rows, words=2)
 
 
-def _fault_tree(tree: Any) -> Table:
+def _fault_tree(tree: Any) -> TextTable:
     rows = [("system", tree.top), *tree.gates.items()]
-    return Table("Fault tree", ["Event", "Occurs when"], rows, words=2)
+    return TextTable("Fault tree", ["Event", "Occurs when"], rows, words=2)
 
 
-def _random(slope: Any) -> Table:
+def _random(slope: Any) -> TextTable:
     rows = []
     for each in summarise(slope, "").variables:
         variable = slope.variables[each.name]
@@ -92,7 +92,7 @@ def _random(slope: Any) -> Table:
             [each.name, law, _field(variable.field), unit_of(each.name) or MISSING, *moments]
         )
     headings = ["Input", "Distribution", "Field", "Unit", "Mean", "Std"]
-    return Table("Random inputs", headings, rows, words=4)
+    return TextTable("Random inputs", headings, rows, words=4)
 
 
 def _parameters(law: Any) -> str:
@@ -110,15 +110,15 @@ def _field(field: Any) -> str:
     return f"{field.autocorrelation}, scales {scales} m, cells {field.dx:.2g} by {field.dy:.2g} m"
 
 
-def _correlations(slope: Any) -> Table:
+def _correlations(slope: Any) -> TextTable:
     names, rho = slope.variables.names, slope.variables.rho
     pairs = combinations(range(len(names)), 2)
     rows = [[names[i], names[j], f"{rho[i, j]:.3f}"] for i, j in pairs if rho[i, j]]
     note = "Of the underlying normals. A correlation given as pearson has been converted."
-    return Table("Correlations", ["Between", "And", "rho"], rows, note, words=2)
+    return TextTable("Correlations", ["Between", "And", "rho"], rows, note, words=2)
 
 
-def _geometry(slope: SoilSlope, which: str = "") -> list[Table]:
+def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
     section = slope.section
     zones = [
         [section.materials[zone.material].name, _points(zone.polygon.exterior.coords[:-1])]
@@ -126,8 +126,8 @@ def _geometry(slope: SoilSlope, which: str = "") -> list[Table]:
     ]
     note = f"The first {MOST_ZONES} of {len(section.zones)}." * (len(section.zones) > MOST_ZONES)
     return [
-        Table(f"Water and loads{which}", ["", "Value"], list(_conditions(section)), words=2),
-        Table(f"Zones{which}", ["Material", "Outline (x, y in m)"], zones, note, words=2),
+        TextTable(f"Water and loads{which}", ["", "Value"], list(_conditions(section)), words=2),
+        TextTable(f"Zones{which}", ["Material", "Outline (x, y in m)"], zones, note, words=2),
     ]
 
 

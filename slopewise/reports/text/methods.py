@@ -41,7 +41,7 @@ _STEPS = {
         "Finite-element strength reduction in plane strain, with Mohr-Coulomb soil, after "
         "Griffiths and Lane (1999). The factor of safety is the largest number by which cohesion "
         "and tan(friction angle) can be divided with the slope still standing. The base is fixed "
-        "and the sides are on rollers. A coarse mesh tends to read high."
+        "and the sides are on rollers. A coarse mesh overestimates the factor."
     ),
     "direct": (
         "The direct search finds that factor as the optimum of a cone program. Where dilation is "
@@ -81,7 +81,7 @@ _STEPS = {
     ),
     "active-kriging": (
         "Active learning adds real solves only where the surrogate cannot tell whether the slope "
-        "fails, until the probability is no longer in doubt."
+        "fails, until the probability is known closely."
     ),
     "monte-carlo": "Monte Carlo simulation counts the failures among independent samples.",
     "latin-hypercube": "Latin hypercube sampling counts the failures among stratified samples.",

@@ -3,15 +3,15 @@
 from typing import TYPE_CHECKING
 
 from slopewise.reports import formatting
-from slopewise.reports.text.digest import Digest, Fact, Table, facts, filled
 from slopewise.reports.text.factor_of_safety import SOLVERS, refinement_table, slide
+from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
 
 if TYPE_CHECKING:
     from slopewise.studies.analyses.probability import ProbabilityResult
     from slopewise.studies.analyses.sweep import SweepResult
 
 
-def of_estimate(result: "ProbabilityResult") -> Digest:
+def of_estimate(result: "ProbabilityResult") -> ResultText:
     error = result.mesh_error
     lines = facts(
         ("95% interval", formatting.span(result.interval) if result.interval else "not known"),
@@ -26,10 +26,10 @@ def of_estimate(result: "ProbabilityResult") -> Digest:
     )
     tables = [_modes(result), _sensitivities(result), _importance(result)]
     tables += [refinement_table(error.refinement)] if error else []
-    return Digest(_answer(result), lines, filled(tables))
+    return ResultText(_answer(result), lines, filled(tables))
 
 
-def of_sweep(result: "SweepResult") -> Digest:
+def of_sweep(result: "SweepResult") -> ResultText:
     first, last = result.rows[0], result.rows[-1]
     start, end = (
         f"{formatting.probability(row.probability_of_failure)} at {result.parameter} = "
@@ -48,9 +48,9 @@ def of_sweep(result: "SweepResult") -> Digest:
         for row in result.rows
     ]
     headings = [formatting.with_unit(result.parameter), "Probability", "95% interval", "Index"]
-    table = Table("Sweep", [*headings, "Solves"], rows, words=0)
+    table = TextTable("Sweep", [*headings, "Solves"], rows, words=0)
     solves = sum(row.evaluations for row in result.rows)
-    return Digest(
+    return ResultText(
         f"The probability of failure {trend}.",
         [
             ("Method", result.method),
@@ -64,12 +64,12 @@ def of_sweep(result: "SweepResult") -> Digest:
 
 def _answer(result: "ProbabilityResult") -> str:
     value = result.probability_of_failure
-    doubt = "" if result.converged else " The analysis has not converged."
+    caveat = "" if result.converged else " The analysis has not converged."
     if value == 0 and result.interval:
         bound = formatting.probability(result.interval[1])
-        return f"No failure was found: the probability of failure is below {bound}.{doubt}"
+        return f"No failure was found: the probability of failure is below {bound}.{caveat}"
     odds = f", about {formatting.odds(value)}" if 1e-12 < value <= 0.2 else ""
-    return f"The probability of failure is {formatting.probability(value)}{odds}.{doubt}"
+    return f"The probability of failure is {formatting.probability(value)}{odds}.{caveat}"
 
 
 def _method(result: "ProbabilityResult") -> str:
@@ -95,7 +95,7 @@ def _mesh_error(result: "ProbabilityResult") -> str | None:
         remedy = "; --adapt estimates it" * (result.options.get("search") == "direct")
         remedy *= "elements" in result.options  # an imported mesh cannot be refined
         return f"not included{remedy}" if result.elements else None
-    text = f"factors read about {formatting.percent(error.refinement.mesh_error)} high"
+    text = f"factors overestimated by about {formatting.percent(error.refinement.mesh_error)}"
     if error.probability_without_it is None:
         return text
     return f"{text}; without that, {formatting.probability(error.probability_without_it)}"
@@ -107,7 +107,7 @@ def _typical_slide(result: "ProbabilityResult") -> list[Fact]:
     return [("Typical failure", text) for _, text in slide(result.likely_failure)[:1]]
 
 
-def _modes(result: "ProbabilityResult") -> Table:
+def _modes(result: "ProbabilityResult") -> TextTable:
     rows = [
         [
             mode.name,
@@ -116,11 +116,11 @@ def _modes(result: "ProbabilityResult") -> Table:
         ]
         for mode in sorted(result.modes, key=lambda mode: -mode.probability_of_failure)
     ]
-    table = Table("Failure modes", ["Mode", "Probability", "95% interval"], rows)
+    table = TextTable("Failure modes", ["Mode", "Probability", "95% interval"], rows)
     return table.without_empty_columns(formatting.MISSING)
 
 
-def _sensitivities(result: "ProbabilityResult") -> Table:
+def _sensitivities(result: "ProbabilityResult") -> TextTable:
     rows = [
         [
             each.variable,
@@ -130,10 +130,10 @@ def _sensitivities(result: "ProbabilityResult") -> Table:
         for each in result.sensitivities
     ]
     note = "The change in ln(probability) per standard deviation added, ± one standard error."
-    return Table("Sensitivities", ["Input", "To its mean", "To its std"], rows, note)
+    return TextTable("Sensitivities", ["Input", "To its mean", "To its std"], rows, note)
 
 
-def _importance(result: "ProbabilityResult") -> Table:
+def _importance(result: "ProbabilityResult") -> TextTable:
     maps = result.importance_map if len(result.importance_map) > 1 else ()
     rows = [[m.material, formatting.percent(m.total)] for m in sorted(maps, key=lambda m: -m.total)]
-    return Table("Resistance in failing samples", ["Material", "Share"], rows)
+    return TextTable("Resistance in failing samples", ["Material", "Share"], rows)

@@ -13,11 +13,11 @@ from slopewise.errors import InputError
 from slopewise.reliability import Estimate
 from slopewise.reliability.active_learning.mechanism_subset import mechanism_subset
 from slopewise.reliability.limit_state import Announce
-from slopewise.studies.limit_state import Margins, RockRows, SoilRows
+from slopewise.studies.limit_state import RockRows, SoilRows, StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.slopes.solver_inputs import Entries
-from slopewise.studies.solvers import Elements, Solver
+from slopewise.studies.slopes.solver_inputs import SoilInputs
+from slopewise.studies.solvers import FiniteElementSolver, Solver
 
 if TYPE_CHECKING:
     from slopewise.studies.slopes.rock import RockSlope
@@ -67,7 +67,9 @@ class Estimator:
         wanted = mapped or self.function is mechanism_subset or self._accepts("gradient")
         return SoilRows(self.solver, wanted and has_gradients(self.solver))
 
-    def __call__(self, margins: Margins, seed: int, announce: Announce | None = None) -> Estimate:
+    def __call__(
+        self, margins: StudyLimitState, seed: int, announce: Announce | None = None
+    ) -> Estimate:
         variables = self.slope.variables
         known: dict[str, Any] = {"features": variables.correlated}
         if not isinstance(self.slope, SoilSlope):
@@ -78,7 +80,7 @@ class Estimator:
                 known["gradient"] = margins.with_gradient
         limit_state: Any = margins
         if self.function is mechanism_subset and isinstance(self.slope, SoilSlope):
-            entries, limit_state = Entries(self.slope), margins.with_entry_gradient
+            entries, limit_state = SoilInputs(self.slope), margins.with_entry_gradient
             known = {"entries": entries, "drives": entries.drives(), "probes": probes(entries)}
         keywords = {name: value for name, value in known.items() if self._accepts(name)}
         keywords |= self.settings
@@ -111,14 +113,16 @@ def default_method(slope: "SoilSlope | RockSlope", solver: Solver | None) -> str
     if solver is None:
         return "generalized-subset"
     has_surrogate = suits_kriging(slope) or _suits_mechanisms(slope, solver)
-    return "hybrid-subset" if isinstance(solver, Elements) and has_surrogate else "subset"
+    return (
+        "hybrid-subset" if isinstance(solver, FiniteElementSolver) and has_surrogate else "subset"
+    )
 
 
 def has_gradients(solver: Solver | None) -> bool:
-    return isinstance(solver, Elements) and solver.is_direct
+    return isinstance(solver, FiniteElementSolver) and solver.is_direct
 
 
-def probes(entries: Entries) -> Floats:
+def probes(entries: SoilInputs) -> Floats:
     """For each material, the likeliest way for it to be weak while the others are strong.
 
     Solving these shows mechanisms that the mean soil, and most samples, never use.

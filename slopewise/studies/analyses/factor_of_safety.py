@@ -8,10 +8,10 @@ from slopewise.results import Result
 from slopewise.section import Soils
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import Elements, Slices, Solver, choose_solver
+from slopewise.studies.solvers import FiniteElementSolver, SliceSolver, Solver, choose_solver
 
 if TYPE_CHECKING:
-    from slopewise.fem import Mechanism, Verdict
+    from slopewise.fem import Mechanism, Solution
     from slopewise.fem.adaptive_refinement import Refinement
     from slopewise.lem import SlipSurface
     from slopewise.studies.slopes.rock import RockSlope
@@ -52,7 +52,7 @@ def factor_of_safety(slope: "SoilSlope | RockSlope", options: Options) -> Factor
         solver = choose_solver(slope, options)
         options.refuse_unused(f"fs by {solver.subject}")
         result = analyse(solver, slope.mean_soils())
-        coarse = resolution_warnings(result, FEWEST_ELEMENTS_DEEP, "by several percent or more")
+        coarse = resolution_warnings(result, FEWEST_ELEMENTS_DEEP, " by several percent or more")
         result = replace(result, warnings=(*result.warnings, *coarse))
     else:
         options.refuse_unused("fs of a rock slope")
@@ -74,7 +74,9 @@ def factor_of_safety(slope: "SoilSlope | RockSlope", options: Options) -> Factor
 def analyse(solver: Solver, soils: Soils) -> FactorResult:
     """One sample in full, with its mechanism or critical surface."""
     return (
-        _by_elements(solver, soils) if isinstance(solver, Elements) else _by_slices(solver, soils)
+        _by_elements(solver, soils)
+        if isinstance(solver, FiniteElementSolver)
+        else _by_slices(solver, soils)
     )
 
 
@@ -83,11 +85,11 @@ def resolution_warnings(result: FactorResult, fewest: int, effect: str) -> list[
         return []
     return [
         f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a mesh "
-        f"reads the factor high, {effect}. Use a finer mesh, or --adapt."
+        f"overestimates the factor of safety{effect}. Use a finer mesh, or --adapt."
     ]
 
 
-def _by_slices(solver: Slices, soils: Soils) -> FactorResult:
+def _by_slices(solver: SliceSolver, soils: Soils) -> FactorResult:
     found = solver.model.analyse(soils)
     return FactorResult(
         factor_of_safety=found.factor_of_safety,
@@ -99,9 +101,9 @@ def _by_slices(solver: Slices, soils: Soils) -> FactorResult:
     )
 
 
-def _by_elements(solver: Elements, soils: Soils) -> FactorResult:
+def _by_elements(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
     from slopewise.fem import Mechanism, adaptive_refinement
-    from slopewise.fem.mechanism import ravelling_doubts
+    from slopewise.fem.mechanism import infinite_slope_warnings
 
     section, search, refinement = solver.slope.section, solver.search, None
     if solver.adapt:
@@ -110,22 +112,22 @@ def _by_elements(solver: Elements, soils: Soils) -> FactorResult:
         )
         solver = replace(solver, mesh=refinement.mesh)
     mesh = solver.model.mesh
-    (verdict,) = solver.model.solve(soils, mechanisms=True)
-    warnings, mechanism = solver.warnings() + _range_warnings(verdict), None
-    if verdict.displacement is not None and verdict.dissipation is not None:
-        mechanism = Mechanism.of(section, mesh, verdict.displacement, verdict.dissipation)
-        warnings += mechanism.doubts(section)
-    warnings += ravelling_doubts(section, solver.slope.cells, soils, verdict.factor)
+    (solution,) = solver.model.solve(soils, mechanisms=True)
+    warnings, mechanism = solver.warnings() + _range_warnings(solution), None
+    if solution.displacement is not None and solution.dissipation is not None:
+        mechanism = Mechanism.of(section, mesh, solution.displacement, solution.dissipation)
+        warnings += mechanism.warnings(section)
+    warnings += infinite_slope_warnings(section, solver.slope.cells, soils, solution.factor)
     return FactorResult(
-        factor_of_safety=verdict.factor,
+        factor_of_safety=solution.factor,
         solver=solver.name,
-        warnings=(*warnings, *(refinement.doubts() if refinement else ())),
+        warnings=(*warnings, *(refinement.warnings() if refinement else ())),
         search=search.name,
         elements=len(mesh),
-        trials=verdict.trials,
-        iterations=verdict.iterations,
-        bracket=verdict.bracket,
-        associated_factor_of_safety=_associated(solver, soils, verdict),
+        trials=solution.trials,
+        iterations=solution.iterations,
+        bracket=solution.bracket,
+        associated_factor_of_safety=_associated(solver, soils, solution),
         max_iterations=None if solver.is_direct else search.max_iterations,
         displacement_tolerance=None if solver.is_direct else search.displacement_tolerance,
         mechanism=mechanism,
@@ -133,18 +135,18 @@ def _by_elements(solver: Elements, soils: Soils) -> FactorResult:
     )
 
 
-def _associated(solver: Elements, soils: Soils, verdict: "Verdict") -> float | None:
+def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution") -> float | None:
     if not solver.uses_davis:
-        return verdict.factor if solver.is_direct else None
+        return solution.factor if solver.is_direct else None
     section = solver.slope.section
     materials = tuple(replace(material, dilation_angle=None) for material in section.materials)
     slope = replace(solver.slope, section=replace(section, materials=materials))
     return float(replace(solver, slope=slope, mesh=solver.model.mesh).factors(soils)[0])
 
 
-def _range_warnings(verdict: "Verdict") -> list[str]:
-    stands, fails = verdict.bracket
-    if verdict.factor == 0:
+def _range_warnings(solution: "Solution") -> list[str]:
+    stands, fails = solution.bracket
+    if solution.factor == 0:
         return [f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0."]
     if fails == float("inf"):
         return [

@@ -7,7 +7,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.results import Result
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.slopes.solver_inputs import Entries
+from slopewise.studies.slopes.solver_inputs import SoilInputs
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,7 +27,7 @@ class ImportanceMap(Result):
 
 def importance_map(slope: SoilSlope, resistance: Floats) -> tuple[ImportanceMap, ...]:
     """`resistance` is x dFS/dx for each entry x. Over all strengths those terms add up to FS."""
-    entries, maps = Entries(slope), []
+    entries, maps = SoilInputs(slope), []
     total = np.abs(resistance[entries.strengths()]).sum()
     for index, material in enumerate(slope.section.materials if total else ()):
         own, grid = entries.strengths(index), slope.cells.grids[index]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from slopewise.reliability import Estimate
 from slopewise.results import Result
 from slopewise.studies.analyses.choose_estimator import choose_estimator
-from slopewise.studies.analyses.run_setup import Plan, Progress
+from slopewise.studies.analyses.run_setup import Progress, RunSetup
 from slopewise.studies.analyses.typical_failures import typical_failures
-from slopewise.studies.limit_state import Margins
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import Elements
+from slopewise.studies.solvers import FiniteElementSolver
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
@@ -27,7 +27,7 @@ class MeshError(Result):
 
 @dataclass(frozen=True, eq=False)
 class Adapted:
-    solver: Elements
+    solver: FiniteElementSolver
     refinement: "Refinement"
     pilot: Estimate
     solves: int
@@ -43,7 +43,9 @@ class Adapted:
         return MeshError(refinement=self.refinement, probability_without_it=corrected)
 
 
-def adapt_to_failures(solver: Elements, plan: Plan, progress: Progress, name: str) -> Adapted:
+def adapt_to_failures(
+    solver: FiniteElementSolver, setup: RunSetup, progress: Progress, name: str
+) -> Adapted:
     """A pilot run on a coarse uniform mesh finds failing samples, whose mechanisms guide the mesh.
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
@@ -54,7 +56,7 @@ def adapt_to_failures(solver: Elements, plan: Plan, progress: Progress, name: st
     coarse = replace(solver, adapt=False, elements=max(solver.elements // 4, 10))
     estimator = choose_estimator(slope, coarse, Options({}, {}, ()))
     pilot = estimator(
-        Margins(plan.run, estimator.rows, f"{name} pilot"), plan.seed, progress.announce
+        StudyLimitState(setup.run, estimator.rows, f"{name} pilot"), setup.seed, progress.announce
     )
     failures = typical_failures(pilot, FAILURES)
     soils = slope.soils(failures) if len(failures) else slope.mean_soils()

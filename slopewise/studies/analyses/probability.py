@@ -11,12 +11,12 @@ from slopewise.studies.analyses.choose_estimator import Estimator, choose_estima
 from slopewise.studies.analyses.factor_of_safety import FactorResult, analyse, resolution_warnings
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
-from slopewise.studies.analyses.run_setup import Plan, Progress, plan_run
+from slopewise.studies.analyses.run_setup import Progress, RunSetup, set_up_run
 from slopewise.studies.analyses.typical_failures import typical_failures
-from slopewise.studies.limit_state import Margins
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import Elements, Slices, choose_solver
+from slopewise.studies.solvers import FiniteElementSolver, SliceSolver, choose_solver
 
 if TYPE_CHECKING:
     from slopewise.studies.slopes.rock import RockSlope
@@ -60,36 +60,36 @@ def probability_of_failure(
     slope: "SoilSlope | RockSlope", options: Options, progress: Progress
 ) -> ProbabilityResult:
     estimator = prepare(slope, options)
-    plan = plan_run(options, estimator.subject, slope.fingerprint, progress)
-    with plan.run:
-        result = estimate(estimator, plan, progress)
-    return replace(result, warnings=(*result.warnings, *plan.run.warnings))
+    setup = set_up_run(options, estimator.subject, slope.fingerprint, progress)
+    with setup.run:
+        result = estimate(estimator, setup, progress)
+    return replace(result, warnings=(*result.warnings, *setup.run.warnings))
 
 
 def estimate(
-    estimator: Estimator, plan: Plan, progress: Progress, name: str = ""
+    estimator: Estimator, setup: RunSetup, progress: Progress, name: str = ""
 ) -> ProbabilityResult:
     """Inside the plan's open run, where `name` keeps these solves apart from others."""
     start, solver, adapted = time.perf_counter(), estimator.solver, None
-    if isinstance(solver, Elements) and solver.adapt:
-        adapted = adapt_to_failures(solver, plan, progress, name)
+    if isinstance(solver, FiniteElementSolver) and solver.adapt:
+        adapted = adapt_to_failures(solver, setup, progress, name)
         estimator = replace(estimator, solver=adapted.solver)
-    margins = Margins(plan.run, estimator.rows, name)
-    found = estimator(margins, plan.seed, progress.announce)
-    result = _with_safety_ratio(_describe(found, estimator, margins), plan.identity)
+    margins = StudyLimitState(setup.run, estimator.rows, name)
+    found = estimator(margins, setup.seed, progress.announce)
+    result = _with_safety_ratio(_describe(found, estimator, margins), setup.identity)
     if adapted:
         error = adapted.error(found)
         result = replace(
             result,
             mesh_error=error,
             evaluations=result.evaluations + adapted.solves,
-            warnings=(*result.warnings, *error.refinement.doubts()),
+            warnings=(*result.warnings, *error.refinement.warnings()),
         )
     seconds = time.perf_counter() - start
-    return replace(result, seed=plan.seed, seconds=seconds, options=plan.identity)
+    return replace(result, seed=setup.seed, seconds=seconds, options=setup.identity)
 
 
-def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> ProbabilityResult:
+def _describe(found: Estimate, estimator: Estimator, margins: StudyLimitState) -> ProbabilityResult:
     slope, solver, variables = estimator.slope, estimator.solver, estimator.slope.variables
     clipped = {
         n: int(count) for n, count in zip(variables.names, margins.clipped, strict=True) if count
@@ -101,17 +101,17 @@ def _describe(found: Estimate, estimator: Estimator, margins: Margins) -> Probab
     ]
     extras: dict[str, Any] = {"solver": solver.name if solver else "rock"}
     if solver:
-        # Doubts about a mechanism, such as a shallow slip, matter for the samples that fail.
+        # Warnings about a mechanism, such as a shallow slip, matter for the samples that fail.
         typical = typical_failures(found, 1)
         soils = solver.slope.soils(typical) if len(typical) else solver.slope.mean_soils()
         extras["likely_failure"] = likely = analyse(solver, soils)
         warnings += likely.warnings
-    if isinstance(solver, Slices) and len(typical):
+    if isinstance(solver, SliceSolver) and len(typical):
         warnings += _search_warnings(solver.factors(soils)[0], likely)
-    if isinstance(solver, Elements):
+    if isinstance(solver, FiniteElementSolver):
         extras["elements"] = len(solver.model.mesh)
         warnings += solver.coarseness_warnings()
-        effect = "so the probability may be several times too low"
+        effect = ", so the probability may be several times too low"
         warnings += resolution_warnings(likely, FEWEST_ELEMENTS_DEEP, effect)
         if margins.columns.gradient and variables.has_fields:
             extras["importance_map"] = importance_map(solver.slope, margins.importance)
@@ -133,7 +133,7 @@ def _search_warnings(prepared: float, likely: FactorResult) -> list[str]:
     return [
         f"A full search of a typical failing sample gives a factor of {likely.factor_of_safety:.3f}"
         f", against {prepared:.3f} on the surfaces that every sample tries. So the probability "
-        "reads low. Check it with --solver fem."
+        "is underestimated. Check it with --solver fem."
     ]
 
 

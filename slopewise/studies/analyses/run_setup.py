@@ -23,13 +23,13 @@ class Silent:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunSetup:
     seed: int
     run: Run
     identity: dict[str, Any]
 
 
-def plan_run(options: Options, subject: str, fingerprint: str, progress: Progress) -> Plan:
+def set_up_run(options: Options, subject: str, fingerprint: str, progress: Progress) -> RunSetup:
     """Take the last options and refuse the rest. Without a seed, a stored run keeps its own."""
     settings = options.take_present(["workers", "scheduler", "out"])
     if (seed := options.take("seed")) is None:
@@ -37,4 +37,4 @@ def plan_run(options: Options, subject: str, fingerprint: str, progress: Progres
         seed = options.take("seed", secrets.randbits(31) if stored is None else stored)
     options.refuse_unused(subject)
     identity = {"study": fingerprint} | options.identity
-    return Plan(seed, Run(**settings, identity=identity, progress=progress), options.identity)
+    return RunSetup(seed, Run(**settings, identity=identity, progress=progress), options.identity)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from slopewise.errors import InputError, suggestion
 from slopewise.results import Result
 from slopewise.studies.analyses.probability import ProbabilityResult, estimate, prepare
-from slopewise.studies.analyses.run_setup import Progress, plan_run
+from slopewise.studies.analyses.run_setup import Progress, set_up_run
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
 
@@ -67,11 +67,11 @@ def sweep(
     start = time.perf_counter()
     estimators = [prepare(slope, options) for slope in slopes]
     fingerprint = " ".join(slope.fingerprint for slope in slopes)
-    plan = plan_run(options, estimators[0].subject, fingerprint, progress)
+    setup = set_up_run(options, estimators[0].subject, fingerprint, progress)
     rows, warnings = [], []
-    with plan.run:
+    with setup.run:
         for value, estimator in zip(values, estimators, strict=True):
-            result = estimate(estimator, plan, progress, f"{parameter} = {value!r}")
+            result = estimate(estimator, setup, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
             figures = {name: getattr(result, name) for name in shown}
             rows.append(SweepRow(value=value, result=result, slope=estimator.slope, **figures))
@@ -80,10 +80,10 @@ def sweep(
         parameter=parameter,
         rows=tuple(rows),
         method=estimators[0].method,
-        seed=plan.seed,
-        warnings=(*warnings, *plan.run.warnings),
+        seed=setup.seed,
+        warnings=(*warnings, *setup.run.warnings),
         seconds=time.perf_counter() - start,
-        options=plan.identity,
+        options=setup.identity,
     )
 
 

@@ -13,13 +13,13 @@ from slopewise.studies.analyses.choose_estimator import (
     choose_estimator,
     suits_kriging,
 )
-from slopewise.studies.analyses.run_setup import Plan, Progress, plan_run
+from slopewise.studies.analyses.run_setup import Progress, RunSetup, set_up_run
 from slopewise.studies.comparisons.result import Comparison, MethodRow
 from slopewise.studies.comparisons.searches import PUBLISHED
 from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
-from slopewise.studies.limit_state import Margins
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import Elements, Solver
+from slopewise.studies.solvers import FiniteElementSolver, Solver
 
 # Plain sampling draws this many times the samples of one level.
 PLAIN = 30
@@ -29,7 +29,7 @@ Recipe = tuple[Solver | None, dict[str, Any]]
 def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     start = time.perf_counter()
     solver = fixed_solver(slope, options, COARSE_ELEMENTS)
-    costly = isinstance(solver, Elements)
+    costly = isinstance(solver, FiniteElementSolver)
     repeats = options.take("repeats", 3 if costly else 10)
     recipes = _recipes(slope, solver, options.take("samples", 300 if costly else 1000))
     names = options.take("methods") or _suitable(slope, solver)
@@ -40,23 +40,23 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         name: choose_estimator(slope, recipes[name][0], Options(recipes[name][1], {}, ()))
         for name in names
     }
-    plan = plan_run(options, "compare methods on this study", slope.fingerprint, progress)
+    setup = set_up_run(options, "compare methods on this study", slope.fingerprint, progress)
     rows, warnings = [], list(slope.warnings)
-    with plan.run:
+    with setup.run:
         for name, estimator in estimators.items():
-            runs = [_run(name, estimator, plan, k, progress) for k in range(repeats)]
+            runs = [_run(name, estimator, setup, k, progress) for k in range(repeats)]
             rows.append(_row(name, runs))
             refusals = [run for run in runs if isinstance(run, str)]
             warnings += [f"{name} gave no result: {reason}" for reason in refusals[:1]]
     return Comparison(
         kind="methods",
         rows=tuple(rows),
-        seed=plan.seed,
-        elements=len(solver.model.mesh) if isinstance(solver, Elements) else None,
+        seed=setup.seed,
+        elements=len(solver.model.mesh) if isinstance(solver, FiniteElementSolver) else None,
         repeats=repeats,
-        warnings=(*warnings, *plan.run.warnings),
+        warnings=(*warnings, *setup.run.warnings),
         seconds=time.perf_counter() - start,
-        options=plan.identity,
+        options=setup.identity,
     )
 
 
@@ -67,7 +67,7 @@ def _recipes(slope: Any, solver: Solver | None, samples: int) -> dict[str, Recip
     recipes: dict[str, Recipe] = {
         name: (solver, {"method": name, "samples": counts.get(name)}) for name in ESTIMATORS
     }
-    if isinstance(solver, Elements):
+    if isinstance(solver, FiniteElementSolver):
         # The four strategies of Du, Xu, Luo and Li (2018).
         bisection, sifting = (solver.with_search(**each) for each in PUBLISHED.values())
         one_trial = solver.with_search(
@@ -86,7 +86,7 @@ def _recipes(slope: Any, solver: Solver | None, samples: int) -> dict[str, Recip
 def _suitable(slope: Any, solver: Solver | None) -> list[str]:
     few = suits_kriging(slope)
     kriging = ["hybrid-subset", "active-kriging"] if few else []
-    if isinstance(solver, Elements):
+    if isinstance(solver, FiniteElementSolver):
         ours = kriging or ["hybrid-subset"] * solver.is_direct
         ours += ["subset", *["form", "importance"] * (few or solver.is_direct)]
         published = ["monte-carlo", "subset-sifting", *["hybrid-bisection", "hybrid-sifting"] * few]
@@ -97,18 +97,18 @@ def _suitable(slope: Any, solver: Solver | None) -> list[str]:
 
 
 def _run(
-    name: str, estimator: Estimator, plan: Plan, repeat: int, progress: Progress
+    name: str, estimator: Estimator, setup: RunSetup, repeat: int, progress: Progress
 ) -> Estimate | str:
     """An estimate, or the reason why there is none."""
-    if isinstance(estimator.solver, Elements):
+    if isinstance(estimator.solver, FiniteElementSolver):
         estimator.solver.model.prepare()
-    margins = Margins(plan.run, estimator.rows, f"{name} {repeat}")
+    margins = StudyLimitState(setup.run, estimator.rows, f"{name} {repeat}")
 
     def announce(stage: str, calls: int) -> None:
         progress.announce(f"{name}, run {repeat + 1}: {stage}", calls)
 
     try:
-        return estimator(margins, plan.seed + repeat, announce)
+        return estimator(margins, setup.seed + repeat, announce)
     except AnalysisError as error:
         return str(error)
 

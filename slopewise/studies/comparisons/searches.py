@@ -9,11 +9,11 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
-from slopewise.studies.analyses.run_setup import Progress, plan_run
+from slopewise.studies.analyses.run_setup import Progress, set_up_run
 from slopewise.studies.comparisons.result import Comparison, SearchRow
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import Elements, choose_solver
+from slopewise.studies.solvers import FiniteElementSolver, choose_solver
 
 # Du, Xu, Luo and Li (2018): eight halvings, or one climb, and 500 iterations.
 PUBLISHED: dict[str, dict[str, Any]] = {
@@ -27,23 +27,23 @@ MOST_SAMPLES = 10_000
 class _Timed:
     """Rows of: margin, the bracket's upper end, trials, iterations and the thread's seconds."""
 
-    solver: Elements
+    solver: FiniteElementSolver
 
     def __call__(self, u: Floats) -> Floats:
         slope = self.solver.slope
         soils = slope.soils(u) if slope.variables.dimension else slope.mean_soils()
         start = time.thread_time()
-        verdicts = self.solver.model.solve(soils)
+        solutions = self.solver.model.solve(soils)
         seconds = (time.thread_time() - start) / len(u)
         return np.array(
-            [[v.factor - 1, v.bracket[1], v.trials, v.iterations, seconds] for v in verdicts]
+            [[v.factor - 1, v.bracket[1], v.trials, v.iterations, seconds] for v in solutions]
         )
 
 
 def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     start = time.perf_counter()
     solver = choose_solver(slope, options) if isinstance(slope, SoilSlope) else None
-    if not isinstance(solver, Elements) or not solver.is_direct or solver.adapt:
+    if not isinstance(solver, FiniteElementSolver) or not solver.is_direct or solver.adapt:
         raise InputError(
             "compare searches runs every finite-element search on one uniform mesh of a soil "
             "study. Give a soil study, and no solver, search or adapt."
@@ -52,17 +52,17 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     count = options.take("samples", 16) if dimension else 1
     if count > MOST_SAMPLES:
         raise InputError(f"samples is {count:,}. Compare searches on at most {MOST_SAMPLES:,}.")
-    plan = plan_run(options, "compare searches on this study", slope.fingerprint, progress)
+    setup = set_up_run(options, "compare searches on this study", slope.fingerprint, progress)
     settings = {name: {"name": name, "tolerance": tolerance} for name in ("direct", *PUBLISHED)}
     settings |= {f"{name}, as published": each for name, each in PUBLISHED.items()}
-    u = np.random.default_rng(plan.seed).standard_normal((count, max(dimension, 1)))
+    u = np.random.default_rng(setup.seed).standard_normal((count, max(dimension, 1)))
     rows: list[SearchRow] = []
-    with plan.run:
+    with setup.run:
         for name, each in settings.items():
             searcher = solver.with_search(**each)
             searcher.model.prepare()
             progress.announce(name.capitalize(), count)
-            table = plan.run.wrap(_Timed(searcher), name, (searcher.chunk[0], 32))(u)
+            table = setup.run.wrap(_Timed(searcher), name, (searcher.chunk[0], 32))(u)
             factors = table[:, 0] + 1
             if each is PUBLISHED["sifting"]:  # the paper takes the first factor that fails
                 factors = np.where(np.isfinite(table[:, 1]), table[:, 1], factors)
@@ -72,12 +72,12 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     return Comparison(
         kind="searches",
         rows=tuple(rows),
-        seed=plan.seed,
+        seed=setup.seed,
         elements=len(solver.model.mesh),
         samples=count,
-        warnings=(*slope.warnings, *solver.warnings(), *plan.run.warnings),
+        warnings=(*slope.warnings, *solver.warnings(), *setup.run.warnings),
         seconds=time.perf_counter() - start,
-        options=plan.identity,
+        options=setup.identity,
     )
 
 

@@ -15,13 +15,13 @@ from slopewise.studies.analyses.choose_estimator import (
     choose_estimator,
     has_gradients,
 )
-from slopewise.studies.analyses.run_setup import Progress, plan_run
+from slopewise.studies.analyses.run_setup import Progress, set_up_run
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
 from slopewise.studies.comparisons.solver import fixed_solver
-from slopewise.studies.limit_state import Margins, SoilRows
+from slopewise.studies.limit_state import SoilRows, StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.slopes.solver_inputs import Entries
+from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
 from slopewise.surrogates.covariance import SMOOTHNESS
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
@@ -72,11 +72,11 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
             f"compare surrogates takes --samples from {FEWEST_SAMPLES} to {MOST_SAMPLES:,} and at "
             f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
         )
-    plan = plan_run(options, "compare surrogates on this study", slope.fingerprint, progress)
-    rng = np.random.default_rng([plan.seed, 1])
-    with plan.run:
-        found = reference(Margins(plan.run, reference.rows), plan.seed, progress.announce)
-        margins = Margins(plan.run, SoilRows(solver, has_gradients(solver)), "surrogates")
+    setup = set_up_run(options, "compare surrogates on this study", slope.fingerprint, progress)
+    rng = np.random.default_rng([setup.seed, 1])
+    with setup.run:
+        found = reference(StudyLimitState(setup.run, reference.rows), setup.seed, progress.announce)
+        margins = StudyLimitState(setup.run, SoilRows(solver, has_gradients(solver)), "surrogates")
 
         def solve(u: Floats, stage: str) -> _Solves:
             progress.announce(stage, len(u))
@@ -96,7 +96,7 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     return Comparison(
         kind="surrogates",
         rows=tuple(sorted(rows, key=lambda row: names.index(row.name))),
-        seed=plan.seed,
+        seed=setup.seed,
         elements=len(solver.model.mesh) if hasattr(solver.model, "mesh") else None,
         samples=ORDINARY + len(near.u),
         reference_probability=found.probability_of_failure,
@@ -105,10 +105,10 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
             *slope.warnings,
             *found.warnings,
             *_absences(names, dimension),
-            *plan.run.warnings,
+            *setup.run.warnings,
         ),
         seconds=time.perf_counter() - start,
-        options=plan.identity,
+        options=setup.identity,
     )
 
 
@@ -133,7 +133,7 @@ def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
     if len(z) > 2 * z.shape[1] + 1:
         yield "quadratic", _Fitted(QuadraticSurface.fit(z, y), correlated, True)
     if MechanismSurrogate.usable(training.factor, training.gradient).sum() >= FEWEST:
-        entries = Entries(slope)
+        entries = SoilInputs(slope)
         solves = (entries(training.u), training.factor, training.gradient)
         yield "mechanism", _Fitted(MechanismSurrogate(*solves, entries.drives()), entries, False)
 

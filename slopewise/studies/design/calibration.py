@@ -48,7 +48,7 @@ def regression(ratios: Floats, factors: Floats) -> tuple[float, float, float]:
     return float(slope), float(intercept), float(1 - unexplained * (1 + 1 / (len(ratios) - 2)))
 
 
-class Comparison:
+class Calibrator:
     """One run of a design study. `build` makes the Candidate of any further design."""
 
     def __init__(
@@ -175,9 +175,9 @@ class Comparison:
         by_reliability = None
         known["target_probability"] = None
         if critical is None or failure is None:
-            verdict = "No design reaches" if allowable > factors.mean() else "Every design exceeds"
+            finding = "No design reaches" if allowable > factors.mean() else "Every design exceeds"
             self.warnings.append(
-                f"{verdict} the allowable factor {allowable:g}: the characteristic factors run "
+                f"{finding} the allowable factor {allowable:g}: the characteristic factors run "
                 f"from {factors.min():.3f} to {factors.max():.3f}. It is not calibrated."
             )
         elif 0 < failure.value < 1 - 1e-9 and (ratios := _ratios(tails, failure.value)):
@@ -199,9 +199,9 @@ class Comparison:
         by_factor = known["allowable_factor"] = None
         if (design := surface.middle_of_contour(1.0)) is None:
             low, high = surface(grid).min(), surface(grid).max()
-            verdict = "Every design meets" if low + high > 2 else "No design meets"
+            finding = "Every design meets" if low + high > 2 else "No design meets"
             self.warnings.append(
-                f"{verdict} the target probability {target:g}: the safety ratios run from "
+                f"{finding} the target probability {target:g}: the safety ratios run from "
                 f"{low:.3f} to {high:.3f}. No allowable factor is calibrated for it."
             )
         else:

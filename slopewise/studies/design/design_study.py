@@ -17,15 +17,15 @@ from slopewise.io.study_file.design_schema import DesignTable
 from slopewise.io.study_file.validation import validate
 from slopewise.section import Section, Soils
 from slopewise.studies.analyses.factor_of_safety import analyse
-from slopewise.studies.analyses.run_setup import Progress, Silent, plan_run
-from slopewise.studies.design.calibration import Candidate, Comparison
+from slopewise.studies.analyses.run_setup import Progress, Silent, set_up_run
+from slopewise.studies.design.calibration import Calibrator, Candidate
 from slopewise.studies.design.design_space import Space
 from slopewise.studies.design.result import DesignResult
 from slopewise.studies.design.sampling import Sampler
 from slopewise.studies.design.slope_geometry import soil_table
 from slopewise.studies.options import RUNNING, SOLVING, Options
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import Elements, choose_solver
+from slopewise.studies.solvers import FiniteElementSolver, choose_solver
 
 _SAMPLES = {"bishop": 2000, "spencer": 1000, "morgenstern-price": 1000, "fem": 300}
 _LEAST_SAMPLES = 100
@@ -95,19 +95,19 @@ class DesignStudy:
         samples = options.take("samples", _SAMPLES[solver.name])
         if samples < _LEAST_SAMPLES:
             raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
-        plan = plan_run(options, f"design by {solver.subject}", self._fingerprint, progress)
+        setup = set_up_run(options, f"design by {solver.subject}", self._fingerprint, progress)
         listed = self._table.design.designs
-        designs = np.array(listed) if listed else self._space.test_designs(plan.seed)
-        with plan.run:
+        designs = np.array(listed) if listed else self._space.test_designs(setup.seed)
+        with setup.run:
             progress.announce("Characteristic factors", len(designs))
-            comparison = Comparison(
+            calibrator = Calibrator(
                 self._table.design,
                 self._space,
                 [self._candidate(design, options, progress) for design in designs],
                 lambda design: self._candidate(design, options, Silent()),
             )
-            sampler = Sampler(self._largest, plan.run, plan.seed, progress.announce)
-            findings = comparison.run(sampler, samples)
+            sampler = Sampler(self._largest, setup.run, setup.seed, progress.announce)
+            findings = calibrator.run(sampler, samples)
         return DesignResult(
             **findings,
             heights=tuple(self._space.heights.tolist()),
@@ -115,16 +115,16 @@ class DesignStudy:
             solver=solver.name,
             samples=samples,
             evaluations=sampler.evaluations,
-            seed=plan.seed,
+            seed=setup.seed,
             warnings=(
                 *self.warnings,
-                *comparison.warnings,
+                *calibrator.warnings,
                 *sampler.warnings(),
-                *_solver_warnings(comparison.tested),
-                *plan.run.warnings,
+                *_solver_warnings(calibrator.tested),
+                *setup.run.warnings,
             ),
             seconds=time.perf_counter() - start,
-            options=plan.identity,
+            options=setup.identity,
         )
 
     def _candidate(self, design: Floats, options: Options, progress: Progress) -> Candidate:
@@ -134,7 +134,7 @@ class DesignStudy:
         if not np.isfinite(found.factor_of_safety):
             raise AnalysisError(f"{slope.title} has no finite factor. {' '.join(found.warnings)}")
         progress.advance(1)
-        coarse = solver.coarseness_warnings() if isinstance(solver, Elements) else []
+        coarse = solver.coarseness_warnings() if isinstance(solver, FiniteElementSolver) else []
         return Candidate(design, solver, found.factor_of_safety, (*found.warnings, *coarse))
 
     @property
@@ -194,7 +194,7 @@ class DesignStudy:
 
 
 def _solver_warnings(tested: list[Candidate]) -> list[str]:
-    """Each kind of doubt once, for the first design that raised it. Their numbers may differ."""
+    """Each kind of warning once, for the first design that raised it. Their numbers may differ."""
     first: dict[str, tuple[Candidate, str]] = {}
     counts: Counter[str] = Counter()
     for candidate in tested:

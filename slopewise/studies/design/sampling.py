@@ -8,7 +8,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability.limit_state import Announce, Model
-from slopewise.reliability.simulation.subset_levels import descend
+from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.runs import Run
 from slopewise.studies.slopes.soil import SoilSlope
@@ -76,7 +76,7 @@ class Sampler:
                 self._announce(f"{stage}: {level.lower()}", calls)
 
         names = [f"design {number + 1}" for number in range(len(solvers))]
-        descent = descend(
+        subset_run = run_levels(
             Model(margins, self._slope.variables.dimension, self._seed, announce, names),
             samples,
             max_levels=40 if probability else round(-np.log10(SMALLEST)),
@@ -85,7 +85,7 @@ class Sampler:
             every_mode=True,
             kept_bytes=0,
         )
-        self.stalled |= descent.stuck and probability is not None
-        if not np.isfinite(descent.samples.modes).all():
+        self.stalled |= subset_run.stuck and probability is not None
+        if not np.isfinite(subset_run.samples.modes).all():
             raise AnalysisError("Some sample of some design has no finite factor of safety.")
-        return [replace(descent.samples, g=column) for column in descent.samples.modes.T]
+        return [replace(subset_run.samples, g=column) for column in subset_run.samples.modes.T]

@@ -8,7 +8,7 @@ from slopewise.arrays import Floats
 TOLERANCE = 1e-3
 
 
-class Drift:
+class ResumeCheck:
     """One stored solve of a function, to be repeated once if new solves join the stored ones.
 
     A run's identity holds its study and options, but not the mesh or the code that follow from
@@ -28,7 +28,7 @@ class Drift:
         self._mixes |= solves_more
         return self._mixes and self.sample is not None and not self._checked
 
-    def doubts(self, outputs: Floats) -> list[str]:
+    def warnings(self, outputs: Floats) -> list[str]:
         self._checked, now = True, float(np.ravel(outputs)[0])
         if np.isclose(now, self._stored, rtol=0, atol=TOLERANCE, equal_nan=True):
             return []

@@ -14,7 +14,7 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
 from slopewise.studies.runs.cluster import Cluster
-from slopewise.studies.runs.resume_check import Drift
+from slopewise.studies.runs.resume_check import ResumeCheck
 from slopewise.studies.runs.store import Store, row_keys
 from slopewise.studies.runs.threads import Threads, available_cores
 
@@ -90,12 +90,12 @@ class Run:
         """
         self._require_open()
         solve = self._cluster.remote(function) if self._cluster else function
-        drift = Drift()
+        check = ResumeCheck()
 
         def evaluate(u: Floats) -> Floats:
             self._require_open()
             u = np.ascontiguousarray(u, dtype=float)
-            return self._evaluate(solve, name, chunk, drift, u) if len(u) else function(u)
+            return self._evaluate(solve, name, chunk, check, u) if len(u) else function(u)
 
         return evaluate
 
@@ -104,17 +104,17 @@ class Run:
             raise RuntimeError("A Run works only inside its `with` block.")
 
     def _evaluate(
-        self, solve: Function, name: str, chunk: tuple[int, int], drift: Drift, u: Floats
+        self, solve: Function, name: str, chunk: tuple[int, int], check: ResumeCheck, u: Floats
     ) -> Floats:
         batch = _Batch(len(u), self._progress)
         keys = row_keys(name, u if self._store else u[:0])
         if self._store:
             for rows, outputs in self._store.find(keys):
                 batch.fill(rows, outputs)
-                drift.reuse(u[rows[0]], outputs[0])
+                check.reuse(u[rows[0]], outputs[0])
                 self.reused += len(rows)
-            if drift.is_due(bool(batch.missing.any())):
-                self._check(solve, drift, self._store)
+            if check.is_due(bool(batch.missing.any())):
+                self._check(solve, check, self._store)
 
         def keep(rows: Ints, outputs: Floats) -> None:
             outputs = np.asarray(outputs, dtype=float).reshape(len(rows), -1)
@@ -129,13 +129,13 @@ class Run:
             self._solve(lambda rows: solve(u[rows]), chunks, in_flight, keep)
         return batch.outputs
 
-    def _check(self, solve: Function, drift: Drift, store: Store) -> None:
+    def _check(self, solve: Function, check: ResumeCheck, store: Store) -> None:
         def compare(_: Ints, outputs: Floats) -> None:
-            for doubt in drift.doubts(outputs):
-                store.warn(doubt)
+            for warning in check.warnings(outputs):
+                store.warn(warning)
 
         self._start_threads()
-        u = np.array([drift.sample])
+        u = np.array([check.sample])
         self._solve(lambda rows: solve(u[rows]), iter([np.arange(1)]), 1, compare)
 
     def _start_threads(self) -> tuple[int, int]:

@@ -84,7 +84,7 @@ class Store:
         self._file.run(statement, name, *blobs, checksum_of(name, blobs))
 
     def warn(self, text: str) -> None:
-        """Keep a doubt about the stored solves for every later run. The first one is enough."""
+        """Keep a warning about the stored solves for every later run. The first one is enough."""
         if not self.warnings:
             self._file.warn(text)
             self.warnings.append(text)
@@ -92,8 +92,8 @@ class Store:
     def _claim(self, identity: dict[str, Any]) -> None:
         file = self._file
         file.run("BEGIN EXCLUSIVE")
-        if (verdict := file.run("PRAGMA quick_check(1)")[0][0]) != "ok":
-            raise file.damaged(verdict.splitlines()[-1])
+        if (state := file.run("PRAGMA quick_check(1)")[0][0]) != "ok":
+            raise file.damaged(state.splitlines()[-1])
         self._index()
         if self._numbers:
             _require_same(file.path, file.identity(), identity)

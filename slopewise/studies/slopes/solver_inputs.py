@@ -17,7 +17,7 @@ STRENGTHS = ("cohesion", "tan_phi", "cohesion_gradient")
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class SoilInputs:
     """Arrays here are (samples, dimension), with the columns of u."""
 
     slope: SoilSlope

@@ -20,7 +20,7 @@ MAX_DENSE_CELLS = 5000  # a factor of 200 MB
 _NUGGET = 1e-10  # smooth fields have matrices that are singular to rounding
 
 
-class Factor(Protocol):
+class CorrelationFactor(Protocol):
     def apply(self, u: Floats) -> Floats:
         """A u for each row of u."""
 
@@ -64,7 +64,7 @@ class Field:
     def count(self) -> int:
         return self.columns * self.rows
 
-    def factor(self) -> Factor:
+    def factor(self) -> CorrelationFactor:
         across, up = self.dx / self.scales[0], self.dy / self.scales[1]
         if self.autocorrelation == "exponential":
             return _Recursion((self.rows, self.columns), math.exp(-2 * across), math.exp(-2 * up))

@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse.linalg import spsolve
 
 from slopewise import InputError, simd
-from slopewise.fem.linalg.cholesky import Factor, factorise
+from slopewise.fem.linalg.cholesky import CholeskyFactor, factorise
 from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.meshes import Mesh, generate
 from slopewise.meshes.shape_functions import quadrature
@@ -54,7 +54,7 @@ def test_each_lane_solves_its_own_matrix(triangles):
     roots = rng.normal(size=(simd.WIDTH, layout.points, 3, 3))
     moduli = roots @ roots.swapaxes(-1, -2) + 0.1 * np.eye(3)
     turn = np.array([[1, 1, 0], [1, -1, 0], [0, 0, 1]])
-    packed, factor = simd.zeros(layout.points, 6), Factor.empty(layout)
+    packed, factor = simd.zeros(layout.points, 6), CholeskyFactor.empty(layout)
     upper = (turn @ moduli @ turn)[..., *np.triu_indices(3)]
     packed[:] = np.moveaxis(upper * layout.weights[:, None], 0, -1)
     sides = simd.zeros(2, layout.size, 2)

@@ -55,10 +55,10 @@ def test_a_strip_load_on_clay_has_prandtls_capacity():
 def test_sand_fails_as_an_infinite_slope_and_is_called_shallow():
     section = one_soil([[0, 0], [40, 0], [40, 2], [30, 2], [10, 12], [0, 12]], 0, 35)
     model, soils = model_of(section, 1500)
-    (verdict,) = model.solve(soils, mechanisms=True)
-    assert verdict.factor == pytest.approx(2 * np.tan(np.radians(35)), rel=0.02)
-    mechanism = Mechanism.of(section, model.mesh, verdict.displacement, verdict.dissipation)
-    assert any("shallow" in doubt for doubt in mechanism.doubts(section))
+    (solution,) = model.solve(soils, mechanisms=True)
+    assert solution.factor == pytest.approx(2 * np.tan(np.radians(35)), rel=0.02)
+    mechanism = Mechanism.of(section, model.mesh, solution.displacement, solution.dissipation)
+    assert any("shallow" in warning for warning in mechanism.warnings(section))
 
 
 def test_a_submerged_slope_is_a_buoyant_one():
@@ -91,11 +91,11 @@ def test_gradients_match_finite_differences(dilation):
     )
     cells = Cells((Grid(30, 25, 10, 5, 4, 2), None, None))
     model, soils = model_of(section, cells=cells, tolerance=1e-5)
-    (verdict,) = model.solve(soils, gradients=True)
+    (solution,) = model.solve(soils, gradients=True)
     for name, values in soils.arrays.items():
         step = np.random.default_rng(0).uniform(0.002, 0.01, values.shape) * np.maximum(values, 0.5)
         pair = replace(soils, count=2, **{name: np.vstack([values + step, values - step])})
-        slope = (getattr(verdict.gradient, name) * step).sum()
+        slope = (getattr(solution.gradient, name) * step).sum()
         assert slope == pytest.approx(-np.diff(model.factors(pair))[0] / 2, rel=0.02, abs=1e-5), (
             name
         )
@@ -103,9 +103,9 @@ def test_gradients_match_finite_differences(dilation):
 
 def test_strengths_times_their_gradients_add_up_to_the_factor():
     model, soils = model_of(case("cannon-dam"), 300)
-    (verdict,) = model.solve(soils, gradients=True)
-    terms = soils.cohesion * verdict.gradient.cohesion + soils.tan_phi * verdict.gradient.tan_phi
-    assert terms.sum() == pytest.approx(verdict.factor, rel=1e-3)
+    (solution,) = model.solve(soils, gradients=True)
+    terms = soils.cohesion * solution.gradient.cohesion + soils.tan_phi * solution.gradient.tan_phi
+    assert terms.sum() == pytest.approx(solution.factor, rel=1e-3)
 
 
 @pytest.mark.parametrize("search", ["direct", "sifting", "bisection"])
@@ -178,10 +178,10 @@ def test_any_slope_gets_a_verdict(seed):
     model, soils = model_of(with_materials(section, dilation_angle=[None, 0, 10][seed % 3]), 100)
     cohesion = rng.choice([0, 0.01, 0.1, 1, 10], (12, 1)) * height
     tan_phi = np.tan(np.radians(rng.choice([0, 3, 20, 45, 89], (12, 1))))
-    for verdict in model.solve(replace(soils, count=12, cohesion=cohesion, tan_phi=tan_phi)):
-        stands, fails = verdict.bracket
-        assert verdict.factor == stands
-        assert fails <= 1.002 * stands or verdict.bracket in [(0, 0.01), (100, np.inf)]
+    for solution in model.solve(replace(soils, count=12, cohesion=cohesion, tan_phi=tan_phi)):
+        stands, fails = solution.bracket
+        assert solution.factor == stands
+        assert fails <= 1.002 * stands or solution.bracket in [(0, 0.01), (100, np.inf)]
 
 
 @pytest.mark.parametrize("limit", [400, 600, 800])
@@ -199,15 +199,15 @@ def test_adapting_beats_a_uniform_mesh_and_does_not_understate_its_error(limit):
 def test_adapting_says_when_its_limit_is_too_low():
     section = case("sysala-2021")
     cells = Cells.uniform(section)
-    (doubt,) = adaptive_refinement.refine(
+    (warning,) = adaptive_refinement.refine(
         section, cells, Soils.mean(section, cells), 120, Search()
-    ).doubts()
-    assert "before the factor settled" in doubt and "%" in doubt
+    ).warnings()
+    assert "before the factor settled" in warning and "%" in warning
 
 
 def test_strengths_that_differ_ten_thousandfold_need_no_fallback():
     cells = Cells((Grid(0, 0, 3, 1.5, 10, 10),))
     model, soils = model_of(one_soil(CUTTING, 60, 0), 100, cells=cells)
     scatter = np.exp(np.random.default_rng(0).normal(0, 2, (100, 100)))
-    verdicts = model.solve(replace(soils, count=100, cohesion=soils.cohesion * scatter))
-    assert not any(verdict.fell_back for verdict in verdicts)
+    solutions = model.solve(replace(soils, count=100, cohesion=soils.cohesion * scatter))
+    assert not any(solution.fell_back for solution in solutions)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from slopewise.fem import FiniteElementModel
-from slopewise.fem.viscoplasticity.bisection_sifting import Ladder
+from slopewise.fem.viscoplasticity.bisection_sifting import Bracket
 from slopewise.fem.viscoplasticity.iteration import Outcome
 from slopewise.meshes import Mesh
 from slopewise.section import Cells, Soils
@@ -73,13 +73,13 @@ def test_griffiths_cases(name, search, elements):
 
 
 def climbed(how, truth, tolerance, **settings):
-    ladder, outcome, tried = Ladder(None, None, **settings), None, []
-    climb = getattr(ladder, how)(tolerance)
+    bracket, outcome, tried = Bracket(None, None, **settings), None, []
+    climb = getattr(bracket, how)(tolerance)
     while True:
         try:
             tried.append(climb.send(outcome).factor)
         except StopIteration:
-            return ladder.verdict, tried
+            return bracket.solution, tried
         outcome = Outcome(tried[-1] <= truth, 1, None, None)
 
 
@@ -87,10 +87,10 @@ def climbed(how, truth, tolerance, **settings):
 @pytest.mark.parametrize("tolerance", [0.3, 0.1, 0.03, 0.005, 1e-4])
 def test_ladders_bracket_any_factor(how, tolerance):
     for truth in np.exp(np.random.default_rng(0).uniform(-3, 4.5, 60)):
-        verdict, tried = climbed(how, truth, tolerance)
-        stands, fails = verdict.bracket
+        solution, tried = climbed(how, truth, tolerance)
+        stands, fails = solution.bracket
         assert stands <= truth < fails <= stands + tolerance + 1e-9
-        assert verdict.factor == (stands + fails) / 2
+        assert solution.factor == (stands + fails) / 2
         assert len(tried) == len(set(tried))
 
 

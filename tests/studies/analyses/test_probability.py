@@ -196,9 +196,9 @@ def test_two_thousand_wide_dam_samples_need_no_fallback():
 
     slope = slopewise.load("cannon-dam").subject
     soils = slope.soils(1.5 * np.random.default_rng(1).standard_normal((2000, 4)))
-    verdicts = choose_solver(slope, Options({}, {}, ())).model.solve(soils)
-    assert not any(verdict.fell_back for verdict in verdicts)
-    assert all(0 < v.factor < v.bracket[1] <= 1.001 * v.factor for v in verdicts)
+    solutions = choose_solver(slope, Options({}, {}, ())).model.solve(soils)
+    assert not any(solution.fell_back for solution in solutions)
+    assert all(0 < v.factor < v.bracket[1] <= 1.001 * v.factor for v in solutions)
 
 
 @pytest.mark.slow

@@ -7,25 +7,25 @@ Fact = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     title: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
     words: int = 1  # how many columns, from the left, hold words and not numbers
 
-    def without_empty_columns(self, empty: str) -> "Table":
+    def without_empty_columns(self, empty: str) -> "TextTable":
         keep = [i for i in range(len(self.headings)) if any(r[i] != empty for r in self.rows)]
         rows = [[row[i] for i in keep] for row in self.rows]
         words = sum(i < self.words for i in keep)
-        return Table(self.title, [self.headings[i] for i in keep], rows, self.note, words)
+        return TextTable(self.title, [self.headings[i] for i in keep], rows, self.note, words)
 
 
 @dataclass(frozen=True)
-class Digest:
+class ResultText:
     answer: str  # one plain sentence
     facts: Sequence[Fact]
-    tables: list[Table]
+    tables: list[TextTable]
 
 
 def facts(*pairs: tuple[str, object]) -> list[Fact]:
@@ -33,5 +33,5 @@ def facts(*pairs: tuple[str, object]) -> list[Fact]:
     return [(label, text) for label, text in pairs if text and isinstance(text, str)]
 
 
-def filled(tables: Iterable[Table]) -> list[Table]:
+def filled(tables: Iterable[TextTable]) -> list[TextTable]:
     return [table for table in tables if table.rows]
