@@ -12,7 +12,7 @@ import slopewise
 from benchmarks.harness import cpu_seconds, in_process, peer, target
 from slopewise.fem import FiniteElementModel, Search
 from slopewise.studies.meshing import mesh_for
-from slopewise.studies.solvers import ELEMENTS
+from slopewise.studies.solvers.finite_elements import ELEMENTS
 
 TOLERANCE = 0.01
 

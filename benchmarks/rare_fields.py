@@ -6,7 +6,7 @@ import slopewise
 from benchmarks.harness import CASES, target
 from slopewise.reliability.active_learning.mechanism_sampling import Tail
 from slopewise.studies.analyses.typical_failures import typical_failures
-from slopewise.studies.limit_state import SoilRows, StudyLimitState
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.runs import Run
 from slopewise.studies.slopes.solver_inputs import SoilInputs
@@ -22,7 +22,7 @@ def unseen_error(seed: int) -> float:
     solver, entries = choose_solver(slope, Options({"elements": 430}, {}, ())), SoilInputs(slope)
     u = np.random.default_rng(seed).standard_normal((720, slope.variables.dimension))
     with Run() as run:
-        g, gradient = StudyLimitState(run, SoilRows(solver, True)).with_entry_gradient(u)
+        g, gradient = StudyLimitState(run, solver, gradients=True).with_entry_gradient(u)
     x = entries(u)
     surrogate = MechanismSurrogate(x[:120], g[:120] + 1, gradient[:120], entries.drives())
     return np.sqrt(np.mean((surrogate.mean(x[120:]) - 1 - g[120:]) ** 2)) / g[120:].std()
@@ -34,11 +34,11 @@ def by_importance(study: slopewise.Study) -> tuple[float, float]:
     solver, entries = choose_solver(slope, Options({"elements": COARSE}, {}, ())), SoilInputs(slope)
     near = typical_failures(study.probability_of_failure(elements=COARSE, seed=0), 200)
     with Run() as run:
-        g, gradient = StudyLimitState(run, SoilRows(solver, True)).with_entry_gradient(near)
+        g, gradient = StudyLimitState(run, solver, gradients=True).with_entry_gradient(near)
         surrogate = MechanismSurrogate(entries(near), g + 1, gradient, entries.drives())
         tail, margins = (
             Tail.of(surrogate, entries, study.dimension, 0),
-            StudyLimitState(run, SoilRows(solver)),
+            StudyLimitState(run, solver),
         )
         draw = tail.draw(20_000)
         real = np.concatenate([margins(draw.block(rows)) for rows in tail.model.blocks(20_000)])

@@ -14,8 +14,8 @@ import slopewise
 from benchmarks.harness import cpu_seconds, in_process, target
 from slopewise.io.study_file import locate, read_table
 from slopewise.studies.analyses.probability import probability_of_failure
-from slopewise.studies.analyses.run_setup import Silent
 from slopewise.studies.options import Options
+from slopewise.studies.runs.progress import Silent
 from slopewise.studies.slopes.soil import SoilSlope
 
 

@@ -13,7 +13,7 @@ import slopewise
 from benchmarks.harness import cpu_seconds, in_process, target
 from slopewise.fem import FiniteElementModel
 from slopewise.studies.meshing import mesh_for
-from slopewise.studies.solvers import ELEMENTS
+from slopewise.studies.solvers.finite_elements import ELEMENTS
 
 
 def dam(elements: int, samples: int):

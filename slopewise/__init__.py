@@ -3,12 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from slopewise._version import VERSION
 from slopewise.errors import AnalysisError, InputError, SlopewiseError
 
 if TYPE_CHECKING:
     from slopewise.study import Study, load
 
-__version__ = "0.2.0"
+__version__ = VERSION
 __all__ = ["AnalysisError", "InputError", "SlopewiseError", "Study", "load"]
 
 

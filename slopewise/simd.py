@@ -4,9 +4,6 @@ Arrays of samples keep the lane as their last axis, of length `WIDTH`. `load` an
 vector; `+ - * /`, comparisons and the functions below work lane by lane, and mix with scalars. No
 operation crosses lanes, so a sample's result never depends on its neighbours. LLVM lowers the
 vectors to whatever the processor has: AVX-512, AVX2, NEON or SSE2.
-
-Numba's cache watches only a kernel's own file. After editing a function that kernels in other
-files call, delete the `__pycache__` folders.
 """
 
 import operator
@@ -21,6 +18,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from slopewise.arrays import Floats
+from slopewise.kernel_cache import compiled
 
 
 def _register_width() -> int:
@@ -45,7 +43,7 @@ _INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It is cached, frees the GIL and may not allocate."""
-    return njit(cache=True, **_OPTIONS)(function)
+    return compiled(**_OPTIONS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:

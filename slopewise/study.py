@@ -3,39 +3,64 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError, suggestion
+from slopewise.errors import InputError
 from slopewise.io.study_file import locate, read_table
-from slopewise.results import Result, plain
+from slopewise.results import plain
+from slopewise.section.pore_pressure import PorePressure
+from slopewise.studies import option_table as takes
 from slopewise.studies.analyses import check, factor_of_safety
-from slopewise.studies.analyses.factor_of_safety import FactorResult
-from slopewise.studies.analyses.run_setup import Progress, Silent
-from slopewise.studies.limit_state import RockRows, SoilRows, StudyLimitState
+from slopewise.studies.keywords import with_keywords
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import ESTIMATING, RUNNING, SOLVING, Options, parse, swept
+from slopewise.studies.outcome import Outcome
 from slopewise.studies.runs import Run
-from slopewise.studies.slopes.soil import FieldValues, SoilSlope
+from slopewise.studies.runs.progress import Progress, Silent
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.slopes.soil import FieldValues
 from slopewise.studies.solvers import choose_solver
+from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.subjects import read_subject
 
 if TYPE_CHECKING:
     from slopewise.studies.analyses.probability import ProbabilityResult
     from slopewise.studies.analyses.sweep import SweepResult
     from slopewise.studies.comparisons import Comparison
     from slopewise.studies.design import DesignResult, DesignStudy
-    from slopewise.studies.slopes.rock import RockSlope
 
-KINDS = ("soil", "rock-wedge", "rock-plane", "design")
 _PROBABILITY = (*SOLVING, *ESTIMATING, *RUNNING)
 
-Answer = TypeVar("Answer", bound=Result)
+Answer = TypeVar("Answer", bound=Outcome)
 
 
 def load(study: str | os.PathLike[str]) -> "Study":
-    """Read a study file, or a bundled example by its name."""
+    """Read a study file, or a bundled example.
+
+    Parameters
+    ----------
+    study : str or path
+        A TOML file, or the name of an example such as "cannon-dam".
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is not a valid study. The message names the place.
+
+    Examples
+    --------
+    >>> import slopewise
+    >>> slopewise.load("cannon-dam").dimension
+    4
+    """
     path = locate(study)
     return Study(read_table(path), source=os.fspath(study), folder=path.parent)
 
@@ -43,9 +68,37 @@ def load(study: str | os.PathLike[str]) -> "Study":
 class Study:
     """A slope, its uncertain inputs, and the defaults of its analyses.
 
-    Give the keys of a study file, as a mapping or as keywords. Other files that it names are
-    looked for in `folder`. The keywords of each analysis are the command's options, and
-    `progress`, an object with `announce(stage, calls)` and `advance(count)`.
+    Units are m, kN, kPa and degrees. The options of each analysis default to the study's
+    [analysis] table. One that has no effect on the chosen solver or method raises InputError.
+
+    Parameters
+    ----------
+    table : mapping, optional
+        The keys of a study file.
+    source : str, default "study"
+        What messages call the study.
+    folder : str or path, default "."
+        Where to look for the files that the table names.
+    pore_pressure : extensions.PorePressure, optional
+        A source of pore pressure, in place of the phreatic line's. Only for a soil study.
+    **keys
+        Keys of a study file. They override those of `table`.
+
+    Attributes
+    ----------
+    kind : str
+        "soil", "rock-wedge", "rock-plane" or "design".
+
+    Examples
+    --------
+    >>> import slopewise
+    >>> outline = [(0, 0), (30, 0), (30, 5), (20, 5), (10, 10), (0, 10)]
+    >>> study = slopewise.Study(
+    ...     materials={"clay": {"unit_weight": 20, "cohesion": 30, "friction_angle": 0}},
+    ...     zones=[{"material": "clay", "polygon": outline}],
+    ... )
+    >>> round(study.factor_of_safety(solver="bishop").factor_of_safety, 1)
+    1.8
     """
 
     def __init__(
@@ -55,22 +108,24 @@ class Study:
         *,
         source: str = "study",
         folder: str | os.PathLike[str] = ".",
+        pore_pressure: PorePressure | None = None,
         **keys: Any,
     ) -> None:
         self.table: dict[str, Any] = {**(table or {}), **keys}
-        self.source, self.folder = source, Path(folder)
+        self.source, self.folder, self._pore_pressure = source, Path(folder), pore_pressure
         self.kind: str = self.table.get("kind", "soil")
-        self.subject = self._read()
+        self.subject = read_subject(self.table, source, self.folder, pore_pressure)
         parse(self.subject.analysis, f"{source}: [analysis]")
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}>"
 
     def _repr_html_(self) -> str:
-        return check.summarise(self.subject, self.kind)._repr_html_()
+        return check.summarise(self.subject)._repr_html_()
 
     @property
     def title(self) -> str:
+        """The study's title, or else the name of its file."""
         return self.subject.title
 
     @property
@@ -79,145 +134,335 @@ class Study:
         return self._slope().variables.dimension
 
     def check(self, *, out: str | os.PathLike[str] | None = None) -> check.Summary:
-        """Check the [analysis] table too, and summarise. Nothing is solved."""
+        """Check the [analysis] table too, and summarise the study. Nothing is solved.
+
+        Parameters
+        ----------
+        out : str or path, optional
+            A folder for the report, which draws the model.
+
+        Returns
+        -------
+        Summary
+            The study's `details`, its random `variables`, and `warnings`.
+        """
         if self.subject.analysis and self.kind != "design":
             self._check_analysis()
-        options = Options({"out": out}, {}, ())
-        return self._answer("check", options, lambda: check.summarise(self.subject, self.kind))
+        return self._answer(Options({"out": out}, {}, ()), lambda: check.summarise(self.subject))
 
-    def factor_of_safety(self, **options: Any) -> FactorResult:
-        """At mean values."""
+    @with_keywords
+    def factor_of_safety(self, **options: Unpack[takes.FactorOptions]) -> FactorResult:
+        """The factor of safety, with every input at its mean.
+
+        It is the number by which cohesion and tan(friction angle) can be divided before the slope
+        fails. A coarse mesh overestimates it, and `adapt=True` estimates by how much.
+
+        Parameters
+        ----------
+        {options}
+
+        Returns
+        -------
+        FactorResult
+            `factor_of_safety` and `warnings`, with the `mechanism` of finite elements or the
+            critical `surface` of slices.
+
+        Raises
+        ------
+        InputError
+            If an option is unknown, out of range, or has no effect on the solver.
+        AnalysisError
+            If the solve does not converge.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> result = slopewise.load("cho-undrained").factor_of_safety(solver="bishop")
+        >>> round(result.factor_of_safety, 2)
+        1.36
+        """
         chosen = self._options(options, (*SOLVING, "out"))
         return self._answer(
-            "fs", chosen, lambda: factor_of_safety.factor_of_safety(self._slope(), chosen)
+            chosen, lambda: factor_of_safety.factor_of_safety(self._slope(), chosen)
         )
 
+    @with_keywords
     def probability_of_failure(
-        self, *, progress: Progress | None = None, **options: Any
+        self, *, progress: Progress | None = None, **options: Unpack[takes.ProbabilityOptions]
     ) -> "ProbabilityResult":
+        """The probability that the factor of safety is below 1.
+
+        The defaults choose a method that suits the study. Read `converged` and `warnings` before
+        using the number. The interval leaves out the error of the mesh.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        ProbabilityResult
+            `probability_of_failure`, its 95% `interval`, `reliability_index`, `converged`,
+            `warnings`, the count of solves as `evaluations`, and `sensitivities`.
+
+        Raises
+        ------
+        InputError
+            If nothing is random, or an option is unknown, out of range or without effect, or `out`
+            holds the store of another run.
+        AnalysisError
+            If a solve does not converge, or the method can give no trustworthy result.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> study = slopewise.load("cho-undrained")
+        >>> result = study.probability_of_failure(solver="bishop", samples=2000, seed=1)
+        >>> low, high = result.interval
+        >>> result.converged and 0.05 < low < result.probability_of_failure < high < 0.12
+        True
+        """
         from slopewise.studies.analyses.probability import probability_of_failure
 
-        return self._analyse("pf", probability_of_failure, options, _PROBABILITY, progress)
+        return self._analyse(probability_of_failure, options, _PROBABILITY, progress)
 
+    @with_keywords
     def sweep(
         self,
         parameter: str,
         values: Sequence[float],
         *,
         progress: Progress | None = None,
-        **options: Any,
+        **options: Unpack[takes.ProbabilityOptions],
     ) -> "SweepResult":
-        """The probability at each value of one number in the study, such as "clay.cohesion"."""
+        """The probability of failure at each value of one number in the study.
+
+        Parameters
+        ----------
+        parameter : str
+            The number, as for `with_value`.
+        values : sequence of float
+            In that number's unit. All use the same seed.
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        SweepResult
+            Its `rows` hold each `value`, with its `probability_of_failure` and `interval`.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> low, high = slopewise.load("rock-plane").sweep("height", [10, 30], seed=1).rows
+        >>> low.probability_of_failure < high.probability_of_failure
+        True
+        """
         from slopewise.studies.analyses.sweep import sweep
 
         numbers = [float(value) for value in values]
         if not numbers:
             raise InputError(f"The sweep of {parameter} has no values. Give at least one.")
         slopes = [self.with_value(parameter, value)._slope() for value in numbers]
-        chosen = self._options(options, _PROBABILITY)
+        chosen, table = self._options(options, _PROBABILITY), plain(self.table)
         return self._answer(
-            "pf", chosen, lambda: sweep(parameter, numbers, slopes, chosen, progress or Silent())
+            chosen, lambda: sweep(table, parameter, numbers, slopes, chosen, progress or Silent())
         )
 
-    def compare_searches(self, *, progress: Progress | None = None, **options: Any) -> "Comparison":
-        """Bisection, sifting and the direct search, on the same samples at equal tolerance."""
+    @with_keywords
+    def compare_searches(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.SearchesOptions]
+    ) -> "Comparison":
+        """Bisection, sifting and the direct search, on the same samples at equal tolerance.
+
+        Here `samples` defaults to 16, and `tolerance` to 0.01.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        Comparison
+            Its `rows` hold each search's cost, and how far it is from the direct search.
+        """
         from slopewise.studies.comparisons import searches
 
-        names = ("elements", *RUNNING)
-        return self._analyse("compare searches", searches.compare, options, names, progress)
+        return self._analyse(searches.compare, options, ("elements", *RUNNING), progress)
 
-    def compare_methods(self, *, progress: Progress | None = None, **options: Any) -> "Comparison":
-        """The estimators that suit the study, over repeated seeds."""
+    @with_keywords
+    def compare_methods(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.MethodsOptions]
+    ) -> "Comparison":
+        """The estimators that suit the study, over repeated seeds.
+
+        Here `samples` defaults to 300 for finite elements, and otherwise to 1000.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        Comparison
+            Its `rows` hold each method's mean estimate, scatter and cost.
+        """
         from slopewise.studies.comparisons import methods
 
         names = (*SOLVING, "repeats", "methods", *RUNNING)
-        return self._analyse("compare methods", methods.compare, options, names, progress)
+        return self._analyse(methods.compare, options, names, progress)
 
+    @with_keywords
     def compare_surrogates(
-        self, *, progress: Progress | None = None, **options: Any
+        self, *, progress: Progress | None = None, **options: Unpack[takes.SamplingOptions]
     ) -> "Comparison":
-        """Each surrogate's errors on held-out solves, against the size of its training set."""
+        """Each surrogate's errors on held-out solves, against the size of its training set.
+
+        Here `samples` is the largest training set, and defaults to 120.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        Comparison
+            Its `rows` hold the errors of each surrogate at each size.
+        """
         from slopewise.studies.comparisons import surrogates
 
-        names = (*SOLVING, *RUNNING)
-        return self._analyse("compare surrogates", surrogates.compare, options, names, progress)
+        return self._analyse(surrogates.compare, options, (*SOLVING, *RUNNING), progress)
 
-    def design(self, *, progress: Progress | None = None, **options: Any) -> "DesignResult":
-        """Safety-factor design against reliability-based design, for a family of slopes."""
-        from slopewise.studies.design import DesignStudy
+    @with_keywords
+    def design(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.SamplingOptions]
+    ) -> "DesignResult":
+        """Safety-factor design against reliability-based design, for a family of slopes.
 
-        family = self.subject
-        if not isinstance(family, DesignStudy):
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        DesignResult
+            Whether the two criteria are `equivalent`, and the `calibrations` that pair each
+            allowable factor with a target probability.
+        """
+        if self.kind != "design":
             raise InputError(
                 f'{self.source} is one slope, and design needs a family, with kind = "design"'
                 ". Start from: slopewise examples design-one-layer"
             )
+        family = cast("DesignStudy", self.subject)
         chosen = family.options(options)
-        return self._answer("design", chosen, lambda: family.run(chosen, progress or Silent()))
+        return self._answer(chosen, lambda: family.run(chosen, progress or Silent()))
 
     def with_value(self, parameter: str, value: float) -> "Study":
-        """The same study with one number changed."""
+        """The same study with one number changed.
+
+        Parameters
+        ----------
+        parameter : str
+            The number's dotted path in the study file, or an ending that only it has, such as
+            "clay.cohesion.cov". Lists count from 1. A random input's name stands for its mean.
+        value : float
+            In that number's unit.
+
+        Returns
+        -------
+        Study
+        """
         from slopewise.studies.analyses.sweep import with_value
 
-        changed = with_value(plain(self.table), parameter, value)
         return Study(
-            changed, source=f"{self.source} at {parameter} = {value:g}", folder=self.folder
+            with_value(plain(self.table), parameter, value),
+            source=f"{self.source} at {parameter} = {value:g}",
+            folder=self.folder,
+            pore_pressure=self._pore_pressure,
         )
 
-    def limit_state(self, **options: Any) -> Callable[[Floats], Floats]:
-        """Standard normals, (samples, dimension), to FS - 1; for rock, to each mode's margin.
+    @with_keywords
+    def limit_state(self, **options: Unpack[takes.LimitStateOptions]) -> Callable[[Floats], Floats]:
+        """The study as a function that suits any estimator of `slopewise.reliability`.
 
-        It takes the solver's options and `workers`, and suits any function of `reliability`.
+        It keeps one mesh, so it refuses `adapt`.
+
+        Parameters
+        ----------
+        {options}
+
+        Returns
+        -------
+        callable
+            From standard normals of shape (samples, dimension) to the factor of safety less 1.
+            For rock it gives each mode's margin, with shape (samples, modes).
         """
         names = [name for name in SOLVING if name != "adapt"]
         slope, chosen = self._slope(), self._options(options, (*names, "workers"))
         workers = chosen.take("workers")
         if chosen.given.get("adapt"):
             raise InputError("adapt needs a mechanism to follow, so it is for fs and pf only.")
-        rows = (
-            SoilRows(choose_solver(slope, chosen))
-            if isinstance(slope, SoilSlope)
-            else RockRows(slope)
-        )
+        solver = choose_solver(slope, chosen)
         chosen.refuse_unused("this limit state")
 
         def limit_state(u: Floats) -> Floats:
             with Run(workers) as run:
-                return StudyLimitState(run, rows)(self._normals(u))
+                return StudyLimitState(run, solver)(self._normals(u))
 
         return limit_state
 
     def realisation(self, u: ArrayLike) -> Mapping[str, float | FieldValues]:
-        """The physical values of one sample, from its `dimension` standard normals."""
+        """The physical values of one sample, as the solvers see them.
+
+        Parameters
+        ----------
+        u : array_like
+            Its `dimension` standard normals.
+
+        Returns
+        -------
+        mapping
+            For each random input, a number in its own unit. A field has `values[row, column]` at
+            (`x[column]`, `y[row]`), and `inside` marks the cells that lie in its material.
+        """
         return self._slope().realisation(self._normals(np.reshape(u, (1, -1))))
 
-    def analyse(self, u: ArrayLike, **options: Any) -> FactorResult:
-        """One sample of a soil study in full, with its mechanism or critical surface."""
-        slope, chosen = self._slope(), self._options(options, SOLVING)
-        if not isinstance(slope, SoilSlope):
-            raise InputError("A rock slope has no mechanism to find. Use limit_state instead.")
-        solver = choose_solver(slope, chosen)
+    @with_keywords
+    def analyse(self, u: ArrayLike, **options: Unpack[takes.SolverOptions]) -> FactorResult:
+        """One sample of a soil study in full.
+
+        Parameters
+        ----------
+        u : array_like
+            Its `dimension` standard normals.
+        {options}
+
+        Returns
+        -------
+        FactorResult
+            Its `factor_of_safety`, with its `mechanism` or critical `surface`.
+        """
+        chosen = self._options(options, SOLVING)
+        solver = choose_solver(self._slope(), chosen)
         chosen.refuse_unused(solver.subject)
-        return factor_of_safety.analyse(solver, slope.soils(self._normals(np.reshape(u, (1, -1)))))
+        return solver.sample(self._normals(np.reshape(u, (1, -1))))
 
-    def _read(self) -> "SoilSlope | RockSlope | DesignStudy":
-        if self.kind not in KINDS:
-            advice = suggestion(str(self.kind), KINDS)
-            raise InputError(f"{self.source}: kind cannot be {self.kind!r}. {advice}")
-        if self.kind == "soil":
-            return SoilSlope.from_table(self.table, self.source, self.folder)
-        if self.kind == "design":
-            from slopewise.studies.design import DesignStudy
-
-            return DesignStudy.from_table(self.table, self.source)
-        from slopewise.studies.slopes.rock import RockSlope
-
-        return RockSlope.from_table(self.table, self.source)
-
-    def _slope(self) -> "SoilSlope | RockSlope":
+    def _slope(self) -> Slope:
         if self.kind == "design":
             raise InputError(f"{self.source} is a family of slopes. Use the command design.")
-        return self.subject  # type: ignore[return-value]
+        return self.subject.shown
 
     def _normals(self, u: ArrayLike) -> Floats:
         rows = np.asarray(u, dtype=float)
@@ -243,27 +488,25 @@ class Study:
             subject = prepare(slope, options).subject
         else:
             subject = "a study with nothing random"
-            if isinstance(slope, SoilSlope):
+            if self.kind == "soil":
                 subject += f", solved by {choose_solver(slope, options).subject}"
         options.refuse_unused(subject)
 
     def _analyse(
         self,
-        command: str,
         analysis: Callable[[Any, Options, Progress], Answer],
         given: Mapping[str, Any],
         names: Sequence[str],
         progress: Progress | None,
     ) -> Answer:
         slope, options = self._slope(), self._options(given, names)
-        return self._answer(
-            command, options, lambda: analysis(slope, options, progress or Silent())
-        )
+        return self._answer(options, lambda: analysis(slope, options, progress or Silent()))
 
-    def _answer(self, command: str, options: Options, work: Callable[[], Answer]) -> Answer:
+    def _answer(self, options: Options, work: Callable[[], Answer]) -> Answer:
         if (out := options.take("out")) is None:
             return work()
         from slopewise import reports
 
         reports.require_writable(Path(out))
-        return reports.write(work(), self.subject, Path(out), command, self.source)
+        result = work()
+        return reports.write(result, self.subject, Path(out), result.command(), self.source)

@@ -6,13 +6,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from typer.testing import CliRunner
 
 from slopewise.cli.commands import app
-from slopewise.cli.flags import FLAGS
-from slopewise.studies.options import OptionsTable
+from slopewise.studies.estimators import ESTIMATORS
+from tests import option_reference
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -32,8 +33,9 @@ def commands(name):
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python")])
 def test_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for code in blocks(name, "python"):
-        exec(compile(code, name, "exec"), {"__name__": "__main__"})
+    with mock.patch.dict(ESTIMATORS):  # an example registers one
+        for code in blocks(name, "python"):
+            exec(compile(code, name, "exec"), {"__name__": "__main__"})
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if commands(name)])
@@ -51,11 +53,9 @@ def test_the_tutorial_shows_its_study_file_as_it_is():
     ]
 
 
-def test_every_option_is_a_flag_and_in_the_reference():
-    # pf declares --sweep itself.
-    assert {*FLAGS, "sweep"} == {"json", *OptionsTable.model_fields}
-    text = (DOCS / "reference/commands.md").read_text("utf-8")
-    assert [name for name in FLAGS if f"`--{name.replace('_', '-')}" not in text] == []
+def test_the_reference_shows_the_option_table_as_it_is():
+    text = option_reference.PAGE.read_text("utf-8")
+    assert text == option_reference.updated(text), "Run: python -m tests.option_reference"
 
 
 def test_the_manual_builds_strictly(tmp_path):

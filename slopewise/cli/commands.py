@@ -10,8 +10,9 @@ import typer
 
 import slopewise
 from slopewise.cli.exit_codes import exit_codes
-from slopewise.cli.flags import ESTIMATOR, RUN, SOLVER, panel, with_flags
+from slopewise.cli.flags import ESTIMATOR, with_flags
 from slopewise.io import study_file
+from slopewise.studies import option_table as table
 
 app = typer.Typer(
     help="How likely a slope is to fail. Start with: slopewise pf cannon-dam",
@@ -52,7 +53,7 @@ def _top(
 
 
 @app.command()
-@with_flags("json")
+@with_flags()
 def examples(
     name: Annotated[str | None, typer.Argument(help="The example to print.")] = None,
     **options: Any,
@@ -75,21 +76,21 @@ def examples(
 
 
 @app.command()
-@with_flags("out", "json")
+@with_flags(table.OutputOptions)
 def check(study: StudyName, **options: Any) -> None:
     """Validate and summarise a study, without solving."""
     _run(study, options, lambda loaded, _, given: loaded.check(**given))
 
 
 @app.command()
-@with_flags(*panel(SOLVER), "out", "json")
+@with_flags(table.FactorOptions)
 def fs(study: StudyName, **options: Any) -> None:
     """The factor of safety at mean values."""
     _run(study, options, lambda loaded, _, given: loaded.factor_of_safety(**given))
 
 
 @app.command()
-@with_flags(*panel(SOLVER), *panel(ESTIMATOR), *panel(RUN))
+@with_flags(table.ProbabilityOptions)
 def pf(
     study: StudyName,
     sweep: Annotated[
@@ -116,28 +117,28 @@ def pf(
 
 
 @compare.command()
-@with_flags("elements", "tolerance", "samples", *panel(RUN))
+@with_flags(table.SearchesOptions)
 def searches(study: StudyName, **options: Any) -> None:
     """Bisection, sifting and the direct search on the same samples."""
     _run(study, options, _calling("compare_searches"))
 
 
 @compare.command()
-@with_flags(*panel(SOLVER), "samples", "repeats", "methods", *panel(RUN))
+@with_flags(table.MethodsOptions)
 def methods(study: StudyName, **options: Any) -> None:
     """The estimators over repeated seeds."""
     _run(study, options, _calling("compare_methods"))
 
 
 @compare.command()
-@with_flags(*panel(SOLVER), "samples", *panel(RUN))
+@with_flags(table.SamplingOptions)
 def surrogates(study: StudyName, **options: Any) -> None:
     """The surrogates' errors on held-out solves."""
     _run(study, options, _calling("compare_surrogates"))
 
 
 @app.command()
-@with_flags(*panel(SOLVER), "samples", *panel(RUN))
+@with_flags(table.SamplingOptions)
 def design(study: StudyName, **options: Any) -> None:
     """Which factor of safety gives which probability of failure."""
     _run(study, options, _calling("design"))

@@ -8,6 +8,7 @@ from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
 from slopewise.results import Result
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.points import Points
 
 SHALLOW = 0.1  # of the slope's height
 _ALONG = np.linspace(0.025, 0.975, 20)  # where each piece of the ground is looked at
@@ -73,6 +74,8 @@ class Mechanism(Result):
                 )
         return warnings
 
+    doubts = warnings  # its name in 0.2.0
+
 
 def infinite_slope_warnings(
     section: Section, cells: Cells, soils: Soils, factor: float
@@ -86,12 +89,10 @@ def infinite_slope_warnings(
     x, y = (ground[:-1, None] + _ALONG[:, None] * np.diff(ground, axis=0)[:, None]).reshape(-1, 2).T
     x, y = x + 1e-6 * np.sign(rise), y - 1e-6  # into the soil
     material = section.strata.material_at(x, y)
-    cell = cells.locate(material, x, y)
-    datum = np.array([m.cohesion_datum for m in section.materials])[material]
-    cohesion = soils.cohesion[0, cell] + soils.cohesion_gradient[0, cell] * np.maximum(datum - y, 0)
+    cohesion, tan_phi = Points(section, cells, material, x, y).strength(soils.sample(0))
     infinite_slope = np.full(len(x), np.inf)
     loose = (cohesion == 0) & (rise != 0)
-    np.divide(soils.tan_phi[0, cell] * np.abs(run), np.abs(rise), out=infinite_slope, where=loose)
+    np.divide(tan_phi * np.abs(run), np.abs(rise), out=infinite_slope, where=loose)
     worst = infinite_slope.argmin()
     if infinite_slope[worst] >= 0.97 * factor:
         return []

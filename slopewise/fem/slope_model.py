@@ -21,6 +21,7 @@ from slopewise.fem.viscoplasticity.bisection_sifting import Bracket
 from slopewise.fem.viscoplasticity.elasticity import Elasticity
 from slopewise.fem.viscoplasticity.iteration import Viscoplastic
 from slopewise.meshes import Mesh
+from slopewise.meshes.shape_functions import Element, QuadraticElement
 from slopewise.section import Cells, Section, Soils
 
 SEARCHES = ("direct", "bisection", "sifting")
@@ -57,11 +58,22 @@ class FiniteElementModel:
     """Strength reduction on one mesh. Threads may share a model: each takes an engine."""
 
     def __init__(
-        self, section: Section, cells: Cells, mesh: Mesh, search: Search | None = None
+        self,
+        section: Section,
+        cells: Cells,
+        mesh: Mesh,
+        search: Search | None = None,
+        element: Element | None = None,
     ) -> None:
+        for material in section.materials:
+            if not material.model.is_linear:
+                raise InputError(
+                    f"{material.name} has the {material.model.name} strength model, which is "
+                    "curved. Finite elements take only straight envelopes."
+                )
         self.section, self.cells, self.mesh = section, cells, mesh
         self.search = search or Search()
-        self.layout = Layout(section, mesh)
+        self.layout = Layout(section, mesh, element or QuadraticElement())
         self.loading = Loading(section, cells, self.layout)
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]

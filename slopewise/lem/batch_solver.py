@@ -6,7 +6,8 @@ import numpy as np
 
 from slopewise import simd
 from slopewise.arrays import Floats, Ints
-from slopewise.lem import equilibrium
+from slopewise.lem.equilibrium.least_factor import TERMS, Screening, solve
+from slopewise.lem.equilibrium.slice_forces import UNSOLVED, Lanes, SoilArrays
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Soils
@@ -37,13 +38,13 @@ class BatchSolver:
         return both[0, : soils.count], both[1, : soils.count]
 
     def _run(
-        self, soils: Soils, ceiling: Floats | None, screening: equilibrium.Screening, every: Floats
+        self, soils: Soils, ceiling: Floats | None, screening: Screening, every: Floats
     ) -> tuple[Floats, Ints]:
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
-        lowest.flat[:count], critical[:] = equilibrium.UNSOLVED if ceiling is None else ceiling, -1
+        lowest.flat[:count], critical[:] = UNSOLVED if ceiling is None else ceiling, -1
         samples = self._samples(soils)
-        equilibrium.solve(
+        solve(
             self.cuts,
             self._shape,
             screening,
@@ -55,7 +56,7 @@ class BatchSolver:
         )
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
 
-    def _samples(self, soils: Soils) -> equilibrium.SoilArrays:
+    def _samples(self, soils: Soils) -> SoilArrays:
         edges = self.frame.load_edges
         pressure = np.zeros((len(soils.pressure), len(edges) + 1))
         for load, values in zip(self.frame.section.loads, soils.pressure.T, strict=True):
@@ -63,11 +64,11 @@ class BatchSolver:
             pressure[:, first:last] += values[:, None]
         arrays = [soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru]
         arrays += [soils.unit_weights, pressure, soils.kh]
-        return equilibrium.SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
+        return SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
-    def _lanes(self, samples: equilibrium.SoilArrays) -> equilibrium.Lanes:
+    def _lanes(self, samples: SoilArrays) -> Lanes:
         beneath, floor = self._columns
-        return equilibrium.Lanes(
+        return Lanes(
             **{name: simd.zeros(array.shape[1]) for name, array in samples._asdict().items()},
             weights=simd.zeros(len(beneath), 3),
             forces=simd.zeros(self._longest, 7),
@@ -92,7 +93,7 @@ class BatchSolver:
         return beneath.ravel(), floor.ravel()
 
     @cached_property
-    def _screening(self) -> equilibrium.Screening:
+    def _screening(self) -> Screening:
         """The kernels' sums as far as they can be taken with the section's own weights."""
         (surfaces, slices, pieces), mean = self.cuts, self._samples(self._mean)
         owner = np.repeat(np.arange(len(slices)), slices["last"] - slices["first"])
@@ -103,7 +104,7 @@ class BatchSolver:
         moment = width * np.bincount(owner, load * levels, len(slices))
         vertical = weight + slices["pond"]
 
-        terms = np.empty(len(slices), equilibrium.TERMS)
+        terms = np.empty(len(slices), TERMS)
         terms["cell"], terms["strip"], terms["slope"] = cell, strip, slices["slope"]
         terms["width"] = width * slices["shear_lever"]
         terms["gain"] = mean.gradient[0, cell] * slices["below_datum"] * terms["width"]
@@ -121,13 +122,11 @@ class BatchSolver:
         fixed = total(vertical * slices["lever"])
         fixed += sideways(slices["thrust"], slices["thrust_moment"])
         loads = (total(width * slices["lever"] * (strip == s)) for s in range(mean.pressure.size))
-        return equilibrium.Screening(
-            terms, np.column_stack([fixed, sideways(weight, moment), *loads])
-        )
+        return Screening(terms, np.column_stack([fixed, sideways(weight, moment), *loads]))
 
 
-def _no_screening() -> equilibrium.Screening:
-    return equilibrium.Screening(np.empty(0, equilibrium.TERMS), np.empty((0, 0)))
+def _no_screening() -> Screening:
+    return Screening(np.empty(0, TERMS), np.empty((0, 0)))
 
 
 def _interslice_function(cuts: Slices, method: str) -> Floats | None:

@@ -11,9 +11,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
-from slopewise.section import Cells, Grid, Load, Section, Water, Zone
+from slopewise.section import Cells, Grid, Load, Section, Soils, Water, Zone
+from slopewise.section.points import Points, pressure_from
 
 HAIR = 1e-6  # metres: lengths below this are rounding
 MOST_ROWS = 100  # of field cells, for slices to follow them
@@ -24,7 +25,7 @@ class Frame:
 
     def __init__(self, section: Section, cells: Cells, direction: str) -> None:
         left, bottom, right, top = section.bounds
-        self.direction = direction
+        self.direction, self._world, self._cells = direction, section, cells
         self._origin = np.array([left if direction == "right" else right, bottom])
         self._scale = np.array([1.0 if direction == "right" else -1.0, 1.0])
         self.section = self._localise(section)
@@ -54,6 +55,14 @@ class Frame:
 
     def world(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return x * self._scale[0] + self._origin[0], y + self._origin[1]
+
+    def pore_pressure(self, material: Ints, x: Floats, y: Floats) -> Floats:
+        """From the section's source, at mean values. The kernels add that of `ru` themselves."""
+        world = self._world
+        if world.pore_pressure is None:  # local, so that mirrored sections agree to the last bit
+            return self.section.water_pressure(x, y)
+        points = Points(world, self._cells, material, *self.world(x, y))
+        return pressure_from(world.pore_pressure, points, Soils.mean(world, self._cells).sample(0))
 
     def point_at(self, station: Floats) -> Floats:
         """The ground at a distance measured along it, which tells a step's points apart."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.lem.batch_solver import BatchSolver
-from slopewise.lem.equilibrium import LEAST_M_ALPHA
+from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import SHORTEST
 from slopewise.results import Result

@@ -36,7 +36,7 @@ SLICE = np.dtype(
         ("x", "f8"),  # the middle of the base's chord
         ("y", "f8"),
         ("below_datum", "f8"),  # for the cohesion gradient
-        ("uplift", "f8"),  # pore pressure from the phreatic line, times the width
+        ("uplift", "f8"),  # pore pressure, other than that of ru, times the width
         ("pond", "f8"),  # weight of the water on top
         ("thrust", "f8"),  # of ponded and crack water, to the right
         ("thrust_moment", "f8"),  # the thrust times its level
@@ -127,10 +127,12 @@ def _fill_with_soil(
         datum = frame.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
         slices["below_datum"] = np.maximum(datum[at_base] - y, 0)
 
+    if section.water or section.pore_pressure:
+        has_no_ru = np.array([m.ru is None for m in section.materials])[at_base]
+        slices["uplift"] = frame.pore_pressure(at_base, x, y) * slices["width"] * has_no_ru
+
     bottom, wet = np.maximum(bottom, y[column]), np.zeros(len(column), bool)
     if section.water:
-        follows_line = np.array([m.ru is None for m in section.materials])[at_base]
-        slices["uplift"] = section.water_pressure(x, y) * slices["width"] * follows_line
         level = np.clip(section.water_level(x)[column], bottom, np.maximum(top, bottom))
         bottom, top = np.ravel([bottom, level], "F"), np.ravel([level, top], "F")
         wet = np.tile([True, False], len(column))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.lem.batch_solver import BatchSolver
-from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
+from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.given_surface import fixed_circle, fixed_polyline
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.result import (
@@ -26,6 +26,7 @@ from slopewise.lem.slip_surfaces import Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import Candidates, Slicer, SurfaceSearch
 from slopewise.lem.surface_search.trial_surfaces import preselect
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.strength import MohrCoulomb
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
 _SURFACES = ("circular", "non-circular")
@@ -52,6 +53,7 @@ class SliceModel:
         min_depth: float | None = None,
     ) -> None:
         _check_choices(method, circle, surface, surfaces, min_depth)
+        _require_mohr_coulomb(section)
         fixed = circle is not None or surface is not None
         frames = _frames(section, cells, fixed)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
@@ -206,6 +208,22 @@ class SliceModel:
                 raise InputError(f"soils.{name} holds a value that is not finite.")
             if least < 0 and name in ("cohesion", "tan_phi"):
                 raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
+        source = self.section.pore_pressure
+        for name in source.reads if source else ():
+            if (soils.arrays[name] != Soils.mean(self.section, self.cells).arrays[name]).any():
+                raise InputError(
+                    f"The pore pressure depends on {name}, which is random. Slices find the pore "
+                    "pressure once for all samples, so use the solver 'fem'."
+                )
+
+
+def _require_mohr_coulomb(section: Section) -> None:
+    for material in section.materials:
+        if material.model != MohrCoulomb():
+            raise InputError(
+                f"{material.name} has the {material.model.name} strength model, and slices take "
+                "only Mohr-Coulomb soil. Use the solver 'fem'."
+            )
 
 
 def _check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_depth: Any) -> None:
@@ -229,7 +247,7 @@ def _frames(section: Section, cells: Cells, fixed: bool) -> list[Frame]:
     if section.direction != "both":
         return [Frame(section, cells, section.direction)]
     frames = [Frame(section, cells, "right"), Frame(section, cells, "left")]
-    if fixed or section.loads or section.water:
+    if fixed or section.loads or section.water or section.pore_pressure:
         return frames
     return [frame for frame in frames if frame.descends] or frames
 

@@ -1,12 +1,7 @@
 """From a limit state in standard normal space to a probability of failure.
 
 A limit state takes an (n, dimension) array of standard normals and returns margins of shape (n,)
-or (n, modes). A margin below zero is a failure. Every estimator also takes:
-
-- `seed`: the same seed gives the same result. None draws a fresh one, which the result reports.
-- `announce(stage, calls)`: called before each stage, with the real calls that it expects.
-- `mode_names`: a name for each column of margins.
-- `system`: a `FaultTree` over those names. Without it the system fails when any mode does.
+or (n, modes). A margin below zero is a failure. Every estimator returns an `Estimate`.
 """
 
 from slopewise.reliability.active_learning.active_kriging import active_kriging

@@ -50,28 +50,58 @@ class SurrogateCheck:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):
-    """A probability of failure, with what it cost and how far to trust it."""
+    """A probability of failure, with what it cost and how far to trust it.
+
+    Attributes
+    ----------
+    method : str
+        The estimator.
+    probability_of_failure : float
+        0 if nothing failed; `interval` then gives an upper bound.
+    reliability_index : float
+        -Phi^-1 of the probability.
+    cov : float or None
+        The coefficient of variation. None for FORM and SORM, and when nothing failed.
+    interval : (float, float) or None
+        95%. None for FORM and SORM, whose error is not known.
+    evaluations : int
+        Calls of the real model.
+    seed : int or None
+        The seed that gives this result again.
+    warnings : tuple of str
+        Reasons for care, each with its remedy.
+    seconds : float
+        Wall time.
+    converged : bool
+        Whether the method met its own stopping rule and checks.
+    basis : str
+        What the value was computed on: the real model, a surrogate, or an approximation.
+    modes : tuple of Mode
+        Each failure mode's `name`, `probability_of_failure` and `interval`.
+    levels : tuple of float
+        The thresholds on g of a subset simulation.
+    design_points : tuple of DesignPoint
+        The most likely failures, nearest first.
+    samples : Samples or None
+        Margins `g` and their `weight`, with the normals `u` of the rows `kept`.
+    check : SurrogateCheck or None
+        A surrogate's `predicted`, `std` and `actual` margins at solves that it had not seen.
+    """
 
     method: str
     probability_of_failure: float
     reliability_index: float
     cov: float | None
-    """The coefficient of variation. None for FORM and SORM, and when nothing failed."""
     interval: tuple[float, float] | None
-    """95%. None for FORM and SORM, whose error is not known."""
     evaluations: int
-    """Calls of the real model."""
     seed: int | None
     warnings: tuple[str, ...] = ()
     seconds: float = field(default=0.0, compare=False)
     converged: bool = True
     basis: str = "real model"
-    """What the value was computed on: the real model, a surrogate, or an approximation."""
     modes: tuple[Mode, ...] = ()
     levels: tuple[float, ...] = ()
-    """The thresholds on g of a subset simulation."""
     design_points: tuple[DesignPoint, ...] = ()
-    """Nearest first."""
     samples: Samples | None = field(default=None, repr=False, compare=False)
     check: SurrogateCheck | None = field(default=None, repr=False, compare=False)
 
@@ -81,7 +111,18 @@ class Estimate(Result):
         return self.design_points[0].u if self.design_points else None
 
     def probability_below(self, threshold: float) -> Bounded:
-        """P(g < threshold) and its sampling interval, with no new call of the model."""
+        """P(g < threshold) and its sampling interval, with no new call of the model.
+
+        Parameters
+        ----------
+        threshold : float
+            A margin. For soil, the factor of safety less 1.
+
+        Returns
+        -------
+        Bounded
+            The `value`, and its 95% `interval`.
+        """
         samples = self._samples()
         if not threshold <= samples.reach:
             raise InputError(
@@ -91,7 +132,18 @@ class Estimate(Result):
         return samples.probability(samples.g < threshold)
 
     def quantile(self, p: float) -> Bounded:
-        """The value that g falls below with probability p, and its sampling interval."""
+        """The value that g falls below with probability p, and its sampling interval.
+
+        Parameters
+        ----------
+        p : float
+            A probability that the samples reach.
+
+        Returns
+        -------
+        Bounded
+            The `value`, and its 95% `interval`.
+        """
         return self._samples().quantile(between("p", p, 0, 1))
 
     def _samples(self) -> Samples:

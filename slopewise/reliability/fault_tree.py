@@ -18,6 +18,19 @@ class FaultTree:
     An event occurs where its margin is below zero. So `and` takes the larger of two margins, `or`
     the smaller, and `not` changes the sign. `gates` names parts of the tree, which `top` and other
     gates may then use like events.
+
+    Parameters
+    ----------
+    top : str
+        When the system fails: names joined by `and`, `or`, `not` and brackets.
+    gates : mapping, optional
+        More such expressions, by name.
+
+    Examples
+    --------
+    >>> from slopewise.reliability import FaultTree
+    >>> FaultTree("slides or overtops", gates={"slides": "wet and weak"}).mode_names
+    ('slides', 'overtops')
     """
 
     top: str
@@ -41,7 +54,13 @@ class FaultTree:
         return tuple(dict.fromkeys(ast.unparse(branch) for branch in self._branches()))
 
     def require(self, known: Iterable[str]) -> None:
-        """Refuse the tree unless all its events are among `known`."""
+        """Refuse the tree unless all its events are among `known`.
+
+        Parameters
+        ----------
+        known : iterable of str
+            The events that have margins.
+        """
         names = list(known)
         for event in self.events:
             if event not in names:
@@ -56,15 +75,48 @@ class FaultTree:
                 )
 
     def margin(self, events: Mapping[str, Floats]) -> Floats:
-        """The system's margin, from the margins of the events."""
+        """The system's margin, from the margins of the events.
+
+        Parameters
+        ----------
+        events : mapping
+            Each event's margins, of shape (n,).
+
+        Returns
+        -------
+        ndarray
+            Shape (n,).
+        """
         return self._margin(_parse(self.top), events)
 
     def mode_margins(self, events: Mapping[str, Floats]) -> Floats:
-        """One column for each of `mode_names`."""
+        """One column for each of `mode_names`.
+
+        Parameters
+        ----------
+        events : mapping
+            Each event's margins, of shape (n,).
+
+        Returns
+        -------
+        ndarray
+            Shape (n, modes).
+        """
         return np.column_stack([self._margin(_parse(name), events) for name in self.mode_names])
 
     def over(self, **limit_states: Callable[[Floats], Floats]) -> "System":
-        """The tree as one limit state with modes, given a limit state for each event."""
+        """The tree as one limit state with modes, given a limit state for each event.
+
+        Parameters
+        ----------
+        **limit_states : callable
+            For each event, a function from standard normals to its margins.
+
+        Returns
+        -------
+        callable
+            A limit state with a column for each of `mode_names`.
+        """
         self.require(limit_states)
         return System(self, limit_states)
 

@@ -20,6 +20,27 @@ class Sensitivity(Result):
 
     The scaled values are multiplied by std / Pf, so that variables can be compared: -1 means that
     adding a tenth of a standard deviation lowers Pf by about a tenth.
+
+    Attributes
+    ----------
+    variable : str
+        Its name.
+    to_mean : float or None
+        dPf/d(mean), per unit of the variable.
+    to_mean_error : float or None
+        Its standard error.
+    to_std : float or None
+        dPf/d(std), per unit of the variable.
+    to_std_error : float or None
+        Its standard error.
+    scaled_mean : float or None
+        `to_mean` times std / Pf.
+    scaled_mean_error : float or None
+        Its standard error.
+    scaled_std : float or None
+        `to_std` times std / Pf.
+    scaled_std_error : float or None
+        Its standard error.
     """
 
     variable: str
@@ -38,9 +59,20 @@ def sensitivities(
 ) -> tuple[Sensitivity, ...]:
     """dPf/dt = Pf E[d ln f / dt | failure], from the samples already drawn (Wu 1994).
 
-    `scores(u)` gives each variable's d ln f / d(mean) and d ln f / d(std), where f is the joint
-    density. The records are ranked by the size of the scaled sensitivity to the mean. There are
-    none when the estimate has no failing samples.
+    Parameters
+    ----------
+    estimate : Estimate
+        A result that holds samples.
+    scores : callable
+        From standard normals to each variable's d ln f / d(mean) and d ln f / d(std), where f
+        is the joint density. `Variables.scores` is one.
+    stds : mapping
+        Each variable's standard deviation, in its own unit.
+
+    Returns
+    -------
+    tuple of Sensitivity
+        Ranked by the size of the scaled sensitivity to the mean. Empty when no sample failed.
     """
     samples = estimate.samples
     if samples is None:

@@ -9,7 +9,9 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.results import plain
-from slopewise.studies.slopes.soil import FieldValues, SoilSlope
+from slopewise.studies.outcome import Outcome
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.slopes.soil import FieldValues
 
 if TYPE_CHECKING:
     from slopewise.reliability.weighted_samples import Samples
@@ -19,28 +21,23 @@ MOST_REAL_ROWS, MOST_SURROGATE_ROWS = 100_000, 10_000
 _BLOCK = 2**21  # values in memory at once
 
 
-def has_samples(result: Any) -> bool:
-    first = result.rows[0].result if hasattr(result, "parameter") else result
-    return hasattr(first, "basis") and first.samples is not None
-
-
-def samples_csv(slope: Any, result: Any) -> bytes:
+def samples_csv(slope: Slope, result: Outcome) -> bytes:
     """A row for each sample. The weights of a run's failed rows add up to its probability."""
-    if not hasattr(result, "parameter"):
-        headings, lines = _sample_lines(slope, result, 1)
-        return _encoded(_lines([headings]) + "".join(lines))
-    blocks = []
-    for row in result.rows:
-        headings, lines = _sample_lines(row.slope, row.result, len(result.rows))
-        blocks.append("".join(f"{row.value!r},{line}" for line in lines))
-    return _encoded(_lines([["value", *headings]]) + "".join(blocks))
+    runs, blocks = result.sampled_runs(), []
+    for run in runs:
+        headings, lines = _sample_lines(run.slope or slope, run.result, len(runs))
+        value = "" if run.value is None else f"{run.value!r},"
+        blocks += [value + line for line in lines]
+    return _encoded(
+        _lines([["value", *headings] if result.swept() else headings]) + "".join(blocks)
+    )
 
 
-def _sample_lines(slope: Any, result: Any, runs: int) -> tuple[list[str], list[str]]:
+def _sample_lines(slope: Slope, result: Any, runs: int) -> tuple[list[str], list[str]]:
     """The headings and lines of one of `runs`, which share the file's room."""
     samples, real = result.samples, result.basis == "real model"
     rows, weights = thinned(samples, (MOST_REAL_ROWS if real else MOST_SURROGATE_ROWS) // runs)
-    g, on_soil = samples.g[rows], isinstance(slope, SoilSlope)
+    g, on_soil = samples.g[rows], slope.kind == "soil"
     columns = {
         "weight": weights,
         "failed": g < 0,
@@ -81,7 +78,7 @@ def thinned(samples: "Samples", most: int) -> tuple[Ints, Floats]:
     return np.flatnonzero(chosen), weights[chosen]
 
 
-def _inputs(slope: Any, samples: "Samples", rows: Ints) -> dict[str, Floats]:
+def _inputs(slope: Slope, samples: "Samples", rows: Ints) -> dict[str, Floats]:
     """NaN in the rows whose inputs were not kept, for want of memory."""
     place = np.full(len(samples.g), -1)
     place[samples.kept] = np.arange(len(samples.kept))
@@ -97,11 +94,10 @@ def _inputs(slope: Any, samples: "Samples", rows: Ints) -> dict[str, Floats]:
     return columns
 
 
-def _physical(slope: Any, u: Floats, example: Mapping[str, Any]) -> Iterator[tuple[str, Floats]]:
+def _physical(slope: Slope, u: Floats, example: Mapping[str, Any]) -> Iterator[tuple[str, Floats]]:
     """As the solvers saw them. A field is summarised over the cells within its material."""
     for name, drawn in slope.variables.values(u).items():
-        soil = isinstance(slope, SoilSlope)
-        limits = slope.inputs[name].quantity if soil else slope.quantities[name]
+        limits = slope.quantities[name]
         values = np.clip(drawn, limits.lower, limits.upper)
         if not isinstance(field := example[name], FieldValues):
             yield name, values

@@ -15,7 +15,6 @@ from matplotlib.axes import Axes
 
 from slopewise.meshes import Mesh
 from slopewise.reports import figures, formatting
-from slopewise.reports.accessors import drawn_slope, is_family, solved_sample
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.comparisons import QUANTITIES
 from slopewise.reports.figures.fields import field_names
@@ -60,44 +59,46 @@ class ReportFigure:
 
 def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     """The answer's own figures first, and the model last."""
-    slope = drawn_slope(subject)
-    if isinstance(slope, SoilSlope):
+    slope = subject.shown
+    if slope.kind == "soil":
         yield from _slide(slope, result)
-    if hasattr(result, "probability_of_failure"):
-        yield from _probability(slope, result)
-    elif hasattr(result, "parameter"):
-        caption = (
-            "The probability of failure at each value, all with one seed. The other figures, and "
-            "the inputs below, show the study's own value."
-        )
-        yield ReportFigure("sweep", caption, partial(figures.sweep, result))
-    elif hasattr(result, "calibrations"):
-        yield from _design(result)
-    elif hasattr(result, "rows"):
-        for quantity in QUANTITIES[result.kind]:
-            caption = _COMPARED[result.kind, quantity]
-            yield ReportFigure("comparison", caption, partial(figures.comparison, result, quantity))
+    if result.topic in _BY_TOPIC:
+        yield from _BY_TOPIC[result.topic](slope, result)
     yield from _model(subject, slope, mesh)
-    if isinstance(slope, SoilSlope):
+    if slope.kind == "soil":
         yield from _fields(slope, result)
 
 
+def _sweep(slope: Any, result: Any) -> Iterator[ReportFigure]:
+    caption = (
+        "The probability of failure at each value, all with one seed. The other figures, and "
+        "the inputs below, show the study's own value."
+    )
+    yield ReportFigure("sweep", caption, partial(figures.sweep, result))
+
+
+def _comparison(slope: Any, result: Any) -> Iterator[ReportFigure]:
+    for quantity in QUANTITIES[result.kind]:
+        caption = _COMPARED[result.kind, quantity]
+        yield ReportFigure("comparison", caption, partial(figures.comparison, result, quantity))
+
+
 def _model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
-    what = "The family's highest and flattest design" if is_family(subject) else "The section"
-    if not isinstance(slope, SoilSlope):
-        what = "The section square to the crest, at mean values"
+    what = {"soil": "The section", "design": "The family's highest and flattest design"}.get(
+        subject.kind, "The section square to the crest, at mean values"
+    )
     yield ReportFigure("section", f"{what}, to true scale.", partial(figures.section, slope, mesh))
-    if getattr(slope, "kind", None) == "rock-wedge":
+    if slope.kind == "rock-wedge":
         caption = "The wedge from above, at mean values. It slides toward the toe, at (0, 0)."
         yield ReportFigure("plan", caption, partial(figures.wedge_plan, slope))
 
 
 def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
-    solved = solved_sample(result)
+    solved = result.solved_sample()
     if not solved or not (solved.mechanism or solved.surface):
         return
     soil = "at mean values"
-    if solved is not result and len(_failures(result, 1)):
+    if solved is not result and len(result.failures(1)):
         soil = "of a typical failing sample" if result.samples else "at the design point"
         if result.samples and result.basis != "real model":
             soil += ", chosen on the surrogate and then solved in full"
@@ -115,7 +116,7 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
 def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:
     if has_distribution(result):
         caption = "The distribution of the safety margin. Failure is below 0."
-        if isinstance(slope, SoilSlope):
+        if slope.kind == "soil":
             caption = "The distribution of the factor of safety. Failure is below 1."
         if result.basis != "real model":
             caption += (
@@ -143,7 +144,7 @@ def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:
         yield ReportFigure("surrogate", caption, partial(figures.surrogate, result))
 
 
-def _design(result: Any) -> Iterator[ReportFigure]:
+def _design(slope: Any, result: Any) -> Iterator[ReportFigure]:
     caption = "The equivalence test. The criteria agree if the designs lie on one rising line."
     yield ReportFigure("equivalence", caption, partial(figures.equivalence, result))
     for each in (*result.calibrations, result.reverse_calibration):
@@ -158,11 +159,11 @@ def _design(result: Any) -> Iterator[ReportFigure]:
 def _fields(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     if not (names := field_names(slope)):
         return
-    seed = getattr(result, "seed", None) or 0
+    seed = result.settings().get("seed", 0)
     samples = {
         "Random sample": np.random.default_rng(seed).standard_normal(slope.variables.dimension)
     }
-    failing = _failures(result, 3) if hasattr(result, "likely_failure") else []
+    failing = result.failures(3)
     samples |= {f"Failing sample {number}": u for number, u in enumerate(failing, 1)}
     for name in dict.fromkeys(name.rpartition(".")[2] for name in names):
         shown = f"The field of {name.replace('_', ' ')} in one random sample"
@@ -191,7 +192,4 @@ def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
     return ax
 
 
-def _failures(result: Any, count: int) -> Any:
-    from slopewise.studies.analyses.typical_failures import typical_failures
-
-    return typical_failures(result, count)
+_BY_TOPIC = {"pf": _probability, "sweep": _sweep, "compare": _comparison, "design": _design}

@@ -6,15 +6,6 @@ from collections.abc import Callable, Sequence
 
 MISSING = "-"
 
-_UNITS = {
-    "kPa/m": ("cohesion_gradient",),
-    "kPa": ("cohesion", "pressure", "youngs_modulus"),
-    "degrees": ("angle", "dip"),
-    "kN/m³": ("unit_weight",),
-    "kN/m": ("anchor_force",),
-    "m": ("height", "depth", "datum", "fluctuation", "cell_size", "polygon", "phreatic", ".x"),
-}
-
 
 def number(value: float | None, digits: int = 3) -> str:
     """To some significant digits, with an exponent only where it saves counting zeros."""
@@ -75,14 +66,8 @@ def with_error(value: float | None, error: float | None) -> str:
     return MISSING if value is None else f"{value:+.2f} ± {error or 0:.2f}"
 
 
-def unit_of(name: str) -> str:
-    """The unit of a number in a study file, from its dotted path. Empty if it has none."""
-    path = re.sub(r"(\.(\d+|mean|std|lower|upper))+$", "", f".{name.replace('-', '_')}")
-    return next((unit for unit, endings in _UNITS.items() if path.endswith(endings)), "")
-
-
-def with_unit(name: str) -> str:
-    return f"{name} ({unit})" if (unit := unit_of(name)) else name
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def printable(text: str) -> str:

@@ -4,17 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from html import escape
-from importlib import import_module
 from typing import Any
 
+from slopewise._version import VERSION
 from slopewise.errors import InputError, SlopewiseError
 from slopewise.meshes import Mesh
-from slopewise.reports.accessors import is_family, planned_mesh, solved_sample, subject_of
+from slopewise.reports.accessors import planned_mesh, soil_slope, subject_of
 from slopewise.reports.text import describe
 from slopewise.reports.text.commands import reproduction
 from slopewise.reports.text.inputs import input_tables, typical_sample
 from slopewise.reports.text.methods import method
-from slopewise.studies.slopes.soil import SoilSlope
 
 _HEADINGS = {
     "check": "Model check",
@@ -22,12 +21,19 @@ _HEADINGS = {
     "pf": "Probability of failure",
     "design": "Design study",
 }
-_COMMANDS = {"Summary": "check", "FactorResult": "fs", "DesignResult": "design"}
 
 
 @dataclass(frozen=True)
 class Report:
-    """A whole page. In a notebook it shows in a frame, where its styles touch nothing else."""
+    """A whole page. In a notebook it shows in a frame, where its styles touch nothing else.
+
+    Attributes
+    ----------
+    html : str
+        It needs no other file.
+    warnings : tuple of str
+        Of the figures that could not be drawn.
+    """
 
     html: str
     warnings: tuple[str, ...]  # of the figures that could not be drawn
@@ -43,12 +49,23 @@ class Report:
 
 
 def report(study: Any, result: Any) -> Report:
-    """The report of one of a study's results, without writing any file."""
-    command = _COMMANDS.get(type(result).__name__, "pf")
+    """The report of one of a study's results, without writing any file.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    result : result
+        Of any of that study's analyses.
+
+    Returns
+    -------
+    Report
+        Its `html` is the whole page.
+    """
+    command = result.command()
     if command == "fs" and result.solver != "rock" and not result.options:
         raise InputError("One sample has no report. Draw it with reports.figures.mechanism.")
-    if type(result).__name__ == "Comparison":
-        command = f"compare {result.kind}"
     subject, notes = subject_of(study), list[str]()
     mesh = mesh_of(subject, result, notes)
     return render(subject, result, command, getattr(study, "source", "study"), mesh, {}, notes)
@@ -56,12 +73,12 @@ def report(study: Any, result: Any) -> Report:
 
 def mesh_of(subject: Any, result: Any, notes: list[str]) -> Mesh | None:
     """The mesh that was solved on, or for a check, the one that would be."""
-    if (solved := solved_sample(result)) and solved.mechanism:
+    if (solved := result.solved_sample()) and solved.mechanism:
         return solved.mechanism.mesh
-    if not isinstance(subject, SoilSlope) or hasattr(result, "options"):
+    if subject.kind != "soil" or result.topic != "check":
         return None
     try:
-        return planned_mesh(subject)
+        return planned_mesh(soil_slope(subject))
     except SlopewiseError as error:
         notes.append(f"The section is drawn without a mesh. {error}")
         return None
@@ -95,9 +112,9 @@ def render(
         steps=steps,
         references=references,
         command=reproduction(result, command, source),
-        version=import_module("slopewise").__version__,  # a plain import would climb the floors
-        seed=getattr(result, "seed", None),
-        fingerprint=None if is_family(subject) else subject.fingerprint,
+        version=VERSION,
+        seed=result.settings().get("seed"),
+        fingerprint=None if subject.kind == "design" else subject.identity.fingerprint,
         date=date.today().isoformat(),
         files=files,
     )

@@ -14,8 +14,9 @@ from slopewise.errors import InputError
 from slopewise.reports import csv_export, html_report
 from slopewise.reports.vtu import write_vtu
 from slopewise.results import Result
+from slopewise.studies.outcome import Outcome
 
-Answer = TypeVar("Answer", bound=Result)
+Answer = TypeVar("Answer", bound=Outcome)
 
 RESULT, REPORT = "result.json", "report.html"
 SAMPLES, TABLE, FIELDS = "samples.csv", "table.csv", "fields.vtu"
@@ -28,7 +29,13 @@ CONTENTS = {
 
 
 def require_writable(out: Path) -> None:
-    """Make the folder, or refuse it before any time is spent on solving."""
+    """Make the folder, or refuse it before any time is spent on solving.
+
+    Parameters
+    ----------
+    out : Path
+        The folder.
+    """
     try:
         out.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=out, buffering=0) as probe:
@@ -44,12 +51,31 @@ def require_writable(out: Path) -> None:
 
 
 def write(result: Answer, subject: Any, out: Path, command: str, source: str) -> Answer:
-    """Write the result's files, and return it with a warning for each that could not be made."""
+    """Write the result's files, and return it with a warning for each that could not be made.
+
+    Parameters
+    ----------
+    result : result
+        Of any of a study's analyses.
+    subject : object
+        That study's `subject`.
+    out : Path
+        A folder that exists.
+    command : str
+        The command that gives the result, such as "pf".
+    source : str
+        The study's file, or the name of its example.
+
+    Returns
+    -------
+    result
+        The same one, with any new warnings.
+    """
     folder, found = _Folder(out), result
     folder.put(RESULT, lambda path: _write_json(path, found))
-    if csv_export.has_samples(result):
+    if result.sampled_runs():
         folder.put(SAMPLES, lambda path: path.write_bytes(csv_export.samples_csv(subject, found)))
-    if rows := getattr(result, "rows", None) or getattr(result, "designs", None):
+    if rows := result.records():
         folder.put(TABLE, lambda path: path.write_bytes(csv_export.table_csv(rows)))
     if mesh := html_report.mesh_of(subject, result, folder.notes):
         folder.put(FIELDS, lambda path: write_vtu(path, subject, found, mesh))

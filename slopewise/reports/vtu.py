@@ -7,19 +7,21 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
-from slopewise.reports.accessors import importance_densities, solved_sample, solved_soils
+from slopewise.reports.accessors import importance_densities, solved_soils
+from slopewise.section.points import Points
+from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.soil import SoilSlope
 
 
-def write_vtu(path: Path, slope: SoilSlope, result: Any, mesh: Mesh) -> None:
+def write_vtu(path: Path, slope: SoilSlope, result: Outcome, mesh: Mesh) -> None:
     """The soil and mechanism are those of the result's one fully solved sample."""
     import meshio
 
     at_nodes, in_elements = {}, _soil(slope, result, mesh)
-    if (solved := solved_sample(result)) and solved.mechanism:
+    if (solved := result.solved_sample()) and solved.mechanism:
         at_nodes["displacement"] = _in_space(solved.mechanism.displacement)
         in_elements["dissipation"] = solved.mechanism.dissipation / mesh.areas
-    if getattr(result, "importance_map", ()):
+    if result.importance():
         in_elements["importance"] = _importance(slope, result, mesh)
     kinds = [("quad8", ~mesh.is_triangle, 8), ("triangle6", mesh.is_triangle, 6)]
     kinds = [kind for kind in kinds if kind[1].any()]
@@ -31,22 +33,21 @@ def write_vtu(path: Path, slope: SoilSlope, result: Any, mesh: Mesh) -> None:
     ).write(path, "vtu")
 
 
-def _soil(slope: SoilSlope, result: Any, mesh: Mesh) -> dict[str, Any]:
+def _soil(slope: SoilSlope, result: Outcome, mesh: Mesh) -> dict[str, Any]:
     """At each element's centre."""
     soils, (x, y) = solved_soils(slope, result), mesh.centres.T
-    cell = slope.cells.locate(mesh.material, x, y)
-    datum = np.array([material.cohesion_datum for material in slope.section.materials])
-    depth = np.maximum(datum[mesh.material] - y, 0)
+    points = Points(slope.section, slope.cells, mesh.material, x, y)
+    cohesion, tan_phi = points.strength(soils.sample(0))
     wet = y < slope.section.water_level(x)
     return {
         "material": mesh.material + 1,
-        "cohesion": soils.cohesion[0, cell] + soils.cohesion_gradient[0, cell] * depth,
-        "friction_angle": np.degrees(np.arctan(soils.tan_phi[0, cell])),
-        "unit_weight": soils.unit_weights[0, cell + wet * slope.cells.count],
+        "cohesion": cohesion,
+        "friction_angle": np.degrees(np.arctan(tan_phi)),
+        "unit_weight": soils.unit_weights[0, points.cell + wet * slope.cells.count],
     }
 
 
-def _importance(slope: SoilSlope, result: Any, mesh: Mesh) -> Floats:
+def _importance(slope: SoilSlope, result: Outcome, mesh: Mesh) -> Floats:
     by_cell = np.zeros(slope.cells.count)
     for index, density in importance_densities(slope, result).items():
         by_cell[slope.cells.span(index)] = density.ravel()

@@ -1,7 +1,8 @@
 """Zones, materials, water and loads: the slope that every solver sees."""
 
 from slopewise.section.cells import Cells, Grid
-from slopewise.section.cross_section import Crack, Load, Material, Section, Water, Zone
+from slopewise.section.cross_section import Crack, Load, Section, Water, Zone
+from slopewise.section.materials import Material
 from slopewise.section.soil_batch import Soils
 from slopewise.section.tiling import tile
 

@@ -8,29 +8,11 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
+from slopewise.section.materials import Material
+from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.vertical_strips import Strata
 
 Direction = Literal["left", "right", "both"]
-
-
-@dataclass(frozen=True)
-class Material:
-    """A Mohr-Coulomb soil.
-
-    Cohesion at elevation y is `cohesion + cohesion_gradient * max(0, cohesion_datum - y)`.
-    """
-
-    name: str
-    unit_weight: float
-    cohesion: float
-    friction_angle: float
-    dilation_angle: float | None = None  # None: associated flow
-    youngs_modulus: float = 1e5
-    poisson_ratio: float = 0.3
-    saturated_unit_weight: float | None = None  # below the phreatic line; None: unit_weight
-    ru: float | None = None  # pore pressure over soil overburden; replaces the phreatic line
-    cohesion_gradient: float = 0.0
-    cohesion_datum: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +23,7 @@ class Zone:
 
 @dataclass(frozen=True, eq=False)
 class Water:
-    """A phreatic line, level beyond its ends. Above the ground it is ponded water."""
+    """A phreatic line, level beyond its ends. Soil is wet below it, and water ponds up to it."""
 
     phreatic: Floats  # (points, 2), x ascending
     unit_weight: float = 9.81
@@ -73,6 +55,7 @@ class Section:
     kh: float = 0.0
     crack: Crack | None = None
     direction: Direction = "both"
+    pore_pressure: PorePressure | None = None  # None: from the phreatic line
 
     @cached_property
     def outline(self) -> shapely.Polygon:

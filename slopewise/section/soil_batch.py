@@ -7,6 +7,7 @@ import numpy as np
 from slopewise.arrays import Bools, Floats
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
+from slopewise.section.materials import PROPERTIES, Property
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +30,14 @@ class Soils:
     @classmethod
     def mean(cls, section: Section, cells: Cells) -> "Soils":
         """One sample, at the section's own values."""
-
-        def by_cell(values: list[float]) -> Floats:
-            return np.array(values, dtype=float)[None, cells.material]
-
-        materials = section.materials
+        arrays = {
+            each.array: _means(each, section)[None, cells.material]
+            for each in PROPERTIES.values()
+            if each.role
+        }
         return cls(
             count=1,
-            cohesion=by_cell([m.cohesion for m in materials]),
-            tan_phi=np.tan(np.radians(by_cell([m.friction_angle for m in materials]))),
-            cohesion_gradient=by_cell([m.cohesion_gradient for m in materials]),
-            unit_weight=by_cell([m.unit_weight for m in materials]),
-            saturated_unit_weight=by_cell(
-                [m.saturated_unit_weight or m.unit_weight for m in materials]
-            ),
-            ru=by_cell([m.ru or 0.0 for m in materials]),
+            **arrays,
             pressure=np.array([[load.pressure for load in section.loads]], dtype=float),
             kh=np.array([[section.kh]], dtype=float),
         )
@@ -64,7 +58,20 @@ class Soils:
             differs |= (values != getattr(other, name)).any(axis=1)
         return differs
 
+    def sample(self, row: int) -> dict[str, Floats]:
+        """One sample's row of each array."""
+        return {name: a[row if len(a) > 1 else 0] for name, a in self.arrays.items()}
+
     def take(self, rows: list[int] | np.ndarray) -> "Soils":
         """The samples at these indices."""
         arrays = {name: a if len(a) == 1 else a[rows] for name, a in self.arrays.items()}
         return Soils(count=len(rows), **arrays)
+
+
+def _means(each: Property, section: Section) -> Floats:
+    """For each material. A property that is not given is 0, unless another stands for it."""
+    values = [
+        getattr(material, each.name) or getattr(material, each.same_as or each.name) or 0
+        for material in section.materials
+    ]
+    return np.tan(np.radians(values)) if each.tangent else np.array(values, dtype=float)

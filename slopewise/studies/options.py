@@ -1,67 +1,32 @@
 """The options of an analysis: from the caller, or else from the study's [analysis] table."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from slopewise.errors import InputError
-from slopewise.io.limits import MAX_ELEMENTS, MAX_SAMPLES
 from slopewise.io.study_file.validation import Number, Pair, Table, validate
+from slopewise.studies.keywords import choices, flag
+from slopewise.studies.option_table import (
+    AllOptions,
+    EstimatorOptions,
+    RunOptions,
+    SolverOptions,
+    rows,
+)
 
-Solver = Literal["fem", "bishop", "spencer", "morgenstern-price"]
-Method = Literal[
-    "hybrid-subset",
-    "subset",
-    "generalized-subset",
-    "monte-carlo",
-    "latin-hypercube",
-    "active-kriging",
-    "form",
-    "sorm",
-    "importance",
-    "adaptive-importance",
-    "response-surface",
-]
-Count = Annotated[int, Field(ge=1, le=MAX_SAMPLES)]
-
-MESH = ("elements", "adapt")
-SEARCH = ("search", "tolerance", "max_iterations", "displacement_tolerance")
-SLICES = ("circle", "surface", "surfaces", "slices", "min_depth")
-SOLVING = ("solver", *MESH, *SEARCH, *SLICES)
-RUNNING = ("seed", "workers", "scheduler", "out")
-ESTIMATING = ("method", "samples", "recipe", "surrogate", "max_solves", "target_probability")
-ESTIMATING += ("density", "on_surface")  # type: ignore[assignment]
-
-
-class OptionsTable(Table):
-    solver: Solver | None = None
-    elements: Annotated[int, Field(ge=10, le=MAX_ELEMENTS)] | None = None
-    adapt: bool | None = None
-    search: Literal["direct", "bisection", "sifting"] | None = None
-    tolerance: Annotated[float, Field(ge=1e-5, le=0.5)] | None = None
-    max_iterations: Annotated[int, Field(ge=10, le=100_000)] | None = None
-    displacement_tolerance: Annotated[float, Field(ge=1e-10, le=1e-2)] | None = None
-    circle: Annotated[list[Number], Field(min_length=3, max_length=3)] | None = None
-    surface: Annotated[list[Pair], Field(min_length=2)] | None = None
-    surfaces: Literal["circular", "non-circular"] | None = None
-    slices: Count | None = None
-    min_depth: Number | None = None
-    method: Method | None = None
-    samples: Count | None = None
-    recipe: Literal["refined", "published"] | None = None
-    surrogate: Literal["kriging", "mechanism"] | None = None
-    max_solves: Count | None = None
-    target_probability: Annotated[float, Field(ge=1e-12, lt=1)] | None = None
-    density: Literal["unit", "published"] | None = None
-    on_surface: bool | None = None
-    sweep: str | None = None  # read by the command pf; Python has Study.sweep
-    repeats: Annotated[int, Field(ge=1, le=10_000)] | None = None
-    methods: Annotated[list[str], Field(min_length=1)] | None = None
-    seed: Annotated[int, Field(ge=0, lt=2**63)] | None = None
-    workers: Count | None = None
-    scheduler: str | None = None
-    out: str | None = None
+SOLVING, ESTIMATING, RUNNING = (
+    tuple(rows(group)) for group in (SolverOptions, EstimatorOptions, RunOptions)
+)
+# These have several spellings, and are checked once `parse` has brought them to this one.
+_PARSED = {
+    "circle": Annotated[list[Number], Field(min_length=3, max_length=3)],
+    "surface": Annotated[list[Pair], Field(min_length=2)],
+    "methods": Annotated[list[str], Field(min_length=1)],
+    "out": str,
+}
 
 
 class Options:
@@ -91,7 +56,7 @@ class Options:
         offered = self.given if overridden else self._filed | self.given
         for name, value in offered.items():
             if name not in self.used and value is not False:
-                place = f"--{name.replace('_', '-')}" if name in self.given else f"analysis.{name}"
+                place = flag(name) if name in self.given else f"analysis.{name}"
                 raise InputError(f"{place} has no effect on {subject}. {_remedy(name)}")
 
     @property
@@ -113,7 +78,7 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
         table["methods"] = [name.strip() for name in methods.split(",")]
     if isinstance(samples := table.get("samples"), float) and samples.is_integer():
         table["samples"] = int(samples)
-    return validate(OptionsTable, table, source).model_dump(exclude_none=True)
+    return validate(_schema(choices("method")), table, source).model_dump(exclude_none=True)
 
 
 def swept(text: str) -> tuple[str, list[float]]:
@@ -146,16 +111,20 @@ def _without(options: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, An
     return {name: value for name, value in options.items() if name not in names}
 
 
-def _remedy(name: str) -> str:
-    suits = {
-        SLICES: "a soil study with --solver bishop, spencer or morgenstern-price",
-        ("max_iterations", "displacement_tolerance"): "--search bisection or sifting",
-        (*MESH, "search", "tolerance"): "a soil study's zones with --solver fem",
-        ("recipe", "surrogate"): "pf --method hybrid-subset",
-        ("max_solves",): "pf --method hybrid-subset or active-kriging",
-        ("density", "on_surface"): "pf --method response-surface",
+@cache
+def _schema(methods: tuple[str, ...]) -> type[Table]:
+    kinds: dict[str, Any] = {
+        name: Annotated[kind, Field(**option.limits)]
+        for name, (kind, option) in rows(AllOptions).items()
     }
-    for names, use in suits.items():
-        if name in names:
-            return f"Leave it out: it is for {use}."
+    # The command pf reads sweep. Python has Study.sweep.
+    kinds |= _PARSED | {"method": Literal[methods], "sweep": str}
+    keys: dict[str, Any] = {name: (kind | None, None) for name, kind in kinds.items()}
+    return create_model("OptionsTable", __base__=Table, **keys)
+
+
+def _remedy(name: str) -> str:
+    known = rows(AllOptions)
+    if name in known and (use := known[name][1].suits):
+        return f"Leave it out: it is for {use}."
     return "Leave it out."

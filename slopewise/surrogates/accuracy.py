@@ -11,14 +11,24 @@ from slopewise.results import Result
 
 @dataclass(frozen=True, kw_only=True)
 class Accuracy(Result):
-    """Errors are root mean squares, as shares of the standard deviation of the actual values."""
+    """Errors are root mean squares, as shares of the standard deviation of the actual values.
+
+    Attributes
+    ----------
+    error : float
+        Over all the points.
+    error_near_failure : float
+        Over those near failure.
+    bias_near_failure : float
+        The mean of predicted less actual, on the same scale. Above zero is the unsafe side.
+    coverage : float
+        The share of the actual values inside the predicted 95% band.
+    """
 
     error: float
     error_near_failure: float
     bias_near_failure: float
-    """The mean of predicted less actual, on the same scale. Above zero is the unsafe side."""
     coverage: float
-    """The share of the actual values inside the predicted 95% band."""
 
 
 def accuracy(
@@ -26,7 +36,22 @@ def accuracy(
 ) -> Accuracy:
     """Score predictions at held-out points.
 
-    "Near failure" is the share `near` of the points whose actual values are closest to `threshold`.
+    Parameters
+    ----------
+    predicted : ndarray
+        The surrogate's values, of shape (n,).
+    std : ndarray
+        Their predicted standard deviations.
+    actual : ndarray
+        The real values.
+    threshold : float, default 0.0
+        The value at failure.
+    near : float, default 0.1
+        The share of the points, closest to `threshold`, that count as near failure.
+
+    Returns
+    -------
+    Accuracy
     """
     predicted, std, actual = (np.asarray(a, dtype=float) for a in (predicted, std, actual))
     if actual.ndim != 1 or len(actual) < 2 or not predicted.shape == std.shape == actual.shape:

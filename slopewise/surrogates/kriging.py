@@ -70,11 +70,34 @@ class Kriging:
         noise: float | None = 0.0,
         start: "Kriging | None" = None,
     ) -> "Kriging":
-        """Fit to points x, (n, inputs), and their values y, (n,).
+        """Fit by maximum likelihood, to at most 4,000 points.
 
-        `kernel` is matern52, matern32, exponential or gaussian. It has one length for each input,
-        or one for all when there are more than 30. `noise` is the standard deviation of the error
-        in y: 0 interpolates, and None estimates it. `start` is an earlier fit to search from.
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+        y : ndarray
+            Their values, of shape (n,).
+        kernel : {"matern52", "matern32", "exponential", "gaussian"}, default "matern52"
+            The correlation function. It has one length for each input, or one for all when there
+            are more than 30.
+        noise : float or None, default 0.0
+            The standard deviation of the error in y. 0 interpolates, and None estimates it.
+        start : Kriging, optional
+            An earlier fit, from whose hyperparameters the search starts.
+
+        Returns
+        -------
+        Kriging
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from slopewise.surrogates import Kriging
+        >>> x = np.linspace(0, 3, 12)[:, None]
+        >>> mean, std = Kriging.fit(x, np.sin(x[:, 0])).predict(np.array([[1.0]]))
+        >>> round(float(mean[0]), 2)
+        0.84
         """
         if kernel not in SMOOTHNESS:
             raise InputError(f"Unknown kernel '{kernel}'. {suggestion(kernel, SMOOTHNESS)}")
@@ -97,7 +120,19 @@ class Kriging:
         return cls(Prior(kernel, centre, spread, trend, scale, learnt), x, y)
 
     def refit(self, x: Floats, y: Floats) -> "Kriging":
-        """The model of other points, with the same hyperparameters. It costs one factorisation."""
+        """The model of other points, with the same hyperparameters. It costs one factorisation.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+        y : ndarray
+            Their values, of shape (n,).
+
+        Returns
+        -------
+        Kriging
+        """
         return Kriging(self.prior, *_checked(self._points(x), y))
 
     @property
@@ -106,7 +141,18 @@ class Kriging:
         return self.prior.scale * self.prior.hyperparameters.noise_variance**0.5
 
     def mean(self, x: Floats) -> Floats:
-        """The prediction alone, which is cheaper than `predict`."""
+        """The prediction alone, which is cheaper than `predict`.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+
+        Returns
+        -------
+        ndarray
+            Shape (n,), in the unit of y.
+        """
         x = self._points(x)
         mean = self.prior.trend_at(x)
         for block, r in self._correlations(x):
@@ -114,7 +160,18 @@ class Kriging:
         return mean
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
-        """The prediction, and the standard deviation of a new value about it, noise included."""
+        """The prediction, and the standard deviation of a new value about it, noise included.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+
+        Returns
+        -------
+        mean, std : ndarray
+            Each of shape (n,), in the unit of y.
+        """
         x = self._points(x)
         mean, explained = self.prior.trend_at(x), np.empty(len(x))
         for block, r in self._correlations(x):
@@ -124,7 +181,18 @@ class Kriging:
         return mean, np.sqrt(self._variance * np.maximum(1 - explained, JITTER) + self.noise**2)
 
     def covariance(self, x: Floats) -> Floats:
-        """Of the prediction's errors at the rows of x, without the noise."""
+        """Of the prediction's errors at the rows of x, without the noise.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+
+        Returns
+        -------
+        ndarray
+            Shape (n, n).
+        """
         scaled, kernel = self.prior.in_lengths(self._points(x)), self.prior.kernel
         whitened = correlation(kernel, scaled, self._x) @ self._whitener
         return self._variance * (correlation(kernel, scaled, scaled) - whitened @ whitened.T)

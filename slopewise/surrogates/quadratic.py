@@ -14,6 +14,21 @@ class QuadraticSurface:
     """y = constant + linear . e + square . e^2, where e = x - centre.
 
     It has no cross terms, so 2 d + 1 points fix it (Bucher and Bourgund 1990).
+
+    Parameters
+    ----------
+    centre : ndarray
+        Shape (inputs,).
+    constant : float
+        The value at the centre.
+    linear : ndarray
+        A coefficient for each input.
+    square : ndarray
+        A coefficient for each input.
+    residual_std : float, default infinity
+        The scatter of a fit's points about it.
+    leverage : ndarray, optional
+        Of a fit: the covariance of its coefficients, over the residual's variance.
     """
 
     centre: Floats
@@ -27,14 +42,40 @@ class QuadraticSurface:
 
     @classmethod
     def through_star(cls, centre: Floats, step: float, values: Floats) -> "QuadraticSurface":
-        """Through the values at the centre, then a step up each axis, then a step down each."""
+        """Through the values at the centre, then a step up each axis, then a step down each.
+
+        Parameters
+        ----------
+        centre : ndarray
+            Shape (d,).
+        step : float
+            The distance to the other points.
+        values : ndarray
+            Shape (2 d + 1,).
+
+        Returns
+        -------
+        QuadraticSurface
+        """
         up, down = np.reshape(values[1:], (2, -1))
         curvature = (up + down - 2 * values[0]) / (2 * step**2)
         return cls(centre, float(values[0]), (up - down) / (2 * step), curvature)
 
     @classmethod
     def fit(cls, x: Floats, y: Floats) -> "QuadraticSurface":
-        """By least squares on scattered points, of which it needs at least 2 d + 1."""
+        """By least squares on scattered points, of which it needs at least 2 d + 1.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+        y : ndarray
+            Their values, of shape (n,).
+
+        Returns
+        -------
+        QuadraticSurface
+        """
         x, y = training_set(x, y)
         needed = 2 * x.shape[1] + 1
         if len(x) < needed:
@@ -54,11 +95,34 @@ class QuadraticSurface:
         return cls(centre, float(coefficients[0]), linear, square, float(std), leverage)
 
     def mean(self, x: Floats) -> Floats:
+        """The prediction.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+
+        Returns
+        -------
+        ndarray
+            Shape (n,), in the unit of y.
+        """
         offset = points(x, len(self.centre)) - self.centre
         return self.constant + offset @ self.linear + offset**2 @ self.square
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
-        """The prediction, and the standard deviation of a new value about it."""
+        """The prediction, and the standard deviation of a new value about it.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+
+        Returns
+        -------
+        mean, std : ndarray
+            Each of shape (n,), in the unit of y.
+        """
         mean = self.mean(x)
         if self.leverage is None:
             return mean, np.full(len(mean), self.residual_std)
@@ -66,6 +130,18 @@ class QuadraticSurface:
         return mean, self.residual_std * np.sqrt(1 + leverage)
 
     def slope(self, point: Floats) -> Floats:
+        """The gradient.
+
+        Parameters
+        ----------
+        point : ndarray
+            Shape (inputs,).
+
+        Returns
+        -------
+        ndarray
+            Shape (inputs,).
+        """
         return self.linear + 2 * self.square * (point - self.centre)
 
     def nearest_zero(self, reach: float = 40.0) -> Floats | None:
@@ -73,6 +149,16 @@ class QuadraticSurface:
 
         For y = a + b . x + q . x^2 with a > 0, it lies on the path x = -m b / (1 + 2 m q), along
         which y falls for as long as every denominator is positive. So bisection finds it globally.
+
+        Parameters
+        ----------
+        reach : float, default 40.0
+            The greatest distance from the origin.
+
+        Returns
+        -------
+        ndarray or None
+            Shape (inputs,).
         """
         origin = np.zeros(len(self.centre))
         a = float(self.mean(origin[None])[0])

@@ -35,7 +35,17 @@ def _moments(law: Distribution) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Uniform(Distribution):
-    """It has no scores: its mean and std cannot change unless its bounds move."""
+    """Equally likely between the bounds.
+
+    It has no scores: its mean and std cannot change unless its bounds move.
+
+    Parameters
+    ----------
+    lower : float
+        The least value.
+    upper : float
+        The greatest value.
+    """
 
     lower: float
     upper: float
@@ -67,7 +77,19 @@ class Uniform(Distribution):
 
 @dataclass(frozen=True)
 class Beta(Distribution):
-    """Density in proportion to t^(a - 1) (1 - t)^(b - 1), t = (x - lower)/(upper - lower)."""
+    """Density in proportion to t^(a - 1) (1 - t)^(b - 1), t = (x - lower)/(upper - lower).
+
+    Parameters
+    ----------
+    a : float
+        The first shape, above 0.
+    b : float
+        The second shape, above 0.
+    lower : float, default 0.0
+        The least value.
+    upper : float, default 1.0
+        The greatest value.
+    """
 
     a: float
     b: float
@@ -80,6 +102,23 @@ class Beta(Distribution):
 
     @classmethod
     def from_moments(cls, mean: float, std: float, lower: float = 0, upper: float = 1) -> "Beta":
+        """The beta distribution with this mean and standard deviation.
+
+        Parameters
+        ----------
+        mean : float
+            In the variable's own unit.
+        std : float
+            The standard deviation, above 0.
+        lower : float, default 0
+            The least value.
+        upper : float, default 1
+            The greatest value.
+
+        Returns
+        -------
+        Beta
+        """
         _require_order(lower, upper)
         require_positive(std=std)
         if not lower < mean < upper:
@@ -149,7 +188,19 @@ class Beta(Distribution):
 
 @dataclass(frozen=True)
 class TruncatedNormal(Distribution):
-    """A normal parent, with its values outside the bounds left out."""
+    """A normal parent, with its values outside the bounds left out.
+
+    Parameters
+    ----------
+    parent_mean : float
+        The mean before truncation.
+    parent_std : float
+        The standard deviation before truncation.
+    lower : float, default -infinity
+        The least value.
+    upper : float, default infinity
+        The greatest value.
+    """
 
     parent_mean: float
     parent_std: float
@@ -208,7 +259,17 @@ class TruncatedNormal(Distribution):
 
 @dataclass(frozen=True)
 class TruncatedExponential(Distribution):
-    """Density in proportion to exp(-x/parent_mean) between the bounds. It has no std to vary."""
+    """Density in proportion to exp(-x/parent_mean) between the bounds. It has no std to vary.
+
+    Parameters
+    ----------
+    parent_mean : float
+        The mean before truncation.
+    lower : float, default 0.0
+        The least value.
+    upper : float, default infinity
+        The greatest value.
+    """
 
     parent_mean: float
     lower: float = 0.0

@@ -13,7 +13,19 @@ from slopewise.variables.distributions import Distribution, log_normal_density
 
 @dataclass(frozen=True)
 class Correlation:
-    """Give `rho`, of the underlying normals, or `pearson`, of the values themselves."""
+    """The correlation of two variables. Give either `rho` or `pearson`.
+
+    Parameters
+    ----------
+    first : str
+        A variable's name.
+    second : str
+        The other's.
+    rho : float, optional
+        Of the underlying normals, from -1 to 1.
+    pearson : float, optional
+        Of the values themselves.
+    """
 
     first: str
     second: str
@@ -24,6 +36,20 @@ class Correlation:
         return f"The correlation between {self.first} and {self.second}"
 
     def of_normals(self, first: Distribution, second: Distribution) -> float:
+        """The correlation of the underlying normals.
+
+        Parameters
+        ----------
+        first : Distribution
+            The first variable's.
+        second : Distribution
+            The other's.
+
+        Returns
+        -------
+        float
+            From -1 to 1.
+        """
         given = [value for value in (self.rho, self.pearson) if value is not None]
         if len(given) != 1:
             raise InputError(f"{self} needs either rho or pearson, and not both.")

@@ -29,26 +29,80 @@ class Distribution(ABC):
 
     @abstractmethod
     def from_standard(self, z: Floats) -> Floats:
-        """The values that have the same probability below them as the standard normals z."""
+        """The values that have the same probability below them as the standard normals z.
+
+        Parameters
+        ----------
+        z : ndarray
+            Standard normals.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of z.
+        """
 
     @abstractmethod
     def derivative(self, z: Floats) -> Floats:
-        """dx/dz = phi(z) / f(x)."""
+        """dx/dz = phi(z) / f(x).
+
+        Parameters
+        ----------
+        z : ndarray
+            Standard normals.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of z.
+        """
 
     @abstractmethod
     def scores(self, z: Floats) -> Scores:
         """d ln f/d mean and d ln f/d std at `from_standard(z)`; None where there is no such thing.
 
         Bounds stay fixed. For a truncated law the mean and std are the parent's.
+
+        Parameters
+        ----------
+        z : ndarray
+            Standard normals.
+
+        Returns
+        -------
+        (ndarray or None, ndarray or None)
         """
 
     def shifted(self, mean: float, std: float) -> "Distribution":
-        """The law after these additions to the two parameters of `scores`."""
+        """The law after these additions to the two parameters of `scores`.
+
+        Parameters
+        ----------
+        mean : float
+            Added to the mean.
+        std : float
+            Added to the standard deviation.
+
+        Returns
+        -------
+        Distribution
+        """
         law: Any = self
         return replace(law, mean=self.mean + mean, std=self.std + std)
 
     def quantile(self, p: ArrayLike) -> Any:
-        """The value with probability p below it: a float for a float, an array for an array."""
+        """The value with probability p below it: a float for a float, an array for an array.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            In the variable's own unit.
+        """
         z = special.ndtri(np.asarray(p, dtype=float))
         values = self.from_standard(np.atleast_1d(z))
         return values if np.ndim(z) else float(values[0])
@@ -66,6 +120,16 @@ def log_normal_density(z: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Normal(Distribution):
+    """The normal distribution.
+
+    Parameters
+    ----------
+    mean : float
+        In the variable's own unit.
+    std : float
+        The standard deviation, above 0.
+    """
+
     mean: float
     std: float
 
@@ -84,7 +148,21 @@ class Normal(Distribution):
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
-    """ln x is normal, with sigma^2 = ln(1 + cov^2) and mu = ln(mean) - sigma^2/2."""
+    """ln x is normal, with sigma^2 = ln(1 + cov^2) and mu = ln(mean) - sigma^2/2.
+
+    Parameters
+    ----------
+    mean : float
+        In the variable's own unit.
+    std : float
+        The standard deviation, above 0.
+
+    Examples
+    --------
+    >>> from slopewise.variables import Lognormal
+    >>> round(Lognormal(mean=10, std=3).quantile(0.5), 2)
+    9.58
+    """
 
     mean: float
     std: float
@@ -117,7 +195,15 @@ class Lognormal(Distribution):
 
 @dataclass(frozen=True)
 class Gumbel(Distribution):
-    """The law of largest values: F = exp(-exp(-t)), with t = (x - mean)/scale + 0.5772."""
+    """The law of largest values: F = exp(-exp(-t)), with t = (x - mean)/scale + 0.5772.
+
+    Parameters
+    ----------
+    mean : float
+        In the variable's own unit.
+    std : float
+        The standard deviation, above 0.
+    """
 
     mean: float
     std: float

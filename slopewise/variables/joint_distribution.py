@@ -15,7 +15,17 @@ from slopewise.variables.random_fields.quantile_table import Tabulated
 
 @dataclass(frozen=True)
 class Variable:
-    """One random number, or with a `field`, one for each cell."""
+    """One random number, or with a `field`, one for each cell.
+
+    Parameters
+    ----------
+    name : str
+        By which correlations and results know it.
+    distribution : Distribution
+        Of its value at any one point.
+    field : Field, optional
+        Its cells, and how they correlate.
+    """
 
     name: str
     distribution: Distribution
@@ -32,6 +42,13 @@ class Variables:
     The columns of u, which is (samples, dimension), follow the variables in order; `spans` has
     each one's. With L the Cholesky factor of the correlations and A that of a field,
     variable i has the underlying normals z_i = A (sum over j of L_ij u_j).
+
+    Parameters
+    ----------
+    variables : iterable of Variable
+        In the order of the columns of u.
+    correlations : iterable of Correlation, default ()
+        Pairs that are left out are independent.
     """
 
     def __init__(self, variables: Iterable[Variable], correlations: Iterable[Correlation] = ()):
@@ -71,12 +88,34 @@ class Variables:
         return {variable.name: variable.distribution.std for variable in self.variables}
 
     def correlated(self, u: Floats) -> Floats:
-        """The underlying normals z, (samples, dimension)."""
+        """The underlying normals z, (samples, dimension).
+
+        Parameters
+        ----------
+        u : ndarray
+            Independent standard normals, of shape (samples, dimension).
+
+        Returns
+        -------
+        ndarray
+            Of the shape of u.
+        """
         u = self._checked(u)
         return np.hstack([u[:, :0], *(self._normals(u, i) for i in range(len(self)))])
 
     def values(self, u: Floats) -> dict[str, Floats]:
-        """Each variable's values: (samples,) for a scalar and (samples, cells) for a field."""
+        """Each variable's values: (samples,) for a scalar and (samples, cells) for a field.
+
+        Parameters
+        ----------
+        u : ndarray
+            Independent standard normals, of shape (samples, dimension).
+
+        Returns
+        -------
+        dict
+            By name, each in the variable's own unit.
+        """
         u, values = self._checked(u), {}
         for i, variable in enumerate(self.variables):
             law = self._tables.get(variable.name) or variable.distribution
@@ -85,7 +124,20 @@ class Variables:
         return values
 
     def pullback(self, u: Floats, gradient: Mapping[str, Floats]) -> Floats:
-        """dG/du from dG/d(values), by the chain rule. A name left out has no effect on G."""
+        """dG/du from dG/d(values), by the chain rule. A name left out has no effect on G.
+
+        Parameters
+        ----------
+        u : ndarray
+            Independent standard normals, of shape (samples, dimension).
+        gradient : mapping
+            dG/d(each variable's values), shaped as `values` gives them.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of u.
+        """
         u = self._checked(u)
         result = np.zeros_like(u)
         for name, by_value in gradient.items():
@@ -105,6 +157,16 @@ class Variables:
         To the variable's own score the copula adds (z_i - (R^-1 z)_i) dz_i/d(parameter), at fixed
         values and fixed rho. Perfectly correlated variables have no density and so no scores.
         Nor have fields: theirs would sum over every cell, and be too noisy to use.
+
+        Parameters
+        ----------
+        u : ndarray
+            Independent standard normals, of shape (samples, dimension).
+
+        Returns
+        -------
+        dict
+            The pair of each variable, by name.
         """
         u = self._checked(u)
         scores: dict[str, Scores] = {}

@@ -82,20 +82,3 @@ def test_a_number_reads_back(value):
     assert float(formatting.number(value).replace(",", "")) == pytest.approx(
         value, rel=0.006, abs=0
     )
-
-
-@pytest.mark.parametrize(
-    ("name", "unit"),
-    [
-        ("clay.cohesion", "kPa"),
-        ("materials.clay.cohesion.mean", "kPa"),
-        ("clay.cohesion.cov", ""),
-        ("clay.cohesion_gradient", "kPa/m"),
-        ("loads.1.pressure", "kPa"),
-        ("joint_1.dip", "degrees"),
-        ("crack_depth_ratio", ""),
-        ("clay.cohesion.scale_of_fluctuation.2", "m"),
-    ],
-)
-def test_units(name, unit):
-    assert formatting.unit_of(name) == unit

@@ -4,6 +4,8 @@ Stress is (p, q, t) = ((sx + sy)/2, (sx - sy)/2, txy), tension positive. Its wor
 strain, is (ex + ey, ex - ey, gxy).
 """
 
+import numpy as np
+
 from slopewise.arrays import Floats
 from slopewise.fem.assembly.dofs import ElementArrays
 from slopewise.simd import Vector, inline, kernel, load, splat, store
@@ -33,11 +35,16 @@ def add_to(array: Floats, index: int | tuple[int, ...], value: Vector) -> None:
 
 
 @inline
+def element_of(elements: ElementArrays, point: int) -> np.uint64:
+    return np.uint64(point) // np.uint64(len(elements.gauss))  # unsigned, so it can be a shift
+
+
+@inline
 def strain(elements: ElementArrays, point: int, displacement: Floats) -> Triple:
     """B u at a Gauss point."""
     ex = ey = dx_dy = dy_dx = splat(0.0)
-    for place in range(8):
-        node = elements.nodes[point >> 2, place]
+    for place in range(len(elements.places)):
+        node = elements.nodes[element_of(elements, point), place]
         nx, ny = elements.slopes[point, place, 0], elements.slopes[point, place, 1]
         ux, uy = load(displacement, (node, 0)), load(displacement, (node, 1))
         ex += nx * ux
@@ -53,8 +60,8 @@ def subtract_forces(elements: ElementArrays, point: int, stress: Triple, forces:
     weight = elements.weights[point]
     sx, sy = weight * (stress[0] + stress[1]), weight * (stress[0] - stress[1])
     txy = weight * stress[2]
-    for place in range(8):
-        node = elements.nodes[point >> 2, place]
+    for place in range(len(elements.places)):
+        node = elements.nodes[element_of(elements, point), place]
         nx, ny = elements.slopes[point, place, 0], elements.slopes[point, place, 1]
         store(forces, (node, 0), load(forces, (node, 0)) - nx * sx - ny * txy)
         store(forces, (node, 1), load(forces, (node, 1)) - ny * sy - nx * txy)

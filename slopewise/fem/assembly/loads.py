@@ -1,15 +1,14 @@
 """A sample's soils as strengths at the Gauss points and forces at the nodes, and the way back."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats, sum_by
 from slopewise.fem.assembly.dofs import Layout
-from slopewise.meshes.shape_functions import edge_shapes
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.points import Points, Soil
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,73 +24,49 @@ class Sample:
 class Loading:
     def __init__(self, section: Section, cells: Cells, layout: Layout) -> None:
         self.section, self.cells, self.layout = section, cells, layout
-        x, y, materials = layout.x, layout.y, section.materials
-        self.cell = cells.locate(layout.material, x, y)
-        datum = np.array([m.cohesion_datum for m in materials])[layout.material]
-        self.depth = np.maximum(datum - y, 0.0)
-        self.has_ru = np.array([m.ru is not None for m in materials])[layout.material]
-        self.phreatic_pressure = np.where(self.has_ru, 0.0, section.water_pressure(x, y))
-        wet = y < section.water_level(x)
-        self.body = self._body_forces(self.cell + cells.count * wet)
+        self.points = Points(section, cells, layout.material, layout.x, layout.y)
+        wet = layout.y < section.water_level(layout.x)
+        self.body = self._body_forces(self.points.cell + cells.count * wet)
         self.pond = self._pond_forces()
         strips = [self._strip_forces(load.left, load.right) for load in section.loads]
         self.strips = np.reshape(strips, (len(strips), layout.size))
 
     def sample(self, soils: Soils, row: int, sliding: float) -> Sample:
         """`sliding` is the direction of the seismic force: 1 to the right, -1 to the left."""
-        one = soils.take([row])
-        unit_weights = one.unit_weights[0]
-        weight = self.body @ unit_weights
-        surcharge = (one.pressure[0][:, None] * self.strips).sum(axis=0)
-        forces = self.pond + np.column_stack([sliding * one.kh[0] * weight, -weight - surcharge])
-        pore_pressure = self.phreatic_pressure
-        if self.has_ru.any():
-            ru = self.has_ru * one.ru[0][self.cell]
-            pore_pressure = pore_pressure + ru * (self._above @ unit_weights)
-        cohesion = one.cohesion[0][self.cell] + one.cohesion_gradient[0][self.cell] * self.depth
-        return Sample(cohesion, one.tan_phi[0][self.cell], pore_pressure, forces * self.layout.free)
+        soil = soils.sample(row)
+        weight = self._weight(soil)
+        surcharge = (soil["pressure"][:, None] * self.strips).sum(axis=0)
+        forces = self.pond + np.column_stack([sliding * soil["kh"] * weight, -weight - surcharge])
+        cohesion, tan_phi = self.points.strength(soil)
+        return Sample(cohesion, tan_phi, self.points.pore_pressure(soil), forces * self.layout.free)
 
     def pullback(self, soils: Soils, row: int, sliding: float, gradient: Sample) -> Soils:
         """The chain rule through `sample`: the gradient with respect to each array of the soils."""
+        soil, (along, up) = soils.sample(row), gradient.forces.T
+        by = self.points.pullback(soil, gradient.cohesion, gradient.tan_phi, gradient.pore_pressure)
+        dry, wet = np.split(self.body.T @ (sliding * soil["kh"] * along - up), 2)
+        by["unit_weight"] += dry
+        by["saturated_unit_weight"] += wet
+        by["pressure"] -= (self.strips * up).sum(axis=1)
+        by["kh"] += sliding * (along * self._weight(soil)).sum()
+        return Soils(count=1, **{name: values[None] for name, values in by.items()})
 
-        def by_cell(values: Floats) -> Floats:
-            return sum_by(self.cell, values, self.cells.count)[None]
-
-        one = soils.take([row])
-        along, up = gradient.forces.T
-        by_weight = self.body.T @ (sliding * one.kh[0] * along - up)
-        by_ru = np.zeros(self.layout.points)
-        if self.has_ru.any():
-            by_weight += self._above.T @ (gradient.pore_pressure * one.ru[0][self.cell])
-            by_ru = self.has_ru * gradient.pore_pressure * (self._above @ one.unit_weights[0])
-        return Soils(
-            count=1,
-            cohesion=by_cell(gradient.cohesion),
-            tan_phi=by_cell(gradient.tan_phi),
-            cohesion_gradient=by_cell(gradient.cohesion * self.depth),
-            unit_weight=by_weight[None, : self.cells.count],
-            saturated_unit_weight=by_weight[None, self.cells.count :],
-            ru=by_cell(by_ru),
-            pressure=-(self.strips * up).sum(axis=1)[None],
-            kh=np.array([[sliding * (along * (self.body @ one.unit_weights[0])).sum()]]),
-        )
-
-    @cached_property
-    def _above(self) -> sparse.csr_array:
-        return self.cells.overburden(self.section, self.layout.x, self.layout.y).matrix()
+    def _weight(self, soil: Soil) -> Floats:
+        return self.body @ np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
 
     def _body_forces(self, column: np.ndarray) -> sparse.csr_array:
         """Maps the unit weights to each node's share of the weight."""
         layout = self.layout
-        shares = layout.shapes.reshape(-1, 8) * layout.weights[:, None]
-        index = (np.repeat(layout.elements.nodes, 4, axis=0).ravel(), np.repeat(column, 8))
+        nodes = np.repeat(layout.elements.nodes, layout.points_per_element, axis=0)
+        shares = layout.shapes.reshape(nodes.shape) * layout.weights[:, None]
+        index = (nodes.ravel(), np.repeat(column, nodes.shape[1]))
         return sparse.csr_array((shares.ravel(), index), shape=(layout.size, 2 * self.cells.count))
 
     def _edge_points(self, start: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
         """Shapes, positions and weighted tangents at three points on a span of each ground edge."""
         roots, weights = np.polynomial.legendre.leggauss(3)
         length = (end - start)[:, None]
-        shapes, slopes = edge_shapes(start[:, None] + length * (roots + 1) / 2)
+        shapes, slopes = self.layout.element.edge_shapes(start[:, None] + length * (roots + 1) / 2)
         nodes = self.layout.mesh.nodes[self.layout.ground_edges]
         tangents = slopes @ (nodes - nodes[:, :1]) * (length * weights / 2)[..., None]
         return shapes, shapes @ nodes, tangents

@@ -64,9 +64,7 @@ class InteriorPoint:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.points = mohr_coulomb_kkt.Points(
-            *(simd.zeros(layout.points, n) for n in (4, 8, 8, 4, 7, 3, 6))
-        )
+        self.points = mohr_coulomb_kkt.Points.empty(layout.points)
         self.factor = CholeskyFactor.empty(layout)
         self.loads, self.unbalanced, self.displacement = simd.zeros(3, layout.size, 2)
         self.sides = simd.zeros(2, layout.size, 2)

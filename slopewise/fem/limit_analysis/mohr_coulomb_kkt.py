@@ -35,6 +35,7 @@ from slopewise.simd import (
     sqrt,
     store,
     where,
+    zeros,
 )
 
 # Columns of Points.soil, Points.state and Points.step, and Points.linear.
@@ -58,6 +59,12 @@ class Points(NamedTuple):
     scaling: Floats  # w; e; 1/H00; 1/(2 w0^2 - 1); the bulk stiffness k
     target: Floats  # the wanted ds + H dz
     moduli: Floats
+
+    @classmethod
+    def empty(cls, count: int) -> "Points":
+        columns = {"soil": 4, "state": 8, "step": 8, "linear": 4}
+        columns |= {"scaling": 7, "target": 3, "moduli": 6}
+        return cls(**{name: zeros(count, width) for name, width in columns.items()})
 
 
 @inline

@@ -24,12 +24,13 @@ Block = tuple[Vector, Vector, Vector, Vector]  # row by row
 class CholeskyFactor(NamedTuple):
     values: Floats  # (4 x blocks) vectors
     start_of_row: Ints  # scratch: the block at which each node's row starts in the current panel
-    stresses: Floats  # scratch: D B for one node, at an element's four points
+    stresses: Floats  # scratch: D B for one node, at each point of an element
 
     @classmethod
     def empty(cls, layout: Layout) -> "CholeskyFactor":
         blocks = int(layout.pattern.offset[-1])
-        return cls(simd.zeros(4 * blocks), np.zeros(layout.size, np.uint32), simd.zeros(4, 6))
+        stresses = simd.zeros(layout.points_per_element, 6)
+        return cls(simd.zeros(4 * blocks), np.zeros(layout.size, np.uint32), stresses)
 
 
 @inline
@@ -106,8 +107,8 @@ def _subtract_panel(pattern: Pattern, factor: CholeskyFactor, first: int, update
 def _stresses_of_node(
     elements: ElementArrays, moduli: Floats, element: int, place: int, stresses: Floats
 ) -> None:
-    for k in range(4):
-        point = 4 * element + k
+    for k in range(len(elements.gauss)):
+        point = len(elements.gauss) * element + k
         nx, ny = elements.slopes[point, place, 0], elements.slopes[point, place, 1]
         xx, xy, xt = load3(moduli, point, 0)
         yy, yt, tt = load3(moduli, point, 3)
@@ -120,8 +121,8 @@ def _add_forces(
     elements: ElementArrays, factor: CholeskyFactor, element: int, place: int, block: int
 ) -> None:
     xx, xy, yx, yy = _load_block(factor.values, block)
-    for k in range(4):
-        point = 4 * element + k
+    for k in range(len(elements.gauss)):
+        point = len(elements.gauss) * element + k
         nx, ny = elements.slopes[point, place, 0], elements.slopes[point, place, 1]
         a, b = load3(factor.stresses, k, 0), load3(factor.stresses, k, 3)
         xx, xy = xx + nx * a[0] + ny * a[2], xy + nx * b[0] + ny * b[2]
@@ -134,7 +135,7 @@ def _assemble_column(
     elements: ElementArrays, moduli: Floats, factor: CholeskyFactor, first: int, node: int
 ) -> None:
     for entry in range(elements.around_start[node], elements.around_start[node + 1]):
-        element, place = elements.around[entry] >> 3, elements.around[entry] & 7
+        element, place = divmod(np.int64(elements.around[entry]), len(elements.places))
         _stresses_of_node(elements, moduli, element, place, factor.stresses)
         for other in range(place, elements.live[element]):
             block = factor.start_of_row[elements.nodes[element, other]] + (node - first)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,9 @@ def _leaning_sides(section: Section) -> list[str]:
 
 def _material(name: str, table: MaterialTable, notes: list[str]) -> Material:
     means = {key: quantity.mean for key, quantity in table.quantities.items()}
-    material = Material(name, **{key: value for key, value in table if value is not None} | means)
+    given: dict[str, Any] = {key: value for key, value in table if value is not None}
+    given |= means
+    material = Material(name, **given)
     saturated = material.saturated_unit_weight or material.unit_weight
     if (heaviest := max(material.unit_weight, saturated)) > _HEAVIEST:
         notes.append(f"The unit weight of {name} is {heaviest:g}. Check that it is in kN/m3.")

@@ -10,6 +10,7 @@ from slopewise.errors import InputError, suggestion
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.soil_schema import CrackTable, MaterialTable, SeismicTable
 from slopewise.io.study_file.validation import Number, Positive, PositivePair, StudyTable, Table
+from slopewise.units import STRESS
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -81,7 +82,7 @@ class FamilyLayerTable(Table):
 
 
 class SurchargeTable(Table):
-    pressure: Annotated[Quantity, Range(0)]
+    pressure: Annotated[Quantity, Range(0, unit=STRESS)]
     setback: Annotated[float, Field(ge=0)] = 0.0
     width: Positive | None = None
 

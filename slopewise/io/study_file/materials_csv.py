@@ -11,36 +11,17 @@ from slopewise.io.formats.csv_tables import Row, Sheet, plain_name, read_sheet, 
 from slopewise.io.limits import MAX_MATERIALS, require_within
 from slopewise.io.study_file.soil_schema import MaterialTable
 from slopewise.io.study_file.validation import validate
+from slopewise.section.materials import PROPERTIES
+from slopewise.units import LENGTH
 
-_ALIASES = {
-    "material": ("name", "soil", "material_name", "材料", "名称", "土层"),
-    "unit_weight": ("gamma", "\N{GREEK SMALL LETTER GAMMA}", "重度"),
-    "saturated_unit_weight": ("gamma_sat", "饱和重度"),
-    "cohesion": ("c", "黏聚力", "粘聚力"),
-    "friction_angle": ("phi", "φ", "内摩擦角"),
-    "dilation_angle": ("psi", "ψ", "剪胀角"),
-    "youngs_modulus": ("e", "弹性模量"),
-    "poisson_ratio": ("nu", "poissons_ratio", "泊松比"),
-}
-_STRESS = {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": 0.04788026}
-_WEIGHT = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": 0.15708746}
-_ANGLE = dict.fromkeys(("°", "o", "deg", "degree", "degrees", "度"), 1.0)
-_UNITS = {
-    "unit_weight": _WEIGHT,
-    "saturated_unit_weight": _WEIGHT,
-    "cohesion_gradient": _WEIGHT,
-    "cohesion": _STRESS,
-    "youngs_modulus": _STRESS,
-    "friction_angle": _ANGLE,
-    "dilation_angle": _ANGLE,
-    "cohesion_datum": {"m": 1.0},
-}
+_ALIASES = {name: each.aliases for name, each in PROPERTIES.items()}
+_ALIASES["material"] = ("name", "soil", "material_name", "材料", "名称", "土层")
 _ASIDES = ("notes", "description", "id", "no", "no.", "colour", "color", "备注", "序号")
 _WORDS = ("distribution", "autocorrelation")
 _SCALES = ("scale_horizontal", "scale_vertical")
 _PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS)
-_COLUMNS = {key: (key, "mean") for key in MaterialTable.model_fields} | {
-    f"{key}_{part}": (key, part) for key in MaterialTable.model_fields for part in _PARTS
+_COLUMNS = {key: (key, "mean") for key in PROPERTIES} | {
+    f"{key}_{part}": (key, part) for key in PROPERTIES for part in _PARTS
 }
 
 
@@ -101,7 +82,8 @@ def _value(sheet: Sheet, row: Row, column: str) -> str | float:
     if part == "cov" and text.endswith("%"):
         with within(f"line {row[0]}, column {column}"):
             return parse_number(text[:-1], sheet.mark) / 100
-    units = {"%": 0.01} if part == "cov" else {"m": 1.0} if part in _SCALES else _UNITS.get(key, {})
+    unit = LENGTH if part in _SCALES else PROPERTIES[key].unit
+    units = {"%": 0.01} if part == "cov" else dict(unit.spellings)
     scale = scale_of(sheet, column, units | {"-": 1.0})
     if scale is None and part in ("std", "lower", "upper"):
         scale = scale_of(sheet, key, units | {"-": 1.0})  # the unit of the mean

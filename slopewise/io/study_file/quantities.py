@@ -1,12 +1,14 @@
 """Inputs that are a number or a distribution, and their physical ranges.
 
-In a schema: `cohesion: Annotated[Quantity, Range(0)]`. Either form of input becomes a Quantity.
+In a schema: `cohesion: Annotated[Quantity, Range(0, unit=STRESS)]`. Either form of input becomes
+a Quantity.
 """
 
+import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
@@ -21,6 +23,7 @@ from slopewise.io.study_file.validation import (
     PositivePair,
     Table,
 )
+from slopewise.units import LENGTH, RATIO, Unit
 from slopewise.variables import Correlation, Distribution, Field, Variable, Variables
 from slopewise.variables.random_fields.midpoint import Autocorrelation
 
@@ -35,6 +38,7 @@ class Quantity:
     upper: float = math.inf
     scales: tuple[float, float] | None = None
     autocorrelation: Autocorrelation = "exponential"
+    unit: Unit = dataclasses.field(default=RATIO, compare=False)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Range:
 
     lower: float = -math.inf
     upper: float = math.inf
+    unit: Unit = RATIO
     field: bool = False  # whether the quantity may vary in space
 
     def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
@@ -57,7 +62,7 @@ class Range:
                 '{ distribution = "lognormal", mean = 10, cov = 0.3 }.'
             )
         self._check("The value", given)
-        return Quantity(float(given), None, self.lower, self.upper)
+        return Quantity(float(given), None, self.lower, self.upper, unit=self.unit)
 
     def _random(self, table: "DistributionTable") -> Quantity:
         law, scales = table.law(), table.scale_of_fluctuation
@@ -71,7 +76,7 @@ class Range:
         self._check("The mean", law.mean)
         pair = (scales[0], scales[1]) if scales else None
         kind = table.autocorrelation or "exponential"
-        return Quantity(law.mean, law, self.lower, self.upper, pair, kind)
+        return Quantity(law.mean, law, self.lower, self.upper, pair, kind, self.unit)
 
     def _check(self, subject: str, value: float) -> None:
         if value < self.lower:
@@ -119,7 +124,7 @@ class DistributionTable(Table):
     lower: Number | None = None
     upper: Number | None = None
     shapes: PositivePair | None = None
-    scale_of_fluctuation: PositivePair | None = None
+    scale_of_fluctuation: Annotated[PositivePair, LENGTH] | None = None
     autocorrelation: Autocorrelation | None = None
 
     def law(self) -> Distribution:

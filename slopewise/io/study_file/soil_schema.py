@@ -1,21 +1,28 @@
 """The keys of a soil study's file."""
 
+from dataclasses import MISSING
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import (
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    create_model,
+    model_validator,
+)
 
 from slopewise.errors import InputError
 from slopewise.io.limits import MAX_MATERIALS, MAX_VERTICES, MAX_ZONES
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.validation import (
-    Number,
     Pair,
-    Positive,
     PositivePair,
     StudyTable,
     Table,
 )
 from slopewise.section.cross_section import Direction
+from slopewise.section.materials import PROPERTIES, Material, Property
+from slopewise.units import LENGTH, STRESS, UNIT_WEIGHT
 
 Units = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "yd"]
 
@@ -30,24 +37,29 @@ def _or_as_given(*kinds: type) -> WrapValidator:
     return WrapValidator(check)
 
 
-_Points = Annotated[list[Pair], Field(min_length=2, max_length=MAX_VERTICES)]
+_Points = Annotated[list[Pair], Field(min_length=2, max_length=MAX_VERTICES), LENGTH]
 Line = Annotated[_Points, _or_as_given(str)]  # or the name of a CSV file
 Boundary = Annotated[_Points, _or_as_given(str, int, float)]  # or a level
-UnitWeight = Annotated[Quantity, Range(1e-3, field=True)]
 
 
-class MaterialTable(Table):
-    unit_weight: UnitWeight
-    cohesion: Annotated[Quantity, Range(0, field=True)]
-    friction_angle: Annotated[Quantity, Range(0, 89, field=True)]
-    dilation_angle: Annotated[float, Field(ge=0, le=89)] | None = None
-    youngs_modulus: Positive = 1e5
-    poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] = 0.3
-    saturated_unit_weight: UnitWeight | None = None
-    ru: Annotated[Quantity, Range(0, 1, field=True)] | None = None
-    cohesion_gradient: Annotated[Quantity, Range(0, field=True)] | None = None
-    cohesion_datum: Number | None = None
+def _key(each: Property) -> tuple[Any, Any]:
+    """The type and default of a material's key. One that is not given is None."""
+    lower, upper = each.limits
+    if each.role:
+        kind: Any = Annotated[Quantity, Range(lower, upper, each.unit, field=True)]
+    else:
+        limits: Any = {"gt" if each.open_end == "lower" else "ge": lower}
+        limits["lt" if each.open_end == "upper" else "le"] = upper
+        kind = Annotated[float, Field(**limits), each.unit]
+    required = Material.__dataclass_fields__[each.name].default is MISSING
+    return (kind, ...) if required else (kind | None, None)
 
+
+_KEYS: dict[str, Any] = {name: _key(each) for name, each in PROPERTIES.items()}
+_MaterialKeys: Any = create_model("_MaterialKeys", __base__=Table, **_KEYS)
+
+
+class MaterialTable(_MaterialKeys):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if (self.dilation_angle or 0) > self.friction_angle.mean:
@@ -82,7 +94,7 @@ class GeometryTable(Table):
     file: str | None = None
     ground: Line | None = None
     units: Units | None = None
-    tolerance: Annotated[float, Field(ge=1e-6, le=1)] | None = None
+    tolerance: Annotated[float, Field(ge=1e-6, le=1), LENGTH] | None = None
     encoding: str | None = None
     labels: dict[str, str] = Field(default_factory=dict)
     ignore: list[str] = Field(default_factory=list)
@@ -101,7 +113,7 @@ class GeometryTable(Table):
 class WaterTable(Table):
     phreatic: Line | None = None
     layer: str | None = None
-    unit_weight: Annotated[float, Field(gt=0, le=30)] = 9.81
+    unit_weight: Annotated[float, Field(gt=0, le=30), UNIT_WEIGHT] = 9.81
 
     @model_validator(mode="after")
     def _one_line(self) -> Self:
@@ -114,8 +126,8 @@ class WaterTable(Table):
 
 
 class LoadTable(Table):
-    x: Pair
-    pressure: Annotated[Quantity, Range(0)]
+    x: Annotated[Pair, LENGTH]
+    pressure: Annotated[Quantity, Range(0, unit=STRESS)]
 
 
 class SeismicTable(Table):
@@ -123,14 +135,14 @@ class SeismicTable(Table):
 
 
 class CrackTable(Table):
-    depth: Annotated[float, Field(ge=0)]
+    depth: Annotated[float, Field(ge=0), LENGTH]
     water_fill: Annotated[float, Field(ge=0, le=1)] = 0.0
 
 
 class FieldsTable(Table):
-    cell_size: PositivePair | None = None
-    origin: Pair | None = None
-    extent: PositivePair | None = None
+    cell_size: Annotated[PositivePair, LENGTH] | None = None
+    origin: Annotated[Pair, LENGTH] | None = None
+    extent: Annotated[PositivePair, LENGTH] | None = None
 
     @model_validator(mode="after")
     def _extent_has_origin(self) -> Self:

@@ -7,7 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.batch_solver import BatchSolver
-from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
+from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import cut
 from slopewise.lem.slip_surfaces import Arcs, Shapes

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.lem.equilibrium import UNDRIVEN, UNSOLVED
+from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.local_frame import MOST_ROWS
 from slopewise.lem.slip_surfaces import Shapes
 from slopewise.lem.surface_search.circles import Circles

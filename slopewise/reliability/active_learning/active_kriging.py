@@ -40,10 +40,55 @@ def active_kriging(
     After `samples` widely spread solves (16, or more with many inputs) it adds `batch` at a time.
     It stops when 95% of the Kriging model's realisations give a probability within `tolerance`,
     twice running. Every added solve is predicted first, and the errors correct Kriging's own
-    standard deviation. `max_solves` is 300 more than `samples` unless given.
+    standard deviation.
 
-    Kriging works on `features(u)` if given, and on log(g + log_offset) if that is given. It suits
-    up to about 20 inputs, and can miss a failure region that no solve hints at.
+    It suits up to about 20 inputs, and can miss a failure region that no solve hints at.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, optional
+        The first solves, widely spread: 3 dimension + 4 by default, from 16 to 200.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    features : callable, optional
+        From standard normals to the inputs that Kriging sees. By default it sees the normals.
+    log_offset : float, optional
+        Kriging fits log(g + log_offset). Give 1 where g is a factor of safety less 1.
+    max_solves : int, optional
+        The budget of solves: by default 300 more than `samples`.
+    tolerance : float, default 0.07
+        The share of the probability that Kriging's uncertainty must fall below.
+    batch : int, default 4
+        Solves added in each round.
+    kernel : {"matern52", "matern32", "exponential", "gaussian"}, default "matern52"
+        Kriging's correlation function.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
+
+    Examples
+    --------
+    The exact probability of this limit state is Phi(-3) = 1.35e-3.
+
+    >>> from slopewise.reliability import active_kriging
+    >>> found = active_kriging(lambda u: 3 - u[:, 0], dimension=2, seed=1)
+    >>> low, high = found.interval
+    >>> found.converged and low < 1.35e-3 < high
+    True
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     surrogate = KrigingLimitState(model, features, log_offset, kernel)

@@ -67,8 +67,44 @@ def hybrid_subset(
     `tolerance` (8%), checks the surrogate on fresh solves near failure, and ends with a large run
     on it. `recipe="published"` has 300 samples in every level, and adds 16 solves at each.
 
-    Kriging works on `features(u)` if given, and on log(g + log_offset) if that is given.
-    `max_solves` is 254 more than `samples` unless given. It suits up to about 20 inputs.
+    It suits up to about 20 inputs.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, optional
+        The solves of the first level: 96 to 300 by default, and 300 in the published recipe.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    features : callable, optional
+        From standard normals to the inputs that Kriging sees. By default it sees the normals.
+    log_offset : float, optional
+        Kriging fits log(g + log_offset). Give 1 where g is a factor of safety less 1.
+    max_solves : int, optional
+        The budget of solves: by default 254 more than `samples`.
+    recipe : {"refined", "published"}, default "refined"
+        As above.
+    tolerance : float, optional
+        The share of the probability that Kriging's uncertainty must fall below: 0.08 by
+        default. The published recipe has none.
+    kernel : {"matern52", "matern32", "exponential", "gaussian"}, default "matern52"
+        Kriging's correlation function.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     surrogate = KrigingLimitState(model, features, log_offset, kernel)

@@ -145,7 +145,37 @@ def adaptive_importance(
     The first region is FORM's half-space, with `samples` points. Each shell adds half as much
     probability again, with points in proportion up to `samples`, until two shells running add
     nothing. Pf is the sum of each shell's probability times its failed share. Failures beyond the
-    last shell are missed. With `target_cov`, every shell is then topped up to reach it.
+    last shell are missed.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 2000
+        The samples in the first region, and the most in a shell.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    gradient : callable, optional
+        From (n, dimension) to g and dg/du. It replaces finite differences.
+    noise : float, default 0.0
+        The model's own absolute error in g. It sets the steps and tolerances.
+    target_cov : float, optional
+        Add samples to every shell until the coefficient of variation is this small.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     count = whole_number("samples", samples, 8)

@@ -59,11 +59,39 @@ def form(
     """Pf = Phi(-beta), where beta is the distance to the design point (Hasofer and Lind 1974).
 
     With several design points it is the probability of the union of their half-spaces. There is
-    no interval: a few extra solves test the approximation, and warn when it is poor. Nothing is
-    random, so `seed` is accepted only to match the other estimators.
+    no interval: a few extra solves test the approximation, and warn when it is poor.
 
-    `gradient` maps (n, dimension) to g and dg/du, and replaces finite differences. `noise` is the
-    model's own absolute error in g, which sets the steps and tolerances.
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    seed : int, optional
+        Unused, since nothing is random. It is there to match the other estimators.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    gradient : callable, optional
+        From (n, dimension) to g and dg/du. It replaces finite differences.
+    noise : float, default 0.0
+        The model's own absolute error in g. It sets the steps and tolerances.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, `reliability_index`, `design_points` and `warnings`. Its
+        `interval` is None.
+
+    Examples
+    --------
+    >>> from slopewise.reliability import form
+    >>> round(form(lambda u: 3 - u[:, 0], dimension=2).reliability_index, 3)
+    3.0
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     return _approximate(Derivatives(model, gradient, noise), "form", "first", _plane)
@@ -84,6 +112,32 @@ def sorm(
 
     The curvatures cost d (d - 1) solves for each design point, or 2 (d - 1) with `gradient`.
     Above 100 inputs they cost 2 (d - 1) either way, and only their sum is right without it.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    seed : int, optional
+        Unused, since nothing is random. It is there to match the other estimators.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    gradient : callable, optional
+        From (n, dimension) to g and dg/du. It replaces finite differences.
+    noise : float, default 0.0
+        The model's own absolute error in g. It sets the steps and tolerances.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, `reliability_index`, `design_points` and `warnings`. Its
+        `interval` is None.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     limit_dimension(model, 2000, "SORM", "its curvatures cost too many solves")

@@ -38,6 +38,34 @@ def importance_sampling(
 
     Its cost hardly grows as Pf falls. It needs a limit state that `form` can search, and takes the
     same `gradient` and `noise`. A failure region far from every design point is missed.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 2000
+        The number of samples.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    gradient : callable, optional
+        From (n, dimension) to g and dg/du. It replaces finite differences.
+    noise : float, default 0.0
+        The model's own absolute error in g. It sets the steps and tolerances.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     count = whole_number("samples", samples, 2)

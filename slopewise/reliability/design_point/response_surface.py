@@ -62,8 +62,38 @@ def response_surface(
 
     Each pass costs 2 d + 2 solves. If the surfaces do not settle on a point where the real g is
     zero, FORM's search takes over. By default unit normals at the design points are sampled on the
-    real model. `density="published"` is the paper's V-space density, which can be far too narrow.
-    `on_surface=True` samples the surface alone, whose own error the interval cannot show.
+    real model.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 2000
+        The number of samples.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    noise : float, default 0.0
+        The model's own absolute error in g. It sets the steps and tolerances.
+    density : {"unit", "published"}, default "unit"
+        Unit normals at the design points, or the paper's density, which can be far too
+        narrow.
+    on_surface : bool, default False
+        Sample the surface alone. The interval then leaves out its error.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     limit_dimension(

@@ -25,6 +25,30 @@ def monte_carlo(
     """The share of independent samples that fail, with an exact binomial interval.
 
     It assumes nothing about the limit state, and needs about 100 / Pf samples for a c.o.v. of 10%.
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 10000
+        The number of samples.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     return _count_failures(model, "monte-carlo", samples, model.normals)
@@ -45,6 +69,30 @@ def latin_hypercube(
     A long run is a series of independent hypercubes, each of one block. The interval is Monte
     Carlo's, which errs on the wide side: a hypercube's variance is at most n / (n - 1) times that
     of independent samples (Owen 1997).
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 10000
+        The number of samples.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     return _count_failures(

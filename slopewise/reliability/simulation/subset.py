@@ -31,8 +31,47 @@ def subset_simulation(
     threshold, until the threshold passes zero. The cost grows with log(1 / Pf), and not with the
     dimension. A failure region toward which g does not fall can be missed.
 
-    With `target_probability` the run also goes on until that quantile of g is reached. With
-    `stop_at_target` it ends there, even if nothing has failed yet.
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 1000
+        The states in each level.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    level_probability : float, default 0.1
+        The share of a level that seeds the next, at most 0.5.
+    max_levels : int, default 20
+        The most levels. A run that reaches no failure in them gives 0 and an upper bound.
+    target_probability : float, optional
+        Go on until this quantile of g is reached too.
+    stop_at_target : bool, default False
+        End at that quantile, even if nothing has failed yet.
+
+    Returns
+    -------
+    Estimate
+        `probability_of_failure`, its 95% `interval`, `converged`, `warnings`, the count of
+        solves as `evaluations`, and the weighted `samples`.
+
+    Examples
+    --------
+    The exact probability of this limit state is Phi(-3) = 1.35e-3.
+
+    >>> from slopewise.reliability import subset_simulation
+    >>> found = subset_simulation(lambda u: 3 - u[:, 0], dimension=2, seed=1)
+    >>> low, high = found.interval
+    >>> found.converged and low < 1.35e-3 < high
+    True
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     if target_probability is not None:
@@ -67,6 +106,34 @@ def generalized_subset(
     Each level's region is the union of the lowest tenths of the responses that have not yet
     reached failure. So a mode far rarer than the others still gets samples of its own. Every
     probability is a sum of sample weights (Yang, Li, Cao and Tang 2018).
+
+    Parameters
+    ----------
+    limit_state : callable
+        From standard normals of shape (n, dimension) to margins of shape (n,) or (n, modes).
+        A margin below zero is a failure.
+    dimension : int
+        The number of standard normals in one sample.
+    samples : int, default 2000
+        The states in each level.
+    seed : int, optional
+        The same seed gives the same result. By default a fresh one is drawn, and reported.
+    announce : callable, optional
+        `announce(stage, calls)` is called before each stage, with the solves that it expects.
+    mode_names : sequence of str, optional
+        A name for each column of margins.
+    system : FaultTree, optional
+        How the modes fail the system. By default any one of them does.
+    level_probability : float, default 0.1
+        The share of a level that seeds the next, at most 0.5.
+    max_levels : int, default 30
+        The most levels. A run that reaches no failure in them gives 0 and an upper bound.
+
+    Returns
+    -------
+    Estimate
+        The system's `probability_of_failure` and `interval`, and those of each of its
+        `modes`.
     """
     model = Model(limit_state, dimension, seed, announce, mode_names, system)
     subset_run = run_levels(

@@ -34,7 +34,21 @@ QUANTITIES = {
 def comparison(
     result: "Comparison", quantity: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """One quantity of a comparison's rows: by default, the first in QUANTITIES."""
+    """One quantity of a comparison's rows: by default, the first in QUANTITIES.
+
+    Parameters
+    ----------
+    result : Comparison
+        Of one of a study's comparisons.
+    quantity : str, optional
+        A key of the rows, such as "seconds" or "error".
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     known = QUANTITIES[result.kind]
     quantity = quantity or next(iter(known))
     if quantity not in known:

@@ -1,6 +1,6 @@
 """The section, to true scale."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -12,11 +12,10 @@ from matplotlib.ticker import MaxNLocator
 
 from slopewise.meshes import Mesh
 from slopewise.reports import formatting
-from slopewise.reports.accessors import drawn_slope
+from slopewise.reports.accessors import drawn_slope, soil_slope
 from slopewise.reports.figures import canvas, rock
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, Entries
 from slopewise.section import Section
-from slopewise.studies.slopes.soil import SoilSlope
 
 # They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
 FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")
@@ -28,10 +27,24 @@ MOST_LOADS = 12  # in the legend
 
 
 def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> Axes:
-    """Materials, water and loads, with `mesh` if one is given. A rock slope gets a sketch."""
-    slope = drawn_slope(study)
-    if not isinstance(slope, SoilSlope):
-        return rock.sketch(slope, ax)
+    """Materials, water and loads, with `mesh` if one is given. A rock slope gets a sketch.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    mesh : Mesh, optional
+        Such as `result.mechanism.mesh`. By default, the mesh that the study imports, if any.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if drawn_slope(study).kind != "soil":
+        return rock.sketch(cast(Any, drawn_slope(study)), ax)
+    slope = soil_slope(study)
     ground = slope.section
     ax, entries = ground_axes(ax, ground), []
     for index, material in enumerate(ground.materials):

@@ -23,7 +23,19 @@ OUTCOMES = {
 
 
 def equivalence(result: "DesignResult", *, ax: Axes | None = None) -> Axes:
-    """The tested designs' two measures of safety, which lie on a rising line if they agree."""
+    """The tested designs' two measures of safety, which lie on a rising line if they agree.
+
+    Parameters
+    ----------
+    result : DesignResult
+        Of `Study.design`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     across = (
         f"Safety ratio eta_GR, at a probability of {formatting.given(result.target_probability)}"
     )
@@ -43,7 +55,21 @@ def equivalence(result: "DesignResult", *, ax: Axes | None = None) -> Axes:
 def domains(
     result: "DesignResult", calibration: "Calibration | None" = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The designs that each criterion accepts: of `calibration`, or else of the first one."""
+    """The designs that each criterion accepts: of `calibration`, or else of the first one.
+
+    Parameters
+    ----------
+    result : DesignResult
+        Of `Study.design`.
+    calibration : Calibration, optional
+        One of the result's `calibrations`, or its `reverse_calibration`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     chosen = calibration or (*result.calibrations, result.reverse_calibration)[0]
     ax = canvas.axes(ax, 5.8, 2.6)
     canvas.label(ax, "Face angle (degrees)", "Height (m)")

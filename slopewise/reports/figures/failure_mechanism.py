@@ -12,7 +12,7 @@ from slopewise.arrays import Floats, Ints
 from slopewise.errors import SlopewiseError
 from slopewise.meshes import Mesh
 from slopewise.reports import formatting
-from slopewise.reports.accessors import soil_slope, solved_sample, solved_soils
+from slopewise.reports.accessors import outcome_of, soil_slope, solved_soils
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
@@ -39,8 +39,25 @@ def mechanism(
 
     With `circle`, a mechanism is joined by Bishop's critical circle in the same soil. For a
     result of `Study.analyse(u)`, that needs the same `u`.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    result : FactorResult or ProbabilityResult
+        Of that study.
+    u : array_like, optional
+        One sample's standard normals.
+    circle : bool, default True
+        Draw Bishop's critical circle beside a mechanism.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
-    slope, solved = soil_slope(study), solved_sample(result)
+    slope, solved = soil_slope(study), outcome_of(result).solved_sample()
     canvas.require(solved and (solved.mechanism or solved.surface), "the result has no slide")
     assert solved
     ground = slope.section

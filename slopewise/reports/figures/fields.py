@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.reports import formatting
-from slopewise.reports.accessors import importance_densities, soil_slope
+from slopewise.reports.accessors import importance_densities, outcome_of, soil_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
 from slopewise.studies.slopes.soil import FieldValues, SoilSlope
@@ -27,6 +27,23 @@ def field(
 
     `name` is a variable ("clay.cohesion"), or a property of every material ("cohesion"). The
     colours span the 1st to the 99th percentile, so they mean the same in every sample.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    u : array_like
+        One sample's standard normals.
+    name : str, optional
+        By default, the property of the first field.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+    bar : bool, default True
+        Draw the colour bar.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     slope = soil_slope(study)
     known = field_names(slope)
@@ -44,14 +61,30 @@ def field(
     ax = ground_axes(ax, slope.section)
     picture = _cells(ax, slope, layers, cmap="cividis", clim=(np.min(ends), np.max(ends)))
     if bar:
-        canvas.colour_bar(ax, picture, formatting.with_unit(name))
+        canvas.colour_bar(
+            ax, picture, formatting.with_unit(name, slope.quantities[chosen[0]].unit.symbol)
+        )
     return ax
 
 
 def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
-    """Where the strength governs failure: the share of the resistance in each square metre."""
+    """Where the strength governs failure: the share of the resistance in each square metre.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    result : ProbabilityResult
+        Of `Study.probability_of_failure`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     slope = soil_slope(study)
-    canvas.require(getattr(result, "importance_map", ()), "the result has no importance map")
+    canvas.require(outcome_of(result).importance(), "the result has no importance map")
     layers = {index: 100 * x for index, x in importance_densities(slope, result).items()}
     ax = ground_axes(ax, slope.section)
     colours = LinearSegmentedColormap.from_list("blues", BLUES)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from slopewise.arrays import Floats
 from slopewise.reports import formatting
-from slopewise.reports.accessors import subject_of
+from slopewise.reports.accessors import outcome_of, subject_of
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, ORANGE, RED, Entries
 from slopewise.variables.correlation import lower_factor
@@ -23,7 +23,19 @@ CURVE_POINTS, BAND_POINTS = 300, 14
 
 
 def distribution(result: "Estimate", *, ax: Axes | None = None) -> Axes:
-    """The factor's cumulative distribution on a log axis, with the levels and the interval."""
+    """The factor's cumulative distribution on a log axis, with the levels and the interval.
+
+    Parameters
+    ----------
+    result : Estimate
+        Of a study, or of any estimator.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     samples, (name, limit) = result.samples, _response(result)
     canvas.require(has_distribution(result), f"{result.method} gave no samples that describe it")
     assert samples and result.interval
@@ -69,7 +81,19 @@ def has_distribution(result: "Estimate") -> bool:
 
 
 def surrogate(result: "Estimate", *, ax: Axes | None = None) -> Axes:
-    """The surrogate's predictions against real solves that it had not seen."""
+    """The surrogate's predictions against real solves that it had not seen.
+
+    Parameters
+    ----------
+    result : Estimate
+        Of a study, or of any estimator.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     check, (name, limit) = result.check, _response(result)
     canvas.require(check, "the result has no check of a surrogate")
     assert check
@@ -89,8 +113,20 @@ def surrogate(result: "Estimate", *, ax: Axes | None = None) -> Axes:
 
 
 def sensitivities(result: "ProbabilityResult", *, ax: Axes | None = None) -> Axes:
-    """The largest scaled sensitivities, each with one standard error."""
-    ranked = getattr(result, "sensitivities", ())[:MOST_ROWS]
+    """The largest scaled sensitivities, each with one standard error.
+
+    Parameters
+    ----------
+    result : ProbabilityResult
+        Of `Study.probability_of_failure`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ranked = result.sensitivities[:MOST_ROWS] if outcome_of(result).topic == "pf" else ()
     canvas.require(ranked, "the result has no sensitivities")
     across = "Change in ln(probability) per standard deviation added"
     ax, entries = canvas.rows_chart(ax, across, [each.variable for each in ranked], 0.34), []
@@ -108,7 +144,21 @@ def sensitivities(result: "ProbabilityResult", *, ax: Axes | None = None) -> Axe
 
 
 def design_point(study: Any, result: "Estimate", *, ax: Axes | None = None) -> Axes:
-    """Each input's share of the uncertainty at the most likely failure."""
+    """Each input's share of the uncertainty at the most likely failure.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    result : Estimate
+        Of a study, or of any estimator.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     canvas.require(result.design_points, f"{result.method} found no design point")
     variables = subject_of(study).variables
     shares = _squared_pulls(variables, result.design_points[0].direction)
@@ -120,7 +170,19 @@ def design_point(study: Any, result: "Estimate", *, ax: Axes | None = None) -> A
 
 
 def modes(result: "Estimate", *, ax: Axes | None = None) -> Axes:
-    """Each mode's probability with its 95% interval, under the system's."""
+    """Each mode's probability with its 95% interval, under the system's.
+
+    Parameters
+    ----------
+    result : Estimate
+        Of a study, or of any estimator.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     canvas.require(result.modes, "the result has no failure modes")
     ranked = sorted(result.modes, key=lambda mode: -mode.probability_of_failure)[:MOST_ROWS]
     rows: list[Any] = [result, *ranked]
@@ -135,8 +197,22 @@ def modes(result: "Estimate", *, ax: Axes | None = None) -> Axes:
 
 
 def sweep(result: "SweepResult", *, ax: Axes | None = None) -> Axes:
-    """The probability against the swept number, with 95% intervals."""
-    ax = canvas.chart(ax, formatting.with_unit(result.parameter), "Probability of failure")
+    """The probability against the swept number, with 95% intervals.
+
+    Parameters
+    ----------
+    result : SweepResult
+        Of `Study.sweep`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax = canvas.chart(
+        ax, formatting.with_unit(result.parameter, result.unit), "Probability of failure"
+    )
     rows = sorted(result.rows, key=lambda row: row.value)
     x, values = [row.value for row in rows], [row.probability_of_failure or np.nan for row in rows]
     ax.plot(x, values, color=BLUE, linewidth=1)
@@ -160,7 +236,7 @@ def estimates(ax: Axes, x: Any, values: Any, intervals: Sequence[Any], colour: s
 
 def _response(result: "Estimate") -> tuple[str, float]:
     """What g measures, and that measure's value at failure."""
-    on_soil = getattr(result, "solver", "rock") != "rock"
+    on_soil = outcome_of(result).solved_sample() is not None
     return ("Factor of safety", 1.0) if on_soil else ("Safety margin", 0.0)
 
 

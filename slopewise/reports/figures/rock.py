@@ -26,9 +26,21 @@ def sketch(slope: "RockSlope", ax: Axes | None) -> Axes:
 
 
 def wedge_plan(study: Any, *, ax: Axes | None = None) -> Axes:
-    """A wedge from above, with the faces that it leaves on its two joints."""
-    slope = subject_of(study)
-    canvas.require(getattr(slope, "kind", None) == "rock-wedge", "the study is not of a wedge")
+    """A wedge from above, with the faces that it leaves on its two joints.
+
+    Parameters
+    ----------
+    study : Study
+        The study.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    slope: Any = subject_of(study)
+    canvas.require(slope.kind == "rock-wedge", "the study is not of a wedge")
     means = _means(slope)
     toe, one, two, apex = points = wedge_corners(means)[:, :2]
     ax, entries = _true_scale(ax, points, 0.06), Entries()

@@ -7,16 +7,15 @@ from slopewise.reports.text.result_text import ResultText, TextTable
 
 __all__ = ["ResultText", "TextTable", "describe"]
 
-# By name, so that one command does not import the analyses of all the others.
 _WRITERS: dict[str, Any] = {
-    "Summary": factor_of_safety.of_summary,
-    "FactorResult": factor_of_safety.of_factor,
-    "ProbabilityResult": probability.of_estimate,
-    "SweepResult": probability.of_sweep,
-    "Comparison": comparisons.of_comparison,
-    "DesignResult": design.of_design,
+    "check": factor_of_safety.of_summary,
+    "fs": factor_of_safety.of_factor,
+    "pf": probability.of_estimate,
+    "sweep": probability.of_sweep,
+    "compare": comparisons.of_comparison,
+    "design": design.of_design,
 }
 
 
 def describe(result: Any) -> ResultText:
-    return _WRITERS[type(result).__name__](result)
+    return _WRITERS[result.topic](result)

@@ -5,26 +5,27 @@ from typing import Any
 
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate
+from slopewise.studies.outcome import Outcome
 
 _CALLS = {"fs": "factor_of_safety", "pf": "probability_of_failure"}
 
 
-def reproduction(result: Any, command: str, source: str) -> str:
+def reproduction(result: Outcome, command: str, source: str) -> str:
     """A study that was built or changed in Python has no file for a command to name."""
-    options = {k: v for k, v in getattr(result, "options", {}).items() if v is not False}
+    options = {k: v for k, v in result.settings().items() if v is not False}
     if command == "compare searches":  # it runs them all, and takes neither option
         options = {k: v for k, v in options.items() if k not in ("solver", "search")}
-    swept = [row.value for row in result.rows] if hasattr(result, "parameter") else None
+    parameter, swept = result.swept() or ("", [])
     try:
         locate(source)
     except InputError:
         keywords = [f"{name}={value!r}" for name, value in options.items()]
         if swept:
-            return f"study.sweep({', '.join([repr(result.parameter), repr(swept), *keywords])})"
+            return f"study.sweep({', '.join([repr(parameter), repr(swept), *keywords])})"
         return f"study.{_CALLS.get(command, command.replace(' ', '_'))}({', '.join(keywords)})"
     words = ["slopewise", *command.split(), f"./{source}" if source.startswith("-") else source]
     if swept:
-        words += ["--sweep", f"{result.parameter}={_argument(swept)}"]
+        words += ["--sweep", f"{parameter}={_argument(swept)}"]
     for name, value in options.items():
         words += [f"--{name.replace('_', '-')}", *([] if value is True else [_argument(value)])]
     return shlex.join(words)

@@ -9,7 +9,7 @@ from slopewise.reports.text.result_text import Fact, ResultText, TextTable, fact
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
     from slopewise.studies.analyses.check import Summary
-    from slopewise.studies.analyses.factor_of_safety import FactorResult
+    from slopewise.studies.solvers.factor_result import FactorResult
 
 SOLVERS = {
     "fem": "finite elements",
@@ -29,7 +29,7 @@ def of_summary(summary: "Summary") -> ResultText:
         [
             each.name,
             each.distribution,
-            formatting.unit_of(each.name) or formatting.MISSING,
+            each.unit or formatting.MISSING,
             formatting.number(each.mean, 5),
             formatting.number(each.std, 4),
             formatting.count(each.cells if each.cells > 1 else None),
@@ -41,15 +41,18 @@ def of_summary(summary: "Summary") -> ResultText:
     )
     return ResultText(
         f"The study is valid, and has {random}. Nothing was solved.",
-        details(summary.details),
+        details(summary),
         filled([table.without_empty_columns(formatting.MISSING)]),
     )
 
 
-def details(summary: dict[str, Any]) -> list[Fact]:
+def details(summary: "Summary") -> list[Fact]:
     return [
-        ("Seismic kh" if key == "kh" else key.replace("_", " ").capitalize(), _detail(key, value))
-        for key, value in summary.items()
+        (
+            "Seismic kh" if key == "kh" else key.replace("_", " ").capitalize(),
+            _detail(value, summary.units[key]),
+        )
+        for key, value in summary.details.items()
     ]
 
 
@@ -114,11 +117,11 @@ def _search(result: "FactorResult") -> list[Fact]:
     )
 
 
-def _detail(key: str, value: Any) -> str:
-    unit = " m" if key == "width" else f" {formatting.unit_of(key)}".rstrip()
+def _detail(value: Any, symbol: str = "") -> str:
+    unit = f" {symbol}".rstrip()
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | tuple):
         joint = " to " if unit else ", "
-        return (joint.join(_detail("", item) for item in value) or "none") + unit
+        return (joint.join(_detail(item) for item in value) or "none") + unit
     return formatting.given(value) + unit if isinstance(value, int | float) else str(value)

@@ -1,76 +1,86 @@
 """A study's inputs as tables, so that a reviewer needs no other file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from itertools import combinations
 from typing import Any
 
-from slopewise.reports.accessors import drawn_slope, is_family
-from slopewise.reports.formatting import MISSING, given, number, span, unit_of
+from slopewise.reports.formatting import MISSING, given, number, span, with_unit
 from slopewise.reports.text.factor_of_safety import details
 from slopewise.reports.text.result_text import TextTable, filled
 from slopewise.section import Section
+from slopewise.section.materials import PROPERTIES, Material, Property
 from slopewise.studies.analyses.check import summarise
+from slopewise.studies.outcome import Outcome
+from slopewise.studies.slopes.protocol import Slope, Subject
 from slopewise.studies.slopes.soil import SoilSlope
 
 MOST_POINTS, MOST_ZONES = 60, 40
 
 
-def input_tables(subject: Any) -> list[TextTable]:
-    slope = drawn_slope(subject)
-    random = [_random(slope), _correlations(slope)]
-    if not isinstance(slope, SoilSlope):
-        tables = [_fixed(slope), *random, _fault_tree(slope.system)]
-    elif is_family(subject):
-        family = TextTable("Family of slopes", ["", "Value"], details(subject.summary()), words=2)
-        tables = [family, _materials(slope.section), *random, *_geometry(slope, " of the largest")]
-    else:
-        tables = [_materials(slope.section), *random, *_geometry(slope)]
+def input_tables(subject: Subject) -> list[TextTable]:
+    random = [_random(subject.shown), _correlations(subject.shown)]
+    tables = _BY_KIND[subject.kind](subject, random)
     return [table.without_empty_columns(MISSING) for table in filled(tables)]
 
 
-def typical_sample(subject: Any, result: Any) -> list[TextTable]:
-    """The inputs of the failure that the mechanism's figure shows, fields apart."""
-    if not hasattr(result, "likely_failure"):
-        return []
-    from slopewise.studies.analyses.typical_failures import typical_failures
+def _of_soil(slope: SoilSlope, random: list[TextTable]) -> list[TextTable]:
+    return [_materials(slope.section), *random, *_geometry(slope)]
 
-    means, typical = subject.variables.means, typical_failures(result, 1)
+
+def _of_rock(slope: Any, random: list[TextTable]) -> list[TextTable]:
+    return [_fixed(slope), *random, _fault_tree(slope.system)]
+
+
+def _of_family(family: Any, random: list[TextTable]) -> list[TextTable]:
+    ranges = TextTable("Family of slopes", ["", "Value"], details(summarise(family)), words=2)
+    largest = family.shown
+    return [ranges, _materials(largest.section), *random, *_geometry(largest, " of the largest")]
+
+
+_BY_KIND: dict[str, Callable[[Any, list[TextTable]], list[TextTable]]] = {
+    "soil": _of_soil,
+    "rock-wedge": _of_rock,
+    "rock-plane": _of_rock,
+    "design": _of_family,
+}
+
+
+def typical_sample(subject: Subject, result: Outcome) -> list[TextTable]:
+    """The inputs of the failure that the mechanism's figure shows, fields apart."""
+    if not len(typical := result.failures(1)):
+        return []
+    slope, means = subject.shown, subject.variables.means
     rows = [
-        [name, unit_of(name) or MISSING, number(means[name], 4), number(value, 4)]
-        for name, value in (subject.realisation(typical[0]) if len(typical) else {}).items()
+        [name, _unit(slope, name), number(means[name], 4), number(value, 4)]
+        for name, value in slope.realisation(typical[0]).items()
         if isinstance(value, float)
     ]
-    title = "A typical failing sample" if result.samples else "The design point"
+    title = "A typical failing sample" if result.sampled_runs() else "The design point"
     return filled([TextTable(title, ["Input", "Unit", "Mean", "At failure"], rows, words=2)])
 
 
+def _unit(slope: Slope, name: str) -> str:
+    return slope.quantities[name].unit.symbol or MISSING
+
+
 def _materials(section: Section) -> TextTable:
-    rows = [
-        [
-            m.name,
-            given(m.unit_weight),
-            given(m.saturated_unit_weight),
-            given(m.cohesion),
-            f"{m.cohesion_gradient:g} below {m.cohesion_datum:g} m"
-            if m.cohesion_gradient
-            else MISSING,
-            given(m.friction_angle),
-            "associated" if m.dilation_angle is None else given(m.dilation_angle),
-            given(m.ru),
-            given(m.youngs_modulus),
-            given(m.poisson_ratio),
-        ]
-        for m in section.materials
-    ]
-    headings = ["Material", "Unit weight (kN/m³)", "Saturated (kN/m³)", "Cohesion (kPa)"]
-    headings += ["Gradient (kPa/m)", "Friction (degrees)", "Dilation (degrees)", "ru"]
-    return TextTable("Materials, at mean values", [*headings, "E (kPa)", "Poisson's ratio"], rows)
+    columns = PROPERTIES.values()
+    rows = [[m.name, *(_property(m, each) for each in columns)] for m in section.materials]
+    headings = [with_unit(each.label, each.unit.symbol) for each in columns]
+    return TextTable("Materials, at mean values", ["Material", *headings], rows)
+
+
+def _property(material: Material, each: Property) -> str:
+    value = getattr(material, each.name)
+    if value is None or (each.shown_with and not getattr(material, each.shown_with)):
+        return each.when_absent or MISSING
+    return given(value)
 
 
 def _fixed(slope: Any) -> TextTable:
     rows = [
-        [name, unit_of(name) or MISSING, given(each.mean)]
+        [name, _unit(slope, name), given(each.mean)]
         for name, each in slope.quantities.items()
         if each.distribution is None
     ]
@@ -84,13 +94,11 @@ def _fault_tree(tree: Any) -> TextTable:
 
 def _random(slope: Any) -> TextTable:
     rows = []
-    for each in summarise(slope, "").variables:
+    for each in summarise(slope).variables:
         variable = slope.variables[each.name]
         law = f"{each.distribution}{_parameters(variable.distribution)}"
         moments = number(each.mean, 5), number(each.std, 4)
-        rows.append(
-            [each.name, law, _field(variable.field), unit_of(each.name) or MISSING, *moments]
-        )
+        rows.append([each.name, law, _field(variable.field), _unit(slope, each.name), *moments])
     headings = ["Input", "Distribution", "Field", "Unit", "Mean", "Std"]
     return TextTable("Random inputs", headings, rows, words=4)
 
@@ -136,6 +144,9 @@ def _conditions(section: Section) -> Iterator[tuple[str, str]]:
     yield "Phreatic line (x, y in m)", _points(water.phreatic) if water else "none"
     if water:
         yield "Unit weight of water", f"{given(water.unit_weight)} kN/m³"
+    if source := section.pore_pressure:
+        parts = [f"{name} = {value}" for name, value in source.describe().items()]
+        yield "Pore pressure", ", ".join([f"from {type(source).__name__}", *parts])
     for index, load in enumerate(section.loads, 1):
         place = span((load.left, load.right), given)
         yield f"Load {index}", f"{given(load.pressure)} kPa, x = {place} m"

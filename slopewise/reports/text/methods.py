@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from slopewise.reports.accessors import drawn_slope
+from slopewise.studies.estimators import ESTIMATORS
+from slopewise.studies.slopes.protocol import Slope, Subject
 
 SOURCES = {
     "Au and Beck (2001)": "Probabilistic Engineering Mechanics 16(4)",
@@ -61,49 +62,10 @@ _STEPS = {
         "slope fails when the lower block slides. That block's margin is its resisting force less "
         "its driving force, over its weight's component along the plane."
     ),
-    "subset": (
-        "Subset simulation, after Au and Beck (2001), reaches a small probability through levels "
-        "of Markov chains. The interval allows for their correlation within and between levels."
-    ),
-    "generalized-subset": (
-        "Generalized subset simulation gives every mode's probability and the system's from one "
-        "run, after Li, Ma and Cao (2015) and Yang, Li, Cao and Tang (2018)."
-    ),
-    "hybrid-subset": (
-        "Hybrid subset simulation, after Du, Xu, Luo and Li (2018), runs the subset simulation of "
-        "Au and Beck (2001) on a surrogate, which real solves refine near failure. The interval "
-        "includes the surrogate's error as well as that of sampling."
-    ),
     "Kriging": "The surrogate is Kriging, as described by Rasmussen and Williams (2006).",
     "mechanism": (
         "The surrogate is built from the mechanisms and gradients of the real solves. Fresh solves "
         "near failure test it, and correct the estimate."
-    ),
-    "active-kriging": (
-        "Active learning adds real solves only where the surrogate cannot tell whether the slope "
-        "fails, until the probability is known closely."
-    ),
-    "monte-carlo": "Monte Carlo simulation counts the failures among independent samples.",
-    "latin-hypercube": "Latin hypercube sampling counts the failures among stratified samples.",
-    "form": (
-        "The first-order method of Hasofer and Lind (1974) takes the limit state as flat at the "
-        "most likely failure. Its error is not known, so it has no interval."
-    ),
-    "sorm": (
-        "The second-order method takes the limit state as a paraboloid at the most likely failure, "
-        "and integrates it after Tvedt (1990). Its error is not known, so it has no interval."
-    ),
-    "importance": (
-        "Importance sampling draws weighted samples around the most likely failures. It can miss "
-        "a way of failing that the search for those did not find."
-    ),
-    "adaptive-importance": (
-        "Adaptive importance sampling, after Wu (1994), samples beyond the most likely failures, "
-        "and then in ever wider shells around them."
-    ),
-    "response-surface": (
-        "Quadratic surfaces, after Bucher and Bourgund (1990), find the most likely failure. "
-        "Weighted samples are then drawn around it, after Cheng, Zhou, Wen and Huang (2010)."
     ),
     "fields": "Each random field is constant in each cell of its own grid, whatever the solver.",
     "sensitivities": "The sensitivities come from the failing samples, after Wu (1994).",
@@ -134,27 +96,32 @@ _STEPS = {
 }
 
 
-def method(subject: Any, result: Any) -> tuple[list[str], list[str]]:
+def method(subject: Subject, result: Any) -> tuple[list[str], list[str]]:
     """Paragraphs, and the references that they cite."""
-    if not hasattr(result, "options"):
-        return [], []
-    keys = dict.fromkeys(_keys(drawn_slope(subject), result))
-    steps = [_STEPS[key] for key in keys if key in _STEPS]
-    return steps, [f"{who}. {where}." for who, where in SOURCES.items() if who in " ".join(steps)]
+    paragraphs = _STEPS | {name: each.description for name, each in ESTIMATORS.items()}
+    keys = dict.fromkeys(_keys(subject.shown, result))
+    steps = [paragraphs[key] for key in keys if key in paragraphs]
+    sources = SOURCES | {k: v for each in ESTIMATORS.values() for k, v in each.sources.items()}
+    cited = [f"{who}. {where}." for who, where in sorted(sources.items()) if who in " ".join(steps)]
+    return steps, cited
 
 
-def _keys(slope: Any, result: Any) -> Iterator[Any]:
-    yield getattr(slope, "kind", None)
-    compared = getattr(result, "kind", None)
-    yield result.options.get("solver")
-    yield compared != "searches" and result.options.get("search")
-    yield compared
-    if hasattr(result, "factor_of_safety") or compared == "searches":
+def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
+    topic = result.kind if result.topic == "compare" else result.topic
+    if topic == "check":
         return
-    yield slope.variables.has_fields and "fields"
-    yield getattr(result, "method", None)
-    if hasattr(result, "basis"):
+    yield from (slope.kind, result.options.get("solver"))
+    if topic != "searches":
+        yield result.options.get("search")
+    if result.topic == "compare":
+        yield topic
+    if topic in ("fs", "searches"):
+        return
+    if slope.variables.has_fields:
+        yield "fields"
+    if topic in ("pf", "sweep"):
+        yield result.method
+    if topic == "pf":
         yield result.basis.split()[0]
-        yield result.sensitivities and "sensitivities"
-    yield hasattr(result, "calibrations") and "design"
-    yield "scope"
+        yield "sensitivities" if result.sensitivities else None
+    yield from (topic, "scope")

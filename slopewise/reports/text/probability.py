@@ -33,7 +33,7 @@ def of_sweep(result: "SweepResult") -> ResultText:
     first, last = result.rows[0], result.rows[-1]
     start, end = (
         f"{formatting.probability(row.probability_of_failure)} at {result.parameter} = "
-        f"{formatting.given(row.value)} {formatting.unit_of(result.parameter)}".rstrip()
+        f"{formatting.given(row.value)} {result.unit}".rstrip()
         for row in (first, last)
     )
     trend = f"is {start}" if first is last else f"goes from {start} to {end}"
@@ -47,7 +47,12 @@ def of_sweep(result: "SweepResult") -> ResultText:
         ]
         for row in result.rows
     ]
-    headings = [formatting.with_unit(result.parameter), "Probability", "95% interval", "Index"]
+    headings = [
+        formatting.with_unit(result.parameter, result.unit),
+        "Probability",
+        "95% interval",
+        "Index",
+    ]
     table = TextTable("Sweep", [*headings, "Solves"], rows, words=0)
     solves = sum(row.evaluations for row in result.rows)
     return ResultText(
@@ -92,8 +97,9 @@ def _safety_ratio(result: "ProbabilityResult") -> str | None:
 
 def _mesh_error(result: "ProbabilityResult") -> str | None:
     if (error := result.mesh_error) is None:
-        remedy = "; --adapt estimates it" * (result.options.get("search") == "direct")
-        remedy *= "elements" in result.options  # an imported mesh cannot be refined
+        # An imported mesh, which has no option of elements, cannot be refined.
+        can_adapt = result.options.get("search") == "direct" and "elements" in result.options
+        remedy = "; --adapt estimates it" if can_adapt else ""
         return f"not included{remedy}" if result.elements else None
     text = f"factors overestimated by about {formatting.percent(error.refinement.mesh_error)}"
     if error.probability_without_it is None:

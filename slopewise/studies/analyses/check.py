@@ -1,15 +1,12 @@
 """What a study holds, for `check` and for reports."""
 
 import re
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 from slopewise.results import Result
-from slopewise.studies.slopes.soil import SoilSlope
-
-if TYPE_CHECKING:
-    from slopewise.studies.design import DesignStudy
-    from slopewise.studies.slopes.rock import RockSlope
+from slopewise.studies.outcome import Outcome
+from slopewise.studies.slopes.protocol import Subject
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,20 +16,24 @@ class RandomInput(Result):
     mean: float
     std: float
     cells: int
+    unit: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary(Result):
+class Summary(Outcome):
+    topic: ClassVar[str] = "check"
+
     title: str
     kind: str
     details: dict[str, Any]
     variables: tuple[RandomInput, ...]
     dimension: int
     warnings: tuple[str, ...]
+    units: dict[str, str] = field(default_factory=dict, repr=False)
 
 
-def summarise(subject: "SoilSlope | RockSlope | DesignStudy", kind: str) -> Summary:
-    variables = getattr(subject, "variables", None)
+def summarise(subject: Subject) -> Summary:
+    details, quantities = subject.details(), subject.shown.quantities
     inputs = tuple(
         RandomInput(
             name=v.name,
@@ -40,32 +41,16 @@ def summarise(subject: "SoilSlope | RockSlope | DesignStudy", kind: str) -> Summ
             mean=v.distribution.mean,
             std=v.distribution.std,
             cells=v.size,
+            unit=quantities[v.name].unit.symbol,
         )
-        for v in (variables.variables if variables else ())
+        for v in subject.variables.variables
     )
     return Summary(
         title=subject.title,
-        kind=kind,
-        details=_details(subject),
+        kind=subject.kind,
+        details={key: value for key, (value, _) in details.items()},
+        units={key: unit for key, (_, unit) in details.items()},
         variables=inputs,
         dimension=sum(each.cells for each in inputs),
         warnings=tuple(subject.warnings),
     )
-
-
-def _details(subject: Any) -> dict[str, Any]:
-    if not isinstance(subject, SoilSlope):
-        return subject.summary() if hasattr(subject, "summary") else {"modes": subject.mode_names}
-    section = subject.section
-    left, bottom, right, top = section.bounds
-    details = {
-        "materials": [material.name for material in section.materials],
-        "zones": len(section.zones),
-        "width": right - left,
-        "height": top - bottom,
-        "direction": section.direction,
-        "water": section.water is not None,
-        "loads": len(section.loads),
-        "kh": section.kh,
-    }
-    return details | ({"elements": len(subject.mesh)} if subject.mesh else {})

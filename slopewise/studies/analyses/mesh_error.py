@@ -1,16 +1,17 @@
 """Refine the mesh for the samples that fail, and say what its error does to the probability."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from slopewise.reliability import Estimate
 from slopewise.results import Result
-from slopewise.studies.analyses.choose_estimator import choose_estimator
-from slopewise.studies.analyses.run_setup import Progress, RunSetup
+from slopewise.studies.analyses.estimation import choose_estimator
+from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.typical_failures import typical_failures
-from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import FiniteElementSolver
+from slopewise.studies.runs import Progress
+from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
@@ -43,21 +44,19 @@ class Adapted:
         return MeshError(refinement=self.refinement, probability_without_it=corrected)
 
 
-def adapt_to_failures(
-    solver: FiniteElementSolver, setup: RunSetup, progress: Progress, name: str
-) -> Adapted:
+def adapt_to_failures(adapting: Solver, setup: RunSetup, progress: Progress, name: str) -> Adapted:
     """A pilot run on a coarse uniform mesh finds failing samples, whose mechanisms guide the mesh.
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
     """
     from slopewise.fem.adaptive_refinement import refine
 
+    solver = cast(FiniteElementSolver, adapting)  # no other has a mesh
     slope = solver.slope
     coarse = replace(solver, adapt=False, elements=max(solver.elements // 4, 10))
-    estimator = choose_estimator(slope, coarse, Options({}, {}, ()))
-    pilot = estimator(
-        StudyLimitState(setup.run, estimator.rows, f"{name} pilot"), setup.seed, progress.announce
-    )
+    estimation = choose_estimator(coarse, Options({}, {}, ()))
+    margins = estimation.limit_state(setup.run, f"{name} pilot")
+    pilot = estimation(margins, setup.seed, progress.announce)
     failures = typical_failures(pilot, FAILURES)
     soils = slope.soils(failures) if len(failures) else slope.mean_soils()
     progress.announce("Refining the mesh", 0)

@@ -3,80 +3,113 @@
 import math
 import time
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar
 
+from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, Sensitivity, sensitivities
-from slopewise.studies.analyses.choose_estimator import Estimator, choose_estimator
-from slopewise.studies.analyses.factor_of_safety import FactorResult, analyse, resolution_warnings
+from slopewise.studies.analyses.estimation import Estimation, choose_estimator
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
-from slopewise.studies.analyses.run_setup import Progress, RunSetup, set_up_run
+from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import FiniteElementSolver, SliceSolver, choose_solver
-
-if TYPE_CHECKING:
-    from slopewise.studies.slopes.rock import RockSlope
+from slopewise.studies.outcome import Outcome, SampledRun
+from slopewise.studies.runs import Progress
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.solvers import Solver, choose_solver
+from slopewise.studies.solvers.factor_result import FactorResult
 
 TARGET_PROBABILITY = 1e-3
-FEWEST_ELEMENTS_DEEP = 6
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProbabilityResult(Estimate):
-    """An estimate, with what the study adds to it."""
+class ProbabilityResult(Estimate, Outcome):
+    """An `Estimate`, with what the study adds to it.
+
+    Attributes
+    ----------
+    solver : str
+        As the option, or "rock".
+    elements : int or None
+        In the mesh.
+    safety_ratio, safety_ratio_interval : float or None, (float, float) or None
+        eta_GR: the factor of safety that is undercut with `target_probability`.
+    sensitivities : tuple of Sensitivity
+        To each variable's mean and standard deviation, largest first.
+    importance_map : tuple of ImportanceMap
+        Where in the ground the strength governs failure, for a study with fields.
+    clipped : dict
+        For each variable, the solves in which it was brought back into its physical range.
+    fallbacks : int
+        Direct solves that needed the fallback.
+    mesh_error : MeshError or None
+        With `adapt`.
+    options : dict
+        Those that can change the numbers.
+    likely_failure : FactorResult or None
+        A typical failing sample in full, or the mean soil if none failed.
+    """
+
+    topic: ClassVar[str] = "pf"
 
     solver: str
     elements: int | None = None
     target_probability: float = TARGET_PROBABILITY
     safety_ratio: float | None = None
-    """eta_GR: the factor of safety that is undercut with the target probability."""
     safety_ratio_interval: tuple[float, float] | None = None
     sensitivities: tuple[Sensitivity, ...] = ()
     importance_map: tuple[ImportanceMap, ...] = field(default=(), compare=False)
     clipped: dict[str, int] = field(default_factory=dict)
-    """For each variable, the solves in which it was brought back into its physical range."""
     fallbacks: int = 0
-    """Direct solves that needed the fallback."""
     mesh_error: MeshError | None = None
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
-    """A typical failing sample in full, or the mean soil if none failed."""
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def solved_sample(self) -> FactorResult | None:
+        return self.likely_failure
+
+    def failures(self, count: int) -> Floats:
+        return typical_failures(self, count)
+
+    def importance(self) -> tuple[ImportanceMap, ...]:
+        return self.importance_map
+
+    def sampled_runs(self) -> list[SampledRun]:
+        return [SampledRun(self)] if self.samples else []
 
 
-def prepare(slope: "SoilSlope | RockSlope", options: Options) -> Estimator:
+def prepare(slope: Slope, options: Options) -> Estimation:
     """Check the options of a probability, without solving anything."""
-    solver = choose_solver(slope, options) if isinstance(slope, SoilSlope) else None
-    estimator = choose_estimator(slope, solver, options)
-    if estimator.method not in ("form", "sorm"):
+    estimation = choose_estimator(choose_solver(slope, options), options)
+    if estimation.estimator.draws_samples:
         options.take("target_probability")
-    return estimator
+    return estimation
 
 
-def probability_of_failure(
-    slope: "SoilSlope | RockSlope", options: Options, progress: Progress
-) -> ProbabilityResult:
-    estimator = prepare(slope, options)
-    setup = set_up_run(options, estimator.subject, slope.fingerprint, progress)
+def probability_of_failure(slope: Slope, options: Options, progress: Progress) -> ProbabilityResult:
+    estimation = prepare(slope, options)
+    setup = set_up_run("pf", options, estimation.subject, slope.identity, progress)
     with setup.run:
-        result = estimate(estimator, setup, progress)
+        result = estimate(estimation, setup, progress)
     return replace(result, warnings=(*result.warnings, *setup.run.warnings))
 
 
 def estimate(
-    estimator: Estimator, setup: RunSetup, progress: Progress, name: str = ""
+    estimation: Estimation, setup: RunSetup, progress: Progress, name: str = ""
 ) -> ProbabilityResult:
-    """Inside the plan's open run, where `name` keeps these solves apart from others."""
-    start, solver, adapted = time.perf_counter(), estimator.solver, None
-    if isinstance(solver, FiniteElementSolver) and solver.adapt:
-        adapted = adapt_to_failures(solver, setup, progress, name)
-        estimator = replace(estimator, solver=adapted.solver)
-    margins = StudyLimitState(setup.run, estimator.rows, name)
-    found = estimator(margins, setup.seed, progress.announce)
-    result = _with_safety_ratio(_describe(found, estimator, margins), setup.identity)
+    """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
+    start, adapted = time.perf_counter(), None
+    if estimation.solver.adapts:
+        adapted = adapt_to_failures(estimation.solver, setup, progress, name)
+        estimation = replace(estimation, solver=adapted.solver)
+    margins = estimation.limit_state(setup.run, name)
+    found = estimation(margins, setup.seed, progress.announce)
+    result = _with_safety_ratio(_describe(found, estimation.solver, margins), setup.identity)
     if adapted:
         error = adapted.error(found)
         result = replace(
@@ -89,8 +122,8 @@ def estimate(
     return replace(result, seed=setup.seed, seconds=seconds, options=setup.identity)
 
 
-def _describe(found: Estimate, estimator: Estimator, margins: StudyLimitState) -> ProbabilityResult:
-    slope, solver, variables = estimator.slope, estimator.solver, estimator.slope.variables
+def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> ProbabilityResult:
+    slope, variables = solver.slope, solver.slope.variables
     clipped = {
         n: int(count) for n, count in zip(variables.names, margins.clipped, strict=True) if count
     }
@@ -99,22 +132,13 @@ def _describe(found: Estimate, estimator: Estimator, margins: StudyLimitState) -
         f"{name} was clipped to its physical range in {count:,} of {margins.solves:,} solves."
         for name, count in clipped.items()
     ]
-    extras: dict[str, Any] = {"solver": solver.name if solver else "rock"}
-    if solver:
-        # Warnings about a mechanism, such as a shallow slip, matter for the samples that fail.
-        typical = typical_failures(found, 1)
-        soils = solver.slope.soils(typical) if len(typical) else solver.slope.mean_soils()
-        extras["likely_failure"] = likely = analyse(solver, soils)
-        warnings += likely.warnings
-    if isinstance(solver, SliceSolver) and len(typical):
-        warnings += _search_warnings(solver.factors(soils)[0], likely)
-    if isinstance(solver, FiniteElementSolver):
-        extras["elements"] = len(solver.model.mesh)
-        warnings += solver.coarseness_warnings()
-        effect = ", so the probability may be several times too low"
-        warnings += resolution_warnings(likely, FEWEST_ELEMENTS_DEEP, effect)
-        if margins.columns.gradient and variables.has_fields:
-            extras["importance_map"] = importance_map(solver.slope, margins.importance)
+    # Warnings about a mechanism, such as a shallow slip, matter for the samples that fail.
+    likely, about_it = solver.likely_failure(typical_failures(found, 1))
+    warnings += about_it
+    extras: dict[str, Any] = {"solver": solver.name, "elements": solver.mesh_size}
+    extras["likely_failure"] = likely
+    if solver.inputs and margins.columns.gradient and variables.has_fields:
+        extras["importance_map"] = importance_map(solver.inputs.slope, margins.importance)
     ranked = sensitivities(found, variables.scores, variables.stds)
     inherited = {f.name: getattr(found, f.name) for f in fields(found)}
     extras["warnings"] = tuple(warnings)
@@ -124,17 +148,6 @@ def _describe(found: Estimate, estimator: Estimator, margins: StudyLimitState) -
         clipped=clipped,
         fallbacks=margins.fell_back,
     )
-
-
-def _search_warnings(prepared: float, likely: FactorResult) -> list[str]:
-    """Samples choose among prepared surfaces. A full search of one shows what that costs."""
-    if not prepared > 1.01 * likely.factor_of_safety > 0:
-        return []
-    return [
-        f"A full search of a typical failing sample gives a factor of {likely.factor_of_safety:.3f}"
-        f", against {prepared:.3f} on the surfaces that every sample tries. So the probability "
-        "is underestimated. Check it with --solver fem."
-    ]
 
 
 def _with_safety_ratio(result: ProbabilityResult, options: dict[str, Any]) -> ProbabilityResult:

@@ -4,17 +4,18 @@ import copy
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar
 
 from slopewise.errors import InputError, suggestion
+from slopewise.io.study_file.stated_units import unit_at
 from slopewise.results import Result
 from slopewise.studies.analyses.probability import ProbabilityResult, estimate, prepare
-from slopewise.studies.analyses.run_setup import Progress, set_up_run
+from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
-
-if TYPE_CHECKING:
-    from slopewise.studies.slopes.rock import RockSlope
+from slopewise.studies.outcome import Outcome, SampledRun
+from slopewise.studies.runs import Progress
+from slopewise.studies.runs.identity import Identity
+from slopewise.studies.slopes.protocol import Slope
 
 Path = tuple[str | int, ...]
 
@@ -27,18 +28,36 @@ class SweepRow(Result):
     interval: tuple[float, float] | None
     evaluations: int
     result: ProbabilityResult = field(repr=False)
-    slope: "SoilSlope | RockSlope" = field(repr=False, compare=False)
+    slope: Slope = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SweepResult(Result):
+class SweepResult(Outcome):
+    topic: ClassVar[str] = "sweep"
+
     parameter: str
+    unit: str = ""
     rows: tuple[SweepRow, ...]
     method: str
     seed: int
     warnings: tuple[str, ...]
     seconds: float
     options: dict[str, Any]
+
+    def command(self) -> str:
+        return "pf"
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def swept(self) -> tuple[str, list[float]]:
+        return self.parameter, [row.value for row in self.rows]
+
+    def sampled_runs(self) -> list[SampledRun]:
+        return [SampledRun(r.result, r.value, r.slope) for r in self.rows if r.result.samples]
+
+    def records(self) -> tuple[SweepRow, ...]:
+        return self.rows
 
 
 def with_value(table: Mapping[str, Any], parameter: str, value: float) -> dict[str, Any]:
@@ -57,29 +76,33 @@ def with_value(table: Mapping[str, Any], parameter: str, value: float) -> dict[s
 
 
 def sweep(
+    table: dict[str, Any],
     parameter: str,
     values: Sequence[float],
-    slopes: "Sequence[SoilSlope | RockSlope]",
+    slopes: Sequence[Slope],
     options: Options,
     progress: Progress,
 ) -> SweepResult:
     """Every value uses the same seed, so that sampling noise disturbs the trend little."""
     start = time.perf_counter()
-    estimators = [prepare(slope, options) for slope in slopes]
-    fingerprint = " ".join(slope.fingerprint for slope in slopes)
-    setup = set_up_run(options, estimators[0].subject, fingerprint, progress)
+    estimations = [prepare(slope, options) for slope in slopes]
+    identity = Identity.of_several([slope.identity for slope in slopes])
+    setup = set_up_run("pf", options, estimations[0].subject, identity, progress)
     rows, warnings = [], []
     with setup.run:
-        for value, estimator in zip(values, estimators, strict=True):
-            result = estimate(estimator, setup, progress, f"{parameter} = {value!r}")
+        for value, estimation in zip(values, estimations, strict=True):
+            result = estimate(estimation, setup, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
             figures = {name: getattr(result, name) for name in shown}
-            rows.append(SweepRow(value=value, result=result, slope=estimator.slope, **figures))
+            rows.append(
+                SweepRow(value=value, result=result, slope=estimation.solver.slope, **figures)
+            )
             warnings += [f"At {parameter} = {value:g}: {warning}" for warning in result.warnings]
     return SweepResult(
         parameter=parameter,
+        unit=unit_at(slopes[0].schema, _find(table, parameter)).symbol,
         rows=tuple(rows),
-        method=estimators[0].method,
+        method=estimations[0].estimator.name,
         seed=setup.seed,
         warnings=(*warnings, *setup.run.warnings),
         seconds=time.perf_counter() - start,

@@ -7,44 +7,42 @@ import numpy as np
 
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.reliability import Estimate
-from slopewise.studies.analyses.choose_estimator import (
-    ESTIMATORS,
-    Estimator,
-    choose_estimator,
-    suits_kriging,
-)
-from slopewise.studies.analyses.run_setup import Progress, RunSetup, set_up_run
+from slopewise.studies.analyses.estimation import Estimation, choose_estimator, traits_of
+from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
 from slopewise.studies.comparisons.result import Comparison, MethodRow
 from slopewise.studies.comparisons.searches import PUBLISHED
 from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
-from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.estimators import ESTIMATORS
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import FiniteElementSolver, Solver
+from slopewise.studies.runs import Progress
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 
-# Plain sampling draws this many times the samples of one level.
-PLAIN = 30
-Recipe = tuple[Solver | None, dict[str, Any]]
+Recipe = tuple[Solver, dict[str, Any]]
 
 
-def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
+def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
     start = time.perf_counter()
     solver = fixed_solver(slope, options, COARSE_ELEMENTS)
-    costly = isinstance(solver, FiniteElementSolver)
+    costly = solver.is_costly
     repeats = options.take("repeats", 3 if costly else 10)
-    recipes = _recipes(slope, solver, options.take("samples", 300 if costly else 1000))
-    names = options.take("methods") or _suitable(slope, solver)
+    recipes = _recipes(solver, options.take("samples", 300 if costly else 1000))
+    names = options.take("methods") or _suitable(solver, recipes)
     for name in names:
         if name not in recipes:
             raise InputError(f"This study has no method '{name}'. {suggestion(name, recipes)}")
-    estimators = {
-        name: choose_estimator(slope, recipes[name][0], Options(recipes[name][1], {}, ()))
+    estimations = {
+        name: choose_estimator(recipes[name][0], Options(recipes[name][1], {}, ()))
         for name in names
     }
-    setup = set_up_run(options, "compare methods on this study", slope.fingerprint, progress)
+    setup = set_up_run(
+        "compare methods", options, "compare methods on this study", slope.identity, progress
+    )
     rows, warnings = [], list(slope.warnings)
     with setup.run:
-        for name, estimator in estimators.items():
-            runs = [_run(name, estimator, setup, k, progress) for k in range(repeats)]
+        for name, estimation in estimations.items():
+            runs = [_run(name, estimation, setup, k, progress) for k in range(repeats)]
             rows.append(_row(name, runs))
             refusals = [run for run in runs if isinstance(run, str)]
             warnings += [f"{name} gave no result: {reason}" for reason in refusals[:1]]
@@ -52,7 +50,7 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         kind="methods",
         rows=tuple(rows),
         seed=setup.seed,
-        elements=len(solver.model.mesh) if isinstance(solver, FiniteElementSolver) else None,
+        elements=solver.mesh_size,
         repeats=repeats,
         warnings=(*warnings, *setup.run.warnings),
         seconds=time.perf_counter() - start,
@@ -60,13 +58,11 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     )
 
 
-def _recipes(slope: Any, solver: Solver | None, samples: int) -> dict[str, Recipe]:
-    counts = {"monte-carlo": PLAIN * samples, "latin-hypercube": PLAIN * samples}
-    counts |= dict.fromkeys(["subset", "generalized-subset", "importance"], samples)
-    counts |= dict.fromkeys(["adaptive-importance", "response-surface"], samples)
-    recipes: dict[str, Recipe] = {
-        name: (solver, {"method": name, "samples": counts.get(name)}) for name in ESTIMATORS
-    }
+def _recipes(solver: Solver, samples: int) -> dict[str, Recipe]:
+    recipes: dict[str, Recipe] = {}
+    for name, each in ESTIMATORS.items():
+        levels = each.compared_samples if "samples" in each.options else None
+        recipes[name] = solver, {"method": name, "samples": levels and levels * samples}
     if isinstance(solver, FiniteElementSolver):
         # The four strategies of Du, Xu, Luo and Li (2018).
         bisection, sifting = (solver.with_search(**each) for each in PUBLISHED.values())
@@ -83,32 +79,28 @@ def _recipes(slope: Any, solver: Solver | None, samples: int) -> dict[str, Recip
     return recipes
 
 
-def _suitable(slope: Any, solver: Solver | None) -> list[str]:
-    few = suits_kriging(slope)
-    kriging = ["hybrid-subset", "active-kriging"] if few else []
-    if isinstance(solver, FiniteElementSolver):
-        ours = kriging or ["hybrid-subset"] * solver.is_direct
-        ours += ["subset", *["form", "importance"] * (few or solver.is_direct)]
-        published = ["monte-carlo", "subset-sifting", *["hybrid-bisection", "hybrid-sifting"] * few]
-        return ours + [f"published-{name}" for name in published]
-    sampling = ["monte-carlo", "latin-hypercube", "subset", *["generalized-subset"] * (not solver)]
-    pointed = ["form", "sorm", "importance", "adaptive-importance", "response-surface"]
-    return sampling + kriging + pointed * few
+def _suitable(solver: Solver, recipes: dict[str, Recipe]) -> list[str]:
+    traits = traits_of(solver)
+    names = [name for name, each in ESTIMATORS.items() if each.suits(traits)]
+    if traits.is_costly:  # the methods with a surrogate, which are the quickest, go first
+        names.sort(key=lambda name: "max_solves" not in ESTIMATORS[name].options)
+    published = {name: each for name, (_, each) in recipes.items() if name not in ESTIMATORS}
+    uses_kriging = [name for name, each in published.items() if "recipe" in each]
+    return names + [name for name in published if traits.has_few_inputs or name not in uses_kriging]
 
 
 def _run(
-    name: str, estimator: Estimator, setup: RunSetup, repeat: int, progress: Progress
+    name: str, estimation: Estimation, setup: RunSetup, repeat: int, progress: Progress
 ) -> Estimate | str:
     """An estimate, or the reason why there is none."""
-    if isinstance(estimator.solver, FiniteElementSolver):
-        estimator.solver.model.prepare()
-    margins = StudyLimitState(setup.run, estimator.rows, f"{name} {repeat}")
+    estimation.solver.prepare()
+    margins = estimation.limit_state(setup.run, f"{name} {repeat}")
 
     def announce(stage: str, calls: int) -> None:
         progress.announce(f"{name}, run {repeat + 1}: {stage}", calls)
 
     try:
-        return estimator(margins, setup.seed + repeat, announce)
+        return estimation(margins, setup.seed + repeat, announce)
     except AnalysisError as error:
         return str(error)
 

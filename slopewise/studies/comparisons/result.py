@@ -1,9 +1,11 @@
 """The tables of the three comparisons."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from slopewise.results import Result
+from slopewise.studies.outcome import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +56,9 @@ class SurrogateRow(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Result):
+class Comparison(Outcome):
+    topic: ClassVar[str] = "compare"
+
     kind: str  # "searches", "methods" or "surrogates"
     rows: tuple[SearchRow, ...] | tuple[MethodRow, ...] | tuple[SurrogateRow, ...]
     seed: int
@@ -67,3 +71,12 @@ class Comparison(Result):
     warnings: tuple[str, ...] = ()
     seconds: float
     options: dict[str, Any]
+
+    def command(self) -> str:
+        return f"compare {self.kind}"
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def records(self) -> Sequence[Result]:
+        return self.rows

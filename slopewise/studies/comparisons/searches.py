@@ -9,11 +9,13 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
-from slopewise.studies.analyses.run_setup import Progress, set_up_run
+from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.comparisons.result import Comparison, SearchRow
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import FiniteElementSolver, choose_solver
+from slopewise.studies.runs import Progress
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.solvers import choose_solver
+from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 
 # Du, Xu, Luo and Li (2018): eight halvings, or one climb, and 500 iterations.
 PUBLISHED: dict[str, dict[str, Any]] = {
@@ -40,9 +42,9 @@ class _Timed:
         )
 
 
-def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
+def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
     start = time.perf_counter()
-    solver = choose_solver(slope, options) if isinstance(slope, SoilSlope) else None
+    solver = choose_solver(slope, options)
     if not isinstance(solver, FiniteElementSolver) or not solver.is_direct or solver.adapt:
         raise InputError(
             "compare searches runs every finite-element search on one uniform mesh of a soil "
@@ -52,7 +54,9 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     count = options.take("samples", 16) if dimension else 1
     if count > MOST_SAMPLES:
         raise InputError(f"samples is {count:,}. Compare searches on at most {MOST_SAMPLES:,}.")
-    setup = set_up_run(options, "compare searches on this study", slope.fingerprint, progress)
+    setup = set_up_run(
+        "compare searches", options, "compare searches on this study", slope.identity, progress
+    )
     settings = {name: {"name": name, "tolerance": tolerance} for name in ("direct", *PUBLISHED)}
     settings |= {f"{name}, as published": each for name, each in PUBLISHED.items()}
     u = np.random.default_rng(setup.seed).standard_normal((count, max(dimension, 1)))

@@ -3,23 +3,20 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, subset_simulation
-from slopewise.studies.analyses.choose_estimator import (
-    MECHANISM_INPUTS,
-    choose_estimator,
-    has_gradients,
-)
-from slopewise.studies.analyses.run_setup import Progress, set_up_run
+from slopewise.studies.analyses.estimation import MECHANISM_INPUTS, choose_estimator
+from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
 from slopewise.studies.comparisons.solver import fixed_solver
-from slopewise.studies.limit_state import SoilRows, StudyLimitState
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
+from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
@@ -63,20 +60,23 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
     The reference probability, and the held-out points near failure, come from the default method.
     """
     start = time.perf_counter()
-    if (solver := fixed_solver(slope, options)) is None:
+    solver = fixed_solver(slope, options)
+    if slope.kind != "soil":
         raise InputError("A rock slope is solved in microseconds, and needs no surrogate. Use pf.")
-    reference = choose_estimator(slope, solver, Options({}, {}, ()))
+    reference = choose_estimator(solver, Options({}, {}, ()))
     largest, dimension = options.take("samples", 120), slope.variables.dimension
     if not FEWEST_SAMPLES <= largest <= MOST_SAMPLES or dimension > MECHANISM_INPUTS:
         raise InputError(
             f"compare surrogates takes --samples from {FEWEST_SAMPLES} to {MOST_SAMPLES:,} and at "
             f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
         )
-    setup = set_up_run(options, "compare surrogates on this study", slope.fingerprint, progress)
+    setup = set_up_run(
+        "compare surrogates", options, "compare surrogates on this study", slope.identity, progress
+    )
     rng = np.random.default_rng([setup.seed, 1])
     with setup.run:
-        found = reference(StudyLimitState(setup.run, reference.rows), setup.seed, progress.announce)
-        margins = StudyLimitState(setup.run, SoilRows(solver, has_gradients(solver)), "surrogates")
+        found = reference(reference.limit_state(setup.run), setup.seed, progress.announce)
+        margins = StudyLimitState(setup.run, solver, "surrogates", gradients=True)
 
         def solve(u: Floats, stage: str) -> _Solves:
             progress.announce(stage, len(u))
@@ -90,14 +90,14 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         rows = [
             _row(name, size, fitted, ordinary, near, found)
             for size in sorted({max(round(share * largest), 10) for share in SHARES})
-            for name, fitted in _fits(slope, training.first(size))
+            for name, fitted in _fits(cast(SoilSlope, slope), training.first(size))
         ]
     names = list(dict.fromkeys(row.name for row in rows))
     return Comparison(
         kind="surrogates",
         rows=tuple(sorted(rows, key=lambda row: names.index(row.name))),
         seed=setup.seed,
-        elements=len(solver.model.mesh) if hasattr(solver.model, "mesh") else None,
+        elements=solver.mesh_size,
         samples=ORDINARY + len(near.u),
         reference_probability=found.probability_of_failure,
         reference_interval=found.interval,

@@ -1,12 +1,11 @@
 """A family of slopes, read from a file with kind = "design"."""
 
-import hashlib
 import time
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -16,24 +15,31 @@ from slopewise.io.encoding import within
 from slopewise.io.study_file.design_schema import DesignTable
 from slopewise.io.study_file.validation import validate
 from slopewise.section import Section, Soils
-from slopewise.studies.analyses.factor_of_safety import analyse
-from slopewise.studies.analyses.run_setup import Progress, Silent, set_up_run
+from slopewise.section.materials import PROPERTIES
+from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.design.calibration import Calibrator, Candidate
 from slopewise.studies.design.design_space import Space
 from slopewise.studies.design.result import DesignResult
 from slopewise.studies.design.sampling import Sampler
 from slopewise.studies.design.slope_geometry import soil_table
+from slopewise.studies.keywords import with_keywords
+from slopewise.studies.option_table import SamplingOptions
 from slopewise.studies.options import RUNNING, SOLVING, Options
+from slopewise.studies.runs.identity import Identity
+from slopewise.studies.runs.progress import Progress, Silent
+from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import FiniteElementSolver, choose_solver
+from slopewise.studies.solvers import soil_solver
+from slopewise.units import ANGLE, LENGTH
 
 _SAMPLES = {"bishop": 2000, "spencer": 1000, "morgenstern-price": 1000, "fem": 300}
 _LEAST_SAMPLES = 100
-_STRENGTHS = ("cohesion", "friction_angle", "cohesion_gradient")
 
 
 class DesignStudy:
     """Slopes of one ground that differ in height and angle."""
+
+    kind = "design"
 
     def __init__(self, table: DesignTable, given: Mapping[str, Any], source: str) -> None:
         self._table, self._given, self._source = table, given, source
@@ -64,7 +70,37 @@ class DesignStudy:
         return SoilSlope.from_table(table, self._source)
 
     def section(self, height: float, angle: float) -> Section:
+        """The cross-section of one design.
+
+        Parameters
+        ----------
+        height : float
+            In m, within the family's range.
+        angle : float
+            In degrees, within the family's range.
+
+        Returns
+        -------
+        Section
+            With its toe at (0, 0).
+        """
         return self.slope(height, angle).section
+
+    @property
+    def shown(self) -> SoilSlope:
+        return self._largest
+
+    @property
+    def identity(self) -> Identity:
+        largest, table = self._largest.identity, self._table
+        family = Identity.of(
+            {"slope": largest.fingerprint}, {"design": table.design}, {"surcharge": table.surcharge}
+        )
+        return Identity(family.fingerprint, {**largest.inputs, **family.inputs})
+
+    def details(self) -> Details:
+        units = {"height": LENGTH.symbol, "angle": ANGLE.symbol}
+        return {key: (value, units.get(key, "")) for key, value in self.summary().items()}
 
     def summary(self) -> dict[str, Any]:
         design = self._table.design
@@ -79,8 +115,11 @@ class DesignStudy:
             "allowable_factors": design.allowable_factors,
         }
 
-    def design(self, *, progress: Progress | None = None, **options: Any) -> DesignResult:
-        """Options are the command's: solver, samples, seed, workers, out and the solver's own."""
+    @with_keywords
+    def design(
+        self, *, progress: Progress | None = None, **options: Unpack[SamplingOptions]
+    ) -> DesignResult:
+        """As `Study.design`, which also writes the report."""
         return self.run(self.options(options), progress or Silent())
 
     def options(self, given: Mapping[str, Any]) -> Options:
@@ -91,11 +130,13 @@ class DesignStudy:
         for name in ("circle", "surface", "adapt"):
             if options.take(name):
                 raise InputError(f"--{name} suits one slope, not a family of them. Leave it out.")
-        solver = choose_solver(self._largest, options, "bishop")
+        solver = soil_solver(self._largest, options, "bishop")
         samples = options.take("samples", _SAMPLES[solver.name])
         if samples < _LEAST_SAMPLES:
             raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
-        setup = set_up_run(options, f"design by {solver.subject}", self._fingerprint, progress)
+        setup = set_up_run(
+            "design", options, f"design by {solver.subject}", self.identity, progress
+        )
         listed = self._table.design.designs
         designs = np.array(listed) if listed else self._space.test_designs(setup.seed)
         with setup.run:
@@ -129,12 +170,12 @@ class DesignStudy:
 
     def _candidate(self, design: Floats, options: Options, progress: Progress) -> Candidate:
         slope = self.slope(*design.tolist())
-        solver = choose_solver(slope, options, "bishop")
-        found = analyse(solver, self._characteristic_soils)
+        solver = soil_solver(slope, options, "bishop")
+        found = solver.analyse(self._characteristic_soils)
         if not np.isfinite(found.factor_of_safety):
             raise AnalysisError(f"{slope.title} has no finite factor. {' '.join(found.warnings)}")
         progress.advance(1)
-        coarse = solver.coarseness_warnings() if isinstance(solver, FiniteElementSolver) else []
+        coarse = solver.coarseness_warnings()
         return Candidate(design, solver, found.factor_of_safety, (*found.warnings, *coarse))
 
     @property
@@ -142,21 +183,13 @@ class DesignStudy:
         design = self._table.design
         weak = self._largest.quantile_soils(design.characteristic_quantile)
         quantile = design.characteristic_load_quantile or design.characteristic_quantile
-        return replace(
-            self._largest.quantile_soils(quantile),
-            cohesion=weak.cohesion,
-            tan_phi=weak.tan_phi,
-            cohesion_gradient=weak.cohesion_gradient,
-        )
+        resisting = [each.array for each in PROPERTIES.values() if each.role == "resists"]
+        strengths: dict[str, Any] = {name: weak.arrays[name] for name in resisting}
+        return replace(self._largest.quantile_soils(quantile), **strengths)
 
     @property
     def _random_loads(self) -> list[str]:
-        return [name for name in self.variables.names if name.split(".")[-1] not in _STRENGTHS]
-
-    @property
-    def _fingerprint(self) -> str:
-        described = self._largest.fingerprint, self._table.design, self._table.surcharge
-        return hashlib.sha256(repr(described).encode()).hexdigest()[:20]
+        return [name for name, each in self._largest.inputs.items() if each.role != "resists"]
 
     def _check(self) -> None:
         design = self._table.design

@@ -1,10 +1,11 @@
 """What a design study finds."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from slopewise.arrays import Bools, Floats
 from slopewise.results import Result
+from slopewise.studies.outcome import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,9 @@ class Calibration(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class DesignResult(Result):
+class DesignResult(Outcome):
+    topic: ClassVar[str] = "design"
+
     equivalent: bool  # whether the two criteria rank the designs alike
     r_squared: float  # adjusted, of the line F_Sk = intercept + slope * eta_GR
     slope: float
@@ -80,3 +83,9 @@ class DesignResult(Result):
     # From the fitted surfaces, each (heights, angles).
     characteristic_factors: Floats = field(repr=False, compare=False)
     safety_ratios: Floats = field(repr=False, compare=False)
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def records(self) -> tuple[Design, ...]:
+        return self.designs

@@ -12,7 +12,7 @@ from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.runs import Run
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers import SoilSolver
 
 SMALLEST = 1e-12  # probability that a run goes down to
 
@@ -22,7 +22,7 @@ class _Factors:
     """A column for each design, and a last one that is 1 where a value had to be clipped."""
 
     slope: SoilSlope
-    solvers: Sequence[Solver]
+    solvers: Sequence[SoilSolver]
 
     def __call__(self, u: Floats) -> Floats:
         soils, clipped = self.slope.soils_and_clipped(u)
@@ -53,7 +53,7 @@ class Sampler:
         return notes
 
     def tails(
-        self, stage: str, solvers: Sequence[Solver], samples: int, probability: float | None
+        self, stage: str, solvers: Sequence[SoilSolver], samples: int, probability: float | None
     ) -> list[Samples]:
         """Weighted samples of each design's FS - 1, down to `probability`, or else to failure.
 

@@ -10,20 +10,15 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from importlib import import_module
 from typing import Any
 
+from slopewise._version import VERSION
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.studies.runs.threads import Threads
 
 CONNECT_SECONDS = 8.0
 WORKER_SECONDS = 30.0  # how long a cluster may have no worker
-
-
-def _version() -> str:
-    """Looked up late, because the package's top level lies above this floor."""
-    return str(import_module("slopewise").__version__)
 
 
 @dataclass
@@ -34,7 +29,7 @@ class _Parcel:
     pickled: bytes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self.pickled, _version())
+        return _unpack, (self.pickled, VERSION)
 
     def __call__(self, u: Floats) -> Floats:
         return self.function(u)
@@ -45,8 +40,8 @@ def _unpack(pickled: bytes, version: str) -> _Parcel:
     """Dask drops a worker's copy between batches. Each new one would prepare its model again."""
     from threadpoolctl import threadpool_limits
 
-    if version != _version():
-        raise ImportError(f"a worker has slopewise {_version()}, and this is {version}")
+    if version != VERSION:
+        raise ImportError(f"a worker has slopewise {VERSION}, and this is {version}")
     threadpool_limits(1, user_api="blas")
     return _Parcel(pickle.loads(pickled), pickled)
 
@@ -129,7 +124,7 @@ class Cluster:
             except ImportError as error:
                 raise InputError(
                     f"The cluster cannot load the model: {error}. "
-                    f"Install slopewise {_version()} for every worker."
+                    f"Install slopewise {VERSION} for every worker."
                 ) from None
             except self._dask.KilledWorker:
                 raise AnalysisError(

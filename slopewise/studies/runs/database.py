@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,23 @@ TABLES = (
     "CREATE TABLE chunks (id INTEGER PRIMARY KEY, name TEXT NOT NULL, keys BLOB NOT NULL, "
     "outputs BLOB NOT NULL, kept BLOB NOT NULL, inputs BLOB NOT NULL, checksum INTEGER NOT NULL)",
 )
+# Made on first need, so a store without them is still whole in this format.
+OPTIONAL_TABLES = {
+    "warnings": "text TEXT NOT NULL",
+    "inputs": "name TEXT NOT NULL, value TEXT NOT NULL",
+    "revisions": "number INTEGER NOT NULL, first_chunk INTEGER NOT NULL, "
+    "changes_model INTEGER NOT NULL, warning TEXT, earlier_result TEXT",
+}
+
+
+class Revision(NamedTuple):
+    """The chunks from `first_chunk` on were solved after the correction with this number."""
+
+    number: int = 0
+    first_chunk: int = 0
+    changes_model: bool = False
+    warning: str | None = None
+    earlier_result: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,17 +92,26 @@ class Database:
             raise self.damaged("its identity cannot be read") from None
 
     def warnings(self) -> list[str]:
-        if not self.run("SELECT name FROM sqlite_master WHERE name = 'warnings'"):
-            return []
-        return [str(text) for (text,) in self.run("SELECT text FROM warnings ORDER BY rowid")]
+        return [str(text) for (text,) in self._rows("warnings")]
 
-    def warn(self, text: str) -> None:
-        # Made on first need, so a store without the table is still whole in this format.
-        self.run("CREATE TABLE IF NOT EXISTS warnings (text TEXT NOT NULL)")
-        self.run("INSERT INTO warnings VALUES (?)", text)
+    def inputs(self) -> dict[str, Any]:
+        """The study, field by field. Stores of release 0.2.0 have only its fingerprint."""
+        try:
+            return {name: json.loads(text) for name, text in self._rows("inputs")}
+        except (ValueError, TypeError):
+            raise self.damaged("its inputs cannot be read") from None
 
-    def chunks(self) -> Iterator[Chunk]:
-        numbers = [] if self.is_new else self.run("SELECT id FROM chunks ORDER BY id")
+    def revisions(self) -> list[Revision]:
+        """Oldest first. Every store starts at revision 0."""
+        return [Revision(), *(Revision(*row) for row in self._rows("revisions"))]
+
+    def append(self, table: str, *values: Any) -> None:
+        self.run(f"CREATE TABLE IF NOT EXISTS {table} ({OPTIONAL_TABLES[table]})")
+        self.run(f"INSERT INTO {table} VALUES ({', '.join('?' * len(values))})", *values)
+
+    def chunks(self, first: int = 0) -> Iterator[Chunk]:
+        statement = "SELECT id FROM chunks WHERE id >= ? ORDER BY id"
+        numbers = [] if self.is_new else self.run(statement, first)
         return (self.chunk(number) for (number,) in numbers)
 
     def chunk(self, number: int) -> Chunk:
@@ -108,6 +134,11 @@ class Database:
             f"The store {self.path} is damaged ({cause}), and has been left as it is. "
             "Restore it from a copy, or start afresh in another folder."
         )
+
+    def _rows(self, table: str) -> list[Any]:
+        if not self.run("SELECT name FROM sqlite_master WHERE name = ?", table):
+            return []
+        return self.run(f"SELECT * FROM {table} ORDER BY rowid")
 
     def _check_format(self) -> None:
         [(application,)], [(version,)] = map(

@@ -1,19 +1,21 @@
 """One analysis's use of cores, a cluster and a store."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
 from slopewise.studies.runs.cluster import Cluster
+from slopewise.studies.runs.corrections import Correction
+from slopewise.studies.runs.progress import Progress
 from slopewise.studies.runs.resume_check import ResumeCheck
 from slopewise.studies.runs.store import Store, row_keys
 from slopewise.studies.runs.threads import Threads, available_cores
@@ -25,16 +27,13 @@ MAX_WORKERS = 1024
 _GRACE = 0.5  # seconds for which a stopped run waits for the chunks being solved
 
 
-class Progress(Protocol):
-    def advance(self, count: int) -> None: ...
-
-
 class Run:
     """A context in which wrapped functions run on all workers, and each row is solved only once.
 
     With `out`, finished rows are stored there, and a later run with an equal `identity` reads
     them back. An estimator that is a pure function of its seed thus resumes by starting again.
     `workers` is the number of threads; with a `scheduler`, the most of the cluster's to use.
+    `inputs` describe the study in a refusal, and `corrections` are those that affect this run.
     """
 
     def __init__(
@@ -44,13 +43,15 @@ class Run:
         out: str | os.PathLike[str] | None = None,
         identity: Mapping[str, Any] | None = None,
         progress: Progress | None = None,
+        inputs: Mapping[str, Any] | None = None,
+        corrections: Sequence[Correction] = (),
     ):
         if workers is not None and not 1 <= workers <= MAX_WORKERS:
             raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
         self.solved = 0  # rows solved in this run
         self.reused = 0  # rows read from the store
         self._workers, self._scheduler, self._out = workers, scheduler, out
-        self._identity, self._progress = identity or {}, progress
+        self._claim, self._progress = (identity or {}, inputs, corrections), progress
         self._threads = Threads()
         self._store: Store | None = None
         self._cluster: Cluster | None = None
@@ -62,7 +63,7 @@ class Run:
 
         with ExitStack() as stack:
             if self._out is not None:
-                self._store = stack.enter_context(closing(Store(Path(self._out), self._identity)))
+                self._store = stack.enter_context(closing(Store(Path(self._out), *self._claim)))
             if self._scheduler is not None:
                 self._cluster = stack.enter_context(closing(Cluster(self._scheduler)))
             stack.enter_context(threadpool_limits(1, user_api="blas"))

@@ -2,29 +2,36 @@
 
 import hashlib
 import json
-import os
-from collections.abc import Iterator, Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.errors import InputError, suggestion
+from slopewise.errors import InputError
 from slopewise.results import plain
+from slopewise.studies.runs.corrections import (
+    CORRECTIONS,
+    Correction,
+    earlier_result,
+    kept_name,
+    warning,
+    with_new_defaults,
+)
 from slopewise.studies.runs.database import (
     APPLICATION,
-    FILE_NAME,
     FLOAT,
     FORMAT,
     KEY,
+    OPTIONAL_TABLES,
     TABLES,
     Database,
     Keys,
     checksum_of,
 )
 
+MOST_DIFFERENCES = 3  # of the inputs, in a message
 SMALL_INPUT = 32  # columns; inputs up to this are always kept
 LARGE_INPUT_BYTES = 100 * 2**20  # of larger inputs, those that fail are kept, up to this in all
 
@@ -39,7 +46,13 @@ def row_keys(name: str, u: Floats) -> Keys:
 class Store:
     """What earlier runs solved, to look up, and a place for what this one solves."""
 
-    def __init__(self, folder: Path, identity: Mapping[str, Any]):
+    def __init__(
+        self,
+        folder: Path,
+        identity: Mapping[str, Any],
+        inputs: Mapping[str, Any] | None = None,
+        corrections: Sequence[Correction] = (),
+    ):
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -48,11 +61,18 @@ class Store:
             ) from None
         self._file = Database(folder)
         try:
-            self._claim(json.loads(json.dumps(plain(identity), default=str)))
-            self.warnings = self._file.warnings()
+            self._claim(
+                json.loads(json.dumps(plain(identity), default=str)), inputs or {}, corrections
+            )
+            self._mixed = self._file.warnings()
+            self._corrected = [each.warning for each in self._file.revisions() if each.warning]
         except BaseException:
             self.close()
             raise
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._corrected, *self._mixed]
 
     def close(self) -> None:
         self._file.close()
@@ -85,20 +105,31 @@ class Store:
 
     def warn(self, text: str) -> None:
         """Keep a warning about the stored solves for every later run. The first one is enough."""
-        if not self.warnings:
-            self._file.warn(text)
-            self.warnings.append(text)
+        if not self._mixed:
+            self._file.append("warnings", text)
+            self._mixed.append(text)
 
-    def _claim(self, identity: dict[str, Any]) -> None:
+    def _claim(
+        self, identity: dict[str, Any], inputs: Mapping[str, Any], corrections: Sequence[Correction]
+    ) -> None:
         file = self._file
         file.run("BEGIN EXCLUSIVE")
         if (state := file.run("PRAGMA quick_check(1)")[0][0]) != "ok":
             raise file.damaged(state.splitlines()[-1])
         self._index()
-        if self._numbers:
-            _require_same(file.path, file.identity(), identity)
+        stored, revision = file.identity(), file.revisions()[-1].number
+        due = [each for each in corrections if not stored or each.revision > revision]
+        if stored:
+            _require_same(file, with_new_defaults(stored, identity, due), identity, inputs)
+            _require_known(file.path, revision)
         for statement in TABLES if file.is_new else ():
             file.run(statement)
+        for table in ["inputs"] if stored else OPTIONAL_TABLES:
+            file.run(f"DROP TABLE IF EXISTS {table}")
+        for name, value in inputs.items():
+            file.append("inputs", name, json.dumps(value))
+        if due:
+            self._begin_revision(stored, revision, due)
         # Always a write, so that a folder that is read-only is found before any solve.
         file.run(f"PRAGMA application_id = {APPLICATION}")
         file.run(f"PRAGMA user_version = {FORMAT}")
@@ -111,10 +142,29 @@ class Store:
         file.run("PRAGMA journal_mode = WAL")
         file.run("PRAGMA synchronous = NORMAL")
 
+    def _begin_revision(self, stored: dict[str, Any], old: int, due: Sequence[Correction]) -> None:
+        """No solve from before it is reused, so that models are never mixed."""
+        file, folder = self._file, self._file.path.parent
+        earlier = earlier_result(folder, stored) if stored else None
+        if earlier is not None:
+            try:
+                (folder / kept_name(old)).write_text(earlier, "utf-8")
+            except OSError as error:
+                raise InputError(
+                    f"The earlier result cannot be kept in {folder / kept_name(old)} "
+                    f"({error.strerror}). Mend that, or choose another folder."
+                ) from None
+        [(first,)] = file.run("SELECT coalesce(max(id), 0) + 1 FROM chunks")
+        changes_model = any(each.changes_model for each in due)
+        text = warning(earlier, old, due) if stored else None
+        file.append("revisions", due[-1].revision, first, changes_model, text, earlier)
+        file.run("DROP TABLE IF EXISTS warnings")  # they were of the earlier solves
+        self._index()
+
     def _index(self) -> None:
         keys = [np.empty(0, KEY)]
         self._numbers, self._input_bytes = [], 0
-        for chunk in self._file.chunks():
+        for chunk in self._file.chunks(self._file.revisions()[-1].first_chunk):
             keys.append(chunk.keys)
             self._numbers.append(chunk.id)
             self._input_bytes += chunk.inputs.nbytes
@@ -122,49 +172,37 @@ class Store:
         self._keys, self._positions = np.unique(np.concatenate(keys), return_index=True)
 
 
-def _require_same(path: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-    if differences := list(_differences(stored, wanted)):
+def _require_same(
+    file: Database, stored: dict[str, Any], wanted: dict[str, Any], inputs: Mapping[str, Any]
+) -> None:
+    differences = list(_differences(stored, wanted))
+    if stored.get("study") != wanted.get("study") and (there := file.inputs()):
+        differences += list(_differences(there, inputs))[:MOST_DIFFERENCES]
+    if differences:
         raise InputError(
-            f"The store {path} belongs to another run: {'; '.join(differences)}. "
+            f"The store {file.path} belongs to another run: {'; '.join(differences)}. "
             "Repeat that run's command to resume it, or choose another folder."
         )
 
 
-def _differences(stored: dict[str, Any], wanted: dict[str, Any]) -> Iterator[str]:
-    for name in stored | wanted:
+def _require_known(path: Path, revision: int) -> None:
+    if revision > max((each.revision for each in CORRECTIONS), default=0):
+        raise InputError(
+            f"The store {path} holds results that a later slopewise has corrected. "
+            "Upgrade slopewise, or choose another folder."
+        )
+
+
+def _differences(
+    stored: Mapping[str, Any], wanted: Mapping[str, Any], place: str = ""
+) -> Iterator[str]:
+    for name in {**stored, **wanted}:
         there, here = stored.get(name), wanted.get(name)
         if isinstance(there, dict) and isinstance(here, dict):
-            yield from _differences(there, here)
+            yield from _differences(there, here, f"{place}{name}.")
         elif there != here:
             there, here = ("not given" if value is None else value for value in (there, here))
-            yield f"its {name} is {there}, and this one's is {here}"
-
-
-def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
-    """The `seed` in the identity of the run stored in this folder, if there is one."""
-    if out is None or not os.path.isfile(Path(out) / FILE_NAME):
-        return None
-    with closing(Database(Path(out))) as file:
-        seed = file.identity().get("seed")
-    return seed if type(seed) is int and seed >= 0 else None
-
-
-def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple[Floats, Floats]:
-    """The stored inputs, (n, d) standard normals, and their outputs, (n, k), to replay.
-
-    `name` chooses among the functions of a run that wrapped several.
-    """
-    if not os.path.isfile(Path(out) / FILE_NAME):
-        raise InputError(f"There is no {FILE_NAME} in {out}. Name a run's output folder.")
-    found: dict[str, list[tuple[Floats, Floats]]] = {}
-    with closing(Database(Path(out))) as file:
-        for chunk in file.chunks():
-            parts = found.setdefault(chunk.name, [])
-            if chunk.kept.any() and name in (None, chunk.name):
-                parts.append(
-                    (chunk.inputs.reshape(chunk.kept.sum(), -1), chunk.outputs[chunk.kept])
-                )
-    if found and (len(found) > 1 if name is None else name not in found):
-        raise InputError(f"Name one of the models in {out}. {suggestion(name or '', found)}")
-    parts = [part for parts in found.values() for part in parts] or [(np.empty((0, 0)),) * 2]
-    return np.concatenate([u for u, _ in parts]), np.concatenate([g for _, g in parts])
+            if len(f"{there}{here}") > 200:
+                yield f"the two differ in {place}{name}"
+            else:
+                yield f"its {place}{name} is {there}, and this one's is {here}"

@@ -9,6 +9,7 @@ from slopewise.arrays import Floats
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.io.study_file.soil_schema import MaterialTable, SoilTable
 from slopewise.section import Cells
+from slopewise.section.materials import PROPERTIES
 
 _RADIANS = np.pi / 180
 
@@ -21,6 +22,8 @@ class Input:
     arrays: tuple[str, ...]
     columns: slice
     material: int | None = None
+    role: str = "drives"  # as in the table of properties
+    is_angle: bool = False  # whether the arrays hold its tangent
 
     def outside(self, values: Floats) -> np.ndarray:
         return (values < self.quantity.lower) | (values > self.quantity.upper)
@@ -30,7 +33,7 @@ class Input:
 
     def entries(self, clipped: Floats) -> Floats:
         """What Soils holds for these values."""
-        if self.arrays != ("tan_phi",):
+        if not self.is_angle:
             return clipped
         if clipped.shape[1] == 1:
             return np.tan(clipped * _RADIANS)
@@ -41,7 +44,7 @@ class Input:
     def slope(self, values: Floats) -> Floats:
         """d(entries)/d(values), which is 0 where they are clipped."""
         inside = 1.0 - self.outside(values)
-        if self.arrays == ("tan_phi",):
+        if self.is_angle:
             return inside * _RADIANS * (1 + self.entries(self.clip(values)) ** 2)
         return inside
 
@@ -53,10 +56,20 @@ def inputs_of(
     inputs = {}
     for index, (name, material) in enumerate(materials.items()):
         for key, quantity in material.quantities.items():
-            arrays: tuple[str, ...] = ("tan_phi" if key == "friction_angle" else key,)
-            if key == "unit_weight" and material.saturated_unit_weight is None:
-                arrays += ("saturated_unit_weight",)
-            inputs[f"{name}.{key}"] = Input(quantity, arrays, cells.span(index), index)
+            own = PROPERTIES[key]
+            followers = [
+                other.array
+                for other in PROPERTIES.values()
+                if other.same_as == key and other.name not in material.quantities
+            ]
+            inputs[f"{name}.{key}"] = Input(
+                quantity,
+                (own.array, *followers),
+                cells.span(index),
+                index,
+                str(own.role),
+                bool(own.tangent),
+            )
     for index, load in enumerate(study.loads):
         column = slice(index, index + 1)
         inputs[f"loads.{index + 1}.pressure"] = Input(load.pressure, ("pressure",), column)

@@ -1,109 +1,24 @@
 """A rock slope and its random inputs: standard normals to the margins of its failure modes."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
-from slopewise.io.study_file.quantities import Quantity, Range, build_variables
-from slopewise.io.study_file.validation import StudyTable, Table, validate
+from slopewise.io.study_file.quantities import Quantity, build_variables
+from slopewise.io.study_file.rock_schema import ROCK_TABLES
+from slopewise.io.study_file.validation import Table, validate
 from slopewise.reliability import FaultTree
 from slopewise.results import Result
 from slopewise.rock import Joint, PlaneSlide, Wedge
+from slopewise.studies.runs.identity import Identity
+from slopewise.studies.slopes.protocol import Details
 from slopewise.variables import Variables
-
-Size = Annotated[Quantity, Range(1e-3)]
-Amount = Annotated[Quantity, Range(0)]
-Share = Annotated[Quantity, Range(0, 1)]
-Dip = Annotated[Quantity, Range(0.1, 90)]
-Friction = Annotated[Quantity, Range(0, 89)]
-
-
-class _StrengthTable(Table):
-    cohesion: Amount | None = None
-    friction_angle: Friction | None = None
-    friction_coefficient: Amount | None = None
-    water_ratio: Amount | None = None
-
-    @model_validator(mode="after")
-    def _one_friction(self) -> Self:
-        if self.friction_angle and self.friction_coefficient:
-            raise InputError("Give friction_angle or friction_coefficient, not both.")
-        return self
-
-    @property
-    def friction(self) -> Quantity | None:
-        return self.friction_angle or self.friction_coefficient
-
-
-class _JointTable(_StrengthTable):
-    dip: Dip
-    trace_angle: Annotated[Quantity, Range(0.1, 179.9)]
-
-
-class _RockTable(StudyTable):
-    height: Size
-    face_angle: Dip
-    unit_weight: Size
-    water_unit_weight: Annotated[Quantity, Range(0, 30)] | None = None
-    fault_tree: dict[str, str] | None = None
-
-
-class _WedgeTable(_RockTable):
-    kind: Literal["rock-wedge"]
-    upper_slope_angle: Annotated[Quantity, Range(-89, 89)] | None = None
-    joints: _StrengthTable = Field(default_factory=_StrengthTable)
-    joint_1: _JointTable
-    joint_2: _JointTable
-
-    @model_validator(mode="after")
-    def _each_strength_once(self) -> Self:
-        for key in ("cohesion", "friction", "water_ratio"):
-            shown = "friction_angle" if key == "friction" else key
-            lacking = [n for n in ("joint_1", "joint_2") if not getattr(getattr(self, n), key)]
-            if getattr(self.joints, key) and not lacking:
-                raise InputError(
-                    f"joints: the shared {key} has no effect, since each joint has its own. "
-                    "Remove one or the other."
-                )
-            if lacking and not getattr(self.joints, key) and key != "water_ratio":
-                raise InputError(
-                    f"{lacking[0]}.{shown} is missing. Add it, or share one under [joints]."
-                )
-        return self
-
-
-class _BlockTable(Table):
-    cohesion: Amount
-    friction_angle: Friction
-
-
-class _PlaneTable(_RockTable):
-    kind: Literal["rock-plane"]
-    plane_angle: Annotated[Quantity, Range(0.1, 89.9)]
-    crack_depth_ratio: Share
-    crack_water_ratio: Share | None = None
-    crack_friction_angle: Friction
-    anchor_force: Amount | None = None
-    anchor_angle: Annotated[Quantity, Range(-90, 90)] | None = None
-    lower_block: _BlockTable
-    upper_block: _BlockTable
-
-    @model_validator(mode="after")
-    def _angle_has_anchor(self) -> Self:
-        if self.anchor_angle and not self.anchor_force:
-            raise InputError("anchor_angle has no effect alone. Add anchor_force.")
-        return self
-
-
-_TABLES: dict[str, type[_RockTable]] = {"rock-wedge": _WedgeTable, "rock-plane": _PlaneTable}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,9 +46,9 @@ class RockSlope:
     def from_table(cls, table: Mapping[str, Any], source: str = "study") -> "RockSlope":
         """`source` names the study in messages."""
         kind = str(table.get("kind"))
-        if kind not in _TABLES:
-            raise InputError(f"{source}: kind cannot be '{kind}'. {suggestion(kind, _TABLES)}")
-        study = validate(_TABLES[kind], table, source)
+        if kind not in ROCK_TABLES:
+            raise InputError(f"{source}: kind cannot be '{kind}'. {suggestion(kind, ROCK_TABLES)}")
+        study = validate(ROCK_TABLES[kind], table, source)
         with within(source):
             quantities = dict(_quantities(study))
             mean = _model(kind, {name: each.mean for name, each in quantities.items()})
@@ -153,10 +68,26 @@ class RockSlope:
         return self.system.mode_names
 
     @property
+    def shown(self) -> "RockSlope":
+        return self
+
+    @property
+    def schema(self) -> type[Table]:
+        return ROCK_TABLES[self.kind]
+
+    @property
+    def identity(self) -> Identity:
+        correlations = self.variables.rho.round(10).tolist()
+        return Identity.of(
+            {"inputs": self.quantities}, {"correlations": correlations}, {"fault_tree": self.system}
+        )
+
+    @property
     def fingerprint(self) -> str:
-        """A hash of all that affects results."""
-        described = (self.quantities, self.variables.rho.round(10).tolist(), self.system)
-        return hashlib.sha256(repr(described).encode()).hexdigest()[:20]
+        return self.identity.fingerprint
+
+    def details(self) -> Details:
+        return {"modes": (self.mode_names, "")}
 
     def limit_state(self, u: Floats) -> Floats:
         """The margin of each mode, (samples, modes)."""

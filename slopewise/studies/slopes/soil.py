@@ -1,8 +1,7 @@
 """A soil slope and its random inputs: standard normals to batches of Soils."""
 
-import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
 from slopewise.io.limits import MAX_FIELD_CELLS, require_within
 from slopewise.io.study_file.build_section import build_section
@@ -22,8 +21,12 @@ from slopewise.io.study_file.soil_schema import FieldsTable, MaterialTable, Soil
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.pore_pressure import PorePressure
+from slopewise.studies.runs.identity import Identity, later_fields
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input, inputs_of
+from slopewise.studies.slopes.protocol import Details
+from slopewise.units import LENGTH
 from slopewise.variables import Field, Variables
 
 
@@ -40,6 +43,9 @@ class FieldValues:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SoilSlope:
     """Everything in a soil study's file. `u` is standard normals, (samples, dimension)."""
+
+    kind = "soil"
+    schema = SoilTable
 
     title: str
     section: Section = field(repr=False)  # at mean values
@@ -93,20 +99,80 @@ class SoilSlope:
             warnings=tuple(notes),
         )
 
+    @property
+    def shown(self) -> "SoilSlope":
+        return self
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        return {name: each.quantity for name, each in self.inputs.items()}
+
     @cached_property
-    def fingerprint(self) -> str:
-        """A hash of all that affects results. Saving a file another way leaves it alone."""
-        section, mesh = self.section, self.mesh
-        described = (
-            section.materials,
-            [(zone.material, zone.polygon.wkb_hex) for zone in section.zones],
-            section.water and (section.water.phreatic.tolist(), section.water.unit_weight),
-            (section.loads, section.kh, section.crack, section.direction),
-            (self.cells.grids, self.variables.variables, self.variables.rho.round(10).tolist()),
-            [each.arrays for each in self.inputs.values()],
-            mesh and (mesh.nodes.tolist(), mesh.elements.tolist(), mesh.material.tolist()),
+    def identity(self) -> Identity:
+        """Saving a file another way leaves it alone."""
+        section, mesh, water = self.section, self.mesh, self.section.water
+        loading = {name: getattr(section, name) for name in ("loads", "kh", "crack", "direction")}
+        later = later_fields(section, ("materials", "zones", "water", *loading))
+        if water:
+            later |= later_fields(water, ("phreatic", "unit_weight"))
+        if source := section.pore_pressure:
+            later["pore_pressure"] = {"source": type(source).__name__, **source.describe()}
+        return Identity.of(
+            {"materials": section.materials},
+            {"zones": [(zone.material, zone.polygon.wkb_hex) for zone in section.zones]},
+            {"water": water and (water.phreatic.tolist(), water.unit_weight)},
+            loading,
+            {
+                "field_grids": self.cells.grids,
+                "variables": self.variables.variables,
+                "correlations": self.variables.rho.round(10).tolist(),
+            },
+            {"random_properties": [each.arrays for each in self.inputs.values()]},
+            {
+                "mesh": mesh
+                and (mesh.nodes.tolist(), mesh.elements.tolist(), mesh.material.tolist())
+            },
+            later=later,
         )
-        return hashlib.sha256(repr(described).encode()).hexdigest()[:20]
+
+    @property
+    def fingerprint(self) -> str:
+        return self.identity.fingerprint
+
+    def details(self) -> Details:
+        section = self.section
+        left, bottom, right, top = section.bounds
+        details: Details = {
+            "materials": ([material.name for material in section.materials], ""),
+            "zones": (len(section.zones), ""),
+            "width": (right - left, LENGTH.symbol),
+            "height": (top - bottom, LENGTH.symbol),
+            "direction": (section.direction, ""),
+            "water": (bool(section.water or section.pore_pressure), ""),
+            "loads": (len(section.loads), ""),
+            "kh": (section.kh, ""),
+        }
+        return details | ({"elements": (len(self.mesh), "")} if self.mesh else {})
+
+    def with_pore_pressure(self, source: PorePressure) -> "SoilSlope":
+        if PorePressure not in type(source).__mro__ or source.describe() is None:
+            raise InputError(
+                "pore_pressure must be an instance of a subclass of "
+                "slopewise.extensions.PorePressure, with the methods at and describe."
+            )
+        for name in source.reads:
+            if name not in self._mean.arrays:
+                raise InputError(
+                    f"{type(source).__name__}.reads names '{name}', which a sample does not have. "
+                    + suggestion(name, self._mean.arrays)
+                )
+        ratios = [material.name for material in self.section.materials if material.ru is not None]
+        note = f"{', '.join(ratios)}: ru takes the place of the given source of pore pressure."
+        return replace(
+            self,
+            section=replace(self.section, pore_pressure=source),
+            warnings=(*self.warnings, note) if ratios else self.warnings,
+        )
 
     def mean_soils(self) -> Soils:
         return self._mean

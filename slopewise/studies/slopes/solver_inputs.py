@@ -13,8 +13,6 @@ from slopewise.section import Soils
 from slopewise.studies.slopes.property_map import Input
 from slopewise.studies.slopes.soil import SoilSlope
 
-STRENGTHS = ("cohesion", "tan_phi", "cohesion_gradient")
-
 
 @dataclass(frozen=True, eq=False)
 class SoilInputs:
@@ -46,16 +44,15 @@ class SoilInputs:
         """The columns that are strengths, of one material or of all."""
         chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
         for name, each in self.slope.inputs.items():
-            wanted = each.arrays[0] in STRENGTHS and material in (None, each.material)
+            wanted = each.role == "resists" and material in (None, each.material)
             chosen[self.slope.variables.spans[name]] = wanted
         return chosen
 
     def drives(self) -> Bools:
         """The columns that load the slope, as opposed to those that change its resistance."""
-        chosen = ~self.strengths()
+        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
         for name, each in self.slope.inputs.items():
-            if each.arrays == ("ru",):
-                chosen[self.slope.variables.spans[name]] = False
+            chosen[self.slope.variables.spans[name]] = each.role == "drives"
         return chosen
 
     def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:

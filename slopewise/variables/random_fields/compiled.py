@@ -7,14 +7,14 @@ the last bit alone and in any batch.
 import math
 
 import numpy as np
-from numba import njit
 
 from slopewise.arrays import Floats
+from slopewise.kernel_cache import compiled
 
 _BLOCK = 16  # samples that share one pass over a large factor
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def recurse(u: Floats, across: float, up: float) -> Floats:
     """Exponential fields from (samples, rows, columns) of independent normals."""
     z = np.empty_like(u)
@@ -34,7 +34,7 @@ def recurse(u: Floats, across: float, up: float) -> Floats:
     return z
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def recurse_back(gradient: Floats, across: float, up: float) -> Floats:
     """The transpose of `recurse`."""
     result = gradient.copy()
@@ -53,7 +53,7 @@ def recurse_back(gradient: Floats, across: float, up: float) -> Floats:
     return result
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def times_upper(u: Floats, upper: Floats) -> Floats:
     """u @ upper, for an upper triangular matrix."""
     z = np.zeros_like(u)
@@ -67,7 +67,7 @@ def times_upper(u: Floats, upper: Floats) -> Floats:
     return z
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def times_lower(gradient: Floats, upper: Floats) -> Floats:
     """gradient @ upper.T, for an upper triangular matrix."""
     result = np.empty_like(gradient)
@@ -82,7 +82,7 @@ def times_lower(gradient: Floats, upper: Floats) -> Floats:
     return result
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def interpolate(z: Floats, pieces: Floats, reach: float, steps: int) -> tuple[Floats, bool]:
     """Cubic pieces, `steps` to a unit from -reach on, and whether they covered every z."""
     values, covered, limit = np.empty_like(z), True, reach - 1 / steps
@@ -99,7 +99,7 @@ def interpolate(z: Floats, pieces: Floats, reach: float, steps: int) -> tuple[Fl
     return values, covered
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(nogil=True, error_model="numpy")
 def tangents(degrees: Floats) -> Floats:
     """tan from 0 up to 90 degrees, to rounding, by Lambert's continued fraction.
 

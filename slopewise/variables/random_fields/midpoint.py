@@ -35,6 +35,23 @@ class Field:
     With the lags h and v counted in scales of fluctuation, the correlation is
     exponential: exp(-2|h| - 2|v|); markov: exp(-2 sqrt(h^2 + v^2)); gaussian: exp(-pi (h^2 + v^2)).
     Only variables on equal Fields can be correlated. `domain` tells like grids apart.
+
+    Parameters
+    ----------
+    columns : int
+        Cells across.
+    rows : int
+        Cells up.
+    dx : float
+        A cell's width, in m.
+    dy : float
+        A cell's height, in m.
+    scales : (float, float)
+        The horizontal and vertical scales of fluctuation, in m.
+    autocorrelation : {"exponential", "markov", "gaussian"}, default "exponential"
+        As above.
+    domain : str, default ""
+        A name for the ground that the grid covers.
     """
 
     columns: int
@@ -65,6 +82,13 @@ class Field:
         return self.columns * self.rows
 
     def factor(self) -> CorrelationFactor:
+        """A, such that A A' is the matrix of the cells' correlations.
+
+        Returns
+        -------
+        CorrelationFactor
+            Its `apply(u)` correlates rows of independent standard normals.
+        """
         across, up = self.dx / self.scales[0], self.dy / self.scales[1]
         if self.autocorrelation == "exponential":
             return _Recursion((self.rows, self.columns), math.exp(-2 * across), math.exp(-2 * up))

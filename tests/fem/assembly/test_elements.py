@@ -6,7 +6,7 @@ from slopewise import InputError, simd
 from slopewise.fem.linalg.cholesky import CholeskyFactor, factorise
 from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.meshes import Mesh, generate
-from slopewise.meshes.shape_functions import quadrature
+from slopewise.meshes.shape_functions import QuadraticElement
 from tests.fem import plain
 from tests.fem.models import model_of, one_soil, trials, with_materials
 from tests.sections import EXPECTED, case
@@ -21,7 +21,9 @@ def test_meshes_conform_and_fill_every_zone(name):
     assert len(mesh) == pytest.approx(600, rel=0.25)
     for index in range(len(section.materials)):
         area = sum(zone.polygon.area for zone in section.zones if zone.material == index)
-        assert quadrature(mesh).weights[mesh.material == index].sum() == pytest.approx(area)
+        assert QuadraticElement().quadrature(mesh).weights[
+            mesh.material == index
+        ].sum() == pytest.approx(area)
     start, _, end = np.moveaxis(mesh.nodes[mesh.boundary], 1, 0)
     assert np.hypot(*(end - start).T).sum() == pytest.approx(section.outline.length)
 
@@ -30,7 +32,7 @@ def test_meshes_conform_and_fill_every_zone(name):
 def test_patch_a_linear_field_has_its_strain_everywhere(triangles):
     mesh = generate(case("acads-1d"), 60, triangles=triangles)
     gradient = np.array([[1.0, 2.0], [-3.0, 0.5]])
-    points = quadrature(mesh)
+    points = QuadraticElement().quadrature(mesh)
     found = np.einsum("ena,epnb->epab", (mesh.nodes @ gradient.T)[mesh.elements], points.slopes)
     np.testing.assert_allclose(found, np.broadcast_to(gradient, found.shape), atol=1e-9)
 
@@ -85,4 +87,4 @@ def test_ponded_water_and_loads_have_their_resultants():
 def test_an_inverted_element_is_named():
     mesh = generate(case("acads-1a"), 40)
     with pytest.raises(InputError, match=r"element near \(.*inverted"):
-        quadrature(Mesh(mesh.nodes * [-1, 1], mesh.elements, mesh.material))
+        QuadraticElement().quadrature(Mesh(mesh.nodes * [-1, 1], mesh.elements, mesh.material))

@@ -6,7 +6,7 @@ from scipy.special import ndtr, ndtri
 
 import slopewise
 from slopewise import InputError
-from slopewise.studies.analyses.choose_estimator import ESTIMATORS
+from slopewise.studies.estimators import ESTIMATORS
 from tests.sections import CASES
 from tests.studies.clay import clay_slope, lognormal
 

@@ -8,7 +8,7 @@ import pytest
 from slopewise.io.study_file.design_schema import SpaceTable
 from slopewise.studies.design.calibration import regression
 from slopewise.studies.design.design_space import Space
-from slopewise.studies.solvers import choose_solver
+from slopewise.studies.solvers import soil_solver
 from tests.studies.design import designs as paper
 from tests.studies.design.designs import study
 
@@ -143,9 +143,9 @@ def prepared_once(solvers, monkeypatch):
     """Listed designs are the same for every seed, so they can keep their slices."""
 
     def choose(slope, options, default):
-        return solvers.setdefault(slope.fingerprint, choose_solver(slope, options, default))
+        return solvers.setdefault(slope.fingerprint, soil_solver(slope, options, default))
 
-    monkeypatch.setattr("slopewise.studies.design.design_study.choose_solver", choose)
+    monkeypatch.setattr("slopewise.studies.design.design_study.soil_solver", choose)
 
 
 @pytest.mark.slow

@@ -29,7 +29,7 @@ def test_a_cluster_gives_the_local_numbers_and_explains_its_faults(tmp_path, mon
             with pytest.raises(ZeroDivisionError, match="from the model"):
                 estimate(run.wrap(refuse))
             with monkeypatch.context() as patch, pytest.raises(InputError, match="every worker"):
-                patch.setattr("slopewise.__version__", "0.0")
+                patch.setattr("slopewise.studies.runs.cluster.VERSION", "0.0")
                 estimate(run.wrap(margin))
 
         with Run(scheduler=dask.address, progress=KillAfter(130, dask.workers[0])) as run:

@@ -1,16 +1,23 @@
 """A stored run opens only if its study and options hash and spell as they did when it was made."""
 
+import json
+import shlex
 import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import slopewise
+from slopewise.cli.commands import app
 from slopewise.meshes import generate
-from slopewise.studies import limit_state, solvers
+from slopewise.studies.runs import Run
+from slopewise.studies.solvers import finite_elements
 
+RELEASED = Path(__file__).parent / "released/9c299d7"
+RUNS = json.loads((RELEASED / "commands.json").read_text())["runs"]
 FINGERPRINTS = {
     "cannon-dam": "937411010454e34f9443",
     "cho-c-phi": "2b0c5a4ad2f46f05ccad",
@@ -43,7 +50,7 @@ def test_default_options_are_those_of_format_1():
     [("design-one-layer", "4e879d0f06f504c92ea3"), ("design-two-layer", "b952dfb634acc3a1391d")],
 )
 def test_fingerprints_of_families_are_those_of_format_1(name, fingerprint):
-    assert slopewise.load(name).subject._fingerprint == fingerprint
+    assert slopewise.load(name).subject.identity.fingerprint == fingerprint
 
 
 @pytest.mark.parametrize("name", STORES)
@@ -52,8 +59,7 @@ def test_a_released_store_gives_its_result_with_no_new_solve(name, tmp_path, mon
     shutil.copy(
         Path(__file__).parent / "released/3f9f659" / f"{name}.sqlite", tmp_path / "solves.sqlite"
     )
-    for rows in (limit_state.SoilRows, limit_state.RockRows):
-        monkeypatch.setattr(rows, "__call__", None)
+    monkeypatch.setattr(Run, "_solve", None)
     monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
     found = slopewise.load(study).probability_of_failure(out=tmp_path, **options)
     assert found.probability_of_failure == pytest.approx(probability)
@@ -62,11 +68,30 @@ def test_a_released_store_gives_its_result_with_no_new_solve(name, tmp_path, mon
 
 @pytest.mark.parametrize(("elements", "warns"), [(100, False), (200, True)])
 def test_resuming_on_another_mesh_warns(elements, warns, tmp_path, monkeypatch):
-    study, options = slopewise.load("cho-c-phi"), {"method": "monte-carlo", "samples": 32}
+    study, options = (
+        slopewise.load("cho-c-phi"),
+        {"method": "monte-carlo", "samples": 32, "seed": 1},
+    )
     monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
     study.probability_of_failure(out=tmp_path, elements=100, workers=2, **options)
     with closing(sqlite3.connect(tmp_path / "solves.sqlite")) as file, file:
         file.execute("DELETE FROM chunks WHERE id = (SELECT max(id) FROM chunks)")
-    monkeypatch.setattr(solvers, "mesh_for", lambda section, _: generate(section, elements))
+    monkeypatch.setattr(finite_elements, "mesh_for", lambda section, _: generate(section, elements))
     found = study.probability_of_failure(out=tmp_path, elements=100, **options)
     assert any("mixes the two" in warning for warning in found.warnings) == warns
+
+
+def reopen(name, folder, monkeypatch):
+    shutil.copytree(RELEASED / name, folder, dirs_exist_ok=True)
+    monkeypatch.chdir(folder)
+    done = CliRunner().invoke(app, shlex.split(RUNS[name]["command"])[1:])
+    assert done.exit_code == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_run_of_9c299d7_reopens_with_no_new_solve(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(Run, "_solve", None)
+    found, stored = reopen(name, tmp_path, monkeypatch), RUNS[name]
+    assert found["probability_of_failure"] == pytest.approx(stored["probability_of_failure"])
+    assert found["evaluations"] == stored["evaluations"]

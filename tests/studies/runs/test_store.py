@@ -108,7 +108,7 @@ def test_a_format_1_store_still_resumes(tmp_path):
     [
         ({"seed": 2}, "its seed is 1, and this one's is 2"),
         ({"study": "xyz"}, "its study is abc"),
-        ({"options": {"samples": 100}}, "its circle is .* not given"),
+        ({"options": {"samples": 100}}, "its options.circle is .* not given"),
     ],
 )
 def test_another_runs_store_is_refused_and_untouched(tmp_path, change, message):

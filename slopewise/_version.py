@@ -1,0 +1,3 @@
+"""The release's number, on the lowest floor so that any module may read it."""
+
+VERSION = "0.2.0"

@@ -1,0 +1,117 @@
+"""Each sample's least factor of safety among many surfaces."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.lem.equilibrium.bishop import resistance_at, simplified_factor
+from slopewise.lem.equilibrium.slice_forces import (
+    UNDRIVEN,
+    UNSOLVED,
+    Lanes,
+    SoilArrays,
+    assemble,
+    fill_lanes,
+)
+from slopewise.lem.equilibrium.spencer_morgenstern_price import rigorous_factor
+from slopewise.lem.slices import Slices
+from slopewise.simd import (
+    Mask,
+    Vector,
+    any_lane,
+    inline,
+    kernel,
+    load,
+    minimum,
+    splat,
+    store,
+    where,
+)
+
+# A batch assumes that no rigorous factor is below this share of the simplified one.
+LEAST_SHARE = 0.9
+
+# What the quick test needs of a slice, while unit weights, ru and gradients are the section's own.
+TERMS = np.dtype(
+    [
+        ("cell", "i4"),
+        ("strip", "i4"),
+        ("width", "f8"),  # this and the next two are times the shear lever
+        ("effective", "f8"),  # the vertical force less the uplift, without surface loads
+        ("gain", "f8"),  # from the cohesion gradient
+        ("slope", "f8"),
+    ]
+)
+
+
+class Screening(NamedTuple):
+    terms: np.ndarray
+    drives: Floats  # for each surface: its drive, and that per unit of kh and of each pressure
+
+
+@inline
+def may_beat(screening: Screening, index: int, surface: Any, lanes: Lanes, bar: Vector) -> Mask:
+    """Whether R(bar) < drive, which a surface's simplified factor needs to lie below `bar`."""
+    drive = load(lanes.kh, 0) * screening.drives[index, 1] + screening.drives[index, 0]
+    for strip in range(len(lanes.pressure)):
+        drive += load(lanes.pressure, strip) * screening.drives[index, 2 + strip]
+    total = splat(0.0)
+    for i in range(surface.first, surface.last):
+        one = screening.terms[np.uint32(i)]
+        t = load(lanes.tan_phi, one.cell)
+        stress = load(lanes.cohesion, one.cell) + t * load(lanes.pressure, one.strip)
+        total += (stress * one.width + (t * one.effective + one.gain)) / (bar + t * one.slope)
+    return total <= drive
+
+
+@kernel
+def solve(
+    cuts: Slices,
+    shape: Floats | None,
+    screening: Screening,
+    samples: SoilArrays,
+    lanes: Lanes,
+    lowest: Floats,
+    critical: Floats,
+    every: Floats,
+) -> None:
+    """Lower `lowest` to each sample's least factor, and note that surface in `critical`.
+
+    `shape` is the interslice function at each slice's right side, and is empty for the simplified
+    factor alone; None does the same without compiling the rest. With a `screening`, most surfaces
+    are dismissed in one pass over it. If `every` has rows, no surface is dismissed, and it
+    receives (groups, surfaces, the simplified and the final factor).
+    """
+    rigorous = shape is not None and len(shape) > 0
+    for group in range(len(lowest)):
+        fill_lanes(samples, group, lanes)
+        best, which = load(lowest, group), load(critical, group)
+        for index in range(len(cuts.surfaces)):
+            surface = cuts.surfaces[index]
+            share = max(surface.floor, LEAST_SHARE) if rigorous else 1.0
+            bar = splat(UNSOLVED) if len(every) else best * (1 / share)
+            loose = bar * (1 + 1e-6)  # the tests below only save time: they must let ties through
+            if len(screening.terms) and not any_lane(
+                may_beat(screening, index, surface, lanes, loose) | (bar > UNDRIVEN)
+            ):
+                continue
+            drive, count = assemble(cuts, surface, lanes, rigorous), surface.last - surface.first
+            resistance, _ = resistance_at(lanes.forces, count, loose)
+            if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):
+                continue
+            factor = simplified = simplified_factor(lanes.forces, count, drive)
+            if shape is not None and rigorous:
+                regular = (simplified > 0.0) & (simplified < UNDRIVEN)
+                wanted = regular & (simplified < bar)
+                exact = rigorous_factor(
+                    cuts.slices, shape, surface, lanes.forces, simplified, wanted
+                )
+                exact = where(exact >= surface.floor * simplified, exact, UNSOLVED)
+                factor = where(regular, exact, simplified)
+            if len(every):
+                store(every, (group, index, 0), simplified)
+                store(every, (group, index, 1), factor)
+            which, best = where(factor < best, index, which), minimum(factor, best)
+        store(lowest, group, best)
+        store(critical, group, which)

@@ -1,0 +1,122 @@
+"""Points in the ground, and one sample's strength and pore pressure at them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from slopewise.arrays import Floats, Ints, sum_by
+from slopewise.errors import InputError
+from slopewise.section.cells import Cells
+from slopewise.section.cross_section import Section
+from slopewise.section.materials import Material
+from slopewise.section.pore_pressure import PhreaticLine, PorePressure, PorePressureRatio
+from slopewise.section.strength import StrengthModel
+
+Soil = Mapping[str, Floats]  # one sample's arrays of Soils
+Law = TypeVar("Law")
+
+
+class Points:
+    """Points at which a solver asks for strength and pore pressure.
+
+    Attributes
+    ----------
+    x, y : ndarray
+        Coordinates in m, as in the study file.
+    material : ndarray of int
+        Each point's index into `section.materials`.
+    cell : ndarray of int
+        Each point's index into a sample's values by cell.
+    section : Section
+        The slope at mean values.
+    """
+
+    def __init__(self, section: Section, cells: Cells, material: Ints, x: Floats, y: Floats):
+        self.section, self.cells = section, cells
+        self.material, self.x, self.y = material, x, y
+        self.cell = cells.locate(material, x, y)
+
+    def fixed(self, name: str) -> Floats:
+        """A property that is never random, at each point."""
+        return np.array([getattr(m, name) for m in self.section.materials])[self.material]
+
+    def by_cell(self, values: Floats) -> Floats:
+        """Values at the points, summed over each cell."""
+        return sum_by(self.cell, values, self.cells.count)
+
+    @cached_property
+    def soil_above(self) -> sparse.csr_array:
+        """Maps `Soils.unit_weights` to the weight of the soil above each point."""
+        return self.cells.overburden(self.section, self.x, self.y).matrix()
+
+    def strength(self, soil: Soil, normal_stress: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """c and tan(phi), each point by its own material's model."""
+        cohesion, tan_phi = np.empty((2, len(self.x)))
+        stress = np.broadcast_to(normal_stress, len(self.x))
+        for model, rows, part in self._models:
+            cohesion[rows], tan_phi[rows] = model.at(part, soil, stress[rows])
+        return cohesion, tan_phi
+
+    def pore_pressure(self, soil: Soil) -> Floats:
+        pressure = np.empty(len(self.x))
+        for source, rows, part in self._sources:
+            pressure[rows] = pressure_from(source, part, soil)
+        return pressure
+
+    def pullback(
+        self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
+    ) -> dict[str, Floats]:
+        """The chain rule through `strength` and `pore_pressure`, for each array of the soil."""
+        parts = [
+            model.pullback(part, soil, by_cohesion[rows], by_tan_phi[rows])
+            for model, rows, part in self._models
+        ]
+        parts += [
+            source.pullback(part, _only(soil, source.reads), by_pore_pressure[rows])
+            for source, rows, part in self._sources
+        ]
+        gradient = {name: np.zeros(len(values)) for name, values in soil.items()}
+        for name, values in (item for part in parts for item in part.items()):
+            gradient[name] += values
+        return gradient
+
+    @cached_property
+    def _models(self) -> list[tuple[StrengthModel, Ints | slice, "Points"]]:
+        return self._grouped(lambda material: material.model)
+
+    @cached_property
+    def _sources(self) -> list[tuple[PorePressure, Ints | slice, "Points"]]:
+        usual, ratio = self.section.pore_pressure or PhreaticLine(), PorePressureRatio()
+        return self._grouped(lambda material: usual if material.ru is None else ratio)
+
+    def _grouped(
+        self, law_of: Callable[[Material], Law]
+    ) -> list[tuple[Law, Ints | slice, "Points"]]:
+        """Each law, with the rows and the points that follow it."""
+        laws = [law_of(material) for material in self.section.materials]
+        first = np.array([laws.index(law) for law in laws])[self.material]
+        groups: list[tuple[Law, Ints | slice, Points]] = []
+        for index in np.unique(first):
+            rows = np.flatnonzero(first == index)
+            part = Points(self.section, self.cells, self.material[rows], self.x[rows], self.y[rows])
+            groups.append((laws[index], slice(None) if len(rows) == len(first) else rows, part))
+        return groups
+
+
+def pressure_from(source: PorePressure, points: Points, soil: Soil) -> Floats:
+    """A source's pressures, checked. It sees only what it declares, so no gradient is missed."""
+    pressure = np.asarray(source.at(points, _only(soil, source.reads)), dtype=float)
+    if pressure.shape != points.x.shape or not np.isfinite(pressure).all():
+        raise InputError(
+            f"{type(source).__name__}.at must give one finite pore pressure for each of the "
+            f"{len(points.x):,} points. It gave the shape {pressure.shape}, with "
+            f"{np.count_nonzero(~np.isfinite(pressure)):,} values that are not finite."
+        )
+    return pressure
+
+
+def _only(soil: Soil, names: Iterable[str]) -> Soil:
+    return {name: soil[name] for name in names}

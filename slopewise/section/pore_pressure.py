@@ -1,0 +1,106 @@
+"""Sources of pore pressure. Ponded water and the weight of wet soil are the section's own."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from slopewise.arrays import Floats
+
+if TYPE_CHECKING:
+    from slopewise.section.points import Points
+
+
+class PorePressure(Protocol):
+    """A source of pore pressure. Subclass it, and write `at` and `describe`.
+
+    It takes the place of the phreatic line's pressure. Materials with an `ru` keep that, and the
+    phreatic line still sets ponded water and where the soil is wet.
+
+    Attributes
+    ----------
+    reads : tuple of str, default ()
+        The properties that the pressure depends on, such as "unit_weight". A source that reads
+        any also needs `pullback`. Slices refuse it if one of them is random.
+    """
+
+    reads: tuple[str, ...] = ()
+
+    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
+        """The pore pressure of one sample.
+
+        Parameters
+        ----------
+        points : Points
+            Where it is wanted.
+        soil : mapping
+            Each property in `reads`, by cell. `soil[name][points.cell]` is at the points.
+
+        Returns
+        -------
+        ndarray
+            kPa at each point. A negative pressure adds strength.
+        """
+
+    def describe(self) -> Mapping[str, Any]:
+        """All that the pressure depends on, for the run's identity and the report.
+
+        Returns
+        -------
+        mapping
+            JSON values. A stored run is reused only by a source that describes itself alike.
+        """
+
+    def pullback(
+        self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
+    ) -> dict[str, Floats]:
+        """The chain rule through `at`.
+
+        Parameters
+        ----------
+        points, soil
+            As for `at`.
+        gradient : ndarray
+            d(factor of safety)/d(pore pressure) at each point, in 1/kPa.
+
+        Returns
+        -------
+        dict
+            For each property in `reads`, the factor's gradient by its value in each cell.
+        """
+        if self.reads:
+            raise NotImplementedError(f"{type(self).__name__} reads the soil, so write pullback.")
+        return {}
+
+
+class PhreaticLine(PorePressure):
+    """u = the water's unit weight times the vertical depth below the section's phreatic line."""
+
+    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
+        return points.section.water_pressure(points.x, points.y)
+
+    def describe(self) -> Mapping[str, Any]:
+        return {}
+
+
+class PorePressureRatio(PorePressure):
+    """u = ru times the weight of the soil above (Bishop and Morgenstern 1960)."""
+
+    reads = ("ru", "unit_weight", "saturated_unit_weight")
+
+    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
+        return soil["ru"][points.cell] * _overburden(points, soil)
+
+    def describe(self) -> Mapping[str, Any]:
+        return {}
+
+    def pullback(
+        self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
+    ) -> dict[str, Floats]:
+        dry, wet = np.split(points.soil_above.T @ (gradient * soil["ru"][points.cell]), 2)
+        by_ru = points.by_cell(gradient * _overburden(points, soil))
+        return {"ru": by_ru, "unit_weight": dry, "saturated_unit_weight": wet}
+
+
+def _overburden(points: "Points", soil: Mapping[str, Floats]) -> Floats:
+    return points.soil_above @ np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])

@@ -1,0 +1,40 @@
+"""The Mohr-Coulomb envelope, with cohesion that may grow with depth."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from slopewise.arrays import Floats
+
+if TYPE_CHECKING:
+    from slopewise.section.points import Points
+
+
+@dataclass(frozen=True)
+class MohrCoulomb:
+    """tau = c + sigma' tan(phi), with c = cohesion + gradient * max(0, cohesion_datum - y)."""
+
+    name: ClassVar[str] = "mohr-coulomb"
+    is_linear: ClassVar[bool] = True
+
+    def at(
+        self, points: "Points", soil: Mapping[str, Floats], normal_stress: Floats | float
+    ) -> tuple[Floats, Floats]:
+        cell = points.cell
+        gain = soil["cohesion_gradient"][cell] * _below_datum(points)
+        return soil["cohesion"][cell] + gain, soil["tan_phi"][cell]
+
+    def pullback(
+        self, points: "Points", soil: Mapping[str, Floats], by_cohesion: Floats, by_tan_phi: Floats
+    ) -> dict[str, Floats]:
+        return {
+            "cohesion": points.by_cell(by_cohesion),
+            "tan_phi": points.by_cell(by_tan_phi),
+            "cohesion_gradient": points.by_cell(by_cohesion * _below_datum(points)),
+        }
+
+
+def _below_datum(points: "Points") -> Floats:
+    return np.maximum(points.fixed("cohesion_datum") - points.y, 0.0)

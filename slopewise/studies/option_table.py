@@ -1,0 +1,145 @@
+"""Every option, once. The flags, the keywords, their checks and the manual's tables come from here.
+
+It imports nothing heavy, because `slopewise --help` reads it.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, TypedDict
+
+from slopewise.io.limits import MAX_ELEMENTS, MAX_SAMPLES
+
+
+@dataclass(frozen=True)
+class Option:
+    meaning: str
+    placeholder: str | None = None
+    default: str = ""
+    limits: Mapping[str, Any] = field(default_factory=dict, compare=False)  # as pydantic names them
+    suits: str = ""  # what it is for, to tell someone who gives it where it has no effect
+
+
+_COUNT = {"ge": 1, "le": MAX_SAMPLES}
+_ELEMENTS = "a soil study's zones with --solver fem"
+_TRIALS = "--search bisection or sifting"
+_SLICES = "a soil study with --solver bishop, spencer or morgenstern-price"
+_HYBRID = "pf --method hybrid-subset"
+_SURFACE = "pf --method response-surface"
+
+
+# fmt: off
+class MeshOptions(TypedDict, total=False):
+    elements: Annotated[int, Option(
+        "About this many elements of one size; with adapt, at most this many.", "N",
+        "1500; 2000 with adapt; 400 for compare methods",
+        {"ge": 10, "le": MAX_ELEMENTS}, _ELEMENTS)]
+    tolerance: Annotated[float, Option(
+        "The width of the bracket on the factor of safety.", "WIDTH",
+        "0.1% of the factor for the direct search, else 0.005",
+        {"ge": 1e-5, "le": 0.5}, _ELEMENTS)]
+
+
+class SolverOptions(MeshOptions, total=False):
+    solver: Annotated[Literal["fem", "bishop", "spencer", "morgenstern-price"], Option(
+        "Finite elements, or a method of slices.", "NAME", "fem; bishop for design")]
+    adapt: Annotated[bool, Option(
+        "Put the elements where the slope fails.", suits=_ELEMENTS)]
+    search: Annotated[Literal["direct", "bisection", "sifting"], Option(
+        "How finite elements find the factor.", "NAME", "direct", suits=_ELEMENTS)]
+    max_iterations: Annotated[int, Option(
+        "A viscoplastic trial that takes more iterations has failed.", "N", "1500",
+        {"ge": 10, "le": 100_000}, _TRIALS)]
+    displacement_tolerance: Annotated[float, Option(
+        "A viscoplastic trial whose displacement changes by a smaller share has settled.", "SHARE",
+        "1e-4", {"ge": 1e-10, "le": 1e-2}, _TRIALS)]
+    circle: Annotated[Sequence[float] | str, Option(
+        "A fixed slip circle: its centre and radius, in m.", "X,Y,R", suits=_SLICES)]
+    surface: Annotated[Sequence[Sequence[float]] | str, Option(
+        "A fixed slip surface: its points, in m.", '"X,Y X,Y ..."', suits=_SLICES)]
+    surfaces: Annotated[Literal["circular", "non-circular"], Option(
+        "What to search.", "KIND", "circular", suits=_SLICES)]
+    slices: Annotated[int, Option(
+        "Slices on each surface.", "N", "30; up to 120 in a fine field", _COUNT, _SLICES)]
+    min_depth: Annotated[float, Option(
+        "Leave surfaces shallower than this, in m, out of the search.", "METRES", "0",
+        {"ge": -1e15, "le": 1e15}, _SLICES)]
+
+
+class SampleOptions(TypedDict, total=False):
+    samples: Annotated[int, Option(
+        "Samples; per level, where there are levels.", "N", "the method's own", _COUNT)]
+
+
+class EstimatorOptions(SampleOptions, total=False):
+    method: Annotated[str, Option(
+        "The estimator.", "NAME", "hybrid-subset for fem, subset for slices, "
+        "generalized-subset for rock")]
+    recipe: Annotated[Literal["refined", "published"], Option(
+        "The recipe of hybrid-subset.", "NAME", "refined", suits=_HYBRID)]
+    surrogate: Annotated[Literal["kriging", "mechanism"], Option(
+        "The surrogate of hybrid-subset.", "NAME", "the one that suits the study", suits=_HYBRID)]
+    max_solves: Annotated[int, Option(
+        "A surrogate method's budget of real solves.", "N", "the method's own", _COUNT,
+        f"{_HYBRID} or active-kriging")]
+    target_probability: Annotated[float, Option(
+        "The quantile of the factor of safety that is reported as the safety ratio, eta_GR.", "P",
+        "0.001", {"ge": 1e-12, "lt": 1})]
+    density: Annotated[Literal["unit", "published"], Option(
+        "The sampling density of response-surface.", "NAME", "unit", suits=_SURFACE)]
+    on_surface: Annotated[bool, Option(
+        "Sample the response surface, not the real model.", suits=_SURFACE)]
+
+
+class RepeatOptions(TypedDict, total=False):
+    repeats: Annotated[int, Option(
+        "Seeds for each method.", "N", "3 for finite elements, else 10", {"ge": 1, "le": 10_000})]
+    methods: Annotated[Sequence[str] | str, Option(
+        "The rows to run, by name.", "A,B,...", "all that suit the study")]
+
+
+class WorkerOptions(TypedDict, total=False):
+    workers: Annotated[int, Option("Threads that solve.", "W", "one for each core", _COUNT)]
+
+
+class OutputOptions(TypedDict, total=False):
+    out: Annotated[str | os.PathLike[str], Option(
+        "A folder for the report and data. A stopped run resumes from it.", "DIR")]
+
+
+class RunOptions(WorkerOptions, OutputOptions, total=False):
+    seed: Annotated[int, Option(
+        "The same seed gives the same numbers, on any number of workers.", "S",
+        "a fresh one, which is reported", {"ge": 0, "lt": 2**63})]
+    scheduler: Annotated[str, Option(
+        "Solve on the Dask cluster at this address, such as tcp://HOST:8786.", "ADDRESS")]
+# fmt: on
+
+
+class FactorOptions(SolverOptions, OutputOptions): ...
+
+
+class LimitStateOptions(SolverOptions, WorkerOptions): ...
+
+
+class ProbabilityOptions(SolverOptions, EstimatorOptions, RunOptions): ...
+
+
+class SearchesOptions(MeshOptions, SampleOptions, RunOptions): ...
+
+
+class SamplingOptions(SolverOptions, SampleOptions, RunOptions): ...
+
+
+class MethodsOptions(SamplingOptions, RepeatOptions): ...
+
+
+class AllOptions(ProbabilityOptions, RepeatOptions): ...
+
+
+def rows(group: Any) -> dict[str, tuple[Any, Option]]:
+    """The type and description of each option in one of these classes."""
+    return {
+        name: (hint.__origin__, hint.__metadata__[0])
+        for name, hint in group.__annotations__.items()
+    }

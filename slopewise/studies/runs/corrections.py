@@ -1,0 +1,78 @@
+"""Results that a release has corrected, and what becomes of the runs stored before it.
+
+Such a store still opens. Its solves and its earlier result stay. The command then runs afresh,
+with a warning that quotes the earlier value and says why.
+"""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+RESULT = "result.json"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction:
+    revision: int  # counts up from 1; a store made before any correction is of revision 0
+    reason: str  # a sentence
+    applies: Callable[[str, Mapping[str, Any]], bool]  # to this command, with these options
+    changes_model: bool = False  # whether a sample's solve changes, not only the choice of samples
+    defaults: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)  # old and new, by option
+
+
+CORRECTIONS: list[Correction] = []
+
+
+def corrections_of(command: str, options: Mapping[str, Any]) -> list[Correction]:
+    return [each for each in CORRECTIONS if each.applies(command, options)]
+
+
+def with_new_defaults(
+    stored: Mapping[str, Any], wanted: Mapping[str, Any], corrections: Sequence[Correction]
+) -> dict[str, Any]:
+    """A stored identity, as the same command would write it now."""
+    updated = dict(stored)
+    for each in corrections:
+        for name, (old, new) in each.defaults.items():
+            if updated.get(name) == old and wanted.get(name) == new:
+                updated[name] = new
+    return updated
+
+
+def earlier_result(folder: Path, identity: Mapping[str, Any]) -> str | None:
+    """The text of the folder's result, if it is the stored run's. `fs` may have written over it."""
+    options = {name: value for name, value in identity.items() if name != "study"}
+    try:
+        text = (folder / RESULT).read_text("utf-8")
+        return text if json.loads(text)["options"] == options else None
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def kept_name(revision: int) -> str:
+    return f"result-revision-{revision}.json"
+
+
+def warning(earlier: str | None, revision: int, corrections: Sequence[Correction]) -> str:
+    reasons = " ".join(each.reason for each in corrections)
+    if earlier is None:
+        return (
+            f"An earlier release began this run, and the folder has no result of it. {reasons} "
+            "So it is run afresh. The earlier solves stay in the store."
+        )
+    return (
+        f"An earlier release stored this run{_quotation(json.loads(earlier))}. This result "
+        f"corrects it. {reasons} The earlier solves stay in the store, and the earlier result is "
+        f"in {kept_name(revision)}."
+    )
+
+
+def _quotation(result: Mapping[str, Any]) -> str:
+    """The probabilities of `pf`, or of the rows of a sweep or comparison."""
+    values = [result.get("reference_probability")]
+    if values == [None]:
+        values = [row.get("probability_of_failure") for row in result.get("rows", [result])]
+    shown = ", ".join(f"{value:.3g}" for value in values if isinstance(value, int | float))
+    return f", with a probability of failure of {shown}" if shown else ""

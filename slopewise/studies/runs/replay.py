@@ -1,0 +1,73 @@
+"""Read a stored run without resuming it."""
+
+import os
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.studies.runs.database import FILE_NAME, Database
+
+
+def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
+    """The `seed` in the identity of the run stored in this folder, if there is one.
+
+    Parameters
+    ----------
+    out : str or path
+        A run's output folder.
+
+    Returns
+    -------
+    int or None
+    """
+    if out is None or not os.path.isfile(Path(out) / FILE_NAME):
+        return None
+    with closing(Database(Path(out))) as file:
+        seed = file.identity().get("seed")
+    return seed if type(seed) is int and seed >= 0 else None
+
+
+def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple[Floats, Floats]:
+    """The stored solves of a run, to replay.
+
+    Above 32 standard normals a store keeps only those of failing samples. Solves of a model that a
+    later release corrected are left out.
+
+    Parameters
+    ----------
+    out : str or path
+        A run's output folder.
+    name : str, optional
+        Which model, in a run that solved several. The error for leaving it out lists them.
+
+    Returns
+    -------
+    u, outputs : ndarray
+        The standard normals, (n, dimension), and their outputs, (n, k). The first output is
+        the margin: for soil, the factor of safety less 1. Outputs that an earlier release did
+        not store are NaN.
+    """
+    if not os.path.isfile(Path(out) / FILE_NAME):
+        raise InputError(f"There is no {FILE_NAME} in {out}. Name a run's output folder.")
+    found: dict[str, list[tuple[Floats, Floats]]] = {}
+    with closing(Database(Path(out))) as file:
+        first = max(
+            (each.first_chunk for each in file.revisions() if each.changes_model), default=0
+        )
+        for chunk in file.chunks(first):
+            parts = found.setdefault(chunk.name, [])
+            if chunk.kept.any() and name in (None, chunk.name):
+                parts.append(
+                    (chunk.inputs.reshape(chunk.kept.sum(), -1), chunk.outputs[chunk.kept])
+                )
+    if found and (len(found) > 1 if name is None else name not in found):
+        raise InputError(f"Name one of the models in {out}. {suggestion(name or '', found)}")
+    parts = [part for parts in found.values() for part in parts] or [(np.empty((0, 0)),) * 2]
+    width = max(g.shape[1] for _, g in parts)
+    padded = [
+        np.pad(g, [(0, 0), (0, width - g.shape[1])], constant_values=np.nan) for _, g in parts
+    ]
+    return np.concatenate([u for u, _ in parts]), np.concatenate(padded)

@@ -1,0 +1,65 @@
+"""The factor of safety of one sample, in full."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from slopewise.studies.outcome import Outcome
+
+if TYPE_CHECKING:
+    from slopewise.fem import Mechanism
+    from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.lem import SlipSurface
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FactorResult(Outcome):
+    """A factor of safety. What does not apply to the solver is None.
+
+    Attributes
+    ----------
+    factor_of_safety : float
+        Infinite if nothing drives a slide.
+    warnings : tuple of str
+        Reasons for care, each with its remedy.
+    bracket : (float, float) or None
+        The slope stands at the first factor and fails at the second.
+    associated_factor_of_safety : float or None
+        With dilation equal to friction.
+    mechanism : Mechanism or None
+        Its `direction`, `depth` (m), `area` (m2) and `extent` in x (m), with the `mesh`, the nodes'
+        `displacement` and each element's share of the `dissipation`.
+    refinement : Refinement or None
+        With `adapt`: the meshes' `steps`, and the `mesh_error` as a share of the factor.
+    surface : SlipSurface or None
+        Its `points`, `circle` and `depth`, in m, and its `direction`.
+    mode : str or None
+        How a rock slope fails.
+    """
+
+    topic: ClassVar[str] = "fs"
+
+    factor_of_safety: float
+    solver: str
+    warnings: tuple[str, ...]
+    seconds: float = 0.0
+    search: str | None = None
+    elements: int | None = None
+    trials: int | None = None
+    iterations: int | None = None
+    bracket: tuple[float, float] | None = None
+    associated_factor_of_safety: float | None = None
+    max_iterations: int | None = None
+    displacement_tolerance: float | None = None
+    mechanism: "Mechanism | None" = None
+    refinement: "Refinement | None" = None
+    surface: "SlipSurface | None" = None
+    surfaces_tried: int | None = None
+    surfaces_left_out: int | None = None
+    mode: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def solved_sample(self) -> "FactorResult":
+        return self

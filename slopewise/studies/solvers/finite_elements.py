@@ -1,0 +1,253 @@
+"""A soil study solved by finite elements."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.meshes import Mesh
+from slopewise.section import Soils
+from slopewise.studies.meshing import mesh_for
+from slopewise.studies.options import Options
+from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.slopes.solver_inputs import SoilInputs
+from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.solvers.protocol import Columns, SoilSolver
+
+if TYPE_CHECKING:
+    from slopewise.fem import FiniteElementModel, Search, Solution
+
+ELEMENTS = 1500
+ADAPTED_ELEMENTS = 2000
+# In elements, of the failing mass. A probability is the more sensitive to the mesh.
+DEEP_ENOUGH_FOR_FS, DEEP_ENOUGH_FOR_PF = 3, 6
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteElementSolver(SoilSolver):
+    """Finite elements. The mesh is made when the model is first needed."""
+
+    slope: SoilSlope
+    search: "Search"
+    elements: int = ELEMENTS
+    adapt: bool = False
+    mesh: Mesh | None = None
+    name = "fem"
+    is_costly = True
+
+    @cached_property
+    def model(self) -> "FiniteElementModel":
+        from slopewise.fem import FiniteElementModel
+
+        slope = self.slope
+        mesh = self.mesh or slope.mesh or mesh_for(slope.section, self.elements)
+        return FiniteElementModel(slope.section, slope.cells, mesh, self.search)
+
+    @property
+    def subject(self) -> str:
+        imported = " on an imported mesh" if self.slope.mesh else ""
+        return f"the {self.search.name} search of finite elements{imported}"
+
+    @property
+    def is_direct(self) -> bool:
+        return self.search.name == "direct"
+
+    @property
+    def noise(self) -> float:
+        """How far a factor near 1 may be from a smooth function of the inputs."""
+        width = self.search.tolerance or (1e-3 if self.is_direct else 5e-3)
+        return width / 5 if self.is_direct else width
+
+    @property
+    def chunk(self) -> tuple[int, int]:
+        from slopewise.simd import WIDTH
+
+        # Long chunks keep the lanes full; short ones keep Ctrl-C and the progress bar prompt.
+        rounds = 12 if self.is_direct else 3
+        return WIDTH, WIDTH * int(np.clip(rounds * ELEMENTS // len(self.model.mesh), 1, rounds))
+
+    @property
+    def uses_davis(self) -> bool:
+        return self.is_direct and any(
+            m.dilation_angle is not None
+            and (m.dilation_angle < m.friction_angle or self._is_random(m.name))
+            for m in self.slope.section.materials
+        )
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        return {"log_offset": 1.0, "noise": self.noise}
+
+    @property
+    def inputs(self) -> SoilInputs | None:
+        return SoilInputs(self.slope) if self.is_direct else None
+
+    @property
+    def adapts(self) -> bool:
+        return self.adapt
+
+    @property
+    def mesh_size(self) -> int:
+        return len(self.model.mesh)
+
+    def prepare(self) -> None:
+        self.model.prepare()
+
+    def columns(self, with_gradients: bool) -> Columns:
+        variables = self.slope.variables
+        return Columns(0, len(variables), 1, variables.dimension if with_gradients else 0)
+
+    def rows(self, u: Floats, with_gradients: bool) -> Floats:
+        columns, inputs = self.columns(with_gradients), SoilInputs(self.slope)
+        rows = np.zeros((len(u), 1 + sum(columns)))
+        margin, _, clipped, fell_back, gradient = columns.split(rows)
+        soils, clipped[:] = self.slope.soils_and_clipped(u)
+        for i, solution in enumerate(self.model.solve(soils, gradients=with_gradients)):
+            margin[i], fell_back[i] = solution.factor - 1, solution.fell_back
+            if with_gradients:
+                gradient[i] = inputs.gradient(solution.gradient)
+        return rows
+
+    def at_mean(self) -> FactorResult:
+        result = self.analyse(self.slope.mean_soils())
+        coarse = _resolution_warnings(result, DEEP_ENOUGH_FOR_FS, " by several percent or more")
+        return replace(result, warnings=(*result.warnings, *coarse))
+
+    def sample(self, u: Floats) -> FactorResult:
+        return self.analyse(self.slope.soils(u))
+
+    def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
+        likely = self.sample(typical) if len(typical) else self.analyse(self.slope.mean_soils())
+        effect = ", so the probability may be several times too low"
+        coarse = _resolution_warnings(likely, DEEP_ENOUGH_FOR_PF, effect)
+        return likely, [*likely.warnings, *self.coarseness_warnings(), *coarse]
+
+    def analyse(self, soils: Soils) -> FactorResult:
+        return _in_full(self, soils)
+
+    def factors(self, soils: Soils) -> Floats:
+        return self.model.factors(soils)
+
+    def with_search(self, **settings: Any) -> "FiniteElementSolver":
+        from slopewise.fem import Search
+
+        return replace(self, search=Search(**settings), mesh=self.model.mesh)
+
+    def warnings(self) -> list[str]:
+        notes = []
+        if self.slope.section.crack:
+            notes.append("The tension crack is for slices only: finite elements leave it out.")
+        if self.uses_davis:
+            notes.append(
+                "Dilation is below the friction angle, so the direct search uses Davis's reduced "
+                "strengths, which are conservative. Sifting and bisection use the true flow rule."
+            )
+        return notes
+
+    def coarseness_warnings(self) -> list[str]:
+        """Two Gauss points a side cannot follow a field that changes within one element."""
+        mesh, notes = self.model.mesh, []
+        for index, material in enumerate(self.slope.section.materials):
+            scale = min(self.slope.scales.get(material.name, [np.inf]))
+            areas = mesh.areas[mesh.material == index]
+            if len(areas) and (size := np.sqrt(np.median(areas))) > scale / 2:
+                notes.append(
+                    f"The elements in {material.name} are about {size:.2g} m across, too coarse "
+                    f"for its scale of fluctuation of {scale:g} m. Use --elements "
+                    f"{len(mesh) * (2 * size / scale) ** 2 * 1.1:.0f} or more."
+                )
+        return notes
+
+    def _is_random(self, material: str) -> bool:
+        return f"{material}.friction_angle" in self.slope.inputs
+
+
+def finite_element_solver(
+    slope: SoilSlope, options: Options, elements: int = ELEMENTS
+) -> FiniteElementSolver:
+    from slopewise.fem import Search
+
+    search = options.take("search", "direct")
+    limits = [] if search == "direct" else ["max_iterations", "displacement_tolerance"]
+    solver = FiniteElementSolver(
+        slope, Search(name=search, **options.take_present(["tolerance", *limits]))
+    )
+    return solver if slope.mesh else replace(solver, **_meshing(options, search, elements))
+
+
+def _meshing(options: Options, search: str, elements: int) -> dict[str, Any]:
+    adapt = options.take("adapt") or False
+    if adapt and search != "direct":
+        raise InputError(
+            f"--adapt follows the direct search's mechanism, and cannot use --search {search}. "
+            "Leave out one of the two."
+        )
+    elements = options.take("elements", ADAPTED_ELEMENTS if adapt else elements)
+    return {"adapt": adapt, "elements": elements}
+
+
+def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
+    from slopewise.fem import Mechanism, adaptive_refinement
+    from slopewise.fem.mechanism import infinite_slope_warnings
+
+    section, search, refinement = solver.slope.section, solver.search, None
+    if solver.adapt:
+        refinement = adaptive_refinement.refine(
+            section, solver.slope.cells, soils, solver.elements, search
+        )
+        solver = replace(solver, mesh=refinement.mesh)
+    mesh = solver.model.mesh
+    (solution,) = solver.model.solve(soils, mechanisms=True)
+    warnings, mechanism = solver.warnings() + _range_warnings(solution), None
+    if solution.displacement is not None and solution.dissipation is not None:
+        mechanism = Mechanism.of(section, mesh, solution.displacement, solution.dissipation)
+        warnings += mechanism.warnings(section)
+    warnings += infinite_slope_warnings(section, solver.slope.cells, soils, solution.factor)
+    return FactorResult(
+        factor_of_safety=solution.factor,
+        solver=solver.name,
+        warnings=(*warnings, *(refinement.warnings() if refinement else ())),
+        search=search.name,
+        elements=len(mesh),
+        trials=solution.trials,
+        iterations=solution.iterations,
+        bracket=solution.bracket,
+        associated_factor_of_safety=_associated(solver, soils, solution),
+        max_iterations=None if solver.is_direct else search.max_iterations,
+        displacement_tolerance=None if solver.is_direct else search.displacement_tolerance,
+        mechanism=mechanism,
+        refinement=refinement,
+    )
+
+
+def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution") -> float | None:
+    if not solver.uses_davis:
+        return solution.factor if solver.is_direct else None
+    section = solver.slope.section
+    materials = tuple(replace(material, dilation_angle=None) for material in section.materials)
+    slope = replace(solver.slope, section=replace(section, materials=materials))
+    return float(replace(solver, slope=slope, mesh=solver.model.mesh).factors(soils)[0])
+
+
+def _range_warnings(solution: "Solution") -> list[str]:
+    stands, fails = solution.bracket
+    if solution.factor == 0:
+        return [f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0."]
+    if fails == float("inf"):
+        return [
+            f"The slope still stands at a factor of {stands:g}, where the search ends. Its factor "
+            "of safety is at least that, and it may have no way to fail."
+        ]
+    return []
+
+
+def _resolution_warnings(result: FactorResult, fewest: int, effect: str) -> list[str]:
+    if not result.mechanism or result.mechanism.elements_deep >= fewest:
+        return []
+    return [
+        f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a mesh "
+        f"overestimates the factor of safety{effect}. Use a finer mesh, or --adapt."
+    ]

@@ -1,0 +1,87 @@
+"""A soil study solved by a method of slices."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.section import Soils
+from slopewise.studies.options import Options
+from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.solvers.protocol import Columns, SoilSolver
+
+if TYPE_CHECKING:
+    from slopewise.lem import SliceModel
+
+
+@dataclass(frozen=True, eq=False)
+class SliceSolver(SoilSolver):
+    slope: SoilSlope
+    name: str
+    model: "SliceModel"
+
+    @property
+    def subject(self) -> str:
+        return f"the {self.name} solver"
+
+    @property
+    def chunk(self) -> tuple[int, int]:
+        return 8, int(np.clip(2**21 // self.slope.cells.count // 8 * 8, 8, 512))
+
+    def factors(self, soils: Soils) -> Floats:
+        return self.model.factors(soils)
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        return {"log_offset": 1.0, "noise": 1e-4}
+
+    def columns(self, with_gradients: bool) -> Columns:
+        return Columns(0, len(self.slope.variables), 1, 0)
+
+    def rows(self, u: Floats, with_gradients: bool) -> Floats:
+        soils, clipped = self.slope.soils_and_clipped(u)
+        return np.column_stack([self.factors(soils) - 1, clipped, np.zeros(len(u))])
+
+    def at_mean(self) -> FactorResult:
+        return self.analyse(self.slope.mean_soils())
+
+    def sample(self, u: Floats) -> FactorResult:
+        return self.analyse(self.slope.soils(u))
+
+    def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
+        if not len(typical):
+            likely = self.at_mean()
+            return likely, list(likely.warnings)
+        likely, prepared = self.sample(typical), self.factors(self.slope.soils(typical))[0]
+        return likely, [*likely.warnings, *_search_warnings(prepared, likely)]
+
+    def analyse(self, soils: Soils) -> FactorResult:
+        found = self.model.analyse(soils)
+        return FactorResult(
+            factor_of_safety=found.factor_of_safety,
+            solver=self.name,
+            warnings=found.warnings,
+            surface=found.surface,
+            surfaces_tried=found.surfaces_tried,
+            surfaces_left_out=found.surfaces_left_out,
+        )
+
+
+def slice_solver(slope: SoilSlope, options: Options, name: str) -> SliceSolver:
+    from slopewise.lem import SliceModel
+
+    settings = options.take_present(["circle", "surface", "surfaces", "slices", "min_depth"])
+    return SliceSolver(slope, name, SliceModel(slope.section, slope.cells, method=name, **settings))
+
+
+def _search_warnings(prepared: float, likely: FactorResult) -> list[str]:
+    """Samples choose among prepared surfaces. A full search of one shows what that costs."""
+    if not prepared > 1.01 * likely.factor_of_safety > 0:
+        return []
+    return [
+        f"A full search of a typical failing sample gives a factor of {likely.factor_of_safety:.3f}"
+        f", against {prepared:.3f} on the surfaces that every sample tries. So the probability "
+        "is underestimated. Check it with --solver fem."
+    ]
