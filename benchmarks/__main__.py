@@ -6,11 +6,13 @@ import sys
 from benchmarks import harness
 
 PEERS = ["elements_peer", "bishop", "subset_peer"]
+IN_FOLDERS = {"rare": "rare.accuracy"}
 NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
 
 
 def main() -> None:
-    known = sorted(p.stem for p in harness.HERE.glob("*.py") if p.stem not in NOT_BENCHMARKS)
+    files = (p.stem for p in harness.HERE.glob("*.py") if p.stem not in NOT_BENCHMARKS)
+    known = sorted([*files, *IN_FOLDERS])
     names = [
         each for name in sys.argv[1:] or known for each in (PEERS if name == "peers" else [name])
     ]
@@ -19,7 +21,7 @@ def main() -> None:
     del sys.argv[1:]
     for name in names:
         print(f"\n== {name}", flush=True)
-        importlib.import_module(f"benchmarks.{name}").main()
+        importlib.import_module(f"benchmarks.{IN_FOLDERS.get(name, name)}").main()
     if harness.missed:
         sys.exit(f"\nMissed: {'; '.join(harness.missed)}")
 

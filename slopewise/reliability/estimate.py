@@ -82,6 +82,9 @@ class Estimate(Result):
         The thresholds on g of a subset simulation.
     design_points : tuple of DesignPoint
         The most likely failures, nearest first.
+    effective_sample_size : float or None
+        How many independent failures of equal weight the estimate is worth. A few mean that a few
+        samples dominate it. None if there are no samples.
     samples : Samples or None
         Margins `g` and their `weight`, with the normals `u` of the rows `kept`.
     check : SurrogateCheck or None
@@ -102,6 +105,7 @@ class Estimate(Result):
     modes: tuple[Mode, ...] = ()
     levels: tuple[float, ...] = ()
     design_points: tuple[DesignPoint, ...] = ()
+    effective_sample_size: float | None = None
     samples: Samples | None = field(default=None, repr=False, compare=False)
     check: SurrogateCheck | None = field(default=None, repr=False, compare=False)
 
@@ -193,6 +197,7 @@ def summarise(
         interval=interval,
         warnings=(*warnings, *_scarcity(count, interval[1])),
         modes=tuple(modes),
+        effective_sample_size=count,
         samples=samples,
         **fields,
     )

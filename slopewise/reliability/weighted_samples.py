@@ -1,7 +1,7 @@
 """Weighted samples, and the probabilities, quantiles and intervals that follow from them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,6 +111,13 @@ class Samples:
         lower = ordered[rank(least)] if least >= cumulative[0] else -math.inf
         upper = ordered[rank(most)] if most <= cumulative[-1] else math.inf
         return Bounded(value, (float(lower), float(upper)))
+
+    def thinned(self, seed: int) -> "Samples":
+        """From samples that hold every input, those that hold as many as a result keeps."""
+        record = Record(self.u.shape[1], seed)
+        record.add(self.u, self.g[:, None])
+        kept = record.samples(self.weight, draws=self.draws)
+        return replace(self, u=kept.u, kept=kept.kept)
 
     def _is_plain(self) -> bool:
         count = len(self.g)

@@ -113,6 +113,10 @@ class _Lazy:
         return self.__wrapped__(*arguments, **keywords)
 
 
+_CORRECTED = (
+    "The last solves go to the samples that carry the estimate, and their outcomes correct it. The "
+    "interval includes the uncertainty of that correction as well as that of sampling."
+)
 # Their sources are in the report's own list.
 _BUILT_IN = {
     each.name: each
@@ -162,8 +166,7 @@ _BUILT_IN = {
             description=(
                 "Hybrid subset simulation, after Du, Xu, Luo and Li (2018), runs the subset "
                 "simulation of Au and Beck (2001) on a surrogate, which real solves refine near "
-                "failure. The interval includes the surrogate's error as well as that of "
-                "sampling."
+                f"failure. {_CORRECTED}"
             ),
         ),
         Estimator(
@@ -173,8 +176,8 @@ _BUILT_IN = {
             suits=lambda study: study.has_few_inputs,
             compared_samples=None,
             description=(
-                "Active learning adds real solves only where the surrogate cannot tell whether "
-                "the slope fails, until the probability is known closely."
+                "Active learning adds real solves only where the surrogate cannot tell whether the "
+                f"slope fails, until the probability is known closely. {_CORRECTED}"
             ),
         ),
         Estimator(

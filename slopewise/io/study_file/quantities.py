@@ -39,6 +39,7 @@ class Quantity:
     scales: tuple[float, float] | None = None
     autocorrelation: Autocorrelation = "exponential"
     unit: Unit = dataclasses.field(default=RATIO, compare=False)
+    is_friction: bool = dataclasses.field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Range:
     upper: float = math.inf
     unit: Unit = RATIO
     field: bool = False  # whether the quantity may vary in space
+    is_friction: bool = False  # whether it is an angle whose tangent is a strength
 
     def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.quantity)
@@ -76,7 +78,9 @@ class Range:
         self._check("The mean", law.mean)
         pair = (scales[0], scales[1]) if scales else None
         kind = table.autocorrelation or "exponential"
-        return Quantity(law.mean, law, self.lower, self.upper, pair, kind, self.unit)
+        return Quantity(
+            law.mean, law, self.lower, self.upper, pair, kind, self.unit, self.is_friction
+        )
 
     def _check(self, subject: str, value: float) -> None:
         if value < self.lower:

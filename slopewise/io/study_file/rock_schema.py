@@ -13,7 +13,7 @@ Cohesion = Annotated[Quantity, Range(0, unit=STRESS)]
 Amount = Annotated[Quantity, Range(0)]
 Share = Annotated[Quantity, Range(0, 1)]
 Dip = Annotated[Quantity, Range(0.1, 90, ANGLE)]
-Friction = Annotated[Quantity, Range(0, 89, ANGLE)]
+Friction = Annotated[Quantity, Range(0, 89, ANGLE, is_friction=True)]
 
 
 class _StrengthTable(Table):

@@ -46,7 +46,9 @@ def _key(each: Property) -> tuple[Any, Any]:
     """The type and default of a material's key. One that is not given is None."""
     lower, upper = each.limits
     if each.role:
-        kind: Any = Annotated[Quantity, Range(lower, upper, each.unit, field=True)]
+        kind: Any = Annotated[
+            Quantity, Range(lower, upper, each.unit, field=True, is_friction=bool(each.tangent))
+        ]
     else:
         limits: Any = {"gt" if each.open_end == "lower" else "ge": lower}
         limits["lt" if each.open_end == "upper" else "le"] = upper

@@ -5,18 +5,15 @@ from collections.abc import Sequence
 from slopewise.reliability.active_learning.experimental_design import wide_design
 from slopewise.reliability.active_learning.kriging_limit_state import Features, KrigingLimitState
 from slopewise.reliability.active_learning.learning_loop import (
-    RECENT_SOLVES,
-    WORST_INFLATION,
-    Convergence,
     conclude,
-    final_run,
-    inflation,
-    refine,
+    refine_and_correct,
     solve_budget,
 )
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, between, whole_number
+
+LEAST_CHECKED = 12
 
 
 def active_kriging(
@@ -39,8 +36,10 @@ def active_kriging(
 
     After `samples` widely spread solves (16, or more with many inputs) it adds `batch` at a time.
     It stops when 95% of the Kriging model's realisations give a probability within `tolerance`,
-    twice running. Every added solve is predicted first, and the errors correct Kriging's own
-    standard deviation.
+    and a batch in the widest gaps has found no other failure.
+    Every added solve is predicted first, and the errors correct Kriging's own
+    standard deviation. Last, 12 or more real solves of the samples that carry the estimate correct
+    it, and the interval includes their scatter.
 
     It suits up to about 20 inputs, and can miss a failure region that no solve hints at.
 
@@ -99,8 +98,5 @@ def active_kriging(
     whole_number("batch", batch, 1)
 
     surrogate.solve(wide_design(model, first), "First solves")
-    uncertainty, settled = refine(surrogate, batch, tolerance, budget)
-    convergence = Convergence(
-        uncertainty, settled, RECENT_SOLVES, passed=inflation(surrogate) <= WORST_INFLATION
-    )
-    return conclude(surrogate, "active-kriging", final_run(surrogate), convergence)
+    convergence = refine_and_correct(surrogate, batch, tolerance, budget, LEAST_CHECKED)
+    return conclude(surrogate, "active-kriging", convergence)

@@ -12,6 +12,7 @@ from slopewise.surrogates.covariance import MOST_LENGTHS
 
 DESIGN_RADIUS = 3.5
 CANDIDATES = 1000
+WIDE_SCATTER = 2.0
 
 
 def wide_design(model: Model, count: int) -> Floats:
@@ -34,10 +35,10 @@ def exploration_points(model: Model, solved: Floats, probability: float) -> Floa
     """Points in the widest gaps between the solves, a little beyond the reliability index.
 
     A mode that governs only far from the mean leaves no trace nearer in, so Kriging is sure that it
-    is not there. With many inputs a few points cover nothing, and there are none.
+    is not there. With many inputs there are only gaps, so the points are drawn at a wider scatter.
     """
     if model.dimension > MOST_LENGTHS:
-        return solved[:0]
+        return WIDE_SCATTER * model.normals(16)
     index = min(abs(float(ndtri(probability))), 6.0)
     radius = (index + 1.2) * max(1.0, math.sqrt(model.dimension) / 2)
     candidates = model.normals(CANDIDATES)

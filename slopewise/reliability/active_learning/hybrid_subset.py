@@ -1,6 +1,5 @@
 """Hybrid subset simulation: a real first level, and later levels on Kriging."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,17 +10,15 @@ from slopewise.reliability.active_learning.experimental_design import wide_desig
 from slopewise.reliability.active_learning.kriging_limit_state import Features, KrigingLimitState
 from slopewise.reliability.active_learning.learning_function import (
     SURROGATE_LEVELS,
-    Uncertainty,
     assess,
 )
 from slopewise.reliability.active_learning.learning_loop import (
-    NEGLIGIBLE,
     WORST_INFLATION,
     Convergence,
     conclude,
-    final_run,
+    correct,
     inflation,
-    refine,
+    refine_and_correct,
     solve_budget,
 )
 from slopewise.reliability.estimate import SAFE_ENOUGH, Estimate
@@ -37,11 +34,10 @@ from slopewise.reliability.limit_state import (
 from slopewise.reliability.simulation.monte_carlo import hypercube
 from slopewise.reliability.simulation.subset_levels import SubsetRun, run_levels
 
-BATCH = 16
+BATCH, PUBLISHED_CHECK = 16, 8
 TOLERANCE = 0.08
-# A check that allows an error of more than this in log Pf has failed.
-WORST_CHECK = 0.2
-WORST_PUBLISHED_ERROR = 1.0
+WORST_PUBLISHED_ERROR, LARGEST_PUBLISHED_COV = 1.0, 0.35
+LEAST_PUBLISHED_SIZE = 4  # its 30 chains are seldom worth more than ten independent failures
 
 
 def hybrid_subset(
@@ -64,8 +60,9 @@ def hybrid_subset(
 
     `recipe="refined"` solves a first level of `samples` (96, or up to 300 with many inputs), a
     third of them at a wider scatter. It refines until Kriging's error in the probability is within
-    `tolerance` (8%), checks the surrogate on fresh solves near failure, and ends with a large run
-    on it. `recipe="published"` has 300 samples in every level, and adds 16 solves at each.
+    `tolerance` (8%), and makes a large run on it. `recipe="published"` has 300 samples in every
+    level, and adds 16 solves at each. In both, the last solves go to the samples that carry the
+    estimate. They correct it, and the interval includes their scatter.
 
     It suits up to about 20 inputs.
 
@@ -115,72 +112,19 @@ def hybrid_subset(
     if published:
         if tolerance is not None:
             raise InputError("tolerance has no effect on the published recipe. Leave it out.")
-        return conclude(surrogate, "hybrid-subset", *_published(surrogate, first, budget))
+        return conclude(surrogate, "hybrid-subset", _published(surrogate, first, budget))
     tolerance = between("tolerance", TOLERANCE if tolerance is None else tolerance, 0, 1)
-    convergence = _refined(surrogate, first, budget, tolerance)
-    return conclude(surrogate, "hybrid-subset", final_run(surrogate), convergence)
-
-
-def _refined(
-    surrogate: KrigingLimitState, first: int, budget: int, tolerance: float
-) -> Convergence:
-    model = surrogate.model
     plain = hypercube(model.rng, first - first // 3, model.dimension)
     surrogate.solve(np.concatenate([plain, wide_design(model, first // 3)]), "Level 1")
-    while True:
-        explore = len(surrogate.g) == first
-        uncertainty, settled = refine(surrogate, BATCH, tolerance, budget - BATCH, explore)
-        if uncertainty.probability == 0 or uncertainty.high <= NEGLIGIBLE or surrogate.all_tied:
-            return Convergence(uncertainty, settled, BATCH)
-        if budget - len(surrogate.g) < BATCH:
-            return Convergence(uncertainty, False, 0)
-        checked, error = _check_near_failure(surrogate, uncertainty)
-        passed = error <= max(WORST_CHECK, 2 * tolerance)
-        if (passed and settled) or budget - len(surrogate.g) < 2 * BATCH:
-            return Convergence(uncertainty, settled, checked, error, passed)
+    convergence = refine_and_correct(surrogate, BATCH, tolerance, budget, BATCH)
+    return conclude(surrogate, "hybrid-subset", convergence)
 
 
-def _check_near_failure(
-    surrogate: KrigingLimitState, uncertainty: Uncertainty
-) -> tuple[int, float]:
-    """Solve random points near the surrogate's g = 0, and bound what their errors do to log Pf.
+def _published(surrogate: KrigingLimitState, size: int, budget: int) -> Convergence:
+    """One stream of random numbers is replayed a level deeper after each refit.
 
-    The points lie where the odds of failure are half to twice those at g = 0. This does not rely
-    on Kriging's own standard deviation.
+    Half of the last level's solves are kept back, to correct the estimate.
     """
-    population = uncertainty.population
-    mean = population.modes[:, 0]
-    low, high = _band(mean, population.weight, uncertainty.probability)
-    rows = np.flatnonzero((mean >= low) & (mean <= high))
-    rows = rows[np.unique(population.u[rows, 0], return_index=True)[1]]
-    chances = population.weight[rows] / population.weight[rows].sum()
-    chosen = surrogate.model.rng.choice(rows, min(BATCH, len(rows)), replace=False, p=chances)
-    surrogate.solve(population.u[chosen], "Checking the surrogate")
-    return len(chosen), _error_in_log(surrogate, len(chosen), high - low, uncertainty.probability)
-
-
-def _band(values: Floats, weight: Floats, probability: float) -> tuple[float, float]:
-    order = np.argsort(values)
-    p = min(probability, 0.99)
-    ranks = np.searchsorted(np.cumsum(weight[order]), [p / (2 - p), 2 * p / (1 + p)])
-    low, high = values[order[np.minimum(ranks, len(order) - 1)]]
-    return float(low), float(high)
-
-
-def _error_in_log(
-    surrogate: KrigingLimitState, count: int, band: float, probability: float
-) -> float:
-    """With k = d log Pf / dy, errors e in y move log Pf by k mean(e) + k^2 var(e) / 2."""
-    predicted, _, actual = surrogate.predictions[-count:].T
-    errors = (actual - predicted) * math.log(4) / max(band, 1e-100)
-    shift = abs(errors.mean()) + 2 * errors.std() / math.sqrt(count) + errors.var() / 2
-    return float(min(shift * (1 - min(probability, 1.0)), 50.0))
-
-
-def _published(
-    surrogate: KrigingLimitState, size: int, budget: int
-) -> tuple[SubsetRun, Convergence]:
-    """One stream of random numbers is replayed a level deeper after each refit."""
     seed = int(surrogate.model.rng.integers(2**62))
 
     def run(levels: int) -> SubsetRun:
@@ -194,25 +138,35 @@ def _published(
         subset_run = run(number)
         if len(subset_run.thresholds) < number:
             break
-        if len(surrogate.g) + BATCH > budget:
-            settled = False
+        is_last = subset_run.thresholds[-1] < 0
+        count = BATCH - PUBLISHED_CHECK if is_last else BATCH
+        if not (settled := len(surrogate.g) + count + PUBLISHED_CHECK <= budget):
             break
-        surrogate.solve(_least_certain(surrogate, subset_run, size), f"Level {number}")
+        surrogate.solve(_least_certain(surrogate, subset_run, size, count), f"Level {number}")
         surrogate.learn()
+        if is_last:
+            break
 
     subset_run, uncertainty = run(SURROGATE_LEVELS), assess(surrogate, inflation(surrogate, BATCH))
-    # The recipe has no test of its own. A run scatters by tens of percent anyway, so the surrogate
-    # fails only if its uncertainty is greater still, or its last predictions were far too sure.
+    needs_check = len(subset_run.thresholds) > 1 and not surrogate.all_tied
+    left = min(PUBLISHED_CHECK, budget - len(surrogate.g))
+    # A run scatters by tens of percent anyway, so the surrogate fails only if it errs by more.
     modest = (
         uncertainty.error <= WORST_PUBLISHED_ERROR
         or uncertainty.high <= SAFE_ENOUGH
         or surrogate.all_tied
     )
-    passed = modest and inflation(surrogate, BATCH) <= WORST_INFLATION
-    return subset_run, Convergence(uncertainty, settled, BATCH, passed=passed)
+    if not (needs_check and left and (subset_run.samples.g < 0).any()):
+        passed = modest and inflation(surrogate, BATCH) <= WORST_INFLATION
+        return Convergence(subset_run, uncertainty, settled, passed)
+    corrected = correct(surrogate, subset_run.samples, left, left)
+    passed = modest and corrected.passes(LARGEST_PUBLISHED_COV, LEAST_PUBLISHED_SIZE)
+    return Convergence(subset_run, uncertainty, settled, passed, corrected)
 
 
-def _least_certain(surrogate: KrigingLimitState, subset_run: SubsetRun, size: int) -> Floats:
+def _least_certain(
+    surrogate: KrigingLimitState, subset_run: SubsetRun, size: int, count: int
+) -> Floats:
     """The last level's points whose side of its threshold is least certain, spread apart."""
     samples = subset_run.samples
     u = np.unique(samples.u[-size:], axis=0)
@@ -221,7 +175,7 @@ def _least_certain(surrogate: KrigingLimitState, subset_run: SubsetRun, size: in
     distance = np.abs(surrogate.predict(u)[0] - threshold) + 1e-100
     covariance = surrogate.kriging.covariance(surrogate.inputs(u))
     chosen: list[int] = []
-    for _ in range(min(BATCH, len(u))):
+    for _ in range(min(count, len(u))):
         variance = np.abs(np.diag(covariance)) + surrogate.kriging.noise**2
         certainty = distance / np.sqrt(variance)
         certainty[chosen] = np.inf

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
+from slopewise.reliability.active_learning.correction import Band, Corrected
 from slopewise.reliability.active_learning.experimental_design import exploration_points
 from slopewise.reliability.active_learning.kriging_limit_state import MOST_SOLVES, KrigingLimitState
 from slopewise.reliability.active_learning.learning_function import (
@@ -13,28 +15,39 @@ from slopewise.reliability.active_learning.learning_function import (
     Uncertainty,
     assess,
 )
-from slopewise.reliability.estimate import SAFE_ENOUGH, Estimate, SurrogateCheck, report
+from slopewise.reliability.estimate import (
+    FEW_FAILURES,
+    SAFE_ENOUGH,
+    Estimate,
+    SurrogateCheck,
+    report,
+)
 from slopewise.reliability.limit_state import whole_number
 from slopewise.reliability.simulation.subset_levels import SubsetRun, run_levels
-from slopewise.reliability.weighted_samples import binomial_interval
+from slopewise.reliability.weighted_samples import Samples, binomial_interval
 
 NEGLIGIBLE = 1e-9
 RECENT_SOLVES = 12
-LEAST_CHECKED = 8
+LEAST_REFINED = 8
 WORST_INFLATION = 4.0
+# The c.o.v. that the check is sized for, and the largest with which it passes.
+TARGET_COV, LARGEST_COV = 0.08, 0.15
+MOST_CHECKED = 64
+# The final run takes about this many evaluations of the kernel in each level, within these sizes,
+FINAL_WORK, FINAL_SIZES = 1.5e7, (2000, 100_000)
+# and holds at most this many inputs in all.
+FINAL_VALUES = 2e7
 
 
 @dataclass(frozen=True)
 class Convergence:
     """How refinement ended."""
 
+    subset_run: SubsetRun  # the last, on the surrogate
     uncertainty: Uncertainty
     settled: bool
-    checked: int
-    """How many of the last solves make up the check."""
-    check_error: float = 0.0
-    """The error in log Pf that an independent check allows."""
-    passed: bool = True
+    passed: bool
+    corrected: Corrected | None = None  # None if nothing failed, or no solve was left
 
 
 def solve_budget(first: int, max_solves: int | None, default: int) -> int:
@@ -56,56 +69,95 @@ def inflation(surrogate: KrigingLimitState, solves: int = RECENT_SOLVES) -> floa
     return float(np.clip(np.mean(np.abs(actual - mean) / std) / math.sqrt(2 / math.pi), 1, 10))
 
 
-def refine(
-    surrogate: KrigingLimitState, batch: int, tolerance: float, budget: int, explore: bool = True
-) -> tuple[Uncertainty, bool]:
-    """Solve batches until the uncertainty is within tolerance twice running, or solves run out.
+def refine_and_correct(
+    surrogate: KrigingLimitState, batch: int, tolerance: float, budget: int, least_checked: int
+) -> Convergence:
+    """Refine, and correct the estimate with real solves. If that fails its check, start again."""
+    explore = True
+    while True:
+        uncertainty, settled = _refine(surrogate, batch, tolerance, budget - least_checked, explore)
+        subset_run, explore = _final_run(surrogate, uncertainty.probability), False
+        left = budget - len(surrogate.g)
+        if surrogate.all_tied or not (subset_run.samples.g < 0).any() or left <= 0:
+            passed = inflation(surrogate) <= WORST_INFLATION
+            return Convergence(subset_run, uncertainty, settled and left > 0, passed)
+        counts = min(least_checked, left), min(MOST_CHECKED, left)
+        corrected = correct(surrogate, subset_run.samples, *counts)
+        passed = corrected.passes(max(LARGEST_COV, 2 * tolerance), FEW_FAILURES)
+        if (passed and settled) or budget - len(surrogate.g) < batch + least_checked:
+            return Convergence(subset_run, uncertainty, settled, passed, corrected)
 
-    The first time that it is within tolerance, the next batch looks for surprises instead.
+
+def correct(surrogate: KrigingLimitState, samples: Samples, least: int, most: int) -> Corrected:
+    """Solve some of the samples that carry the estimate. `samples` must hold every input."""
+    widening = inflation(surrogate)
+
+    def predict(rows: Ints) -> tuple[Floats, Floats]:
+        mean, std = surrogate.predict(samples.u[rows])
+        order = np.argsort(surrogate.u[:, 0])
+        places = np.searchsorted(surrogate.u[order, 0], samples.u[rows, 0])
+        nearest = order[np.minimum(places, len(order) - 1)]
+        solved = surrogate.u[nearest, 0] == samples.u[rows, 0]
+        return np.where(solved, surrogate.g[nearest], mean), np.where(solved, 0, widening * std)
+
+    band = Band.of(samples, predict, samples.u[:, 0])
+    count = int(np.clip(band.solves_for(TARGET_COV), least, most))
+    chosen, q = band.choose(count, surrogate.model.rng)
+    if len(chosen):
+        surrogate.solve(samples.u[band.first[chosen]], "Checking the estimate")
+    return Corrected.of(band, chosen, q, surrogate.g[len(surrogate.g) - len(chosen) :])
+
+
+def _refine(
+    surrogate: KrigingLimitState, batch: int, tolerance: float, budget: int, explore: bool
+) -> tuple[Uncertainty, bool]:
+    """Solve batches until the uncertainty is within tolerance, or solves run out.
+
+    Once it is near that, a batch looks for failures that the surrogate calls safe. If it finds one,
+    refinement goes on, and then that search is repeated.
     """
-    within_tolerance = 0
     while True:
         surrogate.learn()
         uncertainty = assess(surrogate, inflation(surrogate))
-        small = (
-            uncertainty.error <= tolerance or uncertainty.high <= NEGLIGIBLE or surrogate.all_tied
-        )
-        within_tolerance = within_tolerance + 1 if small else 0
-        settled = within_tolerance >= 2 and len(surrogate.predictions) >= LEAST_CHECKED
+        error = 0 if uncertainty.high <= NEGLIGIBLE or surrogate.all_tied else uncertainty.error
+        settled = error <= tolerance and not explore and len(surrogate.predictions) >= LEAST_REFINED
         left = budget - len(surrogate.g)
         if settled or left <= 0:
             return uncertainty, settled
         # Batches grow in a long run, so that the rounds' own cost stays small.
         size = batch * (1 + len(surrogate.predictions) // (16 * batch))
-        if (
-            explore
-            and small
-            and len(u := exploration_points(surrogate.model, surrogate.u, uncertainty.probability))
-        ):
-            surrogate.solve(u[:left], "Looking for other modes")
-            explore = False
+        if explore and error <= 2 * tolerance:
+            u = exploration_points(surrogate.model, surrogate.u, uncertainty.probability)[:left]
+            surrogate.solve(u, "Looking for other modes")
+            predicted, _, actual = surrogate.predictions[-len(u) :].T
+            explore = bool(((predicted > 0) & (actual < 0)).any())
         else:
             surrogate.solve(uncertainty.most_informative(min(size, left)), "Refining the surrogate")
 
 
-def final_run(surrogate: KrigingLimitState) -> SubsetRun:
-    """A subset simulation on the surrogate, as large as a fixed amount of arithmetic allows."""
-    cost = len(surrogate.g) + surrogate.model.dimension * (2 + len(surrogate.g) / 100)
-    size = int(np.clip(1.5e7 / cost, 2000, 100_000)) // 10 * 10
-    return run_levels(surrogate.as_model(surrogate.margin), size, max_levels=SURROGATE_LEVELS)
+def _final_run(surrogate: KrigingLimitState, probability: float) -> SubsetRun:
+    """A subset simulation on the surrogate, as large as fixed amounts of work and memory allow."""
+    solves, dimension = len(surrogate.g), surrogate.model.dimension
+    work = solves + dimension * (2 + solves / 100)
+    levels = 1 - math.log10(max(probability, 10.0**-SURROGATE_LEVELS))
+    size = np.clip(min(FINAL_WORK / work, FINAL_VALUES / dimension / levels), *FINAL_SIZES)
+    model = surrogate.as_model(surrogate.margin)
+    return run_levels(model, int(size) // 10 * 10, max_levels=SURROGATE_LEVELS, kept_bytes=np.inf)
 
 
-def conclude(
-    surrogate: KrigingLimitState, method: str, subset_run: SubsetRun, convergence: Convergence
-) -> Estimate:
-    """The surrogate's probability, with an interval that joins sampling and Kriging errors."""
-    samples = subset_run.samples
+def conclude(surrogate: KrigingLimitState, method: str, convergence: Convergence) -> Estimate:
+    """The corrected probability. Its interval joins the sampling, correction and Kriging errors."""
+    samples, corrected = convergence.subset_run.samples, convergence.corrected
     probability, (low, high) = samples.probability(samples.g < 0)
+    size = samples.effective_count(samples.g < 0)
+    if corrected:
+        probability, (low, high) = corrected.value, corrected.interval()
+        samples, size = corrected.applied_to(samples), corrected.effective_size
     interval = _widened(probability, low, high, convergence)
     if surrogate.all_tied:
         count = len(surrogate.g) - len(surrogate.predictions)
         interval = binomial_interval(count if probability else 0, count)
-    nothing_fails = probability == 0 and not (surrogate.g < 0).any()
+    nothing_fails = probability == 0 and not corrected and not (surrogate.g < 0).any()
     if nothing_fails and interval[1] <= SAFE_ENOUGH:
         convergence = replace(convergence, settled=True)
     spread = math.log(interval[1] / probability) / 1.96 if probability else None
@@ -118,8 +170,9 @@ def conclude(
         converged=convergence.settled and convergence.passed,
         warnings=_warnings(surrogate, convergence, probability, interval[1], nothing_fails),
         basis="Kriging surrogate",
-        levels=subset_run.thresholds,
-        samples=samples,
+        effective_sample_size=size,
+        levels=convergence.subset_run.thresholds,
+        samples=samples.thinned(surrogate.model.seed),
         check=_check(surrogate, convergence),
     )
 
@@ -130,10 +183,8 @@ def _widened(
     uncertainty = convergence.uncertainty
     if probability == 0 or uncertainty.probability == 0:
         return 0.0, min(max(high, uncertainty.high), 1.0)
-    rise = max(math.log(uncertainty.high / uncertainty.probability), convergence.check_error)
-    fall = max(
-        math.log(uncertainty.probability / max(uncertainty.low, 1e-300)), convergence.check_error
-    )
+    rise = math.log(uncertainty.high / uncertainty.probability)
+    fall = math.log(uncertainty.probability / max(uncertainty.low, 1e-300))
     # Kriging's own account of its error cannot be relied on until it has settled and passed.
     if not (convergence.settled and convergence.passed):
         margin = math.log(1.5 if convergence.passed else 3)
@@ -145,9 +196,10 @@ def _widened(
 
 
 def _check(surrogate: KrigingLimitState, convergence: Convergence) -> SurrogateCheck | None:
-    if not convergence.checked or not len(surrogate.predictions):
+    count = convergence.corrected.solves if convergence.corrected else RECENT_SOLVES
+    if not count or not len(surrogate.predictions):
         return None
-    mean, std, _ = surrogate.predictions[-convergence.checked :].T
+    mean, std, _ = surrogate.predictions[-count:].T
     to_g = surrogate.scale.to_g
     return SurrogateCheck(
         predicted=to_g(mean),
@@ -177,9 +229,11 @@ def _warnings(
             "simulation."
         )
     if not convergence.passed:
+        account = f"{convergence.corrected.account()} " if convergence.corrected else ""
         warnings.append(
             "The surrogate failed its check on solves that it had not seen, so the probability "
-            "is not trustworthy. Use subset simulation, which needs no surrogate."
+            f"is not trustworthy. {account}Raise samples or max_solves, or use subset simulation, "
+            "which needs no surrogate."
         )
     if probability > 0 and not (surrogate.g < 0).any():
         warnings.append("No real solve failed, so the probability is an extrapolation.")

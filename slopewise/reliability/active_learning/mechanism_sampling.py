@@ -11,7 +11,8 @@ from typing import Protocol
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, softmax
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
+from slopewise.reliability.active_learning.correction import Band
 from slopewise.reliability.limit_state import Model
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Record, Samples
@@ -19,6 +20,7 @@ from slopewise.surrogates.mechanisms import MechanismSurrogate, Planes
 
 FARTHEST = 8.0
 CENTRES = 48
+FEW_INPUTS = 12
 LEVEL_SAMPLES, LEVELS = 400, 12
 # Shares of the samples, and how far toward the centres they lie. The nearer ones bound the
 # weights, and describe the rest of the distribution.
@@ -40,6 +42,10 @@ class Tail:
     model: Model  # the surrogate's margin
     centres: Floats
     levels: tuple[float, ...]
+    surrogate: MechanismSurrogate
+    entries: SolverInputs
+    directions: Floats  # to each plane's design point
+    distances: Floats
 
     @classmethod
     def of(
@@ -56,8 +62,15 @@ class Tail:
             weight = samples.weight[samples.kept[failing]]
             u = samples.u[model.rng.choice(failing, CENTRES, p=weight / weight.sum())]
             along = directions[surrogate.planes(entries(u)).argmin(axis=1)]
-            centres = np.vstack([centres[::2], (u * along).sum(axis=1, keepdims=True) * along])
-        return cls(model, centres, subset_run.thresholds)
+            # With many inputs, all of a sample but its part along the mechanism is noise.
+            seen = u if dimension <= FEW_INPUTS else (u * along).sum(axis=1, keepdims=True) * along
+            centres = np.vstack([centres[::2], seen])
+        return cls(model, centres, subset_run.thresholds, surrogate, entries, directions, distances)
+
+    def predict(self, u: Floats) -> tuple[Floats, Floats]:
+        """The margin, and the standard deviation of its error."""
+        factor, std = self.surrogate.predict(self.entries(u))
+        return factor - 1, std
 
     def draw(self, count: int) -> "Draw":
         model, sizes = self.model, [round(share * count) for share, _ in RINGS]
@@ -66,8 +79,8 @@ class Tail:
         draw = Draw(self, reach, centre, int(model.rng.integers(2**62)))
         for block in model.blocks(len(reach)):
             u = draw.block(block)
-            draw.margins.append(model(u)[:, 0])
-            draw.weights.append(self._weights(u) / len(reach))
+            draw.g[block], draw.std[block] = self.predict(u)
+            draw.weight[block] = self._weights(u) / len(reach)
         return draw
 
     def _weights(self, u: Floats) -> Floats:
@@ -84,53 +97,53 @@ class Draw:
 
     def __init__(self, tail: Tail, reach: Floats, centre: np.ndarray, seed: int) -> None:
         self._tail, self._reach, self._centre, self._seed = tail, reach, centre, seed
-        self.margins: list[Floats] = []
-        self.weights: list[Floats] = []
+        self.g, self.std, self.weight = np.empty((3, len(reach)))
 
-    @property
-    def g(self) -> Floats:
-        return np.concatenate(self.margins)
-
-    @property
-    def weight(self) -> Floats:
-        return np.concatenate(self.weights)
+    def band(self, inflation: float) -> Band:
+        empty = np.empty((0, self._tail.model.dimension))
+        samples = Samples(
+            g=self.g,
+            weight=self.weight,
+            modes=np.empty((len(self.g), 0)),
+            u=empty,
+            kept=np.empty(0, dtype=int),
+            draws=(len(self.g),),
+        )
+        return Band.of(samples, lambda rows: (self.g[rows], inflation * self.std[rows]))
 
     def block(self, rows: slice) -> Floats:
         rng = np.random.Generator(np.random.SFC64([self._seed, rows.start]))
         shift = self._reach[rows, None] * self._tail.centres[self._centre[rows]]
         return shift + rng.standard_normal(shift.shape, dtype=np.float32)
 
-    def points(self, rows: np.ndarray) -> Floats:
-        """The points of these rows, which ascend."""
-        parts = []
+    def points(self, rows: Ints) -> Floats:
+        u = np.empty((len(rows), self._tail.model.dimension))
         for block in self._tail.model.blocks(len(self._reach)):
-            if len(inside := rows[(rows >= block.start) & (rows < block.stop)]):
-                parts.append(self.block(block)[inside - block.start])
-        return np.concatenate(parts)
+            if (inside := (rows >= block.start) & (rows < block.stop)).any():
+                u[inside] = self.block(block)[rows[inside] - block.start]
+        return u
 
-    def below(self, thresholds: Floats) -> Floats:
-        """P(g < threshold) for each."""
-        order = np.argsort(self.g)
-        cumulative = np.r_[0.0, np.cumsum(self.weight[order])]
-        return np.minimum(cumulative[np.searchsorted(self.g[order], thresholds)], 1.0)
-
-    def samples(self, shift: float) -> Samples:
-        """With `shift` added to every margin."""
-        model, g = self._tail.model, self.g + shift
+    def with_inputs(self, samples: Samples) -> Samples:
+        """These rows' margins and weights, with as many of their points as are kept."""
+        model = self._tail.model
         record = Record(model.dimension, model.seed)
-        for block in model.blocks(len(g)):
-            record.add(self.block(block), g[block, None])
-        return record.samples(self.weight, draws=(len(g),))
+        for block in model.blocks(len(self.g)):
+            record.add(self.block(block), samples.g[block, None])
+        return record.samples(samples.weight, draws=samples.draws)
 
 
 def _design_points(planes: Planes, entries: SolverInputs, dimension: int) -> tuple[Floats, Floats]:
     """Each plane's direction and distance to failure, by Hasofer and Lind's iteration."""
     u = np.zeros((len(planes), dimension))
-    for _ in range(5):
+    for step in range(8):
         factor, by_entry = planes.each(entries(u))
         gradient = entries.pullback(u, by_entry)
         size = np.linalg.norm(gradient, axis=1) + 1e-12
         direction = -gradient / size[:, None]
         distance = np.clip((direction * u).sum(axis=1) + (factor - 1) / size, 0, FARTHEST)
-        u = distance[:, None] * direction
-    return direction, distance
+        u += (distance[:, None] * direction - u) * (1.0 if step < 2 else 0.6)
+    # A plane that is bent up far enough never fails.
+    distance = np.linalg.norm(u, axis=1)
+    fails = planes.each(entries(u))[0] < 1.05
+    direction = np.where(distance[:, None] > 0, u / (distance[:, None] + 1e-300), direction)
+    return direction, np.where(fails, distance, FARTHEST)

@@ -1,90 +1,59 @@
-"""Rare failures on random fields from a few hundred solves, by the mechanism surrogate."""
+"""Rare failures from tens or hundreds of solves, by the mechanism surrogate."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slopewise.arrays import Bools, Floats
+from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
-from slopewise.reliability.active_learning.mechanism_sampling import Draw, SolverInputs, Tail
-from slopewise.reliability.estimate import Estimate, SurrogateCheck, report
+from slopewise.reliability.active_learning.mechanism_exploration import Explorer, first_design
+from slopewise.reliability.active_learning.mechanism_learner import (
+    NEGLIGIBLE,
+    Check,
+    Fit,
+    Learner,
+    Solve,
+)
+from slopewise.reliability.active_learning.mechanism_sampling import SolverInputs, Tail
+from slopewise.reliability.estimate import Estimate, report
 from slopewise.reliability.limit_state import Announce, Model, whole_number
 from slopewise.reliability.simulation.subset import subset_simulation
-from slopewise.reliability.weighted_samples import log_interval
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
-Solve = Callable[[Floats], tuple[Floats, Floats]]
-
-FIRST, BATCH, CHECK, BUDGET = 64, 32, 64, 400
 MOST_FIRST = 4000
-WIDE_SCATTER = 2.5
-LEAST_ROUNDS = 3
-ROUND_SAMPLES, FINAL_SAMPLES = 2000, 16_000
-# Limits in log Pf: the change from round to round, the check's correction, and its standard error.
-SETTLED, WORST_CORRECTION, WORST_ERROR = 0.2, 0.3, 0.08
-NEGLIGIBLE = 1e-12
+LEAST_ROUNDS = 2
+SETTLED = 0.2  # the most that a round's errors may move log Pf
+# An unconverged surrogate may lack mechanisms, so its interval is widened more at the top.
+WIDENING = (2, 4)
 
 
-@dataclass(frozen=True, eq=False)
-class _Test:
-    """Fresh solves near the surrogate's g = 0, and what their errors do to the probability."""
+@dataclass(frozen=True)
+class Budget:
+    """Counts of solves. They are multiples of eight, which fills the lanes of two workers."""
 
-    predicted: Floats
-    std: Floats
-    actual: Floats
-    surrogate_probability: float
-    correction: float  # the real probability over the surrogate's
-    error: float  # the correction's coefficient of variation
+    first: int
+    batch: int
+    least_check: int
+    most_check: int
+    total: int
 
-    @property
-    def probability(self) -> float:
-        return min(self.surrogate_probability * self.correction, 1.0)
-
-    @property
-    def passed(self) -> bool:
-        return abs(math.log(self.correction)) <= WORST_CORRECTION and self.error <= WORST_ERROR
-
-
-class _Learner:
-    """The real solves so far, and the surrogate made of them."""
-
-    def __init__(self, model: Model, solve: Solve, entries: SolverInputs, drives: Bools) -> None:
-        self.model, self._solve, self.entries, self.drives = model, solve, entries, drives
-        self.x = self.gradient = np.empty((0, model.dimension))
-        self.factor = np.empty(0)
-        self.surrogate: MechanismSurrogate | None = None
-
-    def solve(self, u: Floats, stage: str) -> Floats:
-        self.model.announce(stage, len(u))
-        g, gradient = self._solve(u)
-        self.model.evaluations += len(u)
-        self.x, self.factor = np.vstack([self.x, self.entries(u)]), np.r_[self.factor, g + 1]
-        self.gradient = np.vstack([self.gradient, gradient])
-        return g
-
-    def learn(self) -> Tail:
-        solves = (self.x, self.factor, self.gradient)
-        self.surrogate = MechanismSurrogate(*solves, self.drives, self.surrogate)
-        seed = int(self.model.rng.integers(2**62))
-        return Tail.of(self.surrogate, self.entries, self.model.dimension, seed)
-
-    def test(self, draw: Draw, count: int, span: tuple[float, float], stage: str) -> _Test:
-        """Solve points whose P(g below theirs) is within `span` times the probability.
-
-        If the errors e do not depend on g there, the real probability is the mean of P(g < -e).
-        """
-        assert self.surrogate
-        probability = float(draw.below(np.zeros(1))[0])
-        u = draw.points(_choose(draw, probability, span, count, self.model.rng))
-        factor, std = self.surrogate.predict(self.entries(u))
-        actual = self.solve(u, stage)
-        ratios = np.maximum(draw.below(factor - 1 - actual), NEGLIGIBLE) / max(
-            probability, NEGLIGIBLE
-        )
-        error = ratios.std(ddof=1) / ratios.mean() / math.sqrt(len(u))
-        return _Test(factor - 1, std, actual, probability, float(ratios.mean()), float(error))
+    @classmethod
+    def of(cls, dimension: int, samples: int | None, max_solves: int | None) -> "Budget":
+        batch = int(np.clip(8 * math.ceil(dimension / 4), 8, 32))
+        first = 2 * batch if samples is None else whole_number("samples", samples, 16)
+        if first > MOST_FIRST:
+            raise InputError(
+                f"samples is {first:,}, and the mechanism surrogate starts from at most "
+                f"{MOST_FIRST:,} solves. Leave it out, or use --method subset."
+            )
+        least_check, most_check = 16 + batch, 32 + 4 * batch
+        if max_solves is None:
+            return cls(first, batch, least_check, most_check, first + 192 + 24 * batch)
+        total = whole_number("max_solves", max_solves, 24 if samples is None else max(first, 20))
+        first = min(first, max(total // 3, 16) if samples is None else total - 8)
+        least_check = min(least_check, max(total // 4, 8), total - first)
+        return cls(first, min(batch, max(total // 64 * 8, 8)), least_check, most_check, total)
 
 
 def mechanism_subset(
@@ -92,7 +61,7 @@ def mechanism_subset(
     dimension: int,
     *,
     entries: SolverInputs,
-    drives: Bools,
+    fit: Fit,
     probes: Floats,
     samples: int | None = None,
     seed: int | None = None,
@@ -101,124 +70,81 @@ def mechanism_subset(
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
 
-    `solve(u)` gives FS - 1 and dFS/d(entries). The first `samples` solves include some at a wider
-    scatter, and some around the `probes`, to find mechanisms that ordinary samples never show.
-    Rounds of solves near failure follow until the probability settles. Last, fresh solves test the
-    final surrogate and correct its probability, and their scatter goes into the interval.
+    `solve(u)` gives FS - 1 and dFS/d(entries), and `fit` makes a surrogate of such solves. After
+    the first `samples` solves, rounds of solves near failure go on until the probability settles.
+    A batch then looks for failures that the surrogate calls safe, along the `probes` and at
+    random, and any that it finds reopen the rounds. Last, real solves of the samples that carry
+    the estimate correct it. If that correction is large or uncertain, the rounds reopen too.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
-    learner = _Learner(model, solve, entries, drives)
-    first, check, budget = _budget(samples, max_solves)
-    learner.solve(_first_design(model, first, probes), "First solves")
+    learner, budget = (
+        Learner(model, solve, entries, fit),
+        Budget.of(dimension, samples, max_solves),
+    )
+    learner.solve(first_design(model, budget.first, probes), "First solves", False)
     if MechanismSurrogate.usable(learner.factor, learner.gradient).sum() < FEWEST:
         return _on_real_solves(model, solve, max_solves)
 
-    history: list[float] = []
+    explorer, rounds = Explorer(model, probes), LEAST_ROUNDS
     while True:  # ends, since every pass spends some of the budget
-        tail, left = learner.learn(), budget - model.evaluations
-        settled = len(history) >= LEAST_ROUNDS and abs(history[-1] - history[-2]) <= SETTLED
-        if not settled and left >= check + BATCH:
-            test = learner.test(tail.draw(ROUND_SAMPLES), BATCH, (0.2, 20), "Refining")
-            history.append(math.log(max(test.probability, NEGLIGIBLE)))
-            continue
-        draw = tail.draw(FINAL_SAMPLES)
-        test = learner.test(draw, check, (0.4, 2.5), "Checking the surrogate")
-        if test.passed or budget - model.evaluations < check:
-            break
-    if max_solves is None and (abs(math.log(test.correction)) > 1 or test.error > 0.35):
-        raise AnalysisError(
-            f"The mechanism surrogate failed its test on fresh solves after {model.evaluations}: "
-            f"they change its probability {test.correction:.2g} times, give or take "
-            f"{test.error:.0%}. Raise --max-solves, or use --method subset on real solves alone."
-        )
-    return _conclude(model, tail, draw, test, settled)
+        tail, settled = _refine(learner, explorer, budget, rounds)
+        left = budget.total - model.evaluations
+        check = learner.check(tail, budget.least_check, min(budget.most_check, left))
+        converged, rounds = settled and check.solves.passed, 0
+        if converged or budget.total - model.evaluations < budget.least_check:
+            return _conclude(model, check, converged)
 
 
-def _budget(samples: int | None, max_solves: int | None) -> tuple[int, int, int]:
-    """How many solves come first, how many test the surrogate, and how many there are in all."""
-    first = FIRST if samples is None else whole_number("samples", samples, 16)
-    if first > MOST_FIRST:
-        raise InputError(
-            f"samples is {first:,}, and the mechanism surrogate starts from at most "
-            f"{MOST_FIRST:,} solves. Leave it out, or use --method subset."
-        )
-    if max_solves is None:
-        return first, CHECK, BUDGET + first - FIRST
-    budget = whole_number("max_solves", max_solves, 24 if samples is None else first + 8)
-    first = min(first, 2 * budget // 3) if samples is None else first
-    return first, min(CHECK, max(budget // 4, 8), budget - first), budget
+def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -> tuple[Tail, bool]:
+    """At least `rounds` rounds, then more until nothing is new. False if solves run out first."""
+    explored = False
+    while True:
+        tail = learner.learn()
+        is_open = rounds > 0 or explorer.has_leads(tail)
+        if explored and not is_open:
+            return tail, True
+        if budget.total - learner.model.evaluations < budget.batch + budget.least_check:
+            return tail, False
+        if is_open:
+            change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), budget.batch)
+            rounds = max(rounds - 1, int(change > SETTLED))
+        else:
+            missed, margins = learner.explore(tail, explorer.called_safe(tail, budget.batch))
+            explorer.remember(missed, margins)
+            explored, rounds = True, min(len(missed), 1)
 
 
-def _first_design(model: Model, count: int, probes: Floats) -> Floats:
-    u = model.rng.standard_normal((count, model.dimension))
-    wide, probed = count // 3, count // 3 if len(probes) else 0
-    u[:wide] *= WIDE_SCATTER
-    u[wide : wide + probed] += probes[np.arange(probed) % max(len(probes), 1)]
-    return u
-
-
-def _choose(
-    draw: Draw, probability: float, span: tuple[float, float], count: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Rows spread evenly over log P within the span; the lowest ones if nothing comes near."""
-    order = np.argsort(draw.g)
-    weight = draw.weight[order]
-    cumulative = np.cumsum(weight)
-    low, high = np.multiply(span, min(max(probability, NEGLIGIBLE), 1.0))
-    chances = np.where((cumulative >= low) & (cumulative <= high), weight / cumulative, 0.0)
-    if np.count_nonzero(chances) < count:
-        first = min(int(np.searchsorted(cumulative, low)), len(order) - count)
-        return np.sort(order[first : first + count])
-    return np.sort(rng.choice(order, count, replace=False, p=chances / chances.sum()))
-
-
-def _conclude(model: Model, tail: Tail, draw: Draw, test: _Test, settled: bool) -> Estimate:
-    probability, warnings = test.probability, []
-    samples = draw.samples(_shift(draw, probability))
-    cov = math.hypot(samples.cov(samples.g < 0), test.error)
-    converged = settled and test.passed
-    if probability <= NEGLIGIBLE:
-        probability, interval = 0.0, (0.0, NEGLIGIBLE)
-        converged = bool(np.all(test.actual > 0))
+def _conclude(model: Model, check: Check, converged: bool) -> Estimate:
+    corrected, warnings = check.corrected, []
+    probability, (low, high) = corrected.value, corrected.interval()
+    if max(probability, corrected.surrogate_value) <= NEGLIGIBLE:
+        probability, low, high = 0.0, 0.0, NEGLIGIBLE
         warnings.append(
             "No failure was found on the mechanisms seen. The probability is reported as 0, and "
             f"is below {NEGLIGIBLE:g} for them."
         )
-    else:
-        interval = log_interval(probability, cov, len(test.actual) - 1)
     if not converged:
-        # A surrogate that still needs a correction this large may need another as large.
-        spread = 2 * max(test.correction, 1 / test.correction)
-        interval = (interval[0] / spread, min(interval[1] * spread, 1.0))
-        cause = "it passed its test on fresh solves" if settled else "the probability settled"
+        low, high = low / WIDENING[0], min(WIDENING[1] * max(high, corrected.surrogate_value), 1.0)
         warnings.append(
-            f"The surrogate has not converged: the budget of solves ran out at {model.evaluations}"
-            f", before {cause}. The interval is widened for that. Raise --max-solves."
+            "The surrogate has not converged: the budget of solves ran out at "
+            f"{model.evaluations}. {corrected.account()} Read the interval, which is widened for "
+            "that, rather than the value. Raise --max-solves, or use --method subset on real "
+            "solves alone."
         )
     return report(
         model,
         "hybrid-subset",
         probability,
-        cov=cov if probability and math.isfinite(cov) else None,
-        interval=interval,
+        cov=corrected.cov if probability else None,
+        interval=(low, high),
         warnings=tuple(warnings),
         converged=converged,
-        basis=f"mechanism surrogate, times {test.correction:.2f} from its test on fresh solves",
-        levels=tail.levels,
-        samples=samples,
-        check=SurrogateCheck(
-            predicted=test.predicted, std=test.std, actual=test.actual, passed=test.passed
-        ),
+        basis=f"mechanism surrogate, times {corrected.factor:.2f} from {corrected.solves} solves",
+        effective_sample_size=corrected.effective_size,
+        levels=check.tail.levels,
+        samples=check.draw.with_inputs(corrected.applied_to(check.band.samples)),
+        check=check.solves,
     )
-
-
-def _shift(draw: Draw, probability: float) -> float:
-    """What to add to the surrogate's margins for them to have the corrected probability."""
-    if not NEGLIGIBLE < probability < 1:
-        return 0.0
-    order = np.argsort(draw.g)
-    rank = int(np.searchsorted(np.cumsum(draw.weight[order]), probability))
-    return -float(draw.g[order[min(rank + 1, len(order) - 1)]])
 
 
 def _on_real_solves(model: Model, solve: Solve, max_solves: int | None) -> Estimate:

@@ -64,8 +64,8 @@ _STEPS = {
     ),
     "Kriging": "The surrogate is Kriging, as described by Rasmussen and Williams (2006).",
     "mechanism": (
-        "The surrogate is built from the mechanisms and gradients of the real solves. Fresh solves "
-        "near failure test it, and correct the estimate."
+        "The surrogate is built from the mechanisms and gradients of the real solves. Some of them "
+        "look for failures that it calls safe."
     ),
     "fields": "Each random field is constant in each cell of its own grid, whatever the solver.",
     "sensitivities": "The sensitivities come from the failing samples, after Wu (1994).",

@@ -20,6 +20,7 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
         ("Mesh error", _mesh_error(result)),
         *_typical_slide(result),
         ("Method", _method(result)),
+        ("Effective sample size", _effective_size(result)),
         ("Solver", _solver(result)),
         ("Solves", f"{result.evaluations:,} in {formatting.duration(result.seconds)}"),
         ("Seed", result.seed is not None and str(result.seed)),
@@ -79,6 +80,12 @@ def _answer(result: "ProbabilityResult") -> str:
 
 def _method(result: "ProbabilityResult") -> str:
     return result.method + ("" if result.basis == "real model" else f" ({result.basis})")
+
+
+def _effective_size(result: "ProbabilityResult") -> str | None:
+    if not result.effective_sample_size:
+        return None
+    return f"{formatting.number(result.effective_sample_size, 2)} independent failures"
 
 
 def _solver(result: "ProbabilityResult") -> str:

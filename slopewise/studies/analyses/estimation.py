@@ -3,11 +3,9 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate
 from slopewise.reliability.active_learning.mechanism_subset import mechanism_subset
@@ -16,13 +14,13 @@ from slopewise.studies.estimators import ESTIMATORS, Estimator, Traits
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.runs import Run
-from slopewise.studies.slopes.solver_inputs import SoilInputs
+from slopewise.studies.slopes.probes import probes
 from slopewise.studies.solvers import Solver
+from slopewise.surrogates.mechanisms import MechanismSurrogate
 
 # Plain Kriging is trusted with this many inputs, and mechanisms are remembered for this many.
 KRIGING_INPUTS = 20
 MECHANISM_INPUTS = 40_000
-PROBE_DISTANCE = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +53,10 @@ class Estimation:
         limit_state: Any = margins
         if self.function is mechanism_subset and (entries := self.solver.inputs):
             limit_state = margins.with_entry_gradient
-            known = {"entries": entries, "drives": entries.drives(), "probes": probes(entries)}
+            known = {"entries": entries, "probes": probes(entries.slope)}
+            known["fit"] = partial(
+                MechanismSurrogate, drives=entries.drives(), strengths=entries.strengths()
+            )
         keywords = {name: value for name, value in known.items() if self._accepts(name)}
         keywords |= self.settings
         return self.function(
@@ -98,29 +99,13 @@ def _default_method(solver: Solver) -> str:
     return "hybrid-subset" if traits.is_costly and has_surrogate else "subset"
 
 
-def probes(entries: SoilInputs) -> Floats:
-    """For each material, the likeliest way for it to be weak while the others are strong.
-
-    Solving these shows mechanisms that the mean soil, and most samples, never use.
-    """
-    origin = np.zeros((1, entries.slope.variables.dimension))
-    masks = (entries.strengths(index) for index in range(len(entries.slope.section.materials)))
-    ways = [
-        entries.pullback(origin, mask / (entries(origin) + 1e-9)) for mask in masks if mask.any()
-    ]
-    ways = [way[0] / np.linalg.norm(way) for way in ways if way.any()]
-    return np.reshape(
-        [PROBE_DISTANCE * (sum(ways) - 3 * way) / 2 for way in ways], (-1, origin.size)
-    )
-
-
 def _suits_mechanisms(solver: Solver) -> bool:
     return solver.inputs is not None and solver.slope.variables.dimension <= MECHANISM_INPUTS
 
 
 def _uses_mechanisms(solver: Solver, options: Options) -> bool:
     suits, published = _suits_mechanisms(solver), options.take("recipe") == "published"
-    by_default = suits and not published and not traits_of(solver).has_few_inputs
+    by_default = suits and not published
     if options.take("surrogate", "mechanism" if by_default else "kriging") == "kriging":
         return False
     if published:

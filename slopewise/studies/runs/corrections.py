@@ -22,7 +22,27 @@ class Correction:
     defaults: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)  # old and new, by option
 
 
-CORRECTIONS: list[Correction] = []
+def _uses_a_surrogate(command: str, options: Mapping[str, Any]) -> bool:
+    with_surrogate = ("hybrid-subset", "active-kriging")
+    if command == "compare methods":  # a name such as published-hybrid-sifting counts too
+        return any(
+            "hybrid" in name or "kriging" in name for name in options.get("methods", with_surrogate)
+        )
+    # The pilot run of --adapt, and the reference of compare surrogates, use the default method.
+    by_default = command == "compare surrogates" and options["solver"] == "fem"
+    return options.get("method") in with_surrogate or bool(options.get("adapt")) or by_default
+
+
+CORRECTIONS = [
+    Correction(
+        revision=1,
+        reason="That release trusted its surrogate where it had made no solves, so a probability "
+        "could be far too high or too low while its interval said otherwise. Real solves now "
+        "correct the estimate.",
+        applies=_uses_a_surrogate,
+        defaults={"surrogate": ("kriging", "mechanism")},
+    ),
+]
 
 
 def corrections_of(command: str, options: Mapping[str, Any]) -> list[Correction]:

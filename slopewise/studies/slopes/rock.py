@@ -18,6 +18,7 @@ from slopewise.results import Result
 from slopewise.rock import Joint, PlaneSlide, Wedge
 from slopewise.studies.runs.identity import Identity
 from slopewise.studies.slopes.protocol import Details
+from slopewise.studies.slopes.steep_friction import steep_friction_warnings
 from slopewise.variables import Variables
 
 
@@ -53,13 +54,15 @@ class RockSlope:
             quantities = dict(_quantities(study))
             mean = _model(kind, {name: each.mean for name, each in quantities.items()})
             mean.check()
+            variables = build_variables(quantities, study.correlations)
             return cls(
                 kind=kind,
                 title=study.title or Path(source).stem,
                 quantities=quantities,
-                variables=build_variables(quantities, study.correlations),
+                variables=variables,
                 system=_fault_tree(mean, study.fault_tree),
                 analysis=study.analysis,
+                warnings=tuple(steep_friction_warnings(quantities, variables)),
             )
 
     @property

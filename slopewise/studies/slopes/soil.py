@@ -26,6 +26,7 @@ from slopewise.studies.runs.identity import Identity, later_fields
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input, inputs_of
 from slopewise.studies.slopes.protocol import Details
+from slopewise.studies.slopes.steep_friction import steep_friction_warnings
 from slopewise.units import LENGTH
 from slopewise.variables import Field, Variables
 
@@ -86,6 +87,9 @@ class SoilSlope:
             {name: each.quantity for name, each in inputs.items()},
             [pair for pair in study.correlations if idle.isdisjoint(pair.between)],
             _fields(inputs, cells),
+        )
+        notes += steep_friction_warnings(
+            {n: each.quantity for n, each in inputs.items()}, variables
         )
         return cls(
             title=title,

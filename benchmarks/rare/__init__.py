@@ -1,0 +1,1 @@
+"""The default `pf` against real solves alone: 24 generated studies, and two difficult ones."""

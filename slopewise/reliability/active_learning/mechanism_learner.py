@@ -1,0 +1,132 @@
+"""The real solves of a run on the mechanism surrogate, and the three ways to spend more."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats, Ints
+from slopewise.reliability.active_learning.correction import Band, Corrected
+from slopewise.reliability.active_learning.mechanism_sampling import Draw, SolverInputs, Tail
+from slopewise.reliability.estimate import SurrogateCheck
+from slopewise.reliability.limit_state import Model
+from slopewise.surrogates.mechanisms import MechanismSurrogate
+
+Solve = Callable[[Floats], tuple[Floats, Floats]]
+Fit = Callable[..., MechanismSurrogate]
+
+NEGLIGIBLE = 1e-12
+ROUND_SAMPLES = 2000
+# The final draw is repeated at the larger size if its own c.o.v. is above the target.
+FINAL_SAMPLES = (16_000, 48_000)
+# The c.o.v. that the check is sized for, and the largest with which it passes.
+TARGET_COV, LARGEST_COV = 0.05, 0.1
+LEAST_EFFECTIVE_SIZE = 70
+NEAR_FAILURE = (0.2, 8)  # P(g below a sample's), in multiples of the probability of failure
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A last draw on the surrogate, and its correction by real solves."""
+
+    tail: Tail
+    draw: Draw
+    band: Band
+    corrected: Corrected
+    solves: SurrogateCheck
+
+
+class Learner:
+    """The real solves so far, and the surrogate made of them."""
+
+    def __init__(
+        self,
+        model: Model,
+        solve: Solve,
+        entries: SolverInputs,
+        fit: Fit,
+    ) -> None:
+        self.model, self._solve, self._entries, self._fit = model, solve, entries, fit
+        self.x = self.gradient = np.empty((0, model.dimension))
+        self.factor, self._typical = np.empty(0), np.empty(0, dtype=bool)
+        self._inflation = 2.0  # how far real errors have exceeded the predicted ones
+        self._surrogate: MechanismSurrogate | None = None
+
+    def solve(self, u: Floats, stage: str, typical: Bools | bool) -> Floats:
+        """`typical` marks samples like those near failure, whose errors the surrogate learns."""
+        self.model.announce(stage, len(u))
+        g, gradient = self._solve(u)
+        self.model.evaluations += len(u)
+        self.x, self.factor = np.vstack([self.x, self._entries(u)]), np.r_[self.factor, g + 1]
+        self.gradient = np.vstack([self.gradient, gradient])
+        self._typical = np.r_[self._typical, np.broadcast_to(typical, len(u))]
+        return g
+
+    def learn(self) -> Tail:
+        self._surrogate = self._fit(
+            self.x, self.factor, self.gradient, start=self._surrogate, typical=self._typical
+        )
+        seed = int(self.model.rng.integers(2**62))
+        return Tail.of(self._surrogate, self._entries, self.model.dimension, seed)
+
+    def refine(self, tail: Tail, leads: Floats, count: int) -> float:
+        """Solve the leads, and samples near failure. Returns how far their errors move log Pf."""
+        draw = tail.draw(ROUND_SAMPLES)
+        rows = _near_failure(draw, count - len(leads), self.model.rng)
+        u = np.vstack([draw.points(rows), leads])
+        actual = self.solve(u, "Refining", np.arange(count) < len(rows))[: len(rows)]
+        ratios = (actual - draw.g[rows]) / draw.std[rows]
+        self._inflation = float(np.clip(np.sqrt(np.mean(ratios**2)), 1.2, 3))
+        # With errors e that do not depend on g, the real probability is the mean of P(g < -e).
+        below = np.maximum(_below(draw, np.r_[0, draw.g[rows] - actual]), NEGLIGIBLE)
+        return abs(math.log(below[1:].mean() / below[0]))
+
+    def explore(self, tail: Tail, u: Floats) -> tuple[Floats, Floats]:
+        """The points that the surrogate called safe and that failed, and their margins."""
+        predicted, _ = tail.predict(u)
+        actual = self.solve(u, "Looking for other mechanisms", False)
+        missed = (predicted > 0) & (actual < 0)
+        return u[missed], actual[missed]
+
+    def check(self, tail: Tail, least: int, most: int) -> Check:
+        """Solve from `least` to `most` of the samples that carry the estimate."""
+        for size in FINAL_SAMPLES:
+            draw = tail.draw(size)
+            band = draw.band(self._inflation)
+            if band.probability <= NEGLIGIBLE or band.samples.cov(draw.g < 0) <= TARGET_COV:
+                break
+        wanted = 8 * math.ceil(min(band.solves_for(TARGET_COV), most) / 8)
+        chosen, q = band.choose(min(max(wanted, least), most), self.model.rng)
+        rows = band.first[chosen]
+        actual = self.solve(draw.points(rows), "Checking the estimate", True)
+        corrected = Corrected.of(band, chosen, q, actual)
+        passed = corrected.passes(LARGEST_COV, LEAST_EFFECTIVE_SIZE)
+        if band.probability <= NEGLIGIBLE:
+            passed = corrected.value <= NEGLIGIBLE
+        solves = SurrogateCheck(
+            predicted=draw.g[rows], std=draw.std[rows], actual=actual, passed=passed
+        )
+        return Check(tail, draw, band, corrected, solves)
+
+
+def _below(draw: Draw, thresholds: Floats) -> Floats:
+    """P(g < threshold) for each."""
+    order = np.argsort(draw.g)
+    cumulative = np.r_[0.0, np.cumsum(draw.weight[order])]
+    return np.minimum(cumulative[np.searchsorted(draw.g[order], thresholds)], 1.0)
+
+
+def _near_failure(draw: Draw, count: int, rng: np.random.Generator) -> Ints:
+    """Rows spread evenly over log P(g below theirs), or the lowest if none is near failure."""
+    order = np.argsort(draw.g)
+    weight = draw.weight[order]
+    cumulative = np.cumsum(weight)
+    low, high = np.multiply(
+        NEAR_FAILURE, min(max(weight[draw.g[order] < 0].sum(), NEGLIGIBLE), 1.0)
+    )
+    chances = np.where((cumulative >= low) & (cumulative <= high), weight / cumulative, 0.0)
+    if np.count_nonzero(chances) < count:
+        first = min(int(np.searchsorted(cumulative, low)), len(order) - count)
+        return order[first : first + count]
+    return rng.choice(order, count, replace=False, p=chances / chances.sum())
