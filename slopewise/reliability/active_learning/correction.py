@@ -78,11 +78,22 @@ class Band:
         variance = np.sum(spread / self._priority()) / max(self.probability, 1e-150) ** 2
         return float(variance / cov**2)
 
-    def choose(self, count: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        """Distinct samples and their q, evenly spaced along the margins."""
+    def choose(
+        self, count: int, rng: np.random.Generator, places: Floats | None = None
+    ) -> tuple[Ints, Floats]:
+        """Distinct samples and their q, evenly spaced along the margins.
+
+        Given the samples' `places`, they are spaced along the failures' longest axis instead, so
+        that even a few solves reach each separate region.
+        """
         q = _inclusion(self._priority() * ~self.known, count)
-        edges = np.floor(np.r_[0, np.cumsum(q)] + rng.random())
-        chosen = np.flatnonzero(np.diff(edges) > 0)[:count]
+        order = np.arange(len(q))
+        if places is not None and self.probability:
+            spread = np.cov(places.T, aweights=self.weight * self.chance, ddof=0)
+            axis = np.linalg.eigh(np.atleast_2d(spread))[1][:, -1]
+            order = np.lexsort((places @ axis, self.chance < 0.5))
+        edges = np.floor(np.r_[0, np.cumsum(q[order])] + rng.random())
+        chosen = order[np.diff(edges) > 0][:count]
         return chosen, q[chosen]
 
     def _priority(self) -> Floats:

@@ -102,7 +102,8 @@ def correct(surrogate: KrigingLimitState, samples: Samples, least: int, most: in
 
     band = Band.of(samples, predict, samples.u[:, 0])
     count = int(np.clip(band.solves_for(TARGET_COV), least, most))
-    chosen, q = band.choose(count, surrogate.model.rng)
+    places = surrogate.inputs(samples.u[band.first])
+    chosen, q = band.choose(count, surrogate.model.rng, places)
     if len(chosen):
         surrogate.solve(samples.u[band.first[chosen]], "Checking the estimate")
     return Corrected.of(band, chosen, q, surrogate.g[len(surrogate.g) - len(chosen) :])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, softmax
+from scipy.special import log_ndtr, logsumexp, ndtr, softmax
 
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
@@ -53,7 +53,7 @@ class Tail:
     ) -> "Tail":
         model = Model(lambda u: surrogate.mean(entries(u)) - 1, dimension, seed)
         directions, distances = _design_points(surrogate.planes, entries, dimension)
-        likely = model.rng.choice(len(distances), CENTRES, p=softmax(log_ndtr(-distances)))
+        likely = model.rng.choice(len(distances), CENTRES, p=_shares(directions, distances))
         subset_run = run_levels(model, LEVEL_SAMPLES, max_levels=LEVELS)
         samples = subset_run.samples
         failing = np.flatnonzero(samples.g[samples.kept] < 0)
@@ -130,6 +130,18 @@ class Draw:
         for block in model.blocks(len(self.g)):
             record.add(self.block(block), samples.g[block, None])
         return record.samples(samples.weight, draws=samples.draws)
+
+
+def _shares(directions: Floats, distances: Floats) -> Floats:
+    """Each plane's part of the union of their failures (Karp and Luby 1983).
+
+    Its own probability is divided by the number of planes that fail with it. Without that, a
+    mechanism that was solved once would be lost beside one that was solved a hundred times.
+    """
+    cosines = np.clip(directions @ directions.T, -1, 1)
+    depth = distances + 1 / (1 + distances)  # of a typical failure
+    together = ndtr((cosines * depth[:, None] - distances) / np.sqrt(1 + 1e-9 - cosines**2))
+    return softmax(log_ndtr(-distances) - np.log(np.maximum(together.sum(axis=1), 1)))
 
 
 def _design_points(planes: Planes, entries: SolverInputs, dimension: int) -> tuple[Floats, Floats]:
