@@ -121,7 +121,8 @@ def test_a_spent_budget_gives_a_wide_interval_and_says_what_to_raise(budget):
 
 
 @pytest.mark.parametrize(
-    ("estimator", "budget"), [(active_kriging, 60), (hybrid_subset, 160), (partial(hybrid_subset, recipe="published"), 400)]
+    ("estimator", "budget"),
+    [(active_kriging, 60), (hybrid_subset, 160), (partial(hybrid_subset, recipe="published"), 400)],
 )
 @pytest.mark.parametrize("beyond", [3.4, 2.0])
 def test_kriging_with_false_failures(estimator, budget, beyond, monkeypatch):

@@ -18,6 +18,7 @@ from slopewise.studies.solvers import finite_elements
 
 RELEASED = Path(__file__).parent / "released/9c299d7"
 RUNS = json.loads((RELEASED / "commands.json").read_text())["runs"]
+CORRECTED = ["fe-200", "fe-defaults", "fe-field"]  # they rest on a surrogate
 FINGERPRINTS = {
     "cannon-dam": "937411010454e34f9443",
     "cho-c-phi": "2b0c5a4ad2f46f05ccad",
@@ -89,9 +90,30 @@ def reopen(name, folder, monkeypatch):
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize("name", RUNS)
+@pytest.mark.parametrize("name", sorted(set(RUNS) - set(CORRECTED)))
 def test_a_run_of_9c299d7_reopens_with_no_new_solve(name, tmp_path, monkeypatch):
     monkeypatch.setattr(Run, "_solve", None)
     found, stored = reopen(name, tmp_path, monkeypatch), RUNS[name]
     assert found["probability_of_failure"] == pytest.approx(stored["probability_of_failure"])
     assert found["evaluations"] == stored["evaluations"]
+
+
+def chunks(folder):
+    with closing(sqlite3.connect(folder / "solves.sqlite")) as file:
+        return set(file.execute("SELECT * FROM chunks"))
+
+
+@pytest.mark.parametrize("name", CORRECTED)
+def test_a_corrected_run_of_9c299d7_keeps_its_solves_and_quotes_its_result(
+    name, tmp_path, monkeypatch
+):
+    found, earlier = reopen(name, tmp_path, monkeypatch), RUNS[name]["probability_of_failure"]
+    assert any(f"{earlier:.3g}. This result corrects it" in each for each in found["warnings"])
+    kept = (tmp_path / "result-revision-0.json").read_text()
+    assert kept == (RELEASED / name / "result.json").read_text()
+    shutil.copytree(RELEASED / name, tmp_path / "untouched")
+    assert chunks(tmp_path / "untouched") < chunks(tmp_path)
+
+    monkeypatch.setattr(Run, "_solve", None)
+    again = CliRunner().invoke(app, shlex.split(RUNS[name]["command"])[1:])
+    assert json.loads(again.stdout)["probability_of_failure"] == found["probability_of_failure"]
