@@ -6,7 +6,7 @@ import sys
 from benchmarks import harness
 
 PEERS = ["elements_peer", "bishop", "subset_peer"]
-IN_FOLDERS = {"rare": "rare.accuracy"}
+IN_FOLDERS = {"rare": "rare.accuracy", "fine_meshes": "rare.fine_meshes"}
 NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
 
 

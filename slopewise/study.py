@@ -17,13 +17,13 @@ from slopewise.studies import option_table as takes
 from slopewise.studies.analyses import check, factor_of_safety
 from slopewise.studies.keywords import with_keywords
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.options import ESTIMATING, RUNNING, SOLVING, Options, parse, swept
+from slopewise.studies.options import ESTIMATING, REFINING, RUNNING, SOLVING, Options, parse, swept
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.runs import Run
 from slopewise.studies.runs.progress import Progress, Silent
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.slopes.soil import FieldValues
-from slopewise.studies.solvers import choose_solver
+from slopewise.studies.solvers import choose_solver, refining_solver
 from slopewise.studies.solvers.factor_result import FactorResult
 from slopewise.studies.subjects import read_subject
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from slopewise.studies.comparisons import Comparison
     from slopewise.studies.design import DesignResult, DesignStudy
 
-_PROBABILITY = (*SOLVING, *ESTIMATING, *RUNNING)
+_PROBABILITY = (*REFINING, *ESTIMATING, *RUNNING)
 
 Answer = TypeVar("Answer", bound=Outcome)
 
@@ -181,7 +181,7 @@ class Study:
         >>> round(result.factor_of_safety, 2)
         1.36
         """
-        chosen = self._options(options, (*SOLVING, "out"))
+        chosen = self._options(options, (*REFINING, "out"))
         return self._answer(
             chosen, lambda: factor_of_safety.factor_of_safety(self._slope(), chosen)
         )
@@ -440,8 +440,10 @@ class Study:
         return self._slope().realisation(self._normals(np.reshape(u, (1, -1))))
 
     @with_keywords
-    def analyse(self, u: ArrayLike, **options: Unpack[takes.SolverOptions]) -> FactorResult:
-        """One sample of a soil study in full.
+    def analyse(self, u: ArrayLike, **options: Unpack[takes.SampleAnalysisOptions]) -> FactorResult:
+        """One sample of a soil study in full, on the mesh of `limit_state`.
+
+        With `mesh_tolerance`, the mesh is refined for this sample, and the result has `bounds`.
 
         Parameters
         ----------
@@ -454,8 +456,8 @@ class Study:
         FactorResult
             Its `factor_of_safety`, with its `mechanism` or critical `surface`.
         """
-        chosen = self._options(options, SOLVING)
-        solver = choose_solver(self._slope(), chosen)
+        chosen = self._options(options, REFINING)
+        solver = refining_solver(self._slope(), chosen, None)
         chosen.refuse_unused(solver.subject)
         return solver.sample(self._normals(np.reshape(u, (1, -1))))
 
@@ -483,13 +485,13 @@ class Study:
         if text := slope.analysis.get("sweep"):
             parameter, values = swept(text)
             self.with_value(parameter, values[0])
-        options = self._options({}, SOLVING + ESTIMATING)
+        options = self._options({}, REFINING + ESTIMATING)
         if slope.variables.dimension:
             subject = prepare(slope, options).subject
         else:
             subject = "a study with nothing random"
             if self.kind == "soil":
-                subject += f", solved by {choose_solver(slope, options).subject}"
+                subject += f", solved by {refining_solver(slope, options, None).subject}"
         options.refuse_unused(subject)
 
     def _analyse(

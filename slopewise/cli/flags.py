@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from slopewise.studies.keywords import flag, sentence
-from slopewise.studies.option_table import RunOptions, SolverOptions, rows
+from slopewise.studies.option_table import RunOptions, SampleAnalysisOptions, rows
 
 SOLVER = "Solver"
 ESTIMATOR = "Probability"
@@ -41,6 +41,6 @@ def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> insp
 
 
 def _panel(name: str) -> str:
-    if name in rows(SolverOptions):
+    if name in rows(SampleAnalysisOptions):
         return SOLVER
     return RUN if name in (*rows(RunOptions), "json") else ESTIMATOR

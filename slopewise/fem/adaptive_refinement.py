@@ -10,6 +10,7 @@ from slopewise.meshes import Mesh, generate
 from slopewise.meshes.gmsh_mesher import Sizes
 from slopewise.results import Result
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.restriction import Restriction
 
 # Shares of the element limit. The first mesh is uniform, and each later one follows the last.
 SCHEDULE = (0.25, 0.25, 0.5, 0.97)
@@ -27,17 +28,22 @@ GRADING = 0.4
 class Step(Result):
     elements: int
     factor_of_safety: float  # the mean, if there are several samples
+    bounds: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Refinement(Result):
     mesh_error: float
-    """The share by which the last mesh overestimates the factor of safety, as estimated."""
+    """The share by which the last mesh overestimates the factor of safety, as estimated.
+
+    With bounds, the most by which the factor can be wrong either way.
+    """
     remaining_change: float
-    """The share by which the last doubling of the elements changed the factor."""
+    """The share by which the last refinement changed the factor."""
     settled: bool
     steps: tuple[Step, ...]
     mesh: Mesh = field(repr=False, compare=False)
+    is_bounded: bool = field(default=False, repr=False)  # whether bounds led the refinement
 
     def warnings(self) -> list[str]:
         if self.settled:
@@ -54,7 +60,14 @@ class Refinement(Result):
         ]
 
 
-def refine(section: Section, cells: Cells, soils: Soils, limit: int, search: Search) -> Refinement:
+def refine(
+    section: Section,
+    cells: Cells,
+    soils: Soils,
+    limit: int,
+    search: Search,
+    restriction: Restriction | None = None,
+) -> Refinement:
     """A mesh of at most `limit` elements that suits the mechanisms of all these samples.
 
     Each mesh is sized from the dissipation on the one before. The error is extrapolated from the
@@ -64,7 +77,8 @@ def refine(section: Section, cells: Cells, soils: Soils, limit: int, search: Sea
     sizes = None
     for share in SCHEDULE:
         mesh = generate(section, max(round(share * limit), 4), sizes, at_most=limit)
-        solutions = FiniteElementModel(section, cells, mesh, search).solve(soils, mechanisms=True)
+        model = FiniteElementModel(section, cells, mesh, search, restriction=restriction)
+        solutions = model.solve(soils, mechanisms=True)
         mean = float(np.mean([solution.factor for solution in solutions]))
         steps.append(Step(elements=len(mesh), factor_of_safety=mean))
         shown = [solution.dissipation for solution in solutions if solution.dissipation is not None]

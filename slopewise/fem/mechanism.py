@@ -9,6 +9,7 @@ from slopewise.meshes import Mesh
 from slopewise.results import Result
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.points import Points
+from slopewise.section.restriction import Restriction, region_warning
 
 SHALLOW = 0.1  # of the slope's height
 _ALONG = np.linspace(0.025, 0.975, 20)  # where each piece of the ground is looked at
@@ -50,20 +51,20 @@ class Mechanism(Result):
         """The depth, in elements of the size that the shear band has."""
         return self.depth / float(self.dissipation @ np.sqrt(self.mesh.areas))
 
-    def warnings(self, section: Section) -> list[str]:
+    def warnings(self, section: Section, restriction: Restriction | None = None) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
         warnings = []
         if section.direction not in ("both", self.direction):
             warnings.append(
                 f"The weakest mechanism slides to the {self.direction}, but the study's direction "
-                f"is {section.direction}. Finite elements cannot be kept to one face; slices can."
+                f"is {section.direction}. Give --region to keep it to one face."
             )
         left, bottom, right, top = section.bounds
         if self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom):
             warnings.append(
                 f"The mechanism is shallow: {self.depth:.2g} m deep and {self.area:.3g} m2, from "
                 f"x = {self.extent[0]:.1f} to {self.extent[1]:.1f} m. The factor is that of this "
-                "slip, and a deeper slide may matter more."
+                "slip, and a deeper slide may matter more: see --min-depth."
             )
         for name, x in (("left", left), ("right", right)):
             beside = np.abs(self.mesh.corners[..., 0] - x) < 1e-5 * (right - left)
@@ -72,13 +73,19 @@ class Mechanism(Result):
                     f"The mechanism reaches the model's {name} side, which affects the factor. "
                     "Extend the section there."
                 )
+        span = self.mesh.corners[..., 0]
+        for x in restriction.ends if restriction else ():
+            near = 1e-5 * (right - left)
+            beside = (span.min(axis=1) < x + near) & (span.max(axis=1) > x - near)
+            if self.dissipation[beside].sum() > 0.02:
+                warnings.append(region_warning("mechanism", x))
         return warnings
 
     doubts = warnings  # its name in 0.2.0
 
 
 def infinite_slope_warnings(
-    section: Section, cells: Cells, soils: Soils, factor: float
+    section: Section, cells: Cells, soils: Soils, factor: float, restriction: Restriction
 ) -> list[str]:
     """A face with no cohesion fails as an infinite slope, at F = tan(phi) / tan(slope) or less.
 
@@ -91,7 +98,7 @@ def infinite_slope_warnings(
     material = section.strata.material_at(x, y)
     cohesion, tan_phi = Points(section, cells, material, x, y).strength(soils.sample(0))
     infinite_slope = np.full(len(x), np.inf)
-    loose = (cohesion == 0) & (rise != 0)
+    loose = (cohesion == 0) & (rise != 0) & (x > restriction.left) & (x < restriction.right)
     np.divide(tan_phi * np.abs(run), np.abs(rise), out=infinite_slope, where=loose)
     worst = infinite_slope.argmin()
     if infinite_slope[worst] >= 0.97 * factor:

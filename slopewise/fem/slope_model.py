@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,9 +12,10 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.fem.assembly.dofs import Layout
 from slopewise.fem.assembly.loads import Loading, Sample
+from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.lane_scheduler import Engine, run_searches
-from slopewise.fem.limit_analysis import direct_search
-from slopewise.fem.limit_analysis.interior_point import InteriorPoint
+from slopewise.fem.limit_analysis import deep_slides, direct_search
+from slopewise.fem.limit_analysis.interior_point import InteriorPoint, Optimum
 from slopewise.fem.limit_analysis.starting_points import Start
 from slopewise.fem.solution import HIGHEST, Solution, Tolerance
 from slopewise.fem.viscoplasticity.bisection_sifting import Bracket
@@ -23,6 +24,7 @@ from slopewise.fem.viscoplasticity.iteration import Viscoplastic
 from slopewise.meshes import Mesh
 from slopewise.meshes.shape_functions import Element, QuadraticElement
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.restriction import Restriction, depth_below_ground
 
 SEARCHES = ("direct", "bisection", "sifting")
 DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
@@ -38,6 +40,7 @@ class Search:
 
     name: str = "direct"
     tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.005
+    relative_tolerance: float = DIRECT_TOLERANCE  # of the direct search, if no width is given
     max_iterations: int = 1500  # the textbook's 500 suits 350 elements; finer meshes settle slower
     displacement_tolerance: float = 1e-4
     ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
@@ -64,6 +67,21 @@ class FiniteElementModel:
         mesh: Mesh,
         search: Search | None = None,
         element: Element | None = None,
+        restriction: Restriction | None = None,
+    ) -> None:
+        self.mesh = mesh
+        layout = Layout(section, mesh, element or QuadraticElement())
+        loading = Loading.of(section, cells, layout)
+        self._set_up(section, cells, layout, loading, search, restriction or Restriction())
+
+    def _set_up(
+        self,
+        section: Section,
+        cells: Cells,
+        layout: Unknowns,
+        loading: Loading,
+        search: Search | None,
+        restriction: Restriction,
     ) -> None:
         for material in section.materials:
             if not material.model.is_linear:
@@ -71,10 +89,10 @@ class FiniteElementModel:
                     f"{material.name} has the {material.model.name} strength model, which is "
                     "curved. Finite elements take only straight envelopes."
                 )
-        self.section, self.cells, self.mesh = section, cells, mesh
-        self.search = search or Search()
-        self.layout = Layout(section, mesh, element or QuadraticElement())
-        self.loading = Loading(section, cells, self.layout)
+        self.section, self.cells, self.layout, self.loading = section, cells, layout, loading
+        self.search, self.restriction = search or Search(), restriction
+        self._outside = (layout.x < restriction.left) | (layout.x > restriction.right)
+        self._crust = depth_below_ground(section, layout.x, layout.y) < restriction.min_depth
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
         self._mean = Soils.mean(section, cells)
@@ -88,10 +106,13 @@ class FiniteElementModel:
         return np.array([solution.factor for solution in self.solve(soils)], dtype=float)
 
     def solve(
-        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False
+        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
     ) -> list[Solution]:
-        """A solution for every sample, or AnalysisError. Only the direct search has gradients."""
-        guided = soils.differs_from(self._mean) & (self.search.name == "direct")
+        """A solution for every sample, or AnalysisError. Only the direct search has gradients.
+
+        It starts from the mean soil's solution if `warm`, which pays only in a long run.
+        """
+        guided = soils.differs_from(self._mean) & (warm and self.search.name == "direct")
         guides = self._guides if guided.any() else {}
         searches = (
             self._weakest(soils, row, guides if guided[row] else {}, gradients, mechanisms)
@@ -126,7 +147,7 @@ class FiniteElementModel:
     @cached_property
     def _guides(self) -> Guides:
         """The mean soil's rough solutions. A start from them saves a quarter of the iterations."""
-        ways, weights = self._ways(self._mean, 0), self.layout.weights
+        ways, weights = self.ways(self._mean, 0), self.layout.weights
         searches = (
             direct_search.rough_search(
                 *self._sample(self._mean, 0, way), weights, self._stress_scale
@@ -148,7 +169,7 @@ class FiniteElementModel:
         pond = section.water_pressure(*section.ground.T).max()
         return (soil + pond + max((load.pressure for load in section.loads), default=0)) / 4
 
-    def _ways(self, soils: Soils, row: int) -> list[int]:
+    def ways(self, soils: Soils, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
         shaken = soils.take([row]).kh.any()
         ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
@@ -157,13 +178,16 @@ class FiniteElementModel:
     def _sample(self, soils: Soils, row: int, sliding: int) -> tuple[Sample, Floats]:
         """With the tangent of its dilation angle, which is never above its friction angle."""
         sample = self.loading.sample(soils, row, sliding)
+        if self._outside.any():
+            rigid = direct_search.MOST_COHESION * self._stress_scale
+            sample = replace(sample, cohesion=np.where(self._outside, rigid, sample.cohesion))
         return sample, np.minimum(self._tan_psi, sample.tan_phi)
 
     def _weakest(
         self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
     ) -> Searching:
         solutions = []
-        for sliding in self._ways(soils, row):
+        for sliding in self.ways(soils, row):
             if self.search.name == "direct":
                 search = self._direct(soils, row, sliding, guides, gradients, mechanisms)
             else:
@@ -186,21 +210,37 @@ class FiniteElementModel:
     ) -> Searching:
         sample, tan_psi = self._sample(soils, row, sliding)
         weights, width = self.layout.weights, self.search.tolerance
-        tolerance = Tolerance(absolute=width) if width else Tolerance(relative=DIRECT_TOLERANCE)
-        collapse = yield from direct_search.direct_search(
-            sample, tan_psi, weights, self._stress_scale, tolerance, guides.get(sliding)
+        tolerance = (
+            Tolerance(absolute=width) if width else Tolerance(self.search.relative_tolerance)
         )
+        search = partial(
+            direct_search.direct_search,
+            tan_psi=tan_psi,
+            weights=weights,
+            stress_scale=self._stress_scale,
+            tolerance=tolerance,
+            guide=guides.get(sliding),
+        )
+        if depth := self.restriction.min_depth:
+            pressure = depth * max(each.unit_weight for each in self.section.materials)
+            collapse, added = yield from deep_slides.deep_search(
+                search, sample, self._crust, weights, pressure
+            )
+        else:
+            collapse, added = (yield from search(sample)), np.zeros(1)
         solution, optimum = collapse.solution, collapse.optimum
-        if gradients and optimum and solution.factor > 0:
+        if optimum and solution.factor > 0 and (gradients or added.any()):
             gradient = direct_search.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
+            if added.any():
+                solution, gradient = deep_slides.without_added(solution, gradient, added)
             solution = replace(
                 solution, gradient=self.loading.pullback(soils, row, sliding, gradient)
             )
-        if mechanisms and optimum:
-            return self._shown(
-                solution, optimum.displacement, direct_search.dissipation(optimum, weights)
-            )
-        return solution
+        return self._with_mechanism(solution, optimum) if mechanisms and optimum else solution
+
+    def _with_mechanism(self, solution: Solution, optimum: Optimum) -> Solution:
+        dissipation = direct_search.dissipation(optimum, self.layout.weights)
+        return self._shown(solution, optimum.displacement, dissipation)
 
     def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
         bracket = Bracket(*self._sample(soils, row, sliding), self.search.ceiling)

@@ -36,3 +36,8 @@ class Solution:
     gradient: Soils | None = None
     displacement: Floats | None = None  # at the mesh's nodes
     dissipation: Floats | None = None  # in each element; adds up to 1
+    # Of the bound elements, at each triangle's corners:
+    stress: Floats | None = None  # p, q, t and the reduced strength h, in kPa
+    flow: Floats | None = None  # what h, q and t do work on
+    is_surface_slip: bool = False  # whether the factor is that of an infinite slope
+    is_deepened: bool = False  # whether a shallower and weaker slide was left out

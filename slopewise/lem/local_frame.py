@@ -15,6 +15,7 @@ from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
 from slopewise.section import Cells, Grid, Load, Section, Soils, Water, Zone
 from slopewise.section.points import Points, pressure_from
+from slopewise.section.restriction import Restriction
 
 HAIR = 1e-6  # metres: lengths below this are rounding
 MOST_ROWS = 100  # of field cells, for slices to follow them
@@ -23,7 +24,9 @@ MOST_ROWS = 100  # of field cells, for slices to follow them
 class Frame:
     """The geometry that slip surfaces are drawn on. Edges are arrays (count, 2 ends, x and y)."""
 
-    def __init__(self, section: Section, cells: Cells, direction: str) -> None:
+    def __init__(
+        self, section: Section, cells: Cells, direction: str, within: Restriction | None = None
+    ) -> None:
         left, bottom, right, top = section.bounds
         self.direction, self._world, self._cells = direction, section, cells
         self._origin = np.array([left if direction == "right" else right, bottom])
@@ -35,6 +38,7 @@ class Frame:
         # The size of the slope itself, however deep or wide the model around it.
         self.relief = float(np.ptp(self.ground[:, 1])) or top - bottom
         self.stations = np.cumsum([0, *np.hypot(*np.diff(self.ground, axis=0).T)])
+        self.reach = self._reach(within or Restriction())
         self.interfaces = _interfaces(self.section)
         self.load_edges = np.unique([[load.left, load.right] for load in self.section.loads])
         self.outline = shapely.get_coordinates(
@@ -80,6 +84,13 @@ class Frame:
     @property
     def descends(self) -> bool:
         return bool((np.diff(self.ground[:, 1]) < 0).any())
+
+    def _reach(self, within: Restriction) -> Floats:
+        """The first and last station at which a surface may end."""
+        if not within.ends:
+            return self.stations[[0, -1]]
+        left, right = np.sort(self.local(np.array([[within.left, 0], [within.right, 0]]))[:, 0])
+        return np.interp([left - HAIR / 2, right + HAIR / 2], self.ground[:, 0], self.stations)
 
     def _localise(self, section: Section) -> Section:
         zones = (Zone(z.material, shapely.transform(z.polygon, self.local)) for z in section.zones)

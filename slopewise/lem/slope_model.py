@@ -26,6 +26,7 @@ from slopewise.lem.slip_surfaces import Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import Candidates, Slicer, SurfaceSearch
 from slopewise.lem.surface_search.trial_surfaces import preselect
 from slopewise.section import Cells, Section, Soils
+from slopewise.section.restriction import Restriction, region_warning
 from slopewise.section.strength import MohrCoulomb
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
@@ -37,7 +38,8 @@ class SliceModel:
 
     `circle` is (x, y, radius) and `surface` a list of points; without either, each sample searches
     among `surfaces`. Every surface has `slices` slices, which are split again at interfaces, bends
-    and load edges. A search leaves out surfaces shallower than `min_depth`.
+    and load edges. A search leaves out surfaces shallower than `min_depth`, and keeps between
+    the two x of `region`.
     """
 
     def __init__(
@@ -51,11 +53,15 @@ class SliceModel:
         surfaces: str = "circular",
         slices: int | None = None,
         min_depth: float | None = None,
+        region: ArrayLike | None = None,
     ) -> None:
         _check_choices(method, circle, surface, surfaces, min_depth)
+        if region is not None and (circle is not None or surface is not None):
+            raise InputError("region steers a search, and has no effect on a fixed surface.")
+        self._within = Restriction.of(section, region=region)
         _require_mohr_coulomb(section)
         fixed = circle is not None or surface is not None
-        frames = _frames(section, cells, fixed)
+        frames = _frames(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
         self.slices = _slice_count(slices, frames[0], cells)
         self.min_depth = depth = _least_depth(min_depth, frames[0])
@@ -168,6 +174,10 @@ class SliceModel:
             warnings.append("The soil along the surface has no strength, so the factor is 0.")
         if not self._fixed:
             warnings += search_warnings(solver, shape, self.min_depth)
+            ends, _ = solver.frame.world(np.r_[shape.start, shape.stop], np.zeros(2))
+            near = 2e-3 * solver.frame.relief
+            reached = [x for x in self._within.ends if np.abs(ends - x).min() < near]
+            warnings += [region_warning("critical surface", x) for x in reached]
         elif (masses := self._fixed[0][1]) > 1:
             warnings.append(f"The surface cuts off {masses} separate masses. This is the largest.")
         hidden = min(search.lowest_left_out for search in searches)
@@ -243,10 +253,10 @@ def _check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_de
         )
 
 
-def _frames(section: Section, cells: Cells, fixed: bool) -> list[Frame]:
+def _frames(section: Section, cells: Cells, fixed: bool, within: Restriction) -> list[Frame]:
     if section.direction != "both":
-        return [Frame(section, cells, section.direction)]
-    frames = [Frame(section, cells, "right"), Frame(section, cells, "left")]
+        return [Frame(section, cells, section.direction, within)]
+    frames = [Frame(section, cells, way, within) for way in ("right", "left")]
     if fixed or section.loads or section.water or section.pore_pressure:
         return frames
     return [frame for frame in frames if frame.descends] or frames

@@ -10,10 +10,23 @@ from slopewise.section import Section, Zone
 
 # Of the element size: an edge below the first is short, and may move by about the second.
 SHORT, DEVIATION = 0.25, 0.025
+DENSE_LINE = 100  # points
 
 
 def is_dense(section: Section, size: float, elements: int) -> bool:
     return int(_edges(section, size)[1].sum()) > max(elements / 8, 100)
+
+
+def without_detail(section: Section, elements: int = 1500) -> Section:
+    """The section itself, unless its lines are dense beside this many uniform elements."""
+    size = np.sqrt(1.25 * section.outline.area / elements)
+    if section.water and len(line := section.water.phreatic) > DENSE_LINE:
+        kept = shapely.get_coordinates(
+            shapely.simplify(shapely.LineString(line), DEVIATION * size / 4)
+        )
+        if len(kept) < len(line):
+            section = replace(section, water=replace(section.water, phreatic=kept))
+    return thinned(section, size) if is_dense(section, size, elements) else section
 
 
 def thinned(section: Section, size: float) -> Section:

@@ -85,6 +85,8 @@ class Estimate(Result):
     effective_sample_size : float or None
         How many independent failures of equal weight the estimate is worth. A few mean that a few
         samples dominate it. None if there are no samples.
+    surrogate_cov : float
+        The part of `cov` that is due to a surrogate. The parts add in squares.
     samples : Samples or None
         Margins `g` and their `weight`, with the normals `u` of the rows `kept`.
     check : SurrogateCheck or None
@@ -106,6 +108,7 @@ class Estimate(Result):
     levels: tuple[float, ...] = ()
     design_points: tuple[DesignPoint, ...] = ()
     effective_sample_size: float | None = None
+    surrogate_cov: float = field(default=0.0, repr=False)
     samples: Samples | None = field(default=None, repr=False, compare=False)
     check: SurrogateCheck | None = field(default=None, repr=False, compare=False)
 

@@ -112,6 +112,16 @@ class Samples:
         upper = ordered[rank(most)] if most <= cumulative[-1] else math.inf
         return Bounded(value, (float(lower), float(upper)))
 
+    def with_probability(self, value: float) -> "Samples":
+        """With the failing rows' weights scaled to this sum, and the whole as it was."""
+        failed, weight = self.g < 0, self.weight.copy()
+        failing, total = weight[failed].sum(), weight.sum()
+        if failing:
+            weight[failed] *= value / failing
+        if not failed.all():
+            weight[~failed] *= max(total - value, 0.0) / weight[~failed].sum()
+        return replace(self, weight=weight)
+
     def thinned(self, seed: int) -> "Samples":
         """From samples that hold every input, those that hold as many as a result keeps."""
         record = Record(self.u.shape[1], seed)

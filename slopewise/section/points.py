@@ -34,10 +34,18 @@ class Points:
         The slope at mean values.
     """
 
-    def __init__(self, section: Section, cells: Cells, material: Ints, x: Floats, y: Floats):
+    def __init__(
+        self,
+        section: Section,
+        cells: Cells,
+        material: Ints,
+        x: Floats,
+        y: Floats,
+        cell: Ints | None = None,
+    ):
         self.section, self.cells = section, cells
         self.material, self.x, self.y = material, x, y
-        self.cell = cells.locate(material, x, y)
+        self.cell = cells.locate(material, x, y) if cell is None else cell
 
     def fixed(self, name: str) -> Floats:
         """A property that is never random, at each point."""
@@ -70,18 +78,20 @@ class Points:
         self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
     ) -> dict[str, Floats]:
         """The chain rule through `strength` and `pore_pressure`, for each array of the soil."""
-        parts = [
+        by_strength = self.strength_pullbacks(soil, by_cohesion, by_tan_phi)
+        return summed(soil, by_strength + self.pressure_pullbacks(soil, by_pore_pressure))
+
+    def strength_pullbacks(self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats) -> list[Soil]:
+        return [
             model.pullback(part, soil, by_cohesion[rows], by_tan_phi[rows])
             for model, rows, part in self._models
         ]
-        parts += [
+
+    def pressure_pullbacks(self, soil: Soil, by_pore_pressure: Floats) -> list[Soil]:
+        return [
             source.pullback(part, _only(soil, source.reads), by_pore_pressure[rows])
             for source, rows, part in self._sources
         ]
-        gradient = {name: np.zeros(len(values)) for name, values in soil.items()}
-        for name, values in (item for part in parts for item in part.items()):
-            gradient[name] += values
-        return gradient
 
     @cached_property
     def _models(self) -> list[tuple[StrengthModel, Ints | slice, "Points"]]:
@@ -101,9 +111,18 @@ class Points:
         groups: list[tuple[Law, Ints | slice, Points]] = []
         for index in np.unique(first):
             rows = np.flatnonzero(first == index)
-            part = Points(self.section, self.cells, self.material[rows], self.x[rows], self.y[rows])
+            x, y, cell = self.x[rows], self.y[rows], self.cell[rows]
+            part = Points(self.section, self.cells, self.material[rows], x, y, cell)
             groups.append((laws[index], slice(None) if len(rows) == len(first) else rows, part))
         return groups
+
+
+def summed(soil: Soil, gradients: Iterable[Soil]) -> dict[str, Floats]:
+    """Gradients by some of the soil's arrays, as one gradient by them all."""
+    total = {name: np.zeros(len(values)) for name, values in soil.items()}
+    for name, values in (item for gradient in gradients for item in gradient.items()):
+        total[name] += values
+    return total
 
 
 def pressure_from(source: PorePressure, points: Points, soil: Soil) -> Floats:

@@ -31,8 +31,9 @@ _SURFACE = "pf --method response-surface"
 # fmt: off
 class MeshOptions(TypedDict, total=False):
     elements: Annotated[int, Option(
-        "About this many elements of one size; with adapt, at most this many.", "N",
-        "1500; 2000 with adapt; 400 for compare methods",
+        "About this many elements of one size, whose error is then left out; with adapt or "
+        "mesh_tolerance, at most this many.", "N",
+        "refined by fs and pf; else 1500; 2000 with adapt; 400 for compare methods",
         {"ge": 10, "le": MAX_ELEMENTS}, _ELEMENTS)]
     tolerance: Annotated[float, Option(
         "The width of the bracket on the factor of safety.", "WIDTH",
@@ -62,8 +63,18 @@ class SolverOptions(MeshOptions, total=False):
     slices: Annotated[int, Option(
         "Slices on each surface.", "N", "30; up to 120 in a fine field", _COUNT, _SLICES)]
     min_depth: Annotated[float, Option(
-        "Leave surfaces shallower than this, in m, out of the search.", "METRES", "0",
-        {"ge": -1e15, "le": 1e15}, _SLICES)]
+        "Leave out slides shallower than this, in m.", "METRES", "0",
+        {"ge": -1e15, "le": 1e15}, "a soil study, by slices or the direct search")]
+    region: Annotated[Sequence[float] | str, Option(
+        "Consider only slides that lie between these two x, in m.", "X1,X2", "the whole section",
+        suits="a soil study")]
+
+
+class BoundOptions(TypedDict, total=False):
+    mesh_tolerance: Annotated[float, Option(
+        "Refine until the bounds on the factor of safety are this close, as a share of it.",
+        "SHARE", "0.01 for fs, 0.02 for pf", {"ge": 1e-3, "le": 0.5},
+        "fs and pf by the direct search of finite elements")]
 
 
 class SampleOptions(TypedDict, total=False):
@@ -116,13 +127,16 @@ class RunOptions(WorkerOptions, OutputOptions, total=False):
 # fmt: on
 
 
-class FactorOptions(SolverOptions, OutputOptions): ...
+class SampleAnalysisOptions(SolverOptions, BoundOptions): ...
+
+
+class FactorOptions(SampleAnalysisOptions, OutputOptions): ...
 
 
 class LimitStateOptions(SolverOptions, WorkerOptions): ...
 
 
-class ProbabilityOptions(SolverOptions, EstimatorOptions, RunOptions): ...
+class ProbabilityOptions(SolverOptions, BoundOptions, EstimatorOptions, RunOptions): ...
 
 
 class SearchesOptions(MeshOptions, SampleOptions, RunOptions): ...

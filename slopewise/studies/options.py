@@ -20,9 +20,11 @@ from slopewise.studies.option_table import (
 SOLVING, ESTIMATING, RUNNING = (
     tuple(rows(group)) for group in (SolverOptions, EstimatorOptions, RunOptions)
 )
+REFINING = (*SOLVING, "mesh_tolerance")
 # These have several spellings, and are checked once `parse` has brought them to this one.
 _PARSED = {
     "circle": Annotated[list[Number], Field(min_length=3, max_length=3)],
+    "region": Annotated[list[Number], Field(min_length=2, max_length=2)],
     "surface": Annotated[list[Pair], Field(min_length=2)],
     "methods": Annotated[list[str], Field(min_length=1)],
     "out": str,
@@ -41,11 +43,19 @@ class Options:
         self._filed = {name: known[name] for name in names if name in known}
         if {"circle", "surface", "surfaces"} & set(self.given):
             self._filed = _without(self._filed, ("circle", "surface", "surfaces"))
+        if "mesh_tolerance" in self.given:
+            self._filed = _without(self._filed, ("elements", "adapt"))
+        elif self.given.get("elements") or self.given.get("adapt"):
+            self._filed = _without(self._filed, ("mesh_tolerance",))
         self.used: dict[str, Any] = {}
 
     def take(self, name: str, default: Any = None) -> Any:
         self.used[name] = self.given.get(name, self._filed.get(name, default))
         return self.used[name]
+
+    def has(self, name: str) -> bool:
+        """Whether it is given or filed. That does not count as using it."""
+        return bool(self.given.get(name, self._filed.get(name)))
 
     def take_present(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: value for name in names if (value := self.take(name)) is not None}
@@ -71,6 +81,8 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
     table = {name.replace("-", "_"): value for name, value in options.items()}
     if isinstance(circle := table.get("circle"), str):
         table["circle"] = _numbers(circle, "circle", "X,Y,R")
+    if isinstance(region := table.get("region"), str):
+        table["region"] = _numbers(region, "region", "X1,X2")
     if isinstance(surface := table.get("surface"), str):
         points = ",".join(part.strip() for part in surface.split(",")).split()
         table["surface"] = [_numbers(point, "surface", '"x,y x,y ..."') for point in points]

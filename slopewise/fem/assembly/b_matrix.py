@@ -7,7 +7,7 @@ strain, is (ex + ey, ex - ey, gxy).
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.fem.assembly.dofs import ElementArrays
+from slopewise.fem.assembly.unknowns import ElementArrays
 from slopewise.simd import Vector, inline, kernel, load, splat, store
 
 Triple = tuple[Vector, Vector, Vector]

@@ -7,7 +7,7 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Bools, Floats
 from slopewise.fem.assembly.b_matrix import add_multiple, nodal_product
-from slopewise.fem.assembly.dofs import Layout
+from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.limit_analysis import mohr_coulomb_kkt
 from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
     CENTRE,
@@ -24,8 +24,12 @@ from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance
 from slopewise.simd import WIDTH
 
-MOST_ITERATIONS = 60
+MOST_ITERATIONS = 60  # twice as many on a graded mesh
 TO_BOUNDARY = 0.97
+# On a graded mesh, small cones near a free face pull the first steps toward F = 0, where strength
+# hardly depends on F and the climb back takes 100 iterations. So F may fall by this share times n,
+# which grows when F really is too high.
+FALL = 0.06
 # n should be 1. It runs away when F starts so high that no short step finds stresses that stand.
 RUNAWAY = 1e4
 # Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
@@ -62,7 +66,7 @@ class Optimum:
 class InteriorPoint:
     """The engine of the direct search. It holds the working arrays of one thread."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Unknowns) -> None:
         self.layout = layout
         self.points = mohr_coulomb_kkt.Points.empty(layout.points)
         self.factor = CholeskyFactor.empty(layout)
@@ -71,7 +75,8 @@ class InteriorPoint:
         self.control, self.measures, self.sums = simd.zeros(7), simd.zeros(6), simd.zeros(4)
         self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
-        self.least_damping = 1e-9 / layout.weights.sum()
+        self.damping = layout.damping, 1e-9 / layout.weights.sum()
+        self.most_iterations = MOST_ITERATIONS * (2 if layout.is_graded else 1)
 
     def begin(self, lane: int, program: Program) -> None:
         start, sample = program.start, program.start.sample
@@ -106,7 +111,9 @@ class InteriorPoint:
     def _converged(self) -> Bools:
         gap, norm, dual_work, excess, resistance, unbalanced = self.measures
         factor, margin = self.control[FACTOR], self.control[MARGIN]
-        locked = (self.iterations >= MOST_ITERATIONS) & (dual_work <= MOST_LOCKING * resistance)
+        locked = (self.iterations >= self.most_iterations) & (
+            dual_work <= MOST_LOCKING * resistance
+        )
         error = (gap + np.where(locked, 0, dual_work)) / norm
         allowed = Tolerance(*self.tolerance).at(factor)
         slack = np.minimum(allowed / factor, 1e-3)
@@ -115,12 +122,16 @@ class InteriorPoint:
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
         sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
         found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
+        if self.layout.is_graded and (found & admissible).any():
+            # A force that is small beside the largest load may still move a small mechanism.
+            work = np.abs(self.unbalanced * self.displacement).sum(axis=(0, 1))
+            admissible &= (work <= 0.1 * slack * resistance) & (excess <= 0.1 * slack)
         return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
 
     def _hopeless(self) -> Bools:
         factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
         sound = (gap > 0) & (gap < np.inf) & (factor >= LOWEST) & (factor <= HIGHEST)
-        return ~sound | (norm > RUNAWAY) | (self.iterations >= MOST_ITERATIONS)
+        return ~sound | (norm > RUNAWAY) | (self.iterations >= self.most_iterations)
 
     def _optimum(self, lane: int, converged: bool) -> Optimum:
         gap, norm, dual_work = self.measures[:3, lane]
@@ -138,7 +149,7 @@ class InteriorPoint:
         layout, points, control, sums = self.layout, self.points, self.control, self.sums
         target, change = self.sides
         mohr_coulomb_kkt.predict(
-            layout.elements, points, self.least_damping, self.unbalanced, self.sides, sums
+            layout.elements, points, self.damping, self.unbalanced, self.sides, sums
         )
         factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
         nodal_product(change, change, sums[2:])
@@ -173,7 +184,8 @@ class InteriorPoint:
         # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
         # the scale of z, while shortening the whole step would stall it.
         cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
-        control[CHANGE] = np.minimum(np.maximum(wanted, -cap), cap)
+        fall = np.clip(FALL * self.measures[1], 0.01, 1) if layout.is_graded else 1
+        control[CHANGE] = np.minimum(np.maximum(wanted, -cap * fall), cap)
         add_multiple(target, control[CHANGE:], change)
         backward(layout.pattern, self.factor.values, target)
         mohr_coulomb_kkt.direct(layout.elements, self.points, control, target, sums)

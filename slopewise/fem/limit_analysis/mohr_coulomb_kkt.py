@@ -21,7 +21,7 @@ from slopewise.fem.assembly.b_matrix import (
     strain,
     subtract_forces,
 )
-from slopewise.fem.assembly.dofs import ElementArrays
+from slopewise.fem.assembly.unknowns import ElementArrays
 from slopewise.fem.limit_analysis import second_order_cone
 from slopewise.simd import (
     Vector,
@@ -45,8 +45,6 @@ ALPHA, B, SLACK_RESIDUAL, DUAL_RESIDUAL = range(4)
 # Rows of the per-lane array `control`.
 FACTOR, MARGIN, SEEKS_FACTOR, CHANGE, CENTRE, LENGTH, DUAL_LENGTH = range(7)
 
-# Without friction nothing in the cone resists a change of p, so the matrix needs some damping.
-DAMPING = 1e-7
 # At the apex the excess and s0 vanish together, so the one is measured against at least this.
 LEAST_SLACK = 1e-6
 
@@ -190,12 +188,13 @@ def _store_moduli(points: Points, point: int, weight: float) -> None:
 
 
 @inline
-def _store_scaling(points: Points, point: int, least_damping: float) -> None:
+def _store_scaling(points: Points, point: int, damping: tuple[float, float]) -> None:
+    """Without friction nothing in the cone resists a change of p, so that is damped."""
     z = load3(points.state, point, DUAL)
     w, scale = second_order_cone.scaling(load3(points.state, point, SLACK), z)
     reciprocal, alpha = 1 / (2 * w[0] * w[0] - 1), load(points.linear, (point, ALPHA))
     softness = reciprocal / scale
-    bulk = 1 / (alpha * alpha * softness + DAMPING * z[0] + least_damping)
+    bulk = 1 / (alpha * alpha * softness + damping[0] * z[0] + damping[1])
     store3(points.scaling, point, 0, w)
     store(points.scaling, (point, 3), scale)
     store3(points.scaling, point, 4, (softness, reciprocal, bulk))
@@ -219,7 +218,7 @@ def _load_target(
 def predict(
     elements: ElementArrays,
     points: Points,
-    least_damping: float,
+    damping: tuple[float, float],
     unbalanced: Floats,
     sides: Floats,
     sums: Floats,
@@ -235,7 +234,7 @@ def predict(
         store(change_side, (node, 0), 0.0)
         store(change_side, (node, 1), 0.0)
     for point in range(len(elements.weights)):
-        _store_scaling(points, point, least_damping)
+        _store_scaling(points, point, damping)
         _store_moduli(points, point, elements.weights[point])
         of_target += _load_target(elements, points, point, (zero, zero, zero), target_side)
         b = load(points.linear, (point, B))

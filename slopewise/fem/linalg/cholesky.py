@@ -13,7 +13,7 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats, Ints
 from slopewise.fem.assembly.b_matrix import load3, store3
-from slopewise.fem.assembly.dofs import ElementArrays, Layout
+from slopewise.fem.assembly.unknowns import ElementArrays, Unknowns
 from slopewise.fem.linalg.substitution import forward_panel
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.simd import Vector, inline, kernel, load, splat, sqrt, store, where
@@ -25,12 +25,14 @@ class CholeskyFactor(NamedTuple):
     values: Floats  # (4 x blocks) vectors
     start_of_row: Ints  # scratch: the block at which each node's row starts in the current panel
     stresses: Floats  # scratch: D B for one node, at each point of an element
+    diagonal_scale: float
 
     @classmethod
-    def empty(cls, layout: Layout) -> "CholeskyFactor":
+    def empty(cls, layout: Unknowns) -> "CholeskyFactor":
         blocks = int(layout.pattern.offset[-1])
         stresses = simd.zeros(layout.points_per_element, 6)
-        return cls(simd.zeros(4 * blocks), np.zeros(layout.size, np.uint32), stresses)
+        rows = np.zeros(layout.size, np.uint32)
+        return cls(simd.zeros(4 * blocks), rows, stresses, 1 + layout.diagonal_shift)
 
 
 @inline
@@ -140,6 +142,9 @@ def _assemble_column(
         for other in range(place, elements.live[element]):
             block = factor.start_of_row[elements.nodes[element, other]] + (node - first)
             _add_forces(elements, factor, element, other, block)
+    diagonal, scale = factor.start_of_row[node] + (node - first), factor.diagonal_scale
+    xx, xy, yx, yy = _load_block(factor.values, diagonal)
+    _store_block(factor.values, diagonal, (scale * xx, xy, yx, scale * yy))
 
 
 @inline

@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise import simd
 from slopewise.arrays import Floats
-from slopewise.fem.assembly.dofs import Layout
+from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.linalg.cholesky import CholeskyFactor, factorise
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.section import Material
@@ -18,7 +18,7 @@ from slopewise.simd import Vector, inline, load, splat, store
 class Elasticity:
     """The elastic stiffness and its Cholesky factor, which every sample and thread shares."""
 
-    def __init__(self, layout: Layout, materials: tuple[Material, ...]) -> None:
+    def __init__(self, layout: Unknowns, materials: tuple[Material, ...]) -> None:
         self.youngs = np.array([m.youngs_modulus for m in materials])[layout.material]
         self.poisson = np.array([m.poisson_ratio for m in materials])[layout.material]
         shear = self.youngs / (2 * (1 + self.poisson))

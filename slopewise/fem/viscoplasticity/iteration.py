@@ -22,8 +22,8 @@ from slopewise.fem.assembly.b_matrix import (
     strain,
     subtract_forces,
 )
-from slopewise.fem.assembly.dofs import ElementArrays, Layout
 from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.assembly.unknowns import ElementArrays, Unknowns
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.fem.viscoplasticity.elasticity import Elasticity, solve
 from slopewise.simd import (
@@ -173,7 +173,7 @@ class Viscoplastic:
     """The engine of bisection and sifting. It holds the working arrays of one thread."""
 
     def __init__(
-        self, layout: Layout, elasticity: Elasticity, most_iterations: int, tolerance: float
+        self, layout: Unknowns, elasticity: Elasticity, most_iterations: int, tolerance: float
     ) -> None:
         self.layout, self.elasticity = layout, elasticity
         self.most_iterations, self.tolerance = most_iterations, float(tolerance)

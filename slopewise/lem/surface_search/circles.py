@@ -18,7 +18,7 @@ SHORTEST = 0.04  # chord, as a share of the slope's height
 class Circles:
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
-        self.shortest = SHORTEST * min(frame.relief, frame.width)
+        self.shortest = SHORTEST * min(frame.relief, frame.width, np.ptp(frame.reach))
 
     def shapes(self, rows: Floats) -> Arcs:
         chord = _Chords(self.frame, rows)
@@ -28,7 +28,7 @@ class Circles:
 
     def scatter(self, count: int, rng: np.random.Generator) -> Floats:
         """About `count` circles of every size, around the faces and the edges of loads."""
-        frame, length = self.frame, self.frame.stations[-1]
+        frame, length = self.frame, float(np.ptp(self.frame.reach))
         count = int(1.5 * count)  # some will not fit
         anchor = self._anchors(count, rng)
         # Sizes are spread evenly in the logarithm, and half of them near the slope's own size.
@@ -37,7 +37,7 @@ class Circles:
         head = anchor - size * rng.random(count)
         rows = np.column_stack([head, head + size, np.zeros(count)])
         rows[:, :2] = self.snap_ends(rows[:, :2], 0.15 * size[:, None], 0.4, rng)
-        faces = edges_of(frame.station_of(frame.outline))
+        faces = edges_of(np.clip(frame.station_of(frame.outline), *frame.reach))
         rows = np.vstack([rows, np.column_stack([faces, np.zeros(len(faces))]).repeat(4, axis=0)])
         rows = self.spanning(rows)
         least, most = self._angle_range(_Chords(frame, rows))
@@ -67,7 +67,7 @@ class Circles:
         corners = self.frame.corners
         nearest = corners[np.searchsorted((corners[:-1] + corners[1:]) / 2, ends)]
         snaps = (np.abs(nearest - ends) < reach) & (rng.random(ends.shape) < chance)
-        return np.clip(np.where(snaps, nearest, ends), 0, self.frame.stations[-1])
+        return np.clip(np.where(snaps, nearest, ends), *self.frame.reach)
 
     def spans(self, rows: Floats) -> np.ndarray:
         """Whether the ends are far enough apart, and not one above the other."""
@@ -82,7 +82,8 @@ class Circles:
         frame = self.frame
         fall = np.maximum(-np.diff(frame.ground[:, 1]), 0) / frame.relief
         share = np.cumsum([0, *(fall + 0.1 * np.diff(frame.stations) / frame.stations[-1])])
-        spread = np.interp(rng.random(count) * share[-1], share, frame.stations)
+        first, last = np.interp(frame.reach, frame.stations, share)
+        spread = np.interp(first + rng.random(count) * (last - first), share, frame.stations)
         return np.where(rng.random(count) < 0.15, rng.choice(frame.corners, count), spread)
 
     def _fit(self, rows: Floats, reach: Floats) -> tuple[Floats, np.ndarray]:

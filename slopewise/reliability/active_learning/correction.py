@@ -179,13 +179,7 @@ class Corrected:
         """With the real margins where they are known, and weights that add up to this value."""
         g = samples.g.copy()
         g[self.rows] = self.actual
-        failed, weight = g < 0, samples.weight.copy()
-        failing, total = weight[failed].sum(), weight.sum()
-        if failing:
-            weight[failed] *= self.value / failing
-        if not failed.all():
-            weight[~failed] *= max(total - self.value, 0.0) / weight[~failed].sum()
-        return replace(samples, g=g, weight=weight)
+        return replace(samples, g=g).with_probability(self.value)
 
 
 def _sampling_scatter(band: Band) -> tuple[float, float]:

@@ -150,7 +150,7 @@ def conclude(surrogate: KrigingLimitState, method: str, convergence: Convergence
     """The corrected probability. Its interval joins the sampling, correction and Kriging errors."""
     samples, corrected = convergence.subset_run.samples, convergence.corrected
     probability, (low, high) = samples.probability(samples.g < 0)
-    size = samples.effective_count(samples.g < 0)
+    size, sampling = samples.effective_count(samples.g < 0), samples.cov(samples.g < 0)
     if corrected:
         probability, (low, high) = corrected.value, corrected.interval()
         samples, size = corrected.applied_to(samples), corrected.effective_size
@@ -172,6 +172,7 @@ def conclude(surrogate: KrigingLimitState, method: str, convergence: Convergence
         warnings=_warnings(surrogate, convergence, probability, interval[1], nothing_fails),
         basis="Kriging surrogate",
         effective_sample_size=size,
+        surrogate_cov=math.sqrt(max(spread**2 - sampling**2, 0)) if spread else 0.0,
         levels=convergence.subset_run.thresholds,
         samples=samples.thinned(surrogate.model.seed),
         check=_check(surrogate, convergence),

@@ -141,6 +141,7 @@ def _conclude(model: Model, check: Check, converged: bool) -> Estimate:
         converged=converged,
         basis=f"mechanism surrogate, times {corrected.factor:.2f} from {corrected.solves} solves",
         effective_sample_size=corrected.effective_size,
+        surrogate_cov=corrected.correction_cov if probability else 0.0,
         levels=check.tail.levels,
         samples=check.draw.with_inputs(corrected.applied_to(check.band.samples)),
         check=check.solves,

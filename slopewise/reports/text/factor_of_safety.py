@@ -90,6 +90,8 @@ def slide(result: "FactorResult") -> list[Fact]:
 
 def refinement_table(refinement: "Refinement") -> TextTable:
     error = formatting.percent(refinement.mesh_error)
+    if refinement.is_bounded:
+        return _bounds_table(refinement)
     return TextTable(
         "Mesh refinement",
         ["Elements", "Factor of safety"],
@@ -97,6 +99,34 @@ def refinement_table(refinement: "Refinement") -> TextTable:
         f"The last mesh overestimates the factor of safety by about {error}.",
         words=0,
     )
+
+
+def _bounds_table(refinement: "Refinement") -> TextTable:
+    rows = [
+        [f"{step.elements:,}", *_ends(step.bounds), formatting.factor(step.factor_of_safety)]
+        for step in refinement.steps
+    ]
+    table = TextTable("Mesh refinement", ["Triangles", "Lower", "Upper", "Estimate"], rows, words=0)
+    return table.without_empty_columns(formatting.MISSING)
+
+
+def _ends(bounds: tuple[float, float] | None) -> list[str]:
+    """Rounded outward, so that they are still bounds."""
+    if bounds is None:
+        return [formatting.MISSING] * 2
+    lower, upper = bounds
+    top = f"{math.ceil(1000 * upper) / 1000:.3f}" if math.isfinite(upper) else "infinity"
+    return [f"{math.floor(1000 * lower) / 1000:.3f}", top]
+
+
+def _bounds(result: "FactorResult") -> str | None:
+    if not result.bounds:
+        return None
+    lower, upper = result.bounds
+    width = (
+        f", {formatting.percent(upper / lower - 1)} apart" if 0 < lower < upper < math.inf else ""
+    )
+    return " to ".join(_ends(result.bounds)) + width
 
 
 def _search(result: "FactorResult") -> list[Fact]:
@@ -109,11 +139,17 @@ def _search(result: "FactorResult") -> list[Fact]:
     associated = result.associated_factor_of_safety
     differs = associated not in (None, result.factor_of_safety)
     trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
+    is_bounded = bool(result.refinement and result.refinement.is_bounded)
+    has_bracket = math.isfinite(fails) and not is_bounded
     return facts(
-        ("Bracket", math.isfinite(fails) and f"stands at {stands:.4f}, fails at {fails:.4f}"),
+        ("Strict bounds", _bounds(result)),
+        ("Bracket", has_bracket and f"stands at {stands:.4f}, fails at {fails:.4f}"),
         ("With associated flow", differs and formatting.factor(associated)),
         ("Search", f"{result.search}, {trials}, {formatting.count(result.iterations)} iterations"),
-        ("Mesh", f"{formatting.count(result.elements)} elements"),
+        (
+            "Mesh",
+            f"{formatting.count(result.elements)} {'triangles' if is_bounded else 'elements'}",
+        ),
     )
 
 

@@ -13,20 +13,24 @@ if TYPE_CHECKING:
 
 def of_estimate(result: "ProbabilityResult") -> ResultText:
     error = result.mesh_error
+    for_mesh = f", and {error.solves:,} for the mesh," if error and error.solves else ""
     lines = facts(
         ("95% interval", formatting.span(result.interval) if result.interval else "not known"),
         ("Reliability index", formatting.index(result.reliability_index)),
         ("Safety ratio", _safety_ratio(result)),
+        ("Standard errors", _error_parts(result)),
         ("Mesh error", _mesh_error(result)),
         *_typical_slide(result),
         ("Method", _method(result)),
         ("Effective sample size", _effective_size(result)),
         ("Solver", _solver(result)),
-        ("Solves", f"{result.evaluations:,} in {formatting.duration(result.seconds)}"),
+        ("Solves", f"{result.evaluations:,}{for_mesh} in {formatting.duration(result.seconds)}"),
         ("Seed", result.seed is not None and str(result.seed)),
     )
     tables = [_modes(result), _sensitivities(result), _importance(result)]
-    tables += [refinement_table(error.refinement)] if error else []
+    tables += (
+        [refinement_table(error.refinement)] if error and not error.refinement.is_bounded else []
+    )
     return ResultText(_answer(result), lines, filled(tables))
 
 
@@ -102,12 +106,24 @@ def _safety_ratio(result: "ProbabilityResult") -> str | None:
     return f"{text}, as 1 + the margin" if result.solver == "rock" else text
 
 
+def _error_parts(result: "ProbabilityResult") -> str | None:
+    if (error := result.mesh_error) is None or error.mesh is None:
+        return None
+    parts = {"sampling": error.sampling, "surrogate": error.surrogate, "mesh": error.mesh}
+    return ", ".join(f"{name} {formatting.percent(cov)}" for name, cov in parts.items() if cov)
+
+
 def _mesh_error(result: "ProbabilityResult") -> str | None:
     if (error := result.mesh_error) is None:
-        # An imported mesh, which has no option of elements, cannot be refined.
-        can_adapt = result.options.get("search") == "direct" and "elements" in result.options
-        remedy = "; --adapt estimates it" if can_adapt else ""
+        remedy = "; --mesh-tolerance includes it" * (result.options.get("search") == "direct")
         return f"not included{remedy}" if result.elements else None
+    if error.correction and error.width is not None:
+        return (
+            f"included: times {error.correction:.2f}, from bounds "
+            f"{formatting.percent(error.width)} apart on {error.elements:,} triangles"
+        )
+    if error.refinement.is_bounded:
+        return f"factors are within about {formatting.percent(error.refinement.mesh_error)}"
     text = f"factors overestimated by about {formatting.percent(error.refinement.mesh_error)}"
     if error.probability_without_it is None:
         return text

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate
 from slopewise.reliability.active_learning.mechanism_subset import mechanism_subset
@@ -79,6 +81,14 @@ def choose_estimator(solver: Solver, options: Options) -> Estimation:
     if estimator.name == "hybrid-subset" and _uses_mechanisms(solver, options):
         function, names = mechanism_subset, ("samples", "max_solves")
     return Estimation(solver, estimator, function, options.take_present(names))
+
+
+def choose_pilot(solver: Solver) -> Estimation:
+    """A short run, which only has to find typical failures."""
+    variables = solver.slope.variables
+    budget = 32 * int(np.clip(variables.dimension // 3, 1, 5))
+    settings = {"max_solves": budget} if _suits_mechanisms(solver) else {"samples": 100}
+    return choose_estimator(solver, Options(settings, {}, ()))
 
 
 def traits_of(solver: Solver) -> Traits:

@@ -21,9 +21,37 @@ FAILURES = 16
 
 @dataclass(frozen=True, kw_only=True)
 class MeshError(Result):
+    """What the mesh does to a probability. With `adapt` it has only the first two.
+
+    Attributes
+    ----------
+    refinement : Refinement
+        The `steps` that made the mesh which the samples share.
+    probability_without_it : float or None
+        With `adapt`, the probability if every factor were lower by the estimated mesh error.
+        Otherwise the result itself, which is corrected already.
+    sampling, surrogate, mesh : float or None
+        Each one's part of the result's c.o.v. They add in squares.
+    correction : float or None
+        The factor by which finer meshes changed the probability.
+    bounds : (float, float) or None
+        The probabilities by the upper and by the lower bounds on those meshes.
+    width, elements : float or None, int or None
+        The mean gap between those bounds, as a share of the factor, and the most triangles.
+    solves : int or None
+        Those that refined and corrected, which `evaluations` leaves out.
+    """
+
     refinement: "Refinement"
     probability_without_it: float | None
-    """The probability if every factor were lower by the estimated mesh error."""
+    sampling: float | None = None
+    surrogate: float | None = None
+    mesh: float | None = None
+    correction: float | None = None
+    bounds: tuple[float, float] | None = None
+    width: float | None = None
+    elements: int | None = None
+    solves: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +88,8 @@ def adapt_to_failures(adapting: Solver, setup: RunSetup, progress: Progress, nam
     failures = typical_failures(pilot, FAILURES)
     soils = slope.soils(failures) if len(failures) else slope.mean_soils()
     progress.announce("Refining the mesh", 0)
-    refinement = refine(slope.section, slope.cells, soils, solver.elements, solver.search)
+    refinement = refine(
+        slope.section, slope.cells, soils, solver.elements, solver.search, solver.restriction
+    )
     solves = pilot.evaluations + soils.count * len(refinement.steps)
     return Adapted(replace(solver, adapt=False, mesh=refinement.mesh), refinement, pilot, solves)

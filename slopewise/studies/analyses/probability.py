@@ -10,15 +10,17 @@ from slopewise.errors import InputError
 from slopewise.reliability import Estimate, Sensitivity, sensitivities
 from slopewise.studies.analyses.estimation import Estimation, choose_estimator
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
+from slopewise.studies.analyses.mesh_correction import correct_for_mesh
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
 from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
+from slopewise.studies.analyses.shared_mesh import DEFAULT_TOLERANCE, share_mesh
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome, SampledRun
 from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
-from slopewise.studies.solvers import Solver, choose_solver
+from slopewise.studies.solvers import Solver, refining_solver
 from slopewise.studies.solvers.factor_result import FactorResult
 
 TARGET_PROBABILITY = 1e-3
@@ -45,7 +47,7 @@ class ProbabilityResult(Estimate, Outcome):
     fallbacks : int
         Direct solves that needed the fallback.
     mesh_error : MeshError or None
-        With `adapt`.
+        Each part of the error, unless `elements` or an imported mesh fixes the mesh.
     options : dict
         Those that can change the numbers.
     likely_failure : FactorResult or None
@@ -85,7 +87,7 @@ class ProbabilityResult(Estimate, Outcome):
 
 def prepare(slope: Slope, options: Options) -> Estimation:
     """Check the options of a probability, without solving anything."""
-    estimation = choose_estimator(choose_solver(slope, options), options)
+    estimation = choose_estimator(refining_solver(slope, options, DEFAULT_TOLERANCE), options)
     if estimation.estimator.draws_samples:
         options.take("target_probability")
     return estimation
@@ -103,13 +105,19 @@ def estimate(
     estimation: Estimation, setup: RunSetup, progress: Progress, name: str = ""
 ) -> ProbabilityResult:
     """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
-    start, adapted = time.perf_counter(), None
+    start, adapted, shared, error = time.perf_counter(), None, None, None
+    if estimation.solver.refines:
+        shared = share_mesh(estimation.solver, setup, progress, name)
+        estimation = replace(estimation, solver=shared.solver)
     if estimation.solver.adapts:
         adapted = adapt_to_failures(estimation.solver, setup, progress, name)
         estimation = replace(estimation, solver=adapted.solver)
     margins = estimation.limit_state(setup.run, name)
     found = estimation(margins, setup.seed, progress.announce)
-    result = _with_safety_ratio(_describe(found, estimation.solver, margins), setup.identity)
+    if shared:
+        found, error = correct_for_mesh(found, shared, setup, progress, name)
+    result = replace(_describe(found, estimation.solver, margins), mesh_error=error)
+    result = _with_safety_ratio(result, setup.identity)
     if adapted:
         error = adapted.error(found)
         result = replace(

@@ -42,6 +42,14 @@ CORRECTIONS = [
         applies=_uses_a_surrogate,
         defaults={"surrogate": ("kriging", "mechanism")},
     ),
+    Correction(
+        revision=2,
+        reason="That release solved on a uniform mesh, which overestimates the factor of safety, "
+        "and left that error out of the interval. The mesh is now refined between strict bounds.",
+        applies=lambda _, options: "mesh_tolerance" in options,
+        changes_model=True,
+        defaults={"elements": (1500, None), "mesh_tolerance": (None, 0.02)},
+    ),
 ]
 
 
@@ -58,7 +66,7 @@ def with_new_defaults(
         for name, (old, new) in each.defaults.items():
             if updated.get(name) == old and wanted.get(name) == new:
                 updated[name] = new
-    return updated
+    return {name: value for name, value in updated.items() if value is not None}
 
 
 def earlier_result(folder: Path, identity: Mapping[str, Any]) -> str | None:

@@ -80,6 +80,11 @@ class Run:
     def warnings(self) -> list[str]:
         return self._store.warnings if self._store else []
 
+    @property
+    def threads(self) -> int:
+        """How many this machine may use."""
+        return self._workers or available_cores()
+
     def wrap(
         self, function: Function, name: str = "", chunk: tuple[int, int] = (1, 64)
     ) -> Function:
@@ -142,9 +147,8 @@ class Run:
     def _start_threads(self) -> tuple[int, int]:
         """How many chunks are solved at once, and how many are handed out at once."""
         if self._cluster is None:
-            workers = self._workers or available_cores()
-            self._threads.grow_to(workers)
-            return workers, 2 * workers
+            self._threads.grow_to(self.threads)
+            return self.threads, 2 * self.threads
         # Here each thread only waits for one task of the cluster's.
         cores = self._cluster.cores()
         in_flight = min(self._workers or 2 * cores, MAX_WORKERS)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from slopewise.arrays import Floats
 from slopewise.studies.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ class FactorResult(Outcome):
         Infinite if nothing drives a slide.
     warnings : tuple of str
         Reasons for care, each with its remedy.
+    bounds : (float, float) or None
+        Strict lower and upper bounds, if the mesh was refined. The factor is the best estimate
+        between them.
     bracket : (float, float) or None
         The slope stands at the first factor and fails at the second.
     associated_factor_of_safety : float or None
@@ -29,7 +33,10 @@ class FactorResult(Outcome):
         Its `direction`, `depth` (m), `area` (m2) and `extent` in x (m), with the `mesh`, the nodes'
         `displacement` and each element's share of the `dissipation`.
     refinement : Refinement or None
-        With `adapt`: the meshes' `steps`, and the `mesh_error` as a share of the factor.
+        If the mesh was refined: the meshes' `steps`, and the `mesh_error` as a share of the factor.
+    stresses : ndarray or None
+        With `bounds`: the lower bound's sx, sy and txy in kPa, tension positive, and then its
+        shear over its strength, at each corner of the mechanism's mesh: (triangles, 3, 4).
     surface : SlipSurface or None
         Its `points`, `circle` and `depth`, in m, and its `direction`.
     mode : str or None
@@ -46,12 +53,14 @@ class FactorResult(Outcome):
     elements: int | None = None
     trials: int | None = None
     iterations: int | None = None
+    bounds: tuple[float, float] | None = None
     bracket: tuple[float, float] | None = None
     associated_factor_of_safety: float | None = None
     max_iterations: int | None = None
     displacement_tolerance: float | None = None
     mechanism: "Mechanism | None" = None
     refinement: "Refinement | None" = None
+    stresses: Floats | None = field(default=None, repr=False)
     surface: "SlipSurface | None" = None
     surfaces_tried: int | None = None
     surfaces_left_out: int | None = None

@@ -10,6 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.meshes import Mesh
 from slopewise.section import Soils
+from slopewise.section.restriction import Restriction
 from slopewise.studies.meshing import mesh_for
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
@@ -35,6 +36,7 @@ class FiniteElementSolver(SoilSolver):
     elements: int = ELEMENTS
     adapt: bool = False
     mesh: Mesh | None = None
+    restriction: Restriction = Restriction()  # noqa: RUF009  (it is frozen)
     name = "fem"
     is_costly = True
 
@@ -44,7 +46,9 @@ class FiniteElementSolver(SoilSolver):
 
         slope = self.slope
         mesh = self.mesh or slope.mesh or mesh_for(slope.section, self.elements)
-        return FiniteElementModel(slope.section, slope.cells, mesh, self.search)
+        return FiniteElementModel(
+            slope.section, slope.cells, mesh, self.search, restriction=self.restriction
+        )
 
     @property
     def subject(self) -> str:
@@ -113,7 +117,9 @@ class FiniteElementSolver(SoilSolver):
 
     def at_mean(self) -> FactorResult:
         result = self.analyse(self.slope.mean_soils())
-        coarse = _resolution_warnings(result, DEEP_ENOUGH_FOR_FS, " by several percent or more")
+        coarse = self._resolution_warnings(
+            result, DEEP_ENOUGH_FOR_FS, " by several percent or more"
+        )
         return replace(result, warnings=(*result.warnings, *coarse))
 
     def sample(self, u: Floats) -> FactorResult:
@@ -122,7 +128,7 @@ class FiniteElementSolver(SoilSolver):
     def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
         likely = self.sample(typical) if len(typical) else self.analyse(self.slope.mean_soils())
         effect = ", so the probability may be several times too low"
-        coarse = _resolution_warnings(likely, DEEP_ENOUGH_FOR_PF, effect)
+        coarse = self._resolution_warnings(likely, DEEP_ENOUGH_FOR_PF, effect)
         return likely, [*likely.warnings, *self.coarseness_warnings(), *coarse]
 
     def analyse(self, soils: Soils) -> FactorResult:
@@ -161,6 +167,15 @@ class FiniteElementSolver(SoilSolver):
                 )
         return notes
 
+    def _resolution_warnings(self, result: FactorResult, fewest: int, effect: str) -> list[str]:
+        if not result.mechanism or result.mechanism.elements_deep >= fewest:
+            return []
+        return [
+            f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a "
+            f"mesh overestimates the factor of safety{effect}. Use a finer mesh, or let the direct "
+            "search refine it, with --mesh-tolerance."
+        ]
+
     def _is_random(self, material: str) -> bool:
         return f"{material}.friction_angle" in self.slope.inputs
 
@@ -172,8 +187,11 @@ def finite_element_solver(
 
     search = options.take("search", "direct")
     limits = [] if search == "direct" else ["max_iterations", "displacement_tolerance"]
+    narrowing = options.take_present(["region", "min_depth"] if search == "direct" else ["region"])
     solver = FiniteElementSolver(
-        slope, Search(name=search, **options.take_present(["tolerance", *limits]))
+        slope,
+        Search(name=search, **options.take_present(["tolerance", *limits])),
+        restriction=Restriction.of(slope.section, **narrowing),
     )
     return solver if slope.mesh else replace(solver, **_meshing(options, search, elements))
 
@@ -196,16 +214,18 @@ def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
     section, search, refinement = solver.slope.section, solver.search, None
     if solver.adapt:
         refinement = adaptive_refinement.refine(
-            section, solver.slope.cells, soils, solver.elements, search
+            section, solver.slope.cells, soils, solver.elements, search, solver.restriction
         )
         solver = replace(solver, mesh=refinement.mesh)
     mesh = solver.model.mesh
     (solution,) = solver.model.solve(soils, mechanisms=True)
-    warnings, mechanism = solver.warnings() + _range_warnings(solution), None
+    warnings, mechanism = solver.warnings() + solution_warnings(solution, solver.restriction), None
     if solution.displacement is not None and solution.dissipation is not None:
         mechanism = Mechanism.of(section, mesh, solution.displacement, solution.dissipation)
-        warnings += mechanism.warnings(section)
-    warnings += infinite_slope_warnings(section, solver.slope.cells, soils, solution.factor)
+        warnings += mechanism.warnings(section, solver.restriction)
+    if not solver.restriction.min_depth:
+        cells, within = solver.slope.cells, solver.restriction
+        warnings += infinite_slope_warnings(section, cells, soils, solution.factor, within)
     return FactorResult(
         factor_of_safety=solution.factor,
         solver=solver.name,
@@ -232,7 +252,7 @@ def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution")
     return float(replace(solver, slope=slope, mesh=solver.model.mesh).factors(soils)[0])
 
 
-def _range_warnings(solution: "Solution") -> list[str]:
+def solution_warnings(solution: "Solution", restriction: Restriction) -> list[str]:
     stands, fails = solution.bracket
     if solution.factor == 0:
         return [f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0."]
@@ -241,13 +261,14 @@ def _range_warnings(solution: "Solution") -> list[str]:
             f"The slope still stands at a factor of {stands:g}, where the search ends. Its factor "
             "of safety is at least that, and it may have no way to fail."
         ]
+    if solution.is_deepened:
+        return [
+            f"A slide shallower than min_depth ({restriction.min_depth:g} m) has a lower factor. "
+            "That of the deep slide is an estimate from its mechanism, and has no strict bounds."
+        ]
+    if solution.is_surface_slip:
+        return [
+            "A face with no cohesion slides at its surface, as an infinite slope, and the factor "
+            "is that slip's. Give --min-depth for the slide behind it."
+        ]
     return []
-
-
-def _resolution_warnings(result: FactorResult, fewest: int, effect: str) -> list[str]:
-    if not result.mechanism or result.mechanism.elements_deep >= fewest:
-        return []
-    return [
-        f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a mesh "
-        f"overestimates the factor of safety{effect}. Use a finer mesh, or --adapt."
-    ]

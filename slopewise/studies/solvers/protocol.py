@@ -81,6 +81,11 @@ class Solver(Protocol):
         return False
 
     @property
+    def refines(self) -> bool:
+        """Whether it finds its own mesh error, from bounds."""
+        return False
+
+    @property
     def mesh_size(self) -> int | None:
         return None
 

@@ -72,7 +72,8 @@ class SliceSolver(SoilSolver):
 def slice_solver(slope: SoilSlope, options: Options, name: str) -> SliceSolver:
     from slopewise.lem import SliceModel
 
-    settings = options.take_present(["circle", "surface", "surfaces", "slices", "min_depth"])
+    names = ["circle", "surface", "surfaces", "slices", "min_depth", "region"]
+    settings = options.take_present(names)
     return SliceSolver(slope, name, SliceModel(slope.section, slope.cells, method=name, **settings))
 
 

@@ -1,0 +1,165 @@
+"""Bisect the triangles that hold the gap between the bounds, until it closes."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats
+from slopewise.errors import AnalysisError
+from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
+from slopewise.fem.bounds.surface_slip import surface_slip
+from slopewise.fem.slope_model import Search
+from slopewise.fem.solution import HIGHEST, LOWEST, Solution
+from slopewise.section import Soils
+
+MARKED_SHARE = 0.7
+# The gap alone stalls when the two bounds fail in different places.
+OWN_DISSIPATION = 0.5
+MOST_STEPS = 40
+# Where the truth lies, as a share of the way from the lower bound to the upper, if the meshes
+# cannot tell, and the least and most that they may say.
+USUAL_PLACE, PLACES = 0.3, (0.1, 0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Of each sample, on one mesh."""
+
+    elements: int
+    lower: Floats
+    upper: Floats
+
+    @property
+    def widths(self) -> Floats:
+        """As shares of the lower bound. Beyond the factors that are searched there is no gap."""
+        lower, upper = np.clip([self.lower, self.upper], LOWEST, HIGHEST)
+        return upper / lower - 1
+
+    def between(self, place: float) -> Floats:
+        return self.lower * (1 + place * self.widths)
+
+
+@dataclass(frozen=True, eq=False)
+class Bounded:
+    """The bounds on each mesh in turn, and the solutions on the last."""
+
+    steps: tuple[Bounds, ...]
+    domain: Domain
+    below: list[Solution]
+    above: list[Solution]
+    solved: int  # programs, on all the meshes
+    iterations: int
+    broke_down: bool = False  # whether a finer mesh was tried, and gave no bounds
+    usual_place: float = USUAL_PLACE
+
+    @property
+    def last(self) -> Bounds:
+        return self.steps[-1]
+
+    @property
+    def place(self) -> float:
+        """If both errors fall at one rate, the truth parts the gap as the bounds' moves part it."""
+        last = self.last
+        for earlier in reversed(self.steps[:-1]):
+            fair = (earlier.lower > 0) & np.isfinite(earlier.upper)
+            if earlier.widths[fair].sum() > 1.8 * last.widths[fair].sum() > 0:
+                rise = np.log(np.maximum(last.lower, LOWEST)[fair] / earlier.lower[fair]).sum()
+                closing = np.log((1 + earlier.widths) / (1 + last.widths))[fair].sum()
+                return float(np.clip(rise / closing, *PLACES))
+        return self.usual_place
+
+    @property
+    def estimates(self) -> Floats:
+        return self.last.between(self.place)
+
+
+def close_bounds(
+    domain: Domain,
+    soils: Soils,
+    search: Search,
+    tolerance: float,
+    limit: int,
+    threads: int = 1,
+) -> Bounded:
+    """Refine one mesh for all these samples, until their mean width is within `tolerance`.
+
+    It stops short at `limit` triangles, or if a solve breaks down. Raises AnalysisError if that
+    happens on the first mesh.
+    """
+    found = bound(domain, soils, search, threads)
+    while found.last.widths.mean() > tolerance and len(found.steps) < MOST_STEPS:
+        if (finer := _refined(found, limit)) is None:
+            break
+        try:
+            new = bound(finer, soils, search, threads)
+        except AnalysisError:
+            return replace(found, broke_down=True)
+        found = replace(
+            new,
+            steps=(*found.steps, new.last),
+            solved=found.solved + new.solved,
+            iterations=found.iterations + new.iterations,
+        )
+    return found
+
+
+def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bounded:
+    """Both bounds, on this mesh."""
+
+    def solved(side: Callable[[Domain, Soils, Search], list[Solution]]) -> list[Solution]:
+        return side(domain, soils, search)
+
+    with ThreadPoolExecutor(2) as pool:
+        below, above = (pool.map if threads > 1 else map)(solved, (_below, _above))
+    lower = np.array([each.bracket[0] for each in below])
+    upper = np.array([each.bracket[1] for each in above])
+    # They can cross by the solver's tolerance, or where they are estimates of a deep slide.
+    step = Bounds(len(domain.mesh), np.minimum(lower, upper), np.maximum(lower, upper))
+    trials = sum(each.trials for each in below + above)
+    iterations = sum(each.iterations for each in below + above)
+    return Bounded((step,), domain, below, above, trials, iterations)
+
+
+def _below(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
+    return LowerBound(domain, search).solve(soils, mechanisms=True, warm=False)
+
+
+def _above(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
+    model = UpperBound(domain, search)
+    solutions = model.solve(soils, mechanisms=True, warm=False)
+    for row in range(0 if domain.restriction.min_depth else soils.count):
+        for sliding in model.ways(soils, row):
+            slip, own = surface_slip(domain, soils.sample(row), sliding), solutions[row]
+            if slip and slip.bracket[1] < own.bracket[1]:
+                solutions[row] = replace(slip, trials=own.trials, iterations=own.iterations)
+    return solutions
+
+
+def _refined(found: Bounded, limit: int) -> Domain | None:
+    """The next mesh, with fewer triangles marked if that keeps it within the limit."""
+    mesh, measure = found.domain.mesh, _measure(found)
+    for share in (MARKED_SHARE, MARKED_SHARE / 2) if measure.any() else ():
+        if len(finer := mesh.bisected(_largest(measure, share))) <= limit:
+            return replace(found.domain, mesh=finer)
+    return None
+
+
+def _measure(found: Bounded) -> Floats:
+    """Each triangle's share of the gap: the lower bound's slack times the upper bound's flow."""
+    total = np.zeros(len(found.domain.mesh))
+    for below, above, width in zip(found.below, found.above, found.last.widths, strict=True):
+        weight = min(width, 0.2)
+        if below.dissipation is not None:
+            total += weight * OWN_DISSIPATION * below.dissipation
+        if below.stress is not None and above.flow is not None:
+            gap = np.maximum((below.stress[..., [3, 1, 2]] * above.flow).sum(axis=(1, 2)), 0)
+            total += weight * gap / (gap.sum() or 1)
+    return total
+
+
+def _largest(measure: Floats, share: float) -> Bools:
+    """The fewest that hold this share of the whole (Dorfler 1996)."""
+    falling = np.sort(measure)[::-1]
+    return measure >= falling[np.searchsorted(np.cumsum(falling), share * falling.sum())]

@@ -1,0 +1,99 @@
+"""What the two bound elements share: the mesh's outer edges, and the maps from its triangles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from slopewise.arrays import Bools, Floats, Ints
+from slopewise.fem.assembly.dofs import base_and_sides
+from slopewise.fem.assembly.unknowns import Unknowns
+from slopewise.meshes.shape_functions import Quadrature
+from slopewise.meshes.triangles.triangulation import Triangulation
+from slopewise.section import Section
+from slopewise.section.restriction import Restriction
+
+PLACES = 7  # nodes of an element. The upper bound pads to this, so both share compiled kernels.
+ENDS = np.array([[0, 1], [1, 2], [2, 0]])  # the corners of each side
+
+
+@dataclass(frozen=True, eq=False)
+class Supports:
+    """For each side of each triangle, whether it is fixed, on rollers, or on the ground."""
+
+    fixed: Bools
+    rollers: Bools
+    ground: Bools
+
+    @classmethod
+    def of(cls, section: Section, mesh: Triangulation, restriction: Restriction) -> "Supports":
+        """Where a region cuts the section, the ground beyond it is rigid, like the base."""
+        outer = mesh.twin < 0
+        ends = mesh.points[mesh.edges[mesh.edge_of[outer]]]
+        base, side = base_and_sides(section, ends)
+        near, middles = 1e-5 * np.ptp(section.ground[:, 0]), ends.mean(axis=1)
+        is_buried = shapely.distance(shapely.points(middles), shapely.LineString(section.ground))
+        for x in restriction.ends:
+            base |= (np.abs(ends[..., 0] - x).max(axis=1) < near) & (is_buried > near / 100)
+        kinds = np.zeros((3, *outer.shape), dtype=bool)
+        kinds[:, outer] = base, side, ~base & ~side
+        return cls(*kinds)
+
+
+@dataclass(frozen=True, eq=False)
+class BoundElements:
+    """One bound's elements. The first are the mesh's triangles, and each has three points."""
+
+    nodes: Ints  # (elements, PLACES)
+    slopes: Floats  # (elements, 3, PLACES, 2)
+    weights: Floats  # (elements,)
+    owner: Ints  # the triangle whose soil each has
+    blend: Floats  # (elements, 3, 3): each point's share of the values at its owner's corners
+    held: Bools  # for each node
+    rollers: Ints
+    body: Floats  # (PLACES,): each node's share of a triangle's weight
+    loaded: Ints  # (ground edges, n): the nodes of each
+    traction: Floats  # (n, 2): their forces, over its length, from the traction at its two ends
+
+
+class BoundLayout(Unknowns):
+    # Some of the lower bound's equations are dependent, which needs the shift. With less damping
+    # than this, the shift would keep frictionless soil out of balance.
+    diagonal_shift, damping = 1e-14, 1e-4
+    is_graded = True
+
+    def __init__(self, mesh: Triangulation, elements: BoundElements) -> None:
+        self.mesh, self.source = mesh, elements
+        points = Quadrature(
+            nodes=elements.nodes,
+            shapes=np.zeros(elements.slopes.shape[:3]),
+            slopes=elements.slopes,
+            weights=np.repeat(elements.weights[:, None] / 3, 3, axis=1),
+            # Only to tell which side of a line a point is on, and the edges follow those lines.
+            positions=np.repeat(mesh.centres[elements.owner, None], 3, axis=1),
+        )
+        super().__init__(points, mesh.material[elements.owner], elements.held, elements.rollers)
+        corners = np.repeat(3 * elements.owner[self.order], 3)[:, None] + np.arange(3)
+        index = (np.repeat(np.arange(self.points), 3), corners.ravel())
+        # From values at the triangles' corners to values at the points.
+        self.spread = sparse.csr_array(
+            (elements.blend[self.order].ravel(), index), shape=(self.points, 3 * len(mesh))
+        )
+
+    def by_element(self, values: Floats) -> Floats:
+        """Summed over each triangle, with the seams beside it."""
+        return (self.spread.T @ values).reshape(-1, 3).sum(axis=1)
+
+    def weight_shares(self) -> sparse.csr_array:
+        """(nodes, triangles): the force of a unit weight."""
+        count = len(self.mesh)
+        nodes = self.number[self.source.nodes[:count]].ravel()
+        shares = np.outer(self.mesh.areas, self.source.body).ravel()
+        index = (nodes, np.repeat(np.arange(count), PLACES))
+        return sparse.csr_array((shares, index), shape=(self.size, count))
+
+    def edge_forces(self, at_ends: Floats) -> Floats:
+        """Nodal forces, from (ground edges, 2): a traction at each end times the edge's length."""
+        nodes, forces = self.number[self.source.loaded], at_ends @ self.source.traction.T
+        return np.bincount(nodes.ravel(), forces.ravel(), self.size).astype(float)

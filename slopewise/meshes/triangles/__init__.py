@@ -1,0 +1,1 @@
+"""Meshes of straight-sided triangles, made and refined without gmsh."""

@@ -1,0 +1,45 @@
+"""Better-shaped triangles, by flipping edges and moving points. Regions keep their outlines."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slopewise.arrays import Ints, sum_by
+from slopewise.meshes.triangles.triangulation import Triangulation
+
+MOST_ROUNDS = 200
+
+
+def flipped(mesh: Triangulation, region: Ints) -> Triangulation:
+    """Flip each edge whose two opposite angles add up to more than 180 degrees (Lawson 1977)."""
+    for _ in range(MOST_ROUNDS):
+        twin, opposite = mesh.twin.ravel(), np.roll(mesh.angles, 1, axis=1).ravel()
+        side = np.flatnonzero(twin > np.arange(len(twin)))
+        side = side[region[side // 3] == region[twin[side] // 3]]
+        side = side[opposite[side] + opposite[twin[side]] > np.pi + 1e-6]
+        if not len(side):
+            break
+        # A triangle takes part in one flip a round.
+        chosen = np.full(len(mesh), -1)
+        np.maximum.at(chosen, np.r_[side, twin[side]] // 3, np.r_[side, side])
+        side = side[(chosen[side // 3] == side) & (chosen[twin[side] // 3] == side)]
+        own, other, triangles = side // 3, twin[side] // 3, mesh.triangles.copy()
+        a, b, c = (triangles[own, (side + k) % 3] for k in range(3))
+        d = triangles[other, (twin[side] + 2) % 3]
+        triangles[own], triangles[other] = np.c_[a, d, c], np.c_[d, b, c]
+        mesh = replace(mesh, triangles=triangles)
+    return mesh
+
+
+def smoothed(mesh: Triangulation, region: Ints) -> Triangulation:
+    """Move inner points to the mean of their triangles' centres, unless that crushes one."""
+    on_outline = (mesh.twin < 0) | (region[mesh.twin // 3] != region[:, None])
+    corners, count = mesh.triangles.ravel(), len(mesh.points)
+    sums = [sum_by(corners, np.repeat(along, 3), count) for along in mesh.centres.T]
+    points = np.column_stack(sums) / np.bincount(corners)[:, None]
+    held = mesh.edges[mesh.edge_of[on_outline]].ravel()
+    while True:  # ends, since each pass holds more points
+        points[held] = mesh.points[held]
+        moved = replace(mesh, points=points)
+        if not len(held := mesh.triangles[moved.areas < 0.3 * mesh.areas].ravel()):
+            return moved

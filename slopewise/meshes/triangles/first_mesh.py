@@ -1,0 +1,129 @@
+"""The coarse triangulation from which refinement starts.
+
+For bounds to be strict, the soil and the loads must be linear on each triangle. So its edges follow
+the zones, the phreatic line, the shore, the ends of loads and each datum of cohesion.
+"""
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats, Ints
+from slopewise.meshes.mesh import Mesh
+from slopewise.meshes.triangles.cutting import with_line, with_point
+from slopewise.meshes.triangles.delaunay import flipped, smoothed
+from slopewise.meshes.triangles.triangulation import Triangulation
+from slopewise.section import Section
+from slopewise.section.restriction import Restriction, depth_below_ground
+
+TRIANGLES = 200  # if they all had the largest size
+GRADING = 0.8  # growth of the size, for each metre from a small feature
+SHARP_TURN, FAN_ANGLE = np.radians(10), np.radians(25)
+MOST_FEATURES = 24
+NEAR = 2e-6  # of the section's width
+
+
+def first_mesh(
+    section: Section, restriction: Restriction, imported: Mesh | None = None
+) -> Triangulation:
+    """An imported mesh keeps its edges. Ground outside the restriction's region is left out."""
+    mesh = Triangulation.of(imported) if imported else _zones(section)
+    left, _, right, _ = section.bounds
+    near = NEAR * (right - left)
+    for line in _lines(section, restriction):
+        mesh = with_line(mesh, line, near)
+    for x in _load_kinks(section):
+        mesh = with_point(mesh, np.array([x, np.interp(x, *section.ground.T)]), near)
+    mesh = mesh.only(
+        (mesh.centres[:, 0] > restriction.left) & (mesh.centres[:, 0] < restriction.right)
+    )
+    features, sizes, singular = _features(section)
+    if not imported:
+        mesh = _graded(mesh, section, restriction, features, sizes)
+    return _with_fans(mesh, singular, 4 * near)
+
+
+def _zones(section: Section) -> Triangulation:
+    """Neighbouring zones have equal vertices, so their triangles conform."""
+    pieces = shapely.constrained_delaunay_triangles([zone.polygon for zone in section.zones])
+    parts, zone = shapely.get_parts(pieces, return_index=True)
+    corners = shapely.get_coordinates(shapely.orient_polygons(parts)).reshape(-1, 4, 2)[:, :3]
+    points, triangles = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
+    material = np.array([each.material for each in section.zones])[zone]
+    return Triangulation(points, triangles.reshape(-1, 3), material)
+
+
+def _lines(section: Section, restriction: Restriction) -> list[Floats]:
+    left, bottom, right, top = section.bounds
+    lines = [np.array([[x, bottom - 1], [x, top + 1]]) for x in restriction.ends]
+    if section.water:
+        line = section.water.phreatic
+        ends = [[min(left, line[0, 0]) - 1, line[0, 1]], [max(right, line[-1, 0]) + 1, line[-1, 1]]]
+        lines.append(np.vstack([ends[0], line, ends[1]]))
+    lines += [np.array([[left - 1, y], [right + 1, y]]) for y in _datums(section)]
+    if restriction.min_depth:
+        lines.append(section.ground - [0, restriction.min_depth])
+    return lines
+
+
+def _datums(section: Section) -> list[float]:
+    return sorted({each.cohesion_datum for each in section.materials if each.cohesion_gradient})
+
+
+def _load_ends(section: Section) -> list[float]:
+    return [x for load in section.loads for x in (load.left, load.right)]
+
+
+def _load_kinks(section: Section) -> list[float]:
+    """Where the pressure on the ground jumps or bends. The phreatic line itself makes the shore."""
+    x, level = section.water.phreatic.T if section.water else np.empty((2, 0))
+    return [*_load_ends(section), *x[depth_below_ground(section, x, level) < 0]]
+
+
+def _regions(mesh: Triangulation, section: Section, restriction: Restriction) -> Ints:
+    """Equal for triangles that no line to be followed parts."""
+    x, y = mesh.centres.T
+    in_crust = depth_below_ground(section, x, y) < restriction.min_depth
+    layer = mesh.material + len(section.materials) * np.searchsorted(_datums(section), y)
+    return 4 * layer + 2 * (y < section.water_level(x)) + in_crust
+
+
+def _features(section: Section) -> tuple[Floats, Floats, Floats]:
+    """The ground's corners and the ends of loads; the size of each; and those that need a fan."""
+    ground = section.ground
+    along = np.diff(ground, axis=0) @ [1, 1j]
+    turn = np.angle(along[1:] / along[:-1])
+    sharp = np.argsort(-np.abs(turn), kind="stable")[:MOST_FEATURES]
+    sharp = sharp[np.abs(turn[sharp]) > SHARP_TURN]
+    x = np.array(_load_ends(section))
+    ends = np.column_stack([x, np.interp(x, *ground.T)])
+    widths = np.repeat([load.right - load.left for load in section.loads], 2)
+    sizes = np.r_[np.minimum(abs(along[1:]), abs(along[:-1]))[sharp], widths] / 2
+    toes = ground[1:-1][sharp[turn[sharp] > 0]]
+    return np.vstack([ground[1:-1][sharp], ends]), sizes, np.vstack([toes, ends])
+
+
+def _graded(
+    mesh: Triangulation, section: Section, restriction: Restriction, features: Floats, sizes: Floats
+) -> Triangulation:
+    """Bisect and flip, until the triangles are small beside small features (Rivara 1997)."""
+    largest = 2.2 * np.sqrt(mesh.areas.sum() / TRIANGLES)
+    sizes = np.maximum(sizes, largest / 200)
+    for _ in range(40):
+        region = _regions(mesh, section, restriction)
+        mesh = flipped(smoothed(flipped(mesh, region), region), region)
+        distances = np.linalg.norm(mesh.centres[:, None] - features, axis=2)
+        wanted = np.min(sizes + GRADING * distances, axis=1, initial=largest)
+        if not (large := mesh.lengths.max(axis=1) > wanted).any():
+            break
+        mesh = mesh.split(np.unique(mesh.edge_of[large, mesh.lengths[large].argmax(axis=1)]))
+    return mesh
+
+
+def _with_fans(mesh: Triangulation, hubs: Floats, near: float) -> Triangulation:
+    """Stress turns abruptly at a toe or the end of a load, and it can do so only across edges."""
+    for _ in range(3):
+        distances = np.linalg.norm(mesh.points[:, None] - hubs, axis=2)
+        at_hub = np.min(distances, axis=1, initial=np.inf) < near
+        wide = at_hub[mesh.triangles] & (mesh.angles > FAN_ANGLE)
+        mesh = mesh.split(np.unique(np.roll(mesh.edge_of, -1, axis=1)[wide]))
+    return mesh

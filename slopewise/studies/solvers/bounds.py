@@ -1,0 +1,222 @@
+"""A soil study solved between strict bounds, on a mesh that is refined until they close."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.meshes.simplify import without_detail
+from slopewise.meshes.triangles.first_mesh import first_mesh
+from slopewise.meshes.triangles.triangulation import Triangulation
+from slopewise.section import Section, Soils
+from slopewise.section.restriction import Restriction
+from slopewise.studies.options import Options
+from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.solvers.finite_elements import FiniteElementSolver, solution_warnings
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.fem.bounds.gap_refinement import Bounded
+    from slopewise.fem.bounds.model import Domain, LowerBound
+
+MOST_TRIANGLES = 15_000
+BRACKET_SHARE = 0.05  # each solve's own tolerance, as a share of the bounds'
+
+
+@dataclass(frozen=True, eq=False)
+class BoundSolver(FiniteElementSolver):
+    """One sample is bounded on a mesh of its own. `elements` is the limit on that mesh.
+
+    A batch shares the mesh `triangles`. Its factors are the lower bound there, which cannot
+    overlook a mechanism, times the `calibration` that brings it to the best estimate.
+    """
+
+    tolerance: float = 0.01
+    triangles: Triangulation | None = None
+    calibration: float = 1.0
+    threads: int = 2
+    place: float | None = None  # of the truth between the bounds, by the meshes before `triangles`
+
+    @cached_property
+    def domain(self) -> "Domain":
+        from slopewise.fem.bounds.model import Domain
+
+        slope, section = self.slope, self._section
+        mesh = self.triangles or first_mesh(section, self.restriction, slope.mesh)
+        return Domain(section, slope.cells, mesh, self.restriction)
+
+    @cached_property
+    def model(self) -> "LowerBound":
+        from slopewise.fem.bounds.model import LowerBound
+
+        return LowerBound(self.domain, self.search)
+
+    @property
+    def refines(self) -> bool:
+        return True
+
+    def rows(self, u: Floats, with_gradients: bool) -> Floats:
+        rows = super().rows(u, with_gradients)
+        margin, *_, gradient = self.columns(with_gradients).split(rows)
+        margin[:], gradient[:] = self.calibration * (margin + 1) - 1, self.calibration * gradient
+        return rows
+
+    def factors(self, soils: Soils) -> Floats:
+        return self.calibration * super().factors(soils)
+
+    def bounded(self, soils: Soils, tolerance: float, limit: int) -> "Bounded":
+        from slopewise.fem.bounds.gap_refinement import close_bounds
+
+        limit = min(limit, self.elements)
+        found = close_bounds(self.domain, soils, self.search, tolerance, limit, self.threads)
+        return replace(found, usual_place=self.place or found.usual_place)
+
+    def analyse(self, soils: Soils) -> FactorResult:
+        return self.described(self.bounded(soils, self.tolerance, self.elements), soils)
+
+    def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
+        """On the shared mesh, whose gap is the correction's concern and earns no warning."""
+        soils = self.slope.soils(typical) if len(typical) else self.slope.mean_soils()
+        likely = replace(self, tolerance=np.inf).described(self.bounded(soils, np.inf, 0), soils)
+        return likely, list(likely.warnings)
+
+    def described(self, found: "Bounded", soils: Soils) -> FactorResult:
+        """Of one sample."""
+        from slopewise.fem import Mechanism
+
+        (below,), (above,), domain = found.below, found.above, found.domain
+        bracket = float(found.last.lower[0]), float(found.last.upper[0])
+        factor, mechanism = float(found.estimates[0]), None
+        is_deepened = below.is_deepened or above.is_deepened
+        solution = replace(above, factor=factor or above.factor, is_deepened=is_deepened)
+        if found.last.widths[0] > 0:
+            solution = replace(solution, bracket=(0.0, 1.0))  # a warning below gives the range
+        warnings = self.warnings() + solution_warnings(solution, self.restriction)
+        if above.displacement is not None and above.dissipation is not None:
+            displacement = above.displacement[: len(domain.quadratic.nodes)]
+            mechanism = Mechanism.of(
+                domain.section, domain.quadratic, displacement, above.dissipation
+            )
+            if not above.is_surface_slip:
+                warnings += mechanism.warnings(domain.section, self.restriction)
+        return FactorResult(
+            factor_of_safety=factor,
+            solver=self.name,
+            warnings=(*warnings, *self._open_warnings(found)),
+            search=self.search.name,
+            elements=len(domain.mesh),
+            trials=found.solved,
+            iterations=found.iterations,
+            bounds=None if is_deepened else bracket,
+            bracket=bracket,
+            associated_factor_of_safety=self._associated(found, soils),
+            mechanism=mechanism,
+            refinement=refinement_of(found, self.tolerance),
+            stresses=None if below.stress is None else _in_axes(below.stress),
+        )
+
+    def warnings(self) -> list[str]:
+        notes = super().warnings()
+        if self.uses_davis:
+            notes[-1] += " The bounds are those of that reduced soil."
+        if self._section is not self.slope.section:
+            notes.append(
+                "The section has many closely spaced points, and those that hardly bend its lines "
+                "are left out. The bounds are those of the thinned section."
+            )
+        return notes
+
+    def coarseness_warnings(self) -> list[str]:
+        return []
+
+    def _resolution_warnings(self, result: FactorResult, fewest: int, effect: str) -> list[str]:
+        return []
+
+    @cached_property
+    def _section(self) -> Section:
+        return self.slope.section if self.slope.mesh else without_detail(self.slope.section)
+
+    def _open_warnings(self, found: "Bounded") -> list[str]:
+        last = found.last
+        if last.widths[0] <= self.tolerance:
+            return []
+        reason = (
+            "a solve on the next mesh did not converge"
+            if found.broke_down
+            else f"the limit is {self.elements:,}. Allow more with --elements and --mesh-tolerance"
+        )
+        return [
+            f"The bounds have not closed to {100 * self.tolerance:g}%: they are "
+            f"{last.lower[0]:.3f} to {last.upper[0]:.3f} on {last.elements:,} triangles, and "
+            f"{reason}."
+        ]
+
+    def _associated(self, found: "Bounded", soils: Soils) -> float:
+        """On the mesh that was refined for Davis's soil, and further if that is not enough."""
+        if not self.uses_davis:
+            return float(found.estimates[0])
+        from slopewise.fem.bounds.gap_refinement import close_bounds
+
+        section = found.domain.section
+        materials = tuple(replace(each, dilation_angle=None) for each in section.materials)
+        domain = replace(found.domain, section=replace(section, materials=materials))
+        limits = 2 * self.tolerance, self.elements
+        other = close_bounds(domain, soils, self.search, *limits, self.threads)
+        return float(replace(other, usual_place=found.place).estimates[0])
+
+
+def bound_solver(slope: SoilSlope, options: Options, tolerance: float | None) -> BoundSolver | None:
+    """None if the options keep to one mesh. `tolerance` is the default, if there is one."""
+    from slopewise.fem import Search
+
+    is_fixed = slope.mesh is not None or options.has("elements") or options.has("adapt")
+    is_asked = options.has("mesh_tolerance")
+    if options.take("search", "direct") != "direct" or not (
+        is_asked or (tolerance and not is_fixed)
+    ):
+        return None
+    if options.has("adapt"):
+        raise InputError("--adapt and --mesh-tolerance are two ways to refine. Leave out --adapt.")
+    tolerance = options.take("mesh_tolerance", tolerance)
+    assert tolerance
+    bracket = min(BRACKET_SHARE * tolerance, 1e-3)
+    return BoundSolver(
+        slope,
+        Search(relative_tolerance=bracket, **options.take_present(["tolerance"])),
+        elements=options.take("elements") or MOST_TRIANGLES,
+        restriction=Restriction.of(slope.section, **options.take_present(["region", "min_depth"])),
+        tolerance=tolerance,
+    )
+
+
+def refinement_of(found: "Bounded", tolerance: float) -> "Refinement":
+    """Each figure is the mean over the samples."""
+    from slopewise.fem.adaptive_refinement import Refinement, Step
+
+    is_strict = not any(each.is_deepened for each in found.below + found.above)
+    steps = tuple(
+        Step(
+            elements=each.elements,
+            factor_of_safety=float(each.between(found.place).mean()),
+            bounds=(float(each.lower.mean()), float(each.upper.mean())) if is_strict else None,
+        )
+        for each in found.steps
+    )
+    width, factors = float(found.last.widths.mean()), [s.factor_of_safety for s in steps[-2:]]
+    return Refinement(
+        mesh_error=width * max(found.place, 1 - found.place),
+        remaining_change=abs(factors[-1] - factors[0]) / (factors[-1] or 1),
+        settled=width <= tolerance,
+        steps=steps,
+        mesh=found.domain.quadratic,
+        is_bounded=True,
+    )
+
+
+def _in_axes(stress: Floats) -> Floats:
+    p, q, t, strength = np.moveaxis(stress, -1, 0)
+    return np.stack([p + q, p - q, t, np.hypot(q, t) / strength], axis=-1)
