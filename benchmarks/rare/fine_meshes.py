@@ -30,7 +30,7 @@ STUDIES = (
     "1-05-dam-variables",
     "1-08-two-faces-variables",
     "2-06-benches-variables",
-    "1-11-seam-fields",
+    "1-07-seam-fields",
     "2-04-two-faces-fields",
 )
 SAMPLES, CENTRES, SEED = 600, 32, 100

@@ -6,10 +6,12 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.meshes import Mesh
 from slopewise.section import Soils
-from slopewise.studies.options import SOLVING, Options
+from slopewise.studies.analyses.factor_of_safety import MESH_TOLERANCE
+from slopewise.studies.options import REFINING, Options
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.protocol import Slope, Subject
 from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.solvers.bounds import bound_solver
 from slopewise.studies.solvers.finite_elements import finite_element_solver
 
 
@@ -40,8 +42,10 @@ def planned_mesh(slope: SoilSlope) -> Mesh | None:
 
     if slope.mesh or slope.analysis.get("solver", "fem") != "fem":
         return slope.mesh
-    solver = finite_element_solver(slope, Options({}, slope.analysis, SOLVING))
-    return mesh_for(slope.section, solver.elements)
+    options = Options({}, slope.analysis, REFINING)
+    if refining := bound_solver(slope, options, MESH_TOLERANCE):
+        return refining.domain.quadratic
+    return mesh_for(slope.section, finite_element_solver(slope, options).elements)
 
 
 def solved_soils(slope: SoilSlope, result: Outcome) -> Soils:

@@ -64,6 +64,8 @@ def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Rep
         yield from _slide(slope, result)
     if result.topic in _BY_TOPIC:
         yield from _BY_TOPIC[result.topic](slope, result)
+    if slope.kind == "soil":
+        yield from _bounds(slope, result)
     yield from _model(subject, slope, mesh)
     if slope.kind == "soil":
         yield from _fields(slope, result)
@@ -111,6 +113,21 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
             "mechanism is far from circular or dilation is low, and lower if the mesh is coarse."
         )
     yield ReportFigure("mechanism", caption, partial(figures.mechanism, slope, result))
+
+
+def _bounds(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
+    solved = result.solved_sample()
+    if len(result.bounded_steps()) > 1:
+        caption = "The bounds as the mesh is refined. The true factor lies between them."
+        if solved is not result:
+            caption = "The mean bounds of typical failures, as the samples' shared mesh is refined."
+        yield ReportFigure("bounds", caption, partial(figures.bounds, result))
+    if solved and solved.bounds and solved.stresses is not None:
+        caption = (
+            "The lower bound's stresses, in the same soil as the mechanism. They balance the "
+            "loads, and nowhere exceed the strength divided by that bound."
+        )
+        yield ReportFigure("stresses", caption, partial(figures.stresses, slope, result))
 
 
 def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:

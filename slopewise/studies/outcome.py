@@ -10,6 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.results import Result
 
 if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Step
     from slopewise.studies.analyses.importance_map import ImportanceMap
     from slopewise.studies.analyses.probability import ProbabilityResult
     from slopewise.studies.solvers.factor_result import FactorResult
@@ -42,6 +43,10 @@ class Outcome(Result):
     def solved_sample(self) -> "FactorResult | None":
         """The one sample that it holds in full: the mean soil, or a typical failure."""
         return None
+
+    def bounded_steps(self) -> "Sequence[Step]":
+        """The meshes on which it has strict bounds, coarsest first."""
+        return ()
 
     def failures(self, count: int) -> Floats:
         """The standard normals of up to `count` typical failures."""

@@ -2,14 +2,15 @@
 
 The cells of a field are averaged by area. Pore pressure may bend inside a triangle, below a corner
 of the phreatic line or of the ground. So the lower bound takes a plane that lies above it, and the
-upper bound one that lies below it.
+upper bound one that lies below it. The plane is not moved at the ground, where soil with no cohesion
+could not bear that.
 """
 
 import numpy as np
 import shapely
 from scipy import sparse
 
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.bounds.layout import ENDS
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Cells, Section
@@ -25,7 +26,8 @@ INWARD = (
 class CornerSoil:
     """Its arrays have three entries for each triangle."""
 
-    def __init__(self, section: Section, cells: Cells, mesh: Triangulation) -> None:
+    def __init__(self, section: Section, cells: Cells, mesh: Triangulation, ground: Bools) -> None:
+        """`ground` marks the triangles' sides that lie on it."""
         self.mesh = mesh
         triangle, cell, share = overlaps(cells, mesh.material, mesh.corners)
         wet = mesh.centres[:, 1] < section.water_level(mesh.centres[:, 0])
@@ -40,6 +42,10 @@ class CornerSoil:
         self._mean = sparse.csr_array((np.repeat(share, 3), index), (3 * len(mesh), len(x)))
 
         self._holder, self._blend = _check_points(section, cells, mesh)
+        self._moves = ~np.isin(mesh.triangles, mesh.triangles[:, ENDS][ground])
+        self._moves[~self._moves.any(axis=1)] = True
+        levers = (self._blend * self._moves[self._holder]).sum(axis=1)
+        self._gain = np.divide(1, levers, out=np.zeros_like(levers), where=levers > 1e-4)
         inside = self._blend + INWARD * (1 / 3 - self._blend)
         x, y = np.einsum("pk,pkx->xp", inside, mesh.corners[self._holder])
         self._checks = Points(section, cells, mesh.material[self._holder], x, y)
@@ -53,14 +59,15 @@ class CornerSoil:
         corners, beyond = self._beyond_plane(soil, side)
         shift = np.zeros(len(self.mesh))
         np.maximum.at(shift, self._holder, beyond)
-        return (corners + side * shift[:, None]).ravel()
+        return (corners + side * shift[:, None] * self._moves).ravel()
 
     def pullback(
         self, soil: Soil, side: int, by_cohesion: Floats, by_tan_phi: Floats, by_pressure: Floats
     ) -> dict[str, Floats]:
         order = np.lexsort((self._beyond_plane(soil, side)[1], self._holder))
         farthest = order[np.cumsum(np.bincount(self._holder)) - 1]
-        by_shift, by_check = by_pressure.reshape(-1, 3).sum(axis=1), np.zeros(len(self._holder))
+        by_shift = (by_pressure.reshape(-1, 3) * self._moves).sum(axis=1) * self._gain[farthest]
+        by_check = np.zeros(len(self._holder))
         by_check[: len(by_pressure)] = (
             by_pressure - (by_shift[:, None] * self._blend[farthest]).ravel()
         )
@@ -70,10 +77,11 @@ class CornerSoil:
         return summed(soil, by_strength + self._checks.pressure_pullbacks(soil, by_check))
 
     def _beyond_plane(self, soil: Soil, side: int) -> tuple[Floats, Floats]:
-        """The pressure at the corners, and how far each check point lies beyond their plane."""
+        """The pressure at the corners, and how far they must move to reach each check point."""
         pressure = self._checks.pore_pressure(soil)
         corners = pressure[: 3 * len(self.mesh)].reshape(-1, 3)
-        return corners, side * (pressure - (self._blend * corners[self._holder]).sum(axis=1))
+        plane = (self._blend * corners[self._holder]).sum(axis=1)
+        return corners, side * (pressure - plane) * self._gain
 
 
 def _check_points(section: Section, cells: Cells, mesh: Triangulation) -> tuple[Ints, Floats]:

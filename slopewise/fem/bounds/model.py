@@ -40,7 +40,7 @@ class Domain:
 
     @cached_property
     def soil(self) -> CornerSoil:
-        return CornerSoil(self.section, self.cells, self.mesh)
+        return CornerSoil(self.section, self.cells, self.mesh, self.supports.ground)
 
     @cached_property
     def quadratic(self) -> Mesh:

@@ -29,7 +29,7 @@ THICKNESS = 0.1
 def upper_elements(mesh: Triangulation, quadratic: Mesh, supports: Supports) -> BoundElements:
     """The first nodes are those of `quadratic`."""
     count, own = len(mesh), quadratic.elements[:, SIDE_NODES]
-    parted = (mesh.twin >= 0) & (mesh.material[mesh.twin // 3] != mesh.material[:, None])
+    parted = (mesh.twin >= 0) & mesh.parts(mesh.material)
     owner, side = np.nonzero(parted | supports.fixed)
     beyond = _nodes_beyond(mesh, owner, side, len(quadratic.nodes))
     nodes = np.vstack([quadratic.elements[:, :6], np.hstack([own[owner, side], beyond])])

@@ -33,11 +33,10 @@ def flipped(mesh: Triangulation, region: Ints) -> Triangulation:
 
 def smoothed(mesh: Triangulation, region: Ints) -> Triangulation:
     """Move inner points to the mean of their triangles' centres, unless that crushes one."""
-    on_outline = (mesh.twin < 0) | (region[mesh.twin // 3] != region[:, None])
     corners, count = mesh.triangles.ravel(), len(mesh.points)
     sums = [sum_by(corners, np.repeat(along, 3), count) for along in mesh.centres.T]
     points = np.column_stack(sums) / np.bincount(corners)[:, None]
-    held = mesh.edges[mesh.edge_of[on_outline]].ravel()
+    held = mesh.edges[mesh.edge_of[mesh.parts(region)]].ravel()
     while True:  # ends, since each pass holds more points
         points[held] = mesh.points[held]
         moved = replace(mesh, points=points)

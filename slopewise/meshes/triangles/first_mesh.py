@@ -4,6 +4,8 @@ For bounds to be strict, the soil and the loads must be linear on each triangle.
 the zones, the phreatic line, the shore, the ends of loads and each datum of cohesion.
 """
 
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -26,11 +28,22 @@ def first_mesh(
     section: Section, restriction: Restriction, imported: Mesh | None = None
 ) -> Triangulation:
     """An imported mesh keeps its edges. Ground outside the restriction's region is left out."""
-    mesh = Triangulation.of(imported) if imported else _zones(section)
+    mesh = (
+        Triangulation.of(imported)
+        if imported
+        else _of_polygons(section, [zone.polygon for zone in section.zones])
+    )
     left, _, right, _ = section.bounds
     near = NEAR * (right - left)
     for line in _lines(section, restriction):
         mesh = with_line(mesh, line, near)
+    if not imported:
+        # The lines have a point on each edge that they crossed, and some of those crowd together.
+        outlines = shapely.simplify(
+            shapely.line_merge(_outlines(mesh, section, restriction)), near / 10
+        )
+        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines)))
+        mesh = _of_polygons(section, faces)
     for x in _load_kinks(section):
         mesh = with_point(mesh, np.array([x, np.interp(x, *section.ground.T)]), near)
     mesh = mesh.only(
@@ -38,18 +51,33 @@ def first_mesh(
     )
     features, sizes, singular = _features(section)
     if not imported:
+        edges = shapely.get_parts(_outlines(mesh, section, restriction))
+        gaps = shapely.distance(shapely.points(singular)[:, None], edges)
+        clear = np.min(gaps, axis=1, where=gaps > 4 * near, initial=np.inf)
+        features, sizes = np.vstack([features, singular]), np.r_[sizes, 2 * clear]
         mesh = _graded(mesh, section, restriction, features, sizes)
-    return _with_fans(mesh, singular, 4 * near)
+    return _with_fans(_without_ears(mesh), singular, 4 * near)
 
 
-def _zones(section: Section) -> Triangulation:
-    """Neighbouring zones have equal vertices, so their triangles conform."""
-    pieces = shapely.constrained_delaunay_triangles([zone.polygon for zone in section.zones])
-    parts, zone = shapely.get_parts(pieces, return_index=True)
+def _without_ears(mesh: Triangulation) -> Triangulation:
+    """One stress cannot match the tractions on two faces, so no triangle keeps two outer sides."""
+    is_ear = (mesh.twin < 0).sum(axis=1) == 2
+    return mesh.split(np.unique(mesh.edge_of[is_ear[:, None] & (mesh.twin >= 0)]))
+
+
+def _of_polygons(section: Section, polygons: Any) -> Triangulation:
+    """Neighbours have equal vertices, so their triangles conform."""
+    parts = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons))
     corners = shapely.get_coordinates(shapely.orient_polygons(parts)).reshape(-1, 4, 2)[:, :3]
     points, triangles = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
-    material = np.array([each.material for each in section.zones])[zone]
+    material = section.strata.material_at(*corners.mean(axis=1).T)
     return Triangulation(points, triangles.reshape(-1, 3), material)
+
+
+def _outlines(mesh: Triangulation, section: Section, restriction: Restriction) -> Any:
+    """The edges that must stay, as one geometry."""
+    edges = np.unique(mesh.edge_of[mesh.parts(_regions(mesh, section, restriction))])
+    return shapely.multilinestrings(shapely.linestrings(mesh.points[mesh.edges[edges]]))
 
 
 def _lines(section: Section, restriction: Restriction) -> list[Floats]:
@@ -84,7 +112,8 @@ def _regions(mesh: Triangulation, section: Section, restriction: Restriction) ->
     x, y = mesh.centres.T
     in_crust = depth_below_ground(section, x, y) < restriction.min_depth
     layer = mesh.material + len(section.materials) * np.searchsorted(_datums(section), y)
-    return 4 * layer + 2 * (y < section.water_level(x)) + in_crust
+    within = (x > restriction.left) & (x < restriction.right)
+    return 8 * layer + 4 * within + 2 * (y < section.water_level(x)) + in_crust
 
 
 def _features(section: Section) -> tuple[Floats, Floats, Floats]:
@@ -107,7 +136,7 @@ def _graded(
 ) -> Triangulation:
     """Bisect and flip, until the triangles are small beside small features (Rivara 1997)."""
     largest = 2.2 * np.sqrt(mesh.areas.sum() / TRIANGLES)
-    sizes = np.maximum(sizes, largest / 200)
+    sizes = np.maximum(sizes, largest / 500)
     for _ in range(40):
         region = _regions(mesh, section, restriction)
         mesh = flipped(smoothed(flipped(mesh, region), region), region)

@@ -83,6 +83,10 @@ class Triangulation:
         twin[order[paired]], twin[order[paired + 1]] = order[paired + 1], order[paired]
         return twin.reshape(-1, 3)
 
+    def parts(self, region: Ints) -> Bools:
+        """(triangles, 3): whether each side lies on the outline of its triangle's region."""
+        return (self.twin < 0) | (region[self.twin // 3] != region[:, None])
+
     def only(self, kept: Bools) -> "Triangulation":
         used, triangles = np.unique(self.triangles[kept], return_inverse=True)
         return Triangulation(self.points[used], triangles.reshape(-1, 3), self.material[kept])

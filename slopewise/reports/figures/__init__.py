@@ -1,5 +1,6 @@
 """Every figure of the reports. Each call draws on `ax`, or on new axes, and returns the axes."""
 
+from slopewise.reports.figures.bound_figures import bounds, stresses
 from slopewise.reports.figures.comparisons import comparison
 from slopewise.reports.figures.cross_section import section
 from slopewise.reports.figures.design import domains, equivalence
@@ -16,6 +17,7 @@ from slopewise.reports.figures.probability import (
 from slopewise.reports.figures.rock import wedge_plan
 
 __all__ = [
+    "bounds",
     "comparison",
     "design_point",
     "distribution",
@@ -27,6 +29,7 @@ __all__ = [
     "modes",
     "section",
     "sensitivities",
+    "stresses",
     "surrogate",
     "sweep",
     "wedge_plan",

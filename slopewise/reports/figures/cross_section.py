@@ -62,9 +62,13 @@ def ground_axes(
 ) -> Axes:
     """`window` is the range of x to show, if not all of it."""
     left, bottom, right, top = ground.bounds
+    if window and window[1] - window[0] < top - bottom:  # a close view of a tall section
+        (left, right), x = window, np.linspace(*window, 50)
+        levels = np.interp(x, *ground.ground.T)
+        bottom, top = max(bottom, levels.min() - (right - left) / 6), levels.max()
     left, right = window or (left, right)
     if ground.water:
-        top = max(top, float(ground.water_level(_stations(ground)).max()))
+        top = max(top, float(ground.water_level(np.clip(_stations(ground), left, right)).max()))
     top += 2.2 * _arrow(ground) if ground.loads else 0.04 * (top - bottom)
     width = min(canvas.WIDTH, TALLEST * (right - left) / (top - bottom))
     ax = canvas.axes(ax, width, width * (top - bottom) / (right - left))

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 HEAT = ("#f7f4ec", "#fdd98a", "#f59a36", "#cc4c02", "#7f2704")
 ARROWS_ACROSS = 36
+SPECK = 16  # the widest view, in lengths of the slide
 
 
 def mechanism(
@@ -61,7 +62,7 @@ def mechanism(
     canvas.require(solved and (solved.mechanism or solved.surface), "the result has no slide")
     assert solved
     ground = slope.section
-    ax = ground_axes(ax, ground, _window(ground, solved))
+    ax = ground_axes(ax, ground, window_of(ground, solved))
     factor = f"factor of safety {formatting.factor(solved.factor_of_safety)}"
     if solved.mechanism:
         _heat(ax, solved.mechanism)
@@ -69,9 +70,9 @@ def mechanism(
         (key,) = ax.plot([], [], color=HEAT[2], linewidth=6, solid_capstyle="butt")
         entries = [(key, f"Finite elements: {factor}")]
         if circle and u is not None:
-            entries += _bishop(ax, slope, slope.soils(np.reshape(u, (1, -1)).astype(float)))
+            entries += _bishop(ax, slope, slope.soils(np.reshape(u, (1, -1)).astype(float)), {})
         elif circle and result.options:
-            entries += _bishop(ax, slope, solved_soils(slope, result))
+            entries += _bishop(ax, slope, solved_soils(slope, result), result.options)
     else:
         assert solved.surface
         for index in range(len(ground.materials)):
@@ -81,11 +82,13 @@ def mechanism(
     return ax
 
 
-def _window(ground: Section, solved: Any) -> tuple[float, float]:
+def window_of(ground: Section, solved: Any) -> tuple[float, float]:
     """A long section is cut to the part around the slide, which would otherwise be a speck."""
     left, bottom, right, top = ground.bounds
     x = solved.mechanism.extent if solved.mechanism else solved.surface.points[:, 0]
     width = min(max(4 * float(np.ptp(x)), 7 * (top - bottom)), right - left)
+    if solved.mechanism:  # refinement finds slides that are tiny beside the section's height
+        width = min(width, max(SPECK * float(np.ptp(x)), 1e-3 * width))
     start = float(np.clip((min(x) + max(x) - width) / 2, left, right - width))
     return start, start + width
 
@@ -146,11 +149,12 @@ def _arrows(ax: Axes, found: "Mechanism") -> None:
     ax.quiver(*origins.T, *step.T, color="#444444", width=0.008, headwidth=4.5, zorder=4, **scale)
 
 
-def _bishop(ax: Axes, slope: SoilSlope, soils: Soils) -> Entries:
+def _bishop(ax: Axes, slope: SoilSlope, soils: Soils, options: dict[str, Any]) -> Entries:
     from slopewise.lem import SliceModel
 
+    within: Any = {name: options.get(name) for name in ("min_depth", "region")}
     try:
-        found = SliceModel(slope.section, slope.cells, method="bishop").analyse(soils)
+        found = SliceModel(slope.section, slope.cells, method="bishop", **within).analyse(soils)
     except SlopewiseError:
         found = None
     if found is None or found.surface is None:

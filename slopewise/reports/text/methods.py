@@ -22,6 +22,12 @@ SOURCES = {
     ),
     "Li, Ma and Cao (2015)": "Computers and Structures 153",
     "Low (1997)": "Journal of Geotechnical and Geoenvironmental Engineering 123(6)",
+    "Makrodimopoulos and Martin (2006)": (
+        "International Journal for Numerical Methods in Engineering 66(4)"
+    ),
+    "Makrodimopoulos and Martin (2007)": (
+        "International Journal for Numerical and Analytical Methods in Geomechanics 31(6)"
+    ),
     "Morgenstern and Price (1965)": "Géotechnique 15(1)",
     "Rasmussen and Williams (2006)": "Gaussian Processes for Machine Learning, MIT Press",
     "Spencer (1967)": "Géotechnique 17(1)",
@@ -42,8 +48,19 @@ _STEPS = {
         "Finite-element strength reduction in plane strain, with Mohr-Coulomb soil, after "
         "Griffiths and Lane (1999). The factor of safety is the largest number by which cohesion "
         "and tan(friction angle) can be divided with the slope still standing. The base is fixed "
-        "and the sides are on rollers. A coarse mesh overestimates the factor."
+        "and the sides are on rollers."
     ),
+    "one mesh": "The mesh overestimates the factor, and by more the coarser it is.",
+    "bounds": (
+        "The elements of Makrodimopoulos and Martin (2006) give a lower bound, and those of "
+        "Makrodimopoulos and Martin (2007) an upper bound. The mesh is refined where the two "
+        "disagree. The best estimate is extrapolated between them."
+    ),
+    "shared mesh": (
+        "The samples share one mesh, refined for typical failures. Other failures, bounded on "
+        "finer meshes, correct the probability, and the interval includes the doubt that is left."
+    ),
+    "averaged": "Each triangle takes its cells' mean by area, and the bounds are of that soil.",
     "direct": (
         "The direct search finds that factor as the optimum of a cone program. Where dilation is "
         "below friction it uses Davis's strengths, after Tschuchnigg, Schweiger and Sloan (2015)."
@@ -113,14 +130,17 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     yield from (slope.kind, result.options.get("solver"))
     if topic != "searches":
         yield result.options.get("search")
+    is_bounded = "mesh_tolerance" in result.options
+    if result.options.get("solver") == "fem":
+        yield "bounds" if is_bounded else "one mesh"
     if result.topic == "compare":
         yield topic
     if topic in ("fs", "searches"):
         return
     if slope.variables.has_fields:
-        yield "fields"
+        yield from ("fields", "averaged" if is_bounded else None)
     if topic in ("pf", "sweep"):
-        yield result.method
+        yield from (result.method, "shared mesh" if is_bounded else None)
     if topic == "pf":
         yield result.basis.split()[0]
         yield "sensitivities" if result.sensitivities else None

@@ -3,7 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
@@ -22,6 +22,9 @@ from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import Solver, refining_solver
 from slopewise.studies.solvers.factor_result import FactorResult
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Step
 
 TARGET_PROBABILITY = 1e-3
 
@@ -74,6 +77,10 @@ class ProbabilityResult(Estimate, Outcome):
 
     def solved_sample(self) -> FactorResult | None:
         return self.likely_failure
+
+    def bounded_steps(self) -> "list[Step]":
+        steps = self.mesh_error.refinement.steps if self.mesh_error else ()
+        return [step for step in steps if step.bounds]
 
     def failures(self, count: int) -> Floats:
         return typical_failures(self, count)

@@ -8,7 +8,7 @@ from slopewise.studies.outcome import Outcome
 
 if TYPE_CHECKING:
     from slopewise.fem import Mechanism
-    from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.fem.adaptive_refinement import Refinement, Step
     from slopewise.lem import SlipSurface
 
 
@@ -72,3 +72,6 @@ class FactorResult(Outcome):
 
     def solved_sample(self) -> "FactorResult":
         return self
+
+    def bounded_steps(self) -> "list[Step]":
+        return [step for step in self.refinement.steps if step.bounds] if self.refinement else []
