@@ -33,7 +33,7 @@ STUDIES = (
     "1-07-seam-fields",
     "2-04-two-faces-fields",
 )
-SAMPLES, CENTRES, SEED = 600, 32, 100
+SAMPLES, CENTRES, SEED = 2000, 32, 100
 # The width to reach, the most triangles, the samples that share a mesh, and how far from 1 the
 # bounds must be to settle a sample. That margin allows for the averaging of a field's cells.
 STAGES = ((0.08, 900, 40, 0.04), (0.02, 3000, 8, 0.005), (0.005, 12_000, 4, 0.0))
@@ -48,8 +48,8 @@ def importance_samples(study: slopewise.Study, solver) -> tuple[Floats, Floats]:
     *_, by_entry = solver.columns(True).split(solver.rows(failures, True))
     ways = solver.inputs.pullback(failures, by_entry)
     ways /= np.linalg.norm(ways, axis=1, keepdims=True) + 1e-300
-    centres = failures if study.dimension <= 12 else (failures * ways).sum(axis=1)[:, None] * ways
-    centres = np.vstack([0.95 * centres, 0.7 * centres[::4]])
+    centres = (failures * ways).sum(axis=1)[:, None] * ways
+    centres = np.vstack([0.95 * centres, 0.7 * centres[::8]])
     rng = np.random.default_rng(SEED)
     u = centres[np.arange(SAMPLES) % len(centres)] + rng.standard_normal((SAMPLES, study.dimension))
     densities = logsumexp(u @ centres.T - (centres**2).sum(axis=1) / 2, axis=1)

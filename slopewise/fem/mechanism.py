@@ -27,13 +27,26 @@ class Mechanism(Result):
 
     @classmethod
     def of(
-        cls, section: Section, mesh: Mesh, displacement: Floats, dissipation: Floats
+        cls,
+        section: Section,
+        mesh: Mesh,
+        displacement: Floats,
+        dissipation: Floats,
+        is_graded: bool = False,
     ) -> "Mechanism":
-        """The sliding mass is what moves at least half as fast as the shear band itself."""
+        """The sliding mass is what moves at least half as fast as the shear band itself.
+
+        A graded mesh resolves the corners where dilating soil moves ever faster. There the band's
+        speed is its median, which those corners cannot sway, and elsewhere its mean.
+        """
         used = (mesh.elements >= 0)[..., None]
         velocity = (displacement[mesh.elements] * used).sum(axis=1) / used.sum(axis=1)
         speed = np.hypot(*velocity.T)
-        moving = speed >= 0.5 * (dissipation * speed).sum()
+        band = (dissipation * speed).sum()
+        if is_graded:
+            order = np.argsort(speed)
+            band = min(band, speed[order][np.searchsorted(np.cumsum(dissipation[order]), 0.5)])
+        moving = speed >= 0.5 * band
         x, y = mesh.centres[moving].T
         span = mesh.corners[moving, :, 0]
         return cls(
@@ -60,7 +73,8 @@ class Mechanism(Result):
                 f"is {section.direction}. Give --region to keep it to one face."
             )
         left, bottom, right, top = section.bounds
-        if self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom):
+        is_shallow = self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom)
+        if is_shallow and not (restriction and restriction.min_depth):
             warnings.append(
                 f"The mechanism is shallow: {self.depth:.2g} m deep and {self.area:.3g} m2, from "
                 f"x = {self.extent[0]:.1f} to {self.extent[1]:.1f} m. The factor is that of this "

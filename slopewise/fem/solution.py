@@ -40,4 +40,5 @@ class Solution:
     stress: Floats | None = None  # p, q, t and the reduced strength h, in kPa
     flow: Floats | None = None  # what h, q and t do work on
     is_surface_slip: bool = False  # whether the factor is that of an infinite slope
+    load_edge: float | None = None  # the x at which a load punches into soil with no cohesion
     is_deepened: bool = False  # whether a shallower and weaker slide was left out

@@ -2,8 +2,8 @@
 
 The cells of a field are averaged by area. Pore pressure may bend inside a triangle, below a corner
 of the phreatic line or of the ground. So the lower bound takes a plane that lies above it, and the
-upper bound one that lies below it. The plane is not moved at the ground, where soil with no cohesion
-could not bear that.
+upper bound one that lies below it. The plane is not moved at the ground, where soil with no
+cohesion could not bear that.
 """
 
 import numpy as np

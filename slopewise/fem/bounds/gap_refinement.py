@@ -8,6 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError
+from slopewise.fem.bounds.load_edge import load_edge_failure
 from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
 from slopewise.fem.bounds.surface_slip import surface_slip
 from slopewise.fem.slope_model import Search
@@ -59,6 +60,10 @@ class Bounded:
         return self.steps[-1]
 
     @property
+    def is_stalled(self) -> bool:
+        return len(self.steps) >= MOST_STEPS
+
+    @property
     def place(self) -> float:
         """If both errors fall at one rate, the truth parts the gap as the bounds' moves part it."""
         last = self.last
@@ -89,7 +94,7 @@ def close_bounds(
     happens on the first mesh.
     """
     found = bound(domain, soils, search, threads)
-    while found.last.widths.mean() > tolerance and len(found.steps) < MOST_STEPS:
+    while found.last.widths.mean() > tolerance and not found.is_stalled:
         if (finer := _refined(found, limit)) is None:
             break
         try:
@@ -113,12 +118,15 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
 
     with ThreadPoolExecutor(2) as pool:
         below, above = (pool.map if threads > 1 else map)(solved, (_below, _above))
+    trials = sum(each.trials for each in below + above)
+    iterations = sum(each.iterations for each in below + above)
+    for row in range(0 if domain.restriction.min_depth else soils.count):
+        if exact := load_edge_failure(domain, soils.sample(row)):
+            below[row] = above[row] = exact
     lower = np.array([each.bracket[0] for each in below])
     upper = np.array([each.bracket[1] for each in above])
     # They can cross by the solver's tolerance, or where they are estimates of a deep slide.
     step = Bounds(len(domain.mesh), np.minimum(lower, upper), np.maximum(lower, upper))
-    trials = sum(each.trials for each in below + above)
-    iterations = sum(each.iterations for each in below + above)
     return Bounded((step,), domain, below, above, trials, iterations)
 
 
@@ -141,7 +149,8 @@ def _refined(found: Bounded, limit: int) -> Domain | None:
     """The next mesh, with fewer triangles marked if that keeps it within the limit."""
     mesh, measure = found.domain.mesh, _measure(found)
     for share in (MARKED_SHARE, MARKED_SHARE / 2) if measure.any() else ():
-        if len(finer := mesh.bisected(_largest(measure, share))) <= limit:
+        finer = mesh.bisected(_largest(measure, share), found.domain.load_ends)
+        if len(finer) <= limit:
             return replace(found.domain, mesh=finer)
     return None
 

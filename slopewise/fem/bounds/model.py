@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.fem.assembly.loads import Loading
 from slopewise.fem.bounds.corner_soil import CornerSoil
 from slopewise.fem.bounds.layout import ENDS, BoundElements, BoundLayout, Supports
@@ -57,6 +57,13 @@ class Domain:
         right, left = self._ground_ends[..., 0].T  # edges that face up run from right to left
         spans = [np.minimum(right, a.right) - np.maximum(left, a.left) for a in self.section.loads]
         return np.maximum(np.reshape(spans, (len(spans), len(left))), 0)
+
+    @cached_property
+    def load_ends(self) -> Ints:
+        """The points of the ground at which a load begins or ends."""
+        ends = self.mesh.triangles[:, ENDS][self.supports.ground]
+        points = [np.intersect1d(ends[under], ends[~under]) for under in self.covered > 0]
+        return np.concatenate([np.empty(0, dtype=int), *points])
 
     @cached_property
     def _ground_ends(self) -> Floats:

@@ -8,6 +8,8 @@ import numpy as np
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.meshes.mesh import Mesh
 
+NARROWEST_RAY = np.radians(8)
+
 
 @dataclass(frozen=True, eq=False)
 class Triangulation:
@@ -91,15 +93,20 @@ class Triangulation:
         used, triangles = np.unique(self.triangles[kept], return_inverse=True)
         return Triangulation(self.points[used], triangles.reshape(-1, 3), self.material[kept])
 
-    def bisected(self, marked: Bools) -> "Triangulation":
+    def bisected(self, marked: Bools, hubs: Ints | None = None) -> "Triangulation":
         """Halve the longest edge of these triangles, and of any that is then cut (Rivara 1984).
 
-        No angle ever falls below half of the least that the first mesh had.
+        No angle ever falls below half of the least that the first mesh had, except at the points
+        `hubs`. There the angle itself is halved, since a fan of stress needs more rays, and gains
+        nothing from shorter ones.
         """
-        longest = self.edge_of[np.arange(len(self)), self._rounded_lengths.argmax(axis=1)]
+        edge = self.edge_of[np.arange(len(self)), self._rounded_lengths.argmax(axis=1)]
+        if hubs is not None:
+            wide = np.isin(self.triangles, hubs) & (self.angles > NARROWEST_RAY) & marked[:, None]
+            edge[np.nonzero(wide)[0]] = np.roll(self.edge_of, -1, axis=1)[wide]
         cut = np.zeros(len(self.edges), dtype=bool)
-        while not cut[longest[marked]].all():
-            cut[longest[marked]] = True
+        while not cut[edge[marked]].all():
+            cut[edge[marked]] = True
             marked = cut[self.edge_of].sum(axis=1) > 0
         return self.split(np.flatnonzero(cut))
 

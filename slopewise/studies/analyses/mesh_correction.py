@@ -24,6 +24,7 @@ from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.shared_mesh import GROUP, SharedMesh
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.runs import Progress
+from slopewise.studies.runs.replay import FINER
 from slopewise.studies.solvers.bounds import BoundSolver
 
 ROUNDS = 3  # of two groups each, until the scatter's c.o.v. is within the target
@@ -89,7 +90,7 @@ def correct_for_mesh(
         return ndtr(-found.reliability_index - slope * np.log(ratios))
 
     solver, rows = replace(shared.solver, threads=1), np.empty((0, 0))
-    solve = setup.run.wrap(partial(bound_groups, solver), f"{name} finer".strip(), (1, 1))
+    solve = setup.run.wrap(partial(bound_groups, solver), f"{name} {FINER}".strip(), (1, 1))
     for groups in _rounds(failures):
         progress.announce("Bounding failures on finer meshes", len(groups))
         rows = np.vstack([rows, solve(groups)]) if rows.size else solve(groups)

@@ -12,6 +12,7 @@ from slopewise.studies.analyses.estimation import choose_pilot
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.runs import Progress
+from slopewise.studies.runs.replay import PILOT
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.bounds import BoundSolver, refinement_of
 
@@ -43,7 +44,7 @@ def share_mesh(refining: Solver, setup: RunSetup, progress: Progress, name: str)
     progress.announce("Refining the mesh", 0)
     coarse, first = _refined(solver, slope.mean_soils(), PILOT_WIDTH, PILOT_TRIANGLES)
     estimation = choose_pilot(coarse)
-    margins = estimation.limit_state(setup.run, f"{name} pilot".strip())
+    margins = estimation.limit_state(setup.run, f"{name} {PILOT}".strip())
     try:
         pilot = estimation(
             margins, setup.seed, lambda _, solves: progress.announce("Pilot", solves)

@@ -10,6 +10,8 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.studies.runs.database import FILE_NAME, Database
 
+MESH_MODELS = PILOT, FINER = "pilot", "finer"
+
 
 def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
     """The `seed` in the identity of the run stored in this folder, if there is one.
@@ -41,7 +43,8 @@ def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple
     out : str or path
         A run's output folder.
     name : str, optional
-        Which model, in a run that solved several. The error for leaving it out lists them.
+        Which model, in a run that solved several. The error for leaving it out lists them. A
+        default `pf` also has "pilot", on a coarser mesh, and "finer", with a row for each group.
 
     Returns
     -------
@@ -63,6 +66,8 @@ def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple
                 parts.append(
                     (chunk.inputs.reshape(chunk.kept.sum(), -1), chunk.outputs[chunk.kept])
                 )
+    if name is None:  # those that only served the mesh are had by name
+        found = {key: parts for key, parts in found.items() if key not in MESH_MODELS}
     if found and (len(found) > 1 if name is None else name not in found):
         raise InputError(f"Name one of the models in {out}. {suggestion(name or '', found)}")
     parts = [part for parts in found.values() for part in parts] or [(np.empty((0, 0)),) * 2]

@@ -99,7 +99,7 @@ class BoundSolver(FiniteElementSolver):
         if above.displacement is not None and above.dissipation is not None:
             displacement = above.displacement[: len(domain.quadratic.nodes)]
             mechanism = Mechanism.of(
-                domain.section, domain.quadratic, displacement, above.dissipation
+                domain.section, domain.quadratic, displacement, above.dissipation, is_graded=True
             )
             if not above.is_surface_slip:
                 warnings += mechanism.warnings(domain.section, self.restriction)
@@ -144,11 +144,11 @@ class BoundSolver(FiniteElementSolver):
         last = found.last
         if last.widths[0] <= self.tolerance:
             return []
-        reason = (
-            "a solve on the next mesh did not converge"
-            if found.broke_down
-            else f"the limit is {self.elements:,}. Allow more with --elements and --mesh-tolerance"
-        )
+        reason = f"the limit is {self.elements:,}. Allow more with --elements and --mesh-tolerance"
+        if found.broke_down:
+            reason = "a solve on the next mesh did not converge"
+        elif found.is_stalled:
+            reason = f"{len(found.steps)} meshes have been tried"
         return [
             f"The bounds have not closed to {100 * self.tolerance:g}%: they are "
             f"{last.lower[0]:.3f} to {last.upper[0]:.3f} on {last.elements:,} triangles, and "
@@ -164,7 +164,7 @@ class BoundSolver(FiniteElementSolver):
         section = found.domain.section
         materials = tuple(replace(each, dilation_angle=None) for each in section.materials)
         domain = replace(found.domain, section=replace(section, materials=materials))
-        limits = 2 * self.tolerance, self.elements
+        limits = 2 * self.tolerance, min(max(2 * len(domain.mesh), 3000), self.elements)
         other = close_bounds(domain, soils, self.search, *limits, self.threads)
         return float(replace(other, usual_place=found.place).estimates[0])
 

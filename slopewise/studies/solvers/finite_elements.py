@@ -254,6 +254,12 @@ def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution")
 
 def solution_warnings(solution: "Solution", restriction: Restriction) -> list[str]:
     stands, fails = solution.bracket
+    if solution.load_edge is not None:
+        return [
+            f"A load ends at x = {solution.load_edge:g} on soil with no cohesion. Its edge punches "
+            "in at any friction angle, so the factor of safety is 0. Give --min-depth for the "
+            "slope's own slide, or give that soil a little cohesion."
+        ]
     if solution.factor == 0:
         return [f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0."]
     if fails == float("inf"):

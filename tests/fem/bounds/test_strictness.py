@@ -155,7 +155,8 @@ def test_the_upper_bounds_velocities_obey_the_flow_rule_and_the_loads_can_drive_
 
     for nodes in (nodes for nodes in mesh.boundary if nodes[1] not in seamed):
         ends, moves = mesh.nodes[nodes[[0, 2]]], edge_shapes @ velocity[nodes]
-        assert (kind := kind_of(section, ends)) != "base"
+        kind = kind_of(section, ends)
+        assert kind != "base"
         if kind == "side":
             assert not moves[:, 0].any()
             continue
