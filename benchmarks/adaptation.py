@@ -2,7 +2,7 @@
 
 import numpy as np
 
-import slopewise
+from benchmarks.bounds import associated
 from benchmarks.harness import CASES, target
 
 NAMES = ("dawson-roth-drescher", "sysala-2021", "griffiths-lane-1", "cho-2010-c-phi")
@@ -11,10 +11,7 @@ UNIFORM = (1500, 3000, 6000, 12_000, 24_000)
 
 def main() -> None:
     for name in NAMES:
-        table = slopewise.load(CASES / f"{name}.toml").table
-        for material in table["materials"].values():
-            material.pop("dilation_angle", None)
-        study = slopewise.Study(table)
+        study = associated(CASES / f"{name}.toml")
         runs = [study.factor_of_safety(elements=elements) for elements in UNIFORM]
         # A shear band is one element wide, so the error is proportional to the elements' size.
         sizes, factors = np.array([(run.elements**-0.5, run.factor_of_safety) for run in runs]).T

@@ -78,11 +78,11 @@ def kriging() -> None:
 
 
 def dam() -> None:
-    """The converged value is the mean of the ten hybrid runs, each checked on fresh solves."""
+    """The converged value is the mean of the ten hybrid runs, on the same uniform mesh."""
     study = slopewise.load("cannon-dam")
 
     def run(method: str, seed: int) -> r.Estimate:
-        found = study.probability_of_failure(method=method, seed=seed, workers=1)
+        found = study.probability_of_failure(method=method, seed=seed, workers=1, elements=1500)
         low, high = found.interval
         print(
             f"{method:20} seed {seed}  {found.probability_of_failure:.3g} ({low:.3g} to {high:.3g})"
@@ -92,8 +92,6 @@ def dam() -> None:
         return replace(found, samples=None)
 
     hybrid = [run("hybrid-subset", seed) for seed in range(10)]
-    good = count_good(hybrid, 4.9e-4, 0.25, 350)
-    target("hybrid-subset within 25% of 4.9e-4 in 350 solves, seeds of ten", good, at_least=10)
     converged = float(np.mean([each.probability_of_failure for each in hybrid]))
     good = count_good([run("active-kriging", seed) for seed in range(10)], converged, 0.1, 80)
     target("active-kriging within 10% in 80 solves, seeds of ten", good, at_least=9)

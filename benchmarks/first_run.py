@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.harness import HERE, in_process, target
 
-REFERENCE = 4.9e-4
+REFERENCE = 1.1e-3  # strict bounds put it between 0.94e-3 and 1.2e-3
 
 
 def run(python: Path, seed: int) -> dict:

@@ -38,14 +38,16 @@ def target(
         missed.append(name)
 
 
-def in_process(*arguments: str, python: str | Path = sys.executable) -> dict[str, Any]:
+def in_process(
+    *arguments: str, python: str | Path = sys.executable, folder: Path = HERE.parent
+) -> dict[str, Any]:
     """Run Python in a new process. Return the JSON on its last line, with `peak_megabytes`."""
     watcher = (
         "import resource, subprocess, sys; code = subprocess.call(sys.argv[1:]); "
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(code)"
     )
     command = [sys.executable, "-c", watcher, str(python), *arguments]
-    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, cwd=HERE.parent)
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, cwd=folder)
     *_, answer, peak = done.stdout.splitlines()
     per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
     return json.loads(answer) | {"peak_megabytes": int(peak) / per_megabyte}

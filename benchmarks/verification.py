@@ -1,8 +1,11 @@
 """Run every published case, and write the manual's verification table."""
 
+import functools
 import json
+import math
 
 import slopewise
+from benchmarks.bounds import associated
 from benchmarks.harness import CASES, HERE, target
 
 PAGE = HERE.parent / "docs" / "verification.md"
@@ -14,21 +17,25 @@ INTRODUCTION = """# Verification
 project in the last column. Finite-element values are the direct search's, with associated flow.
 The Griffiths cases also have rows for the viscoplastic searches, at the file's dilation angle.
 
+Beside each searched value are the slope's [strict bounds](methods/bounds.md), with associated flow
+and no tension crack. Slices assume a shape of surface, and a published finite-element value has the
+error of its mesh, so either may lie outside them.
+
 ## Factors of safety
 
-| Case | Solver | Published | slopewise | Difference | Allowed | Source | As quoted by |
-|---|---|---|---|---|---|---|---|
+| Case | Solver | Published | Bounds | slopewise | Difference | Allowed | Source | As quoted by |
+|---|---|---|---|---|---|---|---|---|
 """
 PROBABILITIES = """
 ## Probabilities of failure
 
 Each is one run with seed 1: the default method for finite elements, and 100,000 Monte Carlo
 samples for slices. "Recomputed" is the value that a separate program gave for the same file.
+For the dam that is the middle of its bounds, 9.4e-4 to 1.2e-3.
 
 | Case | Solver | Published | Recomputed | slopewise | 95% interval | Source |
 |---|---|---|---|---|---|---|
 """
-DAM_RECOMPUTED = 4.9e-4
 
 
 def label(entry: dict) -> str:
@@ -36,7 +43,24 @@ def label(entry: dict) -> str:
     return ", ".join([entry["solver"], *(kinds[key] for key in SURFACE if key in entry)])
 
 
+@functools.cache
+def bounds_of(name: str, direction: str) -> str:
+    """Rounded outward. Finite elements slide either way, so a dam is kept to the study's face."""
+    study = associated(CASES / f"{name}.toml")
+    found = study.factor_of_safety()
+    if direction not in ("both", found.mechanism.direction):
+        x, y = study.subject.section.ground.T
+        crest = x[y == y.max()]
+        found = study.factor_of_safety(
+            region=[x[0], crest[-1]] if direction == "left" else [crest[0], x[-1]]
+        )
+    lower, upper = found.bounds
+    return f"{math.floor(1000 * lower) / 1000:.3f} to {math.ceil(1000 * upper) / 1000:.3f}"
+
+
 def factor_rows(name: str, study: slopewise.Study, entry: dict, options: dict) -> list[str]:
+    is_fixed = "circle" in entry or "surface" in entry
+    bounds = "" if is_fixed else bounds_of(name, study.subject.section.direction)
     found = study.factor_of_safety(**options)
     values = {label(entry): found.associated_factor_of_safety or found.factor_of_safety}
     if entry["solver"] == "fem" and "griffiths" in name:
@@ -46,8 +70,9 @@ def factor_rows(name: str, study: slopewise.Study, entry: dict, options: dict) -
     for solver, value in values.items():
         target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
         rows.append(
-            f"| {name} | {solver} | {published:.3f} | {value:.3f} | {value / published - 1:+.1%} | "
-            f"{entry['tolerance']:.1%} | {entry['source']} | {entry.get('quoted_from', '')} |\n"
+            f"| {name} | {solver} | {published:.3f} | {bounds} | {value:.3f} | "
+            f"{value / published - 1:+.1%} | {entry['tolerance']:.1%} | {entry['source']} | "
+            f"{entry.get('quoted_from', '')} |\n"
         )
     return rows
 
@@ -57,7 +82,7 @@ def probability_row(name: str, study: slopewise.Study, entry: dict, options: dic
     sampling = {"method": "monte-carlo", "samples": 100_000} if by_slices else {}
     found = study.probability_of_failure(seed=1, **options, **sampling)
     value, (low, high) = found.probability_of_failure, found.interval
-    recomputed = entry.get("recomputed", DAM_RECOMPUTED)
+    recomputed = entry["recomputed"]
     target(f"{name}, Pf", abs(value / recomputed - 1), at_most=0.15 if by_slices else 0.25)
     return (
         f"| {name} | {label(entry)} | {entry['probability_of_failure']:.3g} | {recomputed:.3g} | "

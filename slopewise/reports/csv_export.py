@@ -111,7 +111,7 @@ def _flat(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in row.items():
         if key.endswith("interval"):
             yield from zip((f"{key}_low", f"{key}_high"), value or (None, None), strict=True)
-        elif not isinstance(value, list | dict):
+        elif not isinstance(value, list | dict) and key != "mesh_error":  # a table, or null
             yield key, value
 
 

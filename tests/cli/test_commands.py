@@ -39,20 +39,17 @@ def test_every_example_prints_and_checks(tmp_path):
         assert example["title"] in " ".join(command("check", path).stdout.split())
 
 
-def test_the_dam_runs_without_gmsh_and_other_meshes_name_the_remedy():
+def test_the_bounds_need_no_gmsh_and_other_meshes_name_the_remedy():
     done = python(
         "import sys; sys.modules['gmsh'] = None\n"
         "from slopewise.cli.commands import app\n"
-        "app(['fs', 'cannon-dam', '--json'], standalone_mode=False)\n"
-        "print(app(['fs', 'cho-c-phi'], standalone_mode=False))"
+        "app(['fs', 'cho-c-phi', '--json'], standalone_mode=False)\n"
+        "print(app(['fs', 'cho-c-phi', '--elements', '500'], standalone_mode=False))"
     )
     text, code = done.stdout.splitlines()
     result = json.loads(text)
-    assert (
-        result["factor_of_safety"] == result["associated_factor_of_safety"] == result["bracket"][0]
-    )
-    assert result["factor_of_safety"] == pytest.approx(2.473, rel=0.025)
-    assert result["elements"] == pytest.approx(1400, rel=0.05) and result["iterations"] < 30
+    lower, upper = result["bounds"]
+    assert lower < result["factor_of_safety"] == result["associated_factor_of_safety"] < upper
     assert code == "2" and "apt-get install" in done.stderr
 
 

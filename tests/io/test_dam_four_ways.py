@@ -24,7 +24,7 @@ def studies(tmp_path_factory):
 
 @pytest.mark.parametrize("solver", ["bishop", "fem"])
 def test_polygons_points_a_drawing_and_a_mesh_agree(studies, solver):
-    factors = [study.factor_of_safety(solver=solver).factor_of_safety for study in studies]
-    print(solver, factors)
+    options = {"solver": solver} | ({"mesh_tolerance": 0.02} if solver == "fem" else {})
+    factors = [study.factor_of_safety(**options).factor_of_safety for study in studies]
     assert len(factors) == 4
     assert max(factors) / min(factors) < 1.01

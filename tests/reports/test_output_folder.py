@@ -160,10 +160,11 @@ def test_only_an_earlier_results_files_are_cleared(written, tmp_path):
 
 def test_a_check_draws_the_section_without_gmsh(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "gmsh", None)
-    (warning,) = slope(10).check(out=str(tmp_path)).warnings
+    uniform = slopewise.Study(slope(10).table | {"analysis": {"elements": 500}})
+    (warning,) = uniform.check(out=str(tmp_path)).warnings
     assert "without a mesh" in warning
     assert '<figure class="section">' in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert slopewise.load("cannon-dam").check(out=str(tmp_path)).warnings == ()
+    assert slope(10).check(out=str(tmp_path)).warnings == ()
     assert "fields.vtu" in names_in(tmp_path)
 
 
@@ -178,3 +179,13 @@ def test_a_sweep_writes_each_values_samples(tmp_path):
         failing = sum(float(row["weight"]) for row in own if row["failed"] == "1")
         assert failing == pytest.approx(run.probability_of_failure, rel=1e-6)
         assert run.value - 6 < max(float(row[name]) for row in own) < run.value
+
+
+def test_a_bounded_factor_shows_its_mesh_mechanism_stresses_and_bounds(tmp_path):
+    result = slope(10).factor_of_safety(mesh_tolerance=0.03, out=str(tmp_path))
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for figure in ("section", "mechanism", "stresses", "bounds"):
+        assert f'<figure class="{figure}">' in page
+    assert stored(tmp_path)["bounds"] == list(result.bounds)
+    assert f"{np.floor(1000 * result.bounds[0]) / 1000:.3f} to " in page  # rounded outward
+    assert sum(map(len, meshio.read(tmp_path / "fields.vtu").cells)) == result.elements

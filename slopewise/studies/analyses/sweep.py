@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from slopewise.errors import InputError, suggestion
 from slopewise.io.study_file.stated_units import unit_at
 from slopewise.results import Result
+from slopewise.studies.analyses.mesh_error import MeshError
 from slopewise.studies.analyses.probability import ProbabilityResult, estimate, prepare
 from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.options import Options
@@ -27,6 +28,7 @@ class SweepRow(Result):
     reliability_index: float
     interval: tuple[float, float] | None
     evaluations: int
+    mesh_error: MeshError | None = None
     result: ProbabilityResult = field(repr=False)
     slope: Slope = field(repr=False, compare=False)
 
@@ -93,7 +95,7 @@ def sweep(
         for value, estimation in zip(values, estimations, strict=True):
             result = estimate(estimation, setup, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
-            figures = {name: getattr(result, name) for name in shown}
+            figures = {name: getattr(result, name) for name in (*shown, "mesh_error")}
             rows.append(
                 SweepRow(value=value, result=result, slope=estimation.solver.slope, **figures)
             )

@@ -48,7 +48,7 @@ CORRECTIONS = [
         "and left that error out of the interval. The mesh is now refined between strict bounds.",
         applies=lambda _, options: "mesh_tolerance" in options,
         changes_model=True,
-        defaults={"elements": (1500, None), "mesh_tolerance": (None, 0.02)},
+        defaults={"elements": (1500, 15_000), "mesh_tolerance": (None, 0.02)},
     ),
 ]
 

@@ -187,7 +187,7 @@ def bound_solver(slope: SoilSlope, options: Options, tolerance: float | None) ->
     return BoundSolver(
         slope,
         Search(relative_tolerance=bracket, **options.take_present(["tolerance"])),
-        elements=options.take("elements") or MOST_TRIANGLES,
+        elements=options.take("elements", MOST_TRIANGLES),
         restriction=Restriction.of(slope.section, **options.take_present(["region", "min_depth"])),
         tolerance=tolerance,
     )

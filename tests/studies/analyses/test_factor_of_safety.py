@@ -45,9 +45,10 @@ def surveyed(points, roughness):
     )
 
 
-def test_a_dense_survey_is_meshed_like_its_corners():
-    dense, plain = (surveyed(*each).factor_of_safety() for each in ((2001, 0.003), (17, 0)))
-    assert dense.elements == pytest.approx(1500, rel=0.1)
+@pytest.mark.parametrize("options", [{}, {"elements": 1500}])
+def test_a_dense_survey_is_meshed_like_its_corners(options):
+    dense, plain = (surveyed(*n).factor_of_safety(**options) for n in ((2001, 0.003), (17, 0)))
+    assert dense.elements < 1.3 * max(plain.elements, 2000)
     assert dense.factor_of_safety == pytest.approx(plain.factor_of_safety, rel=0.005)
 
 

@@ -38,11 +38,11 @@ def test_fingerprints_are_those_of_format_1(name):
     assert slopewise.load(name).subject.fingerprint == FINGERPRINTS[name]
 
 
-def test_default_options_are_those_of_format_1():
+def test_default_options_keep_the_keys_of_format_1():
     found = slopewise.load("cannon-dam").probability_of_failure(
         method="monte-carlo", samples=1, seed=1
     )
-    defaults = {"solver": "fem", "search": "direct", "elements": 1500}
+    defaults = {"solver": "fem", "search": "direct", "elements": 15_000, "mesh_tolerance": 0.02}
     assert found.options == defaults | {"method": "monte-carlo", "samples": 1, "seed": 1}
 
 
