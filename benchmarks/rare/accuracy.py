@@ -1,6 +1,7 @@
 """Accuracy, coverage and cost of the default `pf`, on studies whose probability is known.
 
-`python -m benchmarks.rare.accuracy PART ...` runs some of: development, held-out, difficult, dam.
+`python -m benchmarks.rare.accuracy PART ...` runs some of: development, held-out, fresh, difficult
+and dam.
 """
 
 import math
@@ -13,7 +14,7 @@ import slopewise
 from benchmarks.harness import CASES, in_process, target
 from benchmarks.rare.references import pooled, stored
 
-HALVES = {"development": 1, "held-out": 2}  # the generator's seeds
+HALVES = {"development": 1, "held-out": 2, "fresh": 3}  # the generator's seeds
 # The study, its elements, and the probability and c.o.v. from subset simulation on real solves.
 DIFFICULT = [
     ("cannon-dam-fields", 300, 2.33e-7, 0.12),

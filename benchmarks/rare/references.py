@@ -1,6 +1,6 @@
 """Make the studies of the rare benchmark, and their references from real solves alone.
 
-    python -m benchmarks.rare.references 1 2
+    python -m benchmarks.rare.references 1 2 3
 
 Each reference is subset simulation on the finite elements themselves, on the study's own mesh.
 It is the mean of two to four runs, as needed for a c.o.v. of 8%. Runs that references.json holds

@@ -1,0 +1,53 @@
+"""Warnings for distributions that are too wide to be meant."""
+
+from collections.abc import Mapping
+
+from slopewise.io.study_file.quantities import Quantity
+from slopewise.units import UNIT_WEIGHT
+from slopewise.variables import Variables
+
+STEEP = 80.0  # degrees; its tangent is ten times that of 30 degrees
+SHARE_OF_SAMPLES = 1e-3
+# The widest c.o.v. that measurements show: of a unit weight, an angle of friction, and all else.
+WIDEST_WEIGHT, WIDEST_FRICTION, WIDEST = 0.5, 1.2, 1.9
+
+
+def scatter_warnings(quantities: Mapping[str, Quantity], variables: Variables) -> list[str]:
+    return _percentages(quantities) + _steep_friction(quantities, variables)
+
+
+def _percentages(quantities: Mapping[str, Quantity]) -> list[str]:
+    def widest(each: Quantity) -> float:
+        if each.is_friction:
+            return WIDEST_FRICTION
+        return WIDEST_WEIGHT if each.unit == UNIT_WEIGHT else WIDEST
+
+    return [
+        f"The cov of {name} is {each.cov:g}, which is {each.cov:.0%}. If {each.cov:g}% was meant, "
+        f"write {each.cov / 100:g}. If it really is so wide, give std instead."
+        for name, each in quantities.items()
+        if each.cov and each.cov > widest(each)
+    ]
+
+
+def _steep_friction(quantities: Mapping[str, Quantity], variables: Variables) -> list[str]:
+    """A field has a chance in each patch of one scale of fluctuation by another."""
+    warnings = []
+    for variable in variables.variables:
+        if not quantities[variable.name].is_friction:
+            continue
+        patches = 1.0
+        if field := variable.field:
+            across, up = (
+                field.columns * field.dx / field.scales[0],
+                field.rows * field.dy / field.scales[1],
+            )
+            patches = min((1 + across) * (1 + up), field.count)
+        if variable.distribution.quantile(1 - SHARE_OF_SAMPLES / patches) > STEEP:
+            where = " somewhere" if field else ""
+            warnings.append(
+                f"{variable.name} is above {STEEP:g} degrees{where} in more than 1 sample in "
+                f"{1 / SHARE_OF_SAMPLES:,.0f}. No soil or joint is that strong. Check its scatter, "
+                'or give it an upper bound with distribution = "beta" or "truncated-normal".'
+            )
+    return warnings
