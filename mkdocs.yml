@@ -22,6 +22,7 @@ nav:
       - Limits on input: reference/limits.md
   - Methods:
       - Finite elements: methods/finite-elements.md
+      - Strict bounds: methods/bounds.md
       - Slices: methods/slices.md
       - Random variables and fields: methods/random-fields.md
       - Estimators: methods/estimators.md

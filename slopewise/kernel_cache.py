@@ -24,10 +24,19 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         dispatcher: Any = njit(**options)(function)
         if not config.DISABLE_JIT:  # type: ignore[attr-defined]
-            dispatcher._cache = _SourceCache(function)
+            with suppress(RuntimeError):  # no folder can be written, so every run compiles
+                dispatcher._cache = _SourceCache(function)
         return dispatcher
 
     return decorate
+
+
+def can_cache() -> bool:
+    try:
+        FunctionCache(can_cache)
+    except RuntimeError:
+        return False
+    return True
 
 
 @cache

@@ -293,7 +293,7 @@ class Study:
         """
         from slopewise.studies.comparisons import searches
 
-        return self._analyse(searches.compare, options, ("elements", *RUNNING), progress)
+        return self._analyse(searches.compare, options, ("elements", "samples", *RUNNING), progress)
 
     @with_keywords
     def compare_methods(
@@ -316,7 +316,7 @@ class Study:
         """
         from slopewise.studies.comparisons import methods
 
-        names = (*SOLVING, "repeats", "methods", *RUNNING)
+        names = (*SOLVING, "samples", "repeats", "methods", *RUNNING)
         return self._analyse(methods.compare, options, names, progress)
 
     @with_keywords
@@ -340,7 +340,7 @@ class Study:
         """
         from slopewise.studies.comparisons import surrogates
 
-        return self._analyse(surrogates.compare, options, (*SOLVING, *RUNNING), progress)
+        return self._analyse(surrogates.compare, options, (*SOLVING, "samples", *RUNNING), progress)
 
     @with_keywords
     def design(
@@ -409,11 +409,9 @@ class Study:
             From standard normals of shape (samples, dimension) to the factor of safety less 1.
             For rock it gives each mode's margin, with shape (samples, modes).
         """
-        names = [name for name in SOLVING if name != "adapt"]
-        slope, chosen = self._slope(), self._options(options, (*names, "workers"))
+        slope, chosen = self._slope(), self._options(options, (*REFINING, "workers"))
         workers = chosen.take("workers")
-        if chosen.given.get("adapt"):
-            raise InputError("adapt needs a mechanism to follow, so it is for fs and pf only.")
+        chosen.refuse_refining("a limit state")
         solver = choose_solver(slope, chosen)
         chosen.refuse_unused("this limit state")
 

@@ -10,6 +10,7 @@ import shapely
 from slopewise.section import Crack, Load, Material, Section, Water, Zone, tile
 
 CASES = Path(__file__).parent / "cases"
+FAULTS = CASES.with_name("faults")
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 

@@ -9,6 +9,8 @@ from numba.core import event
 from rich import progress
 from rich.console import Console
 
+from slopewise.kernel_cache import can_cache
+
 PATIENCE = 1.0  # seconds before the bar appears
 LOG_INTERVAL = 15.0  # seconds between lines, when standard error is a file
 
@@ -57,9 +59,14 @@ class _CompileNotice(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self._said:
             self._said = True
+            when = (
+                "on the first run only."
+                if can_cache()
+                else "on every run, since no folder for its cache can be written. Set "
+                "NUMBA_CACHE_DIR to one that can."
+            )
             self._console.out(
-                "Compiling the solver for this processor. That takes some seconds, on the first "
-                "run only."
+                f"Compiling the solver for this processor. That takes some seconds, {when}"
             )
 
     def on_end(self, _: Any) -> None:

@@ -67,7 +67,7 @@ class Mechanism(Result):
     def warnings(self, section: Section, restriction: Restriction | None = None) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
         warnings = []
-        if section.direction not in ("both", self.direction):
+        if section.direction not in ("both", self.direction) and not section.is_symmetric:
             warnings.append(
                 f"The weakest mechanism slides to the {self.direction}, but the study's direction "
                 f"is {section.direction}. Give --region to keep it to one face."

@@ -23,6 +23,15 @@ class BatchSolver:
         self._shape = _interslice_function(cuts, method)
         self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
 
+    @property
+    def has_circles(self) -> bool:
+        return bool(self.cuts.surfaces["taper"].any())
+
+    @cached_property
+    def simplified(self) -> "BatchSolver":
+        """The same surfaces, by Bishop's or Janbu's method."""
+        return BatchSolver(self.frame, self.cells, self.cuts, "simplified")
+
     def lowest(self, soils: Soils, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
         """Each sample's least factor and its surface; `ceiling` and -1 if none is lower."""
         usual = all((getattr(soils, name) == getattr(self._mean, name)).all() for name in _SCREENED)

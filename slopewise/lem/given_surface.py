@@ -12,10 +12,11 @@ from slopewise.lem.local_frame import HAIR, Frame, edges_of
 from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
 
 _NEAR = 0.01  # metres: a surface given to the centimetre may miss the ground or base by this much
+_ROUNDING = 0.0125  # metres: the most by which a circle moves, when it is given to the centimetre
 
 
 def fixed_circle(frame: Frame, circle: ArrayLike) -> tuple[Shapes, int]:
-    """The arc under the largest sliding mass, and how many masses the circle cuts off."""
+    """The arc under each mass that lies in the section, and how many the circle cuts off."""
     values = _numbers(circle)
     if values.shape != (3,) or values[2] <= 0:
         raise InputError(
@@ -27,12 +28,13 @@ def fixed_circle(frame: Frame, circle: ArrayLike) -> tuple[Shapes, int]:
 
 
 def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:
-    """The line under the largest sliding mass, and how many masses the line cuts off."""
+    """The line under each mass that lies in the section, and how many the line cuts off."""
     points = _numbers(surface)
     if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2:
         raise InputError("surface must be at least two points, each with an x and a y.")
     points = frame.local(points)
     x, y = (points if points[0, 0] < points[-1, 0] else points[::-1]).T
+    x = _leaning_crack(frame, x, y)
     if (np.diff(x) <= HAIR).any():
         raise InputError(
             "surface turns back or has a vertical part. List its points from one end to the "
@@ -40,6 +42,15 @@ def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:
         )
     remedy = "Extend both its ends to the ground or above it."
     return _trim(frame, Polylines(x[:1], x[-1:], x[None], y[None]), "surface", remedy)
+
+
+def _leaning_crack(frame: Frame, x: Floats, y: Floats) -> Floats:
+    """A result's points begin with the tension crack. Leant by a hair, it is cut off again."""
+    crack, x = frame.section.crack, x.copy()
+    for top, foot, outward in ((0, 1, -1), (-1, -2, 1)) if crack else ():
+        if crack and x[top] == x[foot] and abs(y[top] - y[foot] - crack.depth) <= _NEAR:
+            x[top] += outward * 100 * HAIR
+    return x
 
 
 def _numbers(values: ArrayLike) -> Floats:
@@ -71,7 +82,22 @@ def _trim(frame: Frame, shape: Shapes, name: str, remedy: str) -> tuple[Shapes, 
             f"{max(left, right):.10g}, between y = {low:.10g} and {high:.10g}. Move it so that it "
             "cuts the ground twice."
         )
-    _, start, stop = max(masses)
+    fitting, errors = [], []
+    for _, start, stop in sorted(masses, reverse=True):
+        try:
+            _require_inside(frame, shape, start, stop, name, remedy)
+            fitting.append((start, stop))
+        except InputError as error:
+            errors.append(error)
+    if not fitting:
+        raise errors[0]
+    starts, stops = np.transpose(fitting)
+    return replace(shape.take(np.zeros(len(fitting), int)), start=starts, stop=stops), len(masses)
+
+
+def _require_inside(
+    frame: Frame, shape: Shapes, start: float, stop: float, name: str, remedy: str
+) -> None:
     x = np.union1d(np.linspace(start, stop, 1001), np.clip(frame.base[:, 0], start, stop))
     if isinstance(shape, Polylines):
         x = np.union1d(x, np.clip(shape.x, start, stop))
@@ -91,7 +117,6 @@ def _trim(frame: Frame, shape: Shapes, name: str, remedy: str) -> tuple[Shapes, 
                     "Move it, or widen the section."
                 )
             raise InputError(f"The {name} ends below the ground at {where}. {remedy}")
-    return replace(shape, start=np.array([start]), stop=np.array([stop])), len(masses)
 
 
 def _masses(frame: Frame, shape: Shapes) -> list[tuple[float, float, float]]:
@@ -99,7 +124,10 @@ def _masses(frame: Frame, shape: Shapes) -> list[tuple[float, float, float]]:
     start, stop = max(shape.start[0], 0.0), min(shape.stop[0], frame.width)
     # A surface through the toe ends there, even if rounding takes it just beneath.
     x, y = frame.ground.T
-    touched = x[np.abs(_elevation(shape, x) - y) <= _NEAR / 5]
+    gap = np.abs(_elevation(shape, x) - y)
+    if isinstance(shape, Arcs):
+        gap = np.where(y < shape.y, np.abs(np.hypot(x - shape.x, y - shape.y) - shape.radius), gap)
+    touched = x[gap <= _ROUNDING]
     ends = np.concatenate([[start, stop], shape.crossings(edges_of(frame.ground))[0], touched])
     ends = np.unique(ends[(ends >= start) & (ends <= stop)])
     masses = []

@@ -14,8 +14,9 @@ import shapely
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
 from slopewise.section import Cells, Grid, Load, Section, Soils, Water, Zone
-from slopewise.section.points import Points, pressure_from
+from slopewise.section.points import Points
 from slopewise.section.restriction import Restriction
+from slopewise.section.small_faces import small_faces
 
 HAIR = 1e-6  # metres: lengths below this are rounding
 MOST_ROWS = 100  # of field cells, for slices to follow them
@@ -40,10 +41,15 @@ class Frame:
         self.stations = np.cumsum([0, *np.hypot(*np.diff(self.ground, axis=0).T)])
         self.reach = self._reach(within or Restriction())
         self.interfaces = _interfaces(self.section)
+        self.datums = self.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
         self.load_edges = np.unique([[load.left, load.right] for load in self.section.loads])
         self.outline = shapely.get_coordinates(
             shapely.simplify(shapely.LineString(self.ground), 2e-3 * self.relief)
         )
+        self.small_faces = small_faces(self.ground, self.load_edges, self.relief)
+        if len(self.small_faces):
+            kept = np.union1d(self.station_of(self.outline), self.small_faces)
+            self.outline = self.point_at(kept[np.r_[True, np.diff(kept) > HAIR]])
         walls = self.interfaces[self.interfaces[:, 0, 0] == self.interfaces[:, 1, 0], 0, 0]
         # Where the weight of a column jumps or kinks: no slice may straddle these.
         self.breaks = np.unique(np.concatenate([self.outline[1:-1, 0], self.load_edges, walls]))
@@ -63,10 +69,10 @@ class Frame:
     def pore_pressure(self, material: Ints, x: Floats, y: Floats) -> Floats:
         """From the section's source, at mean values. The kernels add that of `ru` themselves."""
         world = self._world
-        if world.pore_pressure is None:  # local, so that mirrored sections agree to the last bit
-            return self.section.water_pressure(x, y)
+        if not (world.pore_pressure or any(m.phreatic for m in world.materials)):
+            return self.section.water_pressure(x, y)  # local, so that mirror images agree exactly
         points = Points(world, self._cells, material, *self.world(x, y))
-        return pressure_from(world.pore_pressure, points, Soils.mean(world, self._cells).sample(0))
+        return points.pore_pressure(Soils.mean(world, self._cells).sample(0))
 
     def point_at(self, station: Floats) -> Floats:
         """The ground at a distance measured along it, which tells a step's points apart."""

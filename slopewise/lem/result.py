@@ -7,9 +7,10 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.lem.batch_solver import BatchSolver
+from slopewise.lem.equilibrium.slice_forces import UNDRIVEN
 from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
 from slopewise.lem.slip_surfaces import Arcs, Shapes
-from slopewise.lem.surface_search.circles import SHORTEST
+from slopewise.lem.surface_search.circles import Circles
 from slopewise.results import Result
 from slopewise.section import Soils
 
@@ -88,7 +89,7 @@ def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Ite
             f"The critical surface is very shallow: {depth:.2g} m deep, in a slope "
             f"{frame.relief:.3g} m high. Set min_depth to look for deeper slides."
         )
-    elif np.hypot(*(points[-1] - points[0])) < 1.05 * SHORTEST * frame.relief:
+    elif np.hypot(*(points[-1] - points[0])) < 1.05 * Circles(frame).shortest:
         yield "The critical surface is as small as the search allows. Set min_depth."
 
 
@@ -113,3 +114,19 @@ def wedge_warnings(solver: BatchSolver, soils: Soils) -> Iterator[str]:
             "The surface bends sharply, yet its solution has almost no shear between slices, so "
             "the factor may be up to a quarter too low. Compare with circles or the solver 'fem'."
         )
+
+
+def weak_layer_warning(wedge: float, factor: float) -> str:
+    return (
+        f"A wedge gives a factor of {wedge:.3g} by Spencer's method, against {factor:.3g} for the "
+        "critical circle, so circles miss a weak layer and err on the unsafe side. Use --solver "
+        "spencer --surfaces non-circular, or --solver fem."
+    )
+
+
+def stand_in_warning(method: str, own: float) -> str:
+    others = f" The surfaces that it can solve give {own:.3f}." if own < UNDRIVEN else ""
+    return (
+        f"The method '{method}' has no admissible solution on the critical circle, so this factor "
+        f"is Bishop's.{others} A [tension_crack] usually gives it one."
+    )

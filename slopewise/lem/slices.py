@@ -123,11 +123,9 @@ def _fill_with_soil(
     layers = np.bincount(column, minlength=len(x))
     at_base = material[np.cumsum(layers) - layers + np.maximum(beneath - 1, 0)]
     slices["cell"] = _locate(frame, cells, at_base, x, y)
-    if any(m.cohesion_gradient for m in section.materials):
-        datum = frame.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
-        slices["below_datum"] = np.maximum(datum[at_base] - y, 0)
+    slices["below_datum"] = np.maximum(frame.datums[at_base] - y, 0)
 
-    if section.water or section.pore_pressure:
+    if section.is_wet:
         has_no_ru = np.array([m.ru is None for m in section.materials])[at_base]
         slices["uplift"] = frame.pore_pressure(at_base, x, y) * slices["width"] * has_no_ru
 
@@ -162,20 +160,38 @@ def _add_pond(
     ends: tuple[Floats, Floats],
     cracked: np.ndarray,
 ) -> None:
-    """Water on the ground: its weight, and its thrust on the rise of the ground across a slice."""
-    section, x = frame.section, slices["x"]
-    slices["pond"] = section.water_pressure(x, frame.ground_level(x)) * slices["width"]
+    """Water on the ground: its weight, and its thrust on the ground across a slice.
+
+    Both the water line and the ground may slope, so the thrust follows the depth between them.
+    """
+    section, unit_weight = frame.section, frame.section.water_unit_weight
+    right = left + slices["width"]
+    ground = np.array([frame.ground_level(left + HAIR), frame.ground_level(right - HAIR)])
+    level = np.array([section.water_level(left + HAIR), section.water_level(right - HAIR)])
+    depth, moment = _wetted(level - ground, ground)
+    slices["pond"] = unit_weight * depth * slices["width"]
+    rise = ground[1] - ground[0]
     # The water against a vertical step pushes on the taller of the two slices.
-    before = np.minimum(frame.ground_level(left - HAIR), frame.ground_level(left + HAIR))
+    before = np.minimum(frame.ground_level(left - HAIR), ground[0])
     heads = surfaces["first"]
     # A pond over a crack fills it, so the wetted outline starts at the crack's foot.
     wetted = heads[~cracked | (slices["pond"][heads] > 0)]
     before[wetted] = ends[0][wetted]
     after = np.roll(before, -1)
     after[surfaces["last"] - 1] = ends[1][surfaces["last"] - 1]
-    slices["thrust"], slices["thrust_moment"] = _hydrostatic(
-        section.water_unit_weight, section.water_level(x), before, after
+    slices["thrust"], slices["thrust_moment"] = (
+        unit_weight * rise * np.array([depth, moment])
+        + _hydrostatic(unit_weight, level[0], before, ground[0])
+        + _hydrostatic(unit_weight, level[1], ground[1], after)
     )
+
+
+def _wetted(depth: Floats, ground: Floats) -> tuple[Floats, Floats]:
+    """The means of d and of d y across a slice, from their values at its sides. d is 0 if dry."""
+    a, b = wet = np.where(depth > 10 * HAIR, depth, 0)
+    share = np.divide(a + b, np.abs(depth).sum(axis=0), out=np.zeros_like(a), where=a + b > 0)
+    high, low = np.where(wet > 0, ground, ground[::-1] + share * (ground - ground[::-1]))
+    return share * (a + b) / 2, share * (a * (2 * high + low) + b * (high + 2 * low)) / 6
 
 
 def _add_crack_water(slices: np.ndarray, heads: Ints, frame: Frame, left_base: Floats) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
@@ -20,16 +20,25 @@ from slopewise.lem.result import (
     describe,
     m_alpha_warnings,
     search_warnings,
+    stand_in_warning,
+    weak_layer_warning,
     wedge_warnings,
 )
 from slopewise.lem.slip_surfaces import Polylines, Shapes
-from slopewise.lem.surface_search.critical_surface import Candidates, Slicer, SurfaceSearch
+from slopewise.lem.surface_search.critical_surface import (
+    Candidates,
+    Slicer,
+    SurfaceSearch,
+    lowest_wedge,
+)
 from slopewise.lem.surface_search.trial_surfaces import preselect
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.restriction import Restriction, region_warning
 from slopewise.section.strength import MohrCoulomb
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
+# Methods and shapes differ by up to 8% on steep or frictionless slopes, with no fault in either.
+FAR_LOWER = 0.9
 _SURFACES = ("circular", "non-circular")
 
 
@@ -76,12 +85,18 @@ class SliceModel:
 
     def factors(self, soils: Soils) -> Floats:
         """Each sample's least factor of safety on the prepared surfaces; inf if nothing drives."""
+        return self.solve(soils)[0]
+
+    def solve(self, soils: Soils) -> tuple[Floats, Bools]:
+        """The factors, and for each whether Bishop's method had to stand in."""
         self._check(soils)
         if soils.count == 0:
-            return np.empty(0)
+            return np.empty(0), np.empty(0, dtype=bool)
         lowest = np.full(soils.count, UNSOLVED)
         for solver in self._solvers():
             lowest, _ = solver.lowest(soils, lowest)
+        own, lowest = lowest, self._with_bishops(soils, lowest)
+        is_bishops = lowest < own
         undriven = np.flatnonzero(lowest >= UNDRIVEN).tolist()
         for sample in undriven:
             one = soils.take([sample])
@@ -89,7 +104,19 @@ class SliceModel:
             if unsolved or self.min_depth:
                 raise self._no_solution()
         lowest[undriven] = np.inf
-        return lowest
+        return lowest, is_bishops
+
+    def _with_bishops(self, soils: Soils, lowest: Floats) -> Floats:
+        """Lowered to Bishop's factor on a circle with no other solution, if that is far lower."""
+        if self.method == "bishop" or self._fixed:
+            return lowest
+        ceiling, lowered = FAR_LOWER * np.minimum(lowest, UNDRIVEN), lowest.copy()
+        for solver in (each for each in self._solvers() if each.has_circles):
+            for sample in np.flatnonzero(solver.simplified.lowest(soils, ceiling)[1] >= 0).tolist():
+                (simplified,), (final,) = solver.every(soils.take([sample]))
+                hidden = simplified[(final == UNSOLVED) & (simplified < ceiling[sample])]
+                lowered[sample] = hidden.min(initial=lowered[sample])
+        return lowered
 
     def analyse(self, soils: Soils) -> SliceResult:
         """The factor of safety and critical surface of one sample, by a full search."""
@@ -100,6 +127,11 @@ class SliceModel:
         found = [self._critical(index, search) for index, search in enumerate(searches)]
         index = int(np.argmin([factor for factor, _ in found]))
         factor, shape = found[index]
+        notes: list[str] = []
+        if (other := self._stand_in(searches, factor)) is not None:
+            notes.append(stand_in_warning(self.method, factor))
+            index, factor = other, searches[other].lowest_left_out
+            shape = searches[other].circle_left_out or shape
         result = SliceResult(
             factor_of_safety=math.inf,
             method=self.method,
@@ -121,7 +153,7 @@ class SliceModel:
             factor_of_safety=factor,
             surface=describe(solver, shape),
             slices=len(solver.cuts.slices),
-            warnings=self._warnings(solver, shape, factor, searches),
+            warnings=(*notes, *self._warnings(solver, shape, factor, searches)),
         )
 
     @property
@@ -159,10 +191,28 @@ class SliceModel:
 
     def _critical(self, index: int, search: SurfaceSearch) -> tuple[float, Shapes]:
         if self._fixed:
-            shape, _ = self._fixed[index]
-            return float(search.factors(shape)[0]), shape
+            masses, _ = self._fixed[index]
+            factors = search.factors(masses)
+            return float(factors.min()), masses.take(np.argsort(factors)[:1])
         candidates = min(self._search(search), key=lambda candidates: candidates.factors[0])
         return float(candidates.factors[0]), candidates.family.shapes(candidates.rows[:1])
+
+    def _stand_in(self, searches: list[SurfaceSearch], factor: float) -> int | None:
+        """The search with a circle that has no solution, and a far lower factor by Bishop."""
+        if self._fixed or not min(each.lowest_left_out for each in searches) < factor:
+            return None
+        for search in searches:
+            bishop = SurfaceSearch(replace(search.slicer, method="simplified"), search.soils)
+            circles = bishop.circles()
+            search.factors(circles.family.shapes(circles.rows))
+        lowest = [each.lowest_left_out for each in searches]
+        return int(np.argmin(lowest)) if min(lowest) < FAR_LOWER * min(factor, UNDRIVEN) else None
+
+    def _weak_layer_warnings(self, searches: list[SurfaceSearch], factor: float) -> list[str]:
+        if self.surfaces != "circular" or len(self.section.materials) == 1:
+            return []
+        wedge = min(lowest_wedge(search, FAR_LOWER * factor) for search in searches)
+        return [weak_layer_warning(wedge, factor)] if wedge < FAR_LOWER * factor else []
 
     def _warnings(
         self, solver: BatchSolver, shape: Shapes, factor: float, searches: list[SurfaceSearch]
@@ -174,12 +224,16 @@ class SliceModel:
             warnings.append("The soil along the surface has no strength, so the factor is 0.")
         if not self._fixed:
             warnings += search_warnings(solver, shape, self.min_depth)
+            warnings += self._weak_layer_warnings(searches, factor)
             ends, _ = solver.frame.world(np.r_[shape.start, shape.stop], np.zeros(2))
             near = 2e-3 * solver.frame.relief
             reached = [x for x in self._within.ends if np.abs(ends - x).min() < near]
             warnings += [region_warning("critical surface", x) for x in reached]
         elif (masses := self._fixed[0][1]) > 1:
-            warnings.append(f"The surface cuts off {masses} separate masses. This is the largest.")
+            warnings.append(
+                f"The surface cuts off {masses} separate masses. This is the weakest of those that "
+                "lie within the section."
+            )
         hidden = min(search.lowest_left_out for search in searches)
         if hidden < 0.98 * factor:
             warnings.append(
@@ -257,7 +311,7 @@ def _frames(section: Section, cells: Cells, fixed: bool, within: Restriction) ->
     if section.direction != "both":
         return [Frame(section, cells, section.direction, within)]
     frames = [Frame(section, cells, way, within) for way in ("right", "left")]
-    if fixed or section.loads or section.water or section.pore_pressure:
+    if fixed or section.loads or section.is_wet:
         return frames
     return [frame for frame in frames if frame.descends] or frames
 

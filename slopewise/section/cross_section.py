@@ -81,6 +81,35 @@ class Section:
         return Strata.of([z.polygon for z in self.zones], [z.material for z in self.zones])
 
     @property
+    def is_wet(self) -> bool:
+        """Whether anything but `ru` gives a pore pressure."""
+        return bool(self.water or self.pore_pressure or any(m.phreatic for m in self.materials))
+
+    @property
+    def water_lines(self) -> list[Floats]:
+        """The phreatic line, and then the materials' own."""
+        own = dict.fromkeys(each.phreatic for each in self.materials if each.phreatic)
+        return [*([self.water.phreatic] if self.water else []), *map(np.array, own)]
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether its mirror image is the same slope, seismic force apart."""
+        left, bottom, right, top = self.bounds
+        # Steps that share no factor with a drawing's round numbers, so no point lies on a line.
+        x, y = np.meshgrid(*(np.arange(0.5, n) / n for n in (997, 101)))
+        x, y = left + x.ravel() * (right - left), bottom + y.ravel() * (top - bottom)
+        inside = shapely.contains_xy(self.outline, x, y)
+
+        def seen(x: Floats) -> Floats:
+            pressure = sum(a.pressure * ((a.left < x) & (x < a.right)) for a in self.loads)
+            material = np.where(shapely.contains_xy(self.outline, x, y), 0, -1)
+            material[inside] += self.strata.material_at(x[inside], y[inside])
+            return np.array([material, self.water_pressure(x, y), pressure + 0 * x])
+
+        is_plain = not self.pore_pressure and not any(m.phreatic for m in self.materials)
+        return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
+
+    @property
     def water_unit_weight(self) -> float:
         return self.water.unit_weight if self.water else 9.81
 

@@ -27,6 +27,8 @@ class Material:
     cohesion_gradient: float = 0.0
     cohesion_datum: float = 0.0
     model: StrengthModel = MohrCoulomb()  # noqa: RUF009  (it is frozen)
+    # A piezometric line of its own, x ascending. It gives pore pressure, and makes no pond.
+    phreatic: tuple[tuple[float, float], ...] | None = None
 
 
 @dataclass(frozen=True)

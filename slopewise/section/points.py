@@ -12,7 +12,12 @@ from slopewise.errors import InputError
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
 from slopewise.section.materials import Material
-from slopewise.section.pore_pressure import PhreaticLine, PorePressure, PorePressureRatio
+from slopewise.section.pore_pressure import (
+    PhreaticLine,
+    PiezometricLine,
+    PorePressure,
+    PorePressureRatio,
+)
 from slopewise.section.strength import StrengthModel
 
 Soil = Mapping[str, Floats]  # one sample's arrays of Soils
@@ -100,7 +105,13 @@ class Points:
     @cached_property
     def _sources(self) -> list[tuple[PorePressure, Ints | slice, "Points"]]:
         usual, ratio = self.section.pore_pressure or PhreaticLine(), PorePressureRatio()
-        return self._grouped(lambda material: usual if material.ru is None else ratio)
+
+        def source(material: Material) -> PorePressure:
+            if material.ru is not None:
+                return ratio
+            return PiezometricLine(material.phreatic) if material.phreatic else usual
+
+        return self._grouped(source)
 
     def _grouped(
         self, law_of: Callable[[Material], Law]

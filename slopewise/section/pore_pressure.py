@@ -1,6 +1,7 @@
 """Sources of pore pressure. Ponded water and the weight of wet soil are the section's own."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -14,8 +15,8 @@ if TYPE_CHECKING:
 class PorePressure(Protocol):
     """A source of pore pressure. Subclass it, and write `at` and `describe`.
 
-    It takes the place of the phreatic line's pressure. Materials with an `ru` keep that, and the
-    phreatic line still sets ponded water and where the soil is wet.
+    It takes the place of the phreatic line's pressure. Materials with an `ru` or a line of their
+    own keep that, and the phreatic line still sets ponded water and where the soil is wet.
 
     Attributes
     ----------
@@ -81,6 +82,20 @@ class PhreaticLine(PorePressure):
 
     def describe(self) -> Mapping[str, Any]:
         return {}
+
+
+@dataclass(frozen=True)
+class PiezometricLine(PorePressure):
+    """As `PhreaticLine`, below one material's own line."""
+
+    line: tuple[tuple[float, float], ...]
+
+    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
+        level = np.interp(points.x, *np.transpose(self.line))
+        return points.section.water_unit_weight * np.maximum(level - points.y, 0)
+
+    def describe(self) -> Mapping[str, Any]:
+        return {"line": self.line}
 
 
 class PorePressureRatio(PorePressure):

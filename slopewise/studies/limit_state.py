@@ -8,16 +8,28 @@ from slopewise.arrays import Floats
 from slopewise.studies.runs import Run
 from slopewise.studies.solvers import Solver
 
+NEAR_FAILURE = 0.01  # margin
+
 
 class StudyLimitState:
     """The limit state of a run. It counts what went on in the solves, stored ones included."""
 
-    def __init__(self, run: Run, solver: Solver, name: str = "", gradients: bool = False) -> None:
-        """`gradients` asks for them, if the solver gives any."""
+    def __init__(
+        self,
+        run: Run,
+        solver: Solver,
+        name: str = "",
+        gradients: bool = False,
+        only_near_failure: bool = False,
+    ) -> None:
+        """`gradients` asks for them, if the solver gives any. The importance map needs few."""
         self._entries = solver.inputs if gradients else None
         gradients = self._entries is not None
-        self.columns = solver.columns(gradients)
-        self._solve = run.wrap(partial(solver.rows, with_gradients=gradients), name, solver.chunk)
+        self.columns, width = solver.columns(gradients), 1 + sum(solver.columns(gradients))
+        rows, widths = partial(solver.rows, with_gradients=gradients), None
+        if gradients and only_near_failure:
+            rows, widths = partial(_near_failure, solver), (width - self.columns.gradient, width)
+        self._solve = run.wrap(rows, name, solver.chunk, widths)
         self.solves = self.fell_back = 0
         self.clipped = np.zeros(self.columns.clipped, dtype=int)
         self.importance = np.zeros(self.columns.gradient)
@@ -44,6 +56,13 @@ class StudyLimitState:
             # Solves drawn at a wider scatter say nothing of how the slope is likely to fail.
             dimension = u.shape[1]
             likely = (u * u).sum(axis=1) < dimension + 6 * np.sqrt(2 * dimension) + 40
-            near = likely & (margin[:, 0] < 0.01)
+            near = likely & (margin[:, 0] < NEAR_FAILURE)
             self.importance += (gradient[near] * self._entries(u[near])).sum(axis=0)
         return parts
+
+
+def _near_failure(solver: Solver, u: Floats) -> Floats:
+    rows = solver.rows(u, True)
+    margin, *_, gradient = solver.columns(True).split(rows)
+    gradient[margin[:, 0] >= NEAR_FAILURE] = 0
+    return rows

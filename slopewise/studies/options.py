@@ -69,6 +69,20 @@ class Options:
                 place = flag(name) if name in self.given else f"analysis.{name}"
                 raise InputError(f"{place} has no effect on {subject}. {_remedy(name)}")
 
+    def refuse_refining(self, subject: str) -> None:
+        """For what keeps one mesh. The table's wish lapses if the caller says which mesh."""
+        is_overridden = bool({"solver", "search", "elements", "adapt"} & set(self.given))
+        for name in ("adapt", "mesh_tolerance"):
+            if self.given.get(name):
+                raise InputError(
+                    f"{name} needs a mechanism to follow, so it is for fs and pf only."
+                )
+            if self._filed.pop(name, None) and not is_overridden:
+                raise InputError(
+                    f"analysis.{name} is for fs and pf only, and {subject} keeps one mesh. "
+                    "Give elements, to say which."
+                )
+
     @property
     def identity(self) -> dict[str, Any]:
         """The options in use that can change the numbers."""

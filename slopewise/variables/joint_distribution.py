@@ -1,7 +1,8 @@
 """All the random inputs of a study, as one map from independent standard normals."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.variables.correlation import Correlation, lower_factor
 from slopewise.variables.distributions import Distribution, Scores
-from slopewise.variables.random_fields.midpoint import Field
+from slopewise.variables.random_fields.midpoint import CorrelationFactor, Field
 from slopewise.variables.random_fields.quantile_table import Tabulated
 
 
@@ -62,9 +63,14 @@ class Variables:
         self.spans = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.names)}
         self.rho = self._correlation_matrix(correlations)
         self._lower = lower_factor(self.rho, self.names)
-        fields = {variable.field for variable in self.variables if variable.field}
-        self._factors = {field: field.factor() for field in fields}
         self._tables = {v.name: Tabulated(v.distribution) for v in self.variables if v.field}
+
+    @cached_property
+    def _factors(self) -> dict[Field, CorrelationFactor]:
+        """Made on first use, and shared by like grids: each may take 200 MB."""
+        alike = {v.field: replace(v.field, domain="") for v in self.variables if v.field}
+        made = {grid: grid.factor() for grid in set(alike.values())}
+        return {field: made[grid] for field, grid in alike.items()}
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -77,7 +83,7 @@ class Variables:
 
     @property
     def has_fields(self) -> bool:
-        return bool(self._factors)
+        return any(variable.field for variable in self.variables)
 
     @property
     def means(self) -> dict[str, float]:

@@ -113,4 +113,4 @@ def _kinks(section: Section) -> Floats:
             line = shapely.LineString(np.column_stack([along, section.water_level(along)]))
             outlines = shapely.boundary([zone.polygon for zone in section.zones])
             x.append(shapely.get_coordinates(shapely.intersection(outlines, line))[:, 0])
-    return np.unique(np.concatenate(x))
+    return np.unique(np.concatenate(x + [line[:, 0] for line in section.water_lines]))

@@ -14,6 +14,7 @@ _PATTERNS = {
     )
     for mark, group in _MARKS.items()
 }
+_STATION = re.compile(r"(?i:[a-z]{0,3}\.? ?)(-?)(\d{1,6}) ?\+ ?(\d{2,3})(?:[.,](\d{0,9}))?")
 
 
 def readings(cell: str) -> dict[str, float]:
@@ -56,3 +57,15 @@ def parse_number(cell: str, mark: str | None) -> float:
             "Save the table with decimal points and no thousands separators."
         )
     return found[mark]
+
+
+def is_distance(cell: str) -> bool:
+    return bool(readings(cell) or _STATION.fullmatch(cell))
+
+
+def parse_distance(cell: str, mark: str | None) -> float:
+    """A number, or a station: 1+50 is 150, and K1+050 is 1,050."""
+    if not (station := _STATION.fullmatch(cell)):
+        return parse_number(cell, mark)
+    sign, whole, rest, decimals = station.groups()
+    return float(f"{sign}{whole}{rest}.{decimals or 0}")

@@ -4,21 +4,31 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 from slopewise.errors import InputError
 from slopewise.io.encoding import decode, read_bytes, within
-from slopewise.io.formats.csv_numbers import decimal_mark, parse_number, readings
+from slopewise.io.formats.csv_numbers import decimal_mark, is_distance, parse_number, readings
+from slopewise.io.geometry.snapping import METRES
 from slopewise.io.limits import MAX_TABLE_BYTES, MAX_VERTICES, require_within
+from slopewise.units import ANGLE, STRESS, UNIT_WEIGHT
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
+ASIDES = {"notes", "note", "remarks", "comment", "description", "colour", "color", "备注"}
+ASIDES |= {"id", "no", "no.", "point", "name", "序号", "点号"}
+
 _SEPARATORS = ";\t,| "
 _TITLE_ROWS = 50
-_UNIT = re.compile(r"[(\[](.*)[)\]]")
+_UNIT = re.compile(r"[(\[]([^(\[]*)[)\]]")
+_UNITS = {*METRES, "metres", "meters", "feet", "米", "%"}.union(
+    *(unit.spellings for unit in (ANGLE, STRESS, UNIT_WEIGHT))
+)
+_PRIME = "['\u2032\u2019]"
 
 
 @dataclass(frozen=True)
@@ -27,9 +37,21 @@ class Sheet:
     units: dict[str, str]  # from headers such as "x (ft)"
     rows: list[Row]
     mark: str | None
+    headings: dict[str, str]  # of the columns that are not empty, as written
 
     def text(self, row: Row, column: str) -> str:
-        return row[1][self.columns[column]] if column in self.columns else ""
+        index = self.columns.get(column, len(row[1]))
+        return row[1][index] if index < len(row[1]) else ""
+
+    def left_out(self, columns: Iterable[str]) -> list[str]:
+        """A warning that names those of these columns that hold anything but remarks."""
+        names = [self.headings[c][:40] for c in columns if c in self.headings and c not in ASIDES]
+        listed = ", ".join(map(repr, names[:20])) + f" and {len(names) - 20:,} more" * (
+            len(names) > 20
+        )
+        return [f"These columns are left out: {listed}. Head one 'notes' to confirm it."] * bool(
+            names
+        )
 
     def number(self, row: Row, column: str) -> float:
         with within(f"line {row[0]}, column {column}"):
@@ -46,27 +68,42 @@ def read_sheet(
     rename: Callable[[str], str],
     required: tuple[str, ...],
     encoding: str | None = None,
-    bare: bool = False,
+    bare: tuple[str, ...] = (),
 ) -> Sheet:
     """The rows below the first that has the `required` columns, after `rename`.
 
-    With `bare`, a table that has only those columns needs no header.
+    A table of numbers needs no header if it has as many columns as `bare` names.
     """
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError("This is a workbook. Save the sheet as CSV, and name that file.")
     text = decode(read_bytes(path, MAX_TABLE_BYTES), encoding)
+    nearest: tuple[int, list[str], list[str]] = (0, [], [])
     for separator in _SEPARATORS:
         for skipped, (_, cells) in enumerate(islice(_rows(text, separator), _TITLE_ROWS), 1):
-            header = [_heading(cell, rename) for cell in cells]
-            if {name for name, _ in header}.issuperset(required):
-                return _sheet(header, text, separator, skipped)
+            names = [rename(_name(cell)) for cell in cells]
+            missing = [name for name in required if name not in names]
+            if not missing and len(cells) > 1:
+                return _sheet(names, cells, text, separator, skipped)
+            if len(cells) > 1 and not any(map(readings, cells[:20])):
+                nearest = max(
+                    nearest, (1 + len(required) - len(missing), cells, missing), key=itemgetter(0)
+                )
     for separator in _SEPARATORS if bare else "":
         first = next(_rows(text, separator), (0, []))[1]
-        if len(first) == len(required) and all(map(readings, first)):
-            return _sheet([(name, "") for name in required], text, separator, 0)
+        if len(first) == len(bare) and all(map(readings, first[1:])) and is_distance(first[0]):
+            return _sheet(list(bare), list(bare), text, separator, 0)
+    _, cells, missing = nearest
+    if missing:
+        raise InputError(
+            f"The columns are {listed(cells)}, and none is {' or '.join(missing)}. Rename one."
+        )
     raise InputError(
-        f"No header was found. Add a row that names the columns {', '.join(required)}."
+        f"No header was found. Add a row that names the columns {', '.join(bare or required)}."
     )
+
+
+def listed(headings: Iterable[str]) -> str:
+    return ", ".join(repr(each[:40]) for each in islice(filter(None, headings), 20))
 
 
 def scale_of(sheet: Sheet, column: str, factors: Mapping[str, float]) -> float | None:
@@ -89,24 +126,35 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: This is not CSV ({error}).") from None
 
 
-def _heading(cell: str, rename: Callable[[str], str]) -> tuple[str, str]:
-    text = unicodedata.normalize("NFKC", cell)
-    unit = _UNIT.search(text)
-    name = plain_name(re.sub("['\u2032\u2019#]", "", _UNIT.sub("", text)))
-    return rename(name), re.sub(r"[\s^]", "", unit[1]).casefold() if unit else ""
+def _name(cell: str) -> str:
+    """Without its unit. A prime marks an effective strength, but a buoyant weight."""
+    text = _UNIT.sub("", unicodedata.normalize("NFKC", cell[:200])).replace("#", "").strip()
+    if re.fullmatch(f"e[0o]?{_PRIME}?", text):
+        return "void_ratio"  # Young's modulus is a capital
+    name = plain_name(re.sub(_PRIME, "", text))
+    is_weight = name.startswith(("gamma", "\N{GREEK SMALL LETTER GAMMA}", "unit_weight"))
+    return f"buoyant_{name}" if is_weight and re.search(_PRIME, text) else name
 
 
-def _sheet(header: list[tuple[str, str]], text: str, separator: str, skipped: int) -> Sheet:
-    names = [name for name, _ in header]
+def _unit(text: str) -> str:
+    return re.sub(r"[\s^()\[\]]", "", unicodedata.normalize("NFKC", text)).casefold()
+
+
+def _sheet(names: list[str], header: list[str], text: str, separator: str, skipped: int) -> Sheet:
     columns = {name: index for index, name in enumerate(names) if name}
     if twice := [name for i, name in enumerate(names) if name and columns[name] != i]:
         raise InputError(f"Two columns both mean {twice[0]}. Remove or rename one.")
-    rows = list(islice(_rows(text, separator), skipped, skipped + MAX_VERTICES + 1))
+    rows = list(islice(_rows(text, separator), skipped, skipped + MAX_VERTICES + 2))
+    stated = (_UNIT.search(unicodedata.normalize("NFKC", cell[:200])) for cell in header)
+    units = [_unit(unit[1]) if unit else "" for unit in stated]
+    if rows and _holds_units(rows[0][1]):
+        below = [*map(_unit, rows.pop(0)[1]), *[""] * len(units)]
+        units = [own or other.strip("-/") for own, other in zip(units, below, strict=False)]
     require_within(len(rows), MAX_VERTICES, "or more rows", "Thin the points.")
     if not rows:
         raise InputError("There are no rows below the header. The file may be cut short.")
     unfinished = text.count("\n") + 1  # the line, if any, that has no line end
-    width = max(columns.values()) + 1
+    width, filled = max(columns.values()) + 1, set[int]()
     for line, cells in rows:
         if any(cells[width:]):
             raise InputError(
@@ -115,6 +163,15 @@ def _sheet(header: list[tuple[str, str]], text: str, separator: str, skipped: in
             )
         if len(cells) < width and line == unfinished and len(rows[0][1]) >= width:
             raise InputError(f"line {line}: The last row lacks cells. The file may be cut short.")
-        cells.extend([""] * (width - len(cells)))
-    mark = decimal_mark((cell for _, cells in rows for cell in cells), separator)
-    return Sheet(columns, {name: unit for name, unit in header if unit}, rows, mark)
+        filled.update(index for index, cell in enumerate(cells) if cell)
+    return Sheet(
+        columns,
+        {name: unit for name, unit in zip(names, units, strict=True) if unit},
+        rows,
+        decimal_mark((cell for _, cells in rows for cell in cells if cell), separator),
+        {name: header[index] for name, index in columns.items() if index in filled},
+    )
+
+
+def _holds_units(cells: list[str]) -> bool:
+    return not any(map(readings, cells)) and any(_unit(cell) in _UNITS for cell in cells)

@@ -1,43 +1,61 @@
-"""The lines of a DXF drawing's model space, in metres."""
+"""The lines, fills and texts of a DXF drawing's model space, in metres."""
 
 import io
 import logging
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from itertools import count
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.encoding import read_bytes
+from slopewise.io.formats.dxf_blocks import Shown, shown
+from slopewise.io.formats.dxf_curves import CURVES, FILLS, chains
 from slopewise.io.formats.dxf_tags import SIMPLIFY, text_tags, within_limits
 from slopewise.io.geometry.snapping import METRES, Stroke, at
-from slopewise.io.limits import (
-    MAX_DRAWING_BYTES,
-    MAX_DRAWING_POINTS,
-    MAX_VERTICES,
-    require_within,
-)
+from slopewise.io.limits import MAX_DRAWING_BYTES, MAX_VERTICES, require_within
 
 Wanted = Callable[[str, bool], bool]
 
-_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 21: "us-ft"}
-_CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 15: "dam"}
+_UNITS |= {16: "hm", 21: "us-ft", 22: "us-in", 23: "us-yd"}
+_METRES = METRES | {"dm": 0.1, "dam": 10, "hm": 100, "us-in": 100 / 3937, "us-yd": 3600 / 3937}
 _SOLIDS = {"3DFACE", "3DSOLID", "MESH", "REGION", "BODY", "SURFACE"}
+_TEXTS = {"TEXT", "MTEXT", "ATTRIB"}
+_ANNOTATION = {"DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "TOLERANCE", "ACAD_TABLE"}
+_ANNOTATION |= {"LEADER", "MLEADER", "MULTILEADER", "ATTDEF", "POINT", "VIEWPORT"}
 _SAG = 0.005  # m, between a curve and the chords that replace it
-_DEEPEST_BLOCK = 20
-_SMALLEST = 0.5  # m; a lower section was probably drawn in metres on a template in millimetres
 
 
-def read_strokes(
-    path: Path, units: str | None, encoding: str | None, wanted: Wanted
-) -> list[Stroke]:
-    """`wanted(layer, is_hidden)` chooses the layers. Hatches count where a layer has no lines."""
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """A hatch: its outer boundaries, and what it covers once its islands are taken out."""
+
+    outlines: list[Stroke]
+    area: shapely.Geometry
+
+
+@dataclass(eq=False)
+class Drawing:
+    unit: str
+    scale: float  # that unit in metres
+    lines: list[Stroke] = field(default_factory=list)
+    fills: list[Fill] = field(default_factory=list)
+    texts: list[tuple[str, Floats]] = field(default_factory=list)
+    unread: dict[tuple[str, str], None] = field(default_factory=dict)  # each layer and kind
+    hidden: dict[str, None] = field(default_factory=dict)  # layers that were read all the same
+    vertices: int = 0
+
+
+def read_drawing(path: Path, units: str | None, encoding: str | None, wanted: Wanted) -> Drawing:
+    """`wanted(layer, is_hidden)` chooses the layers."""
     document = _load(path, encoding, wanted)
     unit = units or _UNITS.get(document.header.get("$INSUNITS", 0))
     if document.loaded_dxfversion <= "AC1009":
@@ -47,21 +65,16 @@ def read_strokes(
             'The drawing does not state its units. Under [geometry] add units = "m", '
             f"or another of {', '.join(METRES)}."
         )
+    drawing = Drawing(unit, _METRES[unit])
     try:
-        strokes = _strokes(document, METRES[unit], wanted)
+        _read(document, drawing, wanted)
     except InputError:
         raise
     except Exception as error:  # ezdxf meets a damaged entity only now, and raises many kinds
         raise _damaged(error) from None
-    if not strokes:
-        raise InputError("The model space has no lines or polylines. Draw the zones there.")
-    height = np.ptp(np.concatenate([stroke.points[:, 1] for stroke in strokes]))
-    if height < _SMALLEST and not units:
-        raise InputError(
-            f"The drawing says that its unit is {unit}, which makes it only {height:.3g} m high. "
-            'State the true unit under [geometry], such as units = "m".'
-        )
-    return strokes
+    once = {(s.label, min(s.points.tobytes(), s.points[::-1].tobytes())): s for s in drawing.lines}
+    drawing.lines = list(once.values())
+    return drawing
 
 
 def _load(path: Path, encoding: str | None, wanted: Wanted) -> Any:
@@ -104,62 +117,69 @@ def _damaged(error: Exception) -> InputError:
     return InputError(f"The drawing is damaged ({cause}). Audit it in CAD, and save it again.")
 
 
-def _strokes(document: Any, scale: float, wanted: Wanted) -> list[Stroke]:
+def _read(document: Any, drawing: Drawing, wanted: Wanted) -> None:
+    """Freezing a block's layer hides all of the block. Turning it off hides only its layer 0."""
     from ezdxf import decode_dxf_unicode
 
-    hidden = {each.dxf.name for each in document.layers if each.is_off() or each.is_frozen()}
-    lines: list[Stroke] = []
-    hatches: list[Stroke] = []
-    vertices = 0
-    for entity, raw in _entities(document.modelspace(), "0", 0, count()):
-        layer, kind = decode_dxf_unicode(raw), entity.dxftype()
-        if not _takes(wanted, raw, raw in hidden):
+    frozen = {each.dxf.name.lower() for each in document.layers if each.is_frozen()}
+    hidden = frozen | {each.dxf.name.lower() for each in document.layers if each.is_off()}
+
+    def hides_block(raw: str) -> bool:
+        return not wanted(decode_dxf_unicode(raw), raw.lower() in frozen)
+
+    for found in shown(document.modelspace(), hides_block):
+        layer, kind = decode_dxf_unicode(found.layer), found.entity.dxftype()
+        if kind in _ANNOTATION or not _takes(wanted, found.layer, found.layer.lower() in hidden):
             continue
-        for points in _polylines(entity, layer, _SAG / scale):
-            vertices += len(points)
-            require_within(vertices, MAX_VERTICES, "or more vertices", SIMPLIFY)
-            place = f"the {kind.lower()} from {at(points[0] * scale)} on layer '{layer}'"
-            if not (np.abs(points) < 1e15).all():
-                raise InputError(f"A coordinate of {place} is not a number. Draw it again.")
-            if np.ptp(points[:, 2]) * scale > _SAG:
-                raise InputError(f"The drawing is 3D: z varies along {place}. Flatten it.")
-            stroke = Stroke(layer, place, points[:, :2] * scale)
-            (hatches if kind == "HATCH" else lines).append(stroke)
-    drawn = {stroke.label for stroke in lines}
-    once = {(s.label, min(s.points.tobytes(), s.points[::-1].tobytes())): s for s in lines}
-    return list(once.values()) + [stroke for stroke in hatches if stroke.label not in drawn]
+        if kind in _SOLIDS or (kind == "POLYLINE" and found.entity.dxf.flags & (16 | 64)):
+            raise InputError(
+                f"Layer '{layer}' holds a {kind}, which is a surface or solid and not an outline. "
+                "Explode it into a flat section, or list the layer under geometry.ignore."
+            )
+        if found.layer.lower() in hidden:
+            drawing.hidden[layer] = None
+        if kind in _TEXTS:
+            _add_text(drawing, found)
+        elif kind in CURVES:
+            drawing.lines += _strokes(drawing, found, layer)
+        elif kind in FILLS:
+            drawing.fills += _fills(_strokes(drawing, found, layer))
+        else:
+            drawing.unread[layer, kind] = None
 
 
-def _entities(
-    space: Iterable[Any], inherited: str, depth: int, tally: Iterator[int]
-) -> Iterator[tuple[Any, str]]:
-    """Each entity and its layer, with blocks exploded. In a block, layer 0 means the block's."""
-    for entity in space:
-        require_within(next(tally), MAX_DRAWING_POINTS, "or more entities", SIMPLIFY)
-        if entity.dxftype() not in {"INSERT", "HATCH", *_CURVES, *_SOLIDS}:
-            continue
-        layer = inherited if entity.dxf.layer == "0" else entity.dxf.layer
-        if entity.dxftype() != "INSERT":
-            yield entity, layer
-            continue
-        if depth == _DEEPEST_BLOCK:
-            raise InputError(f"The block '{entity.dxf.name}' contains itself. Explode it.")
-        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            yield from _entities(copy.virtual_entities(), layer, depth + 1, tally)
+def _add_text(drawing: Drawing, found: Shown) -> None:
+    from ezdxf import decode_dxf_unicode
+
+    text = found.entity
+    point = text.dxf.insert
+    if text.dxftype() != "MTEXT":
+        point = text.ocs().to_wcs(text.get_placement()[1])
+    if found.shows(place := np.array([point.x, point.y])):
+        drawing.texts.append((decode_dxf_unicode(text.plain_text()), place * drawing.scale))
 
 
-def _polylines(entity: Any, layer: str, sag: float) -> Iterator[Floats]:
-    from ezdxf import path
+def _strokes(drawing: Drawing, found: Shown, layer: str) -> list[Stroke]:
+    strokes, scale = [], drawing.scale
+    for whole in chains(found.entity, layer, _SAG / scale):
+        drawing.vertices += len(whole)
+        require_within(drawing.vertices, MAX_VERTICES, "or more vertices", SIMPLIFY)
+        kind = found.entity.dxftype().lower()
+        place = f"the {kind} from {at(whole[0] * scale)} on layer '{layer}'"
+        if not (np.abs(whole) < 1e15).all():
+            raise InputError(f"A coordinate of {place} is not a number. Draw it again.")
+        if np.ptp(whole[:, 2]) * scale > _SAG:
+            raise InputError(f"The drawing is 3D: z varies along {place}. Flatten it.")
+        strokes += [Stroke(layer, place, part[:, :2] * scale) for part in found.clipped(whole)]
+    return strokes
 
-    kind = entity.dxftype()
-    if kind in _SOLIDS or (kind == "POLYLINE" and entity.dxf.flags & (16 | 64)):
-        raise InputError(
-            f"Layer '{layer}' holds a {kind}, which is a surface or solid and not an outline. "
-            "Explode it into a flat section, or list the layer under geometry.ignore."
-        )
-    for curve in path.from_hatch(entity) if kind == "HATCH" else [path.make_path(entity)]:
-        if len(curve):
-            size = np.ptp(np.array(curve.control_vertices()), axis=0).max()
-            if not size < 1e15:
-                raise InputError(f"A {kind} on layer '{layer}' has no finite size. Draw it again.")
-            yield np.array(list(curve.flattening(max(sag, 1e-6 * size), segments=2)))
+
+def _fills(loops: list[Stroke]) -> list[Fill]:
+    """A loop inside an odd number of others is an island."""
+    if not (loops := [each for each in loops if len(each.path) > 2]):
+        return []
+    areas = shapely.make_valid([shapely.Polygon(each.path) for each in loops], method="structure")
+    inside, _ = shapely.STRtree(areas).query(areas, "within")
+    depths = np.bincount(inside, minlength=len(loops)) - 1
+    outer = [each for each, depth in zip(loops, depths, strict=True) if depth % 2 == 0] or loops[:1]
+    return [Fill(outer, reduce(shapely.symmetric_difference, areas))]

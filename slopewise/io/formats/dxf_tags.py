@@ -68,7 +68,7 @@ def within_limits(tags: Iterable[Tag], takes: Callable[[str, bool], bool]) -> It
         elif code == 10 or (code == 11 and kind == "LINE"):
             drawn = section == "ENTITIES" and kind in _OUTLINES and not on_paper
             points += code == 10
-            vertices += drawn and takes(layer, layer in hidden)
+            vertices += drawn and takes(layer, layer.lower() in hidden)
             require_within(points, MAX_DRAWING_POINTS, "or more points in the drawing", SIMPLIFY)
             require_within(vertices, MAX_VERTICES, "or more vertices", SIMPLIFY)
         elif code == 8 or (code == 2 and kind == "LAYER"):
@@ -78,7 +78,7 @@ def within_limits(tags: Iterable[Tag], takes: Callable[[str, bool], bool]) -> It
         elif code == 67:
             on_paper = str(value).strip() == "1"
         elif kind == "LAYER" and _hides(code, str(value).strip()):
-            hidden.add(layer)
+            hidden.add(layer.lower())
 
 
 def _hides(code: int, value: str) -> bool:

@@ -26,7 +26,7 @@ def read_mesh(
     """The mesh, whose `material` indexes `labels.materials`."""
     content = read_bytes(path, MAX_MESH_BYTES)
     source = content if _BINARY.search(content) else decode(content, encoding)
-    cells = read_cells(source, path.suffix.lower(), MAX_ELEMENTS)
+    cells = read_cells(source, path.suffix.lower(), MAX_ELEMENTS, notes)
     mesh, groups = conform(cells, METRES[units or "m"], notes)
     if len(labels.materials) == 1 and len(groups) <= 1 and all(map(str.isdigit, groups)):
         return mesh
@@ -46,8 +46,8 @@ def read_mesh(
         if holding := [label for label, members in groups.items() if element in members]:
             raise labels.unknown(subject, sorted(holding, key=lambda label: len(groups[label])))
         raise InputError(
-            f"{subject} has no material. Label every element: by named physical surfaces in gmsh "
-            "(with Mesh.SaveAll off), element sets in Abaqus, or a cell array 'material' in VTU."
+            f"{subject} has no material. Label every element: by named physical surfaces in gmsh, "
+            "element sets in Abaqus, or a cell array 'material' in VTU."
         )
     return Mesh(mesh.nodes, mesh.elements, material)
 

@@ -1,9 +1,11 @@
 """Which material a drawing's layer or a mesh's group stands for."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from slopewise.errors import InputError, suggestion
 from slopewise.io.formats.csv_tables import plain_name
+from slopewise.io.geometry.snapping import Stroke
 
 
 class Labels:
@@ -24,6 +26,10 @@ class Labels:
     def find(self, label: str) -> str | None:
         loose = self._loose.get(plain_name(label), set())
         return self._exact.get(label) or (next(iter(loose)) if len(loose) == 1 else None)
+
+    def named(self, strokes: Iterable[Stroke]) -> list[Stroke]:
+        """Those that are of a material, labelled with its name."""
+        return [replace(s, label=name) for s in strokes if (name := self.find(s.label))]
 
     def unknown(self, subject: str, labels: Iterable[str], also: str = "") -> InputError:
         first = next(iter(labels))

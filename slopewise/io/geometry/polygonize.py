@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 import shapely
 
+from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.geometry.snapping import Stroke, at, segments_of
 
@@ -83,6 +84,32 @@ def loose_faces(strokes: Sequence[Stroke]) -> list[Face]:
         Face(labels[index], f"the zone around {places[index]} ({labels[index]})", polygon)
         for index, polygon in enumerate(polygons)
     ]
+
+
+def labelled_faces(
+    strokes: Sequence[Stroke], texts: Sequence[tuple[str, Floats]], notes: list[str]
+) -> list[Face]:
+    """The faces between the lines, each of the material that is written inside it."""
+    polygons, cuts, dangles, _ = map(shapely.get_parts, shapely.polygonize_full(_noded(strokes)))
+    if not len(polygons):
+        raise InputError("The lines enclose no zone. Join them, or raise geometry.tolerance.")
+    names, points = zip(*texts, strict=True)
+    faces = []
+    for polygon in polygons:
+        place = f"the zone around {at(polygon.representative_point().coords[0])}"
+        inside = shapely.intersects_xy(polygon, *np.transpose(points))
+        written = sorted(set(compress(names, inside)))
+        if len(written) != 1:
+            raise InputError(
+                f"In {place} is written {' and '.join(written) or 'no material'}. Start one "
+                "material's name inside each zone, close any gap between two zones, and list the "
+                "layers of frames and annotation under geometry.ignore."
+            )
+        faces.append(Face(written[0], f"{place} ({written[0]})", polygon))
+    if len(stray := _stray(np.concatenate([dangles, cuts]), strokes)):
+        place = at(shapely.get_coordinates(stray)[0])
+        notes.append(f"Lines that bound no zone, such as that at {place}, are left out.")
+    return faces
 
 
 def _deduce(labels: dict[int, str], borders: list[Border], count: int) -> None:

@@ -39,7 +39,7 @@ def layer_faces(
     if len(welded) <= len(bottoms):
         raise InputError(f"A line is shorter than the tolerance of {tolerance:g} m. Lengthen it.")
     remaining, faces = _between(welded[0].points, floor), []
-    for bottom in welded[1:]:
+    for number, bottom in enumerate(welded[1:], 1):
         for end in bottom.points[[0, -1]]:
             if remaining.contains(shapely.Point(end).buffer(tolerance / 10)):
                 raise InputError(
@@ -48,6 +48,11 @@ def layer_faces(
                 )
         above = _between(bottom.points, sky)
         parts = _solid_parts(remaining & above)
+        if not parts and _area_as_drawn(ground, reaching[:number], floor, sky) > 0:
+            raise InputError(
+                f"{bottom.place} is thinner than geometry.tolerance, {tolerance:g} m, so its top "
+                "and bottom were joined. Give a lower tolerance under [geometry]."
+            )
         if not parts:
             raise InputError(
                 f"{bottom.place} is empty: its bottom is nowhere below the ground and the layers "
@@ -56,6 +61,14 @@ def layer_faces(
         faces += [Face(bottom.label, bottom.place, part) for part in parts]
         remaining = shapely.MultiPolygon(_solid_parts(remaining - above))
     return faces
+
+
+def _area_as_drawn(ground: Stroke, bottoms: Sequence[Stroke], floor: float, sky: float) -> float:
+    """Of the last layer, before any gap is closed."""
+    soil = _between(ground.points, floor) & _between(bottoms[-1].points, sky)
+    for bottom in bottoms[:-1]:
+        soil -= _between(bottom.points, sky)
+    return sum(part.area for part in _solid_parts(soil))
 
 
 def _reach_sides(

@@ -13,9 +13,7 @@ from slopewise.io.geometry.stratigraphy import left_to_right
 from slopewise.io.study_file.read_geometry import Geometry
 from slopewise.io.study_file.soil_schema import LoadTable, MaterialTable, SoilTable
 from slopewise.section import Crack, Load, Material, Section, Water
-
-_HEAVIEST = 50.0  # kN/m3; iron ore tailings are lighter
-_HIGHEST = 3000.0  # m
+from slopewise.section.plausibility import plausibility_warnings
 
 
 def build_section(
@@ -23,15 +21,12 @@ def build_section(
 ) -> Section:
     """Appends to `notes` whatever is allowed but probably not meant."""
     section = Section(
-        materials=tuple(_material(name, materials[name], notes) for name in geometry.materials),
+        materials=tuple(_material(name, materials[name]) for name in geometry.materials),
         zones=geometry.zones,
         kh=study.seismic.kh.mean if study.seismic else 0.0,
         direction=study.direction,
     )
     _, bottom, _, top = section.bounds
-    if top - bottom > _HIGHEST:
-        notes.append(f"The section is {top - bottom:,.0f} m high. Check that it is in metres.")
-    notes += _leaning_sides(section)
     water = crack = None
     if study.water and geometry.phreatic is not None:
         with within("water.phreatic"):
@@ -46,39 +41,26 @@ def build_section(
     loads = tuple(
         _load(f"loads.{i}", load, section, notes) for i, load in enumerate(study.loads, 1)
     )
-    return replace(section, water=water, loads=loads, crack=crack)
+    lines = geometry.piezometric
+    soils = tuple(_with_line(each, lines.get(each.name), section) for each in section.materials)
+    section = replace(section, materials=soils, water=water, loads=loads, crack=crack)
+    notes += plausibility_warnings(section)
+    return section
 
 
-def _leaning_sides(section: Section) -> list[str]:
-    """The ground starts at the outermost point, so a side that leans inward is part of it."""
-    notes = []
-    for name, (end, next_point) in (
-        ("left", section.ground[:2]),
-        ("right", section.ground[:-3:-1]),
-    ):
-        run, rise = abs(next_point[0] - end[0]), next_point[1] - end[1]
-        if 0 < run < 0.02 * rise:
-            notes.append(
-                f"The {name} side leans by {run:.3g} m, so it counts as a free face. "
-                "If the ground goes on beyond it, make it vertical."
-            )
-    return notes
-
-
-def _material(name: str, table: MaterialTable, notes: list[str]) -> Material:
-    means = {key: quantity.mean for key, quantity in table.quantities.items()}
+def _material(name: str, table: MaterialTable) -> Material:
+    """Without its own piezometric line, which is checked against the outline."""
     given: dict[str, Any] = {key: value for key, value in table if value is not None}
-    given |= means
-    material = Material(name, **given)
-    saturated = material.saturated_unit_weight or material.unit_weight
-    if (heaviest := max(material.unit_weight, saturated)) > _HEAVIEST:
-        notes.append(f"The unit weight of {name} is {heaviest:g}. Check that it is in kN/m3.")
-    if saturated < material.unit_weight:
-        notes.append(
-            f"The saturated_unit_weight of {name} is below its unit_weight. "
-            "It should be the total weight, not the buoyant one."
-        )
-    return material
+    given |= {key: quantity.mean for key, quantity in table.quantities.items()}
+    given.pop("phreatic", None)
+    return Material(name, **given)
+
+
+def _with_line(material: Material, line: Floats | None, section: Section) -> Material:
+    if line is None:
+        return material
+    with within(f"materials.{material.name}.phreatic"):
+        return replace(material, phreatic=tuple(map(tuple, _phreatic(line, section, []).tolist())))
 
 
 def _phreatic(line: Floats, section: Section, notes: list[str]) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.io.formats.csv_numbers import parse_number, readings
-from slopewise.io.formats.csv_tables import Row, Sheet, plain_name, read_sheet, scale_of
+from slopewise.io.formats.csv_tables import ASIDES, Row, Sheet, plain_name, read_sheet, scale_of
 from slopewise.io.limits import MAX_MATERIALS, require_within
 from slopewise.io.study_file.soil_schema import MaterialTable
 from slopewise.io.study_file.validation import validate
@@ -16,7 +16,9 @@ from slopewise.units import LENGTH
 
 _ALIASES = {name: each.aliases for name, each in PROPERTIES.items()}
 _ALIASES["material"] = ("name", "soil", "material_name", "材料", "名称", "土层")
-_ASIDES = ("notes", "description", "id", "no", "no.", "colour", "color", "备注", "序号")
+_ALIASES["material"] += ("soil_name", "layer_name", "材料名称", "土层名称", "岩土名称")
+_USUAL = {"water_surface": "water_table", "strength_type": "mohr_coulomb"}
+_MOST_CHECKED = 100
 _WORDS = ("distribution", "autocorrelation")
 _SCALES = ("scale_horizontal", "scale_vertical")
 _PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS)
@@ -25,12 +27,14 @@ _COLUMNS = {key: (key, "mean") for key in PROPERTIES} | {
 }
 
 
-def read_materials(path: Path, encoding: str | None) -> dict[str, MaterialTable]:
+def read_materials(path: Path, encoding: str | None, notes: list[str]) -> dict[str, MaterialTable]:
     sheet = read_sheet(path, _column, ("material", "unit_weight"), encoding)
     require_within(len(sheet.rows), MAX_MATERIALS, "materials", "Remove those not in use.")
-    for column in sheet.columns:
-        if column not in ("material", *_ASIDES, *_COLUMNS):
-            _refuse_unless_prose(sheet, column)
+    known = {"material", *ASIDES, *_COLUMNS}
+    others = [column for column in sheet.headings if column not in known]
+    for column in others[:_MOST_CHECKED]:
+        _refuse_unless_prose(sheet, column)
+    notes += sheet.left_out(column for column in others if not _says_the_usual(sheet, column))
     materials = {}
     for row in sheet.rows:
         name = sheet.text(row, "material")
@@ -42,10 +46,17 @@ def read_materials(path: Path, encoding: str | None) -> dict[str, MaterialTable]
 
 def _refuse_unless_prose(sheet: Sheet, column: str) -> None:
     """A column of numbers, or a misspelt one, was meant to have an effect."""
+    if column == "void_ratio":
+        return
     if near := get_close_matches(column, _COLUMNS, n=1):
         raise InputError(f"Unknown column '{column}'. Did you mean '{near[0]}'?")
     if any(readings(sheet.text(row, column)) for row in sheet.rows):
         raise InputError(f"Unknown column '{column}'. Remove it, or head it 'notes'.")
+
+
+def _says_the_usual(sheet: Sheet, column: str) -> bool:
+    """Other programs' tables spell out what every material here does."""
+    return all(plain_name(sheet.text(row, column)) == _USUAL.get(column) for row in sheet.rows)
 
 
 def _column(name: str) -> str:
@@ -60,14 +71,17 @@ def _column(name: str) -> str:
 
 def _table(sheet: Sheet, row: Row) -> dict[str, Any]:
     table: dict[str, dict[str, Any]] = {}
-    for column in sheet.columns:
-        if column in _COLUMNS and sheet.text(row, column):
+    for column in _COLUMNS:
+        if sheet.text(row, column):
             key, part = _COLUMNS[column]
             table.setdefault(key, {})[part] = _value(sheet, row, column)
     for parts in table.values():
         if scales := [parts.pop(part) for part in _SCALES if part in parts]:
             parts["scale_of_fluctuation"] = scales
-    return {key: parts["mean"] if _is_fixed(parts) else parts for key, parts in table.items()}
+    values = {key: parts["mean"] if _is_fixed(parts) else parts for key, parts in table.items()}
+    if values.get("ru") == 0:  # a table fills every cell, so this means none
+        del values["ru"]
+    return values
 
 
 def _is_fixed(parts: dict[str, Any]) -> bool:

@@ -40,6 +40,7 @@ class Quantity:
     autocorrelation: Autocorrelation = "exponential"
     unit: Unit = dataclasses.field(default=RATIO, compare=False)
     is_friction: bool = dataclasses.field(default=False, compare=False)
+    cov: float | None = dataclasses.field(default=None, compare=False)  # if it was given as such
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,15 @@ class Range:
         pair = (scales[0], scales[1]) if scales else None
         kind = table.autocorrelation or "exponential"
         return Quantity(
-            law.mean, law, self.lower, self.upper, pair, kind, self.unit, self.is_friction
+            law.mean,
+            law,
+            self.lower,
+            self.upper,
+            pair,
+            kind,
+            self.unit,
+            self.is_friction,
+            table.cov,
         )
 
     def _check(self, subject: str, value: float) -> None:

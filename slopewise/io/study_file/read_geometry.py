@@ -1,8 +1,9 @@
 """A study's zones, from polygons, layers, a drawing, a table of points or a mesh."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,23 +11,22 @@ import shapely
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
-from slopewise.io.formats.csv_points import read_line, read_outlines
+from slopewise.io.formats.csv_boundaries import GROUND, WATER, bottom_headings, layers_of
 from slopewise.io.formats.csv_tables import plain_name
-from slopewise.io.formats.dxf import read_strokes
 from slopewise.io.formats.mesh import mesh_faces, read_mesh
 from slopewise.io.geometry import snapping
 from slopewise.io.geometry.material_labels import Labels
 from slopewise.io.geometry.polygonize import (
     Face,
     closed_faces,
-    enclosed,
     face_of,
-    loose_faces,
     welded_faces,
 )
 from slopewise.io.geometry.snapping import Stroke, square_sides, weld
 from slopewise.io.geometry.stratigraphy import layer_faces, left_to_right
 from slopewise.io.limits import MAX_VERTICES, MAX_ZONES, require_within
+from slopewise.io.study_file.point_files import PointFiles
+from slopewise.io.study_file.read_drawing import DrawingReader
 from slopewise.io.study_file.soil_schema import SoilTable
 from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.readers.meshio_formats import MESH_SUFFIXES
@@ -42,6 +42,8 @@ class Geometry:
     mesh: Mesh | None
     phreatic: Floats | None
     warnings: list[str]
+    has_files: bool
+    piezometric: dict[str, Floats] = field(default_factory=dict)  # by material
 
 
 def read_geometry(study: SoilTable, materials: Sequence[str], folder: Path) -> Geometry:
@@ -60,16 +62,45 @@ class _Reader:
 
     def read(self) -> Geometry:
         self._check_options()
+        self.files = PointFiles(self._files(), self.folder, self.options)
         if self.options.file is not None:
             with within(self.options.file):
-                geometry = self._tiled(self._from_file(self.folder / self.options.file))
+                geometry = self._tiled(self._from_file(self.options.file))
         else:
             geometry = self._tiled(self._from_layers() if self.study.layers else self._from_zones())
-        if self.study.water and self.study.water.phreatic is not None:
-            return replace(
-                geometry, phreatic=self._line("water.phreatic", self.study.water.phreatic)
-            )
+        for name, line in self._piezometric.items():
+            names = [f"{plain_name(name)}_phreatic", *WATER]
+            geometry.piezometric[name] = self.files.line(f"materials.{name}.phreatic", line, names)
+        if self.study.water and (line := self.study.water.phreatic) is not None:
+            geometry = replace(geometry, phreatic=self.files.line("water.phreatic", line, WATER))
+        self.notes += self.files.notes()
         return geometry
+
+    @property
+    def _lines(self) -> dict[str, Any]:
+        """Each line of the study by its key: points, a level, or a file's name."""
+        study = self.study
+        return {
+            "geometry.ground": self.options.ground,
+            **{f"zones.{i}.polygon": zone.polygon for i, zone in enumerate(study.zones, 1)},
+            **{f"layers.{i}.bottom": layer.bottom for i, layer in enumerate(study.layers, 1)},
+            "water.phreatic": study.water and study.water.phreatic,
+            **{f"materials.{name}.phreatic": line for name, line in self._piezometric.items()},
+        }
+
+    @property
+    def _has_files(self) -> bool:
+        return self.options.file is not None or bool(self._files())
+
+    def _files(self) -> list[tuple[str, str]]:
+        named = [(f"{key}: {line}", line) for key, line in self._lines.items() if type(line) is str]
+        file = self.options.file or ""
+        return [(file, file)] * (self.suffix in _SHEETS) + named
+
+    @property
+    def _piezometric(self) -> dict[str, Any]:
+        materials = {} if isinstance(self.study.materials, str) else self.study.materials
+        return {name: each.phreatic for name, each in materials.items() if each.phreatic}
 
     def _check_options(self) -> None:
         study, options = self.study, self.options
@@ -80,9 +111,7 @@ class _Reader:
                 "Give the geometry in exactly one way: as [[zones]], as geometry.file, or as "
                 "geometry.ground with [[layers]]."
             )
-        lines = [options.ground, study.water and study.water.phreatic]
-        lines += [zone.polygon for zone in study.zones] + [layer.bottom for layer in study.layers]
-        has_file = options.file is not None or any(isinstance(line, str) for line in lines)
+        has_file = self._has_files
         for key, given, applies, needs in (
             ("geometry.units", options.units, has_file, "a file of points; the study is in metres"),
             ("geometry.labels", options.labels, options.file, "geometry.file"),
@@ -106,13 +135,7 @@ class _Reader:
             index = np.cumsum([name in present for name in self.labels.materials]) - 1
             mesh = replace(mesh, material=index[mesh.material])
         tiled = tile(zones, [face.place for face in faces], tolerance)
-        return Geometry(used, tiled, mesh, self.phreatic, self.notes)
-
-    def _line(self, place: str, given: Sequence[Sequence[float]] | str) -> Floats:
-        if not isinstance(given, str):
-            return np.array(given, dtype=float)
-        with within(f"{place}: {given}"):
-            return read_line(self.folder / given, self.options.units, self.options.encoding)
+        return Geometry(used, tiled, mesh, self.phreatic, self.notes, self._has_files)
 
     def _material(self, place: str, name: str) -> str:
         if name not in self.labels.materials:
@@ -132,7 +155,7 @@ class _Reader:
         strokes = []
         for number, zone in enumerate(self.study.zones, 1):
             name = self._material(f"zones.{number}", zone.material)
-            points = self._line(f"zones.{number}.polygon", zone.polygon)
+            points = self.files.line(f"zones.{number}.polygon", zone.polygon, ())
             strokes.append(Stroke(name, f"zone {number} ({name})", points, closed=True))
         drafted = self.options.tolerance or any(
             isinstance(z.polygon, str) for z in self.study.zones
@@ -142,24 +165,30 @@ class _Reader:
         return [face for stroke in self._welded(strokes) for face in welded_faces(stroke)]
 
     def _from_layers(self) -> list[Face]:
-        def boundary(place: str, given: Sequence[Sequence[float]] | str) -> Floats:
-            line = self._line(place, given)
+        def boundary(place: str, given: Any, headings: Sequence[str]) -> Floats:
+            line = self.files.line(place, given, headings)
             with within(place):
                 return left_to_right(line)
 
-        ground, bottoms = boundary("geometry.ground", self.options.ground or ""), []
+        ground, bottoms = boundary("geometry.ground", self.options.ground, GROUND), []
+        beneath = [*(layer.material for layer in self.study.layers[1:]), None]
         for number, layer in enumerate(self.study.layers, 1):
             name, given = self._material(f"layers.{number}", layer.material), layer.bottom
             if isinstance(given, int | float):
                 given = [[ground[0, 0], given], [ground[-1, 0], given]]
-            points = boundary(f"layers.{number}.bottom", given)
+            points = boundary(
+                f"layers.{number}.bottom", given, bottom_headings(name, beneath[number - 1])
+            )
             bottoms.append(Stroke(name, f"layer {number} ({name})", points))
-        count = len(ground) + sum(len(bottom.points) for bottom in bottoms)
-        require_within(count, MAX_VERTICES, "vertices", "Thin the points.")
-        return layer_faces(Stroke("", "the ground", ground), bottoms, self.tolerance, self.notes)
+        return self._layered(Stroke("", "the ground", ground), bottoms)
 
-    def _from_file(self, path: Path) -> list[Face]:
-        units, encoding = self.options.units, self.options.encoding
+    def _layered(self, ground: Stroke, bottoms: list[Stroke]) -> list[Face]:
+        count = sum(len(line.points) for line in (ground, *bottoms))
+        require_within(count, MAX_VERTICES, "vertices", "Thin the points.")
+        return layer_faces(ground, bottoms, self.tolerance, self.notes)
+
+    def _from_file(self, name: str) -> list[Face]:
+        path, units, encoding = self.folder / name, self.options.units, self.options.encoding
         if self.suffix in MESH_SUFFIXES:
             self.mesh = read_mesh(path, self.labels, units, encoding, self.notes)
             return mesh_faces(self.mesh, self.labels)
@@ -167,68 +196,20 @@ class _Reader:
             return self._from_drawing(path)
         if self.suffix not in _SHEETS:
             raise InputError(f"Save the geometry as one of .dxf, .csv, {', '.join(MESH_SUFFIXES)}.")
-        strokes = read_outlines(path, units, encoding)
+        if not (table := self.files.tables[name]).has_zones:
+            top, bottoms = layers_of(table, self.labels)
+            top, *bottoms = (replace(s, points=left_to_right(s.points)) for s in (top, *bottoms))
+            return self._layered(top, bottoms)
+        strokes = table.outlines()
         for stroke in strokes:
             if not self.labels.find(stroke.label):
                 raise self.labels.unknown(stroke.place, [stroke.label])
         require_within(len(strokes), MAX_ZONES, "zones", "Merge some.")
-        return closed_faces(self._welded(self._named(strokes)), self.notes)
-
-    def _named(self, strokes: list[Stroke]) -> list[Stroke]:
-        """Those that are of a material, labelled with its name."""
-        return [replace(s, label=name) for s in strokes if (name := self.labels.find(s.label))]
+        return closed_faces(self._welded(self.labels.named(strokes)), self.notes)
 
     def _from_drawing(self, path: Path) -> list[Face]:
-        ignored = {plain_name(layer) for layer in self.options.ignore}
-        water = self.study.water and self.study.water.layer
-
-        def is_water(layer: str) -> bool:
-            return bool(water) and plain_name(layer) == plain_name(water or "")
-
-        def wanted(layer: str, hidden: bool) -> bool:
-            needed = is_water(layer) or self.labels.find(layer)
-            return plain_name(layer) not in ignored and bool(needed or not hidden)
-
-        strokes = read_strokes(path, self.options.units, self.options.encoding, wanted)
-        if water:
-            self.phreatic = self._one_line(water, [s for s in strokes if is_water(s.label)])
-        strokes = [stroke for stroke in strokes if not is_water(stroke.label)]
-        soil = self._welded(named) if (named := self._named(strokes)) else []
-        self._leave_out([s for s in strokes if not self.labels.find(s.label)], soil)
-        if not soil:
-            raise InputError("No layer is named after a material. Rename the zones' layers.")
-        if all(stroke.closed for stroke in soil):
-            return closed_faces(soil, self.notes)
-        return loose_faces(soil)
-
-    def _one_line(self, layer: str, strokes: list[Stroke]) -> Floats:
-        welded = weld(strokes, self.tolerance, self.notes) if strokes else []
-        pieces = [shapely.LineString(s.points) for s in welded]
-        line = shapely.line_merge(shapely.union_all(pieces))
-        if not isinstance(line, shapely.LineString):
-            raise InputError(
-                f"Layer '{layer}' must hold the phreatic line, in one piece, and nothing else. "
-                f"It holds {len(shapely.get_parts(line))} pieces."
-            )
-        return shapely.get_coordinates(line)
-
-    def _leave_out(self, others: list[Stroke], soil: list[Stroke]) -> None:
-        """Lines on other layers are annotation, unless they could be a zone."""
-
-        def area(strokes: list[Stroke]) -> float:
-            welded = weld(strokes, self.tolerance, []) if strokes else []
-            return float(shapely.area(enclosed(welded)).sum()) if welded else 0.0
-
-        layers = list(dict.fromkeys(stroke.label for stroke in others))
-        known = area(soil) if layers else 0.0
-        for layer in layers:
-            own = [stroke for stroke in others if stroke.label == layer]
-            if area(own) > 0 or area(soil + own) > known * 1.001:
-                listed = ", ".join(f'"{name}"' for name in (*self.options.ignore, *layers))
-                also = f" To leave layers out, add ignore = [{listed}]."
-                raise self.labels.unknown(f"The zone beside {own[0].place}", [layer], also)
-        if layers:
-            self.notes.append(
-                f"The lines on {', '.join(map(repr, layers))} are left out, because no material "
-                "has such a name. List them under geometry.ignore to confirm it."
-            )
+        reader = DrawingReader(path, self.study, self.labels, self._welded, self.notes)
+        self.phreatic, faces = reader.phreatic(), reader.faces()
+        left, _, right, _ = shapely.total_bounds([face.polygon for face in faces])
+        self.files.follow_drawing(reader.drawing.scale, (left, right), self.notes)
+        return faces

@@ -62,6 +62,8 @@ _MaterialKeys: Any = create_model("_MaterialKeys", __base__=Table, **_KEYS)
 
 
 class MaterialTable(_MaterialKeys):
+    phreatic: Line | None = None
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if (self.dilation_angle or 0) > self.friction_angle.mean:
@@ -73,6 +75,8 @@ class MaterialTable(_MaterialKeys):
             raise InputError(
                 "cohesion_gradient needs cohesion_datum, the elevation below which cohesion grows."
             )
+        if self.phreatic is not None and self.ru is not None:
+            raise InputError("phreatic and ru both give the pore pressure. Keep one.")
         if self.cohesion_datum is not None and not self.cohesion_gradient:
             raise InputError("cohesion_datum has no effect alone. Add cohesion_gradient.")
         return self

@@ -5,6 +5,8 @@ angle that its arc subtends. Critical circles mostly sit on a kink of the factor
 corner, or touch an interface or the base. So many proposals are moved exactly onto one.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from slopewise.arrays import Floats
@@ -19,6 +21,7 @@ class Circles:
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.shortest = SHORTEST * min(frame.relief, frame.width, np.ptp(frame.reach))
+        self.shortest = np.min(0.3 * np.diff(frame.small_faces), initial=self.shortest)
 
     def shapes(self, rows: Floats) -> Arcs:
         chord = _Chords(self.frame, rows)
@@ -39,7 +42,7 @@ class Circles:
         rows[:, :2] = self.snap_ends(rows[:, :2], 0.15 * size[:, None], 0.4, rng)
         faces = edges_of(np.clip(frame.station_of(frame.outline), *frame.reach))
         rows = np.vstack([rows, np.column_stack([faces, np.zeros(len(faces))]).repeat(4, axis=0)])
-        rows = self.spanning(rows)
+        rows = self.spanning(np.vstack([rows, *self._on_small_faces(count // 25, rng)]))
         least, most = self._angle_range(_Chords(frame, rows))
         rows[:, 2] = least + (most - least) * rng.uniform(-0.05, 1.1, len(rows))
         return self._fit(rows, np.where(rng.random(len(rows)) < 0.4, np.inf, 0.0))[0]
@@ -76,6 +79,12 @@ class Circles:
 
     def spanning(self, rows: Floats) -> Floats:
         return rows[self.spans(rows)]
+
+    def _on_small_faces(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
+        for head, foot in self.frame.small_faces:
+            size = foot - head
+            ends = [head, foot] + size * rng.uniform([-1.5, -0.3], [0.3, 1], (count, 2))
+            yield np.column_stack([self.snap_ends(ends, size, 0.4, rng), np.zeros(count)])
 
     def _anchors(self, count: int, rng: np.random.Generator) -> Floats:
         """Stations drawn mostly where the ground falls, and at corners."""

@@ -1,6 +1,6 @@
 """The search for one sample's critical surface: scatter widely, then refine several of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +14,8 @@ from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.section import Cells, Soils
+
+SHALLOW = 0.2  # depth, as a share of the slope's height
 
 
 class Family(Protocol):
@@ -61,7 +63,9 @@ class SurfaceSearch:
         self.slicer, self.soils = slicer, soils
         self.rng = np.random.default_rng(0)
         self.tried = self.left_out = self.unsolved = 0
-        self.lowest_left_out = np.inf  # Bishop's factor, among circles with no other solution
+        # Among circles with no other solution, the lowest of Bishop's factors, and its circle.
+        self.lowest_left_out = np.inf
+        self.circle_left_out: Shapes | None = None
 
     def factors(self, shapes: Shapes) -> Floats:
         solver, kept = self.slicer.solver(shapes)
@@ -71,8 +75,10 @@ class SurfaceSearch:
         self.tried += len(shapes)
         self.left_out += int((factors >= UNDRIVEN).sum())
         self.unsolved += int((final == UNSOLVED).sum())
-        if isinstance(shapes, Arcs):
-            self.lowest_left_out = simplified[final == UNSOLVED].min(initial=self.lowest_left_out)
+        hidden = np.where(final == UNSOLVED, simplified, np.inf)
+        if isinstance(shapes, Arcs) and hidden.min(initial=np.inf) < self.lowest_left_out:
+            self.lowest_left_out = float(hidden.min())
+            self.circle_left_out = shapes.take(kept[[hidden.argmin()]])
         return factors
 
     def circles(self) -> Candidates:
@@ -81,6 +87,12 @@ class SurfaceSearch:
         candidates = self.refine(candidates, np.geomspace(0.1, 0.03, 4), neighbours=25)
         candidates = self.distinct(family, candidates.rows, 6, apart=0.04)
         return self.refine(candidates, np.geomspace(0.05, 0.001, 12), neighbours=35)
+
+    def wedges(self) -> Candidates:
+        """A short search of blocks that slide along the floor of a material."""
+        family = Lines(Circles(self.slicer.frame), inner=3)
+        candidates = self.distinct(family, family.scatter(2500, self.rng), 5)
+        return self.refine(candidates, np.geomspace(0.15, 0.01, 14), neighbours=30)
 
     def polylines(self, circles: Candidates) -> Candidates:
         """Settle the mechanism with few nodes, where each step counts, then double them twice."""
@@ -105,6 +117,8 @@ class SurfaceSearch:
         factors = self.factors(shapes)
         x = np.linspace(shapes.start, shapes.stop, 5)
         y = np.array([shapes.elevation(np.arange(len(rows)), across) for across in x])
+        depth = (self.slicer.frame.ground_level(x) - y)[1:-1].max(axis=0)
+        is_shallow = depth < SHALLOW * self.slicer.frame.relief
         remaining = np.argsort(factors, kind="stable")
         chosen: list[int] = []
         while len(remaining) and len(chosen) < count:
@@ -112,6 +126,9 @@ class SurfaceSearch:
             chosen.append(best)
             gap = np.hypot(x[:, remaining] - x[:, [best]], 3 * (y[:, remaining] - y[:, [best]]))
             distant = gap.max(axis=0) > apart * (rows[best, 1] - rows[best, 0])
+            # A sand face has any number of shallow slides, which must not use up the leads.
+            if is_shallow[chosen].sum() >= count / 3:
+                distant &= ~is_shallow[remaining]
             remaining = remaining[distant & (factors[remaining] < UNDRIVEN)]
         return Candidates(family, rows[chosen], factors[chosen])
 
@@ -129,3 +146,15 @@ class SurfaceSearch:
             rows[candidate], factors[candidate] = children[child], values[child]
         order = np.argsort(factors, kind="stable")
         return Candidates(family, rows[order], factors[order])
+
+
+def lowest_wedge(search: SurfaceSearch, ceiling: float) -> float:
+    """Spencer's factor of the weakest wedge. Janbu's is lower and quicker, so it goes first."""
+    simplified = "bishop" if search.slicer.method == "bishop" else "simplified"
+    janbu = SurfaceSearch(replace(search.slicer, method=simplified), search.soils).wedges()
+    if not len(janbu.rows) or janbu.factors[0] >= ceiling:
+        return np.inf
+    spencer = SurfaceSearch(replace(search.slicer, method="spencer"), search.soils)
+    return float(
+        min(spencer.wedges().factors[0], *spencer.factors(janbu.family.shapes(janbu.rows)))
+    )

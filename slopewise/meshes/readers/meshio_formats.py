@@ -13,6 +13,7 @@ import numpy as np
 from slopewise.arrays import Ints
 from slopewise.errors import InputError
 from slopewise.meshes.readers.abaqus import read_abaqus
+from slopewise.meshes.readers.meshio_gaps import remedy, within_meshios_reach
 from slopewise.meshes.readers.raw_cells import CORNERS, LabelledCells, require_few, solid_error
 
 MESH_SUFFIXES = (".msh", ".vtu", ".vtk", ".inp")
@@ -29,12 +30,14 @@ _STATED_COUNTS = re.compile(
     rb'NumberOf(?:Cells|Points)="\s*(\d+)|\n(?:POINTS|CELLS) (\d+)'
     rb"|\n\$(?:Nodes|Elements)\n([\d ]+)\n"
 )
+_STATED_CELLS = re.compile(rb'NumberOfCells="\s*(\d+)|\nCELL_TYPES (\d+)')
+HIGHEST_TAG = 20_000_000  # meshio makes an array as long as the highest
 
 
-def read_cells(content: str | bytes, suffix: str, most: int) -> LabelledCells:
+def read_cells(content: str | bytes, suffix: str, most: int, notes: list[str]) -> LabelledCells:
     """From a text file's text, or a binary file's bytes. At most `most` elements are accepted."""
     if suffix == ".inp":
-        return read_abaqus(str(content), most)
+        return read_abaqus(str(content), most, notes)
     if isinstance(content, str):
         tidy = {".msh": _tidy_gmsh, ".vtu": _tidy_vtu}.get(suffix, str)
         content = f"{tidy(content).strip()}\n".encode()
@@ -44,9 +47,21 @@ def read_cells(content: str | bytes, suffix: str, most: int) -> LabelledCells:
             "Save it again."
         )
     for stated in _STATED_COUNTS.findall(content):
-        largest = max(map(int, b" ".join(stated).split()), default=0)
-        require_few(largest, 10 * most, "nodes or cells")
-    return _plane_cells(_by_meshio(content, suffix), most)
+        numbers = [*map(int, b" ".join(stated).split())]
+        require_few(max(numbers[:2], default=0), 10 * most, "nodes or cells")
+        if max(numbers, default=0) > HIGHEST_TAG:
+            raise InputError(
+                f"The mesh is numbered up to {max(numbers):,}, and the limit is {HIGHEST_TAG:,}. "
+                "Renumber it from 1."
+            )
+    mesh = _by_meshio(within_meshios_reach(content, suffix, notes), suffix)
+    stated_cells = sum(int(a or b) for a, b in _STATED_CELLS.findall(content))
+    if (lost := stated_cells - sum(len(block.data) for block in mesh.cells)) > 0:
+        raise InputError(
+            f"{lost:,} of the file's {stated_cells:,} cells are of a type that is not read, such "
+            "as triangle strips. Convert them to triangles or quadrilaterals."
+        )
+    return _plane_cells(mesh, most)
 
 
 def _tidy_gmsh(text: str) -> str:
@@ -75,9 +90,8 @@ def _by_meshio(content: bytes, suffix: str) -> Any:
                 return getattr(meshio, _READERS[suffix]).read(str(path))
         except (Exception, SystemExit) as error:  # meshio has no one error for a malformed file
             cause = str(error).strip().rstrip(".")[:200] or "its structure is broken"
-            hint = ", with physical surfaces and Mesh.SaveAll off" if suffix == ".msh" else ""
             raise InputError(
-                f"The mesh cannot be read ({cause}). It may be cut short. Save it again{hint}."
+                f"The mesh cannot be read ({cause}). {remedy(content, suffix)}"
             ) from None
 
 

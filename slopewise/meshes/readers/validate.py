@@ -71,7 +71,9 @@ def _check_midsides(points: Floats, blocks: list[Ints], notes: list[str]) -> Non
             start, middle = points[block[:, :count]], points[block[:, count : 2 * count]]
             end = np.roll(start, -1, axis=1)
             length = np.maximum(np.linalg.norm(end - start, axis=2), 1e-6)
-            offset = np.linalg.norm(middle - (start + end) / 2, axis=2) / length
+            # Programs list the midside nodes in different orders, and none of them is kept.
+            apart = np.linalg.norm(middle[:, :, None] - (start + end)[:, None] / 2, axis=3)
+            offset = (apart / length[:, None]).min(axis=2)
             if offset.max() > worst:
                 worst, place = offset.max(), middle.reshape(-1, 2)[offset.argmax()]
     if worst >= 0.25:

@@ -83,8 +83,7 @@ def _outlines(mesh: Triangulation, section: Section, restriction: Restriction) -
 def _lines(section: Section, restriction: Restriction) -> list[Floats]:
     left, bottom, right, top = section.bounds
     lines = [np.array([[x, bottom - 1], [x, top + 1]]) for x in restriction.ends]
-    if section.water:
-        line = section.water.phreatic
+    for line in section.water_lines:
         ends = [[min(left, line[0, 0]) - 1, line[0, 1]], [max(right, line[-1, 0]) + 1, line[-1, 1]]]
         lines.append(np.vstack([ends[0], line, ends[1]]))
     lines += [np.array([[left - 1, y], [right + 1, y]]) for y in _datums(section)]
@@ -94,7 +93,9 @@ def _lines(section: Section, restriction: Restriction) -> list[Floats]:
 
 
 def _datums(section: Section) -> list[float]:
-    return sorted({each.cohesion_datum for each in section.materials if each.cohesion_gradient})
+    """A random gradient may have a mean of 0."""
+    graded = (each for each in section.materials if each.cohesion_gradient or each.cohesion_datum)
+    return sorted({each.cohesion_datum for each in graded})
 
 
 def _load_ends(section: Section) -> list[float]:
@@ -113,7 +114,9 @@ def _regions(mesh: Triangulation, section: Section, restriction: Restriction) ->
     in_crust = depth_below_ground(section, x, y) < restriction.min_depth
     layer = mesh.material + len(section.materials) * np.searchsorted(_datums(section), y)
     within = (x > restriction.left) & (x < restriction.right)
-    return 8 * layer + 4 * within + 2 * (y < section.water_level(x)) + in_crust
+    below = [y < np.interp(x, *line.T) for line in section.water_lines]
+    keys = np.column_stack([layer, within, *below, in_crust])
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
 def _features(section: Section) -> tuple[Floats, Floats, Floats]:

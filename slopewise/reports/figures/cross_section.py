@@ -109,9 +109,20 @@ def _stations(ground: Section) -> Any:
     return np.unique(np.clip(np.r_[ground.ground[:, 0], bends], left, right))
 
 
+def _piezometric(ax: Axes, ground: Section) -> Entries:
+    entries, (left, _, right, _) = [], ground.bounds
+    for material in (each for each in ground.materials if each.phreatic):
+        along, level = np.transpose(material.phreatic or [])
+        x = np.unique(np.clip(np.r_[along, left, right], left, right))
+        (line,) = ax.plot(x, np.interp(x, along, level), "--", color=BLUE, linewidth=1, zorder=4)
+        entries.append((line, "Piezometric line"))
+    return entries[:1]
+
+
 def _water(ax: Axes, ground: Section) -> Entries:
+    own = _piezometric(ax, ground)
     if ground.water is None:
-        return []
+        return own
     x = _stations(ground)
     level = ground.water_level(x)
     (line,) = ax.plot(x, level, color=BLUE, linewidth=1.2, zorder=4)
@@ -120,7 +131,7 @@ def _water(ax: Axes, ground: Section) -> Entries:
     soil = shapely.make_valid(shapely.Polygon([*ground.ground, (x[-1], floor), (x[0], floor)]))
     ponds = [part for part in shapely.get_parts(wet - soil) if part.area > 1e-6 * wet.area]
     fills = [ax.fill(*pond.exterior.xy, color=WATER, linewidth=0)[0] for pond in ponds]
-    return [(line, "Phreatic line"), *((fill, "Ponded water") for fill in fills[:1])]
+    return [(line, "Phreatic line"), *((fill, "Ponded water") for fill in fills[:1]), *own]
 
 
 def _arrow(ground: Section) -> float:

@@ -78,14 +78,23 @@ def slide(result: "FactorResult") -> list[Fact]:
     if surface := result.surface:
         where = formatting.span(sorted(surface.points[[0, -1], 0]), "{:.1f}".format)
         size = f"{formatting.number(surface.depth)} m deep"
-        circle = surface.circle and "centre ({:.2f}, {:.2f}), radius {:.2f} m".format(
-            *surface.circle
-        )
+        points = " ".join(f"{x:.11g},{y:.11g}" for x, y in surface.points.round(5))
         return facts(
             ("Slip surface", f"slides {surface.direction}, {size}, x = {where} m"),
-            ("Circle", circle),
+            ("Circle", _circle(*surface.circle)) if surface.circle else ("Points", points),
         )
     return facts(("Mode", result.mode))
+
+
+def _circle(x: float, y: float, radius: float) -> str:
+    """Rounded inward, so that given back it dips into no layer that it only touched."""
+    digits = 3 if radius >= 5 else 4
+    near_x, near_y = round(x, digits), round(y, digits)
+    inside = math.floor((radius - math.hypot(x - near_x, y - near_y)) * 10**digits + 1e-4)
+    return (
+        f"centre ({near_x:.{digits}f}, {near_y:.{digits}f}), "
+        f"radius {inside / 10**digits:.{digits}f} m"
+    )
 
 
 def refinement_table(refinement: "Refinement") -> TextTable:

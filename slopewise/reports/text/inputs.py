@@ -144,6 +144,9 @@ def _conditions(section: Section) -> Iterator[tuple[str, str]]:
     yield "Phreatic line (x, y in m)", _points(water.phreatic) if water else "none"
     if water:
         yield "Unit weight of water", f"{given(water.unit_weight)} kN/m³"
+    for material in section.materials:
+        if material.phreatic:
+            yield f"Piezometric line of {material.name}", _points(material.phreatic)
     if source := section.pore_pressure:
         parts = [f"{name} = {value}" for name, value in source.describe().items()]
         yield "Pore pressure", ", ".join([f"from {type(source).__name__}", *parts])

@@ -42,8 +42,8 @@ class Estimation:
     def limit_state(self, run: Run, name: str = "") -> StudyLimitState:
         variables = self.solver.slope.variables
         mapped = variables.has_fields and variables.dimension <= MECHANISM_INPUTS
-        gradients = mapped or self.function is mechanism_subset or self._accepts("gradient")
-        return StudyLimitState(run, self.solver, name, gradients)
+        needed = self.function is mechanism_subset or self._accepts("gradient")
+        return StudyLimitState(run, self.solver, name, mapped or needed, not needed)
 
     def __call__(
         self, margins: StudyLimitState, seed: int, announce: Announce | None = None

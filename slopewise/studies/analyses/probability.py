@@ -48,7 +48,7 @@ class ProbabilityResult(Estimate, Outcome):
     clipped : dict
         For each variable, the solves in which it was brought back into its physical range.
     fallbacks : int
-        Direct solves that needed the fallback.
+        Direct solves that needed the fallback, or samples in which Bishop's method stood in.
     mesh_error : MeshError or None
         Each part of the error, unless `elements` or an imported mesh fixes the mesh.
     options : dict
@@ -124,6 +124,7 @@ def estimate(
     if shared:
         found, error = correct_for_mesh(found, shared, setup, progress, name)
     result = replace(_describe(found, estimation.solver, margins), mesh_error=error)
+    result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
     if adapted:
         error = adapted.error(found)

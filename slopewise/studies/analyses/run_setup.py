@@ -27,7 +27,7 @@ def set_up_run(
         seed = options.take("seed", secrets.randbits(31) if stored is None else stored)
     options.refuse_unused(subject)
     identity = {"study": study.fingerprint} | options.identity
-    corrections = corrections_of(command, options.identity)
+    corrections = corrections_of(command, options.identity, study.features)
     run = Run(
         **settings,
         identity=identity,

@@ -66,6 +66,7 @@ class Cluster:
         self._client: Any = None
         try:
             self._client = self._connect()
+            self._require_same_dask()
         except BaseException:
             self.close()
             raise
@@ -106,7 +107,8 @@ class Cluster:
             self._dask.Client, self._address, timeout=CONNECT_SECONDS, set_as_default=False
         )
         try:
-            return _in_time(connect, CONNECT_SECONDS + 1)
+            with warnings.catch_warnings(action="ignore"):  # of versions, which are checked next
+                return _in_time(connect, CONNECT_SECONDS + 1)
         except Exception as error:
             silent = isinstance(error, OSError)
             cause = f"within {CONNECT_SECONDS:g} s" if silent else f"({error})"
@@ -114,6 +116,19 @@ class Cluster:
                 f"No Dask scheduler answered at {self._address} {cause}. Check that it is running, "
                 "and give the address that it printed, as tcp://HOST:PORT."
             ) from None
+
+    def _require_same_dask(self) -> None:
+        """Releases of Dask do not understand each other's tasks, and fail only after a minute."""
+        with self._faults_explained():
+            found = _in_time(self._client.get_versions, WORKER_SECONDS)
+        ours = self._dask.__version__
+        others = {f"the worker at {name}": each for name, each in found["workers"].items()}
+        for who, each in ({"the scheduler": found["scheduler"]} | others).items():
+            if (theirs := each.get("packages", {}).get("distributed") or ours) != ours:
+                raise InputError(
+                    f"This installation has Dask {ours}, and {who} has {theirs}. "
+                    f"Install the same in both, as with: pip install distributed=={theirs}"
+                )
 
     def _call(self, loaded: Any, u: Floats) -> Floats:
         with self._faults_explained():

@@ -18,8 +18,11 @@ class Correction:
     revision: int  # counts up from 1; a store made before any correction is of revision 0
     reason: str  # a sentence
     applies: Callable[[str, Mapping[str, Any]], bool]  # to this command, with these options
+    # And only to a study with one of these `Identity.features`, if any are listed.
+    features: frozenset[str] = frozenset()
     changes_model: bool = False  # whether a sample's solve changes, not only the choice of samples
     defaults: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)  # old and new, by option
+    rereads: bool = False  # whether the same files may now give another study
 
 
 def _uses_a_surrogate(command: str, options: Mapping[str, Any]) -> bool:
@@ -50,11 +53,41 @@ CORRECTIONS = [
         changes_model=True,
         defaults={"elements": (1500, 15_000), "mesh_tolerance": (None, 0.02)},
     ),
+    Correction(
+        revision=3,
+        reason="Its slices took water as level across each slice, scaled their search to the whole "
+        "relief, and ignored a random cohesion gradient with a mean of 0.",
+        applies=lambda _, options: options.get("solver", "fem") != "fem",
+        features=frozenset({"water", "small faces", "random gradient"}),
+        changes_model=True,
+    ),
+    Correction(
+        revision=4,
+        reason="Its search passed over circles on which the method has no solution, however weak, "
+        "and could spend its non-circular leads on shallow slides.",
+        applies=lambda _, options: (
+            options.get("solver") in ("spencer", "morgenstern-price")
+            and not {"circle", "surface"} & set(options)
+        ),
+        changes_model=True,
+    ),
+    Correction(
+        revision=5,
+        reason="The study is not as that release read it. Either its files have changed, or they "
+        "were misread, as hidden blocks, arcs, unstated units and an ru of 0 could be.",
+        applies=lambda *_: True,
+        features=frozenset({"files"}),
+        changes_model=True,
+        rereads=True,
+    ),
 ]
 
 
-def corrections_of(command: str, options: Mapping[str, Any]) -> list[Correction]:
-    return [each for each in CORRECTIONS if each.applies(command, options)]
+def corrections_of(
+    command: str, options: Mapping[str, Any], features: frozenset[str] = frozenset()
+) -> list[Correction]:
+    concerned = (each for each in CORRECTIONS if not each.features or each.features & features)
+    return [each for each in concerned if each.applies(command, options)]
 
 
 def with_new_defaults(
@@ -63,6 +96,8 @@ def with_new_defaults(
     """A stored identity, as the same command would write it now."""
     updated = dict(stored)
     for each in corrections:
+        if each.rereads:
+            updated["study"] = wanted.get("study")
         for name, (old, new) in each.defaults.items():
             if updated.get(name) == old and wanted.get(name) == new:
                 updated[name] = new

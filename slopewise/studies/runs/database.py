@@ -1,10 +1,13 @@
 """The store's SQLite file: its format, its lock, and what its faults mean to a user."""
 
 import json
+import os
+import shutil
 import sqlite3
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Lock
@@ -32,6 +35,7 @@ TABLES = (
 OPTIONAL_TABLES = {
     "warnings": "text TEXT NOT NULL",
     "inputs": "name TEXT NOT NULL, value TEXT NOT NULL",
+    "meshes": "name TEXT NOT NULL, elements INTEGER NOT NULL",
     "revisions": "number INTEGER NOT NULL, first_chunk INTEGER NOT NULL, "
     "changes_model INTEGER NOT NULL, warning TEXT, earlier_result TEXT",
 }
@@ -100,6 +104,9 @@ class Database:
             return {name: json.loads(text) for name, text in self._rows("inputs")}
         except (ValueError, TypeError):
             raise self.damaged("its inputs cannot be read") from None
+
+    def meshes(self) -> dict[str, int]:
+        return dict(self._rows("meshes"))
 
     def revisions(self) -> list[Revision]:
         """Oldest first. Every store starts at revision 0."""
@@ -173,6 +180,21 @@ class Database:
                     f"{self.path} cannot be written ({error}). Choose another folder."
                 ) from None
             raise self.damaged(error) from None
+
+
+@contextmanager
+def for_reading(folder: Path) -> Iterator[Database]:
+    """Even reading takes a lock and a log, so a store that cannot be written is read in a copy."""
+    with ExitStack() as stack:
+        if not (os.access(folder, os.W_OK) and os.access(folder / FILE_NAME, os.W_OK)):
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            try:
+                for file in folder.glob(f"{FILE_NAME}*"):
+                    shutil.copyfile(file, copy / file.name)
+            except OSError as error:
+                raise InputError(f"The store in {folder} cannot be read ({error}).") from None
+            folder = copy
+        yield stack.enter_context(closing(Database(folder)))
 
 
 def checksum_of(name: str, blobs: list[bytes]) -> int:

@@ -51,6 +51,7 @@ _LONGEST = 2000  # characters of one input that a store keeps; of a longer one i
 class Identity:
     fingerprint: str  # equal for studies that have the same solves
     inputs: Mapping[str, Any]  # as JSON, to tell a user where two studies differ
+    features: frozenset[str] = frozenset()  # those that a correction may concern
 
     @classmethod
     def of(cls, *groups: Mapping[str, Any], later: Mapping[str, Any] | None = None) -> "Identity":
@@ -62,7 +63,8 @@ class Identity:
 
     @classmethod
     def of_several(cls, studies: Sequence["Identity"]) -> "Identity":
-        return cls(" ".join(each.fingerprint for each in studies), studies[0].inputs)
+        features = frozenset().union(*(each.features for each in studies))
+        return cls(" ".join(each.fingerprint for each in studies), studies[0].inputs, features)
 
 
 def later_fields(record: Any, known: Sequence[str]) -> dict[str, Any]:

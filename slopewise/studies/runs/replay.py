@@ -1,14 +1,13 @@
 """Read a stored run without resuming it."""
 
 import os
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
-from slopewise.studies.runs.database import FILE_NAME, Database
+from slopewise.studies.runs.database import FILE_NAME, for_reading
 
 MESH_MODELS = PILOT, FINER = "pilot", "finer"
 
@@ -27,7 +26,7 @@ def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
     """
     if out is None or not os.path.isfile(Path(out) / FILE_NAME):
         return None
-    with closing(Database(Path(out))) as file:
+    with for_reading(Path(out)) as file:
         seed = file.identity().get("seed")
     return seed if type(seed) is int and seed >= 0 else None
 
@@ -50,13 +49,13 @@ def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple
     -------
     u, outputs : ndarray
         The standard normals, (n, dimension), and their outputs, (n, k). The first output is
-        the margin: for soil, the factor of safety less 1. Outputs that an earlier release did
-        not store are NaN.
+        the margin: for soil, the factor of safety less 1. Outputs that were not stored, such as the
+        gradients of safe samples, are NaN.
     """
     if not os.path.isfile(Path(out) / FILE_NAME):
         raise InputError(f"There is no {FILE_NAME} in {out}. Name a run's output folder.")
     found: dict[str, list[tuple[Floats, Floats]]] = {}
-    with closing(Database(Path(out))) as file:
+    with for_reading(Path(out)) as file:
         first = max(
             (each.first_chunk for each in file.revisions() if each.changes_model), default=0
         )

@@ -85,14 +85,23 @@ class Run:
         """How many this machine may use."""
         return self._workers or available_cores()
 
+    def elements(self, name: str, now: int | None) -> int | None:
+        """Of the mesh that the stored solves are from, which another gmsh may not make again."""
+        return self._store.elements(name, now) if self._store and now else now
+
     def wrap(
-        self, function: Function, name: str = "", chunk: tuple[int, int] = (1, 64)
+        self,
+        function: Function,
+        name: str = "",
+        chunk: tuple[int, int] = (1, 64),
+        widths: tuple[int, int] | None = None,
     ) -> Function:
         """The same map from (n, d) to (n, k), run in chunks.
 
         `function` must be thread-safe and picklable, and a row's result must not depend on its
         batch. A chunk is a multiple of `chunk[0]` rows, and at most `chunk[1]`. In the store,
-        `name` tells this function from the run's others.
+        `name` tells this function from the run's others. With `widths`, a row of the second is
+        stored at the first if the rest is 0.
         """
         self._require_open()
         solve = self._cluster.remote(function) if self._cluster else function
@@ -101,7 +110,7 @@ class Run:
         def evaluate(u: Floats) -> Floats:
             self._require_open()
             u = np.ascontiguousarray(u, dtype=float)
-            return self._evaluate(solve, name, chunk, check, u) if len(u) else function(u)
+            return self._evaluate(solve, name, chunk, widths, check, u) if len(u) else function(u)
 
         return evaluate
 
@@ -110,13 +119,20 @@ class Run:
             raise RuntimeError("A Run works only inside its `with` block.")
 
     def _evaluate(
-        self, solve: Function, name: str, chunk: tuple[int, int], check: ResumeCheck, u: Floats
+        self,
+        solve: Function,
+        name: str,
+        chunk: tuple[int, int],
+        widths: tuple[int, int] | None,
+        check: ResumeCheck,
+        u: Floats,
     ) -> Floats:
         batch = _Batch(len(u), self._progress)
         keys = row_keys(name, u if self._store else u[:0])
         if self._store:
             for rows, outputs in self._store.find(keys):
-                batch.fill(rows, outputs)
+                missing = widths[1] - outputs.shape[1] if widths else 0
+                batch.fill(rows, np.pad(outputs, [(0, 0), (0, missing)]) if missing else outputs)
                 check.reuse(u[rows[0]], outputs[0])
                 self.reused += len(rows)
             if check.is_due(bool(batch.missing.any())):
@@ -125,7 +141,8 @@ class Run:
         def keep(rows: Ints, outputs: Floats) -> None:
             outputs = np.asarray(outputs, dtype=float).reshape(len(rows), -1)
             if self._store:
-                self._store.add(name, keys[rows], u[rows], outputs)
+                for part, stored in _by_width(outputs, widths):
+                    self._store.add(name, keys[rows[part]], u[rows[part]], stored)
             self.solved += len(rows)
             batch.fill(rows, outputs)
 
@@ -175,6 +192,14 @@ class Run:
                 if not future.exception():
                     keep(pending[future], future.result())
             raise
+
+
+def _by_width(outputs: Floats, widths: tuple[int, int] | None) -> list[tuple[Any, Floats]]:
+    if widths is None:
+        return [(slice(None), outputs)]
+    is_long = outputs[:, widths[0] :].any(axis=1)
+    parts = (is_long, outputs[is_long]), (~is_long, outputs[~is_long, : widths[0]])
+    return [(rows, part) for rows, part in parts if len(part)]
 
 
 class _Batch:

@@ -103,6 +103,14 @@ class Store:
         statement = "INSERT INTO chunks VALUES (NULL, ?, ?, ?, ?, ?, ?)"
         self._file.run(statement, name, *blobs, checksum_of(name, blobs))
 
+    def elements(self, name: str, now: int) -> int:
+        """The size of the mesh that this model was first solved on."""
+        if name not in (known := self._file.meshes()):
+            stated = json.loads(self._earlier or "{}").get("elements") if not name else None
+            known[name] = stated if type(stated) is int else now
+            self._file.append("meshes", name, known[name])
+        return known[name]
+
     def warn(self, text: str) -> None:
         """Keep a warning about the stored solves for every later run. The first one is enough."""
         if not self._mixed:
@@ -118,7 +126,13 @@ class Store:
             raise file.damaged(state.splitlines()[-1])
         self._index()
         stored, revision = file.identity(), file.revisions()[-1].number
+        # Only a store of release 0.2.0 lacks the inputs, and only that release misread files.
+        is_reread = (
+            bool(stored) and stored.get("study") != identity.get("study") and not file.inputs()
+        )
         due = [each for each in corrections if not stored or each.revision > revision]
+        due = [each for each in due if is_reread or not each.rereads]
+        self._earlier = earlier_result(file.path.parent, stored) if stored and not due else None
         if stored:
             _require_same(file, with_new_defaults(stored, identity, due), identity, inputs)
             _require_known(file.path, revision)
@@ -158,7 +172,8 @@ class Store:
         changes_model = any(each.changes_model for each in due)
         text = warning(earlier, old, due) if stored else None
         file.append("revisions", due[-1].revision, first, changes_model, text, earlier)
-        file.run("DROP TABLE IF EXISTS warnings")  # they were of the earlier solves
+        for table in ("warnings", "meshes"):  # they were of the earlier solves
+            file.run(f"DROP TABLE IF EXISTS {table}")
         self._index()
 
     def _index(self) -> None:

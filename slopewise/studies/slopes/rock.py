@@ -18,7 +18,7 @@ from slopewise.results import Result
 from slopewise.rock import Joint, PlaneSlide, Wedge
 from slopewise.studies.runs.identity import Identity
 from slopewise.studies.slopes.protocol import Details
-from slopewise.studies.slopes.steep_friction import steep_friction_warnings
+from slopewise.studies.slopes.wide_scatter import scatter_warnings
 from slopewise.variables import Variables
 
 
@@ -62,7 +62,7 @@ class RockSlope:
                 variables=variables,
                 system=_fault_tree(mean, study.fault_tree),
                 analysis=study.analysis,
-                warnings=tuple(steep_friction_warnings(quantities, variables)),
+                warnings=tuple(scatter_warnings(quantities, variables)),
             )
 
     @property

@@ -22,11 +22,12 @@ from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.pore_pressure import PorePressure
+from slopewise.section.small_faces import has_small_faces
 from slopewise.studies.runs.identity import Identity, later_fields
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input, inputs_of
 from slopewise.studies.slopes.protocol import Details
-from slopewise.studies.slopes.steep_friction import steep_friction_warnings
+from slopewise.studies.slopes.wide_scatter import scatter_warnings
 from slopewise.units import LENGTH
 from slopewise.variables import Field, Variables
 
@@ -57,6 +58,7 @@ class SoilSlope:
     mesh: Mesh | None = field(repr=False)  # if the study imports one
     analysis: dict[str, Any]
     warnings: tuple[str, ...]
+    has_files: bool = False  # whether any of it comes from a drawing, table or mesh
 
     @classmethod
     def from_table(
@@ -70,13 +72,15 @@ class SoilSlope:
     @classmethod
     def _build(cls, study: SoilTable, title: str, folder: Path) -> "SoilSlope":
         defined, from_sheet = study.materials, isinstance(study.materials, str)
+        notes: list[str] = []
         if isinstance(defined, str):
-            with within(defined):
-                defined = read_materials(folder / defined, study.geometry.encoding)
+            with within(file := defined):
+                defined = read_materials(folder / file, study.geometry.encoding, notes)
+            notes = [f"{file}: {note}" for note in notes]
         geometry = read_geometry(study, list(defined), folder)
         materials = {name: defined[name] for name in geometry.materials}
         unused = [name for name in defined if name not in materials]
-        notes = list(geometry.warnings)
+        notes += geometry.warnings
         if unused and not from_sheet:
             notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
         section = build_section(study, materials, geometry, notes)
@@ -88,9 +92,7 @@ class SoilSlope:
             [pair for pair in study.correlations if idle.isdisjoint(pair.between)],
             _fields(inputs, cells),
         )
-        notes += steep_friction_warnings(
-            {n: each.quantity for n, each in inputs.items()}, variables
-        )
+        notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
         return cls(
             title=title,
             section=section,
@@ -101,6 +103,7 @@ class SoilSlope:
             mesh=geometry.mesh,
             analysis=study.analysis,
             warnings=tuple(notes),
+            has_files=from_sheet or geometry.has_files,
         )
 
     @property
@@ -121,7 +124,7 @@ class SoilSlope:
             later |= later_fields(water, ("phreatic", "unit_weight"))
         if source := section.pore_pressure:
             later["pore_pressure"] = {"source": type(source).__name__, **source.describe()}
-        return Identity.of(
+        identity = Identity.of(
             {"materials": section.materials},
             {"zones": [(zone.material, zone.polygon.wkb_hex) for zone in section.zones]},
             {"water": water and (water.phreatic.tolist(), water.unit_weight)},
@@ -138,6 +141,17 @@ class SoilSlope:
             },
             later=later,
         )
+        return replace(identity, features=self._features())
+
+    def _features(self) -> frozenset[str]:
+        section, gradients = self.section, [n for n in self.inputs if n.endswith("_gradient")]
+        has = {
+            "files": self.has_files,
+            "water": section.water,
+            "small faces": has_small_faces(section),
+            "random gradient": any(self.inputs[n].quantity.mean == 0 for n in gradients),
+        }
+        return frozenset(name for name, value in has.items() if value)
 
     @property
     def fingerprint(self) -> str:
@@ -152,7 +166,7 @@ class SoilSlope:
             "width": (right - left, LENGTH.symbol),
             "height": (top - bottom, LENGTH.symbol),
             "direction": (section.direction, ""),
-            "water": (bool(section.water or section.pore_pressure), ""),
+            "water": (section.is_wet, ""),
             "loads": (len(section.loads), ""),
             "kh": (section.kh, ""),
         }
@@ -170,8 +184,9 @@ class SoilSlope:
                     f"{type(source).__name__}.reads names '{name}', which a sample does not have. "
                     + suggestion(name, self._mean.arrays)
                 )
-        ratios = [material.name for material in self.section.materials if material.ru is not None]
-        note = f"{', '.join(ratios)}: ru takes the place of the given source of pore pressure."
+        ratios = [m.name for m in self.section.materials if m.ru is not None or m.phreatic]
+        own = "ru or phreatic" if any(m.phreatic for m in self.section.materials) else "ru"
+        note = f"{', '.join(ratios)}: {own} takes the place of the given source of pore pressure."
         return replace(
             self,
             section=replace(self.section, pore_pressure=source),

@@ -265,7 +265,8 @@ def solution_warnings(solution: "Solution", restriction: Restriction) -> list[st
     if fails == float("inf"):
         return [
             f"The slope still stands at a factor of {stands:g}, where the search ends. Its factor "
-            "of safety is at least that, and it may have no way to fail."
+            "of safety is at least that, and it may have no way to fail. A vertical face at "
+            "either end of the section is held as a side."
         ]
     if solution.is_deepened:
         return [

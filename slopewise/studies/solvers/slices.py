@@ -42,7 +42,8 @@ class SliceSolver(SoilSolver):
 
     def rows(self, u: Floats, with_gradients: bool) -> Floats:
         soils, clipped = self.slope.soils_and_clipped(u)
-        return np.column_stack([self.factors(soils) - 1, clipped, np.zeros(len(u))])
+        factors, is_bishops = self.model.solve(soils)
+        return np.column_stack([factors - 1, clipped, is_bishops])
 
     def at_mean(self) -> FactorResult:
         return self.analyse(self.slope.mean_soils())

@@ -10,7 +10,7 @@ import slopewise
 from slopewise.fem import Search
 from slopewise.fem.bounds.model import LowerBound, UpperBound
 from tests.fem.bounds.slopes import generated, simple, solver_of
-from tests.sections import CASES
+from tests.sections import CASES, FAULTS
 
 SEPARATE = json.loads((CASES / "bounds.json").read_text())
 QUICK = ("cannon-dam.toml", "usace-f5.toml", "griffiths-fenton-2004.toml")
@@ -36,7 +36,7 @@ def test_the_default_bounds_overlap_a_separate_programs(name):
 
 
 def test_a_small_cut_is_found_in_a_tall_hill():
-    found = slopewise.load(CASES / "hill.toml").factor_of_safety()
+    found = slopewise.load(FAULTS / "small-cut-tall-hill/hill.toml").factor_of_safety()
     assert 0.95 < found.bounds[0] < found.bounds[1] < 0.985
     assert 490 < found.mechanism.extent[0] < found.mechanism.extent[1] < 505
 

@@ -44,8 +44,8 @@ def test_closed_outlines_need_no_zone_column_and_headers_give_units(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a,b\n1,2", "No header"),
-        ("x,y\n1,2", "No column names the material"),
+        ("a,b\n1,2", "are .a., .b., and none is x"),
+        ("x,y\n1,2", "head them zone, material, x, y"),
         ("material,x,y\n", "no rows"),
         ("material,x,y\n,1,2", "line 2: The zone has no material"),
         ("material,x,y\nclay,1,2\nclay,two,3", "line 3, column x: 'two' is not a number"),

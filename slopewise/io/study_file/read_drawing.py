@@ -1,0 +1,153 @@
+"""A study's zones and phreatic line, from the layers of a drawing."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.io.formats.csv_tables import plain_name
+from slopewise.io.formats.dxf import Fill, read_drawing
+from slopewise.io.geometry.material_labels import Labels
+from slopewise.io.geometry.polygonize import (
+    Face,
+    closed_faces,
+    enclosed,
+    labelled_faces,
+    loose_faces,
+)
+from slopewise.io.geometry.snapping import TOLERANCE, Stroke, weld
+from slopewise.io.study_file.soil_schema import SoilTable
+
+_SMALLEST = 0.5  # m; a lower section was probably drawn in metres on a template in millimetres
+# They bound no zone. Any other kind might, so on a material's layer it is refused.
+_DECORATION = {"IMAGE", "WIPEOUT", "OLE2FRAME", "PDFUNDERLAY", "XLINE", "RAY", "SHAPE", "LIGHT"}
+
+
+class DrawingReader:
+    def __init__(
+        self,
+        path: Path,
+        study: SoilTable,
+        labels: Labels,
+        welded: Callable[[list[Stroke]], list[Stroke]],
+        notes: list[str],
+    ) -> None:
+        self.options, self.labels, self.welded, self.notes = study.geometry, labels, welded, notes
+        self.tolerance = self.options.tolerance or TOLERANCE
+        self.water = study.water and study.water.layer
+        self._ignored = {plain_name(layer) for layer in self.options.ignore}
+        self.drawing = read_drawing(path, self.options.units, self.options.encoding, self._wants)
+
+    def phreatic(self) -> Floats | None:
+        if not self.water:
+            return None
+        strokes = [stroke for stroke in self.drawing.lines if self._is_water(stroke.label)]
+        welded = weld(strokes, self.tolerance, self.notes) if strokes else []
+        line = shapely.line_merge(shapely.union_all([shapely.LineString(s.points) for s in welded]))
+        if not isinstance(line, shapely.LineString):
+            raise InputError(
+                f"Layer '{self.water}' must hold the phreatic line, in one piece, and nothing "
+                f"else. It holds {len(shapely.get_parts(line))} pieces."
+            )
+        return shapely.get_coordinates(line)
+
+    def faces(self) -> list[Face]:
+        self._account_for_the_rest()
+        lines = [stroke for stroke in self.drawing.lines if not self._is_water(stroke.label)]
+        fills = [fill for fill in self.drawing.fills if not self._is_water(fill.outlines[0].label)]
+        if not lines and not fills:
+            raise InputError("The model space has no lines or polylines. Draw the zones there.")
+        drawn = {stroke.label for stroke in lines}
+        doubled = [fill for fill in fills if fill.outlines[0].label in drawn]
+        strokes = lines + [s for fill in fills if fill not in doubled for s in fill.outlines]
+        if not self.labels.named(strokes) and (texts := self._texts()):
+            self._check_height(lines or strokes)
+            return labelled_faces(self.welded(lines or strokes), texts, self.notes)
+        count, faces = len(self.notes), self._by_layer(strokes)
+        # A hatch mostly fills a zone that its layer's lines bound. If not, it is one more zone.
+        if more := [s for fill in doubled if self._is_new(fill, faces) for s in fill.outlines]:
+            del self.notes[count:]
+            faces = self._by_layer(strokes + more)
+        return faces
+
+    def _is_water(self, layer: str) -> bool:
+        return bool(self.water) and plain_name(layer) == plain_name(self.water or "")
+
+    def _is_needed(self, layer: str) -> bool:
+        return self._is_water(layer) or bool(self.labels.find(layer))
+
+    def _wants(self, layer: str, is_hidden: bool) -> bool:
+        return plain_name(layer) not in self._ignored and (not is_hidden or self._is_needed(layer))
+
+    def _texts(self) -> list[tuple[str, Floats]]:
+        """Those whose first line names a material."""
+        first = ((text.strip().split("\n")[0], point) for text, point in self.drawing.texts)
+        return [(name, point) for text, point in first if (name := self.labels.find(text))]
+
+    def _is_new(self, fill: Fill, faces: list[Face]) -> bool:
+        if not (material := self.labels.find(fill.outlines[0].label)):
+            return False
+        own = shapely.make_valid([face.polygon for face in faces if face.label == material])
+        return (fill.area - shapely.union_all(own)).area > 2 * self.tolerance * fill.area.length
+
+    def _by_layer(self, strokes: list[Stroke]) -> list[Face]:
+        named = self.labels.named(strokes)
+        self._check_height(named or strokes)
+        soil = self.welded(named) if named else []
+        self._leave_out([s for s in strokes if not self.labels.find(s.label)], soil)
+        if not soil:
+            raise InputError(
+                "No layer is named after a material. Rename the zones' layers, or write each "
+                "zone's material inside it."
+            )
+        if all(stroke.closed for stroke in soil):
+            return closed_faces(soil, self.notes)
+        return loose_faces(soil)
+
+    def _check_height(self, strokes: list[Stroke]) -> None:
+        height = np.ptp(np.concatenate([stroke.points[:, 1] for stroke in strokes]))
+        if height < _SMALLEST and not self.options.units:
+            raise InputError(
+                f"The drawing says that its unit is {self.drawing.unit}, which makes it only "
+                f'{height:.3g} m high. State the true unit under [geometry], such as units = "m".'
+            )
+
+    def _account_for_the_rest(self) -> None:
+        for layer, kind in self.drawing.unread:
+            what = "an external reference or a sealed block" if kind == "INSERT" else f"a {kind}"
+            if self._is_needed(layer) and kind not in _DECORATION:
+                raise InputError(
+                    f"Layer '{layer}' holds {what}, which cannot be read. Bind or explode it "
+                    "into lines, or move it to another layer."
+                )
+            if kind != "SOLID":  # the head of an arrow
+                self.notes.append(f"Layer '{layer}' holds {what}, which is left out.")
+        if hidden := ", ".join(map(repr, self.drawing.hidden)):
+            self.notes.append(
+                f"The drawing hides {hidden}, which the study needs, so it is read all the same. "
+                "To leave a layer out, list it under geometry.ignore."
+            )
+
+    def _leave_out(self, others: list[Stroke], soil: list[Stroke]) -> None:
+        """Lines on other layers are annotation, unless they could be a zone."""
+
+        def area(strokes: list[Stroke]) -> float:
+            welded = weld(strokes, self.tolerance, []) if strokes else []
+            return float(shapely.area(enclosed(welded)).sum()) if welded else 0.0
+
+        layers = list(dict.fromkeys(stroke.label for stroke in others))
+        known = area(soil) if layers else 0.0
+        for layer in layers:
+            own = [stroke for stroke in others if stroke.label == layer]
+            if area(own) > 0 or area(soil + own) > known * 1.001:
+                listed = ", ".join(f'"{name}"' for name in (*self.options.ignore, *layers))
+                also = f" To leave layers out, add ignore = [{listed}]."
+                raise self.labels.unknown(f"The zone beside {own[0].place}", [layer], also)
+        if layers:
+            self.notes.append(
+                f"The lines on {', '.join(map(repr, layers))} are left out, because no material "
+                "has such a name. List them under geometry.ignore to confirm it."
+            )

@@ -1,0 +1,121 @@
+"""Warnings for a section that is allowed, but cannot be what the engineer meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slopewise.section.cells import Cells
+from slopewise.section.cross_section import Section
+from slopewise.section.materials import Material
+from slopewise.section.points import Points
+from slopewise.section.soil_batch import Soils
+
+HIGHEST = 3000.0  # m
+HEAVIEST = 50.0  # kN/m3; iron ore tailings are lighter
+TONNES = (0.9, 3.0)  # soil and rock in t/m3. Foam fill is lighter, and peat heavier, in kN/m3
+RADIANS = (0.1, 0.9)
+SHALLOWEST_POND = 0.1  # m, or a hundredth of the relief. Less is a line drawn along the ground
+
+
+def plausibility_warnings(section: Section) -> list[str]:
+    _, bottom, _, top = section.bounds
+    notes = [note for material in section.materials for note in _units(material, section)]
+    if top - bottom > HIGHEST:
+        notes.append(f"The section is {top - bottom:,.0f} m high. Check that it is in metres.")
+    if section.water_unit_weight < TONNES[1] < max(m.unit_weight for m in section.materials):
+        notes.append(
+            f"The water's unit weight is {section.water_unit_weight:g}, which looks like t/m3. "
+            "In kN/m3 it is 9.81."
+        )
+    checks = (_leaning_sides, _held_faces, _sloping_ponds, _ratios_below_the_line)
+    return notes + [note for check in checks for note in check(section)]
+
+
+def _units(material: Material, section: Section) -> Iterator[str]:
+    name, dry = material.name, material.unit_weight
+    saturated = material.saturated_unit_weight or dry
+    light = [each for each in (dry, saturated) if TONNES[0] <= each <= TONNES[1]]
+    if max(dry, saturated) > HEAVIEST:
+        yield f"The unit weight of {name} is {max(dry, saturated):g}. Check that it is in kN/m3."
+    elif light and section.water_unit_weight > TONNES[1]:
+        yield (
+            f"The unit weight of {name} is {light[0]:g}, which looks like t/m3 or g/cm3. "
+            f"In kN/m3 that is {9.81 * light[0]:.3g}."
+        )
+    if saturated < dry:
+        yield (
+            f"The saturated_unit_weight of {name} is below its unit_weight. "
+            "It should be the total weight, not the buoyant one."
+        )
+    if RADIANS[0] < material.friction_angle < RADIANS[1]:
+        yield (
+            f"The friction_angle of {name} is {material.friction_angle:g}, which looks like "
+            "radians or a tangent. Give it in degrees."
+        )
+
+
+def _leaning_sides(section: Section) -> Iterator[str]:
+    """The ground starts at the outermost point, so a side that leans inward is part of it."""
+    for name, (end, beside) in (("left", section.ground[:2]), ("right", section.ground[:-3:-1])):
+        run, rise = abs(beside[0] - end[0]), beside[1] - end[1]
+        if 0 < run < 0.02 * rise:
+            yield (
+                f"The {name} side leans by {run:.3g} m, so it counts as a free face. "
+                "If the ground goes on beyond it, make it vertical."
+            )
+
+
+def _held_faces(section: Section) -> Iterator[str]:
+    """The outermost verticals are sides on rollers, and all that faces down is fixed."""
+    remedy = "If it is a free face, draw the ground beyond its foot."
+    for name, base in (("left", section.base), ("right", section.base[::-1])):
+        run, fall = np.abs(np.diff(base[:, 0])), -np.diff(base[:, 1])
+        if len(cliffs := np.flatnonzero(fall > 2 * run)):
+            ledge = run[: cliffs[0]].sum()
+            if ledge < np.ptp(section.outline.exterior.xy[1]) and base[0, 1] > base[-1, 1]:
+                yield (
+                    f"The {name} end is undercut at x = {base[cliffs[0], 0]:g} m. It is being held "
+                    f"as a side of the model, and the underside as its base. {remedy}"
+                )
+                return
+    is_driven = section.loads or section.kh or section.is_wet
+    if np.ptp(section.ground[:, 1]) == 0 and not is_driven:
+        yield (
+            "The ground is level, so nothing can slide. A vertical face at either end is being "
+            f"held as a side of the model. {remedy}"
+        )
+
+
+def _sloping_ponds(section: Section) -> Iterator[str]:
+    if not section.water:
+        return
+    ground = section.ground
+    x = np.union1d(np.linspace(ground[0, 0], ground[-1, 0], 2001), ground[:, 0])
+    level, least = section.water_level(x), max(SHALLOWEST_POND, 0.01 * np.ptp(ground[:, 1]))
+    is_ponded = level - np.interp(x, *ground.T) > least
+    for start, stop in np.flatnonzero(np.diff(np.r_[0, is_ponded, 0])).reshape(-1, 2):
+        if (fall := np.ptp(level[start:stop])) > least:
+            yield (
+                f"The phreatic line is above the ground from x = {x[start]:.1f} to "
+                f"{x[stop - 1]:.1f} m, so it makes a pond, whose weight holds the slope. But it "
+                f"falls by {fall:.2g} m there, and a pond cannot slope. For artesian pressure, "
+                "give the line as the material's own phreatic. For seepage, lower it to the ground."
+            )
+
+
+def _ratios_below_the_line(section: Section) -> Iterator[str]:
+    if not section.water or all(each.ru is None for each in section.materials):
+        return
+    left, _, right, _ = section.bounds
+    x = np.linspace(left, right, 202)[1:-1]
+    column, bottom, top, material = section.strata.layers(x)
+    x, y = x[column], bottom + 0.05 * (top - bottom)
+    cells = Cells((None,) * len(section.materials))
+    own = Points(section, cells, material, x, y).pore_pressure(Soils.mean(section, cells).sample(0))
+    lost = section.water_pressure(x, y) - own
+    for index, each in enumerate(section.materials):
+        if each.ru is not None and (most := lost[material == index].max(initial=0)) > 1:
+            yield (
+                f"The ru of {each.name}, {each.ru:g}, takes the place of the phreatic line, and "
+                f"gives up to {most:.3g} kPa less pore pressure. Leave ru out to follow the line."
+            )

@@ -1,0 +1,44 @@
+"""Cuts, banks and footings that are small beside the slope that they lie in."""
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats
+from slopewise.section.cross_section import Section
+
+SMALL = 0.15  # of the whole relief
+LOWEST, DETAIL = 0.5, 0.1  # m: a lower step, or a smaller bend, is the roughness of a survey
+STEEPER = np.radians(10)  # than the ground around it
+MOST = 24
+
+
+def small_faces(ground: Floats, load_edges: Floats, relief: float) -> Floats:
+    """(faces, 2): the stations of each one's head and foot, the highest face first.
+
+    A search that scales its surfaces to the whole relief would pass over them.
+    """
+    line = shapely.LineString(ground)
+    points = shapely.get_coordinates(shapely.simplify(line, min(DETAIL, 2e-3 * relief)))
+    stations = shapely.line_locate_point(line, shapely.points(points))
+
+    def at(station: Floats) -> Floats:
+        return np.interp(station, stations, points @ [1, -1j])
+
+    middles, reach = (stations[:-1] + stations[1:]) / 2, 2 * SMALL * relief
+    around = np.angle(at(middles + reach) - at(middles - reach))
+    is_steep = np.angle(np.diff(at(stations))) > np.maximum(around, 0) + STEEPER
+    faces = stations[np.flatnonzero(np.diff(np.r_[0, is_steep, 0]))].reshape(-1, 2)
+    heights = np.diff(at(faces)).imag.ravel()
+    order = np.argsort(-heights, kind="stable")
+    faces = faces[order[(heights[order] >= LOWEST) & (heights[order] < SMALL * relief)]]
+    edges = np.interp(load_edges, points[:, 0], stations)
+    loads = np.column_stack([edges[:-1], edges[1:]])
+    widths = np.diff(loads).ravel()
+    return np.vstack([faces[:MOST], loads[(widths > DETAIL) & (widths < SMALL * relief)][:MOST]])
+
+
+def has_small_faces(section: Section) -> bool:
+    ground, ways = section.ground, {"right": [1], "left": [-1], "both": [1, -1]}[section.direction]
+    edges = np.unique([[load.left, load.right] for load in section.loads])
+    relief = float(np.ptp(ground[:, 1])) or section.bounds[3] - section.bounds[1]
+    return any(len(small_faces(ground[::s] * [s, 1], s * edges[::s], relief)) for s in ways)
