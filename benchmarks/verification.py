@@ -9,7 +9,7 @@ from benchmarks.bounds import associated
 from benchmarks.harness import CASES, HERE, target
 
 PAGE = HERE.parent / "docs" / "verification.md"
-SURFACE = ("circle", "surface", "surfaces")
+SURFACE = ("circle", "surface", "surfaces", "min_depth")
 INTRODUCTION = """# Verification
 
 `python -m benchmarks.verification` writes this page from real runs of the study files in
@@ -26,6 +26,15 @@ error of its mesh, so either may lie outside them.
 | Case | Solver | Published | Bounds | slopewise | Difference | Allowed | Source | As quoted by |
 |---|---|---|---|---|---|---|---|---|
 """
+DEPARTURES = """
+## Departures
+
+These values lie below the published ones by more than is allowed. For slices, a separate plain
+program gives the same factor on the surface that the search found.
+
+| Case | Solver | Cause |
+|---|---|---|
+"""
 PROBABILITIES = """
 ## Probabilities of failure
 
@@ -40,6 +49,7 @@ For the dam that is the middle of its bounds, 9.4e-4 to 1.2e-3.
 
 def label(entry: dict) -> str:
     kinds = {"circle": "fixed circle", "surface": "fixed surface", "surfaces": "non-circular"}
+    kinds["min_depth"] = f"at least {entry.get('min_depth', 0):.1f} m deep"
     return ", ".join([entry["solver"], *(kinds[key] for key in SURFACE if key in entry)])
 
 
@@ -59,19 +69,21 @@ def bounds_of(name: str, direction: str) -> str:
 
 
 def factor_rows(name: str, study: slopewise.Study, entry: dict, options: dict) -> list[str]:
-    is_fixed = "circle" in entry or "surface" in entry
-    bounds = "" if is_fixed else bounds_of(name, study.subject.section.direction)
+    is_restricted = {"circle", "surface", "min_depth"} & entry.keys()
+    bounds = "" if is_restricted else bounds_of(name, study.subject.section.direction)
     found = study.factor_of_safety(**options)
     values = {label(entry): found.associated_factor_of_safety or found.factor_of_safety}
     if entry["solver"] == "fem" and "griffiths" in name:
         for search in ("sifting", "bisection"):
             values[f"fem, {search}"] = study.factor_of_safety(search=search).factor_of_safety
     rows, published = [], entry["factor_of_safety"]
+    allowed = f"{entry['tolerance']:.1%}" + ", [missed](#departures)" * ("departure" in entry)
     for solver, value in values.items():
-        target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
+        if "departure" not in entry:
+            target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
         rows.append(
             f"| {name} | {solver} | {published:.3f} | {bounds} | {value:.3f} | "
-            f"{value / published - 1:+.1%} | {entry['tolerance']:.1%} | {entry['source']} | "
+            f"{value / published - 1:+.1%} | {allowed} | {entry['source']} | "
             f"{entry.get('quoted_from', '')} |\n"
         )
     return rows
@@ -91,16 +103,20 @@ def probability_row(name: str, study: slopewise.Study, entry: dict, options: dic
 
 
 def main() -> None:
-    factors, probabilities = [], []
+    factors, departures, probabilities = [], [], []
     for file, entries in json.loads((CASES / "expected.json").read_text()).items():
         name, study = file.removesuffix(".toml"), slopewise.load(CASES / file)
         for entry in entries:
             options = {key: entry[key] for key in ("solver", *SURFACE) if key in entry}
+            if "departure" in entry:
+                departures.append(f"| {name} | {label(entry)} | {entry['departure']} |\n")
             if "factor_of_safety" in entry:
                 factors += factor_rows(name, study, entry, options)
             else:
                 probabilities.append(probability_row(name, study, entry, options))
-    PAGE.write_text("".join([INTRODUCTION, *factors, PROBABILITIES, *probabilities]))
+    PAGE.write_text(
+        "".join([INTRODUCTION, *factors, DEPARTURES, *departures, PROBABILITIES, *probabilities])
+    )
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ def plain_factor(section, cells, soils, method, result):
     else:
 
         def level(at):
-            return np.interp(at, x, y)
+            return np.interp(at, np.sort(x), y[np.argsort(x)])
 
     slices = plain.slices(section, cells, soils, level, x[0], x[-1])
     if method == "bishop":

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from slopewise.lem import SliceModel
+from slopewise.section import Cells, Soils
 from slopewise.studies.slopes.soil import SoilSlope
-from tests.lem.slopes import factor
+from tests.lem.slopes import analyse
+from tests.lem.test_equilibrium import plain_factor
 from tests.sections import CASES, EXPECTED, case
 
 
@@ -21,14 +23,22 @@ def entries(key):
 
 
 def options(entry):
-    chosen = {key: entry[key] for key in ("circle", "surface", "surfaces") if key in entry}
-    return chosen | {"method": entry["solver"]}
+    keys = ("circle", "surface", "surfaces", "min_depth")
+    return {key: entry[key] for key in keys if key in entry} | {"method": entry["solver"]}
 
 
 @pytest.mark.parametrize(("name", "entry"), entries("factor_of_safety"))
 def test_factor_of_safety(name, entry):
-    expected = pytest.approx(entry["factor_of_safety"], rel=entry["tolerance"])
-    assert factor(case(name), **options(entry)) == expected
+    section, published = case(name), entry["factor_of_safety"]
+    found = analyse(section, **options(entry))
+    if "departure" not in entry:
+        assert found.factor_of_safety == pytest.approx(published, rel=entry["tolerance"])
+        return
+    # The search beat the published one, so the plain version must agree on the surface it found.
+    cells = Cells.uniform(section)
+    plain = plain_factor(section, cells, Soils.mean(section, cells), entry["solver"], found)
+    assert found.factor_of_safety == pytest.approx(plain, rel=0.005)
+    assert 0.9 * published < found.factor_of_safety < (1 - entry["tolerance"]) * published
 
 
 @pytest.mark.slow

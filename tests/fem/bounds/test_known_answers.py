@@ -10,7 +10,7 @@ import slopewise
 from slopewise.fem import Search
 from slopewise.fem.bounds.model import LowerBound, UpperBound
 from tests.fem.bounds.slopes import generated, simple, solver_of
-from tests.sections import CASES, FAULTS
+from tests.sections import CASES, EXPECTED, FAULTS
 
 SEPARATE = json.loads((CASES / "bounds.json").read_text())
 QUICK = ("cannon-dam.toml", "usace-f5.toml", "griffiths-fenton-2004.toml")
@@ -33,6 +33,27 @@ def test_the_default_bounds_overlap_a_separate_programs(name):
     (lower, upper), (least, most) = found.bounds, SEPARATE[name]
     assert lower <= most and least <= upper <= 1.01 * lower
     assert lower < found.factor_of_safety < upper
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "entry"),
+    [
+        pytest.param(name, entry, id=name)
+        for name, entries in EXPECTED.items()
+        for entry in entries
+        if entry["solver"] == "fem" and "factor_of_safety" in entry
+    ],
+)
+def test_a_published_factor_holds_or_lies_above_the_bounds(name, entry):
+    found, published = (
+        associated(slopewise.load(CASES / name)).factor_of_safety(),
+        entry["factor_of_safety"],
+    )
+    if "departure" in entry:
+        assert published > found.bounds[1]
+    else:
+        assert found.factor_of_safety == pytest.approx(published, rel=entry["tolerance"])
 
 
 def test_a_small_cut_is_found_in_a_tall_hill():

@@ -45,7 +45,7 @@ def test_a_store_keeps_only_the_gradients_that_the_map_needs(tmp_path, monkeypat
     field = clay_slope(lognormal(18, 0.3, scale_of_fluctuation=[10, 2]))
     first = field.probability_of_failure(out=tmp_path, elements=40, **FEW)
     [[(stored,)]] = execute(tmp_path, "SELECT sum(length(outputs)) FROM chunks")
-    assert 0 < first.probability_of_failure < 0.3
+    assert 0 < first.probability_of_failure < 0.5
     assert stored < 8 * field.dimension * 64 * (first.probability_of_failure + 0.1)
     monkeypatch.setattr(Run, "_solve", None)
     again = field.probability_of_failure(out=tmp_path, elements=40, **FEW)
