@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 from slopewise.errors import InputError
@@ -25,10 +26,14 @@ def within(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+_BLOCK = 2**16
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         with open(path, "rb") as file:
-            content = file.read(limit + 1)
+            blocks = iter(lambda: file.read(_BLOCK), b"")  # one read would reserve the whole limit
+            content = b"".join(islice(blocks, limit // _BLOCK + 1))
     except FileNotFoundError:
         raise InputError("There is no such file. Check its name and folder.") from None
     except (OSError, ValueError) as error:
