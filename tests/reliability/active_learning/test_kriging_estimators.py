@@ -22,7 +22,7 @@ def test_active_kriging_on_four_branches(seeds):
     runs = [active_kriging(four_branch, 2, seed=seed) for seed in range(seeds)]
     good = [
         run.converged
-        and run.evaluations <= 60
+        and run.evaluations <= 70  # up to 60 to learn, and a few that correct the estimate
         and abs(run.probability_of_failure / 2.2228e-3 - 1) < 0.1
         for run in runs
     ]

@@ -63,7 +63,8 @@ def test_ctrl_c_on_the_dam_resumes_without_a_seed_and_replays(tmp_path):
         assert "resume" in process.communicate(timeout=5)[1]
     resumed = numbers(start("cannon-dam", "--out", tmp_path))
     assert resumed == numbers(start("cannon-dam", "--seed", resumed["seed"], "--workers", 1))
-    u, outputs = stored_solves(tmp_path)
+    numbers(start("cannon-dam", "--elements", 1500, "--out", tmp_path / "uniform"))
+    u, outputs = stored_solves(tmp_path / "uniform")
     assert np.array_equal(slopewise.load("cannon-dam").limit_state()(u[-8:]), outputs[-8:, 0])
 
 
