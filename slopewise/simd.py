@@ -6,6 +6,7 @@ operation crosses lanes, so a sample's result never depends on its neighbours. L
 vectors to whatever the processor has: AVX-512, AVX2, NEON or SSE2.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from functools import partial
@@ -186,6 +187,66 @@ def any_lane(_: Any, mask: Any) -> Any:
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
     return types.boolean(mask), generate
+
+
+def _bits(builder: Any, vector: Any) -> tuple[Any, Callable[[int], Any]]:
+    kind = ir.VectorType(ir.IntType(64), WIDTH)
+    return builder.bitcast(vector, kind), lambda value: kind([value] * WIDTH)
+
+
+@intrinsic
+def _binary_exponent(_: Any, a: Any) -> Any:
+    """floor(log2(a)), of a positive normal number."""
+
+    def emit(builder: Any, a: Any) -> Any:
+        bits, constant = _bits(builder, a)
+        lifted = builder.or_(builder.lshr(bits, constant(52)), constant(0x433 << 52))
+        offset = _LLVM_VECTOR([2.0**52 + 1023] * WIDTH)
+        return builder.fsub(builder.bitcast(lifted, _LLVM_VECTOR), offset)
+
+    return _lanewise(_VECTOR, (a,), emit)
+
+
+@intrinsic
+def _two_to_the(_: Any, n: Any) -> Any:
+    """2^n, of a whole number from -1022 to 1023."""
+
+    def emit(builder: Any, n: Any) -> Any:
+        bits, constant = _bits(builder, builder.fadd(n, _LLVM_VECTOR([2.0**52 + 1023] * WIDTH)))
+        return builder.bitcast(builder.shl(bits, constant(52)), _LLVM_VECTOR)
+
+    return _lanewise(_VECTOR, (n,), emit)
+
+
+@intrinsic
+def _rounded(_: Any, a: Any) -> Any:
+    return _lanewise(_VECTOR, (a,), _llvm("rint"))
+
+
+_LN_2 = math.log(2)
+_ATANH = tuple(2 / n for n in range(15, 0, -2))
+_TAYLOR = tuple(1 / math.factorial(n) for n in range(11, -1, -1))
+
+
+@inline
+def log(a: Vector) -> Vector:
+    """To 1e-13, for a positive normal number. LLVM's own would call the C library for each lane."""
+    n = _binary_exponent(a * 2**0.5)
+    mantissa = a * _two_to_the(-n)
+    z, series = (mantissa - 1) / (mantissa + 1), splat(0.0)
+    for term in _ATANH:
+        series = series * (z * z) + term
+    return n * _LN_2 + z * series
+
+
+@inline
+def exp(a: Vector) -> Vector:
+    """To 1 part in 1e13, from -700 to 700."""
+    n = _rounded(a * (1 / _LN_2))
+    rest, series = a - n * _LN_2, splat(0.0)
+    for term in _TAYLOR:
+        series = series * rest + term
+    return series * _two_to_the(n)
 
 
 def _define(operation: Any, result: _LaneType, emit: Callable[..., Any]) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
@@ -68,8 +69,9 @@ def load(study: str | os.PathLike[str]) -> "Study":
 class Study:
     """A slope, its uncertain inputs, and the defaults of its analyses.
 
-    Units are m, kN, kPa and degrees. The options of each analysis default to the study's
-    [analysis] table. One that has no effect on the chosen solver or method raises InputError.
+    Units are m, kN, kPa and degrees, or with `units="us"`, ft, lb and psf, in options and results
+    too. The options of each analysis default to the study's [analysis] table.
+    One that has no effect on the chosen solver or method raises InputError.
 
     Parameters
     ----------
@@ -154,8 +156,8 @@ class Study:
     def factor_of_safety(self, **options: Unpack[takes.FactorOptions]) -> FactorResult:
         """The factor of safety, with every input at its mean.
 
-        It is the number by which cohesion and tan(friction angle) can be divided before the slope
-        fails. A coarse mesh overestimates it, and `adapt=True` estimates by how much.
+        It is the number by which the shear strength can be divided before the slope fails. By
+        default the mesh is refined until the result's strict `bounds` are within 1%.
 
         Parameters
         ----------
@@ -181,7 +183,7 @@ class Study:
         >>> round(result.factor_of_safety, 2)
         1.36
         """
-        chosen = self._options(options, (*REFINING, "out"))
+        chosen = self._options(options, (*REFINING, "critical_kh", "out"))
         return self._answer(
             chosen, lambda: factor_of_safety.factor_of_safety(self._slope(), chosen)
         )
@@ -193,7 +195,7 @@ class Study:
         """The probability that the factor of safety is below 1.
 
         The defaults choose a method that suits the study. Read `converged` and `warnings` before
-        using the number. The interval leaves out the error of the mesh.
+        using the number. The interval includes the error of the mesh, unless `elements` fixes it.
 
         Parameters
         ----------
@@ -457,7 +459,8 @@ class Study:
         chosen = self._options(options, REFINING)
         solver = refining_solver(self._slope(), chosen, None)
         chosen.refuse_unused(solver.subject)
-        return solver.sample(self._normals(np.reshape(u, (1, -1))))
+        result = solver.sample(self._normals(np.reshape(u, (1, -1))))
+        return replace(result, units=self.subject.units.name)
 
     def _slope(self) -> Slope:
         if self.kind == "design":

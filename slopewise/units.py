@@ -1,4 +1,8 @@
-"""The units of inputs. A quantity states its own; results are in the same ones."""
+"""The units of inputs, and the two systems that a study may be written in.
+
+A study keeps its own system from its file to its results. Mechanics holds in any consistent units,
+so only symbols, defaults and drafting tolerances depend on the system.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,20 +10,74 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Unit:
-    """`spellings` are the units that a table may give instead, each with its size in this one."""
+    """`spellings` are the units that a table may give instead, each with its size in this one.
+
+    `us` is the symbol and the size of its counterpart in US customary units.
+    """
 
     symbol: str
     spellings: Mapping[str, float] = field(default_factory=dict, compare=False)
+    us: tuple[str, float] | None = field(default=None, compare=False)
 
 
-_PER_VOLUME = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": 0.15708746}
+_FOOT, _PSF, _PCF = 0.3048, 0.04788026, 0.15708746
+_PER_VOLUME = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": _PCF, "psf/ft": _PCF, "lb/ft3": _PCF}
+_STRESSES = {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": _PSF}
+_STRESSES |= {"lb/ft2": _PSF, "ksf": 1e3 * _PSF, "tsf": 2e3 * _PSF, "psi": 144 * _PSF}
 
 RATIO = Unit("")
-LENGTH = Unit("m", {"m": 1.0})
+LENGTH = Unit("m", {"m": 1.0, "ft": _FOOT}, ("ft", _FOOT))
+AREA = Unit("m²", us=("ft²", _FOOT**2))
 ANGLE = Unit("degrees", dict.fromkeys(("°", "o", "deg", "degree", "degrees", "度"), 1.0))
-STRESS = Unit(
-    "kPa", {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": 0.04788026}
-)
-STRESS_GRADIENT = Unit("kPa/m", _PER_VOLUME)
-UNIT_WEIGHT = Unit("kN/m³", _PER_VOLUME)
-LINE_FORCE = Unit("kN/m")
+STRESS = Unit("kPa", _STRESSES, ("psf", _PSF))
+STRESS_GRADIENT = Unit("kPa/m", _PER_VOLUME, ("psf/ft", _PCF))
+UNIT_WEIGHT = Unit("kN/m³", _PER_VOLUME, ("pcf", _PCF))
+LINE_FORCE = Unit("kN/m", us=("lb/ft", _PSF * _FOOT))
+POWER_COEFFICIENT = Unit("kPa^(1-b)", us=("psf^(1-b)", 1.0))  # its size depends on the exponent
+
+
+@dataclass(frozen=True)
+class System:
+    """SI, in m, kN and kPa, or US customary, in ft, lb and psf."""
+
+    name: str = "si"
+
+    @property
+    def is_us(self) -> bool:
+        return self.name == "us"
+
+    def symbol(self, unit: Unit) -> str:
+        return unit.us[0] if unit.us and self.is_us else unit.symbol
+
+    def from_si(self, value: float, unit: Unit = LENGTH) -> float:
+        return value / unit.us[1] if unit.us and self.is_us else value
+
+    def spellings(self, unit: Unit) -> dict[str, float]:
+        return {name: self.from_si(size, unit) for name, size in unit.spellings.items()}
+
+    @property
+    def length(self) -> str:
+        return self.symbol(LENGTH)
+
+    @property
+    def length_name(self) -> str:
+        return "feet" if self.is_us else "metres"
+
+    @property
+    def area(self) -> str:
+        return self.symbol(AREA)
+
+    @property
+    def stress(self) -> str:
+        return self.symbol(STRESS)
+
+    @property
+    def water_unit_weight(self) -> float:
+        return 62.4 if self.is_us else 9.81
+
+    def gap(self, length: float) -> str:
+        """A drafting error, in millimetres or inches."""
+        return f"{12 * length:.3g} in" if self.is_us else f"{1000 * length:.3g} mm"
+
+
+SI, US = System("si"), System("us")

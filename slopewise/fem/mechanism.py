@@ -18,8 +18,8 @@ _ALONG = np.linspace(0.025, 0.975, 20)  # where each piece of the ground is look
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Mechanism(Result):
     direction: str
-    depth: float  # m, below the ground
-    area: float  # m2
+    depth: float  # below the ground
+    area: float
     extent: tuple[float, float]  # x
     mesh: Mesh = field(repr=False)
     displacement: Floats = field(repr=False)  # at the nodes; the largest is 1
@@ -66,7 +66,7 @@ class Mechanism(Result):
 
     def warnings(self, section: Section, restriction: Restriction | None = None) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
-        warnings = []
+        warnings, unit = [], section.units.length
         if section.direction not in ("both", self.direction) and not section.is_symmetric:
             warnings.append(
                 f"The weakest mechanism slides to the {self.direction}, but the study's direction "
@@ -76,9 +76,9 @@ class Mechanism(Result):
         is_shallow = self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom)
         if is_shallow and not (restriction and restriction.min_depth):
             warnings.append(
-                f"The mechanism is shallow: {self.depth:.2g} m deep and {self.area:.3g} m2, from "
-                f"x = {self.extent[0]:.1f} to {self.extent[1]:.1f} m. The factor is that of this "
-                "slip, and a deeper slide may matter more: see --min-depth."
+                f"The mechanism is shallow: {self.depth:.2g} {unit} deep and {self.area:.3g} "
+                f"{unit}2, from x = {self.extent[0]:.1f} to {self.extent[1]:.1f} {unit}. The "
+                "factor is that of this slip, and a deeper slide may matter more: see --min-depth."
             )
         for name, x in (("left", left), ("right", right)):
             beside = np.abs(self.mesh.corners[..., 0] - x) < 1e-5 * (right - left)
@@ -92,7 +92,7 @@ class Mechanism(Result):
             near = 1e-5 * (right - left)
             beside = (span.min(axis=1) < x + near) & (span.max(axis=1) > x - near)
             if self.dissipation[beside].sum() > 0.02:
-                warnings.append(region_warning("mechanism", x))
+                warnings.append(region_warning("mechanism", x, unit))
         return warnings
 
     doubts = warnings  # its name in 0.2.0
@@ -110,7 +110,7 @@ def infinite_slope_warnings(
     x, y = (ground[:-1, None] + _ALONG[:, None] * np.diff(ground, axis=0)[:, None]).reshape(-1, 2).T
     x, y = x + 1e-6 * np.sign(rise), y - 1e-6  # into the soil
     material = section.strata.material_at(x, y)
-    cohesion, tan_phi = Points(section, cells, material, x, y).strength(soils.sample(0))
+    cohesion, tan_phi = Points(section, cells, material, x, y).strength(soils.sample(0), 0)
     infinite_slope = np.full(len(x), np.inf)
     loose = (cohesion == 0) & (rise != 0) & (x > restriction.left) & (x < restriction.right)
     np.divide(tan_phi * np.abs(run), np.abs(rise), out=infinite_slope, where=loose)
@@ -118,7 +118,8 @@ def infinite_slope_warnings(
     if infinite_slope[worst] >= 0.97 * factor:
         return []
     return [
-        f"The face of {section.materials[material[worst]].name} near x = {x[worst]:.1f} m has no "
-        f"cohesion, and its surface slides at a factor of {infinite_slope[worst]:.3f} or less. "
-        "That slip is too thin for the mesh, so the factor here is that of a deeper one."
+        f"The face of {section.materials[material[worst]].name} near x = {x[worst]:.1f} "
+        f"{section.units.length} has no cohesion, and its surface slides at a factor of "
+        f"{infinite_slope[worst]:.3f} or less. That slip is too thin for the mesh, so the factor "
+        "here is that of a deeper one."
     ]

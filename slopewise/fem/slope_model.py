@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError, suggestion
+from slopewise.fem.assembly.criteria import kind_of
 from slopewise.fem.assembly.dofs import Layout
 from slopewise.fem.assembly.loads import Loading, Sample
 from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.lane_scheduler import Engine, run_searches
-from slopewise.fem.limit_analysis import deep_slides, direct_search
+from slopewise.fem.limit_analysis import deep_slides, direct_search, multipliers
 from slopewise.fem.limit_analysis.interior_point import InteriorPoint, Optimum
 from slopewise.fem.limit_analysis.starting_points import Start
 from slopewise.fem.solution import HIGHEST, Solution, Tolerance
@@ -83,14 +84,10 @@ class FiniteElementModel:
         search: Search | None,
         restriction: Restriction,
     ) -> None:
-        for material in section.materials:
-            if not material.model.is_linear:
-                raise InputError(
-                    f"{material.name} has the {material.model.name} strength model, which is "
-                    "curved. Finite elements take only straight envelopes."
-                )
         self.section, self.cells, self.layout, self.loading = section, cells, layout, loading
         self.search, self.restriction = search or Search(), restriction
+        if self.search.name != "direct":
+            _require_straight_envelopes(section, self.search.name)
         self._outside = (layout.x < restriction.left) | (layout.x > restriction.right)
         self._crust = depth_below_ground(section, layout.x, layout.y) < restriction.min_depth
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
@@ -101,6 +98,11 @@ class FiniteElementModel:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_idle": []}
+
+    @property
+    def kinds(self) -> Ints | None:
+        """Each point's further criteria, if any point has some."""
+        return self.loading.criteria.kinds if self.loading.criteria else None
 
     def factors(self, soils: Soils) -> Floats:
         return np.array([solution.factor for solution in self.solve(soils)], dtype=float)
@@ -140,7 +142,7 @@ class FiniteElementModel:
 
     def _new_engine(self) -> Engine:
         if self.search.name == "direct":
-            return InteriorPoint(self.layout)
+            return InteriorPoint(self.layout, self.kinds)
         limits = self.search.max_iterations, self.search.displacement_tolerance
         return Viscoplastic(self.layout, self._elasticity, *limits)
 
@@ -167,7 +169,9 @@ class FiniteElementModel:
         _, bottom, _, top = section.bounds
         soil = max(m.unit_weight for m in section.materials) * (top - bottom)
         pond = section.water_pressure(*section.ground.T).max()
-        return (soil + pond + max((load.pressure for load in section.loads), default=0)) / 4
+        loads = [load.pressure for load in section.loads]
+        loads += [float(np.hypot(*load.force)) / load.width for load in section.line_loads]
+        return (soil + pond + max(loads, default=0)) / 4
 
     def ways(self, soils: Soils, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
@@ -180,6 +184,7 @@ class FiniteElementModel:
         sample = self.loading.sample(soils, row, sliding)
         if self._outside.any():
             rigid = direct_search.MOST_COHESION * self._stress_scale
+            sample = sample.strengthened(np.where(self._outside, rigid, 0.0))
             sample = replace(sample, cohesion=np.where(self._outside, rigid, sample.cohesion))
         return sample, np.minimum(self._tan_psi, sample.tan_phi)
 
@@ -230,7 +235,7 @@ class FiniteElementModel:
             collapse, added = (yield from search(sample)), np.zeros(1)
         solution, optimum = collapse.solution, collapse.optimum
         if optimum and solution.factor > 0 and (gradients or added.any()):
-            gradient = direct_search.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
+            gradient = multipliers.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
             if added.any():
                 solution, gradient = deep_slides.without_added(solution, gradient, added)
             solution = replace(
@@ -239,7 +244,7 @@ class FiniteElementModel:
         return self._with_mechanism(solution, optimum) if mechanisms and optimum else solution
 
     def _with_mechanism(self, solution: Solution, optimum: Optimum) -> Solution:
-        dissipation = direct_search.dissipation(optimum, self.layout.weights)
+        dissipation = multipliers.dissipation(optimum, self.layout.weights)
         return self._shown(solution, optimum.displacement, dissipation)
 
     def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
@@ -256,4 +261,15 @@ class FiniteElementModel:
             solution,
             displacement=self.layout.by_node(displacement) / np.hypot(*displacement.T).max(),
             dissipation=self.layout.by_element(dissipation) / dissipation.sum(),
+        )
+
+
+def _require_straight_envelopes(section: Section, search: str) -> None:
+    for material in filter(kind_of, section.materials):
+        feature = "bedding" if material.is_bedded else "a tensile_strength"
+        if material.curved_envelope:
+            feature = f"the {material.model.name} model, which is curved"
+        raise InputError(
+            f"{material.name} has {feature}. The {search} search takes only a straight envelope, "
+            "the same in every direction. Use the direct search."
         )

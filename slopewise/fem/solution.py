@@ -37,8 +37,9 @@ class Solution:
     displacement: Floats | None = None  # at the mesh's nodes
     dissipation: Floats | None = None  # in each element; adds up to 1
     # Of the bound elements, at each triangle's corners:
-    stress: Floats | None = None  # p, q, t and the reduced strength h, in kPa
-    flow: Floats | None = None  # what h, q and t do work on
+    stress: Floats | None = None  # p, q, t and the reduced strength h
+    slack: Floats | None = None  # h, q and t, and the same of any further limit
+    flow: Floats | None = None  # what those do work on
     is_surface_slip: bool = False  # whether the factor is that of an infinite slope
     load_edge: float | None = None  # the x at which a load punches into soil with no cohesion
     is_deepened: bool = False  # whether a shallower and weaker slide was left out

@@ -6,8 +6,10 @@ import numpy as np
 
 from slopewise import simd
 from slopewise.arrays import Floats, Ints
+from slopewise.lem.equilibrium.curved_envelopes import ROWS
 from slopewise.lem.equilibrium.least_factor import TERMS, Screening, solve
-from slopewise.lem.equilibrium.slice_forces import UNSOLVED, Lanes, SoilArrays
+from slopewise.lem.equilibrium.slice_forces import EFFECTIVE, UNSOLVED, Lanes, SoilArrays
+from slopewise.lem.further_inputs import FurtherInputs, needs_further
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Soils
@@ -20,7 +22,9 @@ class BatchSolver:
 
     def __init__(self, frame: Frame, cells: Cells, cuts: Slices, method: str) -> None:
         self.frame, self.cells, self.cuts = frame, cells, cuts
-        self._shape = _interslice_function(cuts, method)
+        self._further = FurtherInputs(frame, cells, cuts) if needs_further(frame.section) else None
+        is_shared = self._further and method == "bishop"  # one more kernel to compile, and not two
+        self._shape = _interslice_function(cuts, "simplified" if is_shared else method)
         self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
 
     @property
@@ -35,7 +39,7 @@ class BatchSolver:
     def lowest(self, soils: Soils, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
         """Each sample's least factor and its surface; `ceiling` and -1 if none is lower."""
         usual = all((getattr(soils, name) == getattr(self._mean, name)).all() for name in _SCREENED)
-        screening = self._screening if usual else _no_screening()
+        screening = self._screening if usual and not self._further else _no_screening()
         return self._run(soils, ceiling, screening, simd.zeros(0, 0, 2))
 
     def every(self, soils: Soils) -> tuple[Floats, Floats]:
@@ -59,11 +63,16 @@ class BatchSolver:
             screening,
             samples,
             self._lanes(samples),
+            self._further and self._further.of(soils),
             lowest,
             critical,
             every,
         )
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
+
+    def tan_phi(self, soils: Soils) -> Floats:
+        """At each slice's base, for one sample. It is 0 on a curved envelope."""
+        return self._samples(soils).tan_phi[0, self.cuts.slices["cell"]]
 
     def _samples(self, soils: Soils) -> SoilArrays:
         edges = self.frame.load_edges
@@ -72,6 +81,10 @@ class BatchSolver:
             first, last = np.searchsorted(edges, [load.left, load.right]) + 1
             pressure[:, first:last] += values[:, None]
         arrays = [soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru]
+        if "bedding_dip" in soils.further:  # each cell again, for a base on its bedding
+            weak = [soils.further["bedding_cohesion"], soils.further["bedding_tan_phi"]]
+            pairs = zip(arrays, [*weak, np.zeros((1, 1)), soils.ru], strict=True)
+            arrays = [np.hstack(np.broadcast_arrays(*pair)) for pair in pairs]
         arrays += [soils.unit_weights, pressure, soils.kh]
         return SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
@@ -80,7 +93,7 @@ class BatchSolver:
         return Lanes(
             **{name: simd.zeros(array.shape[1]) for name, array in samples._asdict().items()},
             weights=simd.zeros(len(beneath), 3),
-            forces=simd.zeros(self._longest, 7),
+            forces=simd.zeros(self._longest, ROWS if self._further else EFFECTIVE),
             beneath=beneath,
             floor=floor,
         )

@@ -24,7 +24,7 @@ def fixed_circle(frame: Frame, circle: ArrayLike) -> tuple[Shapes, int]:
         )
     (x, y), radius = frame.local(values[:2])[:, None], values[2:]
     remedy = "Raise its centre or shorten its radius, so that its lower half cuts the ground twice."
-    return _trim(frame, Arcs(x - radius, x + radius, x, y, radius), "circle", remedy)
+    return _trim(frame, Arcs(x - radius, x + radius, x, y, radius, frame.rock), "circle", remedy)
 
 
 def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:
@@ -102,10 +102,15 @@ def _require_inside(
     if isinstance(shape, Polylines):
         x = np.union1d(x, np.clip(shape.x, start, stop))
     clearance = _elevation(shape, x) - frame.base_level(x)
+    if isinstance(shape, Arcs) and shape.rock is not None:  # it may follow only what is rigid
+        ends = frame.soft_base[..., 0]
+        is_soft = ((x[:, None] > ends[:, 0]) & (x[:, None] < ends[:, 1])).any(axis=1)
+        clearance = is_soft * (_elevation(replace(shape, rock=None), x) - frame.base_level(x))
     if clearance.min() < -_NEAR:
         raise InputError(
-            f"The {name} passes {-clearance.min():.3g} m below the base of the section at "
-            f"{_place(frame, shape, x[clearance.argmin()])}. Raise it, or deepen the section."
+            f"The {name} passes {-clearance.min():.3g} {frame.section.units.length} below the base "
+            f"of the section at {_place(frame, shape, x[clearance.argmin()])}. Raise it, or deepen "
+            "the section."
         )
     for end in (start, stop):
         ground = frame.ground_level(np.array([end - HAIR, end + HAIR])).min()

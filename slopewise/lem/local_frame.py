@@ -13,7 +13,8 @@ import shapely
 
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
-from slopewise.section import Cells, Grid, Load, Section, Soils, Water, Zone
+from slopewise.section import Cells, Grid, Load, Section, Soils, Zone
+from slopewise.section.bedrock import on_bedrock
 from slopewise.section.points import Points
 from slopewise.section.restriction import Restriction
 from slopewise.section.small_faces import small_faces
@@ -43,10 +44,19 @@ class Frame:
         self.interfaces = _interfaces(self.section)
         self.datums = self.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
         self.load_edges = np.unique([[load.left, load.right] for load in self.section.loads])
+        self.line_load_points = self.local(
+            np.reshape([(a.x, a.y) for a in section.line_loads], (-1, 2))
+        )
+        dips = np.radians(
+            [np.nan if m.bedding_dip is None else m.bedding_dip for m in section.materials]
+        )
+        self.bedding = np.arctan(np.tan(-self._scale[0] * dips))  # as the angle of a slice's base
+        self.rock: Floats | None = None
+        self.soft_base = edges_of(self.base)
         self.outline = shapely.get_coordinates(
             shapely.simplify(shapely.LineString(self.ground), 2e-3 * self.relief)
         )
-        self.small_faces = small_faces(self.ground, self.load_edges, self.relief)
+        self.small_faces = small_faces(self.ground, self.load_edges, self.relief, section.units)
         if len(self.small_faces):
             kept = np.union1d(self.station_of(self.outline), self.small_faces)
             self.outline = self.point_at(kept[np.r_[True, np.diff(kept) > HAIR]])
@@ -54,6 +64,8 @@ class Frame:
         # Where the weight of a column jumps or kinks: no slice may straddle these.
         self.breaks = np.unique(np.concatenate([self.outline[1:-1, 0], self.load_edges, walls]))
         self.corners = self._corners()
+        if section.bedrock:
+            self._follow_rock()
         # Were slices to straddle the rows of a field, a search would pick the surfaces whose
         # slices happen to read weak cells, and its factor would be half a percent too low.
         self.follows_rows = sum(grid.rows for grid in cells.grids if grid) <= MOST_ROWS
@@ -70,7 +82,7 @@ class Frame:
         """From the section's source, at mean values. The kernels add that of `ru` themselves."""
         world = self._world
         if not (world.pore_pressure or any(m.phreatic for m in world.materials)):
-            return self.section.water_pressure(x, y)  # local, so that mirror images agree exactly
+            return self.section.phreatic_pressure(x, y)  # local, so that mirror images agree
         points = Points(world, self._cells, material, *self.world(x, y))
         return points.pore_pressure(Soils.mean(world, self._cells).sample(0))
 
@@ -91,6 +103,14 @@ class Frame:
     def descends(self) -> bool:
         return bool((np.diff(self.ground[:, 1]) < 0).any())
 
+    def _follow_rock(self) -> None:
+        """Circles may reach below the rigid part of the base, and are then cut off by it."""
+        edges = self.soft_base
+        is_rock = on_bedrock(self._world, np.column_stack(self.world(*edges.mean(axis=1).T)))
+        self.rock, self.soft_base = self.base, edges[~is_rock]
+        self.interfaces = np.vstack([self.interfaces, edges[is_rock]])
+        self.breaks = np.union1d(self.breaks, self.base[1:-1, 0])
+
     def _reach(self, within: Restriction) -> Floats:
         """The first and last station at which a surface may end."""
         if not within.ends:
@@ -102,7 +122,7 @@ class Frame:
         zones = (Zone(z.material, shapely.transform(z.polygon, self.local)) for z in section.zones)
         water, loads = section.water, []
         if water:
-            water = Water(self.local(water.phreatic)[:: int(self._scale[0])], water.unit_weight)
+            water = replace(water, phreatic=self.local(water.phreatic)[:: int(self._scale[0])])
         for load in section.loads:
             left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
             loads.append(Load(left, right, load.pressure))
@@ -131,7 +151,9 @@ class Frame:
             shapely.dwithin(shapely.LineString(self.ground), shapely.points(ends), HAIR)
         ]
         loaded = np.column_stack([self.load_edges, self.ground_level(self.load_edges)])
-        return np.unique(self.station_of(np.vstack([self.outline, outcrops, loaded])))
+        return np.unique(
+            self.station_of(np.vstack([self.outline, outcrops, loaded, self.line_load_points]))
+        )
 
 
 def edges_of(line: Floats) -> Floats:

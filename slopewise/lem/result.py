@@ -9,8 +9,12 @@ from slopewise.arrays import Floats
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN
 from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
+from slopewise.lem.further_inputs import widths_of_line_load
+from slopewise.lem.local_frame import HAIR
+from slopewise.lem.slices import ON_BEDDING, off_bedding
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import Circles
+from slopewise.lem.surface_search.critical_surface import NARROWEST
 from slopewise.results import Result
 from slopewise.section import Soils
 
@@ -64,7 +68,7 @@ def describe(solver: BatchSolver, shape: Shapes) -> SlipSurface:
 
 def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Iterator[str]:
     """Sentences on the limits that a critical surface has come up against."""
-    frame, points = solver.frame, outline(solver, shape)
+    frame, points, unit = solver.frame, outline(solver, shape), solver.frame.section.units.length
     depth, near = solver.cuts.surfaces["depth"][0], 2e-3 * frame.relief
     # A side with no height is a toe that stands on the base, and limits nothing.
     sides = frame.ground[[0, -1], 1] > frame.base[[0, -1], 1]
@@ -74,29 +78,35 @@ def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Ite
             "lower factor."
         )
     x = np.linspace(points[0, 0], points[-1, 0], 400)
-    if (shape.elevation(np.zeros(len(x), int), x) - frame.base_level(x)).min() < near:
+    x = x[shape.elevation(np.zeros(len(x), int), x) - frame.base_level(x) < near, None]
+    if ((x >= frame.soft_base[:, 0, 0] - HAIR) & (x <= frame.soft_base[:, 1, 0] + HAIR)).any():
         yield (
             "The critical surface touches the base of the section. Unless the base is firm "
             "ground, a deeper section may give a lower factor."
         )
     if depth < 1.02 * min_depth:
         yield (
-            f"The critical surface is as shallow as min_depth ({min_depth:g} m) allows. "
+            f"The critical surface is as shallow as min_depth ({min_depth:g} {unit}) allows. "
             "Shallower ones have lower factors."
+        )
+    elif frame.section.line_loads and widths_of_line_load(frame, shape)[0] < 2 * NARROWEST:
+        yield (
+            "The critical surface is a small slide under a line load, and its factor depends on "
+            "that load's width. Give the true width, or set min_depth for the slope's own slide."
         )
     elif depth < _SHALLOW * frame.relief:
         yield (
-            f"The critical surface is very shallow: {depth:.2g} m deep, in a slope "
-            f"{frame.relief:.3g} m high. Set min_depth to look for deeper slides."
+            f"The critical surface is very shallow: {depth:.2g} {unit} deep, in a slope "
+            f"{frame.relief:.3g} {unit} high. Set min_depth to look for deeper slides."
         )
     elif np.hypot(*(points[-1] - points[0])) < 1.05 * Circles(frame).shortest:
         yield "The critical surface is as small as the search allows. Set min_depth."
 
 
 def m_alpha_warnings(solver: BatchSolver, soils: Soils, factor: float) -> Iterator[str]:
-    slices = solver.cuts.slices[solver.cuts.slices["slope"] < 0]
-    if factor > 0 and len(slices):
-        slope, tan_phi = slices["slope"], soils.tan_phi[0, slices["cell"]]
+    rises = solver.cuts.slices["slope"] < 0
+    if factor > 0 and rises.any():
+        slope, tan_phi = solver.cuts.slices["slope"][rises], solver.tan_phi(soils)[rises]
         least = ((1 + slope * tan_phi / factor) / np.hypot(1, slope)).min()
         if least < LEAST_M_ALPHA:
             yield (
@@ -130,3 +140,21 @@ def stand_in_warning(method: str, own: float) -> str:
         f"The method '{method}' has no admissible solution on the critical circle, so this factor "
         f"is Bishop's.{others} A [tension_crack] usually gives it one."
     )
+
+
+def circles_on_bedding_warning(block: float) -> str:
+    found = f" A block that slides on it has a factor of {block:.3g}." if block < UNDRIVEN else ""
+    return (
+        f"A circle cannot follow the bedding, so this factor leaves it out.{found} Use --solver "
+        "spencer --surfaces non-circular, or --solver fem."
+    )
+
+
+def near_bedding_warnings(solver: BatchSolver) -> Iterator[str]:
+    angles = off_bedding(solver.frame, solver.cells, solver.cuts.slices)
+    if len(near := angles[(angles > ON_BEDDING) & (angles < np.radians(5))]):
+        yield (
+            f"Part of the surface lies {np.degrees(near.min()):.2g} degrees off the bedding, and "
+            f"so has the intact strength. Within {np.degrees(ON_BEDDING):g} degrees it has the "
+            "bedding's."
+        )

@@ -10,6 +10,9 @@ from slopewise.lem.local_frame import HAIR, Frame, edges_of
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.section import Cells
 
+# A wider window would give the weak strength to planes that are steeper than any bed.
+ON_BEDDING = np.radians(0.1)
+
 # Forces are weighed by levers, so that one sum gives Bishop's moment over the radius on a circle,
 # and Janbu's horizontal force on a polyline.
 SURFACE = np.dtype(
@@ -25,7 +28,7 @@ SURFACE = np.dtype(
 )
 SLICE = np.dtype(
     [
-        ("cell", "i4"),  # under the base
+        ("cell", "i4"),  # under the base; plus the count of cells, if it lies on the bedding
         ("strip", "i4"),  # which gap between load edges it lies in
         ("first", "i4"),  # its pieces
         ("last", "i4"),
@@ -72,6 +75,14 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> Slices:
         surfaces["lever"], surfaces["taper"] = shapes.y / shapes.radius, 1 / shapes.radius
         slices["lever"] = (shapes.x[owner] - x) / shapes.radius[owner]
         slices["shear_lever"] = secant
+        if shapes.rock is not None:
+            # There the base's normal force misses the centre. Its vertical part is the weight.
+            flat = shapes.on_rock(owner, x)
+            y[flat], arm = chord[flat], ((shapes.y[owner] - chord) / shapes.radius[owner])[flat]
+            slices["lever"][flat], slices["shear_lever"][flat] = (
+                arm * slope[flat],
+                arm * secant[flat] ** 2,
+            )
     else:
         surfaces["lever"] = 1
         # A convex mass shears itself as it slides, which can only add to Janbu's resistance.
@@ -80,12 +91,20 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> Slices:
         slices["lever"], slices["shear_lever"] = slope, secant * secant
 
     pieces = _fill_with_soil(slices, frame, cells, x, y)
+    if np.isfinite(frame.bedding).any() and not isinstance(shapes, Arcs):
+        slices["cell"] += cells.count * (off_bedding(frame, cells, slices) <= ON_BEDDING)
     surfaces["depth"] = np.maximum.reduceat(frame.ground_level(x) - y, surfaces["first"])
     if frame.section.water:
         _add_pond(slices, surfaces, frame, left, (high, low), cracked)
     if frame.section.crack:
         _add_crack_water(slices, surfaces["first"][cracked], frame, high)
     return Slices(surfaces, slices, pieces)
+
+
+def off_bedding(frame: Frame, cells: Cells, slices: np.ndarray) -> Floats:
+    """The angle between each base and its material's bedding; NaN where there is none."""
+    material = cells.material[slices["cell"] % cells.count]
+    return np.abs(np.arctan(slices["slope"]) - frame.bedding[material])
 
 
 def _end_at_crack(frame: Frame, shapes: Shapes) -> tuple[Shapes, np.ndarray]:

@@ -19,18 +19,27 @@ class _Surfaces:
         return len(self.start)
 
     def take(self, rows: Ints | slice) -> Self:
-        return replace(self, **{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        names = [each.name for each in fields(self) if each.name != "rock"]
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
 
 @dataclass(frozen=True, eq=False)
 class Arcs(_Surfaces):
-    """Parts of the lower halves of circles."""
+    """Parts of the lower halves of circles. Where one would pass below `rock`, it follows that."""
 
     x: Floats
     y: Floats
     radius: Floats
+    rock: Floats | None = None  # the line of a rigid base
 
     def elevation(self, owner: Ints, x: Floats) -> Floats:
+        y = self._on_circle(owner, x)
+        return y if self.rock is None else np.maximum(y, np.interp(x, *self.rock.T))
+
+    def on_rock(self, owner: Ints, x: Floats) -> Bools:
+        return self.elevation(owner, x) > self._on_circle(owner, x)
+
+    def _on_circle(self, owner: Ints, x: Floats) -> Floats:
         square = self.radius[owner] ** 2 - (x - self.x[owner]) ** 2
         return self.y[owner] - np.sqrt(np.maximum(square, 0))
 

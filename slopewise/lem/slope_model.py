@@ -13,17 +13,21 @@ from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
+from slopewise.lem.further_inputs import LAWS
 from slopewise.lem.given_surface import fixed_circle, fixed_polyline
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.result import (
     SliceResult,
+    circles_on_bedding_warning,
     describe,
     m_alpha_warnings,
+    near_bedding_warnings,
     search_warnings,
     stand_in_warning,
     weak_layer_warning,
     wedge_warnings,
 )
+from slopewise.lem.shifting_water import ShiftingWater
 from slopewise.lem.slip_surfaces import Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import (
     Candidates,
@@ -34,7 +38,6 @@ from slopewise.lem.surface_search.critical_surface import (
 from slopewise.lem.surface_search.trial_surfaces import preselect
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.restriction import Restriction, region_warning
-from slopewise.section.strength import MohrCoulomb
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
 # Methods and shapes differ by up to 8% on steep or frictionless slopes, with no fault in either.
@@ -68,20 +71,37 @@ class SliceModel:
         if region is not None and (circle is not None or surface is not None):
             raise InputError("region steers a search, and has no effect on a fixed surface.")
         self._within = Restriction.of(section, region=region)
-        _require_mohr_coulomb(section)
+        _require_known_models(section)
+        self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
+        self._settings |= {"surfaces": surfaces, "slices": slices, "min_depth": min_depth}
         fixed = circle is not None or surface is not None
         frames = _frames(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
         self.slices = _slice_count(slices, frames[0], cells)
         self.min_depth = depth = _least_depth(min_depth, frames[0])
-        self._slicers = [Slicer(frame, cells, method, self.slices, depth) for frame in frames]
+        self._slicers = [
+            Slicer(frame, cells, method, self.slices, depth, not fixed) for frame in frames
+        ]
         self._fixed: list[tuple[Shapes, int]] = []
         if circle is not None:
             self._fixed = [fixed_circle(frame, circle) for frame in frames]
         if surface is not None:
             self._fixed = [fixed_polyline(frame, surface) for frame in frames]
-        self._prepared: list[BatchSolver] | None = None
-        self._lock = Lock()
+        self._trials: list[tuple[int, Shapes]] | None = None  # each with its slicer
+        self._begin()
+
+    @property
+    def is_fixed(self) -> bool:
+        return bool(self._fixed)
+
+    def raised(self, rise: float, like: "SliceModel | None" = None) -> "SliceModel":
+        """With the phreatic line fixed that much higher, and the trial surfaces of `like`."""
+        section = self.section.with_water_raised(rise)
+        model = SliceModel(section, self.cells, method=self.method, **self._settings)
+        if like:
+            like._solvers()
+            model._trials = like._trials
+        return model
 
     def factors(self, soils: Soils) -> Floats:
         """Each sample's least factor of safety on the prepared surfaces; inf if nothing drives."""
@@ -92,6 +112,8 @@ class SliceModel:
         self._check(soils)
         if soils.count == 0:
             return np.empty(0), np.empty(0, dtype=bool)
+        if self._shifting:
+            return self._shifting.solve(soils)
         lowest = np.full(soils.count, UNSOLVED)
         for solver in self._solvers():
             lowest, _ = solver.lowest(soils, lowest)
@@ -123,6 +145,8 @@ class SliceModel:
         self._check(soils)
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
+        if rise := self.section.rise(soils.sample(0)):
+            return self.raised(rise).analyse(soils)
         searches = [SurfaceSearch(slicer, soils) for slicer in self._slicers]
         found = [self._critical(index, search) for index, search in enumerate(searches)]
         index = int(np.argmin([factor for factor, _ in found]))
@@ -163,19 +187,27 @@ class SliceModel:
 
     def __getstate__(self) -> dict[str, Any]:
         # Workers prepare the same surfaces for themselves, which is quicker than sending them.
-        return self.__dict__ | {"_prepared": None, "_lock": None}
+        return self.__dict__ | dict.fromkeys(("_trials", "_prepared", "_lock", "_shifting"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _lock=Lock())
+        self.__dict__.update(state)
+        self._begin()
+
+    def _begin(self) -> None:
+        self._prepared: list[BatchSolver] | None = None
+        self._lock, water = Lock(), self.section.water
+        is_random = water and water.random_shift is not None
+        self._shifting = ShiftingWater(self, self._slicers[0].frame.relief) if is_random else None
 
     def _solvers(self) -> list[BatchSolver]:
         with self._lock:
             if self._prepared is None:
-                self._prepared = [
-                    slicer.solver(shapes)[0]
-                    for index, slicer in enumerate(self._slicers)
+                self._trials = self._trials or [
+                    (index, shapes)
+                    for index in range(len(self._slicers))
                     for shapes in self._trial_surfaces(index)
                 ]
+                self._prepared = [self._slicers[i].solver(shapes)[0] for i, shapes in self._trials]
             return self._prepared
 
     def _trial_surfaces(self, index: int) -> list[Shapes]:
@@ -187,7 +219,10 @@ class SliceModel:
 
     def _search(self, search: SurfaceSearch) -> list[Candidates]:
         circles = search.circles()
-        return [circles] if self.surfaces == "circular" else [circles, search.polylines(circles)]
+        if self.surfaces == "circular":
+            return [circles]
+        blocks = search.bedding_blocks()
+        return [circles, search.polylines(circles, *blocks), *blocks]
 
     def _critical(self, index: int, search: SurfaceSearch) -> tuple[float, Shapes]:
         if self._fixed:
@@ -214,12 +249,32 @@ class SliceModel:
         wedge = min(lowest_wedge(search, FAR_LOWER * factor) for search in searches)
         return [weak_layer_warning(wedge, factor)] if wedge < FAR_LOWER * factor else []
 
+    def _bedding_warnings(
+        self, solver: BatchSolver, shape: Shapes, searches: list[SurfaceSearch]
+    ) -> list[str]:
+        if not any(each.is_bedded for each in self.section.materials):
+            return []
+        if self.surfaces != "circular":
+            return []
+        if isinstance(shape, Polylines):
+            return list(near_bedding_warnings(solver))
+        slicers = [] if self._fixed else [replace(s.slicer, method="spencer") for s in searches]
+        blocks = (SurfaceSearch(each, searches[0].soils).bedding_blocks() for each in slicers)
+        lowest = min((each.factors[0] for found in blocks for each in found), default=UNSOLVED)
+        return [circles_on_bedding_warning(lowest)]
+
     def _warnings(
         self, solver: BatchSolver, shape: Shapes, factor: float, searches: list[SurfaceSearch]
     ) -> tuple[str, ...]:
         warnings = list(m_alpha_warnings(solver, searches[0].soils, factor))
         if isinstance(shape, Polylines):
             warnings += wedge_warnings(solver, searches[0].soils)
+        warnings += self._bedding_warnings(solver, shape, searches)
+        if cut_off := [m.name for m in self.section.materials if m.tensile_strength is not None]:
+            warnings.append(
+                f"The tensile_strength of {', '.join(cut_off)} is for finite elements only: slices "
+                "leave it out. A [tension_crack] does that work for them."
+            )
         if factor == 0:
             warnings.append("The soil along the surface has no strength, so the factor is 0.")
         if not self._fixed:
@@ -228,7 +283,9 @@ class SliceModel:
             ends, _ = solver.frame.world(np.r_[shape.start, shape.stop], np.zeros(2))
             near = 2e-3 * solver.frame.relief
             reached = [x for x in self._within.ends if np.abs(ends - x).min() < near]
-            warnings += [region_warning("critical surface", x) for x in reached]
+            warnings += [
+                region_warning("critical surface", x, self.section.units.length) for x in reached
+            ]
         elif (masses := self._fixed[0][1]) > 1:
             warnings.append(
                 f"The surface cuts off {masses} separate masses. This is the weakest of those that "
@@ -259,7 +316,8 @@ class SliceModel:
 
     def _check(self, soils: Soils) -> None:
         """The kernels check no index, so the shapes must be right."""
-        columns = {"pressure": len(self.section.loads), "kh": 1}
+        columns = {"pressure": len(self.section.loads), "force": 2 * len(self.section.line_loads)}
+        columns |= dict.fromkeys(("kh", "kv", "level_shift"), 1)
         for name, values in soils.arrays.items():
             width = columns.get(name, self.cells.count)
             if values.shape not in ((1, width), (soils.count, width)):
@@ -272,6 +330,15 @@ class SliceModel:
                 raise InputError(f"soils.{name} holds a value that is not finite.")
             if least < 0 and name in ("cohesion", "tan_phi"):
                 raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
+        dips = soils.further.get("bedding_dip")
+        if (
+            dips is not None
+            and (dips != Soils.mean(self.section, self.cells).further["bedding_dip"]).any()
+        ):
+            raise InputError(
+                "The bedding's dip is random. Slices try the same surfaces for all samples, and "
+                "those cannot follow it. Fix the dip, or use the solver 'fem'."
+            )
         source = self.section.pore_pressure
         for name in source.reads if source else ():
             if (soils.arrays[name] != Soils.mean(self.section, self.cells).arrays[name]).any():
@@ -281,12 +348,12 @@ class SliceModel:
                 )
 
 
-def _require_mohr_coulomb(section: Section) -> None:
+def _require_known_models(section: Section) -> None:
     for material in section.materials:
-        if material.model != MohrCoulomb():
+        if material.model not in LAWS:
             raise InputError(
-                f"{material.name} has the {material.model.name} strength model, and slices take "
-                "only Mohr-Coulomb soil. Use the solver 'fem'."
+                f"{material.name} has the {material.model.name} strength model, which slices do "
+                "not take. Use the solver 'fem'."
             )
 
 
@@ -311,7 +378,7 @@ def _frames(section: Section, cells: Cells, fixed: bool, within: Restriction) ->
     if section.direction != "both":
         return [Frame(section, cells, section.direction, within)]
     frames = [Frame(section, cells, way, within) for way in ("right", "left")]
-    if fixed or section.loads or section.is_wet:
+    if fixed or section.loads or section.line_loads or section.is_wet:
         return frames
     return [frame for frame in frames if frame.descends] or frames
 
@@ -335,6 +402,6 @@ def _least_depth(min_depth: float | None, frame: Frame) -> float:
     if not isinstance(min_depth, Real) or not 0 <= min_depth < thickest:
         raise InputError(
             f"min_depth is {min_depth}. Give a depth from 0 to less than the section's greatest "
-            f"thickness, {thickest:.4g} m."
+            f"thickness, {thickest:.4g} {frame.section.units.length}."
         )
     return float(min_depth)

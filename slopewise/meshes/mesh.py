@@ -23,6 +23,14 @@ class Mesh:
     def __len__(self) -> int:
         return len(self.elements)
 
+    def without(self, materials: list[int]) -> "Mesh":
+        """The other materials' elements, numbered as if these were not listed."""
+        kept = ~np.isin(self.material, materials)
+        elements, material = self.elements[kept], self.material[kept]
+        used = np.unique(elements[elements >= 0])
+        elements = np.where(elements < 0, -1, np.searchsorted(used, elements))
+        return Mesh(self.nodes[used], elements, material - np.searchsorted(materials, material))
+
     @property
     def is_triangle(self) -> Bools:
         return self.elements[:, 7] < 0

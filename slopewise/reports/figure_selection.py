@@ -17,8 +17,10 @@ from slopewise.meshes import Mesh
 from slopewise.reports import figures, formatting
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.comparisons import QUANTITIES
-from slopewise.reports.figures.fields import field_names
+from slopewise.reports.figures.fields import field_names, property_key
 from slopewise.reports.figures.probability import has_distribution
+from slopewise.reports.figures.strength_envelopes import draw_envelopes
+from slopewise.reports.slide_stresses import slide_stresses
 from slopewise.studies.slopes.soil import SoilSlope
 
 # Text stays text, so that the browser's fonts show the scripts that matplotlib's lack.
@@ -113,6 +115,14 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
             "mechanism is far from circular or dilation is low, and lower if the mesh is coarse."
         )
     yield ReportFigure("mechanism", caption, partial(figures.mechanism, slope, result))
+    if on_slide := slide_stresses(slope, result):
+        caption = (
+            f"Each envelope {soil.partition(',')[0]}. It is bold over the range of effective "
+            "stress on the slide. For SHANSEP that is the vertical stress."
+        )
+        if solved.mechanism and solved.stresses is None:
+            caption += " The range is estimated from the overburden."
+        yield ReportFigure("envelopes", caption, partial(draw_envelopes, slope, on_slide))
 
 
 def _bounds(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
@@ -141,6 +151,12 @@ def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:
                 "elsewhere. The band leaves out the surrogate's error."
             )
         yield ReportFigure("distribution", caption, partial(figures.distribution, result))
+    for each in result.fragility:
+        caption = (
+            f"The fragility curve for {each.name}, with 95% intervals, and the loads that "
+            "contribute most. Both come from the failing samples, so a band with none has no point."
+        )
+        yield ReportFigure("fragility", caption, partial(figures.fragility, result, each.name))
     if result.modes:
         caption = "The failure modes" + (", with 95% intervals." if result.interval else ".")
         if result.interval and not all(mode.probability_of_failure for mode in result.modes):
@@ -182,10 +198,10 @@ def _fields(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     }
     failing = result.failures(3)
     samples |= {f"Failing sample {number}": u for number, u in enumerate(failing, 1)}
-    for name in dict.fromkeys(name.rpartition(".")[2] for name in names):
+    for name in dict.fromkeys(property_key(slope, name) for name in names):
         shown = f"The field of {name.replace('_', ' ')} in one random sample"
         caption = f"{shown}, and in typical failing ones." if len(failing) else f"{shown}."
-        if sum(each.endswith(f".{name}") for each in names) < len(slope.section.materials):
+        if sum(property_key(slope, each) == name for each in names) < len(slope.section.materials):
             caption += " Pale grey materials have no such field."
         yield ReportFigure("field", caption, partial(_field_panels, slope, samples, name))
 

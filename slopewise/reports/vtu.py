@@ -34,11 +34,12 @@ def write_vtu(path: Path, slope: SoilSlope, result: Outcome, mesh: Mesh) -> None
 
 
 def _soil(slope: SoilSlope, result: Outcome, mesh: Mesh) -> dict[str, Any]:
-    """At each element's centre."""
+    """At each element's centre. A curve gives its tangent at the effective vertical stress."""
     soils, (x, y) = solved_soils(slope, result), mesh.centres.T
-    points = Points(slope.section, slope.cells, mesh.material, x, y)
-    cohesion, tan_phi = points.strength(soils.sample(0))
-    wet = y < slope.section.water_level(x)
+    rise = slope.section.rise(soil := soils.sample(0))
+    points = Points(slope.section, slope.cells, mesh.material, x, y, rise=rise)
+    cohesion, tan_phi = points.strength(soil, points.effective_overburden(soil))
+    wet = y < slope.section.water_level(x) + rise
     return {
         "material": mesh.material + 1,
         "cohesion": cohesion,

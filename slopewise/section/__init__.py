@@ -1,7 +1,7 @@
 """Zones, materials, water and loads: the slope that every solver sees."""
 
 from slopewise.section.cells import Cells, Grid
-from slopewise.section.cross_section import Crack, Load, Section, Water, Zone
+from slopewise.section.cross_section import Crack, LineLoad, Load, Section, Water, Zone
 from slopewise.section.materials import Material
 from slopewise.section.soil_batch import Soils
 from slopewise.section.tiling import tile
@@ -10,6 +10,7 @@ __all__ = [
     "Cells",
     "Crack",
     "Grid",
+    "LineLoad",
     "Load",
     "Material",
     "Section",

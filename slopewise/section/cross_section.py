@@ -1,6 +1,7 @@
-"""A slope's cross-section at mean values. Units are m, kN, kPa and degrees; y runs up."""
+"""A slope's cross-section at mean values. It is in the study's units, and y runs up."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -11,6 +12,7 @@ from slopewise.arrays import Floats
 from slopewise.section.materials import Material
 from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.vertical_strips import Strata
+from slopewise.units import SI, System
 
 Direction = Literal["left", "right", "both"]
 
@@ -27,6 +29,16 @@ class Water:
 
     phreatic: Floats  # (points, 2), x ascending
     unit_weight: float = 9.81
+    inclined: bool = False  # whether the head is times cos^2 of the line's slope
+    random_shift: float | None = None  # if its level is random: the mean shift, which is applied
+
+    def head_share(self, x: Floats) -> Floats | float:
+        """The pressure head over the depth below the line, for flow parallel to the line."""
+        if not self.inclined:
+            return 1.0
+        run, rise = np.diff(self.phreatic, axis=0).T
+        shares = np.r_[1, run**2 / (run**2 + rise**2), 1]
+        return shares[np.searchsorted(self.phreatic[:, 0], x)]
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,24 @@ class Load:
     left: float
     right: float
     pressure: float
+
+
+@dataclass(frozen=True)
+class LineLoad:
+    """A force on a point of the ground, per unit length out of the plane."""
+
+    x: float
+    y: float
+    force: tuple[float, float]  # to the right, and upward
+    width: float  # finite elements spread it over this, and a search of slices stays wider
+
+
+@dataclass(frozen=True)
+class Bedrock:
+    """A rigid zone. It is no part of the section's zones, whose base rests on it."""
+
+    name: str
+    outline: tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -56,6 +86,10 @@ class Section:
     crack: Crack | None = None
     direction: Direction = "both"
     pore_pressure: PorePressure | None = None  # None: from the phreatic line
+    kv: float | None = None  # upward
+    line_loads: tuple[LineLoad, ...] = ()
+    bedrock: tuple[Bedrock, ...] = ()
+    units: System = field(default=SI)
 
     @cached_property
     def outline(self) -> shapely.Polygon:
@@ -106,12 +140,13 @@ class Section:
             material[inside] += self.strata.material_at(x[inside], y[inside])
             return np.array([material, self.water_pressure(x, y), pressure + 0 * x])
 
-        is_plain = not self.pore_pressure and not any(m.phreatic for m in self.materials)
+        is_plain = not self.pore_pressure and not self.line_loads
+        is_plain &= not any(m.phreatic or m.bedding_dip for m in self.materials)
         return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
 
     @property
     def water_unit_weight(self) -> float:
-        return self.water.unit_weight if self.water else 9.81
+        return self.water.unit_weight if self.water else self.units.water_unit_weight
 
     def water_level(self, x: Floats) -> Floats:
         """Elevation of the phreatic line; minus infinity in a dry section."""
@@ -119,9 +154,38 @@ class Section:
             return np.full(np.shape(x), -np.inf)
         return np.interp(x, *self.water.phreatic.T)
 
-    def water_pressure(self, x: Floats, y: Floats) -> Floats:
+    def water_pressure(self, x: Floats, y: Floats, rise: float = 0.0) -> Floats:
         """The water's unit weight times the vertical depth below the phreatic line."""
-        return self.water_unit_weight * np.maximum(self.water_level(x) - y, 0.0)
+        return self.water_unit_weight * np.maximum(self.water_level(x) + rise - y, 0.0)
+
+    def phreatic_pressure(self, x: Floats, y: Floats, rise: float = 0.0) -> Floats:
+        """The same in the ground, where an inclined line gives less."""
+        return self.water_pressure(x, y, rise) * (self.water.head_share(x) if self.water else 1)
+
+    def rise(self, soil: Mapping[str, Floats]) -> float:
+        """How far one sample's phreatic line lies above the section's."""
+        if not self.water or self.water.random_shift is None:
+            return 0.0
+        return float(soil["level_shift"][0]) - self.water.random_shift
+
+    def with_water_raised(self, rise: float) -> "Section":
+        """The section in which the line is fixed that much higher."""
+        assert self.water
+        line = self.water.phreatic + np.array([0, rise])
+        return replace(self, water=replace(self.water, phreatic=line, random_shift=None))
+
+    def station_of(self, points: Floats) -> Floats:
+        """The distance along the ground to the point of it that is nearest to each."""
+        return shapely.line_locate_point(shapely.LineString(self.ground), shapely.points(points))
+
+    @cached_property
+    def line_load_spans(self) -> Floats:
+        """(line loads, 2): the stations between which each is spread."""
+        length = shapely.LineString(self.ground).length
+        widths = np.minimum([load.width for load in self.line_loads], length)
+        middles = self.station_of(np.reshape([(a.x, a.y) for a in self.line_loads], (-1, 2)))
+        starts = np.clip(middles - widths / 2, 0, length - widths)
+        return np.column_stack([starts, starts + widths])
 
     @cached_property
     def _ground_and_base(self) -> tuple[Floats, Floats]:

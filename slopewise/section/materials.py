@@ -5,20 +5,29 @@ The study file's schema, the CSV reader, `Soils`, the gradients and the report a
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
-from slopewise.section.strength import MohrCoulomb, StrengthModel
-from slopewise.units import ANGLE, LENGTH, RATIO, STRESS, STRESS_GRADIENT, UNIT_WEIGHT, Unit
+from slopewise.section.strength import CurvedEnvelope, MohrCoulomb, StrengthModel
+from slopewise.units import (
+    ANGLE,
+    LENGTH,
+    POWER_COEFFICIENT,
+    RATIO,
+    STRESS,
+    STRESS_GRADIENT,
+    UNIT_WEIGHT,
+    Unit,
+)
 
 
 @dataclass(frozen=True)
 class Material:
-    """A soil at mean values. A property with no default here is required in a study file."""
+    """A soil at mean values. Under another model than Mohr-Coulomb, c and phi are 0."""
 
     name: str
     unit_weight: float
-    cohesion: float
-    friction_angle: float
+    cohesion: float = 0.0
+    friction_angle: float = 0.0
     dilation_angle: float | None = None
     youngs_modulus: float = 1e5
     poisson_ratio: float = 0.3
@@ -29,6 +38,33 @@ class Material:
     model: StrengthModel = MohrCoulomb()  # noqa: RUF009  (it is frozen)
     # A piezometric line of its own, x ascending. It gives pore pressure, and makes no pond.
     phreatic: tuple[tuple[float, float], ...] | None = None
+    coefficient: float | None = None
+    offset: float | None = None
+    exponent: float | None = None
+    ucs: float | None = None
+    gsi: float | None = None
+    mi: float | None = None
+    disturbance: float | None = None
+    strength_ratio: float | None = None
+    ocr: float | None = None
+    pop: float | None = None
+    least_strength: float | None = None
+    tensile_strength: float | None = None
+    bedding_dip: float | None = None  # anticlockwise from +x
+    bedding_cohesion: float | None = None
+    bedding_friction_angle: float | None = None
+
+    @property
+    def is_bedded(self) -> bool:
+        return self.bedding_dip is not None
+
+    @property
+    def curved_envelope(self) -> CurvedEnvelope | None:
+        return None if self.model.is_linear else cast(CurvedEnvelope, self.model)
+
+    def has(self, name: str) -> bool:
+        """Whether it gives this property, or its model reads it."""
+        return getattr(self, name) is not None or name in self.model.optional
 
 
 @dataclass(frozen=True)
@@ -36,7 +72,7 @@ class Property:
     """What is known of one property, whichever material has it.
 
     A property with a `role` may be random, or a field, and has an array in `Soils`. It either
-    "resists" sliding, "weakens" that resistance, or "drives" the slide.
+    "resists" sliding, "weakens" that resistance or at least may do so, or "drives" the slide.
     """
 
     name: str
@@ -54,6 +90,11 @@ class Property:
     @property
     def array(self) -> str:
         return self.tangent or self.name
+
+    @property
+    def key(self) -> str:
+        """Its path within a material's table."""
+        return self.name.replace("bedding_", "bedding.")
 
 
 _WEIGHTS, _AMOUNTS, _ANGLES = (1e-3, math.inf), (0, math.inf), (0, 89)
@@ -81,5 +122,22 @@ PROPERTIES = {each.name: each for each in (
              shown_with="cohesion_gradient"),
     Property("cohesion_datum", "Below the level", LENGTH, (-1e15, 1e15),
              shown_with="cohesion_gradient"),
+    Property("coefficient", "Coefficient", POWER_COEFFICIENT, _AMOUNTS, "resists"),
+    Property("offset", "Offset", STRESS, _AMOUNTS, "resists"),
+    Property("strength_ratio", "Strength ratio", RATIO, _AMOUNTS, "resists"),
+    Property("exponent", "Exponent", RATIO, (0, 1), "resists"),
+    Property("ocr", "OCR", RATIO, (1, math.inf), "resists"),
+    Property("pop", "POP", STRESS, _AMOUNTS, "resists"),
+    Property("least_strength", "Least strength", STRESS, _AMOUNTS, "resists"),
+    Property("ucs", "UCS", STRESS, _AMOUNTS, "resists", aliases=("sigma_ci", "sigci")),
+    Property("gsi", "GSI", RATIO, (0, 100), "resists"),
+    Property("mi", "mi", RATIO, _AMOUNTS, "resists"),
+    Property("disturbance", "Disturbance", RATIO, (0, 1), "weakens"),
+    Property("tensile_strength", "Tensile strength", STRESS, _AMOUNTS, "resists"),
+    Property("bedding_dip", "Bedding dip", ANGLE, (-180, 180), "weakens"),
+    Property("bedding_cohesion", "Bedding cohesion", STRESS, _AMOUNTS, "resists"),
+    Property("bedding_friction_angle", "Bedding friction", ANGLE, _ANGLES, "resists",
+             tangent="bedding_tan_phi"),
 )}
 # fmt: on
+BY_KEY = {each.key: each for each in PROPERTIES.values()}

@@ -9,38 +9,65 @@ from slopewise.section.cross_section import Section
 from slopewise.section.materials import Material
 from slopewise.section.points import Points
 from slopewise.section.soil_batch import Soils
+from slopewise.section.strength import Shansep
+from slopewise.units import STRESS, UNIT_WEIGHT
 
 HIGHEST = 3000.0  # m
 HEAVIEST = 50.0  # kN/m3; iron ore tailings are lighter
 TONNES = (0.9, 3.0)  # soil and rock in t/m3. Foam fill is lighter, and peat heavier, in kN/m3
+METRIC = (0.09, 30.0)  # a number of pcf that is more likely kcf, t/m3 or kN/m3
+WEAKEST_ROCK = 600.0  # kPa; the strongest rock has fewer MPa
 RADIANS = (0.1, 0.9)
 SHALLOWEST_POND = 0.1  # m, or a hundredth of the relief. Less is a line drawn along the ground
 
 
 def plausibility_warnings(section: Section) -> list[str]:
-    _, bottom, _, top = section.bounds
+    (_, bottom, _, top), units = section.bounds, section.units
     notes = [note for material in section.materials for note in _units(material, section)]
-    if top - bottom > HIGHEST:
-        notes.append(f"The section is {top - bottom:,.0f} m high. Check that it is in metres.")
-    if section.water_unit_weight < TONNES[1] < max(m.unit_weight for m in section.materials):
+    if top - bottom > units.from_si(HIGHEST):
         notes.append(
-            f"The water's unit weight is {section.water_unit_weight:g}, which looks like t/m3. "
-            "In kN/m3 it is 9.81."
+            f"The section is {top - bottom:,.0f} {units.length} high. Check that it is in "
+            f"{units.length_name}."
         )
-    checks = (_leaning_sides, _held_faces, _sloping_ponds, _ratios_below_the_line)
+    water, heaviest = section.water_unit_weight, max(m.unit_weight for m in section.materials)
+    if units.is_us and water < METRIC[1] < heaviest:
+        notes.append(
+            f"The water's unit weight is {water:g}, which looks metric. In pcf it is 62.4."
+        )
+    elif water < TONNES[1] < heaviest:
+        notes.append(
+            f"The water's unit weight is {water:g}, which looks like t/m3. In kN/m3 it is 9.81."
+        )
+    checks = (_leaning_sides, _held_faces, _sloping_ponds, _ratios_below_the_line, _loaded_clay)
     return notes + [note for check in checks for note in check(section)]
 
 
-def _units(material: Material, section: Section) -> Iterator[str]:
-    name, dry = material.name, material.unit_weight
-    saturated = material.saturated_unit_weight or dry
-    light = [each for each in (dry, saturated) if TONNES[0] <= each <= TONNES[1]]
-    if max(dry, saturated) > HEAVIEST:
-        yield f"The unit weight of {name} is {max(dry, saturated):g}. Check that it is in kN/m3."
+def _weights(material: Material, section: Section) -> Iterator[str]:
+    name, units = material.name, section.units
+    weights = material.unit_weight, material.saturated_unit_weight or material.unit_weight
+    light = [each for each in weights if TONNES[0] <= each <= TONNES[1]]
+    if max(weights) > units.from_si(HEAVIEST, UNIT_WEIGHT):
+        remedy = "pcf" if units.is_us else 'kN/m3. For pcf, add units = "us"'
+        yield f"The unit weight of {name} is {max(weights):g}. Check that it is in {remedy}."
+    elif units.is_us:
+        if METRIC[0] <= min(weights) <= METRIC[1]:
+            yield f"The unit weight of {name} is {min(weights):g}. Check that it is in pcf."
     elif light and section.water_unit_weight > TONNES[1]:
         yield (
             f"The unit weight of {name} is {light[0]:g}, which looks like t/m3 or g/cm3. "
             f"In kN/m3 that is {9.81 * light[0]:.3g}."
+        )
+
+
+def _units(material: Material, section: Section) -> Iterator[str]:
+    name, dry, units = material.name, material.unit_weight, section.units
+    saturated = material.saturated_unit_weight or dry
+    yield from _weights(material, section)
+    if material.ucs and material.ucs < units.from_si(WEAKEST_ROCK, STRESS):
+        slip, size = ("psi", 144) if units.is_us else ("MPa", 1000)
+        yield (
+            f"The ucs of {name} is {material.ucs:g} {units.stress}, which is weaker than any rock. "
+            f"If it is in {slip}, write {size * material.ucs:g}."
         )
     if saturated < dry:
         yield (
@@ -60,8 +87,8 @@ def _leaning_sides(section: Section) -> Iterator[str]:
         run, rise = abs(beside[0] - end[0]), beside[1] - end[1]
         if 0 < run < 0.02 * rise:
             yield (
-                f"The {name} side leans by {run:.3g} m, so it counts as a free face. "
-                "If the ground goes on beyond it, make it vertical."
+                f"The {name} side leans by {run:.3g} {section.units.length}, so it counts as a "
+                "free face. If the ground goes on beyond it, make it vertical."
             )
 
 
@@ -70,15 +97,16 @@ def _held_faces(section: Section) -> Iterator[str]:
     remedy = "If it is a free face, draw the ground beyond its foot."
     for name, base in (("left", section.base), ("right", section.base[::-1])):
         run, fall = np.abs(np.diff(base[:, 0])), -np.diff(base[:, 1])
-        if len(cliffs := np.flatnonzero(fall > 2 * run)):
+        if len(cliffs := np.flatnonzero(fall > 2 * run)) and not section.bedrock:
             ledge = run[: cliffs[0]].sum()
             if ledge < np.ptp(section.outline.exterior.xy[1]) and base[0, 1] > base[-1, 1]:
                 yield (
-                    f"The {name} end is undercut at x = {base[cliffs[0], 0]:g} m. It is being held "
-                    f"as a side of the model, and the underside as its base. {remedy}"
+                    f"The {name} end is undercut at x = {base[cliffs[0], 0]:g} "
+                    f"{section.units.length}. It is being held as a side of the model, and the "
+                    f"underside as its base. {remedy}"
                 )
                 return
-    is_driven = section.loads or section.kh or section.is_wet
+    is_driven = section.loads or section.line_loads or section.kh or section.is_wet
     if np.ptp(section.ground[:, 1]) == 0 and not is_driven:
         yield (
             "The ground is level, so nothing can slide. A vertical face at either end is being "
@@ -89,17 +117,19 @@ def _held_faces(section: Section) -> Iterator[str]:
 def _sloping_ponds(section: Section) -> Iterator[str]:
     if not section.water:
         return
-    ground = section.ground
+    ground, unit = section.ground, section.units.length
     x = np.union1d(np.linspace(ground[0, 0], ground[-1, 0], 2001), ground[:, 0])
-    level, least = section.water_level(x), max(SHALLOWEST_POND, 0.01 * np.ptp(ground[:, 1]))
+    level = section.water_level(x)
+    least = max(section.units.from_si(SHALLOWEST_POND), 0.01 * np.ptp(ground[:, 1]))
     is_ponded = level - np.interp(x, *ground.T) > least
     for start, stop in np.flatnonzero(np.diff(np.r_[0, is_ponded, 0])).reshape(-1, 2):
         if (fall := np.ptp(level[start:stop])) > least:
             yield (
                 f"The phreatic line is above the ground from x = {x[start]:.1f} to "
-                f"{x[stop - 1]:.1f} m, so it makes a pond, whose weight holds the slope. But it "
-                f"falls by {fall:.2g} m there, and a pond cannot slope. For artesian pressure, "
-                "give the line as the material's own phreatic. For seepage, lower it to the ground."
+                f"{x[stop - 1]:.1f} {unit}, so it makes a pond, whose weight holds the slope. But "
+                f"it falls by {fall:.2g} {unit} there, and a pond cannot slope. For artesian "
+                "pressure, give the line as the material's own phreatic. For seepage, lower it to "
+                "the ground."
             )
 
 
@@ -112,10 +142,22 @@ def _ratios_below_the_line(section: Section) -> Iterator[str]:
     x, y = x[column], bottom + 0.05 * (top - bottom)
     cells = Cells((None,) * len(section.materials))
     own = Points(section, cells, material, x, y).pore_pressure(Soils.mean(section, cells).sample(0))
-    lost = section.water_pressure(x, y) - own
+    lost = section.phreatic_pressure(x, y) - own
     for index, each in enumerate(section.materials):
-        if each.ru is not None and (most := lost[material == index].max(initial=0)) > 1:
+        most = lost[material == index].max(initial=0)
+        if each.ru is not None and most > section.units.from_si(1, STRESS):
             yield (
                 f"The ru of {each.name}, {each.ru:g}, takes the place of the phreatic line, and "
-                f"gives up to {most:.3g} kPa less pore pressure. Leave ru out to follow the line."
+                f"gives up to {most:.3g} {section.units.stress} less pore pressure. Leave ru out "
+                "to follow the line."
             )
+
+
+def _loaded_clay(section: Section) -> Iterator[str]:
+    clays = [each.name for each in section.materials if each.model == Shansep()]
+    if clays and section.loads:
+        yield (
+            f"The surcharge counts in the vertical stress of {', '.join(clays)}, and so adds to "
+            "its strength. That is unsafe for a load that is newer than the clay's consolidation. "
+            "Give such a one as a line load, or give the clay the strength that it has today."
+        )

@@ -1,6 +1,6 @@
 """Points in the ground, and one sample's strength and pore pressure at them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TypeVar
 
@@ -19,8 +19,8 @@ from slopewise.section.pore_pressure import (
     PorePressureRatio,
 )
 from slopewise.section.strength import StrengthModel
+from slopewise.section.strength.protocol import Soil
 
-Soil = Mapping[str, Floats]  # one sample's arrays of Soils
 Law = TypeVar("Law")
 
 
@@ -30,13 +30,15 @@ class Points:
     Attributes
     ----------
     x, y : ndarray
-        Coordinates in m, as in the study file.
+        Coordinates, as in the study file.
     material : ndarray of int
         Each point's index into `section.materials`.
     cell : ndarray of int
         Each point's index into a sample's values by cell.
     section : Section
         The slope at mean values.
+    rise : float
+        How far this sample's phreatic line lies above the section's.
     """
 
     def __init__(
@@ -47,8 +49,9 @@ class Points:
         x: Floats,
         y: Floats,
         cell: Ints | None = None,
+        rise: float = 0.0,
     ):
-        self.section, self.cells = section, cells
+        self.section, self.cells, self.rise = section, cells, rise
         self.material, self.x, self.y = material, x, y
         self.cell = cells.locate(material, x, y) if cell is None else cell
 
@@ -63,14 +66,43 @@ class Points:
     @cached_property
     def soil_above(self) -> sparse.csr_array:
         """Maps `Soils.unit_weights` to the weight of the soil above each point."""
-        return self.cells.overburden(self.section, self.x, self.y).matrix()
+        section = self.section.with_water_raised(self.rise) if self.rise else self.section
+        return self.cells.overburden(section, self.x, self.y).matrix()
 
-    def strength(self, soil: Soil, normal_stress: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """c and tan(phi), each point by its own material's model."""
-        cohesion, tan_phi = np.empty((2, len(self.x)))
-        stress = np.broadcast_to(normal_stress, len(self.x))
+    def overburden(self, soil: Soil) -> Floats:
+        """The total weight of the soil above."""
+        return self.soil_above @ np.concatenate(
+            [soil["unit_weight"], soil["saturated_unit_weight"]]
+        )
+
+    def effective_overburden(self, soil: Soil) -> Floats:
+        """The vertical stress of the column's soil, pond and surcharges, less the pore pressure."""
+        pond = self.section.water_pressure(self.x, self._ground_level, self.rise)
+        total = self.overburden(soil) + pond + soil["pressure"] @ self._under_loads
+        return total - self.pore_pressure(soil)
+
+    def effective_overburden_pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+        dry, wet = np.split(self.soil_above.T @ gradient, 2)
+        own = {"unit_weight": dry, "saturated_unit_weight": wet}
+        own["pressure"] = self._under_loads @ gradient
+        parts = [own, *self.pressure_pullbacks(soil, -gradient)]
+        return summed({name: soil[name] for part in parts for name in part}, parts)
+
+    def raised(self, rise: float) -> "Points":
+        """The same points, under a phreatic line that much above the section's."""
+        if rise == self.rise:
+            return self
+        return Points(self.section, self.cells, self.material, self.x, self.y, self.cell, rise)
+
+    def strength(
+        self, soil: Soil, normal_stress: Floats | float | None = None
+    ) -> tuple[Floats, Floats]:
+        """c and tan(phi), each by its material's model. With no stress, a curve has neither."""
+        cohesion, tan_phi = np.zeros((2, len(self.x)))
+        stress = np.broadcast_to(0.0 if normal_stress is None else normal_stress, len(self.x))
         for model, rows, part in self._models:
-            cohesion[rows], tan_phi[rows] = model.at(part, soil, stress[rows])
+            if model.is_linear or normal_stress is not None:
+                cohesion[rows], tan_phi[rows] = model.at(part, soil, stress[rows])
         return cohesion, tan_phi
 
     def pore_pressure(self, soil: Soil) -> Floats:
@@ -99,6 +131,15 @@ class Points:
         ]
 
     @cached_property
+    def _ground_level(self) -> Floats:
+        return np.interp(self.x, *self.section.ground.T)
+
+    @cached_property
+    def _under_loads(self) -> Floats:
+        under = [(load.left < self.x) & (self.x < load.right) for load in self.section.loads]
+        return np.reshape(under, (len(under), len(self.x))).astype(float)
+
+    @cached_property
     def _models(self) -> list[tuple[StrengthModel, Ints | slice, "Points"]]:
         return self._grouped(lambda material: material.model)
 
@@ -123,7 +164,7 @@ class Points:
         for index in np.unique(first):
             rows = np.flatnonzero(first == index)
             x, y, cell = self.x[rows], self.y[rows], self.cell[rows]
-            part = Points(self.section, self.cells, self.material[rows], x, y, cell)
+            part = Points(self.section, self.cells, self.material[rows], x, y, cell, self.rise)
             groups.append((laws[index], slice(None) if len(rows) == len(first) else rows, part))
         return groups
 

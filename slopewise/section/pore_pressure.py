@@ -40,7 +40,7 @@ class PorePressure(Protocol):
         Returns
         -------
         ndarray
-            kPa at each point. A negative pressure adds strength.
+            In kPa, or psf in a US study, at each point. A negative pressure adds strength.
         """
 
     def describe(self) -> Mapping[str, Any]:
@@ -62,7 +62,7 @@ class PorePressure(Protocol):
         points, soil
             As for `at`.
         gradient : ndarray
-            d(factor of safety)/d(pore pressure) at each point, in 1/kPa.
+            d(factor of safety)/d(pore pressure) at each point.
 
         Returns
         -------
@@ -78,7 +78,7 @@ class PhreaticLine(PorePressure):
     """u = the water's unit weight times the vertical depth below the section's phreatic line."""
 
     def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        return points.section.water_pressure(points.x, points.y)
+        return points.section.phreatic_pressure(points.x, points.y, points.rise)
 
     def describe(self) -> Mapping[str, Any]:
         return {}
@@ -104,7 +104,7 @@ class PorePressureRatio(PorePressure):
     reads = ("ru", "unit_weight", "saturated_unit_weight")
 
     def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        return soil["ru"][points.cell] * _overburden(points, soil)
+        return soil["ru"][points.cell] * points.overburden(soil)
 
     def describe(self) -> Mapping[str, Any]:
         return {}
@@ -113,9 +113,5 @@ class PorePressureRatio(PorePressure):
         self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
     ) -> dict[str, Floats]:
         dry, wet = np.split(points.soil_above.T @ (gradient * soil["ru"][points.cell]), 2)
-        by_ru = points.by_cell(gradient * _overburden(points, soil))
+        by_ru = points.by_cell(gradient * points.overburden(soil))
         return {"ru": by_ru, "unit_weight": dry, "saturated_unit_weight": wet}
-
-
-def _overburden(points: "Points", soil: Mapping[str, Floats]) -> Floats:
-    return points.soil_above @ np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])

@@ -29,14 +29,15 @@ class Restriction:
         if not first - near <= left < right - 1000 * near <= last - 999 * near:
             raise InputError(
                 f"region is {left:g} to {right:g}. Give two x in rising order, within the section, "
-                f"which runs from {first:g} to {last:g} m."
+                f"which runs from {first:g} to {last:g} {section.units.length}."
             )
         x = np.clip(np.r_[section.ground[:, 0], section.base[:, 0]], left, right)
         thickest = (np.interp(x, *section.ground.T) - np.interp(x, *section.base.T)).max()
         if min_depth and not 0 <= min_depth < thickest:
             raise InputError(
                 f"min_depth is {min_depth}. Give a depth from 0 to less than the section's "
-                f"greatest thickness{'' if region is None else ' in the region'}, {thickest:g} m."
+                f"greatest thickness{'' if region is None else ' in the region'}, {thickest:g} "
+                f"{section.units.length}."
             )
         return cls(
             min_depth or 0.0,
@@ -54,8 +55,8 @@ def depth_below_ground(section: Section, x: Floats, y: Floats) -> Floats:
     return np.interp(x, *section.ground.T) - y
 
 
-def region_warning(slide: str, x: float) -> str:
+def region_warning(slide: str, x: float, unit: str) -> str:
     return (
-        f"The {slide} reaches the end of the region, at x = {x:.10g} m. A wider region may give a "
-        "lower factor."
+        f"The {slide} reaches the end of the region, at x = {x:.10g} {unit}. A wider region may "
+        "give a lower factor."
     )

@@ -1,6 +1,7 @@
 """A batch of soil properties and loads: what a slope model turns into factors of safety."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from slopewise.section.materials import PROPERTIES, Property
 class Soils:
     """Each array is (samples, cells), or (1, cells) if all the samples share it.
 
-    `pressure` has a column for each load instead, and `kh` has one column.
+    `pressure` has a column for each load instead, and `kh` has one column. `further` holds what
+    only some sections need: other properties by cell, `kv`, `level_shift`, and `force`, which has
+    the horizontal and then the vertical part of each line load.
     """
 
     count: int
@@ -26,6 +29,12 @@ class Soils:
     ru: Floats  # 0 in materials that follow the phreatic line
     pressure: Floats
     kh: Floats
+    further: Mapping[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, count: int, arrays: Mapping[str, Floats]) -> "Soils":
+        further = {name: values for name, values in arrays.items() if name not in _ALWAYS}
+        return cls(count, **{name: arrays[name] for name in _ALWAYS}, further=further)
 
     @classmethod
     def mean(cls, section: Section, cells: Cells) -> "Soils":
@@ -33,18 +42,24 @@ class Soils:
         arrays = {
             each.array: _means(each, section)[None, cells.material]
             for each in PROPERTIES.values()
-            if each.role
+            if each.array in _ALWAYS
+            or (each.role and any(material.has(each.name) for material in section.materials))
         }
-        return cls(
-            count=1,
-            **arrays,
-            pressure=np.array([[load.pressure for load in section.loads]], dtype=float),
-            kh=np.array([[section.kh]], dtype=float),
-        )
+        loads: dict[str, list[float]] = {
+            "pressure": [load.pressure for load in section.loads],
+            "kh": [section.kh],
+        }
+        if section.kv is not None:
+            loads["kv"] = [section.kv]
+        if section.line_loads:
+            loads["force"] = [part for load in section.line_loads for part in load.force]
+        if section.water and section.water.random_shift is not None:
+            loads["level_shift"] = [section.water.random_shift]
+        return cls.of(1, arrays | {name: np.array([x], dtype=float) for name, x in loads.items()})
 
     @property
     def arrays(self) -> dict[str, Floats]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "count"}
+        return {name: getattr(self, name) for name in _ALWAYS} | dict(self.further)
 
     @property
     def unit_weights(self) -> Floats:
@@ -53,9 +68,9 @@ class Soils:
 
     def differs_from(self, other: "Soils") -> Bools:
         """For each sample, whether any value is not that of the one sample `other`."""
-        differs = np.zeros(self.count, dtype=bool)
+        differs, others = np.zeros(self.count, dtype=bool), other.arrays
         for name, values in self.arrays.items():
-            differs |= (values != getattr(other, name)).any(axis=1)
+            differs |= (values != others[name]).any(axis=1)
         return differs
 
     def sample(self, row: int) -> dict[str, Floats]:
@@ -65,7 +80,10 @@ class Soils:
     def take(self, rows: list[int] | np.ndarray) -> "Soils":
         """The samples at these indices."""
         arrays = {name: a if len(a) == 1 else a[rows] for name, a in self.arrays.items()}
-        return Soils(count=len(rows), **arrays)
+        return Soils.of(len(rows), arrays)
+
+
+_ALWAYS = tuple(each.name for each in fields(Soils) if each.name not in ("count", "further"))
 
 
 def _means(each: Property, section: Section) -> Floats:

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.section.cross_section import Zone
+from slopewise.units import SI, System
 
 # Metres. Coordinates rounded to the millimetre leave a vertex this far from a sloping edge.
 TOLERANCE = 1.5e-3
@@ -16,7 +17,7 @@ ROUNDING = 1e-7
 
 
 def tile(
-    zones: Sequence[Zone], names: Sequence[str], tolerance: float = TOLERANCE
+    zones: Sequence[Zone], names: Sequence[str], tolerance: float = TOLERANCE, units: System = SI
 ) -> tuple[Zone, ...]:
     """The zones with every vertex that lies on a neighbour's edge added to that edge.
 
@@ -26,21 +27,25 @@ def tile(
     for zone, name in zip(zones, names, strict=True):
         _check_simple(zone.polygon, name)
     try:
-        return _tile(zones, names, tolerance)
+        return _tile(zones, names, tolerance, units)
     except InputError as error:
         # Snapping can fold the thin tip of a zone that was drawn exactly.
         try:
-            return _tile(zones, names, ROUNDING)
+            return _tile(zones, names, ROUNDING, units)
         except InputError:
             raise error from None
 
 
-def _tile(zones: Sequence[Zone], names: Sequence[str], tolerance: float) -> tuple[Zone, ...]:
+def _tile(
+    zones: Sequence[Zone], names: Sequence[str], tolerance: float, units: System
+) -> tuple[Zone, ...]:
     polygons = _share_vertices([zone.polygon for zone in zones], tolerance)
     for polygon, name in zip(polygons, names, strict=True):
         if not polygon.is_valid or polygon.is_empty:
-            raise InputError(f"{name} is thinner than {tolerance:g} m. Widen it or remove it.")
-    _check_overlaps(polygons, names)
+            raise InputError(
+                f"{name} is thinner than {tolerance:g} {units.length}. Widen it or remove it."
+            )
+    _check_overlaps(polygons, names, units)
     _check_gaps(polygons, names)
     return tuple(Zone(z.material, polygon) for z, polygon in zip(zones, polygons, strict=True))
 
@@ -102,12 +107,13 @@ def _insert_vertices(ring: Floats, vertices: shapely.STRtree, tolerance: float) 
     return np.concatenate([ring, points[once]])[np.argsort(position, kind="stable")]
 
 
-def _check_overlaps(polygons: list[shapely.Polygon], names: Sequence[str]) -> None:
+def _check_overlaps(polygons: list[shapely.Polygon], names: Sequence[str], units: System) -> None:
     for i, j in shapely.STRtree(polygons).query(polygons, predicate="intersects").T:
         if i < j and (shared := polygons[i].intersection(polygons[j])).area > 1e-9:
             raise InputError(
-                f"{names[i]} and {names[j]} overlap by {shared.area:.3g} m2 near {_place(shared)}. "
-                "Give neighbouring zones the same points along their common boundary."
+                f"{names[i]} and {names[j]} overlap by {shared.area:.3g} {units.length}2 near "
+                f"{_place(shared)}. Give neighbouring zones the same points along their common "
+                "boundary."
             )
 
 

@@ -55,18 +55,18 @@ class SolverOptions(MeshOptions, total=False):
         "A viscoplastic trial whose displacement changes by a smaller share has settled.", "SHARE",
         "1e-4", {"ge": 1e-10, "le": 1e-2}, _TRIALS)]
     circle: Annotated[Sequence[float] | str, Option(
-        "A fixed slip circle: its centre and radius, in m.", "X,Y,R", suits=_SLICES)]
+        "A fixed slip circle: its centre and radius.", "X,Y,R", suits=_SLICES)]
     surface: Annotated[Sequence[Sequence[float]] | str, Option(
-        "A fixed slip surface: its points, in m.", '"X,Y X,Y ..."', suits=_SLICES)]
+        "A fixed slip surface: its points.", '"X,Y X,Y ..."', suits=_SLICES)]
     surfaces: Annotated[Literal["circular", "non-circular"], Option(
         "What to search.", "KIND", "circular", suits=_SLICES)]
     slices: Annotated[int, Option(
         "Slices on each surface.", "N", "30; up to 120 in a fine field", _COUNT, _SLICES)]
     min_depth: Annotated[float, Option(
-        "Leave out slides shallower than this, in m.", "METRES", "0",
+        "Leave out slides shallower than this.", "DEPTH", "0",
         {"ge": -1e15, "le": 1e15}, "a soil study, by slices or the direct search")]
     region: Annotated[Sequence[float] | str, Option(
-        "Consider only slides that lie between these two x, in m.", "X1,X2", "the whole section",
+        "Consider only slides that lie between these two x.", "X1,X2", "the whole section",
         suits="a soil study")]
 
 
@@ -75,6 +75,11 @@ class BoundOptions(TypedDict, total=False):
         "Refine until the bounds on the factor of safety are this close, as a share of it.",
         "SHARE", "0.01 for fs, 0.02 for pf", {"ge": 1e-3, "le": 0.5},
         "fs and pf by the direct search of finite elements")]
+
+
+class SeismicOptions(TypedDict, total=False):
+    critical_kh: Annotated[bool, Option(
+        "Also find the kh at which the factor is 1.", suits="fs of a soil study")]
 
 
 class SampleOptions(TypedDict, total=False):
@@ -130,7 +135,7 @@ class RunOptions(WorkerOptions, OutputOptions, total=False):
 class SampleAnalysisOptions(SolverOptions, BoundOptions): ...
 
 
-class FactorOptions(SampleAnalysisOptions, OutputOptions): ...
+class FactorOptions(SampleAnalysisOptions, SeismicOptions, OutputOptions): ...
 
 
 class LimitStateOptions(SolverOptions, WorkerOptions): ...
@@ -148,7 +153,7 @@ class SamplingOptions(SolverOptions, SampleOptions, RunOptions): ...
 class MethodsOptions(SamplingOptions, RepeatOptions): ...
 
 
-class AllOptions(ProbabilityOptions, RepeatOptions): ...
+class AllOptions(ProbabilityOptions, SeismicOptions, RepeatOptions): ...
 
 
 def rows(group: Any) -> dict[str, tuple[Any, Option]]:

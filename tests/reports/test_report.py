@@ -19,11 +19,11 @@ from tests.reports.answers import CIRCLE, KINDS, NAMES, lognormal, slope
 
 FIGURES = {
     "check": "section",
-    "dam": "mechanism distribution sensitivities surrogate section",
-    "fs": "mechanism section",
-    "field": "mechanism distribution importance surrogate section field",
-    "awkward": "mechanism distribution sensitivities section",
-    "form": "mechanism design-point section",
+    "dam": "mechanism envelopes distribution sensitivities surrogate section",
+    "fs": "mechanism envelopes section",
+    "field": "mechanism envelopes distribution importance surrogate section field",
+    "awkward": "mechanism envelopes distribution sensitivities section",
+    "form": "mechanism envelopes design-point section",
     "wedge": "distribution modes sensitivities section plan",
     "sweep": "sweep section",
     "searches": "comparison comparison section",

@@ -9,6 +9,7 @@ from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.meshes import Mesh
 from slopewise.meshes.shape_functions import Element
 from slopewise.section import Section
+from slopewise.section.bedrock import on_bedrock
 
 
 class Layout(Unknowns):
@@ -30,9 +31,9 @@ def base_and_sides(section: Section, ends: Floats) -> tuple[Bools, Bools]:
     left, _, right, _ = section.bounds
     near = 1e-5 * (right - left)
     side = np.abs(ends[..., :1] - [left, right]).max(axis=1).min(axis=1) < near
-    middles = shapely.points(ends.mean(axis=1))
+    middles, is_rock = shapely.points(ends.mean(axis=1)), on_bedrock(section, ends.mean(axis=1))
     to_base, to_ground = (
         shapely.distance(middles, shapely.LineString(line))
         for line in (section.base, section.ground)
     )
-    return ~side & (to_base < to_ground), side
+    return is_rock | (~side & (to_base < to_ground)), side & ~is_rock

@@ -1,25 +1,41 @@
 """A sample's soils as strengths at the Gauss points and forces at the nodes, and the way back."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
-from slopewise.arrays import Floats, sum_by
+from slopewise.arrays import Floats, Ints, sum_by
+from slopewise.fem.assembly.criteria import Criteria, has_criteria
 from slopewise.fem.assembly.dofs import Layout
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.points import Points, Soil
 
+BONDS = ("tensile_strength", "bedding_cohesion")
+RISE_STEP = 1e-5  # of the section's height, for the derivative by the water level
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """One slope to solve, or the gradient of its factor of safety with respect to each array."""
+    """One slope to solve, or the gradient of its factor of safety with respect to each array.
+
+    `further` and `kinds` are those of `Criteria`. On a curve, `cohesion` is only what is added.
+    """
 
     cohesion: Floats
     tan_phi: Floats
     pore_pressure: Floats
     forces: Floats  # (nodes, 2)
+    further: Mapping[str, Floats] = field(default_factory=dict)
+    kinds: Ints | None = None
+
+    def strengthened(self, added: Floats) -> "Sample":
+        """With this added to each of the `BONDS` too."""
+        bonds = {name: self.further[name] + added for name in BONDS if self.further}
+        return replace(self, cohesion=self.cohesion + added, further={**self.further, **bonds})
 
 
 class SoilAtPoints(Protocol):
@@ -32,52 +48,123 @@ class SoilAtPoints(Protocol):
     ) -> dict[str, Floats]: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Loading:
+class Wetting(NamedTuple):
+    """All that depends on the level of the phreatic line."""
+
     points: SoilAtPoints
     body: sparse.csr_array  # from the unit weights, dry and then wet, to each node's weight
     pond: Floats  # (nodes, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    section: Section
+    wetted: Callable[[float], Wetting]  # with the line this far above the section's
     strips: Floats  # (loads, nodes): the downward forces of a unit pressure
+    lines: Floats  # (line loads, nodes): each node's share of the force
     free: Floats
+    criteria: Criteria | None
 
     @classmethod
     def of(cls, section: Section, cells: Cells, layout: Layout) -> "Loading":
         """For displacement elements."""
-        points = Points(section, cells, layout.material, layout.x, layout.y)
-        wet = layout.y < section.water_level(layout.x)
-        body = _body_forces(layout, points.cell + cells.count * wet, 2 * cells.count)
+        points, criteria = Points(section, cells, layout.material, layout.x, layout.y), None
+        if has_criteria(section):
+            own = sparse.eye_array(cells.count, format="csr")[points.cell]
+            criteria = Criteria(section, cells, layout.material, own)
         strips = [_strip_forces(layout, load.left, load.right) for load in section.loads]
-        pond = _pond_forces(layout, section)
-        return cls(points, body, pond, np.reshape(strips, (len(strips), layout.size)), layout.free)
+        lines = [_line_shares(layout, section, *span) for span in section.line_load_spans]
+        return cls(
+            section,
+            partial(_wetted, layout, points),
+            np.reshape(strips, (len(strips), layout.size)),
+            np.reshape(lines, (len(lines), layout.size)),
+            layout.free,
+            criteria,
+        )
 
     def sample(self, soils: Soils, row: int, sliding: float) -> Sample:
         """`sliding` is the direction of the seismic force: 1 to the right, -1 to the left."""
         soil = soils.sample(row)
-        weight = self._weight(soil)
-        surcharge = (soil["pressure"][:, None] * self.strips).sum(axis=0)
-        forces = self.pond + np.column_stack([sliding * soil["kh"] * weight, -weight - surcharge])
-        cohesion, tan_phi = self.points.strength(soil)
-        return Sample(cohesion, tan_phi, self.points.pore_pressure(soil), forces * self.free)
+        sample = self._sample(soil, sliding, self._wetting(soil))
+        if not self.criteria:
+            return sample
+        return replace(sample, further=self.criteria.at(soil), kinds=self.criteria.kinds)
 
     def pullback(self, soils: Soils, row: int, sliding: float, gradient: Sample) -> Soils:
         """The chain rule through `sample`: the gradient with respect to each array of the soils."""
         soil, (along, up) = soils.sample(row), gradient.forces.T
-        by = self.points.pullback(soil, gradient.cohesion, gradient.tan_phi, gradient.pore_pressure)
-        dry, wet = np.split(self.body.T @ (sliding * soil["kh"] * along - up), 2)
+        points, body, _ = self._wetting(soil)
+        by = points.pullback(soil, gradient.cohesion, gradient.tan_phi, gradient.pore_pressure)
+        dry, wet = np.split(body.T @ (sliding * soil["kh"] * along - _gravity(soil) * up), 2)
         by["unit_weight"] += dry
         by["saturated_unit_weight"] += wet
         by["pressure"] -= (self.strips * up).sum(axis=1)
-        by["kh"] += sliding * (along * self._weight(soil)).sum()
-        return Soils(count=1, **{name: values[None] for name, values in by.items()})
+        by["kh"] += sliding * (along * _weight(body, soil)).sum()
+        if "kv" in soil:
+            by["kv"] += up @ _weight(body, soil)
+        if "force" in soil:
+            by["force"] += (self.lines @ (gradient.forces * self.free)).ravel()
+        if "level_shift" in soil:
+            by["level_shift"] += self._by_rise(soil, sliding, gradient)
+        for name, values in (
+            self.criteria.pullback(soil, gradient.further) if self.criteria else {}
+        ).items():
+            by[name] += values
+        return Soils.of(1, {name: values[None] for name, values in by.items()})
 
-    def _weight(self, soil: Soil) -> Floats:
-        return self.body @ np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
+    @cached_property
+    def usual(self) -> Wetting:
+        return self.wetted(0.0)
+
+    def _wetting(self, soil: Soil) -> Wetting:
+        return self.wetted(rise) if (rise := self.section.rise(soil)) else self.usual
+
+    def _sample(self, soil: Soil, sliding: float, wetting: Wetting) -> Sample:
+        points, weight = wetting.points, _weight(wetting.body, soil)
+        down = _gravity(soil) * weight + (soil["pressure"][:, None] * self.strips).sum(axis=0)
+        forces = wetting.pond + np.column_stack([sliding * soil["kh"] * weight, -down])
+        if "force" in soil:
+            forces += self.lines.T @ soil["force"].reshape(-1, 2)
+        return Sample(*points.strength(soil), points.pore_pressure(soil), forces * self.free)
+
+    def _by_rise(self, soil: Soil, sliding: float, gradient: Sample) -> float:
+        """The level moves pressures, weights and ponds at once, so this is a central difference."""
+        step = RISE_STEP * (self.section.bounds[3] - self.section.bounds[1])
+        rises = (self.section.rise(soil) + way * step for way in (1, -1))
+        high, low = (self._sample(soil, sliding, self.wetted(rise)) for rise in rises)
+        names = ("cohesion", "pore_pressure", "forces")
+        changes = (getattr(gradient, n) * (getattr(high, n) - getattr(low, n)) for n in names)
+        return sum(float(each.sum()) for each in changes) / (2 * step)
 
 
-def _body_forces(layout: Layout, column: np.ndarray, columns: int) -> sparse.csr_array:
+def _gravity(soil: Soil) -> float:
+    return 1 - float(soil["kv"][0]) if "kv" in soil else 1.0
+
+
+def _weight(body: sparse.csr_array, soil: Soil) -> Floats:
+    return body @ np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
+
+
+def _wetted(layout: Layout, points: Points, rise: float) -> Wetting:
+    section, count = points.section, points.cells.count
+    depth = section.water_level(layout.x) + rise - layout.y
+    if section.water and section.water.random_shift is not None:
+        # A point's soil is wetted gradually, so that the factor does not jump as the level rises.
+        wet = np.clip(0.5 + depth / np.sqrt(layout.weights), 0, 1)
+        body = _body_forces(layout, points.cell, 2 * count, 1 - wet)
+        body += _body_forces(layout, points.cell + count, 2 * count, wet)
+    else:
+        body = _body_forces(layout, points.cell + count * (depth > 0), 2 * count)
+    return Wetting(points.raised(rise), body, _pond_forces(layout, section, rise))
+
+
+def _body_forces(
+    layout: Layout, column: np.ndarray, columns: int, share: Floats | float = 1.0
+) -> sparse.csr_array:
     """Maps the unit weights to each node's share of the weight."""
     nodes = np.repeat(layout.elements.nodes, layout.points_per_element, axis=0)
-    shares = layout.shapes.reshape(nodes.shape) * layout.weights[:, None]
+    shares = layout.shapes.reshape(nodes.shape) * (share * layout.weights)[:, None]
     index = (nodes.ravel(), np.repeat(column, nodes.shape[1]))
     return sparse.csr_array((shares.ravel(), index), shape=(layout.size, columns))
 
@@ -98,13 +185,13 @@ def _to_nodes(layout: Layout, shapes: Floats, values: Floats) -> Floats:
     return sum_by(nodes.ravel(), shares.ravel(), layout.size)
 
 
-def _pond_forces(layout: Layout, section: Section) -> Floats:
+def _pond_forces(layout: Layout, section: Section, rise: float) -> Floats:
     """Water presses normal to the ground. Short spans follow the kink at the shore."""
     forces, spans = np.zeros((layout.size, 2)), 8
     for span in range(spans if section.water else 0):
         start = np.full(len(layout.ground_edges), span / spans)
         shapes, at, tangents = _edge_points(layout, start, start + 1 / spans)
-        pressure = section.water_pressure(at[..., 0], at[..., 1])
+        pressure = section.water_pressure(at[..., 0], at[..., 1], rise)
         forces[:, 0] -= _to_nodes(layout, shapes, pressure * tangents[..., 1])
         forces[:, 1] += _to_nodes(layout, shapes, pressure * tangents[..., 0])
     return forces
@@ -117,3 +204,13 @@ def _strip_forces(layout: Layout, left: float, right: float) -> Floats:
     span = np.clip([(start - right) / run, (start - left) / run], 0, 1)
     shapes, _, tangents = _edge_points(layout, *span)
     return _to_nodes(layout, shapes, -tangents[..., 0])
+
+
+def _line_shares(layout: Layout, section: Section, first: float, last: float) -> Floats:
+    """Of a force that is spread evenly between two stations of the ground."""
+    start, end = (section.station_of(layout.mesh.nodes[layout.ground_edges[:, i]]) for i in (0, 2))
+    run = np.where(start > end, start - end, np.inf)
+    span = np.clip([(start - last) / run, (start - first) / run], 0, 1)
+    shapes, _, tangents = _edge_points(layout, *span)
+    lengths = np.linalg.norm(tangents, axis=-1)
+    return _to_nodes(layout, shapes, lengths / lengths.sum())

@@ -1,26 +1,24 @@
 """A sample's strength and pore pressure as linear functions on each triangle.
 
-The cells of a field are averaged by area. Pore pressure may bend inside a triangle, below a corner
-of the phreatic line or of the ground. So the lower bound takes a plane that lies above it, and the
-upper bound one that lies below it. The plane is not moved at the ground, where soil with no
-cohesion could not bear that.
+The cells of a field are averaged by area. Where pore pressure bends inside a triangle, the lower
+bound takes a plane that lies above it, and the upper bound one that lies below it.
 """
 
+import copy
+
 import numpy as np
-import shapely
 from scipy import sparse
 
-from slopewise.arrays import Bools, Floats, Ints
-from slopewise.fem.bounds.layout import ENDS
+from slopewise.arrays import Bools, Floats, sum_by
+from slopewise.fem.bounds.bounding_planes import BoundingPlanes
+from slopewise.fem.bounds.moved_water import wet_shares
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Cells, Section
 from slopewise.section.overlaps import overlaps
 from slopewise.section.points import Points, Soil, summed
-from slopewise.section.vertical_strips import ranges
+from slopewise.section.strength import Shansep
 
-INWARD = (
-    1e-7  # of the way to the centre, so that a point on a step in the ground takes its own side
-)
+ABOVE, BELOW = 1, -1  # which plane stands for the pore pressure: the lower bound's, or the upper's
 
 
 class CornerSoil:
@@ -28,89 +26,94 @@ class CornerSoil:
 
     def __init__(self, section: Section, cells: Cells, mesh: Triangulation, ground: Bools) -> None:
         """`ground` marks the triangles' sides that lie on it."""
-        self.mesh = mesh
+        self.section, self.mesh = section, mesh
         triangle, cell, share = overlaps(cells, mesh.material, mesh.corners)
+        self.average = sparse.csr_array((share, (triangle, cell)), (len(mesh), cells.count))
         wet = mesh.centres[:, 1] < section.water_level(mesh.centres[:, 0])
         # From the unit weights, dry and then wet, to that of each triangle.
         self.unit_weight = sparse.csr_array(
             (share, (triangle, cell + cells.count * wet[triangle])), (len(mesh), 2 * cells.count)
         )
-        x, y = mesh.corners[triangle].reshape(-1, 2).T
-        material = np.repeat(mesh.material[triangle], 3)
-        self._pieces = Points(section, cells, material, x, y, np.repeat(cell, 3))
-        index = ((3 * triangle[:, None] + np.arange(3)).ravel(), np.arange(len(x)))
-        self._mean = sparse.csr_array((np.repeat(share, 3), index), (3 * len(mesh), len(x)))
+        is_clay = np.array([m.model == Shansep() for m in section.materials])[
+            mesh.material[triangle]
+        ]
 
-        self._holder, self._blend = _check_points(section, cells, mesh)
-        self._moves = ~np.isin(mesh.triangles, mesh.triangles[:, ENDS][ground])
-        self._moves[~self._moves.any(axis=1)] = True
-        levers = (self._blend * self._moves[self._holder]).sum(axis=1)
-        self._gain = np.divide(1, levers, out=np.zeros_like(levers), where=levers > 1e-4)
-        inside = self._blend + INWARD * (1 / 3 - self._blend)
-        x, y = np.einsum("pk,pkx->xp", inside, mesh.corners[self._holder])
-        self._checks = Points(section, cells, mesh.material[self._holder], x, y)
+        def pieces(rows: Bools) -> tuple[Points, sparse.csr_array]:
+            """The corners, once for each cell that a triangle overlaps; and their mean."""
+            x, y = mesh.corners[triangle[rows]].reshape(-1, 2).T
+            material, cells_of = np.repeat([mesh.material[triangle[rows]], cell[rows]], 3, axis=1)
+            index = ((3 * triangle[rows, None] + np.arange(3)).ravel(), np.arange(len(x)))
+            mean = sparse.csr_array((np.repeat(share[rows], 3), index), (3 * len(mesh), len(x)))
+            return Points(section, cells, material, x, y, cells_of), mean
 
-    def strength(self, soil: Soil) -> tuple[Floats, Floats]:
-        cohesion, tan_phi = self._pieces.strength(soil)
-        return self._mean @ cohesion, self._mean @ tan_phi
+        self._pieces, self._mean = pieces(~is_clay)
+        self._clay, self._clay_mean = pieces(is_clay)
+        self._clay_corners = (3 * triangle[is_clay, None] + np.arange(3)).ravel()
+        self._planes = BoundingPlanes(section, cells, mesh, ground)
+        self._checks = self._planes.checks
+
+    def raised(self, rise: float) -> "CornerSoil":
+        """Under a phreatic line that much higher. A triangle that it cuts is partly wet."""
+        if not rise:
+            return self
+        other, wet = copy.copy(self), wet_shares(self.section, self.mesh, rise)[:, None]
+        parts = [self.average.multiply(share) for share in (1 - wet, wet)]
+        other.unit_weight, other._checks = sparse.hstack(parts, "csr"), self._checks.raised(rise)
+        return other
+
+    def strength(
+        self, soil: Soil, side: int = BELOW, normal_stress: float | None = None
+    ) -> tuple[Floats, Floats]:
+        cohesion, tan_phi = (self._mean @ x for x in self._pieces.strength(soil, normal_stress))
+        if len(self._clay_corners):
+            cohesion += self._clay_mean @ self._undrained(soil, side)[0]
+        return cohesion, tan_phi
 
     def pore_pressure(self, soil: Soil, side: int) -> Floats:
-        """The plane above the pressure if `side` is 1, and below it if -1."""
-        corners, beyond = self._beyond_plane(soil, side)
-        shift = np.zeros(len(self.mesh))
-        np.maximum.at(shift, self._holder, beyond)
-        return (corners + side * shift[:, None] * self._moves).ravel()
+        return self._planes.at_corners(self._checks.pore_pressure(soil), side)
 
     def pullback(
         self, soil: Soil, side: int, by_cohesion: Floats, by_tan_phi: Floats, by_pressure: Floats
     ) -> dict[str, Floats]:
-        order = np.lexsort((self._beyond_plane(soil, side)[1], self._holder))
-        farthest = order[np.cumsum(np.bincount(self._holder)) - 1]
-        by_shift = (by_pressure.reshape(-1, 3) * self._moves).sum(axis=1) * self._gain[farthest]
-        by_check = np.zeros(len(self._holder))
-        by_check[: len(by_pressure)] = (
-            by_pressure - (by_shift[:, None] * self._blend[farthest]).ravel()
-        )
-        by_check[farthest] += by_shift
+        by_check = self._planes.pullback(self._checks.pore_pressure(soil), side, by_pressure)
         by_pieces = self._mean.T @ by_cohesion, self._mean.T @ by_tan_phi
-        by_strength = self._pieces.strength_pullbacks(soil, *by_pieces)
-        return summed(soil, by_strength + self._checks.pressure_pullbacks(soil, by_check))
+        parts = self._pieces.strength_pullbacks(soil, *by_pieces)
+        if len(self._clay_corners):
+            parts += self._undrained_pullbacks(soil, side, self._clay_mean.T @ by_cohesion)
+        return summed(soil, parts + self._checks.pressure_pullbacks(soil, by_check))
 
-    def _beyond_plane(self, soil: Soil, side: int) -> tuple[Floats, Floats]:
-        """The pressure at the corners, and how far they must move to reach each check point."""
-        pressure = self._checks.pore_pressure(soil)
-        corners = pressure[: 3 * len(self.mesh)].reshape(-1, 3)
-        plane = (self._blend * corners[self._holder]).sum(axis=1)
-        return corners, side * (pressure - plane) * self._gain
+    def _undrained(self, soil: Soil, side: int) -> tuple[Floats, Floats, Bools]:
+        """SHANSEP's strength, the vertical stress, and where that stress governs.
+
+        S OCR^m sv' is concave, so the plane through its corners lies below it, and a tangent plane
+        above. The greater of that and the least strength is convex, so there it is the other way:
+        the lower bound takes one of the two for a whole triangle.
+        """
+        overburden = self._checks.effective_overburden(soil)
+        stress = self._planes.at_corners(overburden, -side)[self._clay_corners]
+        least = soil["least_strength"][self._clay.cell]
+        if side == ABOVE:
+            gained, _ = Shansep().gained(self._clay, soil, stress)
+            governs = _at_centres(gained) >= least
+        else:
+            gained, slope = Shansep().gained(self._clay, soil, _at_centres(stress))
+            gained += slope * (stress - _at_centres(stress))
+            governs = gained >= least
+        return np.where(governs, gained, least), stress, governs
+
+    def _undrained_pullbacks(self, soil: Soil, side: int, gradient: Floats) -> list[Soil]:
+        """Exact for the lower bound, whose gradient the probabilities use."""
+        _, stress, governs = self._undrained(soil, side)
+        by_gained = gradient * governs
+        by_stress = by_gained * Shansep().gained(self._clay, soil, stress)[1]
+        by_corner = sum_by(self._clay_corners, by_stress, 3 * len(self.mesh))
+        by_check = self._planes.pullback(self._checks.effective_overburden(soil), -side, by_corner)
+        return [
+            Shansep().gained_pullback(self._clay, soil, stress, by_gained),
+            {"least_strength": self._clay.by_cell(gradient - by_gained)},
+            self._checks.effective_overburden_pullback(soil, by_check),
+        ]
 
 
-def _check_points(section: Section, cells: Cells, mesh: Triangulation) -> tuple[Ints, Floats]:
-    """The triangle and area coordinates of each: the corners, and then where pressure may bend."""
-    count, kinks = len(mesh), _kinks(section)
-    start, end = np.moveaxis(mesh.corners[:, ENDS, 0].reshape(-1, 2), 1, 0)
-    first = np.searchsorted(kinks, np.minimum(start, end), side="right")
-    last = np.searchsorted(kinks, np.maximum(start, end), side="left")
-    kink, side = ranges(first, np.maximum(last - first, 0))
-    along = ((kinks[kink] - start[side]) / (end - start)[side])[:, None]
-    a, b = np.moveaxis(np.eye(3)[ENDS[side % 3]], 1, 0)
-    holders = [np.repeat(np.arange(count), 3), side // 3]
-    blends = [np.tile(np.eye(3), (count, 1)), a + along * (b - a)]
-    has_ratio = any(each.ru is not None for each in section.materials)
-    if section.pore_pressure or (has_ratio and any(cells.grids)):  # it may bend anywhere
-        holders.append(np.repeat(np.arange(count), 4))
-        blends.append(np.tile(np.vstack([(1 - np.eye(3)) / 2, np.full(3, 1 / 3)]), (count, 1)))
-    return np.concatenate(holders), np.vstack(blends)
-
-
-def _kinks(section: Section) -> Floats:
-    """The verticals between which the pore pressure is linear in each triangle."""
-    x = [section.water.phreatic[:, 0] if section.water else np.empty(0)]
-    if any(each.ru is not None for each in section.materials):
-        strips = section.strata.x
-        x += [strips + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]  # both sides of a step
-        if section.water:
-            along = np.union1d(strips[[0, -1]], x[0])
-            line = shapely.LineString(np.column_stack([along, section.water_level(along)]))
-            outlines = shapely.boundary([zone.polygon for zone in section.zones])
-            x.append(shapely.get_coordinates(shapely.intersection(outlines, line))[:, 0])
-    return np.unique(np.concatenate(x + [line[:, 0] for line in section.water_lines]))
+def _at_centres(values: Floats) -> Floats:
+    return np.repeat(values.reshape(-1, 3).mean(axis=1), 3)

@@ -162,8 +162,8 @@ def _measure(found: Bounded) -> Floats:
         weight = min(width, 0.2)
         if below.dissipation is not None:
             total += weight * OWN_DISSIPATION * below.dissipation
-        if below.stress is not None and above.flow is not None:
-            gap = np.maximum((below.stress[..., [3, 1, 2]] * above.flow).sum(axis=(1, 2)), 0)
+        if below.slack is not None and above.flow is not None:
+            gap = np.maximum((below.slack * above.flow).sum(axis=(1, 2)), 0)
             total += weight * gap / (gap.sum() or 1)
     return total
 

@@ -1,6 +1,7 @@
 """What the two bound elements share: the mesh's outer edges, and the maps from its triangles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -85,6 +86,11 @@ class BoundLayout(Unknowns):
         """Summed over each triangle, with the seams beside it."""
         return (self.spread.T @ values).reshape(-1, 3).sum(axis=1)
 
+    def at_corners(self, values: Floats) -> Floats:
+        """(triangles, 3, columns), from (points, columns)."""
+        return (self.spread.T @ values).reshape(len(self.mesh), 3, -1)
+
+    @cached_property
     def weight_shares(self) -> sparse.csr_array:
         """(nodes, triangles): the force of a unit weight."""
         count = len(self.mesh)

@@ -15,9 +15,9 @@ from slopewise.section.points import Soil
 
 def load_edge_failure(domain: Domain, soil: Soil) -> Solution | None:
     """If loaded and bare ground meet at a point where no triangle has any cohesion."""
-    mesh, cohesion = domain.mesh, domain.soil.strength(soil)[0]
+    mesh, cohesion = domain.mesh, domain.soil.strength(soil, normal_stress=0)[0]
     ends = mesh.triangles[:, ENDS][domain.supports.ground]
-    is_loaded = soil["pressure"] @ domain.covered > 0
+    is_loaded = domain.is_loaded(soil)
     edges = np.intersect1d(ends[is_loaded], ends[~is_loaded])
     edges = np.setdiff1d(edges, mesh.triangles.ravel()[cohesion > 0])
     if not len(edges):

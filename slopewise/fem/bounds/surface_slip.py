@@ -11,8 +11,10 @@ which is tan(phi) / tan(slope) for dry sand.
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.fem.bounds.corner_soil import BELOW
 from slopewise.fem.bounds.layout import ENDS
-from slopewise.fem.bounds.model import BELOW, Domain
+from slopewise.fem.bounds.model import Domain
+from slopewise.fem.bounds.moved_water import seepage_errors
 from slopewise.fem.bounds.upper_element import SIDE_NODES
 from slopewise.fem.solution import LOWEST, Solution
 from slopewise.section.points import Soil
@@ -23,10 +25,11 @@ NO_STRENGTH = 1e-5  # of the pressure under a triangle
 def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
     """The weakest such slip, if any face has no strength at its surface."""
     mesh, (triangle, side) = domain.mesh, np.nonzero(domain.supports.ground)
-    arrays = (*domain.soil.strength(soil), domain.soil.pore_pressure(soil, BELOW))
+    corners = domain.soil.raised(rise := domain.section.rise(soil))
+    arrays = (*corners.strength(soil, BELOW, 0), corners.pore_pressure(soil, BELOW))
     cohesion, friction, pressure = (each.reshape(-1, 3)[triangle] for each in arrays)
     weights = np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
-    weight, tan_phi = (domain.soil.unit_weight @ weights)[triangle], friction[:, 0]
+    weight, tan_phi = (corners.unit_weight @ weights)[triangle], friction[:, 0]
     length = mesh.lengths[triangle, side]
     tangent, normal = (
         each[triangle, side] / length[:, None] for each in (mesh.sides, mesh.normals)
@@ -35,12 +38,14 @@ def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
     def gradient(values: Floats) -> Floats:
         return np.einsum("tk,tkx->tx", values, mesh.gradients[triangle])
 
-    force = weight[:, None] * [sliding * soil["kh"][0], -1] - gradient(pressure)
+    gravity = [sliding * soil["kh"][0], soil.get("kv", [0])[0] - 1]
+    force = weight[:, None] * gravity - gradient(pressure)
+    force += seepage_errors(domain.section, mesh, rise)[triangle]
     resisting = -((gradient(cohesion) + tan_phi[:, None] * force) * normal).sum(axis=1)
     driving = (force * tangent).sum(axis=1)
     at_ends = np.take_along_axis(cohesion - friction * pressure, ENDS[side], axis=1)
-    strength = (at_ends + tan_phi[:, None] * domain.pond).max(axis=1)
-    loose = (strength <= NO_STRENGTH * weight * length) & ~(soil["pressure"] @ domain.covered > 0)
+    strength = (at_ends + tan_phi[:, None] * domain.pond(rise)).max(axis=1)
+    loose = (strength <= NO_STRENGTH * weight * length) & ~domain.is_loaded(soil)
     loose &= np.abs(driving) > 1e-5 * weight
     if not loose.any():
         return None
@@ -50,7 +55,7 @@ def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
     ]
     tan_psi = np.minimum(np.tan(np.radians(dilation))[mesh.material[triangle]], tan_phi)
     factors = _with_davis(
-        np.maximum(resisting / np.abs(driving + 1e-300), 0)[loose], tan_phi, tan_psi
+        np.maximum(resisting[loose] / np.abs(driving[loose]), 0), tan_phi, tan_psi
     )
     factor, slips = float(factors.min()), factors <= 1.001 * factors.min()
 

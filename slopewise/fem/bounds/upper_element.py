@@ -5,7 +5,7 @@ rule that holds at the corners holds everywhere. Across a seam the velocity jump
 strain is sym(j x normal). Its flow rule is kept at the Bernstein points j0, 2 jm - (j0 + j1)/2 and
 j1, which bound j along the edge.
 
-The base has one seam. Between two materials there are two, one of each soil, with nodes of their
+The base has one seam. Between two blocks there are two, one of each soil, with nodes of their
 own between them. So the slip takes whichever is the weaker under the stress there.
 
 A point takes the soil's values from where the work of a linear strength comes out exact.
@@ -26,10 +26,12 @@ TRIANGLE_BLEND = (np.eye(3) + 1) / 4
 THICKNESS = 0.1
 
 
-def upper_elements(mesh: Triangulation, quadratic: Mesh, supports: Supports) -> BoundElements:
+def upper_elements(
+    mesh: Triangulation, quadratic: Mesh, block: Ints, supports: Supports
+) -> BoundElements:
     """The first nodes are those of `quadratic`."""
     count, own = len(mesh), quadratic.elements[:, SIDE_NODES]
-    parted = (mesh.twin >= 0) & mesh.parts(mesh.material)
+    parted = (mesh.twin >= 0) & mesh.parts(block)
     owner, side = np.nonzero(parted | supports.fixed)
     beyond = _nodes_beyond(mesh, owner, side, len(quadratic.nodes))
     nodes = np.vstack([quadratic.elements[:, :6], np.hstack([own[owner, side], beyond])])
@@ -53,7 +55,7 @@ def upper_elements(mesh: Triangulation, quadratic: Mesh, supports: Supports) -> 
 
 
 def _nodes_beyond(mesh: Triangulation, owner: Ints, side: Ints, first: int) -> Ints:
-    """Three new nodes on each edge between materials, in the owner's order. -1 is the base."""
+    """Three new nodes on each edge between blocks, in the owner's order. -1 is the base."""
     inner, edge = mesh.twin[owner, side] >= 0, mesh.edge_of[owner, side]
     forward = mesh.triangles[owner, side] == mesh.edges[edge, 0]
     start = first + 3 * np.searchsorted(np.unique(edge[inner]), edge)

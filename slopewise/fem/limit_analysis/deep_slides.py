@@ -15,9 +15,10 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.fem.assembly.loads import Sample
-from slopewise.fem.limit_analysis.direct_search import Collapse, dissipation
+from slopewise.fem.assembly.loads import BONDS, Sample
+from slopewise.fem.limit_analysis.direct_search import Collapse
 from slopewise.fem.limit_analysis.interior_point import Optimum, Program
+from slopewise.fem.limit_analysis.multipliers import dissipation
 from slopewise.fem.solution import Solution
 
 Searching = Generator[Program, Optimum, Collapse]
@@ -48,9 +49,7 @@ def deep_search(
         return found, np.zeros(len(crust))
     shallow, deep, added = LEAST, math.inf, FIRST
     while deep / shallow > GROWTH ** (0.5**HALVINGS) * 1.001:
-        trial = yield from search(
-            replace(sample, cohesion=sample.cohesion + added * pressure * crust)
-        )
+        trial = yield from search(sample.strengthened(np.where(crust, added * pressure, 0.0)))
         if is_deep(trial) or added >= MOST:
             found, deep = trial, added
         else:
@@ -61,7 +60,8 @@ def deep_search(
 
 def without_added(solution: Solution, gradient: Sample, added: Floats) -> tuple[Solution, Sample]:
     """The same mechanism's factor and gradient, with the true strengths."""
-    share = max(1 - float(added @ gradient.cohesion) / solution.factor, 0.0)
+    by_added = gradient.cohesion + sum(gradient.further.get(name, 0) for name in BONDS)
+    share = max(1 - float(added @ by_added) / solution.factor, 0.0)
     stands, fails = solution.bracket
     solution = replace(
         solution,

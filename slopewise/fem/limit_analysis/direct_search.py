@@ -7,14 +7,16 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.fem.assembly.loads import Sample
-from slopewise.fem.limit_analysis import mohr_coulomb_kkt
+from slopewise.fem.assembly.criteria import PRINCIPAL
+from slopewise.fem.assembly.loads import BONDS, Sample
+from slopewise.fem.limit_analysis.curved_strength import chord_slopes
 from slopewise.fem.limit_analysis.interior_point import Optimum, Program
 from slopewise.fem.limit_analysis.starting_points import Start, cold_start, starts
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution, Tolerance
 
 # In units of the stress scale. Soil with no strength at all would leave its cone no inside.
 LEAST_COHESION = 1e-6
+LEAST_TENSION = 1e-8  # less, since a slab that topples gains by its square root
 # Soil this strong is rigid at any factor searched. Stronger soil only drowns the rest in rounding.
 MOST_COHESION = 1e3
 # Nearer the optimum than this share of F, an iterate suits only soils with the same mechanism.
@@ -66,12 +68,27 @@ def direct_search(
     return (yield from _bracket(program, weights, optimum.factor, trials, iterations))
 
 
+def scaled_further(sample: Sample, stress_scale: float) -> dict[str, Floats]:
+    further = dict(sample.further)
+    if further:
+        for name, least in zip(BONDS, (LEAST_TENSION, LEAST_COHESION), strict=True):
+            further[name] = np.clip(further[name] / stress_scale, least, MOST_COHESION)
+        further["tensile_strength"] += LEAST_COHESION * (further["has_chord"] > 0)
+        further["shift"] = further["shift"] / stress_scale
+        further["scale"] = further["scale"] * stress_scale ** (further["power"] - 1)
+        assert sample.kinds is not None
+        further["chord"] = chord_slopes(further, sample.kinds & PRINCIPAL > 0)
+    return further
+
+
 def _scaled(sample: Sample, stress_scale: float) -> Sample:
     return Sample(
         np.clip(sample.cohesion / stress_scale, LEAST_COHESION, MOST_COHESION),
         sample.tan_phi,
         sample.pore_pressure / stress_scale,
         sample.forces / stress_scale,
+        scaled_further(sample, stress_scale),
+        sample.kinds,
     )
 
 
@@ -103,40 +120,3 @@ def _bracket(
             return Collapse(solution, mechanism)
         middle = 3 * stands if fails == np.inf else np.sqrt(stands * fails) or fails / 3
         factor = float(np.clip(middle, LOWEST, HIGHEST))
-
-
-def gradient(
-    optimum: Optimum, sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
-) -> Sample:
-    """dF by each array of the sample, from the multipliers of the optimum.
-
-    With m = w z0 / (a n):  dF/dc = m,  dF/dT = -m (p + uw + s0 da/dT),  dF/duw = -m T  and
-    dF/df = -u / n. At a kink, where two mechanisms tie, it lies between theirs.
-    """
-    tan_phi, state = sample.tan_phi, optimum.state
-    a, by_factor, by_tan_phi = _reduction(optimum.factor, tan_phi, tan_psi)
-    s0, work = state[:, mohr_coulomb_kkt.SLACK], weights * state[:, mohr_coulomb_kkt.DUAL] / a
-    norm = (work * s0 * by_factor).sum()
-    effective = state[:, mohr_coulomb_kkt.MEAN_STRESS] + sample.pore_pressure / stress_scale
-    return Sample(
-        cohesion=work * (sample.cohesion < MOST_COHESION * stress_scale) / (norm * stress_scale),
-        tan_phi=-work * (effective + s0 * by_tan_phi) / norm,
-        pore_pressure=-work * tan_phi / (norm * stress_scale),
-        forces=-optimum.displacement / (norm * stress_scale),
-    )
-
-
-def _reduction(factor: float, tan_phi: Floats, tan_psi: Floats) -> tuple[Floats, Floats, Floats]:
-    """a, da/dF and da/dT, as in `mohr_coulomb_kkt.reduction`."""
-    phi_norm, psi_norm = np.hypot(factor, tan_phi), np.hypot(factor, tan_psi)
-    davis = (phi_norm * psi_norm - tan_phi * tan_psi) / factor
-    by_factor = psi_norm / phi_norm + phi_norm / psi_norm - davis / factor
-    by_tan_phi = (tan_phi * psi_norm / phi_norm - tan_psi) / factor
-    a = np.hypot(davis, tan_phi)
-    return a, davis * by_factor / a, (davis * by_tan_phi + tan_phi) / a
-
-
-def dissipation(optimum: Optimum, weights: Floats) -> Floats:
-    """Shear strength times shear strain, at each Gauss point."""
-    dual = optimum.state[:, mohr_coulomb_kkt.DUAL + 1 : mohr_coulomb_kkt.DUAL + 3]
-    return weights * optimum.state[:, mohr_coulomb_kkt.SLACK] * np.hypot(*dual.T)

@@ -1,14 +1,17 @@
 """Mehrotra's predictor-corrector method, with one cone program in each lane."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from slopewise import simd
-from slopewise.arrays import Bools, Floats
+from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.assembly.b_matrix import add_multiple, nodal_product
+from slopewise.fem.assembly.criteria import BEDDED, CUT_OFF
 from slopewise.fem.assembly.unknowns import Unknowns
-from slopewise.fem.limit_analysis import mohr_coulomb_kkt
+from slopewise.fem.limit_analysis import criteria_kkt, mohr_coulomb_kkt
+from slopewise.fem.limit_analysis.criteria_state import SOIL
 from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
     CENTRE,
     CHANGE,
@@ -24,7 +27,7 @@ from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance
 from slopewise.simd import WIDTH
 
-MOST_ITERATIONS = 60  # twice as many on a graded mesh
+MOST_ITERATIONS = 60  # and as many again for a graded mesh, and for further criteria
 TO_BOUNDARY = 0.97
 # On a graded mesh, small cones near a free face pull the first steps toward F = 0, where strength
 # hardly depends on F and the climb back takes 100 iterations. So F may fall by this share times n,
@@ -37,6 +40,9 @@ SMALLEST_GAP = 1e-7
 # Frictionless soil on a fixed base admits a checkerboard of pressures, which can grow without end
 # and keep the bracket open. At the last iteration, it may stay wider by this share of F.
 MOST_LOCKING = 0.01
+# On a curve, each step toward a smaller gap oversteps the envelope a little. So the gap is held at
+# this share of what is allowed, and there Newton's method converges.
+LEAST_AIM = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +65,23 @@ class Optimum:
     margin: float
     gap: float
     iterations: int
-    state: Floats  # (points, 8), with the columns of mohr_coulomb_kkt.py
+    state: Floats  # with the columns of mohr_coulomb_kkt.py, or of criteria_state.py
     displacement: Floats
+    norm: float = 1.0  # n, the scale of the duals
 
 
 class InteriorPoint:
     """The engine of the direct search. It holds the working arrays of one thread."""
 
-    def __init__(self, layout: Unknowns) -> None:
+    def __init__(self, layout: Unknowns, kinds: Ints | None = None) -> None:
         self.layout = layout
-        self.points = mohr_coulomb_kkt.Points.empty(layout.points)
+        self.kkt: Any = mohr_coulomb_kkt if kinds is None else criteria_kkt
+        self.points = self.kkt.Points.empty(layout.points if kinds is None else kinds)
+        self.limits = layout.points
+        if kinds is not None:
+            self.limits += int(
+                np.count_nonzero(kinds & CUT_OFF) + 2 * np.count_nonzero(kinds & BEDDED)
+            )
         self.factor = CholeskyFactor.empty(layout)
         self.loads, self.unbalanced, self.displacement = simd.zeros(3, layout.size, 2)
         self.sides = simd.zeros(2, layout.size, 2)
@@ -76,11 +89,14 @@ class InteriorPoint:
         self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
         self.damping = layout.damping, 1e-9 / layout.weights.sum()
-        self.most_iterations = MOST_ITERATIONS * (2 if layout.is_graded else 1)
+        self.most_iterations = MOST_ITERATIONS * (1 + layout.is_graded + (kinds is not None))
 
     def begin(self, lane: int, program: Program) -> None:
         start, sample = program.start, program.start.sample
-        soil = (sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure)
+        soil = [sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure]
+        if sample.further:
+            twice = 2 * np.radians(sample.further["bedding_dip"])
+            soil += [*(sample.further[name] for name in SOIL), np.cos(twice), np.sin(twice)]
         self.points.soil[..., lane] = np.column_stack(soil)
         self.points.state[..., lane] = start.state
         self.loads[..., lane], self.displacement[..., lane] = sample.forces, start.displacement
@@ -102,7 +118,7 @@ class InteriorPoint:
 
     def _measure(self) -> None:
         elements = self.layout.elements
-        mohr_coulomb_kkt.measure(
+        self.kkt.measure(
             elements, self.points, self.control, self.loads, self.unbalanced, self.measures
         )
         mohr_coulomb_kkt.largest(self.unbalanced, self.layout.free, self.measures[5:])
@@ -116,7 +132,7 @@ class InteriorPoint:
         )
         error = (gap + np.where(locked, 0, dual_work)) / norm
         allowed = Tolerance(*self.tolerance).at(factor)
-        slack = np.minimum(allowed / factor, 1e-3)
+        slack = self._slack()
         admissible = (excess <= slack) & (unbalanced <= 0.1 * slack * self.largest_load)
         # A margin this near zero puts the factor within a quarter of the tolerance of the truth.
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
@@ -127,6 +143,11 @@ class InteriorPoint:
             work = np.abs(self.unbalanced * self.displacement).sum(axis=(0, 1))
             admissible &= (work <= 0.1 * slack * resistance) & (excess <= 0.1 * slack)
         return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
+
+    def _slack(self) -> Floats:
+        """The tolerance, as a share of the factor."""
+        factor = self.control[FACTOR]
+        return np.minimum(Tolerance(*self.tolerance).at(factor) / factor, 1e-3)
 
     def _hopeless(self) -> Bools:
         factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
@@ -143,14 +164,13 @@ class InteriorPoint:
             int(self.iterations[lane]),
             self.points.state[..., lane].copy(),
             self.displacement[..., lane].copy(),
+            float(norm),
         )
 
     def _iterate(self) -> None:
         layout, points, control, sums = self.layout, self.points, self.control, self.sums
         target, change = self.sides
-        mohr_coulomb_kkt.predict(
-            layout.elements, points, self.damping, self.unbalanced, self.sides, sums
-        )
+        self.kkt.predict(layout.elements, points, self.damping, self.unbalanced, self.sides, sums)
         factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
         nodal_product(change, change, sums[2:])
         border = sums[2] - sums[1]
@@ -158,8 +178,11 @@ class InteriorPoint:
 
         gap = self.measures[0]
         left = np.minimum(np.maximum(1 - length + length * length * sums[2] / gap, 0), 1)
-        control[CENTRE] = left * left * gap / layout.points
-        mohr_coulomb_kkt.correct(layout.elements, points, control, self.unbalanced, target, sums)
+        aim = left * left * gap
+        if self.kkt is criteria_kkt:
+            aim = np.maximum(aim, LEAST_AIM * self._slack() * self.measures[4])
+        control[CENTRE] = aim / self.limits
+        self.kkt.correct(layout.elements, points, control, self.unbalanced, target, sums)
         forward(layout.pattern, self.factor.values, target)
         control[[LENGTH, DUAL_LENGTH]] = np.minimum(TO_BOUNDARY * self._solve(border), 1)
 
@@ -188,5 +211,5 @@ class InteriorPoint:
         control[CHANGE] = np.minimum(np.maximum(wanted, -cap * fall), cap)
         add_multiple(target, control[CHANGE:], change)
         backward(layout.pattern, self.factor.values, target)
-        mohr_coulomb_kkt.direct(layout.elements, self.points, control, target, sums)
+        self.kkt.direct(layout.elements, self.points, control, target, sums)
         return 1 / sums[:2]

@@ -258,16 +258,10 @@ def correct(
     copy_nodal(unbalanced, forces)
     total, centre = splat(0.0), load(control, CENTRE)
     for point in range(len(elements.weights)):
-        w = load3(points.scaling, point, 0)
-        ds = second_order_cone.boost(second_order_cone.mirror(w), load3(points.step, point, SLACK))
-        curve = second_order_cone.product(
-            ds, second_order_cone.boost(w, load3(points.step, point, DUAL))
-        )
-        wanted = (centre * (1 / elements.weights[point]) - curve[0], -curve[1], -curve[2])
-        scaled = second_order_cone.quotient(
-            wanted, second_order_cone.boost(w, load3(points.state, point, DUAL))
-        )
-        total += _load_target(elements, points, point, second_order_cone.boost(w, scaled), forces)
+        w, z = load3(points.scaling, point, 0), load3(points.state, point, DUAL)
+        ds, dz = load3(points.step, point, SLACK), load3(points.step, point, DUAL)
+        shift = second_order_cone.corrector(w, z, ds, dz, centre * (1 / elements.weights[point]))
+        total += _load_target(elements, points, point, shift, forces)
     store(sums, 0, total)
 
 

@@ -59,3 +59,21 @@ def overshoot(x: Triple, step: Triple) -> Vector:
     """1 / t for the t at which x + t step leaves the cone; not positive if it never does."""
     mixed, inside = dot(mirror(x), step), determinant(x)
     return (sqrt(maximum(mixed * mixed - inside * determinant(step), 0.0)) - mixed) / inside
+
+
+@inline
+def corrector(w: Triple, z: Triple, ds: Triple, dz: Triple, centre: Vector) -> Triple:
+    """s + ds + H dz, to aim at s o z = centre less the predictor's second-order term."""
+    curve = product(boost(mirror(w), ds), boost(w, dz))
+    return boost(w, quotient((centre - curve[0], -curve[1], -curve[2]), boost(w, z)))
+
+
+@inline
+def unscale(w: Triple, reciprocal: Vector, x: Triple) -> Triple:
+    """H^-1 x, where `reciprocal` is 1 / e."""
+    twice = 2 * dot(mirror(w), x)
+    return (
+        reciprocal * (twice * w[0] - x[0]),
+        reciprocal * (x[1] - twice * w[1]),
+        reciprocal * (x[2] - twice * w[2]),
+    )

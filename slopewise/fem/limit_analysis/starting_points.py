@@ -6,8 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.fem.assembly.criteria import BEDDED, CUT_OFF
 from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.limit_analysis.criteria_state import (
+    BED_DUAL,
+    BED_SLACK,
+    COLUMNS,
+    CUT_DUAL,
+    CUT_SLACK,
+)
 from slopewise.fem.limit_analysis.mohr_coulomb_kkt import DUAL, MEAN_STRESS, SLACK
+from slopewise.section.strength import Curve
 
 # Without some of the cold start, a sample that fails by another mechanism stalls at a boundary.
 COLD_SHARE = 0.2
@@ -20,7 +29,7 @@ class Start:
 
     sample: Sample
     factor: float
-    state: Floats  # (points, 8), with the columns of mohr_coulomb_kkt.py
+    state: Floats  # with the columns of mohr_coulomb_kkt.py, or of criteria_state.py
     displacement: Floats
 
 
@@ -34,11 +43,35 @@ def starts(sample: Sample, weights: Floats, guide: Start | None) -> Iterator[Sta
 
 def cold_start(sample: Sample, weights: Floats, factor: float = 1.0) -> Start:
     """Equal w s o z everywhere. A slack far below a strong point's strength would stall."""
-    state = np.zeros((len(weights), 8))
-    reduced = (sample.cohesion + sample.tan_phi) / np.sqrt(factor**2 + sample.tan_phi**2)
+    state = np.zeros((len(weights), COLUMNS if sample.further else 8))
+    reduced = _strength(sample, 1.0) / np.sqrt(factor**2 + sample.tan_phi**2)
     state[:, SLACK], state[:, MEAN_STRESS] = np.maximum(reduced, 1), -1
     state[:, DUAL] = 2 / (len(state) * weights * state[:, SLACK])
+    if sample.kinds is not None:
+        cut = sample.further["tensile_strength"] + 1
+        bed = np.maximum(_bedding_strength(sample, 1.0) / factor, 1)
+        limits = [(CUT_OFF, CUT_SLACK, CUT_DUAL, cut)]
+        limits += [(BEDDED, BED_SLACK + way, BED_DUAL + way, bed) for way in range(2)]
+        for kind, slack, dual, value in limits:
+            has = sample.kinds & kind > 0
+            state[has, slack], state[has, dual] = (
+                value[has],
+                2 / (len(state) * weights * value)[has],
+            )
     return Start(sample, factor, state, np.zeros_like(sample.forces))
+
+
+def _strength(sample: Sample, pressure: Floats | float) -> Floats:
+    """Roughly, if the envelope is curved."""
+    straight = sample.cohesion + pressure * sample.tan_phi
+    if not sample.further:
+        return straight
+    scale, shift, power = (sample.further[name] for name in Curve._fields)
+    return straight + scale * (pressure + shift) ** power / 2
+
+
+def _bedding_strength(sample: Sample, pressure: Floats | float) -> Floats:
+    return sample.further["bedding_cohesion"] + pressure * sample.further["bedding_tan_phi"]
 
 
 def _warm_start(sample: Sample, weights: Floats, guide: Start) -> Start:
@@ -47,12 +80,19 @@ def _warm_start(sample: Sample, weights: Floats, guide: Start) -> Start:
     F and the duals are first scaled by this soil's strength over the guide's, along the guide's
     mechanism. The start changes how many iterations a solve takes, and not what it must prove.
     """
-    work = weights * guide.state[:, DUAL]
     pressure = np.maximum(-guide.state[:, MEAN_STRESS] - guide.sample.pore_pressure, 0)
-    own, usual = (
-        (work * (soil.cohesion + pressure * soil.tan_phi)).sum() for soil in (sample, guide.sample)
-    )
+
+    def resistance(soil: Sample) -> float:
+        total = (weights * guide.state[:, DUAL] * _strength(soil, pressure)).sum()
+        if soil.further:
+            slip = weights * guide.state[:, BED_DUAL : BED_DUAL + 2].sum(axis=1)
+            total += slip @ _bedding_strength(soil, pressure)
+        return float(total)
+
+    own, usual = resistance(sample), resistance(guide.sample)
     ratio = float(np.clip(own / usual, 0.1, 10))
-    shares = (1 - COLD_SHARE) * np.where(np.arange(8) < DUAL, 1, ratio)
+    column = np.arange(guide.state.shape[1])
+    is_primal = (column < DUAL) | ((column >= CUT_SLACK) & (column < CUT_DUAL))
+    shares = (1 - COLD_SHARE) * np.where(is_primal, 1, ratio)
     state = shares * guide.state + COLD_SHARE * cold_start(sample, weights).state
     return Start(sample, ratio * guide.factor, state, shares[DUAL] * guide.displacement)

@@ -11,6 +11,7 @@ from slopewise.io.encoding import within
 from slopewise.io.formats.csv_numbers import parse_distance
 from slopewise.io.formats.csv_tables import Row, listed, plain_name, read_sheet, scale_of
 from slopewise.io.geometry.snapping import METRES, Stroke
+from slopewise.units import SI, System
 
 _ALIASES = {
     "x": ("distance", "offset", "station", "sta", "chainage", "ch", "x坐标", "横坐标", "桩号"),
@@ -24,13 +25,16 @@ _LENGTHS = METRES | {"metres": 1, "meters": 1, "米": 1, "feet": METRES["ft"]}
 
 
 class PointTable:
-    """`scale` is the size in metres of a coordinate whose column names no unit."""
+    """`scale` is the size, in the study's unit, of a coordinate whose column names no unit."""
 
-    def __init__(self, path: Path, units: str | None, encoding: str | None, bare: bool) -> None:
+    def __init__(
+        self, path: Path, units: str | None, encoding: str | None, bare: bool, system: System = SI
+    ) -> None:
         self.sheet = read_sheet(path, _rename, ("x",), encoding, ("x", "y") * bare)
         self.units, self.used = units, {"x"}
-        self.scale = METRES[units or "m"]
-        self.stated = {_LENGTHS[unit] for unit in self.sheet.units.values() if unit in _LENGTHS}
+        self._sizes = sizes = {name: system.from_si(size) for name, size in _LENGTHS.items()}
+        self.scale = sizes[units or system.length]
+        self.stated = {sizes[unit] for unit in self.sheet.units.values() if unit in sizes}
 
     @property
     def has_zones(self) -> bool:
@@ -93,8 +97,8 @@ class PointTable:
     def _values(self, name: str, rows: list[Row]) -> Floats:
         sheet, values = self.sheet, []
         self.used.add(name)
-        scale = scale_of(sheet, name, _LENGTHS)
-        if scale and self.units and scale != METRES[self.units]:
+        scale = scale_of(sheet, name, self._sizes)
+        if scale and self.units and scale != self._sizes[self.units]:
             raise InputError(
                 f"The column {name} is in {sheet.units[name]}, but geometry.units is "
                 f"'{self.units}'. Correct one of them."

@@ -1,4 +1,4 @@
-"""The lines, fills and texts of a DXF drawing's model space, in metres."""
+"""The lines, fills and texts of a DXF drawing's model space, in the study's unit."""
 
 import io
 import logging
@@ -21,6 +21,7 @@ from slopewise.io.formats.dxf_curves import CURVES, FILLS, chains
 from slopewise.io.formats.dxf_tags import SIMPLIFY, text_tags, within_limits
 from slopewise.io.geometry.snapping import METRES, Stroke, at
 from slopewise.io.limits import MAX_DRAWING_BYTES, MAX_VERTICES, require_within
+from slopewise.units import SI, System
 
 Wanted = Callable[[str, bool], bool]
 
@@ -45,7 +46,7 @@ class Fill:
 @dataclass(eq=False)
 class Drawing:
     unit: str
-    scale: float  # that unit in metres
+    scale: float  # that unit in the study's
     lines: list[Stroke] = field(default_factory=list)
     fills: list[Fill] = field(default_factory=list)
     texts: list[tuple[str, Floats]] = field(default_factory=list)
@@ -54,7 +55,9 @@ class Drawing:
     vertices: int = 0
 
 
-def read_drawing(path: Path, units: str | None, encoding: str | None, wanted: Wanted) -> Drawing:
+def read_drawing(
+    path: Path, units: str | None, encoding: str | None, wanted: Wanted, system: System = SI
+) -> Drawing:
     """`wanted(layer, is_hidden)` chooses the layers."""
     document = _load(path, encoding, wanted)
     unit = units or _UNITS.get(document.header.get("$INSUNITS", 0))
@@ -62,10 +65,10 @@ def read_drawing(path: Path, units: str | None, encoding: str | None, wanted: Wa
         unit = units  # such a drawing cannot state its units
     if unit is None:
         raise InputError(
-            'The drawing does not state its units. Under [geometry] add units = "m", '
-            f"or another of {', '.join(METRES)}."
+            "The drawing does not state its units. Under [geometry] add "
+            f'units = "{system.length}", or another of {", ".join(METRES)}.'
         )
-    drawing = Drawing(unit, _METRES[unit])
+    drawing = Drawing(unit, system.from_si(_METRES[unit]))
     try:
         _read(document, drawing, wanted)
     except InputError:
@@ -160,15 +163,15 @@ def _add_text(drawing: Drawing, found: Shown) -> None:
 
 
 def _strokes(drawing: Drawing, found: Shown, layer: str) -> list[Stroke]:
-    strokes, scale = [], drawing.scale
-    for whole in chains(found.entity, layer, _SAG / scale):
+    strokes, scale, sag = [], drawing.scale, _SAG / _METRES[drawing.unit]
+    for whole in chains(found.entity, layer, sag):
         drawing.vertices += len(whole)
         require_within(drawing.vertices, MAX_VERTICES, "or more vertices", SIMPLIFY)
         kind = found.entity.dxftype().lower()
         place = f"the {kind} from {at(whole[0] * scale)} on layer '{layer}'"
         if not (np.abs(whole) < 1e15).all():
             raise InputError(f"A coordinate of {place} is not a number. Draw it again.")
-        if np.ptp(whole[:, 2]) * scale > _SAG:
+        if np.ptp(whole[:, 2]) > sag:
             raise InputError(f"The drawing is 3D: z varies along {place}. Flatten it.")
         strokes += [Stroke(layer, place, part[:, :2] * scale) for part in found.clipped(whole)]
     return strokes

@@ -10,7 +10,7 @@ from slopewise.errors import InputError
 from slopewise.io.encoding import decode, read_bytes
 from slopewise.io.geometry.material_labels import Labels
 from slopewise.io.geometry.polygonize import Face
-from slopewise.io.geometry.snapping import METRES, at
+from slopewise.io.geometry.snapping import at
 from slopewise.io.limits import MAX_ELEMENTS, MAX_MESH_BYTES
 from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.readers.meshio_formats import read_cells
@@ -21,13 +21,13 @@ _STRAIGHT = 1e-4  # m; nodes this near to a zone's side are not corners of the z
 
 
 def read_mesh(
-    path: Path, labels: Labels, units: str | None, encoding: str | None, notes: list[str]
+    path: Path, labels: Labels, scale: float, encoding: str | None, notes: list[str]
 ) -> Mesh:
-    """The mesh, whose `material` indexes `labels.materials`."""
+    """The mesh, whose `material` indexes `labels.materials`, with its lengths times `scale`."""
     content = read_bytes(path, MAX_MESH_BYTES)
     source = content if _BINARY.search(content) else decode(content, encoding)
     cells = read_cells(source, path.suffix.lower(), MAX_ELEMENTS, notes)
-    mesh, groups = conform(cells, METRES[units or "m"], notes)
+    mesh, groups = conform(cells, scale, notes)
     if len(labels.materials) == 1 and len(groups) <= 1 and all(map(str.isdigit, groups)):
         return mesh
     material = np.full(len(mesh), -1)

@@ -159,6 +159,6 @@ def _open_end(strokes: Sequence[Stroke], stray: np.ndarray) -> InputError:
     segments, owner = segments_of([stroke.path for stroke in strokes])
     stroke = strokes[owner[shapely.distance(segments, shapely.Point(end)).argmin()]]
     return InputError(
-        f"The outline is open at {at(end)} m, where {stroke.place} bounds no zone. Join or "
+        f"The outline is open at {at(end)}, where {stroke.place} bounds no zone. Join or "
         "trim the line, move it to another layer, or raise geometry.tolerance to close the gap."
     )

@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats, Ints
+from slopewise.units import SI, System
 
 TOLERANCE = 0.01  # m
 METRES = {
@@ -27,7 +28,7 @@ _MOST_REPORTED = 100
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
-    """A line or a closed outline, in metres."""
+    """A line or a closed outline, in the study's unit of length."""
 
     label: str  # its layer or material
     place: str  # how a message names it
@@ -52,20 +53,24 @@ def segments_of(paths: Sequence[Floats]) -> tuple[np.ndarray, Ints]:
     return shapely.linestrings(ends), owner
 
 
-def square_sides(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[Stroke]:
+def square_sides(
+    strokes: Sequence[Stroke], tolerance: float, notes: list[str], units: System = SI
+) -> list[Stroke]:
     """A side that leaned by a hair would count as a cliff, with no support."""
     x = np.concatenate([stroke.points[:, 0] for stroke in strokes])
     squared = [replace(stroke, points=stroke.points.copy()) for stroke in strokes]
     for name, side in (("left", x.min()), ("right", x.max())):
         offsets = np.abs(x - side)
         if (most := offsets[offsets <= tolerance].max()) > _ROUNDING:
-            notes.append(f"Moved points by up to {1000 * most:.3g} mm onto the {name} side.")
+            notes.append(f"Moved points by up to {units.gap(most)} onto the {name} side.")
         for stroke in squared:
             stroke.points[np.abs(stroke.points[:, 0] - side) <= tolerance, 0] = side
     return squared
 
 
-def weld(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[Stroke]:
+def weld(
+    strokes: Sequence[Stroke], tolerance: float, notes: list[str], units: System = SI
+) -> list[Stroke]:
     """Strokes that pass within `tolerance` of one another now share a point there.
 
     Each gap that this closes is appended to `notes`. A stroke shorter than that is dropped.
@@ -86,7 +91,7 @@ def weld(strokes: Sequence[Stroke], tolerance: float, notes: list[str]) -> list[
     if not kept:
         return []
     paths, joints = _join([stroke.path for stroke in kept], tolerance)
-    _report([*gaps, joints], notes)
+    _report([*gaps, joints], notes, units)
     return [
         replace(stroke, points=path, closed=was or np.array_equal(path[0], path[-1]))
         for stroke, path, was in zip(kept, paths, closed, strict=True)
@@ -126,7 +131,7 @@ def _join(paths: list[Floats], tolerance: float) -> tuple[list[Floats], tuple[Fl
     return np.split(joined, np.cumsum(counts)[:-1].tolist()), (added, distance[once])
 
 
-def _report(gaps: list[tuple[Floats, Floats]], notes: list[str]) -> None:
+def _report(gaps: list[tuple[Floats, Floats]], notes: list[str], units: System) -> None:
     widths: dict[str, float] = {}
     for points, distances in gaps:
         for point, width in zip(
@@ -135,6 +140,6 @@ def _report(gaps: list[tuple[Floats, Floats]], notes: list[str]) -> None:
             widths[at(point)] = max(width, widths.get(at(point), 0))
     widest = sorted(widths, key=lambda place: -widths[place])
     for place in widest[:_MOST_REPORTED]:
-        notes.append(f"Closed a gap of {1000 * widths[place]:.3g} mm at {place}.")
+        notes.append(f"Closed a gap of {units.gap(widths[place])} at {place}.")
     if rest := widest[_MOST_REPORTED:]:
-        notes.append(f"Closed {len(rest):,} more gaps, of up to {1000 * widths[rest[0]]:.3g} mm.")
+        notes.append(f"Closed {len(rest):,} more gaps, of up to {units.gap(widths[rest[0]])}.")

@@ -10,6 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.geometry.polygonize import Face
 from slopewise.io.geometry.snapping import Stroke, at, weld
+from slopewise.units import SI, System
 
 
 def left_to_right(line: Floats) -> Floats:
@@ -28,16 +29,21 @@ def left_to_right(line: Floats) -> Floats:
 
 
 def layer_faces(
-    ground: Stroke, bottoms: Sequence[Stroke], tolerance: float, notes: list[str]
+    ground: Stroke,
+    bottoms: Sequence[Stroke],
+    tolerance: float,
+    notes: list[str],
+    units: System = SI,
 ) -> list[Face]:
     """A layer is all that lies above its bottom line and is not in an earlier layer."""
     left, right = ground.points[[0, -1], 0]
     levels = np.concatenate([stroke.points[:, 1] for stroke in (ground, *bottoms)])
     floor, sky = levels.min() - 1, levels.max() + 1
-    reaching = [_reach_sides(bottom, left, right, tolerance, notes) for bottom in bottoms]
-    welded = weld([ground, *reaching], tolerance, notes)
+    reaching = [_reach_sides(bottom, left, right, tolerance, notes, units) for bottom in bottoms]
+    welded = weld([ground, *reaching], tolerance, notes, units)
+    shown = f"{tolerance:g} {units.length}"
     if len(welded) <= len(bottoms):
-        raise InputError(f"A line is shorter than the tolerance of {tolerance:g} m. Lengthen it.")
+        raise InputError(f"A line is shorter than the tolerance of {shown}. Lengthen it.")
     remaining, faces = _between(welded[0].points, floor), []
     for number, bottom in enumerate(welded[1:], 1):
         for end in bottom.points[[0, -1]]:
@@ -50,7 +56,7 @@ def layer_faces(
         parts = _solid_parts(remaining & above)
         if not parts and _area_as_drawn(ground, reaching[:number], floor, sky) > 0:
             raise InputError(
-                f"{bottom.place} is thinner than geometry.tolerance, {tolerance:g} m, so its top "
+                f"{bottom.place} is thinner than geometry.tolerance, {shown}, so its top "
                 "and bottom were joined. Give a lower tolerance under [geometry]."
             )
         if not parts:
@@ -72,13 +78,13 @@ def _area_as_drawn(ground: Stroke, bottoms: Sequence[Stroke], floor: float, sky:
 
 
 def _reach_sides(
-    line: Stroke, left: float, right: float, tolerance: float, notes: list[str]
+    line: Stroke, left: float, right: float, tolerance: float, notes: list[str], units: System
 ) -> Stroke:
     points = line.points.copy()
     for end, side in ((0, left), (-1, right)):
         if 0 < (gap := abs(points[end, 0] - side)) <= tolerance:
             points[end, 0] = side
-            notes.append(f"Closed a gap of {1000 * gap:.3g} mm at {at(points[end])}.")
+            notes.append(f"Closed a gap of {units.gap(gap)} at {at(points[end])}.")
     return replace(line, points=points)
 
 

@@ -5,55 +5,91 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.io.geometry.stratigraphy import left_to_right
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.read_geometry import Geometry
-from slopewise.io.study_file.soil_schema import LoadTable, MaterialTable, SoilTable
-from slopewise.section import Crack, Load, Material, Section, Water
+from slopewise.io.study_file.soil_schema import CrackTable, LoadTable, SoilTable, WaterTable
+from slopewise.section import Crack, LineLoad, Load, Material, Section, Water
+from slopewise.section.bedrock import require_rock_beneath
+from slopewise.section.materials import BY_KEY, PROPERTIES
 from slopewise.section.plausibility import plausibility_warnings
+from slopewise.section.strength import MODELS
+from slopewise.units import STRESS, System
+
+LINE_LOAD_WIDTH = 1.0  # m
+OFF_THE_GROUND = 0.05  # m, or a hundredth of the section's height
 
 
 def build_section(
     study: SoilTable, materials: Mapping[str, MaterialTable], geometry: Geometry, notes: list[str]
 ) -> Section:
     """Appends to `notes` whatever is allowed but probably not meant."""
+    seismic, units = study.seismic, study.system
     section = Section(
-        materials=tuple(_material(name, materials[name]) for name in geometry.materials),
+        materials=tuple(_material(name, materials[name], units) for name in geometry.materials),
         zones=geometry.zones,
-        kh=study.seismic.kh.mean if study.seismic else 0.0,
+        kh=seismic.kh.mean if seismic and seismic.kh else 0.0,
+        kv=seismic.kv.mean if seismic and seismic.kv else None,
         direction=study.direction,
+        bedrock=geometry.bedrock,
+        units=units,
     )
-    _, bottom, _, top = section.bounds
-    water = crack = None
+    require_rock_beneath(section)
+    water = None
     if study.water and geometry.phreatic is not None:
-        with within("water.phreatic"):
-            water = Water(_phreatic(geometry.phreatic, section, notes), study.water.unit_weight)
-    if study.tension_crack and study.tension_crack.depth > 0:
-        crack = Crack(study.tension_crack.depth, study.tension_crack.water_fill)
-        if crack.depth >= top - bottom:
-            raise InputError(
-                f"tension_crack.depth is {crack.depth:g} m, and the section is only "
-                f"{top - bottom:g} m high. Make the crack shallower."
-            )
-    loads = tuple(
-        _load(f"loads.{i}", load, section, notes) for i, load in enumerate(study.loads, 1)
-    )
+        water = _water(study.water, geometry.phreatic, section, notes)
+    crack = _crack(study.tension_crack, section)
+    numbered = [(f"loads.{number}", load) for number, load in enumerate(study.loads, 1)]
     lines = geometry.piezometric
-    soils = tuple(_with_line(each, lines.get(each.name), section) for each in section.materials)
-    section = replace(section, materials=soils, water=water, loads=loads, crack=crack)
+    section = replace(
+        section,
+        materials=tuple(_with_line(m, lines.get(m.name), section) for m in section.materials),
+        water=water,
+        loads=tuple(_load(place, load, section, notes) for place, load in numbered if load.x),
+        line_loads=tuple(_line_load(place, load, section) for place, load in numbered if load.at),
+        crack=crack,
+    )
     notes += plausibility_warnings(section)
     return section
 
 
-def _material(name: str, table: MaterialTable) -> Material:
+def _material(name: str, table: MaterialTable, units: System) -> Material:
     """Without its own piezometric line, which is checked against the outline."""
-    given: dict[str, Any] = {key: value for key, value in table if value is not None}
-    given |= {key: quantity.mean for key, quantity in table.quantities.items()}
-    given.pop("phreatic", None)
-    return Material(name, **given)
+    given: dict[str, Any] = {k: v for k, v in table if v is not None and k in PROPERTIES}
+    given |= {BY_KEY[key].name: quantity.mean for key, quantity in table.quantities.items()}
+    given.setdefault("youngs_modulus", units.from_si(Material.youngs_modulus, STRESS))
+    return Material(name, **given, model=MODELS[table.model])
+
+
+def _water(table: WaterTable, line: Floats, section: Section, notes: list[str]) -> Water:
+    units, shift = section.units, table.level_shift
+    unit_weight = table.unit_weight or units.water_unit_weight
+    if unit_weight > 30 and not units.is_us:
+        raise InputError(
+            f"water.unit_weight must be at most 30, not {unit_weight:g}. If it is in pcf, add "
+            'units = "us" at the top.'
+        )
+    with within("water.phreatic"):
+        line = _phreatic(line + np.array([0, shift.mean]) if shift else line, section, notes)
+    random = shift.mean if shift and shift.distribution else None
+    return Water(line, unit_weight, table.inclined, random)
+
+
+def _crack(table: CrackTable | None, section: Section) -> Crack | None:
+    if not table or table.depth == 0:
+        return None
+    (_, bottom, _, top), unit = section.bounds, section.units.length
+    if table.depth >= top - bottom:
+        raise InputError(
+            f"tension_crack.depth is {table.depth:g} {unit}, and the section is only "
+            f"{top - bottom:g} {unit} high. Make the crack shallower."
+        )
+    return Crack(table.depth, table.water_fill)
 
 
 def _with_line(material: Material, line: Floats | None, section: Section) -> Material:
@@ -87,6 +123,7 @@ def _phreatic(line: Floats, section: Section, notes: list[str]) -> Floats:
 
 def _load(place: str, table: LoadTable, section: Section, notes: list[str]) -> Load:
     left, _, right, _ = section.bounds
+    assert table.x and table.pressure
     start, end = table.x
     if start >= end:
         raise InputError(f"{place}.x is {table.x}. Give [left, right], with left below right.")
@@ -96,3 +133,17 @@ def _load(place: str, table: LoadTable, section: Section, notes: list[str]) -> L
     if start < left - 0.01 or end > right + 0.01:
         notes.append(f"{place} reaches beyond {span}. The part beyond is left out.")
     return Load(max(start, left), min(end, right), table.pressure.mean)
+
+
+def _line_load(place: str, table: LoadTable, section: Section) -> LineLoad:
+    assert table.at and table.force
+    (_, bottom, _, top), units = section.bounds, section.units
+    to_ground = shapely.shortest_line(shapely.LineString(section.ground), shapely.Point(table.at))
+    x, y = to_ground.coords[0]
+    if to_ground.length > max(units.from_si(OFF_THE_GROUND), 0.01 * (top - bottom)):
+        raise InputError(
+            f"{place}.at is {table.at}, which is {to_ground.length:.3g} {units.length} from the "
+            f"ground. A line load acts on it, and its nearest point is [{x:.10g}, {y:.10g}]."
+        )
+    across, up = (part.mean for part in table.force)
+    return LineLoad(x, y, (across, up), table.width or units.from_si(LINE_LOAD_WIDTH))

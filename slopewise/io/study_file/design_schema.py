@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from slopewise.errors import InputError, suggestion
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity, Range
-from slopewise.io.study_file.soil_schema import CrackTable, MaterialTable, SeismicTable
+from slopewise.io.study_file.soil_schema import CrackTable, SeismicTable
 from slopewise.io.study_file.validation import Number, Positive, PositivePair, StudyTable, Table
 from slopewise.units import STRESS
 
@@ -140,7 +141,8 @@ class DesignTable(StudyTable):
         load = self.surcharge
         if load and load.setback + (load.width or 0.01) > self.margin:
             raise InputError(
-                f"surcharge: Its setback and width reach beyond the {self.margin:g} m of ground "
-                "behind the crest. Reduce them, or raise design.margin."
+                f"surcharge: Its setback and width reach beyond the {self.margin:g} "
+                f"{self.system.length} of ground behind the crest. Reduce them, or raise "
+                "design.margin."
             )
         return self

@@ -9,10 +9,10 @@ from slopewise.io.encoding import within
 from slopewise.io.formats.csv_numbers import parse_number, readings
 from slopewise.io.formats.csv_tables import ASIDES, Row, Sheet, plain_name, read_sheet, scale_of
 from slopewise.io.limits import MAX_MATERIALS, require_within
-from slopewise.io.study_file.soil_schema import MaterialTable
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.validation import validate
 from slopewise.section.materials import PROPERTIES
-from slopewise.units import LENGTH
+from slopewise.units import LENGTH, System
 
 _ALIASES = {name: each.aliases for name, each in PROPERTIES.items()}
 _ALIASES["material"] = ("name", "soil", "material_name", "材料", "名称", "土层")
@@ -27,10 +27,12 @@ _COLUMNS = {key: (key, "mean") for key in PROPERTIES} | {
 }
 
 
-def read_materials(path: Path, encoding: str | None, notes: list[str]) -> dict[str, MaterialTable]:
+def read_materials(
+    path: Path, encoding: str | None, notes: list[str], system: System
+) -> dict[str, MaterialTable]:
     sheet = read_sheet(path, _column, ("material", "unit_weight"), encoding)
     require_within(len(sheet.rows), MAX_MATERIALS, "materials", "Remove those not in use.")
-    known = {"material", *ASIDES, *_COLUMNS}
+    known = {"material", "model", *ASIDES, *_COLUMNS}
     others = [column for column in sheet.headings if column not in known]
     for column in others[:_MOST_CHECKED]:
         _refuse_unless_prose(sheet, column)
@@ -40,7 +42,9 @@ def read_materials(path: Path, encoding: str | None, notes: list[str]) -> dict[s
         name = sheet.text(row, "material")
         if not name or name in materials:
             raise InputError(f"line {row[0]}: Give the material a name that no other row has.")
-        materials[name] = validate(MaterialTable, _table(sheet, row), f"line {row[0]} ({name})")
+        materials[name] = validate(
+            MaterialTable, _table(sheet, row, system), f"line {row[0]} ({name})"
+        )
     return materials
 
 
@@ -69,18 +73,23 @@ def _column(name: str) -> str:
     return key(name.removesuffix("_mean"))
 
 
-def _table(sheet: Sheet, row: Row) -> dict[str, Any]:
+def _table(sheet: Sheet, row: Row, system: System) -> dict[str, Any]:
     table: dict[str, dict[str, Any]] = {}
     for column in _COLUMNS:
         if sheet.text(row, column):
             key, part = _COLUMNS[column]
-            table.setdefault(key, {})[part] = _value(sheet, row, column)
+            table.setdefault(key, {})[part] = _value(sheet, row, column, system)
     for parts in table.values():
         if scales := [parts.pop(part) for part in _SCALES if part in parts]:
             parts["scale_of_fluctuation"] = scales
     values = {key: parts["mean"] if _is_fixed(parts) else parts for key, parts in table.items()}
     if values.get("ru") == 0:  # a table fills every cell, so this means none
         del values["ru"]
+    bedding = [key for key in values if key.startswith("bedding_")]
+    if bedding:
+        values["bedding"] = {key.removeprefix("bedding_"): values.pop(key) for key in bedding}
+    if model := sheet.text(row, "model"):
+        values["model"] = plain_name(model).replace("_", "-")
     return values
 
 
@@ -89,7 +98,7 @@ def _is_fixed(parts: dict[str, Any]) -> bool:
     return "mean" in parts and (len(parts) == 1 or (bool(spreads) and not any(spreads)))
 
 
-def _value(sheet: Sheet, row: Row, column: str) -> str | float:
+def _value(sheet: Sheet, row: Row, column: str, system: System) -> str | float:
     (key, part), text = _COLUMNS[column], sheet.text(row, column)
     if part in _WORDS:
         return plain_name(text).replace("_", "-")
@@ -97,7 +106,7 @@ def _value(sheet: Sheet, row: Row, column: str) -> str | float:
         with within(f"line {row[0]}, column {column}"):
             return parse_number(text[:-1], sheet.mark) / 100
     unit = LENGTH if part in _SCALES else PROPERTIES[key].unit
-    units = {"%": 0.01} if part == "cov" else dict(unit.spellings)
+    units = {"%": 0.01} if part == "cov" else system.spellings(unit)
     scale = scale_of(sheet, column, units | {"-": 1.0})
     if scale is None and part in ("std", "lower", "upper"):
         scale = scale_of(sheet, key, units | {"-": 1.0})  # the unit of the mean

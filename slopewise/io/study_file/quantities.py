@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
+from pydantic import Field as Limits
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
@@ -24,7 +25,7 @@ from slopewise.io.study_file.validation import (
     Table,
 )
 from slopewise.units import LENGTH, RATIO, Unit
-from slopewise.variables import Correlation, Distribution, Field, Variable, Variables
+from slopewise.variables import Correlation, Distribution, Field, Variable, Variables, hazard_table
 from slopewise.variables.random_fields.midpoint import Autocorrelation
 
 
@@ -69,7 +70,7 @@ class Range:
 
     def _random(self, table: "DistributionTable") -> Quantity:
         law, scales = table.law(), table.scale_of_fluctuation
-        if scales and not self.field:
+        if scales and (table.values or not self.field):
             raise InputError("This cannot be a random field. Remove scale_of_fluctuation.")
         if table.autocorrelation and not scales:
             raise InputError(
@@ -118,6 +119,7 @@ _FORMS = {
         [{"mean"} | bounds for bounds in (_BOUNDS, {"lower"}, {"upper"})],
         "the parent's mean, and lower or upper or both",
     ),
+    "table": ([{"values", "exceedance"}], "values, and the exceedance probability of each"),
 }
 
 
@@ -130,6 +132,7 @@ class DistributionTable(Table):
         "gumbel",
         "truncated-normal",
         "truncated-exponential",
+        "table",
     ]
     mean: Number | None = None
     std: Positive | None = None
@@ -137,11 +140,16 @@ class DistributionTable(Table):
     lower: Number | None = None
     upper: Number | None = None
     shapes: PositivePair | None = None
+    values: Annotated[list[Number], Limits(max_length=1000)] | None = None
+    exceedance: Annotated[list[Number], Limits(max_length=1000)] | None = None
     scale_of_fluctuation: Annotated[PositivePair, LENGTH] | None = None
     autocorrelation: Autocorrelation | None = None
 
     def law(self) -> Distribution:
         self._check_keys()
+        if self.values is not None and self.exceedance is not None:
+            way = -1 if self.values[1:] and self.values[0] > self.values[-1] else 1
+            return hazard_table.Table(tuple(self.values[::way]), tuple(self.exceedance[::way]))
         bounds = self.model_dump(include=_BOUNDS, exclude_none=True)
         if self.shapes:
             return laws.Beta(self.shapes[0], self.shapes[1], **bounds)
@@ -164,7 +172,7 @@ class DistributionTable(Table):
         return builders[self.distribution](mean, std, **bounds)
 
     def _check_keys(self) -> None:
-        keys = ("mean", "std", "cov", "lower", "upper", "shapes")
+        keys = ("mean", "std", "cov", "lower", "upper", "shapes", "values", "exceedance")
         given = [key for key in keys if getattr(self, key) is not None]
         if self.std and self.cov:
             raise InputError("Give std or cov, not both.")

@@ -36,16 +36,19 @@ class DrawingReader:
         notes: list[str],
     ) -> None:
         self.options, self.labels, self.welded, self.notes = study.geometry, labels, welded, notes
-        self.tolerance = self.options.tolerance or TOLERANCE
+        self.units = study.system
+        self.tolerance = self.options.tolerance or self.units.from_si(TOLERANCE)
         self.water = study.water and study.water.layer
         self._ignored = {plain_name(layer) for layer in self.options.ignore}
-        self.drawing = read_drawing(path, self.options.units, self.options.encoding, self._wants)
+        self.drawing = read_drawing(
+            path, self.options.units, self.options.encoding, self._wants, self.units
+        )
 
     def phreatic(self) -> Floats | None:
         if not self.water:
             return None
         strokes = [stroke for stroke in self.drawing.lines if self._is_water(stroke.label)]
-        welded = weld(strokes, self.tolerance, self.notes) if strokes else []
+        welded = weld(strokes, self.tolerance, self.notes, self.units) if strokes else []
         line = shapely.line_merge(shapely.union_all([shapely.LineString(s.points) for s in welded]))
         if not isinstance(line, shapely.LineString):
             raise InputError(
@@ -109,10 +112,12 @@ class DrawingReader:
 
     def _check_height(self, strokes: list[Stroke]) -> None:
         height = np.ptp(np.concatenate([stroke.points[:, 1] for stroke in strokes]))
-        if height < _SMALLEST and not self.options.units:
+        if height < self.units.from_si(_SMALLEST) and not self.options.units:
+            unit = self.units.length
             raise InputError(
                 f"The drawing says that its unit is {self.drawing.unit}, which makes it only "
-                f'{height:.3g} m high. State the true unit under [geometry], such as units = "m".'
+                f"{height:.3g} {unit} high. State the true unit under [geometry], such as "
+                f'units = "{unit}".'
             )
 
     def _account_for_the_rest(self) -> None:

@@ -1,6 +1,6 @@
 """A study's zones, from polygons, layers, a drawing, a table of points or a mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -25,36 +25,50 @@ from slopewise.io.geometry.polygonize import (
 from slopewise.io.geometry.snapping import Stroke, square_sides, weld
 from slopewise.io.geometry.stratigraphy import layer_faces, left_to_right
 from slopewise.io.limits import MAX_VERTICES, MAX_ZONES, require_within
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.point_files import PointFiles
 from slopewise.io.study_file.read_drawing import DrawingReader
 from slopewise.io.study_file.soil_schema import SoilTable
 from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.readers.meshio_formats import MESH_SUFFIXES
 from slopewise.section import Zone, tile, tiling
+from slopewise.section.bedrock import without_bedrock
+from slopewise.section.cross_section import Bedrock
 
 _SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    materials: list[str]  # those in use, in the study's order
+    materials: list[str]  # those in use and not rigid, in the study's order
     zones: tuple[Zone, ...]
     mesh: Mesh | None
     phreatic: Floats | None
     warnings: list[str]
     has_files: bool
     piezometric: dict[str, Floats] = field(default_factory=dict)  # by material
+    bedrock: tuple[Bedrock, ...] = ()
 
 
-def read_geometry(study: SoilTable, materials: Sequence[str], folder: Path) -> Geometry:
-    return _Reader(study, materials, folder).read()
+def read_geometry(
+    study: SoilTable, materials: Mapping[str, MaterialTable], folder: Path
+) -> Geometry:
+    whole = _Reader(study, list(materials), folder).read()
+    rigid = {i: name for i, name in enumerate(whole.materials) if materials[name].is_rigid}
+    if not rigid:
+        return whole
+    zones, bedrock = without_bedrock(whole.zones, rigid)
+    soils = [name for name in whole.materials if name not in rigid.values()]
+    mesh = whole.mesh and whole.mesh.without(list(rigid))
+    return replace(whole, materials=soils, zones=zones, bedrock=bedrock, mesh=mesh)
 
 
 class _Reader:
     def __init__(self, study: SoilTable, materials: Sequence[str], folder: Path):
         self.study, self.options, self.folder = study, study.geometry, folder
         self.labels = Labels(materials, self.options.labels)
-        self.tolerance = self.options.tolerance or snapping.TOLERANCE
+        self.units = study.system
+        self.tolerance = self.options.tolerance or self.units.from_si(snapping.TOLERANCE)
         self.suffix = Path(self.options.file or "").suffix.lower()
         self.notes: list[str] = []
         self.mesh: Mesh | None = None
@@ -62,7 +76,7 @@ class _Reader:
 
     def read(self) -> Geometry:
         self._check_options()
-        self.files = PointFiles(self._files(), self.folder, self.options)
+        self.files = PointFiles(self._files(), self.folder, self.options, self.units)
         if self.options.file is not None:
             with within(self.options.file):
                 geometry = self._tiled(self._from_file(self.options.file))
@@ -111,9 +125,9 @@ class _Reader:
                 "Give the geometry in exactly one way: as [[zones]], as geometry.file, or as "
                 "geometry.ground with [[layers]]."
             )
-        has_file = self._has_files
+        points = f"a file of points; the study is in {self.units.length_name}"
         for key, given, applies, needs in (
-            ("geometry.units", options.units, has_file, "a file of points; the study is in metres"),
+            ("geometry.units", options.units, self._has_files, points),
             ("geometry.labels", options.labels, options.file, "geometry.file"),
             ("geometry.ignore", options.ignore, self.suffix == ".dxf", "a DXF drawing"),
             ("water.layer", study.water and study.water.layer, self.suffix == ".dxf", "a drawing"),
@@ -129,12 +143,12 @@ class _Reader:
         present = {face.label for face in faces}
         used = [name for name in self.labels.materials if name in present]
         zones = [Zone(used.index(face.label), face.polygon) for face in faces]
-        tolerance = min(self.tolerance, tiling.TOLERANCE)
+        tolerance = min(self.tolerance, self.units.from_si(tiling.TOLERANCE))
         mesh = self.mesh
         if mesh:
             index = np.cumsum([name in present for name in self.labels.materials]) - 1
             mesh = replace(mesh, material=index[mesh.material])
-        tiled = tile(zones, [face.place for face in faces], tolerance)
+        tiled = tile(zones, [face.place for face in faces], tolerance, self.units)
         return Geometry(used, tiled, mesh, self.phreatic, self.notes, self._has_files)
 
     def _material(self, place: str, name: str) -> str:
@@ -149,7 +163,8 @@ class _Reader:
         for stroke in strokes:
             if stroke.closed and face_of(stroke).polygon.envelope.length < 8 * self.tolerance:
                 raise InputError(f"{stroke.place} is too small to keep. Check its units.")
-        return weld(square_sides(strokes, self.tolerance, self.notes), self.tolerance, self.notes)
+        squared = square_sides(strokes, self.tolerance, self.notes, self.units)
+        return weld(squared, self.tolerance, self.notes, self.units)
 
     def _from_zones(self) -> list[Face]:
         strokes = []
@@ -185,12 +200,13 @@ class _Reader:
     def _layered(self, ground: Stroke, bottoms: list[Stroke]) -> list[Face]:
         count = sum(len(line.points) for line in (ground, *bottoms))
         require_within(count, MAX_VERTICES, "vertices", "Thin the points.")
-        return layer_faces(ground, bottoms, self.tolerance, self.notes)
+        return layer_faces(ground, bottoms, self.tolerance, self.notes, self.units)
 
     def _from_file(self, name: str) -> list[Face]:
         path, units, encoding = self.folder / name, self.options.units, self.options.encoding
         if self.suffix in MESH_SUFFIXES:
-            self.mesh = read_mesh(path, self.labels, units, encoding, self.notes)
+            scale = self.units.from_si(snapping.METRES[units or self.units.length])
+            self.mesh = read_mesh(path, self.labels, scale, encoding, self.notes)
             return mesh_faces(self.mesh, self.labels)
         if self.suffix == ".dxf":
             return self._from_drawing(path)

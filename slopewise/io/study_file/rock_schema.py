@@ -1,8 +1,9 @@
 """The keys of a rock study's file."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from slopewise.errors import InputError
 from slopewise.io.study_file.quantities import Quantity, Range
@@ -44,6 +45,12 @@ class _RockTable(StudyTable):
     unit_weight: Annotated[Quantity, Range(1e-3, unit=UNIT_WEIGHT)]
     water_unit_weight: Annotated[Quantity, Range(0, 30, UNIT_WEIGHT)] | None = None
     fault_tree: dict[str, str] | None = None
+
+    @field_validator("water_unit_weight", mode="wrap")
+    @classmethod
+    def _in_pcf(cls, given: Any, in_si: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        is_us = info.data.get("units") == "us"
+        return Range(0, 200, UNIT_WEIGHT).quantity(given) if is_us else in_si(given)
 
 
 class _WedgeTable(_RockTable):

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from slopewise.io.study_file.quantities import DistributionTable, Range
 from slopewise.units import RATIO, Unit
 
-_IN_THE_QUANTITY_S_UNIT = ("mean", "std", "lower", "upper")
+_IN_THE_QUANTITY_S_UNIT = ("mean", "std", "lower", "upper", "values")
 
 
 def unit_at(schema: Any, path: Sequence[str | int]) -> Unit:

@@ -2,20 +2,46 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
+from slopewise.io.limits import MAX_VERTICES
 from slopewise.io.study_file.toml import FORMAT, check_format
+from slopewise.units import LENGTH, System
 
 Number = Annotated[float, Field(ge=-1e15, le=1e15)]
 Positive = Annotated[float, Field(gt=0, le=1e15)]
 Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
 PositivePair = Annotated[list[Positive], Field(min_length=2, max_length=2)]
+
+
+def or_as_given(*kinds: type) -> WrapValidator:
+    """Let these kinds of value through. A union would report a fault once for each member."""
+
+    def check(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        sound = type(value) in kinds and (isinstance(value, str) or abs(value) <= 1e15)
+        return value if sound else handler(value)
+
+    return WrapValidator(check)
+
+
+_Points = Annotated[list[Pair], Field(min_length=2, max_length=MAX_VERTICES), LENGTH]
+Line = Annotated[_Points, or_as_given(str)]  # or the name of a CSV file
+Boundary = Annotated[_Points, or_as_given(str, int, float)]  # or a level
+
 
 _MOST_SHOWN = 5
 _WANTED = {
@@ -33,6 +59,10 @@ _WANTED = {
     "less_than_equal": "at most {le:g}",
     "too_short": "a list of at least {min_length:,}",
 }
+
+
+class MissingKey(ValueError):
+    """Raised by a validator, with a key that the table's other keys make necessary."""
 
 
 class Table(BaseModel):
@@ -63,8 +93,13 @@ class StudyTable(Table):
     format: int = FORMAT
     kind: str = "soil"
     title: str = ""
+    units: Literal["si", "us"] = "si"
     correlations: list[CorrelationTable] = Field(default_factory=list)
     analysis: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def system(self) -> System:
+        return System(self.units)
 
     @model_validator(mode="before")
     @classmethod
@@ -103,6 +138,8 @@ def _as_toml(value: Any) -> Any:
 def _sentence(fault: ErrorDetails) -> str:
     place = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
     kind, context, given = fault["type"], fault.get("ctx", {}), fault["input"]
+    if isinstance(context.get("error"), MissingKey):
+        kind, place = "missing", f"{place}.{context['error']}".lstrip(".")
     if kind == "missing":
         return f"{place} is missing. Add it."
     if kind == "list_type" and isinstance(given, dict) and len(fault["loc"]) == 1:

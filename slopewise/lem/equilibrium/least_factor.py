@@ -6,15 +6,17 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.lem.equilibrium.bishop import resistance_at, simplified_factor
+from slopewise.lem.equilibrium.curved_envelopes import curved_factor
 from slopewise.lem.equilibrium.slice_forces import (
     UNDRIVEN,
     UNSOLVED,
+    Further,
     Lanes,
     SoilArrays,
     assemble,
     fill_lanes,
 )
-from slopewise.lem.equilibrium.spencer_morgenstern_price import rigorous_factor
+from slopewise.lem.equilibrium.spencer_morgenstern_price import first_ratio, rigorous_factor
 from slopewise.lem.slices import Slices
 from slopewise.simd import (
     Mask,
@@ -65,6 +67,37 @@ def may_beat(screening: Screening, index: int, surface: Any, lanes: Lanes, bar: 
     return total <= drive
 
 
+@inline
+def _rigorous(
+    cuts: Slices, shape: Floats, surface: Any, lanes: Lanes, simplified: Vector, bar: Vector
+) -> Vector:
+    regular = (simplified > 0.0) & (simplified < UNDRIVEN)
+    start, wanted = (simplified, first_ratio(cuts.slices, surface)), regular & (simplified < bar)
+    exact, _ = rigorous_factor(cuts.slices, shape, surface, lanes.forces, start, wanted)
+    return where(regular, where(exact >= surface.floor * simplified, exact, UNSOLVED), simplified)
+
+
+@inline
+def _with_curves(
+    cuts: Slices, shape: Floats, surface: Any, lanes: Lanes, further: Further, bar: Vector
+) -> tuple[Vector, Vector]:
+    """The simplified and the final factor."""
+    drive = assemble(cuts, surface, lanes, True, further)
+    simplified = factor = drive
+    wanted = regular = drive >= 0.0
+    for is_rigorous in range(2 if len(shape) else 1):  # a loop, so that it is compiled once
+        factor = curved_factor(
+            cuts, shape, surface, lanes.forces, further, simplified, bar, wanted, is_rigorous > 0
+        )
+        if not is_rigorous:
+            simplified, regular = factor, (factor > 0.0) & (factor < UNDRIVEN)
+            wanted = regular & (factor < bar)
+            if not any_lane(wanted):
+                break
+    factor = where(wanted & (factor >= surface.floor * simplified), factor, UNSOLVED)
+    return simplified, where(regular, factor, simplified)
+
+
 @kernel
 def solve(
     cuts: Slices,
@@ -72,6 +105,7 @@ def solve(
     screening: Screening,
     samples: SoilArrays,
     lanes: Lanes,
+    further: Further | None,
     lowest: Floats,
     critical: Floats,
     every: Floats,
@@ -85,7 +119,7 @@ def solve(
     """
     rigorous = shape is not None and len(shape) > 0
     for group in range(len(lowest)):
-        fill_lanes(samples, group, lanes)
+        fill_lanes(samples, group, lanes, further)
         best, which = load(lowest, group), load(critical, group)
         for index in range(len(cuts.surfaces)):
             surface = cuts.surfaces[index]
@@ -96,19 +130,17 @@ def solve(
                 may_beat(screening, index, surface, lanes, loose) | (bar > UNDRIVEN)
             ):
                 continue
-            drive, count = assemble(cuts, surface, lanes, rigorous), surface.last - surface.first
-            resistance, _ = resistance_at(lanes.forces, count, loose)
-            if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):
-                continue
-            factor = simplified = simplified_factor(lanes.forces, count, drive)
-            if shape is not None and rigorous:
-                regular = (simplified > 0.0) & (simplified < UNDRIVEN)
-                wanted = regular & (simplified < bar)
-                exact = rigorous_factor(
-                    cuts.slices, shape, surface, lanes.forces, simplified, wanted
-                )
-                exact = where(exact >= surface.floor * simplified, exact, UNSOLVED)
-                factor = where(regular, exact, simplified)
+            if further is not None and shape is not None and further.is_curved:
+                simplified, factor = _with_curves(cuts, shape, surface, lanes, further, bar)
+            else:
+                drive = assemble(cuts, surface, lanes, rigorous, further)
+                count = surface.last - surface.first
+                resistance, _ = resistance_at(lanes.forces, count, loose)
+                if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):
+                    continue
+                factor = simplified = simplified_factor(lanes.forces, count, drive)
+                if shape is not None and rigorous:
+                    factor = _rigorous(cuts, shape, surface, lanes, simplified, bar)
             if len(every):
                 store(every, (group, index, 0), simplified)
                 store(every, (group, index, 1), factor)

@@ -6,11 +6,14 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.slices import Slices
+from slopewise.section.strength.shansep import LEAST_STRESS
 from slopewise.simd import (
     WIDTH,
     Vector,
+    exp,
     inline,
     load,
+    log,
     maximum,
     splat,
     store,
@@ -24,7 +27,11 @@ TOLERANCE = 1e-7  # on Newton's last step, so the error that remains is near rou
 
 # Rows of Lanes.weights, and of Lanes.forces.
 UNIT_WEIGHT, WEIGHT_OFFSET, MOMENT_OFFSET = range(3)
-STRENGTH, FRICTION, BOND, TAN_PHI, VERTICAL, HORIZONTAL, MOMENT = range(7)
+STRENGTH, FRICTION, BOND, TAN_PHI, VERTICAL, HORIZONTAL, MOMENT, EFFECTIVE = range(8)
+# A cell's law, and how many parameters a law may have.
+STRAIGHT, POWER, HOEK_BROWN, SHANSEP = range(4)
+PARAMETERS = 5
+LINE_LOAD = np.dtype([("index", "i8"), ("offset", "f8"), ("y", "f8")])  # offset: from mid-slice
 
 
 class SoilArrays(NamedTuple):
@@ -55,6 +62,19 @@ class Lanes(NamedTuple):
     floor: Floats  # the level between the two
 
 
+class Further(NamedTuple):
+    """What only some sections need. The others pass None, and their kernel has none of it."""
+
+    law: Ints
+    is_curved: bool  # whether any cell is
+    first_load: Ints  # slice i carries the line loads from first_load[i] to first_load[i + 1]
+    line_loads: np.ndarray
+    parameter_rows: Floats  # of each cell's law
+    parameters: Floats  # the same in the lanes
+    loading_rows: Floats  # kv, and then each line load's force along the slide and downward
+    loading: Floats
+
+
 @inline
 def _transpose(values: Floats, group: int, lanes: Floats) -> None:
     if group == 0 or len(values) > 1:
@@ -82,7 +102,7 @@ def _integrate_weights(lanes: Lanes) -> None:
 
 
 @inline
-def fill_lanes(samples: SoilArrays, group: int, lanes: Lanes) -> None:
+def fill_lanes(samples: SoilArrays, group: int, lanes: Lanes, further: Further | None) -> None:
     """Put a group of samples in the lanes. Group 0 must come first: it brings the shared rows."""
     _transpose(samples.cohesion, group, lanes.cohesion)
     _transpose(samples.tan_phi, group, lanes.tan_phi)
@@ -93,6 +113,9 @@ def fill_lanes(samples: SoilArrays, group: int, lanes: Lanes) -> None:
     _transpose(samples.unit_weights, group, lanes.unit_weights)
     if group == 0 or len(samples.unit_weights) > 1:
         _integrate_weights(lanes)
+    if further is not None:
+        _transpose(further.parameter_rows, group, further.parameters)
+        _transpose(further.loading_rows, group, further.loading)
 
 
 @inline
@@ -116,7 +139,31 @@ def _weigh(one: Any, pieces: np.ndarray, weights: Floats) -> tuple[Vector, Vecto
 
 
 @inline
-def assemble(cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool) -> Vector:
+def _line_loads(further: Further, index: int) -> tuple[Vector, Vector, Vector]:
+    """On one slice: downward, along the slide, and their moment as `Lanes.forces` counts it."""
+    down = along = moment = splat(0.0)
+    for i in range(further.first_load[index], further.first_load[index + 1]):
+        one = further.line_loads[i]
+        push = load(further.loading, 1 + 2 * one.index)
+        press = load(further.loading, 2 + 2 * one.index)
+        down, along, moment = down + press, along + push, moment + push * one.y + press * one.offset
+    return down, along, moment
+
+
+@inline
+def _undrained(further: Further, cell: int, stress: Vector) -> Vector:
+    """su = max(least, S (ocr + pop / sv')^m sv'), as in `Shansep`."""
+    first, stress = PARAMETERS * cell, maximum(stress, LEAST_STRESS)
+    ocr = maximum(load(further.parameters, first + 3), 1.0)
+    ocr += load(further.parameters, first + 1) / stress
+    ratio = load(further.parameters, first) * exp(load(further.parameters, first + 2) * log(ocr))
+    return maximum(ratio * stress, load(further.parameters, first + 4))
+
+
+@inline
+def assemble(
+    cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool, further: Further | None
+) -> Vector:
     """Fill `lanes.forces` for one surface. Returns its drive, or 0 if nothing drives it."""
     forces, kh = lanes.forces, load(lanes.kh, 0)
     drive, gross = splat(0.0), splat(0.0)
@@ -126,10 +173,19 @@ def assemble(cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool) -> Vector
         burden = weight + load(lanes.pressure, one.strip) * one.width
         vertical = burden + one.pond
         horizontal, moment = kh * weight + one.thrust, kh * moment + one.thrust_moment
-        effective = maximum(vertical - one.uplift - load(lanes.ru, one.cell) * weight, 0.0)
+        effective = vertical - one.uplift - load(lanes.ru, one.cell) * weight
         tan_phi = load(lanes.tan_phi, one.cell)
         gain = load(lanes.gradient, one.cell) * one.below_datum
         cohesion = (load(lanes.cohesion, one.cell) + gain) * one.width
+        if further is not None:
+            if further.law[one.cell] == SHANSEP:
+                cohesion = _undrained(further, one.cell, effective / one.width) * one.width
+            down, along, turning = _line_loads(further, surface.first + i)
+            down -= load(further.loading, 0) * weight
+            vertical, effective = vertical + down, effective + down
+            horizontal, moment = horizontal + along, moment + turning
+            store(forces, (i, EFFECTIVE), maximum(effective, 0.0))
+        effective = maximum(effective, 0.0)
         store(forces, (i, STRENGTH), (cohesion + effective * tan_phi) * one.shear_lever)
         store(forces, (i, FRICTION), tan_phi * one.slope)
         if rigorous:

@@ -71,13 +71,25 @@ def _imbalance(
 
 
 @inline
-def rigorous_factor(
-    slices: np.ndarray, shape: Floats, surface: Any, forces: Floats, start: Vector, active: Mask
-) -> Vector:
-    """Force and moment equilibrium (Spencer 1967; Morgenstern and Price 1965), from `start`."""
+def first_ratio(slices: np.ndarray, surface: Any) -> Vector:
+    """A guess at lambda, from the incline of the chord."""
     head, toe = slices[surface.first], slices[surface.last - 1]
     incline = (head.y - toe.y) / (toe.x - head.x)
-    k, ratio, factor = 1.0 / start, splat(min(max(0.7 * incline, 0.0), 1.0)), splat(UNSOLVED)
+    return splat(min(max(0.7 * incline, 0.0), 1.0))
+
+
+@inline
+def rigorous_factor(
+    slices: np.ndarray,
+    shape: Floats,
+    surface: Any,
+    forces: Floats,
+    start: tuple[Vector, Vector],
+    active: Mask,
+) -> tuple[Vector, Vector]:
+    """F and lambda of force and moment equilibrium (Spencer 1967; Morgenstern and Price 1965)."""
+    k, ratio = 1.0 / start[0], start[1]
+    factor, found = splat(UNSOLVED), ratio
     for _ in range(25):
         step_k, step_ratio, margin = _imbalance(slices, shape, surface, forces, k, ratio)
         reach = maximum(absolute(step_k) / (0.3 * k), absolute(step_ratio) / (0.25 + 0.25 * ratio))
@@ -85,8 +97,9 @@ def rigorous_factor(
         k, ratio = k + damping * step_k, ratio + damping * step_ratio
         size = absolute(step_k) / k + 0.01 * absolute(step_ratio)
         active = active & (ratio > _LEAST_RATIO) & (ratio < _GREATEST_RATIO)
-        factor = where(active & (size <= TOLERANCE) & (margin > 0.0), 1.0 / k, factor)
+        is_solved = active & (size <= TOLERANCE) & (margin > 0.0)
+        factor, found = where(is_solved, 1.0 / k, factor), where(is_solved, ratio, found)
         active = active & (size > TOLERANCE)
         if not any_lane(active):
             break
-    return factor
+    return factor, found

@@ -27,7 +27,14 @@ class Circles:
         chord = _Chords(self.frame, rows)
         offset = chord.half / np.tan(rows[:, 2:])
         x, y = chord.x + offset * chord.up_x, chord.y + offset * chord.up_y
-        return Arcs(chord.start, chord.stop, x[:, 0], y[:, 0], np.hypot(chord.half, offset)[:, 0])
+        return Arcs(
+            chord.start,
+            chord.stop,
+            x[:, 0],
+            y[:, 0],
+            np.hypot(chord.half, offset)[:, 0],
+            self.frame.rock,
+        )
 
     def scatter(self, count: int, rng: np.random.Generator) -> Floats:
         """About `count` circles of every size, around the faces and the edges of loads."""
@@ -113,7 +120,7 @@ class Circles:
         frame = self.frame
         between = (frame.stations > chords.head + HAIR) & (frame.stations < chords.exit - HAIR)
         under = np.where(between, chords.through(frame.ground), np.nan)
-        over = np.fmin.reduce(chords.touching(edges_of(frame.base)), axis=1, initial=np.pi)
+        over = np.fmin.reduce(chords.touching(frame.soft_base), axis=1, initial=np.pi)
         upright = np.pi / 2 - np.arcsin(np.abs(chords.up_x[:, 0]))
         return np.fmax.reduce(under, axis=1, initial=FLATTEST), np.minimum(over, upright)
 

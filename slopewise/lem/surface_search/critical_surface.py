@@ -8,13 +8,17 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
+from slopewise.lem.further_inputs import widths_of_line_load
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import cut
 from slopewise.lem.slip_surfaces import Arcs, Shapes
+from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.section import Cells, Soils
 
+# Ever smaller slides under a line load have ever lower factors. A footing's is twice its width.
+NARROWEST = 2
 SHALLOW = 0.2  # depth, as a share of the slope's height
 
 
@@ -37,11 +41,15 @@ class Slicer:
     method: str
     slices: int
     min_depth: float
+    is_search: bool = True
 
     def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
-        """A solver for the surfaces that are deep enough, and which those are."""
+        """A solver for the surfaces that are large enough, and which those are."""
         cuts = cut(self.frame, self.cells, shapes, self.slices)
-        kept = np.flatnonzero(cuts.surfaces["depth"] >= self.min_depth)
+        is_kept = cuts.surfaces["depth"] >= self.min_depth
+        if self.is_search and self.frame.section.line_loads:
+            is_kept &= widths_of_line_load(self.frame, shapes) >= NARROWEST
+        kept = np.flatnonzero(is_kept)
         if len(kept) < len(shapes):
             cuts = cut(self.frame, self.cells, shapes.take(kept), self.slices)
         return BatchSolver(self.frame, self.cells, cuts, self.method), kept
@@ -94,7 +102,14 @@ class SurfaceSearch:
         candidates = self.distinct(family, family.scatter(2500, self.rng), 5)
         return self.refine(candidates, np.geomspace(0.15, 0.01, 14), neighbours=30)
 
-    def polylines(self, circles: Candidates) -> Candidates:
+    def bedding_blocks(self) -> list[Candidates]:
+        """Nothing, if no block can slide on any bedding."""
+        family = BeddingBlocks(Circles(self.slicer.frame))
+        if not len(family.slopes) or not len(rows := family.scatter(4000, self.rng)):
+            return []
+        return [self.refine(self.distinct(family, rows, 6), np.geomspace(0.15, 0.002, 24), 40)]
+
+    def polylines(self, circles: Candidates, *others: Candidates) -> Candidates:
         """Settle the mechanism with few nodes, where each step counts, then double them twice."""
         arcs = Circles(self.slicer.frame)
         family = Lines(arcs, inner=3)
@@ -105,7 +120,7 @@ class SurfaceSearch:
             family = Lines(arcs, inner)
             rows = [
                 family.trace(old.rows[:, :2], old.family.shapes(old.rows))
-                for old in (candidates, circles)
+                for old in (candidates, circles, *others)
             ]
             candidates = self.distinct(family, np.vstack(rows), count, apart=0.05)
             candidates = self.refine(candidates, np.geomspace(*scales), neighbours=160 // count)

@@ -13,16 +13,21 @@ from slopewise.arrays import Floats
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.local_frame import MOST_ROWS
 from slopewise.lem.slip_surfaces import Shapes
+from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.section import Cells, Grid, Section, Soils
 
 _SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
+# Other strengths follow the lognormal factor of cohesion (0) or friction (1), to this power.
+_FOLLOWERS = {"coefficient": (1, 0.7), "offset": (0, 1), "ucs": (0, 2), "mi": (1, 1)}
+_FOLLOWERS |= {"strength_ratio": (0, 1), "least_strength": (1, 1), "pop": (1, 1)}
+_FOLLOWERS |= {"bedding_cohesion": (1, 1), "bedding_tan_phi": (0, 0.7)}
 
 
 def preselect(
-    slicer: Slicer, circles: Candidates, polylines: Candidates | None = None
+    slicer: Slicer, circles: Candidates, polylines: Candidates | None = None, *blocks: Candidates
 ) -> list[Shapes]:
     """The trial surfaces. The candidates of a search at mean values come first among them."""
     cells = Cells(tuple(map(_coarsened, slicer.cells.grids)))
@@ -42,7 +47,15 @@ def preselect(
     rows = np.vstack([circles.rows, rng.permutation(critical_rows), scattered[:200]])
     if polylines is None:
         return [arcs.shapes(rows)]
-    return [_polylines(slicer, polylines, arcs, rows, count // 4, rng), arcs.shapes(rows)]
+    lines = _polylines(slicer, polylines, arcs, rows, count // 4, rng)
+    return [*(_blocks(slicer, each, count // 4, rng) for each in blocks), lines, arcs.shapes(rows)]
+
+
+def _blocks(slicer: Slicer, candidates: Candidates, count: int, rng: np.random.Generator) -> Shapes:
+    family = BeddingBlocks(Circles(slicer.frame))
+    rows = np.vstack([candidates.rows, family.scatter(2000, rng)])
+    rows = _Preselection(slicer, count, rng).run(family, rows, _SCALES, neighbours=600)
+    return family.shapes(np.vstack([candidates.rows, rows]))
 
 
 def _polylines(
@@ -118,7 +131,11 @@ def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.G
             logs[:, :, cells.span(material)] *= 0.6
             logs[:, :, cells.span(material)] += 0.7 * spread * _field(grid, count, rng)
     cohesion, tan_phi = mean.cohesion * np.exp(logs[0]), mean.tan_phi * np.exp(0.7 * logs[1])
-    return replace(mean, count=count, cohesion=cohesion, tan_phi=tan_phi)
+    further = dict(mean.further)
+    for name in further.keys() & _FOLLOWERS.keys():
+        leader, power = _FOLLOWERS[name]
+        further[name] = further[name] * np.exp(power * logs[leader])
+    return replace(mean, count=count, cohesion=cohesion, tan_phi=tan_phi, further=further)
 
 
 def _field(grid: Grid, count: int, rng: np.random.Generator) -> Floats:
@@ -137,7 +154,9 @@ def _vary_loads(soils: Soils, cells: Cells, rng: np.random.Generator) -> Soils:
     def by_material(spread: float) -> Floats:
         return rng.lognormal(0, spread, (soils.count, len(cells.grids)))[:, cells.material]
 
-    heavier = by_material(0.1)
+    heavier, further = by_material(0.1), dict(soils.further)
+    if "force" in further:
+        further["force"] = further["force"] * rng.lognormal(0, 0.9, (soils.count, 1))
     return replace(
         soils,
         cohesion_gradient=soils.cohesion_gradient * by_material(0.7),
@@ -146,4 +165,5 @@ def _vary_loads(soils: Soils, cells: Cells, rng: np.random.Generator) -> Soils:
         ru=np.minimum(soils.ru * by_material(0.5), 0.9),
         pressure=soils.pressure * rng.lognormal(0, 0.9, (soils.count, soils.pressure.shape[1])),
         kh=soils.kh * rng.lognormal(0, 0.7, (soils.count, 1)),
+        further=further,
     )

@@ -15,7 +15,7 @@ _SAME = 1e-7  # of the mesh's size: nodes this near are one
 
 
 def conform(cells: LabelledCells, scale: float, notes: list[str]) -> tuple[Mesh, dict[str, Ints]]:
-    """The mesh in metres, all of material 0, and each label's elements.
+    """The mesh times `scale`, all of material 0, and each label's elements.
 
     Midside nodes are put at the middle of straight edges, whether or not the file has any.
     """

@@ -11,11 +11,13 @@ import shapely
 
 from slopewise.arrays import Floats, Ints
 from slopewise.meshes.mesh import Mesh
+from slopewise.meshes.triangles.beds import beds, blocks
 from slopewise.meshes.triangles.cutting import with_line, with_point
 from slopewise.meshes.triangles.delaunay import flipped, smoothed
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Section
 from slopewise.section.restriction import Restriction, depth_below_ground
+from slopewise.section.strength import Shansep
 
 TRIANGLES = 200  # if they all had the largest size
 GRADING = 0.8  # growth of the size, for each metre from a small feature
@@ -46,6 +48,8 @@ def first_mesh(
         mesh = _of_polygons(section, faces)
     for x in _load_kinks(section):
         mesh = with_point(mesh, np.array([x, np.interp(x, *section.ground.T)]), near)
+    for point in _line_load_ends(section):
+        mesh = with_point(mesh, point, near)
     mesh = mesh.only(
         (mesh.centres[:, 0] > restriction.left) & (mesh.centres[:, 0] < restriction.right)
     )
@@ -82,11 +86,14 @@ def _outlines(mesh: Triangulation, section: Section, restriction: Restriction) -
 
 def _lines(section: Section, restriction: Restriction) -> list[Floats]:
     left, bottom, right, top = section.bounds
-    lines = [np.array([[x, bottom - 1], [x, top + 1]]) for x in restriction.ends]
+    lines = [
+        np.array([[x, bottom - 1], [x, top + 1]]) for x in (*restriction.ends, *_steps(section))
+    ]
     for line in section.water_lines:
         ends = [[min(left, line[0, 0]) - 1, line[0, 1]], [max(right, line[-1, 0]) + 1, line[-1, 1]]]
         lines.append(np.vstack([ends[0], line, ends[1]]))
     lines += [np.array([[left - 1, y], [right + 1, y]]) for y in _datums(section)]
+    lines += beds(section)
     if restriction.min_depth:
         lines.append(section.ground - [0, restriction.min_depth])
     return lines
@@ -96,6 +103,20 @@ def _datums(section: Section) -> list[float]:
     """A random gradient may have a mean of 0."""
     graded = (each for each in section.materials if each.cohesion_gradient or each.cohesion_datum)
     return sorted({each.cohesion_datum for each in graded})
+
+
+def _steps(section: Section) -> list[float]:
+    """Where the vertical stress jumps, if any strength follows it."""
+    if all(each.model != Shansep() for each in section.materials):
+        return []
+    x = section.ground[:, 0]
+    return sorted({*_load_ends(section), *x[1:][np.diff(x) == 0].tolist()} - {x[0], x[-1]})
+
+
+def _line_load_ends(section: Section) -> Floats:
+    stations = section.line_load_spans.ravel()
+    ends = shapely.line_interpolate_point(shapely.LineString(section.ground), stations)
+    return shapely.get_coordinates(ends)
 
 
 def _load_ends(section: Section) -> list[float]:
@@ -115,7 +136,16 @@ def _regions(mesh: Triangulation, section: Section, restriction: Restriction) ->
     layer = mesh.material + len(section.materials) * np.searchsorted(_datums(section), y)
     within = (x > restriction.left) & (x < restriction.right)
     below = [y < np.interp(x, *line.T) for line in section.water_lines]
-    keys = np.column_stack([layer, within, *below, in_crust])
+    keys = np.column_stack(
+        [
+            layer,
+            within,
+            *below,
+            in_crust,
+            np.searchsorted(_steps(section), x),
+            blocks(section, mesh),
+        ]
+    )
     return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
 
 
@@ -127,8 +157,9 @@ def _features(section: Section) -> tuple[Floats, Floats, Floats]:
     sharp = np.argsort(-np.abs(turn), kind="stable")[:MOST_FEATURES]
     sharp = sharp[np.abs(turn[sharp]) > SHARP_TURN]
     x = np.array(_load_ends(section))
-    ends = np.column_stack([x, np.interp(x, *ground.T)])
-    widths = np.repeat([load.right - load.left for load in section.loads], 2)
+    ends = np.vstack([np.column_stack([x, np.interp(x, *ground.T)]), _line_load_ends(section)])
+    spans = [load.right - load.left for load in section.loads]
+    widths = np.repeat([*spans, *(load.width for load in section.line_loads)], 2)
     sizes = np.r_[np.minimum(abs(along[1:]), abs(along[:-1]))[sharp], widths] / 2
     toes = ground[1:-1][sharp[turn[sharp] > 0]]
     return np.vstack([ground[1:-1][sharp], ends]), sizes, np.vstack([toes, ends])

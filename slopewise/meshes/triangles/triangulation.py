@@ -121,11 +121,12 @@ class Triangulation:
             mesh, middles = mesh._halved(middles)
         return mesh
 
-    def quadratic(self) -> Mesh:
-        """Six-node triangles. Each material has nodes of its own, so that it can slip."""
+    def quadratic(self, block: Ints | None = None) -> Mesh:
+        """Six-node triangles. Each material or `block` has nodes of its own, so it can slip."""
+        block = self.material if block is None else block
         points = np.vstack([self.points, self.points[self.edges].mean(axis=1)])
         shared = np.hstack([self.triangles, len(self.points) + self.edge_of])
-        keys, nodes = np.unique(shared + len(points) * self.material[:, None], return_inverse=True)
+        keys, nodes = np.unique(shared + len(points) * block[:, None], return_inverse=True)
         elements = np.pad(nodes.reshape(-1, 6), ((0, 0), (0, 2)), constant_values=-1)
         return Mesh(points[keys % len(points)], elements, self.material)
 

@@ -6,6 +6,7 @@ from slopewise.reports.figures.cross_section import section
 from slopewise.reports.figures.design import domains, equivalence
 from slopewise.reports.figures.failure_mechanism import mechanism
 from slopewise.reports.figures.fields import field, importance
+from slopewise.reports.figures.fragility_curve import fragility
 from slopewise.reports.figures.probability import (
     design_point,
     distribution,
@@ -15,6 +16,7 @@ from slopewise.reports.figures.probability import (
     sweep,
 )
 from slopewise.reports.figures.rock import wedge_plan
+from slopewise.reports.figures.strength_envelopes import envelopes
 
 __all__ = [
     "bounds",
@@ -22,8 +24,10 @@ __all__ = [
     "design_point",
     "distribution",
     "domains",
+    "envelopes",
     "equivalence",
     "field",
+    "fragility",
     "importance",
     "mechanism",
     "modes",

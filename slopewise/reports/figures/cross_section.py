@@ -14,8 +14,9 @@ from slopewise.meshes import Mesh
 from slopewise.reports import formatting
 from slopewise.reports.accessors import drawn_slope, soil_slope
 from slopewise.reports.figures import canvas, rock
-from slopewise.reports.figures.canvas import BLUE, GREY, INK, Entries
+from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED, Entries
 from slopewise.section import Section
+from slopewise.units import LINE_FORCE
 
 # They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
 FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")
@@ -24,6 +25,7 @@ WATER = "#cfe8f7"
 TALLEST = 3.0  # inches
 MOST_VECTOR_ELEMENTS = 5000
 MOST_LOADS = 12  # in the legend
+_TRUE_LENGTH: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
 
 
 def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> Axes:
@@ -61,7 +63,10 @@ def ground_axes(
     ax: Axes | None, ground: Section, window: tuple[float, float] | None = None
 ) -> Axes:
     """`window` is the range of x to show, if not all of it."""
-    left, bottom, right, top = ground.bounds
+    corners = [corner for rock in ground.bedrock for corner in rock.outline]
+    left, bottom, right, top = shapely.MultiPoint(
+        [*ground.outline.exterior.coords, *corners]
+    ).bounds
     if window and window[1] - window[0] < top - bottom:  # a close view of a tall section
         (left, right), x = window, np.linspace(*window, 50)
         levels = np.interp(x, *ground.ground.T)
@@ -69,14 +74,14 @@ def ground_axes(
     left, right = window or (left, right)
     if ground.water:
         top = max(top, float(ground.water_level(np.clip(_stations(ground), left, right)).max()))
-    top += 2.2 * _arrow(ground) if ground.loads else 0.04 * (top - bottom)
+    top += 2.2 * _arrow(ground) if ground.loads or ground.line_loads else 0.04 * (top - bottom)
     width = min(canvas.WIDTH, TALLEST * (right - left) / (top - bottom))
     ax = canvas.axes(ax, width, width * (top - bottom) / (right - left))
     side = 0.004 * (right - left)
     ax.set(aspect="equal", xlim=(left - side, right + side), ylim=(bottom - side, top))
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=1))
-    canvas.label(ax, "x (m)", "y (m)")
+    canvas.label(ax, f"x ({ground.units.length})", f"y ({ground.units.length})")
     return ax
 
 
@@ -92,7 +97,28 @@ def outline(ax: Axes, ground: Section) -> Entries:
     lines = [np.array(ring.coords) for ring in rings]
     ax.add_collection(LineCollection(lines, colors="#555555", linewidths=0.5, zorder=3))
     ax.plot(*ground.outline.exterior.xy, color=INK, linewidth=0.9, zorder=3)
-    return [*_water(ax, ground), *_loads(ax, ground)]
+    marks = (_bedrock, _bedding, _water, _loads)
+    return [entry for mark in marks for entry in mark(ax, ground)]
+
+
+def _bedrock(ax: Axes, ground: Section) -> Entries:
+    style: Any = {"facecolor": "#bdbdbd", "edgecolor": GREY, "hatch": "xx", "linewidth": 0}
+    fills = {rock.name: ax.fill(*np.transpose(rock.outline), **style)[0] for rock in ground.bedrock}
+    return [(fill, f"{name} (rigid)") for name, fill in fills.items()]
+
+
+def _bedding(ax: Axes, ground: Section) -> Entries:
+    entries, (left, bottom, right, top) = [], ground.bounds
+    reach = np.hypot(right - left, top - bottom) / 2
+    for index, material in enumerate(ground.materials):
+        if material.bedding_dip is not None:
+            beds = np.linspace(-1, 1, 41)[:, None] * 1j + np.array([-1, 1, np.nan])
+            beds = reach * beds.ravel() * np.exp(1j * np.radians(material.bedding_dip))
+            x, y = beds.real + (left + right) / 2, beds.imag + (bottom + top) / 2
+            (line,) = ax.plot(x, y, color=GREY, linewidth=0.35, zorder=2)
+            line.set_clip_path(region(ground, index), ax.transData)
+            entries.append((line, "Bedding"))
+    return entries[:1]
 
 
 def _mesh(ax: Axes, mesh: Mesh) -> Any:
@@ -149,12 +175,24 @@ def _loads(ax: Axes, ground: Section) -> Entries:
         y = np.interp(x + 1e-9 * (x.mean() - x), *ground.ground.T)
         rise = length * (0.6 + 0.8 * abs(load.pressure) / heaviest)
         ax.plot(x, y + rise, color=INK, linewidth=0.7)
-        scale: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
         down = np.tile([[0], [-rise]], len(x))
-        ax.quiver(x, y + rise, *down, color=INK, width=0.01, headwidth=5, **scale)
+        ax.quiver(x, y + rise, *down, color=INK, width=0.01, headwidth=5, **_TRUE_LENGTH)
         place = formatting.span((load.left, load.right), lambda end: f"{round(end, 1):.10g}")
         (key,) = ax.plot([], [], "v", color=INK, markersize=4)
-        entries.append((key, f"{formatting.given(load.pressure)} kPa, x = {place} m"))
+        pressure = f"{formatting.given(load.pressure)} {ground.units.stress}"
+        entries.append((key, f"{pressure}, x = {place} {ground.units.length}"))
+    for line in ground.line_loads:
+        size = float(np.hypot(*line.force))
+        step = 1.8 * length * np.array(line.force) / (size or 1)
+        ax.quiver(
+            *([line.x, line.y] - step), *step, color=RED, width=0.018, zorder=5, **_TRUE_LENGTH
+        )
+        (key,) = ax.plot([], [], "v", color=RED, markersize=4)
+        force = f"{size:.4g} {ground.units.symbol(LINE_FORCE)}"
+        entries.append((key, f"{force}, x = {round(line.x, 1):.10g} {ground.units.length}"))
+    if ground.kv:
+        (key,) = ax.plot([], [], "^" if ground.kv > 0 else "v", color=INK, markersize=4)
+        entries.append((key, f"Seismic kv = {formatting.given(ground.kv)}"))
     if ground.kh:
         marker = {"left": "<", "right": ">", "both": "d"}[ground.direction]
         (key,) = ax.plot([], [], marker, color=INK, markersize=4)

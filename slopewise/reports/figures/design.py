@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from slopewise.reports import formatting
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, ORANGE, Entries
+from slopewise.reports.text.design import height_heading
 
 if TYPE_CHECKING:
     from slopewise.studies.design import Calibration, DesignResult
@@ -72,7 +73,7 @@ def domains(
     """
     chosen = calibration or (*result.calibrations, result.reverse_calibration)[0]
     ax = canvas.axes(ax, 5.8, 2.6)
-    canvas.label(ax, "Face angle (degrees)", "Height (m)")
+    canvas.label(ax, "Face angle (degrees)", height_heading(result))
     outcome = np.zeros((len(result.heights), len(result.angles)), dtype=int)
     for code, domain in ((1, chosen.factor_domain), (2, chosen.reliability_domain)):
         outcome += 0 if domain is None else code * domain

@@ -61,7 +61,11 @@ def mechanism(
     slope, solved = soil_slope(study), outcome_of(result).solved_sample()
     canvas.require(solved and (solved.mechanism or solved.surface), "the result has no slide")
     assert solved
-    ground = slope.section
+    soils = solved_soils(slope, outcome_of(result))
+    if u is not None:
+        soils = slope.soils(np.reshape(u, (1, -1)).astype(float))
+    rise = slope.section.rise(soils.sample(0))
+    ground = slope.section.with_water_raised(rise) if rise else slope.section
     ax = ground_axes(ax, ground, window_of(ground, solved))
     factor = f"factor of safety {formatting.factor(solved.factor_of_safety)}"
     if solved.mechanism:
@@ -69,10 +73,8 @@ def mechanism(
         _arrows(ax, solved.mechanism)
         (key,) = ax.plot([], [], color=HEAT[2], linewidth=6, solid_capstyle="butt")
         entries = [(key, f"Finite elements: {factor}")]
-        if circle and u is not None:
-            entries += _bishop(ax, slope, slope.soils(np.reshape(u, (1, -1)).astype(float)), {})
-        elif circle and result.options:
-            entries += _bishop(ax, slope, solved_soils(slope, result), result.options)
+        if circle and (u is not None or result.options):
+            entries += _bishop(ax, slope, soils, result.options)
     else:
         assert solved.surface
         for index in range(len(ground.materials)):

@@ -48,8 +48,8 @@ def field(
     slope = soil_slope(study)
     known = field_names(slope)
     canvas.require(known, "the study has no random field")
-    name = name or known[0].rpartition(".")[2]
-    if not (chosen := [each for each in known if f".{each}".endswith(f".{name}")]):
+    name = name or property_key(slope, known[0])
+    if not (chosen := [each for each in known if name in (each, property_key(slope, each))]):
         raise InputError(f"'{name}' is not a random field. {suggestion(name, known)}")
     sample, layers = slope.realisation(np.asarray(u, dtype=float)), {}
     for each in chosen:
@@ -62,13 +62,21 @@ def field(
     picture = _cells(ax, slope, layers, cmap="cividis", clim=(np.min(ends), np.max(ends)))
     if bar:
         canvas.colour_bar(
-            ax, picture, formatting.with_unit(name, slope.quantities[chosen[0]].unit.symbol)
+            ax,
+            picture,
+            formatting.with_unit(name, slope.units.symbol(slope.quantities[chosen[0]].unit)),
         )
     return ax
 
 
+def property_key(slope: SoilSlope, variable: str) -> str:
+    """Its name within its material, such as `cohesion` or `bedding.cohesion`."""
+    material = slope.section.materials[slope.inputs[variable].material or 0]
+    return variable.removeprefix(f"{material.name}.")
+
+
 def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
-    """Where the strength governs failure: the share of the resistance in each square metre.
+    """Where the strength governs failure: the share of the resistance in each unit of area.
 
     Parameters
     ----------
@@ -90,7 +98,7 @@ def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
     colours = LinearSegmentedColormap.from_list("blues", BLUES)
     highest = max(layer.max() for layer in layers.values())
     picture = _cells(ax, slope, layers, cmap=colours, clim=(0, highest))
-    canvas.colour_bar(ax, picture, "Share of the resistance (% per m²)")
+    canvas.colour_bar(ax, picture, f"Share of the resistance (% per {slope.units.area})")
     return ax
 
 

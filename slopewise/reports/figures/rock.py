@@ -10,6 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.reports.accessors import subject_of
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED, Entries
+from slopewise.units import LINE_FORCE, System
 
 if TYPE_CHECKING:
     from slopewise.studies.slopes.rock import RockSlope
@@ -22,7 +23,11 @@ Means = Mapping[str, float]
 def sketch(slope: "RockSlope", ax: Axes | None) -> Axes:
     """The section square to the crest, with the toe at the origin."""
     means = _means(slope)
-    return _plane(means, ax) if slope.kind == "rock-plane" else _wedge(means, ax)
+    ax = _plane(means, slope.units, ax) if slope.kind == "rock-plane" else _wedge(means, ax)
+    canvas.label(
+        ax, f"Into the slope ({slope.units.length})", f"Above the toe ({slope.units.length})"
+    )
+    return ax
 
 
 def wedge_plan(study: Any, *, ax: Axes | None = None) -> Axes:
@@ -50,7 +55,8 @@ def wedge_plan(study: Any, *, ax: Axes | None = None) -> Axes:
         entries.append((face, f"Joint {name}: dip {dip:.3g}°, trace at {trace:.3g}°"))
     entries.append((ax.plot(*np.array([toe, apex]).T, color=INK, lw=2)[0], "Line of intersection"))
     entries.append((ax.axhline(one[1], color=GREY, linestyle="--", linewidth=1), "Crest"))
-    canvas.label(ax, "Along the crest (m)", "Into the slope (m)")
+    unit = slope.units.length
+    canvas.label(ax, f"Along the crest ({unit})", f"Into the slope ({unit})")
     canvas.legend(ax, entries, columns=2)
     return ax
 
@@ -80,7 +86,7 @@ def _wedge(means: Means, ax: Axes | None) -> Axes:
     return ax
 
 
-def _plane(means: Means, ax: Axes | None) -> Axes:
+def _plane(means: Means, units: System, ax: Axes | None) -> Axes:
     height, face, plane = means["height"], _tan(means["face_angle"]), _tan(means["plane_angle"])
     toe, crest, back = np.array([[0, 0], [height / face, height], [height / plane, height]])
     foot = back * (1 - means["crack_depth_ratio"])
@@ -105,7 +111,7 @@ def _plane(means: Means, ax: Axes | None) -> Axes:
         way = np.radians(means["plane_angle"] - 90 + means.get("anchor_angle", 0))
         end = head + 0.4 * height * np.array([np.cos(way), np.sin(way)])
         (line,) = ax.plot(*np.array([head, end]).T, "-s", color=RED, markevery=[0], markersize=4)
-        entries.append((line, f"Anchor, {force:.4g} kN/m"))
+        entries.append((line, f"Anchor, {force:.4g} {units.symbol(LINE_FORCE)}"))
     canvas.legend(ax, entries)
     return ax
 
@@ -119,7 +125,6 @@ def _rock_mass(ax: Axes | None, crest: Floats, back: Floats) -> Axes:
     ax.fill(*mass.T, color=ROCK, linewidth=0)
     ax.plot(*mass[1:-1].T, color=INK, linewidth=0.9)
     ax.locator_params(steps=[1, 2, 5, 10])
-    canvas.label(ax, "Into the slope (m)", "Above the toe (m)")
     return ax
 
 

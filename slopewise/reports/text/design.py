@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from slopewise.reports import formatting
 from slopewise.reports.text.factor_of_safety import SOLVERS
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, filled
+from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.studies.design import Calibration, DesignResult
@@ -25,7 +26,9 @@ def of_design(result: "DesignResult") -> ResultText:
             ("Solves", f"{result.evaluations:,} in {formatting.duration(result.seconds)}"),
             ("Seed", str(result.seed)),
         ],
-        filled([_accepted(result, calibrations), _steepest(calibrations), _designs(result)]),
+        filled(
+            [_accepted(result, calibrations), _steepest(result, calibrations), _designs(result)]
+        ),
     )
 
 
@@ -34,6 +37,10 @@ def criterion(calibration: "Calibration") -> str:
     if calibration.given == "allowable_factor":
         return f"Factor {formatting.given(calibration.allowable_factor)}"
     return f"Target {formatting.given(calibration.target_probability)}"
+
+
+def height_heading(result: "DesignResult") -> str:
+    return f"Height ({System(result.units).length})"
 
 
 def _meaning(each: "Calibration") -> Fact:
@@ -54,7 +61,7 @@ def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> Text
             criterion(each),
             formatting.MISSING
             if each.height is None
-            else f"{each.height:.3g} m, {each.angle:.3g}°",
+            else f"{each.height:.3g} {System(result.units).length}, {each.angle:.3g}°",
             formatting.count(each.accepted_by_factor),
             formatting.count(each.accepted_by_reliability),
             formatting.count(None if each.height is None else len(each.disagreements)),
@@ -69,7 +76,7 @@ def _accepted(result: "DesignResult", calibrations: "list[Calibration]") -> Text
     )
 
 
-def _steepest(calibrations: "list[Calibration]") -> TextTable:
+def _steepest(result: "DesignResult", calibrations: "list[Calibration]") -> TextTable:
     shown = [each for each in calibrations if each.steepest_angles]
     cells = [
         (
@@ -89,7 +96,7 @@ def _steepest(calibrations: "list[Calibration]") -> TextTable:
             [formatting.span(ends, formatting.given) if heights[1:] else f"{ends[0]:g}", *angles]
         )
     note = "By factor / by reliability. A dash: none is accepted, or there is no such criterion."
-    headings = ["Height (m)", *map(criterion, shown)]
+    headings = [height_heading(result), *map(criterion, shown)]
     return TextTable("Steepest accepted angle (degrees)", headings, rows, note, words=0)
 
 
@@ -108,5 +115,5 @@ def _designs(result: "DesignResult") -> TextTable:
         "F_Sk: the factor of safety at characteristic values. eta_GR: the factor of safety that is "
         f"undercut with a probability of {formatting.given(result.target_probability)}."
     )
-    headings = ["Height (m)", "Angle (degrees)", "F_Sk", "eta_GR", "95% interval"]
+    headings = [height_heading(result), "Angle (degrees)", "F_Sk", "eta_GR", "95% interval"]
     return TextTable("Designs tested", headings, rows, note, words=0)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
+from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
@@ -49,8 +50,8 @@ def of_summary(summary: "Summary") -> ResultText:
 def details(summary: "Summary") -> list[Fact]:
     return [
         (
-            "Seismic kh" if key == "kh" else key.replace("_", " ").capitalize(),
-            _detail(value, summary.units[key]),
+            f"Seismic {key}" if key in ("kh", "kv") else key.replace("_", " ").capitalize(),
+            _detail(value, summary.detail_units[key]),
         )
         for key, value in summary.details.items()
     ]
@@ -62,38 +63,51 @@ def of_factor(result: "FactorResult") -> ResultText:
         value = f"at least {formatting.factor(result.bracket[0])}"
     return ResultText(
         f"The factor of safety at mean values is {value}, by {SOLVERS[result.solver]}.",
-        [*_search(result), *slide(result), ("Time", formatting.duration(result.seconds))],
+        [
+            *_critical_kh(result),
+            *_search(result),
+            *slide(result),
+            ("Time", formatting.duration(result.seconds)),
+        ],
         [refinement_table(result.refinement)] if result.refinement else [],
     )
 
 
+def _critical_kh(result: "FactorResult") -> list[Fact]:
+    found = "none" if result.critical_kh is None else f"{result.critical_kh:.3f}"
+    return [("Critical kh", found)] if result.options.get("critical_kh") else []
+
+
 def slide(result: "FactorResult") -> list[Fact]:
     """Which way, how deep and how large."""
+    units = System(result.units)
+    unit = units.length
     if mechanism := result.mechanism:
         where = formatting.span(mechanism.extent, "{:.1f}".format)
         size = (
-            f"{formatting.number(mechanism.depth)} m deep, {formatting.number(mechanism.area)} m²"
+            f"{formatting.number(mechanism.depth)} {unit} deep, "
+            f"{formatting.number(mechanism.area)} {units.area}"
         )
-        return [("Mechanism", f"slides {mechanism.direction}, {size}, x = {where} m")]
+        return [("Mechanism", f"slides {mechanism.direction}, {size}, x = {where} {unit}")]
     if surface := result.surface:
         where = formatting.span(sorted(surface.points[[0, -1], 0]), "{:.1f}".format)
-        size = f"{formatting.number(surface.depth)} m deep"
+        size = f"{formatting.number(surface.depth)} {unit} deep"
         points = " ".join(f"{x:.11g},{y:.11g}" for x, y in surface.points.round(5))
         return facts(
-            ("Slip surface", f"slides {surface.direction}, {size}, x = {where} m"),
-            ("Circle", _circle(*surface.circle)) if surface.circle else ("Points", points),
+            ("Slip surface", f"slides {surface.direction}, {size}, x = {where} {unit}"),
+            ("Circle", _circle(*surface.circle, unit)) if surface.circle else ("Points", points),
         )
     return facts(("Mode", result.mode))
 
 
-def _circle(x: float, y: float, radius: float) -> str:
+def _circle(x: float, y: float, radius: float, unit: str) -> str:
     """Rounded inward, so that given back it dips into no layer that it only touched."""
     digits = 3 if radius >= 5 else 4
     near_x, near_y = round(x, digits), round(y, digits)
     inside = math.floor((radius - math.hypot(x - near_x, y - near_y)) * 10**digits + 1e-4)
     return (
         f"centre ({near_x:.{digits}f}, {near_y:.{digits}f}), "
-        f"radius {inside / 10**digits:.{digits}f} m"
+        f"radius {inside / 10**digits:.{digits}f} {unit}"
     )
 
 

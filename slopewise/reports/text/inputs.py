@@ -10,10 +10,13 @@ from slopewise.reports.text.factor_of_safety import details
 from slopewise.reports.text.result_text import TextTable, filled
 from slopewise.section import Section
 from slopewise.section.materials import PROPERTIES, Material, Property
+from slopewise.section.strength import MohrCoulomb
 from slopewise.studies.analyses.check import summarise
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.protocol import Slope, Subject
 from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.units import LINE_FORCE, UNIT_WEIGHT
+from slopewise.variables.hazard_table import Table
 
 MOST_POINTS, MOST_ZONES = 60, 40
 
@@ -61,18 +64,26 @@ def typical_sample(subject: Subject, result: Outcome) -> list[TextTable]:
 
 
 def _unit(slope: Slope, name: str) -> str:
-    return slope.quantities[name].unit.symbol or MISSING
+    return slope.units.symbol(slope.quantities[name].unit) or MISSING
 
 
 def _materials(section: Section) -> TextTable:
     columns = PROPERTIES.values()
-    rows = [[m.name, *(_property(m, each) for each in columns)] for m in section.materials]
-    headings = [with_unit(each.label, each.unit.symbol) for each in columns]
-    return TextTable("Materials, at mean values", ["Material", *headings], rows)
+    is_mixed = section.bedrock or any(m.model != MohrCoulomb() for m in section.materials)
+    rows = [
+        [m.name, m.model.name if is_mixed else MISSING, *(_property(m, each) for each in columns)]
+        for m in section.materials
+    ]
+    rocks = dict.fromkeys(each.name for each in section.bedrock)
+    rows += [[name, "rigid", *[MISSING] * len(columns)] for name in rocks]
+    headings = [with_unit(each.label, section.units.symbol(each.unit)) for each in columns]
+    return TextTable("Materials, at mean values", ["Material", "Model", *headings], rows, words=2)
 
 
 def _property(material: Material, each: Property) -> str:
     value = getattr(material, each.name)
+    if material.model != MohrCoulomb() and each.name in MohrCoulomb.required + MohrCoulomb.optional:
+        return MISSING
     if value is None or (each.shown_with and not getattr(material, each.shown_with)):
         return each.when_absent or MISSING
     return given(value)
@@ -98,24 +109,36 @@ def _random(slope: Any) -> TextTable:
         variable = slope.variables[each.name]
         law = f"{each.distribution}{_parameters(variable.distribution)}"
         moments = number(each.mean, 5), number(each.std, 4)
-        rows.append([each.name, law, _field(variable.field), _unit(slope, each.name), *moments])
+        rows.append(
+            [
+                each.name,
+                law,
+                _field(variable.field, slope.units.length),
+                _unit(slope, each.name),
+                *moments,
+            ]
+        )
     headings = ["Input", "Distribution", "Field", "Unit", "Mean", "Std"]
     return TextTable("Random inputs", headings, rows, words=4)
 
 
 def _parameters(law: Any) -> str:
     """Those that the mean and standard deviation do not fix."""
+    if isinstance(law, Table):
+        pairs = zip(law.values[:MOST_POINTS], law.exceedance, strict=False)
+        return f" ({', '.join(f'{given(value)} at {chance:.3g}' for value, chance in pairs)})"
     own = [each.name for each in fields(law) if each.init and each.name not in ("mean", "std")]
     shown = [(name.replace("_", " "), getattr(law, name)) for name in own]
     text = ", ".join(f"{name} {given(value)}" for name, value in shown if abs(value) < 1e300)
     return f" ({text})" if text else ""
 
 
-def _field(field: Any) -> str:
+def _field(field: Any, unit: str) -> str:
     if field is None:
         return MISSING
     scales = " by ".join(map(given, field.scales))
-    return f"{field.autocorrelation}, scales {scales} m, cells {field.dx:.2g} by {field.dy:.2g} m"
+    cells = f"{field.dx:.2g} by {field.dy:.2g}"
+    return f"{field.autocorrelation}, scales {scales} {unit}, cells {cells} {unit}"
 
 
 def _correlations(slope: Any) -> TextTable:
@@ -132,18 +155,28 @@ def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
         [section.materials[zone.material].name, _points(zone.polygon.exterior.coords[:-1])]
         for zone in section.zones[:MOST_ZONES]
     ]
+    zones += [[rock.name, _points(rock.outline[:-1])] for rock in section.bedrock[:MOST_ZONES]]
     note = f"The first {MOST_ZONES} of {len(section.zones)}." * (len(section.zones) > MOST_ZONES)
     return [
         TextTable(f"Water and loads{which}", ["", "Value"], list(_conditions(section)), words=2),
-        TextTable(f"Zones{which}", ["Material", "Outline (x, y in m)"], zones, note, words=2),
+        TextTable(
+            f"Zones{which}",
+            ["Material", f"Outline (x, y in {section.units.length})"],
+            zones,
+            note,
+            words=2,
+        ),
     ]
 
 
 def _conditions(section: Section) -> Iterator[tuple[str, str]]:
     water, crack = section.water, section.crack
-    yield "Phreatic line (x, y in m)", _points(water.phreatic) if water else "none"
+    units, unit = section.units, section.units.length
+    yield f"Phreatic line (x, y in {unit})", _points(water.phreatic) if water else "none"
     if water:
-        yield "Unit weight of water", f"{given(water.unit_weight)} kN/m³"
+        yield "Unit weight of water", f"{given(water.unit_weight)} {units.symbol(UNIT_WEIGHT)}"
+    if water and water.inclined:
+        yield "Head", "the depth below the line, times cos² of its slope"
     for material in section.materials:
         if material.phreatic:
             yield f"Piezometric line of {material.name}", _points(material.phreatic)
@@ -152,11 +185,19 @@ def _conditions(section: Section) -> Iterator[tuple[str, str]]:
         yield "Pore pressure", ", ".join([f"from {type(source).__name__}", *parts])
     for index, load in enumerate(section.loads, 1):
         place = span((load.left, load.right), given)
-        yield f"Load {index}", f"{given(load.pressure)} kPa, x = {place} m"
+        yield f"Load {index}", f"{given(load.pressure)} {units.stress}, x = {place} {unit}"
+    for index, line in enumerate(section.line_loads, 1):
+        force = f"{_points([line.force])} {units.symbol(LINE_FORCE)}"
+        yield f"Line load {index}", f"{force} at {_points([(line.x, line.y)])}"
+    if section.kv:
+        yield "Seismic kv, upward", given(section.kv)
     if section.kh:
         yield "Seismic kh", given(section.kh)
     if crack:
-        yield "Tension crack", f"{given(crack.depth)} m deep, {crack.water_fill:.0%} full of water"
+        yield (
+            "Tension crack",
+            f"{given(crack.depth)} {unit} deep, {crack.water_fill:.0%} full of water",
+        )
     yield "Sliding direction", section.direction
 
 

@@ -1,10 +1,12 @@
 """How a result was found, with the limits and the sources of each method."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
+from slopewise.section import Section
 from slopewise.studies.estimators import ESTIMATORS
 from slopewise.studies.slopes.protocol import Slope, Subject
+from slopewise.studies.slopes.soil import SoilSlope
 
 SOURCES = {
     "Au and Beck (2001)": "Probabilistic Engineering Mechanics 16(4)",
@@ -28,6 +30,8 @@ SOURCES = {
     "Makrodimopoulos and Martin (2007)": (
         "International Journal for Numerical and Analytical Methods in Geomechanics 31(6)"
     ),
+    "Hoek, Carranza-Torres and Corkum (2002)": "Proceedings of NARMS-TAC, Toronto",
+    "Ladd and Foott (1974)": "Journal of the Geotechnical Engineering Division 100(7)",
     "Morgenstern and Price (1965)": "Géotechnique 15(1)",
     "Rasmussen and Williams (2006)": "Gaussian Processes for Machine Learning, MIT Press",
     "Spencer (1967)": "Géotechnique 17(1)",
@@ -45,10 +49,9 @@ _TRIALS = (
 )
 _STEPS = {
     "fem": (
-        "Finite-element strength reduction in plane strain, with Mohr-Coulomb soil, after "
-        "Griffiths and Lane (1999). The factor of safety is the largest number by which cohesion "
-        "and tan(friction angle) can be divided with the slope still standing. The base is fixed "
-        "and the sides are on rollers."
+        "Finite-element strength reduction in plane strain, after Griffiths and Lane (1999). The "
+        "factor of safety is the largest number by which the shear strength can be divided with "
+        "the slope still standing. The base is fixed and the sides are on rollers."
     ),
     "one mesh": "The mesh overestimates the factor, and by more the coarser it is.",
     "bounds": (
@@ -70,6 +73,17 @@ _STEPS = {
     "bishop": f"The simplified method of slices of Bishop (1955). {_SLICES}",
     "spencer": f"The method of slices of Spencer (1967), {_RIGOROUS}",
     "morgenstern-price": (f"The method of slices of Morgenstern and Price (1965), {_RIGOROUS}"),
+    "power": "A power curve's shear strength is divided by the factor at every normal stress.",
+    "hoek-brown": (
+        "The rock mass follows Hoek, Carranza-Torres and Corkum (2002). The factor divides the "
+        "shear strength of its envelope, and not the ucs."
+    ),
+    "shansep": (
+        "Undrained strength follows the vertical effective stress, after Ladd and Foott (1974). "
+        "The clay is taken as consolidated under all the soil, water and surcharge above it."
+    ),
+    "bedding": "Each bedding plane has its own Mohr-Coulomb strength, which the factor divides.",
+    "cut-off": "Finite elements cap the effective tension. The factor does not divide that cap.",
     "rock-wedge": (
         "A rigid wedge between two joints, in the closed form of Low (1997). It slides on both "
         "joints or on one, or floats. It has no tension crack, anchor or seismic load."
@@ -133,6 +147,8 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     is_bounded = "mesh_tolerance" in result.options
     if result.options.get("solver") == "fem":
         yield "bounds" if is_bounded else "one mesh"
+    if slope.kind == "soil":
+        yield from _strengths(cast(SoilSlope, slope).section)
     if result.topic == "compare":
         yield topic
     if topic in ("fs", "searches"):
@@ -145,3 +161,10 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
         yield result.basis.split()[0]
         yield "sensitivities" if result.sensitivities else None
     yield from (topic, "scope")
+
+
+def _strengths(section: Section) -> Iterator[str | None]:
+    for material in section.materials:
+        yield material.model.name
+        yield "bedding" if material.is_bedded else None
+        yield "cut-off" if material.tensile_strength is not None else None

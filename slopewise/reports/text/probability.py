@@ -7,6 +7,7 @@ from slopewise.reports.text.factor_of_safety import SOLVERS, refinement_table, s
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
 
 if TYPE_CHECKING:
+    from slopewise.studies.analyses.fragility import Fragility, LoadBand
     from slopewise.studies.analyses.probability import ProbabilityResult
     from slopewise.studies.analyses.sweep import SweepResult
 
@@ -28,6 +29,7 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
         ("Seed", result.seed is not None and str(result.seed)),
     )
     tables = [_modes(result), _sensitivities(result), _importance(result)]
+    tables += map(_loads, result.fragility)
     tables += (
         [refinement_table(error.refinement)] if error and not error.refinement.is_bounded else []
     )
@@ -166,3 +168,28 @@ def _importance(result: "ProbabilityResult") -> TextTable:
     maps = result.importance_map if len(result.importance_map) > 1 else ()
     rows = [[m.material, formatting.percent(m.total)] for m in sorted(maps, key=lambda m: -m.total)]
     return TextTable("Resistance in failing samples", ["Material", "Share"], rows)
+
+
+def _loads(fragility: "Fragility") -> TextTable:
+    """The five bands that contribute most, in order of load."""
+    most = sorted(fragility.bands, key=lambda band: -band.share)[:5]
+    rows = [
+        [
+            _band(band),
+            formatting.probability(band.probability),
+            formatting.probability(band.conditional_probability),
+            formatting.percent(band.share),
+        ]
+        for band in fragility.bands
+        if band in most and band.share >= 0.005
+    ]
+    headings = [formatting.with_unit(fragility.name, fragility.unit), "Probability"]
+    note = "If the table's exceedances are for a year, so is the probability of failure."
+    return TextTable(
+        "Loads that contribute most", [*headings, "Of failure then", "Share"], rows, note
+    )
+
+
+def _band(band: "LoadBand") -> str:
+    low, high = (f"{end:.4g}" for end in band.loads)
+    return low if low == high else f"above {low}" if high == "inf" else f"{low} to {high}"

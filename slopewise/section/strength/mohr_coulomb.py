@@ -18,6 +18,8 @@ class MohrCoulomb:
 
     name: ClassVar[str] = "mohr-coulomb"
     is_linear: ClassVar[bool] = True
+    required: ClassVar[tuple[str, ...]] = ("cohesion", "friction_angle")
+    optional: ClassVar[tuple[str, ...]] = ("dilation_angle", "cohesion_gradient", "cohesion_datum")
 
     def at(
         self, points: "Points", soil: Mapping[str, Floats], normal_stress: Floats | float

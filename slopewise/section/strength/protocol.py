@@ -8,19 +8,23 @@ from slopewise.arrays import Floats
 if TYPE_CHECKING:
     from slopewise.section.points import Points
 
+Soil = Mapping[str, Floats]  # one sample's arrays of Soils, by cell
+
 
 class StrengthModel(Protocol):
-    """A frozen dataclass. `soil` holds one sample's arrays of `Soils`, by cell."""
+    """A frozen dataclass. A curved envelope is also a `CurvedEnvelope`, which kernels can read."""
 
     name: ClassVar[str]
     is_linear: ClassVar[bool]  # whether c and tan(phi) are the same at every normal stress
+    required: ClassVar[tuple[str, ...]]  # keys of the study file
+    optional: ClassVar[tuple[str, ...]]
 
     def at(
-        self, points: "Points", soil: Mapping[str, Floats], normal_stress: Floats | float
+        self, points: "Points", soil: Soil, normal_stress: Floats | float
     ) -> tuple[Floats, Floats]:
-        """c (kPa) and tan(phi) of the envelope's tangent at this effective normal stress (kPa)."""
+        """c and tan(phi) of the envelope's tangent at this effective normal stress."""
 
     def pullback(
-        self, points: "Points", soil: Mapping[str, Floats], by_cohesion: Floats, by_tan_phi: Floats
+        self, points: "Points", soil: Soil, by_cohesion: Floats, by_tan_phi: Floats
     ) -> dict[str, Floats]:
-        """The chain rule through `at`: a gradient by cell, for each array that it reads."""
+        """The chain rule through a linear `at`: a gradient by cell, for each array it reads."""

@@ -29,7 +29,8 @@ class Summary(Outcome):
     variables: tuple[RandomInput, ...]
     dimension: int
     warnings: tuple[str, ...]
-    units: dict[str, str] = field(default_factory=dict, repr=False)
+    units: str = "si"  # or "us"
+    detail_units: dict[str, str] = field(default_factory=dict, repr=False)
 
 
 def summarise(subject: Subject) -> Summary:
@@ -41,7 +42,7 @@ def summarise(subject: Subject) -> Summary:
             mean=v.distribution.mean,
             std=v.distribution.std,
             cells=v.size,
-            unit=quantities[v.name].unit.symbol,
+            unit=subject.units.symbol(quantities[v.name].unit),
         )
         for v in subject.variables.variables
     )
@@ -49,7 +50,8 @@ def summarise(subject: Subject) -> Summary:
         title=subject.title,
         kind=subject.kind,
         details={key: value for key, (value, _) in details.items()},
-        units={key: unit for key, (_, unit) in details.items()},
+        units=subject.units.name,
+        detail_units={key: unit for key, (_, unit) in details.items()},
         variables=inputs,
         dimension=sum(each.cells for each in inputs),
         warnings=tuple(subject.warnings),

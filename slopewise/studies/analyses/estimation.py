@@ -12,17 +12,20 @@ from slopewise.errors import InputError
 from slopewise.reliability import Estimate
 from slopewise.reliability.active_learning.mechanism_subset import mechanism_subset
 from slopewise.reliability.limit_state import Announce
+from slopewise.studies.analyses.fragility import hazard_tables
 from slopewise.studies.estimators import ESTIMATORS, Estimator, Traits
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.runs import Run
 from slopewise.studies.slopes.probes import probes
+from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import Solver
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 
 # Plain Kriging is trusted with this many inputs, and mechanisms are remembered for this many.
 KRIGING_INPUTS = 20
 MECHANISM_INPUTS = 40_000
+BY_DESIGN_POINT = ("form", "sorm", "importance", "adaptive-importance", "response-surface")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +80,20 @@ def choose_estimator(solver: Solver, options: Options) -> Estimation:
             "}, or use fs."
         )
     estimator = ESTIMATORS[options.take("method", _default_method(solver))]
+    if estimator.name in BY_DESIGN_POINT and (flat := flat_at_median(solver.slope)):
+        raise InputError(
+            f"{flat[0]} is at its table's first value in most years, so {estimator.name} would "
+            "find no way to raise it from there. Use the default method, or begin the table at an "
+            "exceedance above 0.5."
+        )
     function, names = estimator.function, estimator.options
     if estimator.name == "hybrid-subset" and _uses_mechanisms(solver, options):
         function, names = mechanism_subset, ("samples", "max_solves")
     return Estimation(solver, estimator, function, options.take_present(names))
+
+
+def flat_at_median(slope: Slope) -> list[str]:
+    return [name for name, table in hazard_tables(slope).items() if table.exceedance[0] <= 0.5]
 
 
 def choose_pilot(solver: Solver) -> Estimation:

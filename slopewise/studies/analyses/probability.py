@@ -9,6 +9,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, Sensitivity, sensitivities
 from slopewise.studies.analyses.estimation import Estimation, choose_estimator
+from slopewise.studies.analyses.fragility import Fragility, fragilities
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
 from slopewise.studies.analyses.mesh_correction import correct_for_mesh
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
@@ -45,6 +46,9 @@ class ProbabilityResult(Estimate, Outcome):
         To each variable's mean and standard deviation, largest first.
     importance_map : tuple of ImportanceMap
         Where in the ground the strength governs failure, for a study with fields.
+    fragility : tuple of Fragility
+        For each input that is a hazard table, its `bands` of `loads`: the `conditional_probability`
+        of failure in each, and its `share` of the whole.
     clipped : dict
         For each variable, the solves in which it was brought back into its physical range.
     fallbacks : int
@@ -66,8 +70,10 @@ class ProbabilityResult(Estimate, Outcome):
     safety_ratio_interval: tuple[float, float] | None = None
     sensitivities: tuple[Sensitivity, ...] = ()
     importance_map: tuple[ImportanceMap, ...] = field(default=(), compare=False)
+    fragility: tuple[Fragility, ...] = ()
     clipped: dict[str, int] = field(default_factory=dict)
     fallbacks: int = 0
+    units: str = "si"  # or "us"
     mesh_error: MeshError | None = None
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
@@ -152,9 +158,12 @@ def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> Prob
     likely, about_it = solver.likely_failure(typical_failures(found, 1))
     warnings += about_it
     extras: dict[str, Any] = {"solver": solver.name, "elements": solver.mesh_size}
-    extras["likely_failure"] = likely
+    extras["units"] = slope.units.name
+    extras["likely_failure"] = likely and replace(likely, units=slope.units.name)
     if solver.inputs and margins.columns.gradient and variables.has_fields:
         extras["importance_map"] = importance_map(solver.inputs.slope, margins.importance)
+    extras["fragility"] = fragilities(found, slope)
+    warnings += [warning for each in extras["fragility"] for warning in each.warnings()]
     ranked = sensitivities(found, variables.scores, variables.stds)
     inherited = {f.name: getattr(found, f.name) for f in fields(found)}
     extras["warnings"] = tuple(warnings)

@@ -102,7 +102,7 @@ def sweep(
             warnings += [f"At {parameter} = {value:g}: {warning}" for warning in result.warnings]
     return SweepResult(
         parameter=parameter,
-        unit=unit_at(slopes[0].schema, _find(table, parameter)).symbol,
+        unit=slopes[0].units.symbol(unit_at(slopes[0].schema, _find(table, parameter))),
         rows=tuple(rows),
         method=estimations[0].estimator.name,
         seed=setup.seed,

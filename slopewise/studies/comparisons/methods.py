@@ -6,8 +6,15 @@ from typing import Any
 import numpy as np
 
 from slopewise.errors import AnalysisError, InputError, suggestion
+from slopewise.fem.assembly.criteria import has_criteria
 from slopewise.reliability import Estimate
-from slopewise.studies.analyses.estimation import Estimation, choose_estimator, traits_of
+from slopewise.studies.analyses.estimation import (
+    BY_DESIGN_POINT,
+    Estimation,
+    choose_estimator,
+    flat_at_median,
+    traits_of,
+)
 from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
 from slopewise.studies.comparisons.result import Comparison, MethodRow
 from slopewise.studies.comparisons.searches import PUBLISHED
@@ -63,7 +70,7 @@ def _recipes(solver: Solver, samples: int) -> dict[str, Recipe]:
     for name, each in ESTIMATORS.items():
         levels = each.compared_samples if "samples" in each.options else None
         recipes[name] = solver, {"method": name, "samples": levels and levels * samples}
-    if isinstance(solver, FiniteElementSolver):
+    if isinstance(solver, FiniteElementSolver) and not has_criteria(solver.slope.section):
         # The four strategies of Du, Xu, Luo and Li (2018).
         bisection, sifting = (solver.with_search(**each) for each in PUBLISHED.values())
         one_trial = solver.with_search(
@@ -82,6 +89,8 @@ def _recipes(solver: Solver, samples: int) -> dict[str, Recipe]:
 def _suitable(solver: Solver, recipes: dict[str, Recipe]) -> list[str]:
     traits = traits_of(solver)
     names = [name for name, each in ESTIMATORS.items() if each.suits(traits)]
+    if flat_at_median(solver.slope):
+        names = [name for name in names if name not in BY_DESIGN_POINT]
     if traits.is_costly:  # the methods with a surrogate, which are the quickest, go first
         names.sort(key=lambda name: "max_solves" not in ESTIMATORS[name].options)
     published = {name: each for name, (_, each) in recipes.items() if name not in ESTIMATORS}

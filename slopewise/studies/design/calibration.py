@@ -32,7 +32,7 @@ class Candidate:
     warnings: tuple[str, ...]
 
     def __str__(self) -> str:
-        return "{:g} m at {:g} degrees".format(*self.design)
+        return self.solver.slope.title
 
 
 def regression(ratios: Floats, factors: Floats) -> tuple[float, float, float]:
@@ -224,7 +224,8 @@ class Calibrator:
                 self.warnings.append(
                     f"The calibration of the allowable factor {each.allowable_factor:.4g} with the "
                     f"probability {each.target_probability:.2g} holds for one design only, "
-                    f"{each.height:g} m at {each.angle:g} degrees."
+                    f"{each.height:g} {self.tested[0].solver.slope.units.length} at "
+                    f"{each.angle:g} degrees."
                 )
 
 

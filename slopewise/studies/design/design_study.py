@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -30,7 +29,7 @@ from slopewise.studies.runs.progress import Progress, Silent
 from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import soil_solver
-from slopewise.units import ANGLE, LENGTH
+from slopewise.units import ANGLE
 
 _SAMPLES = {"bishop": 2000, "spencer": 1000, "morgenstern-price": 1000, "fem": 300}
 _LEAST_SAMPLES = 100
@@ -44,7 +43,7 @@ class DesignStudy:
     def __init__(self, table: DesignTable, given: Mapping[str, Any], source: str) -> None:
         self._table, self._given, self._source = table, given, source
         self.title, self.analysis = table.title or Path(source).stem, table.analysis
-        self._space = Space(table.design)
+        self.units, self._space = table.system, Space(table.design)
         # The highest and flattest design contains the soil of all the others.
         self._largest = self.slope(table.design.height[1], table.design.angle[0])
         self.variables = self._largest.variables
@@ -62,8 +61,8 @@ class DesignStudy:
         low, high = self._space.low, self._space.high
         if not ((low <= (height, angle)) & (high >= (height, angle))).all():
             raise InputError(
-                f"{height:g} m at {angle:g} degrees is outside the family: heights {low[0]:g} to "
-                f"{high[0]:g}, angles {low[1]:g} to {high[1]:g}."
+                f"{height:g} {self.units.length} at {angle:g} degrees is outside the family: "
+                f"heights {low[0]:g} to {high[0]:g}, angles {low[1]:g} to {high[1]:g}."
             )
         with within(self._source):
             table = soil_table(self._table, self._given, height, angle)
@@ -75,7 +74,7 @@ class DesignStudy:
         Parameters
         ----------
         height : float
-            In m, within the family's range.
+            Within the family's range.
         angle : float
             In degrees, within the family's range.
 
@@ -99,7 +98,7 @@ class DesignStudy:
         return Identity(family.fingerprint, {**largest.inputs, **family.inputs})
 
     def details(self) -> Details:
-        units = {"height": LENGTH.symbol, "angle": ANGLE.symbol}
+        units = {"height": self.units.length, "angle": ANGLE.symbol}
         return {key: (value, units.get(key, "")) for key, value in self.summary().items()}
 
     def summary(self) -> dict[str, Any]:
@@ -166,6 +165,7 @@ class DesignStudy:
             ),
             seconds=time.perf_counter() - start,
             options=setup.identity,
+            units=self.units.name,
         )
 
     def _candidate(self, design: Floats, options: Options, progress: Progress) -> Candidate:
@@ -184,8 +184,8 @@ class DesignStudy:
         weak = self._largest.quantile_soils(design.characteristic_quantile)
         quantile = design.characteristic_load_quantile or design.characteristic_quantile
         resisting = [each.array for each in PROPERTIES.values() if each.role == "resists"]
-        strengths: dict[str, Any] = {name: weak.arrays[name] for name in resisting}
-        return replace(self._largest.quantile_soils(quantile), **strengths)
+        strengths = {name: values for name, values in weak.arrays.items() if name in resisting}
+        return Soils.of(1, self._largest.quantile_soils(quantile).arrays | strengths)
 
     @property
     def _random_loads(self) -> list[str]:

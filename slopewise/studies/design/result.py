@@ -80,6 +80,7 @@ class DesignResult(Outcome):
     warnings: tuple[str, ...]
     seconds: float = field(compare=False)
     options: dict[str, Any]  # those that can change the numbers
+    units: str = "si"  # or "us"
     # From the fitted surfaces, each (heights, angles).
     characteristic_factors: Floats = field(repr=False, compare=False)
     safety_ratios: Floats = field(repr=False, compare=False)

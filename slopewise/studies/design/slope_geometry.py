@@ -12,7 +12,8 @@ from slopewise.io.study_file.design_schema import DesignTable
 
 SURCHARGE = "surcharge.pressure"
 AS_LOAD = "loads.1.pressure"  # its name in a soil study
-_SHARED = ("materials", "correlations", "seismic", "tension_crack")
+_STRENGTHS = ("cohesion", "friction_angle", "coefficient", "ucs", "gsi", "strength_ratio")
+_SHARED = ("units", "materials", "correlations", "seismic", "tension_crack")
 
 
 def soil_table(
@@ -21,7 +22,10 @@ def soil_table(
     """The table of a soil study's file. `given` is the design file's, before validation."""
     table = {key: deepcopy(given[key]) for key in _SHARED if key in given}
     run = _run(height, angle)
-    table |= {"title": f"{height:g} m at {angle:g} degrees", "direction": "left"}
+    table |= {
+        "title": f"{height:g} {study.system.length} at {angle:g} degrees",
+        "direction": "left",
+    }
     table["zones"] = _zones(study, height, run)
     if study.surcharge:
         start = run + study.surcharge.setback
@@ -61,9 +65,9 @@ def _spread_scale(study: DesignTable, materials: dict[str, Any]) -> bool:
     """Give the common scale to each random strength without its own. True if any field results."""
     scale, found = study.fields and study.fields.scale_of_fluctuation, False
     for name in {layer.material for layer in study.layers}:
-        for key, value in materials[name].items():
-            if isinstance(value, dict):
-                if scale and key in ("cohesion", "friction_angle"):
+        for key, value in (*materials[name].items(), *materials[name].get("bedding", {}).items()):
+            if isinstance(value, dict) and key != "bedding":
+                if scale and key in _STRENGTHS:
                     value.setdefault("scale_of_fluctuation", scale)
                 found |= "scale_of_fluctuation" in value
     return found

@@ -10,6 +10,7 @@ from slopewise.io.limits import MAX_FIELD_CELLS, require_within
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.io.study_file.soil_schema import FieldsTable
 from slopewise.section import Grid, Section
+from slopewise.units import System
 
 Bounds = tuple[float, float, float, float]
 
@@ -47,13 +48,16 @@ def grid_for(
     return Grid(left, bottom, dx, dy, _count(right - left, dx), _count(top - bottom, dy))
 
 
-def coarseness_warning(name: str, grid: Grid, scales: tuple[float, float]) -> str | None:
+def coarseness_warning(
+    name: str, grid: Grid, scales: tuple[float, float], units: System
+) -> str | None:
     if grid.dx <= scales[0] / 2 and grid.dy <= scales[1] / 2:
         return None
     return (
-        f"The field cells of {name}, {grid.dx:.3g} by {grid.dy:.3g} m, are too coarse for its "
-        f"scale of fluctuation, {scales[0]:g} by {scales[1]:g} m, so the scatter of the factor of "
-        "safety is overstated. Under [fields], give a cell_size of half the scale or less."
+        f"The field cells of {name}, {grid.dx:.3g} by {grid.dy:.3g} {units.length}, are too coarse "
+        f"for its scale of fluctuation, {scales[0]:g} by {scales[1]:g} {units.length}, so the "
+        "scatter of the factor of safety is overstated. Under [fields], give a cell_size of half "
+        "the scale or less."
     )
 
 

@@ -10,6 +10,7 @@ from slopewise.section import Section
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.slopes.solver_inputs import SoilInputs
+from slopewise.variables.hazard_table import Table
 
 FLATTEST_FACE = 0.1  # rise over run
 MOST_FACES = 6
@@ -41,8 +42,15 @@ def _weakening(slope: SoilSlope, names: list[str], window: shapely.Polygon) -> F
         inside = _inside(slope, name, window)
         sign = -1 if slope.inputs[name].role == "resists" else 1
         weights[0, slope.variables.spans[name]] = sign * inside / max(inside.sum(), 1)
+    # A hazard table may be flat at its median, and a water level is no amount to take a share of.
+    if len(names) == 1 and _is_hazard(slope, names[0]):
+        return weights[0]
     way = entries.pullback(origin, weights / (entries(origin) + 1e-9))[0]
     return way / (np.linalg.norm(way) or 1)
+
+
+def _is_hazard(slope: SoilSlope, name: str) -> bool:
+    return name == "water.level_shift" or isinstance(slope.variables[name].distribution, Table)
 
 
 def _inside(slope: SoilSlope, name: str, window: shapely.Polygon) -> Floats:

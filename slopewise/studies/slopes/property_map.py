@@ -1,15 +1,17 @@
 """Where each input of a soil study lands in a batch of Soils."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity
-from slopewise.io.study_file.soil_schema import MaterialTable, SoilTable
+from slopewise.io.study_file.soil_schema import SoilTable
 from slopewise.section import Cells
-from slopewise.section.materials import PROPERTIES
+from slopewise.section.materials import BY_KEY, PROPERTIES
 
 _RADIANS = np.pi / 180
 
@@ -56,7 +58,7 @@ def inputs_of(
     inputs = {}
     for index, (name, material) in enumerate(materials.items()):
         for key, quantity in material.quantities.items():
-            own = PROPERTIES[key]
+            own = BY_KEY[key]
             followers = [
                 other.array
                 for other in PROPERTIES.values()
@@ -70,9 +72,26 @@ def inputs_of(
                 str(own.role),
                 bool(own.tangent),
             )
-    for index, load in enumerate(study.loads):
-        column = slice(index, index + 1)
-        inputs[f"loads.{index + 1}.pressure"] = Input(load.pressure, ("pressure",), column)
+    return inputs | _loading(study)
+
+
+def _loading(study: SoilTable) -> dict[str, Input]:
+    """Each fills one column. The order is that of a sample's standard normals."""
+    inputs, filled = {}, Counter[str]()
+
+    def add(name: str, quantity: Quantity | None, array: str, role: str = "drives") -> None:
+        if quantity:
+            column = slice(filled[array], filled[array] + 1)
+            inputs[name] = Input(quantity, (array,), column, role=role)
+            filled[array] += 1
+
+    for number, load in enumerate(study.loads, 1):
+        add(f"loads.{number}.pressure", load.pressure, "pressure")
+        for part, quantity in enumerate(load.force or (), 1):
+            add(f"loads.{number}.force.{part}", quantity, "force")
     if study.seismic:
-        inputs["seismic.kh"] = Input(study.seismic.kh, ("kh",), slice(0, 1))
+        add("seismic.kh", study.seismic.kh, "kh")
+        add("seismic.kv", study.seismic.kv, "kv")
+    if study.water:
+        add("water.level_shift", study.water.level_shift, "level_shift", "weakens")
     return inputs

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from slopewise.arrays import Floats
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.studies.runs.identity import Identity
+from slopewise.units import System
 from slopewise.variables import Variables
 
 if TYPE_CHECKING:
@@ -30,6 +31,9 @@ class Subject(Protocol):
 
     @property
     def warnings(self) -> tuple[str, ...]: ...
+
+    @property
+    def units(self) -> System: ...
 
     @property
     def variables(self) -> Variables: ...

@@ -19,6 +19,7 @@ from slopewise.rock import Joint, PlaneSlide, Wedge
 from slopewise.studies.runs.identity import Identity
 from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.wide_scatter import scatter_warnings
+from slopewise.units import SI, UNIT_WEIGHT, System
 from slopewise.variables import Variables
 
 
@@ -42,6 +43,7 @@ class RockSlope:
     system: FaultTree = field(repr=False)
     analysis: dict[str, Any]
     warnings: tuple[str, ...] = ()
+    units: System = SI
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any], source: str = "study") -> "RockSlope":
@@ -51,7 +53,10 @@ class RockSlope:
             raise InputError(f"{source}: kind cannot be '{kind}'. {suggestion(kind, ROCK_TABLES)}")
         study = validate(ROCK_TABLES[kind], table, source)
         with within(source):
-            quantities = dict(_quantities(study))
+            quantities, units = dict(_quantities(study)), study.system
+            if units.is_us:
+                water = Quantity(units.water_unit_weight, unit=UNIT_WEIGHT)
+                quantities.setdefault("water_unit_weight", water)
             mean = _model(kind, {name: each.mean for name, each in quantities.items()})
             mean.check()
             variables = build_variables(quantities, study.correlations)
@@ -62,6 +67,7 @@ class RockSlope:
                 variables=variables,
                 system=_fault_tree(mean, study.fault_tree),
                 analysis=study.analysis,
+                units=units,
                 warnings=tuple(scatter_warnings(quantities, variables)),
             )
 

@@ -14,10 +14,11 @@ from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
 from slopewise.io.limits import MAX_FIELD_CELLS, require_within
 from slopewise.io.study_file.build_section import build_section
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.materials_csv import read_materials
 from slopewise.io.study_file.quantities import Quantity, build_variables
 from slopewise.io.study_file.read_geometry import read_geometry
-from slopewise.io.study_file.soil_schema import FieldsTable, MaterialTable, SoilTable
+from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
 from slopewise.section import Cells, Section, Soils
@@ -28,7 +29,7 @@ from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input, inputs_of
 from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.wide_scatter import scatter_warnings
-from slopewise.units import LENGTH
+from slopewise.units import System
 from slopewise.variables import Field, Variables
 
 
@@ -75,11 +76,14 @@ class SoilSlope:
         notes: list[str] = []
         if isinstance(defined, str):
             with within(file := defined):
-                defined = read_materials(folder / file, study.geometry.encoding, notes)
+                defined = read_materials(
+                    folder / file, study.geometry.encoding, notes, study.system
+                )
             notes = [f"{file}: {note}" for note in notes]
-        geometry = read_geometry(study, list(defined), folder)
+        geometry = read_geometry(study, defined, folder)
         materials = {name: defined[name] for name in geometry.materials}
-        unused = [name for name in defined if name not in materials]
+        drawn = {*materials, *(each.name for each in geometry.bedrock)}
+        unused = [name for name in defined if name not in drawn]
         notes += geometry.warnings
         if unused and not from_sheet:
             notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
@@ -109,6 +113,10 @@ class SoilSlope:
     @property
     def shown(self) -> "SoilSlope":
         return self
+
+    @property
+    def units(self) -> System:
+        return self.section.units
 
     @property
     def quantities(self) -> dict[str, Quantity]:
@@ -163,13 +171,17 @@ class SoilSlope:
         details: Details = {
             "materials": ([material.name for material in section.materials], ""),
             "zones": (len(section.zones), ""),
-            "width": (right - left, LENGTH.symbol),
-            "height": (top - bottom, LENGTH.symbol),
+            "width": (right - left, section.units.length),
+            "height": (top - bottom, section.units.length),
             "direction": (section.direction, ""),
             "water": (section.is_wet, ""),
-            "loads": (len(section.loads), ""),
+            "loads": (len(section.loads) + len(section.line_loads), ""),
             "kh": (section.kh, ""),
         }
+        if section.kv is not None:
+            details["kv"] = (section.kv, "")
+        if section.bedrock:
+            details["rigid_rock"] = (list(dict.fromkeys(each.name for each in section.bedrock)), "")
         return details | ({"elements": (len(self.mesh), "")} if self.mesh else {})
 
     def with_pore_pressure(self, source: PorePressure) -> "SoilSlope":
@@ -278,7 +290,7 @@ class SoilSlope:
                 if array not in arrays:
                     arrays[array] = np.repeat(means[array], count, axis=0)
                 arrays[array][:, each.columns] = entries
-        return Soils(count=count, **(means | arrays)), clipped
+        return Soils.of(count, means | arrays), clipped
 
 
 def _columns(values: Floats) -> Floats:
@@ -303,7 +315,9 @@ def _cells(
         if grid:
             total += grid.count * len(fields)
             scales[name] = field_grids.smallest_scales(fields)
-            notes += filter(None, [field_grids.coarseness_warning(name, grid, scales[name])])
+            notes += filter(
+                None, [field_grids.coarseness_warning(name, grid, scales[name], section.units)]
+            )
     require_within(total, MAX_FIELD_CELLS, "field cells", "Give a larger cell_size under [fields].")
     if options and not scales:
         raise InputError(

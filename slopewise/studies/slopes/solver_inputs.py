@@ -26,9 +26,10 @@ class SoilInputs:
     def gradient(self, gradient: Soils | None) -> Floats:
         """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
         result = np.zeros(self.slope.variables.dimension)
+        arrays = gradient.arrays if gradient else {}
         for name, span in self.slope.variables.spans.items() if gradient else ():
             each = self.slope.inputs[name]
-            by_cell = np.sum([getattr(gradient, a)[0, each.columns] for a in each.arrays], axis=0)
+            by_cell = np.sum([arrays[a][0, each.columns] for a in each.arrays], axis=0)
             result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
         return result
 

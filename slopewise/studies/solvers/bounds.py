@@ -95,7 +95,7 @@ class BoundSolver(FiniteElementSolver):
         solution = replace(above, factor=factor or above.factor, is_deepened=is_deepened)
         if found.last.widths[0] > 0:
             solution = replace(solution, bracket=(0.0, 1.0))  # a warning below gives the range
-        warnings = self.warnings() + solution_warnings(solution, self.restriction)
+        warnings = self.warnings() + solution_warnings(solution, self)
         if above.displacement is not None and above.dissipation is not None:
             displacement = above.displacement[: len(domain.quadratic.nodes)]
             mechanism = Mechanism.of(

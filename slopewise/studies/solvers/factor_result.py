@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FactorResult(Outcome):
-    """A factor of safety. What does not apply to the solver is None.
+    """A factor of safety. What does not apply to the solver is None. Units are the study's.
 
     Attributes
     ----------
@@ -30,17 +30,19 @@ class FactorResult(Outcome):
     associated_factor_of_safety : float or None
         With dilation equal to friction.
     mechanism : Mechanism or None
-        Its `direction`, `depth` (m), `area` (m2) and `extent` in x (m), with the `mesh`, the nodes'
+        Its `direction`, `depth`, `area` and `extent` in x, with the `mesh`, the nodes'
         `displacement` and each element's share of the `dissipation`.
     refinement : Refinement or None
         If the mesh was refined: the meshes' `steps`, and the `mesh_error` as a share of the factor.
     stresses : ndarray or None
-        With `bounds`: the lower bound's sx, sy and txy in kPa, tension positive, and then its
+        With `bounds`: the lower bound's sx, sy and txy, tension positive, and then its
         shear over its strength, at each corner of the mechanism's mesh: (triangles, 3, 4).
     surface : SlipSurface or None
-        Its `points`, `circle` and `depth`, in m, and its `direction`.
+        Its `points`, `circle` and `depth`, and its `direction`.
     mode : str or None
         How a rock slope fails.
+    critical_kh : float or None
+        If it was asked for: the kh at which the factor is 1. If there is none, a warning says why.
     """
 
     topic: ClassVar[str] = "fs"
@@ -65,6 +67,8 @@ class FactorResult(Outcome):
     surfaces_tried: int | None = None
     surfaces_left_out: int | None = None
     mode: str | None = None
+    critical_kh: float | None = None
+    units: str = "si"  # or "us"
     options: dict[str, Any] = field(default_factory=dict)
 
     def settings(self) -> dict[str, Any]:

@@ -77,7 +77,10 @@ class FiniteElementSolver(SoilSolver):
     def uses_davis(self) -> bool:
         return self.is_direct and any(
             m.dilation_angle is not None
-            and (m.dilation_angle < m.friction_angle or self._is_random(m.name))
+            and (
+                m.dilation_angle < max(m.friction_angle, m.bedding_friction_angle or 0)
+                or self._is_random(m.name)
+            )
             for m in self.slope.section.materials
         )
 
@@ -146,6 +149,12 @@ class FiniteElementSolver(SoilSolver):
         notes = []
         if self.slope.section.crack:
             notes.append("The tension crack is for slices only: finite elements leave it out.")
+        if loads := self.slope.section.line_loads:
+            widths = " and ".join(dict.fromkeys(f"{load.width:.3g}" for load in loads))
+            notes.append(
+                f"Soil cannot bear a force on a point, so finite elements spread each line load "
+                f"over its width: {widths} {self.slope.units.length}."
+            )
         if self.uses_davis:
             notes.append(
                 "Dilation is below the friction angle, so the direct search uses Davis's reduced "
@@ -155,14 +164,14 @@ class FiniteElementSolver(SoilSolver):
 
     def coarseness_warnings(self) -> list[str]:
         """Two Gauss points a side cannot follow a field that changes within one element."""
-        mesh, notes = self.model.mesh, []
+        mesh, notes, unit = self.model.mesh, [], self.slope.units.length
         for index, material in enumerate(self.slope.section.materials):
             scale = min(self.slope.scales.get(material.name, [np.inf]))
             areas = mesh.areas[mesh.material == index]
             if len(areas) and (size := np.sqrt(np.median(areas))) > scale / 2:
                 notes.append(
-                    f"The elements in {material.name} are about {size:.2g} m across, too coarse "
-                    f"for its scale of fluctuation of {scale:g} m. Use --elements "
+                    f"The elements in {material.name} are about {size:.2g} {unit} across, too "
+                    f"coarse for its scale of fluctuation of {scale:g} {unit}. Use --elements "
                     f"{len(mesh) * (2 * size / scale) ** 2 * 1.1:.0f} or more."
                 )
         return notes
@@ -177,7 +186,8 @@ class FiniteElementSolver(SoilSolver):
         ]
 
     def _is_random(self, material: str) -> bool:
-        return f"{material}.friction_angle" in self.slope.inputs
+        keys = ("friction_angle", "bedding.friction_angle")
+        return any(f"{material}.{key}" in self.slope.inputs for key in keys)
 
 
 def finite_element_solver(
@@ -219,7 +229,7 @@ def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
         solver = replace(solver, mesh=refinement.mesh)
     mesh = solver.model.mesh
     (solution,) = solver.model.solve(soils, mechanisms=True)
-    warnings, mechanism = solver.warnings() + solution_warnings(solution, solver.restriction), None
+    warnings, mechanism = solver.warnings() + solution_warnings(solution, solver), None
     if solution.displacement is not None and solution.dissipation is not None:
         mechanism = Mechanism.of(section, mesh, solution.displacement, solution.dissipation)
         warnings += mechanism.warnings(section, solver.restriction)
@@ -252,8 +262,9 @@ def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution")
     return float(replace(solver, slope=slope, mesh=solver.model.mesh).factors(soils)[0])
 
 
-def solution_warnings(solution: "Solution", restriction: Restriction) -> list[str]:
+def solution_warnings(solution: "Solution", solver: FiniteElementSolver) -> list[str]:
     stands, fails = solution.bracket
+    depth = f"{solver.restriction.min_depth:g} {solver.slope.units.length}"
     if solution.load_edge is not None:
         return [
             f"A load ends at x = {solution.load_edge:g} on soil with no cohesion. Its edge punches "
@@ -270,7 +281,7 @@ def solution_warnings(solution: "Solution", restriction: Restriction) -> list[st
         ]
     if solution.is_deepened:
         return [
-            f"A slide shallower than min_depth ({restriction.min_depth:g} m) has a lower factor. "
+            f"A slide shallower than min_depth ({depth}) has a lower factor. "
             "That of the deep slide is an estimate from its mechanism, and has no strict bounds."
         ]
     if solution.is_surface_slip:

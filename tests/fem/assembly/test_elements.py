@@ -80,7 +80,7 @@ def test_ponded_water_and_loads_have_their_resultants():
         one_soil(slope, 10, 30, water=water, loads=[{"x": [3.3, 12.1], "pressure": 1}])
     )
     thrust, weight = -10 * 4.3**2 / 2, -10 * (43 + 4.3**2 / 2)
-    np.testing.assert_allclose(model.loading.pond.sum(axis=0), [thrust, weight], rtol=1e-4)
+    np.testing.assert_allclose(model.loading.usual.pond.sum(axis=0), [thrust, weight], rtol=1e-4)
     assert model.loading.strips.sum() == pytest.approx(8.8)
 
 

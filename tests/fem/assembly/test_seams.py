@@ -56,6 +56,7 @@ def test_a_six_node_element_agrees_with_the_padded_triangle(slope):
 class Halved:
     name = "halved"
     is_linear = True
+    optional = ()
 
     def at(self, points, soil, normal_stress):
         return soil["cohesion"][points.cell] / 2, soil["tan_phi"][points.cell] / 2
@@ -65,10 +66,6 @@ class Halved:
             "cohesion": points.by_cell(by_cohesion) / 2,
             "tan_phi": points.by_cell(by_tan_phi) / 2,
         }
-
-
-class Curved(Halved):
-    is_linear = False
 
 
 def made_of(section, model, count=None):
@@ -88,10 +85,6 @@ def test_a_strength_model_reaches_the_factor_and_its_gradient(slope, count):
     np.testing.assert_allclose(own.gradient.cohesion, scale * usual.gradient.cohesion, atol=2e-4)
 
 
-def test_solvers_refuse_a_model_that_they_cannot_take(slope):
-    with pytest.raises(InputError, match="slices take only Mohr-Coulomb"):
+def test_slices_refuse_a_model_that_they_cannot_take(slope):
+    with pytest.raises(InputError, match="slices do not take"):
         SliceModel(made_of(slope.section, Halved()), slope.cells)
-    with pytest.raises(InputError, match="only straight envelopes"):
-        FiniteElementModel(
-            made_of(slope.section, Curved()), slope.cells, generate(slope.section, 80)
-        )

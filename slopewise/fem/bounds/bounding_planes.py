@@ -1,0 +1,93 @@
+"""A plane on each triangle that lies above, or below, a stress that bends inside it.
+
+Pore pressure and overburden bend below each corner of the phreatic line or of the ground. The plane
+is not moved at the ground, where soil with no cohesion could not bear that.
+"""
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Bools, Floats, Ints
+from slopewise.fem.bounds.layout import ENDS
+from slopewise.meshes.triangles.triangulation import Triangulation
+from slopewise.section import Cells, Section
+from slopewise.section.points import Points
+from slopewise.section.strength import Shansep
+from slopewise.section.vertical_strips import ranges
+
+INWARD = 1e-7  # of the way to the centre, so that a point on a step takes its own side
+
+
+class BoundingPlanes:
+    """The stress is given at `checks`. `side` is 1 for the plane above it, and -1 for below."""
+
+    def __init__(self, section: Section, cells: Cells, mesh: Triangulation, ground: Bools) -> None:
+        """`ground` marks the triangles' sides that lie on it."""
+        self._holder, self._blend = _check_points(section, cells, mesh)
+        self._moves = ~np.isin(mesh.triangles, mesh.triangles[:, ENDS][ground])
+        self._moves[~self._moves.any(axis=1)] = True
+        levers = (self._blend * self._moves[self._holder]).sum(axis=1)
+        self._gain = np.divide(1, levers, out=np.zeros_like(levers), where=levers > 1e-4)
+        inside = self._blend + INWARD * (1 / 3 - self._blend)
+        x, y = np.einsum("pk,pkx->xp", inside, mesh.corners[self._holder])
+        self.checks = Points(section, cells, mesh.material[self._holder], x, y)
+
+    def at_corners(self, stress: Floats, side: int) -> Floats:
+        corners, beyond = self._beyond_plane(stress, side)
+        shift = np.zeros(len(corners))
+        np.maximum.at(shift, self._holder, beyond)
+        return (corners + side * shift[:, None] * self._moves).ravel()
+
+    def pullback(self, stress: Floats, side: int, gradient: Floats) -> Floats:
+        order = np.lexsort((self._beyond_plane(stress, side)[1], self._holder))
+        farthest = order[np.cumsum(np.bincount(self._holder)) - 1]
+        by_shift = (gradient.reshape(-1, 3) * self._moves).sum(axis=1) * self._gain[farthest]
+        by_check = np.zeros(len(self._holder))
+        by_check[: len(gradient)] = gradient - (by_shift[:, None] * self._blend[farthest]).ravel()
+        by_check[farthest] += by_shift
+        return by_check
+
+    def _beyond_plane(self, stress: Floats, side: int) -> tuple[Floats, Floats]:
+        """The stress at the corners, and how far they must move to reach each check point."""
+        corners = stress[: self._moves.size].reshape(-1, 3)
+        plane = (self._blend * corners[self._holder]).sum(axis=1)
+        return corners, side * (stress - plane) * self._gain
+
+
+def _weighs_columns(section: Section) -> bool:
+    return any(each.ru is not None or each.model == Shansep() for each in section.materials)
+
+
+def _check_points(section: Section, cells: Cells, mesh: Triangulation) -> tuple[Ints, Floats]:
+    """The triangle and area coordinates of each: the corners, and then where pressure may bend."""
+    count, kinks = len(mesh), _kinks(section)
+    start, end = np.moveaxis(mesh.corners[:, ENDS, 0].reshape(-1, 2), 1, 0)
+    first = np.searchsorted(kinks, np.minimum(start, end), side="right")
+    last = np.searchsorted(kinks, np.maximum(start, end), side="left")
+    kink, side = ranges(first, np.maximum(last - first, 0))
+    along = ((kinks[kink] - start[side]) / (end - start)[side])[:, None]
+    a, b = np.moveaxis(np.eye(3)[ENDS[side % 3]], 1, 0)
+    holders = [np.repeat(np.arange(count), 3), side // 3]
+    blends = [np.tile(np.eye(3), (count, 1)), a + along * (b - a)]
+    moves = section.water and section.water.random_shift is not None
+    if section.pore_pressure or moves or (_weighs_columns(section) and any(cells.grids)):
+        # It may bend anywhere.
+        holders.append(np.repeat(np.arange(count), 4))
+        blends.append(np.tile(np.vstack([(1 - np.eye(3)) / 2, np.full(3, 1 / 3)]), (count, 1)))
+    return np.concatenate(holders), np.vstack(blends)
+
+
+def _kinks(section: Section) -> Floats:
+    """The verticals between which each stress is linear in each triangle."""
+    x = [section.water.phreatic[:, 0] if section.water else np.empty(0)]
+    if section.water and section.water.inclined:  # the head jumps at each bend of the line
+        x += [x[0] + side * 1e-6 * np.ptp(section.strata.x) for side in (-1, 1)]
+    if _weighs_columns(section):
+        strips = section.strata.x
+        x += [strips + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]  # both sides of a step
+        if section.water:
+            along = np.union1d(strips[[0, -1]], x[0])
+            line = shapely.LineString(np.column_stack([along, section.water_level(along)]))
+            outlines = shapely.boundary([zone.polygon for zone in section.zones])
+            x.append(shapely.get_coordinates(shapely.intersection(outlines, line))[:, 0])
+    return np.unique(np.concatenate(x + [line[:, 0] for line in section.water_lines]))

@@ -1,0 +1,95 @@
+"""The keys of a material, and which of them each strength model takes."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, create_model, model_validator
+
+from slopewise.errors import InputError
+from slopewise.io.study_file.quantities import Quantity, Range
+from slopewise.io.study_file.validation import Line, MissingKey, Table
+from slopewise.section.materials import PROPERTIES, Property
+from slopewise.section.strength import MODELS
+
+_OF_SOME_MODEL = {key for each in MODELS.values() for key in (*each.required, *each.optional)}
+
+
+def _key(each: Property) -> Any:
+    lower, upper = each.limits
+    if each.role:
+        is_friction = bool(each.tangent)
+        return Annotated[
+            Quantity, Range(lower, upper, each.unit, field=True, is_friction=is_friction)
+        ]
+    limits: Any = {"gt" if each.open_end == "lower" else "ge": lower}
+    limits["lt" if each.open_end == "upper" else "le"] = upper
+    return Annotated[float, Field(**limits), each.unit]
+
+
+_BEDDING: dict[str, Any] = {
+    each.key.removeprefix("bedding."): (_key(each), ...)
+    for each in PROPERTIES.values()
+    if each.key != each.name
+}
+_OWN: dict[str, Any] = {
+    name: (_key(each) | None, None) for name, each in PROPERTIES.items() if each.key == name
+}
+BeddingTable: Any = create_model("BeddingTable", __base__=Table, **_BEDDING)
+_MaterialKeys: Any = create_model("_MaterialKeys", __base__=Table, **_OWN)
+
+
+class MaterialTable(_MaterialKeys):
+    """A key that is not given is None."""
+
+    model: Literal["mohr-coulomb", "power", "hoek-brown", "shansep", "rigid"] = "mohr-coulomb"
+    bedding: BeddingTable | None = None
+    phreatic: Line | None = None
+
+    @property
+    def is_rigid(self) -> bool:
+        return self.model == "rigid"
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """By their paths, such as `cohesion` and `bedding.cohesion`."""
+        own = {key: value for key, value in self if isinstance(value, Quantity)}
+        return own | {f"bedding.{key}": value for key, value in self.bedding or ()}
+
+    @model_validator(mode="after")
+    def _check_model(self) -> Self:
+        given = [key for key, value in self if value is not None and key != "model"]
+        if self.is_rigid:
+            if given:
+                raise InputError(f"Rigid rock takes no other key. Remove {', '.join(given)}.")
+            return self
+        model = MODELS[self.model]
+        for key in given:
+            if key in _OF_SOME_MODEL and key not in (*model.required, *model.optional):
+                owners = [n for n, each in MODELS.items() if key in each.required + each.optional]
+                raise InputError(
+                    f"{key} belongs to the {' or '.join(owners)} model, and this material's is "
+                    f'{self.model}. Remove it, or give model = "{owners[0]}".'
+                )
+        for key in ("unit_weight", *model.required):
+            if key not in given:
+                raise MissingKey(key)
+        self._check_together()
+        return self
+
+    def _check_together(self) -> None:
+        if self.dilation_angle and self.dilation_angle > self.friction_angle.mean:
+            raise InputError(
+                f"The dilation_angle, {self.dilation_angle:g}, is above the friction_angle, "
+                f"{self.friction_angle.mean:g}. Lower it, or leave it out for associated flow."
+            )
+        if self.cohesion_gradient and self.cohesion_gradient.mean and self.cohesion_datum is None:
+            raise InputError(
+                "cohesion_gradient needs cohesion_datum, the elevation below which cohesion grows."
+            )
+        if self.phreatic is not None and self.ru is not None:
+            raise InputError("phreatic and ru both give the pore pressure. Keep one.")
+        if self.cohesion_datum is not None and not self.cohesion_gradient:
+            raise InputError("cohesion_datum has no effect alone. Add cohesion_gradient.")
+        if self.ocr and self.pop:
+            raise InputError("ocr and pop both give the stress history. Keep one.")
+        if (self.ocr or self.pop) and not self.exponent:
+            raise InputError("ocr and pop need the exponent m, which is usually near 0.8. Add it.")

@@ -1,0 +1,52 @@
+"""A random water level. Slices are cut for one level, so a sample is solved at the two nearest."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from threading import RLock
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats
+from slopewise.section import Soils
+
+if TYPE_CHECKING:
+    from slopewise.lem.slope_model import SliceModel
+
+# Levels within the slope's height, for a search and for a fixed surface. The error of interpolating
+# between two is of the second order.
+SEARCHED, FIXED = 32, 256
+SHARING = 8  # levels that try the same surfaces
+MOST_KEPT = 96
+
+
+class ShiftingWater:
+    def __init__(self, model: "SliceModel", relief: float) -> None:
+        self.model, self.step = model, relief / (FIXED if model.is_fixed else SEARCHED)
+        self._lock = RLock()
+        self._at: Callable[[int], SliceModel] = lru_cache(None if model.is_fixed else MOST_KEPT)(
+            self._made
+        )
+
+    def solve(self, soils: Soils) -> tuple[Floats, Bools]:
+        water = self.model.section.water
+        assert water and water.random_shift is not None
+        rise = np.broadcast_to(soils.further["level_shift"][:, 0] - water.random_shift, soils.count)
+        below = np.floor(rise / self.step)
+        ends, is_bishops = np.empty((2, soils.count)), np.zeros(soils.count, dtype=bool)
+        for level in np.union1d(below, below + 1):
+            side, rows = np.nonzero([below == level, below + 1 == level])
+            with self._lock:
+                model = self._at(int(level))
+            ends[side, rows], stood_in = model.solve(soils.take(rows))
+            is_bishops[rows[stood_in]] = True
+        lowest, is_finite = ends.min(axis=0), ends.max(axis=0) < math.inf
+        low, high = ends[:, is_finite]
+        lowest[is_finite] = low + (rise / self.step - below)[is_finite] * (high - low)
+        return lowest, is_bishops
+
+    def _made(self, level: int) -> "SliceModel":
+        nearest = SHARING * round(level / SHARING)
+        is_own = self.model.is_fixed or level == nearest
+        return self.model.raised(level * self.step, None if is_own else self._at(nearest))

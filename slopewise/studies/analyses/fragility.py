@@ -1,0 +1,101 @@
+"""The probability of failure against a load that is given as a hazard table.
+
+By Bayes's rule, P(failure | a band of loads) = P(failure, and that band) / P(that band).
+The run's weighted samples give the first, and the table the second, so it takes no further solve.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.reliability import Estimate
+from slopewise.reliability.weighted_samples import log_interval
+from slopewise.results import Result
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.variables.hazard_table import Table
+
+BANDS = 16
+NOTABLE = 0.1  # share of the probability
+_ROWS = 256  # turned into physical values at a time
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadBand(Result):
+    loads: tuple[float, float]  # above the first, and up to the second
+    probability: float  # of such a load
+    conditional_probability: float  # of failure under it
+    interval: tuple[float, float] | None  # of that, at 95%. None if no failing sample lies here
+    share: float  # of the probability of failure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fragility(Result):
+    """The first band is the table's first value, and the last is all that lies beyond its end."""
+
+    name: str
+    unit: str
+    bands: tuple[LoadBand, ...]
+
+    def warnings(self) -> Iterator[str]:
+        first, last = self.bands[0], self.bands[-1]
+        if last.loads[1] == math.inf and last.share > NOTABLE:
+            yield (
+                f"{last.share:.0%} of the probability comes from beyond the end of the table of "
+                f"{self.name}, {last.loads[0]:g}, where the curve goes on along its last two "
+                "points. Extend the table."
+            )
+        if first.loads[0] == first.loads[1] and first.share > NOTABLE and first.loads[0]:
+            yield (
+                f"{first.share:.0%} of the probability comes from below the start of the table of "
+                f"{self.name}, where every load is taken as {first.loads[0]:g}. Begin it lower."
+            )
+
+
+def hazard_tables(slope: Slope) -> dict[str, Table]:
+    laws = {each.name: each.distribution for each in slope.variables.variables}
+    return {name: law for name, law in laws.items() if isinstance(law, Table)}
+
+
+def fragilities(found: Estimate, slope: Slope) -> tuple[Fragility, ...]:
+    samples, tables = found.samples, hazard_tables(slope)
+    if not tables or samples is None or not (failed := samples.g[samples.kept] < 0).any():
+        return ()
+    parts = np.array_split(samples.u[failed], math.ceil(failed.sum() / _ROWS))
+    values = [[slope.variables.values(u)[name] for name in tables] for u in parts]
+    rows = samples.kept[failed]
+    return tuple(
+        Fragility(
+            name=name,
+            unit=slope.units.symbol(slope.quantities[name].unit),
+            bands=tuple(_bands(found, table, rows, loads)),
+        )
+        for (name, table), loads in zip(tables.items(), np.hstack(values), strict=True)
+    )
+
+
+def _bands(found: Estimate, table: Table, rows: np.ndarray, loads: Floats) -> Iterator[LoadBand]:
+    samples, total = found.samples, found.probability_of_failure
+    assert samples
+    edges = np.linspace(table.values[0], table.values[-1], BANDS + 1)
+    exceeded = np.r_[1, table.exceeding(edges), 0]
+    band = np.searchsorted(edges, loads)
+    for index, ends in enumerate(pairwise([edges[0], *edges, math.inf])):
+        if (probability := float(exceeded[index] - exceeded[index + 1])) <= 1e-15 * exceeded[index]:
+            continue
+        event = np.isin(np.arange(len(samples.g)), rows[band == index])
+        share = float(samples.weight[event].sum() / samples.weight[rows].sum())
+        conditional, interval = min(share * total / probability, 1.0), None
+        if conditional:
+            spread = samples.cov(event), samples.effective_count(event)
+            interval = log_interval(conditional, *spread)
+        yield LoadBand(
+            loads=(float(ends[0]), float(ends[1])),
+            probability=probability,
+            conditional_probability=conditional,
+            interval=interval,
+            share=share,
+        )
