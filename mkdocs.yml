@@ -24,6 +24,8 @@ nav:
       - Finite elements: methods/finite-elements.md
       - Strict bounds: methods/bounds.md
       - Slices: methods/slices.md
+      - Strength models: methods/strength-models.md
+      - Water levels, loads and hazards: methods/loads.md
       - Random variables and fields: methods/random-fields.md
       - Estimators: methods/estimators.md
       - The mechanism surrogate: methods/mechanism-surrogate.md

@@ -59,4 +59,4 @@ def main() -> None:
             subprocess.Popen(command, cwd=released(), **pipes) as then,
         ):
             _, *ratios = [seconds(now) / seconds(then) for _ in range(PAIRS + 1)]
-        target(f"{name}, time over that of {COMMIT}", np.median(ratios), at_most=1.05)
+        target(f"{name}, time over that of {COMMIT}", np.median(ratios), at_most=1.03)

@@ -35,6 +35,15 @@ program gives the same factor on the surface that the search found.
 | Case | Solver | Cause |
 |---|---|---|
 """
+STRENGTH = """
+## Strength models and loads
+
+These study files are in `tests/cases/strength`. A value quoted by "memory" was not checked against
+any text, and one "worked here" is a closed form.
+
+| Case | Solver | Published | Bounds | slopewise | Difference | Allowed | Source | As quoted by |
+|---|---|---|---|---|---|---|---|---|
+"""
 PROBABILITIES = """
 ## Probabilities of failure
 
@@ -55,7 +64,7 @@ def label(entry: dict) -> str:
 
 @functools.cache
 def bounds_of(name: str, direction: str) -> str:
-    """Rounded outward. Finite elements slide either way, so a dam is kept to the study's face."""
+    """Finite elements slide either way, so a dam is kept to the study's face."""
     study = associated(CASES / f"{name}.toml")
     found = study.factor_of_safety()
     if direction not in ("both", found.mechanism.direction):
@@ -64,7 +73,10 @@ def bounds_of(name: str, direction: str) -> str:
         found = study.factor_of_safety(
             region=[x[0], crest[-1]] if direction == "left" else [crest[0], x[-1]]
         )
-    lower, upper = found.bounds
+    return outward(*found.bounds)
+
+
+def outward(lower: float, upper: float) -> str:
     return f"{math.floor(1000 * lower) / 1000:.3f} to {math.ceil(1000 * upper) / 1000:.3f}"
 
 
@@ -102,6 +114,26 @@ def probability_row(name: str, study: slopewise.Study, entry: dict, options: dic
     )
 
 
+def strength_rows() -> list[str]:
+    rows = []
+    for file, entries in json.loads((CASES / "strength" / "expected.json").read_text()).items():
+        name, study = file.removesuffix(".toml"), slopewise.load(CASES / "strength" / file)
+        for entry in entries:
+            key = "critical_kh" if "critical_kh" in entry else "factor_of_safety"
+            options = {each: entry[each] for each in ("solver", *SURFACE) if each in entry}
+            found = study.factor_of_safety(critical_kh=key == "critical_kh", **options)
+            value, published = getattr(found, key), entry[key]
+            solver = label(entry) + ", critical kh" * (key == "critical_kh")
+            bounds = outward(*found.bounds) if found.bounds and key != "critical_kh" else ""
+            target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
+            rows.append(
+                f"| {name} | {solver} | {published:.3f} | {bounds} | {value:.3f} | "
+                f"{value / published - 1:+.1%} | {entry['tolerance']:.1%} | {entry['source']} | "
+                f"{entry['quoted_from']} |\n"
+            )
+    return rows
+
+
 def main() -> None:
     factors, departures, probabilities = [], [], []
     for file, entries in json.loads((CASES / "expected.json").read_text()).items():
@@ -114,9 +146,8 @@ def main() -> None:
                 factors += factor_rows(name, study, entry, options)
             else:
                 probabilities.append(probability_row(name, study, entry, options))
-    PAGE.write_text(
-        "".join([INTRODUCTION, *factors, DEPARTURES, *departures, PROBABILITIES, *probabilities])
-    )
+    parts = [INTRODUCTION, *factors, DEPARTURES, *departures, STRENGTH, *strength_rows()]
+    PAGE.write_text("".join([*parts, PROBABILITIES, *probabilities]))
 
 
 if __name__ == "__main__":
