@@ -41,5 +41,5 @@ class Solution:
     slack: Floats | None = None  # h, q and t, and the same of any further limit
     flow: Floats | None = None  # what those do work on
     is_surface_slip: bool = False  # whether the factor is that of an infinite slope
-    load_edge: float | None = None  # the x at which a load punches into soil with no cohesion
+    load_edge: float | None = None  # the x at which a load punches in
     is_deepened: bool = False  # whether a shallower and weaker slide was left out

@@ -336,7 +336,7 @@ class SliceModel:
             and (dips != Soils.mean(self.section, self.cells).further["bedding_dip"]).any()
         ):
             raise InputError(
-                "The bedding's dip is random. Slices try the same surfaces for all samples, and "
+                "A bedding.dip is random. Slices try the same surfaces for all samples, and "
                 "those cannot follow it. Fix the dip, or use the solver 'fem'."
             )
         source = self.section.pore_pressure

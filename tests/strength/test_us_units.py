@@ -152,3 +152,19 @@ def test_rock_and_design_studies(name, tmp_path):
         flags=re.S,
     )
     assert "(ft)" in text and not METRIC.findall(text.replace(table["title"], ""))
+
+
+def test_a_rock_slide_has_the_same_probability():
+    kpa = FOOT**2 / POUND
+    sizes = {"height": 1 / FOOT, "cohesion": kpa, "anchor_force": kpa / FOOT}
+    sizes |= dict.fromkeys(("unit_weight", "water_unit_weight"), kpa * FOOT)
+
+    def converted(value, size):
+        if isinstance(value, dict):
+            return {key: converted(each, sizes.get(key, size)) for key, each in value.items()}
+        return value * size if isinstance(value, int | float) else value
+
+    si = slopewise.load("rock-plane")
+    us = slopewise.Study(converted(si.table, 1), units="us")
+    one, other = (s.probability_of_failure(seed=1).probability_of_failure for s in (si, us))
+    assert one == pytest.approx(other, rel=1e-4)

@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError
-from slopewise.fem.bounds.load_edge import load_edge_failure
+from slopewise.fem.bounds.load_edge import capped_at_load_edges, load_edge_failure
 from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
 from slopewise.fem.bounds.surface_slip import surface_slip
 from slopewise.fem.slope_model import Search
@@ -19,6 +19,8 @@ MARKED_SHARE = 0.7
 # The gap alone stalls when the two bounds fail in different places.
 OWN_DISSIPATION = 0.5
 MOST_STEPS = 40
+# Refining ends when this many times the triangles, and as many meshes, leave this share of the gap.
+STALL_GROWTH, STALL_SHARE = 4, 0.9
 # Where the truth lies, as a share of the way from the lower bound to the upper, if the meshes
 # cannot tell, and the least and most that they may say.
 USUAL_PLACE, PLACES = 0.3, (0.1, 0.9)
@@ -61,7 +63,10 @@ class Bounded:
 
     @property
     def is_stalled(self) -> bool:
-        return len(self.steps) >= MOST_STEPS
+        last, earlier = self.last, self.steps[:-STALL_GROWTH]
+        coarse = [step for step in earlier if STALL_GROWTH * step.elements <= last.elements]
+        is_stuck = coarse and last.widths.mean() > STALL_SHARE * coarse[-1].widths.mean()
+        return bool(is_stuck) or len(self.steps) >= MOST_STEPS
 
     @property
     def place(self) -> float:
@@ -125,6 +130,8 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
             below[row] = above[row] = exact
     lower = np.array([each.bracket[0] for each in below])
     upper = np.array([each.bracket[1] for each in above])
+    # The solver's least cohesion lifts a fan that starts from no stress, by up to 2%.
+    lower = np.where([each.load_edge is None for each in above], lower, np.minimum(lower, upper))
     # They can cross by the solver's tolerance, or where they are estimates of a deep slide.
     step = Bounds(len(domain.mesh), np.minimum(lower, upper), np.maximum(lower, upper))
     return Bounded((step,), domain, below, above, trials, iterations)
@@ -142,6 +149,7 @@ def _above(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
             slip, own = surface_slip(domain, soils.sample(row), sliding), solutions[row]
             if slip and slip.bracket[1] < own.bracket[1]:
                 solutions[row] = replace(slip, trials=own.trials, iterations=own.iterations)
+        solutions[row] = capped_at_load_edges(domain, soils.sample(row), solutions[row])
     return solutions
 
 

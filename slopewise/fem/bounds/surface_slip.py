@@ -54,9 +54,7 @@ def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
         90 if m.dilation_angle is None else m.dilation_angle for m in domain.section.materials
     ]
     tan_psi = np.minimum(np.tan(np.radians(dilation))[mesh.material[triangle]], tan_phi)
-    factors = _with_davis(
-        np.maximum(resisting[loose] / np.abs(driving[loose]), 0), tan_phi, tan_psi
-    )
+    factors = with_davis(np.maximum(resisting[loose] / np.abs(driving[loose]), 0), tan_phi, tan_psi)
     factor, slips = float(factors.min()), factors <= 1.001 * factors.min()
 
     displacement = np.zeros_like(domain.quadratic.nodes)
@@ -74,7 +72,7 @@ def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
     )
 
 
-def _with_davis(associated: Floats, tan_phi: Floats, tan_psi: Floats) -> Floats:
+def with_davis(associated: Floats, tan_phi: Floats, tan_psi: Floats) -> Floats:
     """The F at which F / beta is the associated factor: a cubic's root, by Newton from above."""
     linear, constant = tan_phi**2 + tan_psi**2 - associated**2, 2 * associated * tan_phi * tan_psi
     factor = associated

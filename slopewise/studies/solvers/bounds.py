@@ -148,7 +148,7 @@ class BoundSolver(FiniteElementSolver):
         if found.broke_down:
             reason = "a solve on the next mesh did not converge"
         elif found.is_stalled:
-            reason = f"{len(found.steps)} meshes have been tried"
+            reason = f"{len(found.steps)} meshes have been tried, and finer ones hardly narrow them"
         return [
             f"The bounds have not closed to {100 * self.tolerance:g}%: they are "
             f"{last.lower[0]:.3f} to {last.upper[0]:.3f} on {last.elements:,} triangles, and "

@@ -265,6 +265,12 @@ def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution")
 def solution_warnings(solution: "Solution", solver: FiniteElementSolver) -> list[str]:
     stands, fails = solution.bracket
     depth = f"{solver.restriction.min_depth:g} {solver.slope.units.length}"
+    if solution.load_edge is not None and solution.factor > 0:
+        return [
+            f"The factor is that of the load's edge at x = {solution.load_edge:g}, which punches "
+            "into soil with little strength at its surface. That slide has no size. Give "
+            "--min-depth for the slope's own."
+        ]
     if solution.load_edge is not None:
         return [
             f"A load ends at x = {solution.load_edge:g} on soil with no cohesion. Its edge punches "
