@@ -174,6 +174,19 @@ class Section:
         line = self.water.phreatic + np.array([0, rise])
         return replace(self, water=replace(self.water, phreatic=line, random_shift=None))
 
+    def loaded_as(self, soil: Mapping[str, Floats]) -> "Section":
+        """With one sample's water level, loads and earthquake in place of the means."""
+        strips = zip(self.loads, soil["pressure"].tolist(), strict=True)
+        forces = np.reshape(soil.get("force", ()), (-1, 2)).tolist()
+        lines = zip(self.line_loads, forces, strict=True)
+        return replace(
+            self.with_water_raised(rise) if (rise := self.rise(soil)) else self,
+            loads=tuple(replace(load, pressure=pressure) for load, pressure in strips),
+            line_loads=tuple(replace(load, force=(x, y)) for load, (x, y) in lines),
+            kh=float(soil["kh"][0]),
+            kv=float(soil["kv"][0]) if "kv" in soil else None,
+        )
+
     def station_of(self, points: Floats) -> Floats:
         """The distance along the ground to the point of it that is nearest to each."""
         return shapely.line_locate_point(shapely.LineString(self.ground), shapely.points(points))

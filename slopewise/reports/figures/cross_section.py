@@ -192,11 +192,11 @@ def _loads(ax: Axes, ground: Section) -> Entries:
         entries.append((key, f"{force}, x = {round(line.x, 1):.10g} {ground.units.length}"))
     if ground.kv:
         (key,) = ax.plot([], [], "^" if ground.kv > 0 else "v", color=INK, markersize=4)
-        entries.append((key, f"Seismic kv = {formatting.given(ground.kv)}"))
+        entries.append((key, f"Seismic kv = {ground.kv:.3g}"))
     if ground.kh:
         marker = {"left": "<", "right": ">", "both": "d"}[ground.direction]
         (key,) = ax.plot([], [], marker, color=INK, markersize=4)
-        entries.append((key, f"Seismic kh = {formatting.given(ground.kh)}"))
+        entries.append((key, f"Seismic kh = {ground.kh:.3g}"))
     return entries[-MOST_LOADS:]
 
 

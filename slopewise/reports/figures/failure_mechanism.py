@@ -64,8 +64,7 @@ def mechanism(
     soils = solved_soils(slope, outcome_of(result))
     if u is not None:
         soils = slope.soils(np.reshape(u, (1, -1)).astype(float))
-    rise = slope.section.rise(soils.sample(0))
-    ground = slope.section.with_water_raised(rise) if rise else slope.section
+    ground = slope.section.loaded_as(soils.sample(0))
     ax = ground_axes(ax, ground, window_of(ground, solved))
     factor = f"factor of safety {formatting.factor(solved.factor_of_safety)}"
     if solved.mechanism:
