@@ -7,14 +7,15 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.equilibrium.curved_envelopes import ROWS
-from slopewise.lem.equilibrium.least_factor import TERMS, Screening, solve
+from slopewise.lem.equilibrium.least_factor import Screening, solve
 from slopewise.lem.equilibrium.slice_forces import EFFECTIVE, UNSOLVED, Lanes, SoilArrays
 from slopewise.lem.further_inputs import FurtherInputs, needs_further
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.screening import Screen, no_screening
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Soils
 
-_SCREENED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient")
+_SCREENED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient", "kv", "force")
 
 
 class BatchSolver:
@@ -23,6 +24,7 @@ class BatchSolver:
     def __init__(self, frame: Frame, cells: Cells, cuts: Slices, method: str) -> None:
         self.frame, self.cells, self.cuts = frame, cells, cuts
         self._further = FurtherInputs(frame, cells, cuts) if needs_further(frame.section) else None
+        self._is_straight = not self._further or not self._further.law.any()
         is_shared = self._further and method == "bishop"  # one more kernel to compile, and not two
         self._shape = _interslice_function(cuts, "simplified" if is_shared else method)
         self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
@@ -36,27 +38,39 @@ class BatchSolver:
         """The same surfaces, by Bishop's or Janbu's method."""
         return BatchSolver(self.frame, self.cells, self.cuts, "simplified")
 
-    def lowest(self, soils: Soils, ceiling: Floats | None = None) -> tuple[Floats, Ints]:
-        """Each sample's least factor and its surface; `ceiling` and -1 if none is lower."""
-        usual = all((getattr(soils, name) == getattr(self._mean, name)).all() for name in _SCREENED)
-        screening = self._screening if usual and not self._further else _no_screening()
-        return self._run(soils, ceiling, screening, simd.zeros(0, 0, 2))
+    def lowest(
+        self, soils: Soils, ceiling: Floats | None = None, rough: bool = False
+    ) -> tuple[Floats, Ints]:
+        """Each sample's least factor and its surface; `ceiling` and -1 if none is lower.
+
+        If `rough`, an estimate may dismiss a surface, and so miss one that is slightly lower.
+        """
+        own, mean, samples = soils.arrays, self._mean.arrays, self._samples(soils)
+        usual = all((own[name] == mean[name]).all() for name in _SCREENED if name in mean)
+        screening = no_screening()
+        if usual and len(self.cuts.surfaces) and (rough or self._is_straight):
+            screening, samples = self._screen.screening, self._screen.scaled(soils, samples)
+        return self._run(soils, samples, ceiling, screening, simd.zeros(0, 0, 2))
 
     def every(self, soils: Soils) -> tuple[Floats, Floats]:
         """The simplified and the final factor of every surface, each (samples, surfaces)."""
         surfaces = len(self.cuts.surfaces)
         every = simd.zeros(-(-soils.count // simd.WIDTH), surfaces, 2)
-        self._run(soils, None, _no_screening(), every)
+        self._run(soils, self._samples(soils), None, no_screening(), every)
         both = every.transpose(2, 0, 3, 1).reshape(2, len(every) * simd.WIDTH, surfaces)
         return both[0, : soils.count], both[1, : soils.count]
 
     def _run(
-        self, soils: Soils, ceiling: Floats | None, screening: Screening, every: Floats
+        self,
+        soils: Soils,
+        samples: SoilArrays,
+        ceiling: Floats | None,
+        screening: Screening,
+        every: Floats,
     ) -> tuple[Floats, Ints]:
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
         lowest.flat[:count], critical[:] = UNSOLVED if ceiling is None else ceiling, -1
-        samples = self._samples(soils)
         solve(
             self.cuts,
             self._shape,
@@ -115,40 +129,8 @@ class BatchSolver:
         return beneath.ravel(), floor.ravel()
 
     @cached_property
-    def _screening(self) -> Screening:
-        """The kernels' sums as far as they can be taken with the section's own weights."""
-        (surfaces, slices, pieces), mean = self.cuts, self._samples(self._mean)
-        owner = np.repeat(np.arange(len(slices)), slices["last"] - slices["first"])
-        width, cell, strip = slices["width"], slices["cell"], slices["strip"]
-        load = mean.unit_weights[0, pieces["lower"]] * (pieces["top"] - pieces["bottom"])
-        weight = width * np.bincount(owner, load, len(slices))
-        levels = (pieces["top"] + pieces["bottom"]) / 2
-        moment = width * np.bincount(owner, load * levels, len(slices))
-        vertical = weight + slices["pond"]
-
-        terms = np.empty(len(slices), TERMS)
-        terms["cell"], terms["strip"], terms["slope"] = cell, strip, slices["slope"]
-        terms["width"] = width * slices["shear_lever"]
-        terms["gain"] = mean.gradient[0, cell] * slices["below_datum"] * terms["width"]
-        # Left negative under a load, which errs low, so no surface is wrongly dismissed.
-        least = np.where((strip > 0) & (strip < len(self.frame.load_edges)), -np.inf, 0)
-        effective = vertical - slices["uplift"] - mean.ru[0, cell] * weight
-        terms["effective"] = np.maximum(effective, least) * slices["shear_lever"]
-
-        def total(values: Floats) -> Floats:
-            return np.add.reduceat(values, surfaces["first"])
-
-        def sideways(force: Floats, moment: Floats) -> Floats:
-            return total(force) * surfaces["lever"] - total(moment) * surfaces["taper"]
-
-        fixed = total(vertical * slices["lever"])
-        fixed += sideways(slices["thrust"], slices["thrust_moment"])
-        loads = (total(width * slices["lever"] * (strip == s)) for s in range(mean.pressure.size))
-        return Screening(terms, np.column_stack([fixed, sideways(weight, moment), *loads]))
-
-
-def _no_screening() -> Screening:
-    return Screening(np.empty(0, TERMS), np.empty((0, 0)))
+    def _screen(self) -> Screen:
+        return Screen(self.cuts, self._mean, self._samples(self._mean), self._further)
 
 
 def _interslice_function(cuts: Slices, method: str) -> Floats | None:

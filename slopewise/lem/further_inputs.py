@@ -3,14 +3,15 @@
 import numpy as np
 
 from slopewise import simd
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.lem.equilibrium import slice_forces
 from slopewise.lem.equilibrium.slice_forces import LINE_LOAD, PARAMETERS, Further
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import Slices
 from slopewise.lem.slip_surfaces import Shapes
 from slopewise.section import Cells, Section, Soils
-from slopewise.section.strength import MODELS
+from slopewise.section.strength import MODELS, Curve
+from slopewise.section.strength.shansep import LEAST_STRESS
 
 LAWS = {
     MODELS["mohr-coulomb"]: slice_forces.STRAIGHT,
@@ -45,6 +46,31 @@ class FurtherInputs:
             loading,
             simd.zeros(loading.shape[1]),
         )
+
+    def forces(self, soils: Soils, weight: Floats) -> tuple[Floats, Floats, Floats]:
+        """On each slice of one sample, as `slice_forces` has them: down, along, and the moment."""
+        (loading,), loads = self._loading(soils), self.line_loads
+        push, press = loading[1 + 2 * loads["index"]], loading[2 + 2 * loads["index"]]
+        owner = np.repeat(np.arange(len(weight)), np.diff(self.first_load))
+        parts = press, push, push * loads["y"] + press * loads["offset"]
+        down, along, moment = (sum_by(owner, each, len(weight)) for each in parts)
+        return down - loading[0] * weight, along, moment
+
+    def tangents(self, soils: Soils, cell: Ints, stress: Floats) -> tuple[Floats, Floats]:
+        """c and tan(phi) of each sample, in cells that are not Mohr-Coulomb."""
+        table = self._parameters(soils).reshape(-1, self.cells.count, PARAMETERS)
+        cohesion, tan_phi = np.zeros((2, len(table), len(cell)))
+        for law in np.unique(self.law[cell]):
+            rows = self.law[cell] == law
+            own, held = np.moveaxis(table[:, cell[rows]], -1, 0), stress[rows] + LEAST_STRESS
+            if law == slice_forces.SHANSEP:
+                ratio, pop, power, ocr, least = own
+                gained = ratio * (np.maximum(ocr, 1) + pop / held) ** power * held
+                cohesion[:, rows] = np.maximum(gained, least)
+            else:
+                curve, is_principal = Curve(*own[:3]), law == slice_forces.HOEK_BROWN
+                cohesion[:, rows], tan_phi[:, rows] = curve.tangent(held, is_principal, steps=3)
+        return cohesion, tan_phi
 
     def _parameters(self, soils: Soils) -> Floats:
         if not self.law.any():

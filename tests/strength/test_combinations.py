@@ -123,7 +123,7 @@ def test_a_samples_mechanism_is_drawn_under_its_own_loads():
     study = slope(
         SOILS["power"], seismic={"kh": {"distribution": "normal", "mean": 0.1, "std": 0.05}}
     )
-    ax = figures.mechanism(study, study.analyse([2.0], solver="bishop"), [2.0])
+    ax = figures.mechanism(study, study.analyse([2.0], solver="bishop"), u=[2.0])
     assert "Seismic kh = 0.2" in [text.get_text() for text in ax.get_legend().get_texts()]
 
 

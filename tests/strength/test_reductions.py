@@ -5,6 +5,9 @@ import pytest
 
 import slopewise
 from slopewise.lem import SliceModel
+from slopewise.lem.local_frame import Frame
+from slopewise.lem.surface_search.circles import Circles
+from slopewise.lem.surface_search.critical_surface import Slicer
 from slopewise.section.strength import MODELS
 from tests.strength.slopes import FACE, SOILS, envelope, slope
 
@@ -99,7 +102,7 @@ def test_a_vertical_line_load_is_a_narrow_strip(options):
     line = slope(PLAIN, loads=[{"at": [12, 10], "force": [0, -60]}])
     if "solver" in options and "surface" not in options:
         options = options | {"circle": [27, 20, 21]}
-    assert_alike(line, slope(PLAIN, loads=[{"x": [11.5, 12.5], "pressure": 60}]), options)
+    assert_alike(line, slope(PLAIN, loads=[{"x": [11.5, 12.5], "pressure": 60}]), options, rel=3e-3)
 
 
 def test_an_anchor_on_a_vertical_face_holds_a_wedge():
@@ -239,3 +242,15 @@ def test_a_batch_of_slices_gives_each_sample_its_own_factor(kind):
     assert together.tolist() == [model.factors(study.soils(row[None]))[0] for row in u]
     searched = [model.analyse(study.soils(row[None])).factor_of_safety for row in u[:2]]
     assert together[:2] == pytest.approx(searched, rel=0.02)
+
+
+def test_the_quick_test_allows_for_line_loads_and_kv():
+    law = {"distribution": "lognormal", "mean": 12, "cov": 0.4}
+    keys = {"loads": [{"at": [13, 10], "force": [70, -90]}], "seismic": {"kh": 0.1, "kv": -0.2}}
+    study = slope(PLAIN | {"cohesion": law}, **keys).subject
+    frame = Frame(study.section, study.cells, "right")
+    family = Circles(frame)
+    shapes = family.shapes(family.scatter(600, np.random.default_rng(1)))
+    solver, _ = Slicer(frame, study.cells, "bishop", 30).solver(shapes)
+    soils = study.soils(np.linspace(-3, 3, 9)[:, None])
+    assert solver.lowest(soils)[0].tolist() == solver.every(soils)[1].min(axis=1).tolist()

@@ -19,8 +19,9 @@ MARKED_SHARE = 0.7
 # The gap alone stalls when the two bounds fail in different places.
 OWN_DISSIPATION = 0.5
 MOST_STEPS = 40
-# Refining ends when this many times the triangles, and as many meshes, leave this share of the gap.
-STALL_GROWTH, STALL_SHARE = 4, 0.9
+# Refining ends when so many times the triangles leave this share of a wide gap. A narrow gap, or
+# one on few triangles, may rest for a while before it closes.
+STALL_GROWTH, STALL_SHARE, STALL_WIDTH, STALL_ELEMENTS = 4, 0.9, 0.2, 3000
 # Where the truth lies, as a share of the way from the lower bound to the upper, if the meshes
 # cannot tell, and the least and most that they may say.
 USUAL_PLACE, PLACES = 0.3, (0.1, 0.9)
@@ -63,9 +64,10 @@ class Bounded:
 
     @property
     def is_stalled(self) -> bool:
-        last, earlier = self.last, self.steps[:-STALL_GROWTH]
-        coarse = [step for step in earlier if STALL_GROWTH * step.elements <= last.elements]
-        is_stuck = coarse and last.widths.mean() > STALL_SHARE * coarse[-1].widths.mean()
+        elements, width = self.last.elements, self.last.widths.mean()
+        coarse = [step for step in self.steps if STALL_GROWTH * step.elements <= elements]
+        is_wide = bool(coarse) and elements >= STALL_ELEMENTS and width > STALL_WIDTH
+        is_stuck = is_wide and width > STALL_SHARE * coarse[-1].widths.mean()
         return bool(is_stuck) or len(self.steps) >= MOST_STEPS
 
     @property

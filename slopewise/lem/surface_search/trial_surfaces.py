@@ -98,7 +98,7 @@ class _Preselection:
         for scale in (*scales, None):
             solver, kept = self.slicer.solver(family.shapes(rows))
             for batch, soils in enumerate(self.batches):
-                lowest[batch], critical = solver.lowest(soils, lowest[batch])
+                lowest[batch], critical = solver.lowest(soils, lowest[batch], rough=True)
                 best[batch][critical >= 0] = rows[kept[critical[critical >= 0]]]
             critical_rows = np.unique(np.vstack(best)[np.concatenate(lowest) < UNDRIVEN], axis=0)
             if scale is None or not len(critical_rows):

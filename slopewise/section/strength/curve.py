@@ -35,10 +35,12 @@ class Curve(NamedTuple):
             np.where(is_principal, slope / (2 * root), slope),
         )
 
-    def tangent(self, normal_stress: Floats | float, is_principal: bool) -> tuple[Floats, Floats]:
+    def tangent(
+        self, normal_stress: Floats | float, is_principal: bool, steps: int = 30
+    ) -> tuple[Floats, Floats]:
         """c and tan(phi). Beyond the tensile strength, those at it."""
         x = wanted = np.maximum(normal_stress + self.shift, LEAST_X)
-        for _ in range(30 if is_principal else 0):  # each step leaves under a fifth of the error
+        for _ in range(steps if is_principal else 0):  # each step leaves under a fifth of the error
             y = self.scale * x**self.power
             x = wanted / (1 + y / (2 * x + self.power * y))
         normal, shear, tan_phi = self.point(x, is_principal)
