@@ -57,6 +57,7 @@ def test_an_estimator_runs_a_study_with_its_store_and_report(registered, tmp_pat
     assert "Philosophical Society" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_an_estimator_joins_comparisons_and_the_command(registered):
     study = slopewise.load("cho-undrained")
     rows = study.compare_methods(solver="bishop", repeats=1, samples=100, seed=1).rows

@@ -55,6 +55,7 @@ def test_a_toe_circle_given_to_the_centimetre_ends_at_the_toe():
     assert given == pytest.approx(1.185, abs=0.002)
 
 
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -99,6 +100,7 @@ def test_slices_find_a_narrow_footing_on_a_tall_hill():
     assert found.factor_of_safety == pytest.approx(1, abs=0.01)  # Fellenius's circle bears 5.52 c
 
 
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize(
     "name", ["seam-missed-by-circles/seam", "acads-4", "budapest", "fredlund-krahn-weak-layer"]
 )
@@ -118,11 +120,13 @@ def test_a_slope_with_no_weak_layer_gets_no_such_warning(name):
     assert not says(study(name).factor_of_safety(**BISHOP), "A wedge")
 
 
+@pytest.mark.slow
 def test_shallow_slides_do_not_use_up_the_leads():
     deep = factor("nakamura-basal", min_depth=3, **WEDGES)
     assert factor("nakamura-basal", **WEDGES) == pytest.approx(deep, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_a_method_with_no_root_does_not_report_a_far_safer_surface():
     table = study("low-1989-gradient").table
     found = slopewise.Study(table).factor_of_safety(solver="spencer")
@@ -207,6 +211,7 @@ def test_a_materials_own_line_gives_pressure_and_no_pond(options):
     assert own_line("artesian") < min(lowered, 1.045)
 
 
+@pytest.mark.slow
 def test_an_undercut_bank_with_its_bed_falls():
     assert 0.33 < factor("face-at-the-side/with-bed", solver="fem") < 0.37
 

@@ -30,6 +30,7 @@ def commands(name):
     return re.findall(r"^\$ slopewise (.*)", "".join(blocks(name, "console")), re.M)
 
 
+@pytest.mark.mostly_slow(11)
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python")])
 def test_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -38,6 +39,7 @@ def test_python_examples_run(name, tmp_path, monkeypatch):
             exec(compile(code, name, "exec"), {"__name__": "__main__"})
 
 
+@pytest.mark.mostly_slow(7)
 @pytest.mark.parametrize("name", [name for name in PAGES if commands(name)])
 def test_commands_run(name, tmp_path, monkeypatch):
     shutil.copytree(DOCS / "tutorial", tmp_path, dirs_exist_ok=True)

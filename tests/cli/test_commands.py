@@ -39,6 +39,7 @@ def test_every_example_prints_and_checks(tmp_path):
         assert example["title"] in " ".join(command("check", path).stdout.split())
 
 
+@pytest.mark.slow
 def test_the_bounds_need_no_gmsh_and_other_meshes_name_the_remedy():
     done = python(
         "import sys; sys.modules['gmsh'] = None\n"
@@ -63,6 +64,7 @@ def test_help_and_examples_import_nothing_heavy(argument):
     assert done.stdout.splitlines()[-1] == "set()"
 
 
+@pytest.mark.slow
 def test_meshing_prints_nothing():
     section = f"slopewise.load({str(CASES / 'dawson-roth-drescher.toml')!r}).subject.section"
     code = f"import slopewise.meshes; slopewise.meshes.generate({section}, 12_000); print('{{}}')"

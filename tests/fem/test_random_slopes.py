@@ -82,6 +82,7 @@ HARD = [35, 114, 101]
 OTHERS = [pytest.param(seed, marks=pytest.mark.slow) for seed in range(120) if seed not in HARD]
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("seed", HARD + OTHERS)
 def test_every_sample_gets_the_same_verdict_from_any_start(seed):
     slope = random_slope(seed)

@@ -22,6 +22,7 @@ def studies(tmp_path_factory):
     return [Study(dam()), *(Study(with_file(dam(), path)) for path in sorted(folder.iterdir()))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["bishop", "fem"])
 def test_polygons_points_a_drawing_and_a_mesh_agree(studies, solver):
     options = {"solver": solver} | ({"mesh_tolerance": 0.02} if solver == "fem" else {})

@@ -119,6 +119,7 @@ def test_materials_with_a_row_of_units_and_primes(tmp_path):
         materials(tmp_path, text.replace("gamma", "gamma'"))
 
 
+@pytest.mark.slow
 def test_many_columns_and_short_rows_take_memory_in_proportion(tmp_path):
     header = ",".join(["x", "y", *(f"c{i}" for i in range(16_000))])
     tracemalloc.start()

@@ -25,6 +25,7 @@ def model(request):
     return SliceModel(everything(), Cells.uniform(everything()), method=request.param)
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize(
     "names",
     [
@@ -52,6 +53,7 @@ def test_the_quick_test_dismisses_no_critical_surface(model):
     assert np.array_equal(long_way[:-1], model.factors(soils)[:-1])
 
 
+@pytest.mark.slow
 def test_threads_and_pickles_give_the_same_bits(model):
     soils = scattered(model.section, model.cells, 60)
     copy = pickle.loads(pickle.dumps(model))
@@ -81,6 +83,7 @@ def test_a_load_that_may_be_absent_leaves_level_ground_undriven():
     assert SliceModel(section, cells).factors(soils) == pytest.approx([np.inf, 2.208], rel=4e-3)
 
 
+@pytest.mark.slow
 def test_samples_with_everything_random_match_a_full_search(model):
     soils = scattered(
         model.section, model.cells, 5, tuple(Soils.mean(model.section, model.cells).arrays), 0.2
@@ -88,6 +91,7 @@ def test_samples_with_everything_random_match_a_full_search(model):
     assert np.abs(shortfall(model, soils)).max() < 3e-3
 
 
+@pytest.mark.slow
 def test_deep_and_shallow_mechanisms_match_a_full_search():
     """The mean fails deep, and each other sample through one material that it has weakened."""
     section = case("cannon-dam")
@@ -104,6 +108,7 @@ def test_deep_and_shallow_mechanisms_match_a_full_search():
     assert np.abs(shortfall(model, soils)).max() < 3e-3
 
 
+@pytest.mark.slow
 def test_either_face_of_an_embankment_can_be_critical():
     section = one_soil([[0, 5], [10, 5], [25, 15], [35, 15], [51, 5], [60, 5]])
     cells = gridded(section, 5)

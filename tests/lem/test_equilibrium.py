@@ -80,6 +80,7 @@ def test_a_drowned_slope_is_a_buoyant_one(toe, level, crack):
     assert factor(drowned) == pytest.approx(factor(buoyant), rel=2e-3)
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize(
     ("method", "sign", "dx", "dy"),
     [

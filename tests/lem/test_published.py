@@ -27,6 +27,7 @@ def options(entry):
     return {key: entry[key] for key in keys if key in entry} | {"method": entry["solver"]}
 
 
+@pytest.mark.mostly_slow(20)
 @pytest.mark.parametrize(("name", "entry"), entries("factor_of_safety"))
 def test_factor_of_safety(name, entry):
     section, published = case(name), entry["factor_of_safety"]

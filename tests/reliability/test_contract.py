@@ -30,6 +30,7 @@ def diagonal_gradient(u):
     return diagonal(u), np.full(u.shape, -(u.shape[1] ** -0.5))
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("estimator", ALL)
 def test_a_system_is_estimated_counted_announced_and_repeatable(estimator):
     seen, stages = [], []
@@ -110,6 +111,7 @@ def test_a_fresh_seed_is_reported_and_repeats_the_run():
     assert r.monte_carlo(two_planes, 2, seed=first.seed) == first
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("estimator", SAMPLERS + KRIGING)
 @pytest.mark.parametrize("margin", [1.0, 0.0, np.inf])
 def test_no_failure_is_zero_with_a_bound_and_a_warning(estimator, margin):

@@ -46,6 +46,7 @@ def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
+@pytest.mark.mostly_slow(13)
 @pytest.mark.parametrize("name", CALLS)
 def test_each_call_draws_on_the_axes_given(written, name):
     kind, *takes = CALLS[name]

@@ -108,6 +108,7 @@ def test_the_command_gives_the_same_numbers(written, kind):
     assert_reproduces(command_in(page_of(out)), result)
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize(
     ("analysis", "options"),
     [

@@ -37,6 +37,7 @@ def dam():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"solver": "bishop"}, {"elements": 100}], ids=str)
 def test_a_run_is_stored_and_reported(options, tmp_path):
     first = dam().probability_of_failure(out=tmp_path, workers=1, **SAMPLED, **options)
@@ -54,6 +55,7 @@ def test_a_run_is_stored_and_reported(options, tmp_path):
         assert np.isfinite(meshio.read(tmp_path / "fields.vtu").cell_data["cohesion"][0]).all()
 
 
+@pytest.mark.mostly_slow(6)
 @pytest.mark.parametrize(
     ("key", "value"),
     [
@@ -73,6 +75,7 @@ def test_a_store_belongs_to_every_number(key, value, tmp_path):
         dam().with_value(key, value).probability_of_failure(**options)
 
 
+@pytest.mark.slow
 def test_a_sweep_of_a_models_parameter():
     options = SAMPLED | {"solver": "bishop", "circle": [27, 20, 21], "samples": 2000}
     swept = dam().sweep("materials.rockfill.offset", [0, 60], **options)

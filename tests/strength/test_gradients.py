@@ -44,6 +44,7 @@ MESHES = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.mostly_slow(4)
 @MESHES
 @pytest.mark.parametrize("kind", SOILS)
 def test_by_each_parameter(kind, options):
@@ -64,6 +65,7 @@ def test_by_fields(kind, options):
     )
 
 
+@pytest.mark.mostly_slow(3)
 @MESHES
 @pytest.mark.parametrize("kind", ["shansep", "power"])
 def test_by_the_loads_and_the_water_level(kind, options):

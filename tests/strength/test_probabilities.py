@@ -33,6 +33,7 @@ def annual():
     return 0.9 * fragility(0.02) - integrate.trapezoid(fragility(kh), exceeded) + exceeded[-1]
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("method", ["monte-carlo", "subset", "hybrid-subset", "active-kriging"])
 def test_an_annual_probability_matches_quadrature(method):
     samples = {"monte-carlo": {"samples": 400_000}, "subset": {"samples": 20_000}}.get(method, {})
@@ -91,6 +92,7 @@ def test_a_tables_values_moments_and_slope(exceedance):
     assert np.median(np.abs(law.derivative(z) - np.gradient(x, z))) < 1e-6
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("options", [{"solver": "bishop"}, {"elements": 150}])
 @pytest.mark.parametrize("kind", ["power", "bedding"])
 def test_the_factor_is_1_at_the_critical_kh(kind, options):

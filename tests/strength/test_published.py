@@ -21,6 +21,7 @@ ROWS = [
 ]
 
 
+@pytest.mark.mostly_slow(10)
 @pytest.mark.parametrize(("name", "entry"), ROWS)
 def test_a_published_value(name, entry):
     options = {

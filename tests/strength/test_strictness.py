@@ -81,6 +81,7 @@ def body_force(section, weight):
     return weight * np.array([section.kh, (section.kv or 0) - 1])
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_lower_bounds_stresses_balance_and_nowhere_yield(seed):
     study, rng = mixed(seed), np.random.default_rng(seed)

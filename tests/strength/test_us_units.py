@@ -62,6 +62,7 @@ SOLVERS = [
 ]
 
 
+@pytest.mark.mostly_slow(5)
 @pytest.mark.parametrize("options", SOLVERS, ids=str)
 def test_the_same_factor(options):
     si, us = (dam(units).factor_of_safety(**options) for units in ("si", "us"))
@@ -72,6 +73,7 @@ def test_the_same_factor(options):
     assert (si.to_dict()["units"], us.to_dict()["units"]) == ("si", "us")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -98,6 +100,7 @@ def test_the_viscoplastic_searches_too():
     assert factors[0] == pytest.approx(factors[1], abs=0.01)
 
 
+@pytest.mark.slow
 def test_nothing_in_the_report_is_metric(tmp_path):
     study = dam("us")
     study.probability_of_failure(seed=1, samples=200, solver="bishop", out=tmp_path / "pf")

@@ -40,6 +40,7 @@ def slope():
     return slopewise.load("cannon-dam").subject
 
 
+@pytest.mark.slow
 def test_a_six_node_element_agrees_with_the_padded_triangle(slope):
     mesh = triangles(generate(slope.section, 80))
     own, usual = (

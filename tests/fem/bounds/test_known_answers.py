@@ -25,6 +25,7 @@ def associated(study):
     return slopewise.Study(study.table | {"materials": materials})
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in SEPARATE]
 )
@@ -56,6 +57,7 @@ def test_a_published_factor_holds_or_lies_above_the_bounds(name, entry):
         assert found.factor_of_safety == pytest.approx(published, rel=entry["tolerance"])
 
 
+@pytest.mark.slow
 def test_a_small_cut_is_found_in_a_tall_hill():
     found = slopewise.load(FAULTS / "small-cut-tall-hill/hill.toml").factor_of_safety()
     assert 0.95 < found.bounds[0] < found.bounds[1] < 0.985
@@ -109,6 +111,7 @@ def test_the_edge_of_a_load_on_sand_bears_nothing():
     assert held.bounds[0] > 1.4
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("bound", [LowerBound, UpperBound])
 @pytest.mark.parametrize("seed", [2, 3, 5])
 def test_the_gradients_match_finite_differences(bound, seed):

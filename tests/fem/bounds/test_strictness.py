@@ -57,6 +57,7 @@ def normal_of(ends):
     return np.array([dy, -dx]) / np.hypot(dx, dy)
 
 
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_lower_bounds_stresses_balance_and_nowhere_yield(seed):
     study, rng = generated(seed), np.random.default_rng(seed)
@@ -107,6 +108,7 @@ def plastic_work(soil, factor, swelling, shear):
     return np.array([(cohesion / tan_phi - pressure) * swelling, short, shear])
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_upper_bounds_velocities_obey_the_flow_rule_and_the_loads_can_drive_them(seed):
     study = generated(seed)
@@ -174,6 +176,7 @@ def test_the_upper_bounds_velocities_obey_the_flow_rule_and_the_loads_can_drive_
     assert dissipation > outer - 0.1 * abs(outer)
 
 
+@pytest.mark.mostly_slow(6)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_lower_bound_lies_above_any_upper_bound(seed):
     study = generated(1000 + seed)

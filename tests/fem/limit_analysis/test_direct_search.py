@@ -22,6 +22,7 @@ PUBLISHED = [
 CUTTING = [[0, 0], [30, 0], [30, 5], [20, 5], [10, 15], [0, 15]]
 
 
+@pytest.mark.mostly_slow(11)
 @pytest.mark.parametrize(("name", "entry"), PUBLISHED)
 def test_published_factors(name, entry):
     associated, davis = (
@@ -108,6 +109,7 @@ def test_strengths_times_their_gradients_add_up_to_the_factor():
     assert terms.sum() == pytest.approx(solution.factor, rel=1e-3)
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("search", ["direct", "sifting", "bisection"])
 def test_a_sample_does_not_depend_on_its_batch_or_thread(search):
     tolerance = None if search == "direct" else 0.05
@@ -184,6 +186,7 @@ def test_any_slope_gets_a_verdict(seed):
         assert fails <= 1.002 * stands or solution.bracket in [(0, 0.01), (100, np.inf)]
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("limit", [400, 600, 800])
 def test_adapting_beats_a_uniform_mesh_and_does_not_understate_its_error(limit):
     section = case("sysala-2021")

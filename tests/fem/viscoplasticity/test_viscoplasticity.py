@@ -63,6 +63,7 @@ def test_associated_flow_reaches_the_direct_searchs_limit(name):
     assert [outcome.stands for outcome in outcomes] == [True, False]
 
 
+@pytest.mark.mostly_slow(9)
 @pytest.mark.parametrize("search", ["sifting", "bisection"])
 @pytest.mark.parametrize("name", GRIFFITHS)
 @pytest.mark.parametrize("elements", [300, pytest.param(1500, marks=pytest.mark.slow)])

@@ -165,6 +165,7 @@ def test_faulty_drawings_are_refused(load):
             load(document)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["asc", "bin"])
 def test_too_many_vertices_are_refused_before_the_entities_are_built(tmp_path, monkeypatch, form):
     document = drawing(outlines(cutting()))

@@ -106,6 +106,7 @@ def test_the_non_circular_search_is_not_drawn_to_spurious_roots():
     assert 0.93 * circular < free <= circular
 
 
+@pytest.mark.slow
 def test_two_wedges_that_undercut_prandtl_are_warned_of():
     section = one_soil(LEVEL, 20, 0, loads=[{"x": [0, 22], "pressure": 100}], direction="right")
     result = analyse(section, method="spencer", surfaces="non-circular")

@@ -30,6 +30,7 @@ def test_active_kriging_on_four_branches(seeds):
     assert score(runs, 2.2228e-3).coverage >= 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "estimator", [active_kriging, pytest.param(hybrid_subset, marks=pytest.mark.slow)]
 )
@@ -42,6 +43,7 @@ def test_one_in_a_million_with_a_kink(estimator):
     assert len(found.check.actual) == len(found.check.predicted) == len(found.check.std) >= 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [1, pytest.param(20, marks=pytest.mark.slow)])
 def test_a_mode_that_leaves_no_trace_near_the_mean_is_found(seeds):
     runs = [active_kriging(hidden_mode, 4, seed=seed) for seed in range(seeds)]
@@ -71,6 +73,7 @@ def test_a_spent_budget_shows(estimator, options):
     assert found.interval[1] > 2 * found.interval[0]
 
 
+@pytest.mark.slow
 def test_a_surrogate_that_fails_its_check_says_so():
     def rough(u):
         return 2.5 - u[:, 0] + 0.8 * np.sin(300 * u[:, 1]) * np.sin(400 * u[:, 2])

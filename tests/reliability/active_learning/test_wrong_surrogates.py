@@ -80,6 +80,7 @@ def test_a_sound_surrogate_converges_on_the_exact_value(seeds):
     assert np.mean([is_right(found) for found in runs]) >= 0.9
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("seeds", SEEDS)
 @pytest.mark.parametrize("beyond", [3.9, 3.5, 2.5])  # 0.5, 2 and 60 times the real probability
 def test_false_failures_are_corrected_or_owned_up_to(beyond, seeds):
@@ -102,6 +103,7 @@ def test_exploring_finds_a_mechanism_that_the_first_solves_did_not_teach(seeds):
     assert stages[stages.index("Looking for other mechanisms") + 1] == "Refining"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", SEEDS)
 def test_a_surrogate_that_cannot_learn_a_mechanism_never_converges(seeds):
     assert not any(
@@ -120,6 +122,7 @@ def test_a_spent_budget_gives_a_wide_interval_and_says_what_to_raise(budget):
     assert found.interval[0] < EXACT < found.interval[1]
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize(
     ("estimator", "budget"),
     [(active_kriging, 60), (hybrid_subset, 160), (partial(hybrid_subset, recipe="published"), 400)],

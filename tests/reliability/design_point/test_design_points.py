@@ -155,6 +155,7 @@ def test_a_plateau_at_the_origin_is_no_obstacle():
     assert found.reliability_index == pytest.approx(3.5, abs=1e-4)
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("method", SEARCHERS[2:])
 @pytest.mark.parametrize("name", ["four-branch", "mixed-cubic"])
 def test_importance_samplers_are_unbiased_and_cover(method, name):

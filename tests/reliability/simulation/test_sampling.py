@@ -45,6 +45,7 @@ def test_a_hypercube_has_one_sample_in_each_slice():
     assert (slices == np.arange(200)[:, None]).all()
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("name", ["four-branch", "wavy", "product"])
 def test_subset_is_unbiased_and_covers(name):
     g, dimension, exact = SUBSET_PROBLEMS[name]

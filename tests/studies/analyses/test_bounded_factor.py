@@ -80,6 +80,7 @@ def test_an_imported_mesh_is_refined_only_when_asked(tmp_path):
     assert refined.bounds[0] < own.factor_of_safety < refined.bounds[1]
 
 
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize(
     "options",
     [
@@ -99,6 +100,7 @@ def test_a_region_gives_the_factor_of_its_own_face(options):
     assert found.factor_of_safety == pytest.approx(alone, rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [ROUGH, {"elements": 600}], ids=["bounds", "uniform"])
 def test_min_depth_gives_the_slide_behind_a_sand_face(options):
     """A clay foundation has a deep slide, which is a little safer than the sand's surface."""

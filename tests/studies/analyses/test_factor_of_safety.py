@@ -45,6 +45,7 @@ def surveyed(points, roughness):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"elements": 1500}])
 def test_a_dense_survey_is_meshed_like_its_corners(options):
     dense, plain = (surveyed(*n).factor_of_safety(**options) for n in ((2001, 0.003), (17, 0)))

@@ -74,6 +74,7 @@ def test_default_intervals_cover_the_exact_probability():
         assert low < exact(cohesion) < high < 2 * low
 
 
+@pytest.mark.slow
 def test_a_stopped_run_resumes_to_the_same_numbers_on_other_workers(tmp_path, monkeypatch):
     monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
     study = vertical_cut(100)
@@ -104,6 +105,7 @@ def test_each_value_of_a_sweep_is_corrected(tmp_path):
         assert row["mesh_error"]["mesh"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cohesion", "probability"), [(2, 1), (3000, 0)])
 def test_a_certain_outcome_needs_no_correction(cohesion, probability):
     found = clay_slope(lognormal(cohesion, 0.1)).probability_of_failure(**ROUGH)

@@ -21,6 +21,7 @@ def uniform_clay(cohesion=30, **options):
     return study, median, np.sqrt(variances.sum())
 
 
+@pytest.mark.mostly_slow(14)
 @pytest.mark.parametrize("solver", [COARSE, {"solver": "bishop"}], ids=["fem", "bishop"])
 @pytest.mark.parametrize("method", ESTIMATORS)
 def test_every_method_finds_the_closed_form(method, solver):
@@ -42,6 +43,7 @@ def test_the_mechanism_surrogate_handles_a_random_weight_and_a_rare_failure():
     assert result.converged and result.probability_of_failure < 1e-4
 
 
+@pytest.mark.slow
 def test_the_mechanism_surrogate_handles_water_loads_and_shaking():
     field = {"scale_of_fluctuation": [20, 4]}
     study = clay_slope(
@@ -58,6 +60,7 @@ def test_the_mechanism_surrogate_handles_water_loads_and_shaking():
     assert real.interval[0] < found.probability_of_failure < real.interval[1] < 0.1
 
 
+@pytest.mark.slow
 def test_a_mechanism_that_the_mean_soil_never_uses_is_found_and_mapped():
     study = slopewise.load(CASES / "fill-on-erratic-clay.toml")
     assert study.factor_of_safety(elements=60).mechanism.depth < 5
@@ -70,6 +73,7 @@ def test_a_mechanism_that_the_mean_soil_never_uses_is_found_and_mapped():
     assert foundation.total > 0.3 and 5 < foundation.x[column] < 25 and foundation.y[row] < 5
 
 
+@pytest.mark.slow
 def test_a_budget_that_runs_out_shows_in_the_interval():
     study = slopewise.load("cho-c-phi").with_value("cohesion", 13)
     full, cut = (study.probability_of_failure(seed=1, max_solves=n, **COARSE) for n in (None, 40))
@@ -78,6 +82,7 @@ def test_a_budget_that_runs_out_shows_in_the_interval():
     assert cut.interval[0] < full.interval[0] < full.interval[1] < cut.interval[1]
 
 
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize(("cohesion", "expected"), [(3, 1), (400, 0)])
 @pytest.mark.parametrize("field", [{}, {"scale_of_fluctuation": [40, 8]}], ids=["scalar", "field"])
 def test_certain_and_impossible_failure(cohesion, expected, field):
@@ -87,6 +92,7 @@ def test_certain_and_impossible_failure(cohesion, expected, field):
     assert expected or (result.interval[1] > 0 and result.warnings)
 
 
+@pytest.mark.slow
 def test_fields_never_default_to_a_surrogate_that_does_not_suit():
     study = slopewise.load("cho-undrained")
     for options in ({"solver": "bishop"}, {"search": "sifting", "tolerance": 0.1, **COARSE}):
@@ -103,6 +109,7 @@ def test_elements_too_coarse_for_the_field_are_warned_of():
         assert any("elements deep" in warning for warning in result.warnings)
 
 
+@pytest.mark.mostly_slow(8)
 @pytest.mark.parametrize("method", ESTIMATORS)
 def test_every_method_accepts_a_field(method):
     study = clay_slope(
@@ -123,6 +130,7 @@ def test_form_uses_the_solvers_gradients_on_a_field():
     assert study.limit_state(**COARSE)(result.design_point[None])[0] == pytest.approx(0, abs=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cannon-dam", "cho-c-phi"])
 def test_the_numbers_do_not_depend_on_the_workers(name):
     runs = [
@@ -150,6 +158,7 @@ def test_clipped_samples_are_counted_and_fail():
     assert any("clipped" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_adapting_raises_the_probability_and_reports_the_mesh_error():
     study = slopewise.load("cho-c-phi")
     uniform, adapted = (
@@ -163,6 +172,7 @@ def test_adapting_raises_the_probability_and_reports_the_mesh_error():
     )
 
 
+@pytest.mark.slow
 def test_a_sweep_follows_the_closed_form():
     study, median, scatter = uniform_clay(solver="bishop")
     swept = study.sweep("clay.cohesion", [24, 30, 36], solver="bishop", method="form")
@@ -174,6 +184,7 @@ def test_a_sweep_follows_the_closed_form():
         study.sweep("mean", [1])
 
 
+@pytest.mark.slow
 def test_one_realisation_reaches_both_solvers_and_the_user():
     study = slopewise.load("cho-undrained")
     u = np.random.default_rng(1).standard_normal((30, study.dimension))

@@ -11,6 +11,7 @@ from tests.studies.clay import clay_slope, lognormal
 DIFFICULT = [("cannon-dam-fields", 300, 2.33e-7), (CASES / "benches.toml", 250, 3.02e-4)]
 
 
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 3, 4))])
 @pytest.mark.parametrize(("study", "elements", "reference"), DIFFICULT, ids=["fields", "benches"])
 def test_a_difficult_study_converges_near_its_reference(study, elements, reference, seed):
@@ -38,6 +39,7 @@ def test_a_spent_budget_is_not_converged_and_its_interval_holds_the_answer():
     assert any("Raise --max-solves" in warning for warning in short.warnings)
 
 
+@pytest.mark.slow
 def test_the_workers_do_not_change_the_result():
     study = clay_slope(lognormal(40, 0.3, scale_of_fluctuation=[20, 2]))
     one, two = (study.probability_of_failure(elements=60, seed=1, workers=n) for n in (1, 2))

@@ -19,6 +19,7 @@ def test_the_searches_agree_and_cost_what_they_should():
     assert rows["direct"].iterations < rows["sifting, as published"].iterations / 20
 
 
+@pytest.mark.slow
 def test_the_methods_agree_with_the_papers_four_strategies_among_them():
     found = clay_slope(lognormal(23, 0.2)).compare_methods(
         elements=20, samples=40, repeats=2, seed=1
@@ -43,6 +44,7 @@ def test_methods_can_be_chosen_and_work_on_rock():
             compare()
 
 
+@pytest.mark.slow
 def test_mechanisms_beat_plain_kriging_on_a_field():
     found = slopewise.load("cho-undrained").compare_surrogates(elements=40, samples=60, seed=1)
     rows = by_name(found)

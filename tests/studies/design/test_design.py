@@ -39,6 +39,7 @@ def uniform():
     return study("one", (), allowable_factors=allowable, critical_designs=critical).design(seed=1)
 
 
+@pytest.mark.slow
 def test_case_a_matches_the_integral(uniform):
     assert factors(uniform) == pytest.approx(paper.FACTORS, rel=0.005)
     assert ratios(uniform) == pytest.approx(paper.RATIOS_A, rel=0.015)

@@ -28,6 +28,7 @@ def test_a_later_field_counts_only_once_it_is_set():
     assert fingerprint(Load(30.0, 1.0, 2.0, angle=5.0)) != released
 
 
+@pytest.mark.slow
 def test_another_study_s_store_is_refused_by_its_field_and_left_untouched(tmp_path):
     study, options = slopewise.load("cannon-dam"), {"solver": "bishop", "samples": 20, "seed": 1}
     study.probability_of_failure(out=tmp_path, method="monte-carlo", **options)

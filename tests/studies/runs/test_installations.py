@@ -52,6 +52,7 @@ def test_a_store_keeps_only_the_gradients_that_the_map_needs(tmp_path, monkeypat
     assert np.array_equal(again.importance_map[0].share, first.importance_map[0].share)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_old", [False, True])
 def test_a_finished_run_keeps_its_count_of_elements(is_old, tmp_path, monkeypatch):
     study = clay_slope(lognormal(25, 0.2))
@@ -64,6 +65,7 @@ def test_a_finished_run_keeps_its_count_of_elements(is_old, tmp_path, monkeypatc
     assert study.probability_of_failure(out=tmp_path, elements=40, **FEW).elements == first.elements
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "is_corrected"), [("wet", True), ("ru", False)])
 def test_an_earlier_run_of_slices_is_corrected_if_it_has_water(name, is_corrected, tmp_path):
     study = slopewise.load(FAULTS / f"wet-face-thrust/{name}.toml")
@@ -99,6 +101,7 @@ def test_another_version_of_dask_is_refused(tmp_path, monkeypatch):
             Run(scheduler=dask.address).__enter__()
 
 
+@pytest.mark.slow
 def test_the_solver_compiles_where_no_cache_can_be_written():
     code = (
         "from numba.core.caching import CacheImpl; CacheImpl._locator_classes = []\n"

@@ -38,6 +38,7 @@ def test_fingerprints_are_those_of_format_1(name):
     assert slopewise.load(name).subject.fingerprint == FINGERPRINTS[name]
 
 
+@pytest.mark.slow
 def test_default_options_keep_the_keys_of_format_1():
     found = slopewise.load("cannon-dam").probability_of_failure(
         method="monte-carlo", samples=1, seed=1
@@ -90,6 +91,7 @@ def reopen(name, folder, monkeypatch):
     return json.loads(done.stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(RUNS) - set(CORRECTED)))
 def test_a_run_of_9c299d7_reopens_with_no_new_solve(name, tmp_path, monkeypatch):
     monkeypatch.setattr(Run, "_solve", None)
@@ -103,6 +105,7 @@ def chunks(folder):
         return set(file.execute("SELECT * FROM chunks"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CORRECTED)
 def test_a_corrected_run_of_9c299d7_keeps_its_solves_and_quotes_its_result(
     name, tmp_path, monkeypatch

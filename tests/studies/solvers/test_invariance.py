@@ -56,6 +56,7 @@ def factor(table, options):
     return slopewise.Study(table).factor_of_safety(**options).factor_of_safety
 
 
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("options", "tolerance"), SOLVERS)
 def test_the_same_slope_drawn_another_way(options, tolerance, seed):
@@ -74,6 +75,7 @@ def test_the_same_slope_drawn_another_way(options, tolerance, seed):
         assert factor(other, options) == pytest.approx(plain, rel=tolerance), name
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("options", "tolerance"), SOLVERS)
 def test_a_submerged_slope_is_a_dry_one_of_buoyant_weight(options, tolerance, seed):
