@@ -67,7 +67,7 @@ def bounds_of(name: str, direction: str) -> str:
     """Finite elements slide either way, so a dam is kept to the study's face."""
     study = associated(CASES / f"{name}.toml")
     found = study.factor_of_safety()
-    if direction not in ("both", found.mechanism.direction):
+    if found.mechanism and direction not in ("both", found.mechanism.direction):
         x, y = study.subject.section.ground.T
         crest = x[y == y.max()]
         found = study.factor_of_safety(

@@ -3,7 +3,8 @@
 With no surcharge beside it, a strip of width B bears c N_c + gamma B N_gamma / 2 (Terzaghi 1943).
 The second term vanishes with B, so the load's outermost strip bears what weightless soil does, and
 with no cohesion that is nothing. Linear stresses hold that fan, but no triangle is small enough for
-its velocities, so Prandtl's solution caps the upper bound.
+its velocities, so Prandtl's solution caps the upper bound. In soil that gains no strength with
+depth a wide strip bears no more than a narrow one, and the triangles show that slide.
 """
 
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ from slopewise.section.points import Soil
 from slopewise.section.strength import Curve
 
 STRESSES = 4000  # at which the envelope is taken, evenly in their logarithm
+LEAST_GAIN = 1e-3  # of strength with depth, as a share of the cohesion, that needs the cap
 
 
 def load_edge_failure(domain: Domain, soil: Soil) -> Solution | None:
@@ -74,6 +76,8 @@ def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[flo
         angle = mesh.angles.ravel()[corners].sum()
         if len(edges) != 2 or angle < np.pi / 2 or np.ptp(mesh.material[corners // 3]):
             continue
+        if not _gains_with_depth(domain, soil, corners, straight):
+            continue
         stress = pressing[edges] + pond[edges, end] - pore_pressure[corners].min()
         if stress.max() <= 0 or stress.min() < -1e-6 * stress.max():
             continue
@@ -82,6 +86,19 @@ def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[flo
         more, less = ((max(stress[i], 0), along[i]) for i in (heavy, light))
         envelope = _envelope(domain, soil, corners, straight, stress.max())
         yield hub, corners, partial(excess_turn, envelope, more, less, angle)
+
+
+def _gains_with_depth(
+    domain: Domain, soil: Soil, corners: Ints, straight: tuple[Floats, Floats]
+) -> bool:
+    """Whether the material at these corners may be stronger elsewhere, by weight or by cohesion."""
+    mesh, (cohesion, tan_phi) = domain.mesh, straight
+    material = mesh.material[corners[0] // 3]
+    if domain.section.materials[material].curved_envelope:
+        return True
+    overburden = soil["unit_weight"].max() * np.ptp(mesh.points[:, 1])
+    greatest = (cohesion + overburden * tan_phi)[np.repeat(mesh.material == material, 3)].max()
+    return bool(greatest > (1 + LEAST_GAIN) * cohesion[corners].max())
 
 
 def _envelope(

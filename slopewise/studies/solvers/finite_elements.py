@@ -268,7 +268,7 @@ def solution_warnings(solution: "Solution", solver: FiniteElementSolver) -> list
     if solution.load_edge is not None and solution.factor > 0:
         return [
             f"The factor is that of the load's edge at x = {solution.load_edge:g}, which punches "
-            "into soil with little strength at its surface. That slide has no size. Give "
+            "in at the surface, where the soil is weakest. That slide has no size. Give "
             "--min-depth for the slope's own."
         ]
     if solution.load_edge is not None:

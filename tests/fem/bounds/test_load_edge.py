@@ -40,6 +40,13 @@ def test_a_load_on_little_cohesion_punches_in():
     assert "load's edge" in found.warnings[0] and len(found.warnings) == 1
 
 
+def test_a_footing_on_uniform_clay_has_a_mechanism():
+    footing = {"x": [5, 7], "pressure": (2 + np.pi) * 100 / 0.8}
+    found = slope({"cohesion": 100, "friction_angle": 0}, loads=[footing]).factor_of_safety()
+    assert found.bounds[0] <= 0.8 <= found.bounds[1] <= 1.01 * found.bounds[0]
+    assert found.mechanism.depth < 4 and not any("load's edge" in each for each in found.warnings)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("soil", "load"),
