@@ -34,15 +34,20 @@ class Bounds:
     elements: int
     lower: Floats
     upper: Floats
+    uncapped: Floats  # the upper bound without Prandtl's fan at the edges of loads
 
     @property
     def widths(self) -> Floats:
         """As shares of the lower bound. Beyond the factors that are searched there is no gap."""
-        lower, upper = np.clip([self.lower, self.upper], LOWEST, HIGHEST)
-        return upper / lower - 1
+        return self._rise_to(self.upper)
 
     def between(self, place: float) -> Floats:
-        return self.lower * (1 + place * self.widths)
+        """The fan is exact, so it limits the estimate and takes no part in placing it."""
+        return self.lower * (1 + np.minimum(place * self._rise_to(self.uncapped), self.widths))
+
+    def _rise_to(self, factors: Floats) -> Floats:
+        lower, upper = np.clip([self.lower, factors], LOWEST, HIGHEST)
+        return upper / lower - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +132,9 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
         below, above = (pool.map if threads > 1 else map)(solved, (_below, _above))
     trials = sum(each.trials for each in below + above)
     iterations = sum(each.iterations for each in below + above)
+    uncapped = np.array([each.bracket[1] for each in above])
     for row in range(0 if domain.restriction.min_depth else soils.count):
+        above[row] = capped_at_load_edges(domain, soils.sample(row), above[row])
         if exact := load_edge_failure(domain, soils.sample(row)):
             below[row] = above[row] = exact
     lower = np.array([each.bracket[0] for each in below])
@@ -135,7 +142,8 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
     # The solver's least cohesion lifts a fan that starts from no stress, by up to 2%.
     lower = np.where([each.load_edge is None for each in above], lower, np.minimum(lower, upper))
     # They can cross by the solver's tolerance, or where they are estimates of a deep slide.
-    step = Bounds(len(domain.mesh), np.minimum(lower, upper), np.maximum(lower, upper))
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+    step = Bounds(len(domain.mesh), lower, upper, np.maximum(uncapped, upper))
     return Bounded((step,), domain, below, above, trials, iterations)
 
 
@@ -151,7 +159,6 @@ def _above(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
             slip, own = surface_slip(domain, soils.sample(row), sliding), solutions[row]
             if slip and slip.bracket[1] < own.bracket[1]:
                 solutions[row] = replace(slip, trials=own.trials, iterations=own.iterations)
-        solutions[row] = capped_at_load_edges(domain, soils.sample(row), solutions[row])
     return solutions
 
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
 from slopewise.fem.bounds.prandtl_fan import excess_turn
 from tests.strength.slopes import slope
 
 SAND = {"cohesion": 0.3, "friction_angle": 35}
+GENTLE = [[0, 10], [15, 10], [45, 0], [60, 0]]
 
 
 def straight(cohesion, tan_phi):
@@ -38,6 +40,17 @@ def test_a_load_on_little_cohesion_punches_in():
     found = slope(SAND, loads=[{"x": [5, 9], "pressure": load}]).factor_of_safety()
     assert found.bounds[1] == pytest.approx(0.8, rel=1e-4) and 0.792 < found.bounds[0] < 0.8
     assert "load's edge" in found.warnings[0] and len(found.warnings) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_probability_of_punching_is_that_of_the_closed_form(seed):
+    cohesion = {"distribution": "lognormal", "mean": 8, "cov": 0.3}
+    load = {"x": [5, 9], "pressure": 90}
+    study = slope({"cohesion": cohesion, "friction_angle": 30}, GENTLE, loads=[load])
+    least, sigma = 90 / bearing(1, np.tan(np.radians(30))), np.sqrt(np.log(1.09))
+    low, high = study.probability_of_failure(seed=seed).interval
+    assert low < ndtr(np.log(least / 8) / sigma + sigma / 2) < high < 1.5 * low
 
 
 def test_a_footing_on_uniform_clay_has_a_mechanism():
