@@ -17,7 +17,7 @@ from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.lane_scheduler import Engine, run_searches
 from slopewise.fem.limit_analysis import deep_slides, direct_search, multipliers
 from slopewise.fem.limit_analysis.interior_point import InteriorPoint, Optimum
-from slopewise.fem.limit_analysis.starting_points import Start
+from slopewise.fem.limit_analysis.starting_points import Guide
 from slopewise.fem.solution import HIGHEST, Solution, Tolerance
 from slopewise.fem.viscoplasticity.bisection_sifting import Bracket
 from slopewise.fem.viscoplasticity.elasticity import Elasticity
@@ -32,7 +32,7 @@ DIRECT_TOLERANCE, VISCOPLASTIC_TOLERANCE = 1e-3, 5e-3
 
 Searching = Generator[Any, Any, Solution]
 Found = TypeVar("Found")
-Guides = dict[int, Start | None]  # by the way of sliding
+Guides = dict[int, Guide | None]  # by the way of sliding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,7 +175,7 @@ class FiniteElementModel:
 
     def ways(self, soils: Soils, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
-        shaken = soils.take([row]).kh.any()
+        shaken = soils.kh[row if len(soils.kh) > 1 else 0].any()
         ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
         return ways[self.section.direction]
 
@@ -198,6 +198,8 @@ class FiniteElementModel:
             else:
                 search = self._viscoplastic(soils, row, sliding, mechanisms)
             solutions.append((yield from search))
+        if len(solutions) == 1:
+            return solutions[0]
         return replace(
             min(solutions, key=lambda solution: solution.factor),
             trials=sum(solution.trials for solution in solutions),

@@ -99,7 +99,7 @@ class Points:
     ) -> tuple[Floats, Floats]:
         """c and tan(phi), each by its material's model. With no stress, a curve has neither."""
         cohesion, tan_phi = np.zeros((2, len(self.x)))
-        stress = np.broadcast_to(0.0 if normal_stress is None else normal_stress, len(self.x))
+        stress = np.full(len(self.x), 0.0 if normal_stress is None else normal_stress)
         for model, rows, part in self._models:
             if model.is_linear or normal_stress is not None:
                 cohesion[rows], tan_phi[rows] = model.at(part, soil, stress[rows])

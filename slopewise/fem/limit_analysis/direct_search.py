@@ -11,7 +11,7 @@ from slopewise.fem.assembly.criteria import PRINCIPAL
 from slopewise.fem.assembly.loads import BONDS, Sample
 from slopewise.fem.limit_analysis.curved_strength import chord_slopes
 from slopewise.fem.limit_analysis.interior_point import Optimum, Program
-from slopewise.fem.limit_analysis.starting_points import Start, cold_start, starts
+from slopewise.fem.limit_analysis.starting_points import Guide, cold_start, starts
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution, Tolerance
 
 # In units of the stress scale. Soil with no strength at all would leave its cone no inside.
@@ -33,13 +33,13 @@ class Collapse:
 
 def rough_search(
     sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
-) -> Generator[Program, Optimum, Start | None]:
+) -> Generator[Program, Optimum, Guide | None]:
     """An iterate about halfway to the optimum, from which other soils can start."""
     start = cold_start(_scaled(sample, stress_scale), weights)
     found = yield Program(start, tan_psi, True, Tolerance(relative=ROUGH_GAP), rough=True)
     if not _in_range(found):
         return None
-    return Start(start.sample, found.factor, found.state, found.displacement)
+    return Guide(start.sample, found.factor, found.state, found.displacement, weights)
 
 
 def direct_search(
@@ -48,7 +48,7 @@ def direct_search(
     weights: Floats,
     stress_scale: float,
     tolerance: Tolerance,
-    guide: Start | None,
+    guide: Guide | None,
 ) -> Generator[Program, Optimum, Collapse]:
     """The largest F with stresses in equilibrium and within the reduced yield surface.
 

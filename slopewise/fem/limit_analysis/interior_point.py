@@ -97,7 +97,8 @@ class InteriorPoint:
         if sample.further:
             twice = 2 * np.radians(sample.further["bedding_dip"])
             soil += [*(sample.further[name] for name in SOIL), np.cos(twice), np.sin(twice)]
-        self.points.soil[..., lane] = np.column_stack(soil)
+        for column, values in enumerate(soil):
+            self.points.soil[:, column, lane] = values
         self.points.state[..., lane] = start.state
         self.loads[..., lane], self.displacement[..., lane] = sample.forces, start.displacement
         self.control[:, lane] = 0
@@ -122,17 +123,16 @@ class InteriorPoint:
             elements, self.points, self.control, self.loads, self.unbalanced, self.measures
         )
         mohr_coulomb_kkt.largest(self.unbalanced, self.layout.free, self.measures[5:])
-        self.control[[LENGTH, DUAL_LENGTH]] = 0
+        self.control[LENGTH] = self.control[DUAL_LENGTH] = 0
 
     def _converged(self) -> Bools:
         gap, norm, dual_work, excess, resistance, unbalanced = self.measures
-        factor, margin = self.control[FACTOR], self.control[MARGIN]
+        margin = self.control[MARGIN]
         locked = (self.iterations >= self.most_iterations) & (
             dual_work <= MOST_LOCKING * resistance
         )
         error = (gap + np.where(locked, 0, dual_work)) / norm
-        allowed = Tolerance(*self.tolerance).at(factor)
-        slack = self._slack()
+        allowed, slack = self._allowed()
         admissible = (excess <= slack) & (unbalanced <= 0.1 * slack * self.largest_load)
         # A margin this near zero puts the factor within a quarter of the tolerance of the truth.
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
@@ -144,10 +144,11 @@ class InteriorPoint:
             admissible &= (work <= 0.1 * slack * resistance) & (excess <= 0.1 * slack)
         return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
 
-    def _slack(self) -> Floats:
-        """The tolerance, as a share of the factor."""
+    def _allowed(self) -> tuple[Floats, Floats]:
+        """The width of the bracket, and the slack in each condition as a share of the factor."""
         factor = self.control[FACTOR]
-        return np.minimum(Tolerance(*self.tolerance).at(factor) / factor, 1e-3)
+        allowed = Tolerance(self.tolerance[0], self.tolerance[1]).at(factor)
+        return allowed, np.minimum(allowed / factor, 1e-3)
 
     def _hopeless(self) -> Bools:
         factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
@@ -174,13 +175,13 @@ class InteriorPoint:
         factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
         nodal_product(change, change, sums[2:])
         border = sums[2] - sums[1]
-        length = np.minimum(self._solve(border), 1).mean(axis=0)
+        length = np.minimum(self._solve(border), 1).sum(axis=0) / 2
 
         gap = self.measures[0]
         left = np.minimum(np.maximum(1 - length + length * length * sums[2] / gap, 0), 1)
         aim = left * left * gap
         if self.kkt is criteria_kkt:
-            aim = np.maximum(aim, LEAST_AIM * self._slack() * self.measures[4])
+            aim = np.maximum(aim, LEAST_AIM * self._allowed()[1] * self.measures[4])
         control[CENTRE] = aim / self.limits
         self.kkt.correct(layout.elements, points, control, self.unbalanced, target, sums)
         forward(layout.pattern, self.factor.values, target)

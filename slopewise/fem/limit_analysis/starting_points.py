@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Bools, Floats
 from slopewise.fem.assembly.criteria import BEDDED, CUT_OFF
 from slopewise.fem.assembly.loads import Sample
 from slopewise.fem.limit_analysis.criteria_state import (
@@ -33,7 +34,39 @@ class Start:
     displacement: Floats
 
 
-def starts(sample: Sample, weights: Floats, guide: Start | None) -> Iterator[Start]:
+@dataclass(frozen=True, eq=False)
+class Guide(Start):
+    """The mean soil's rough solution. What every sample needs of it is worked out once."""
+
+    weights: Floats
+
+    def resistance(self, soil: Sample) -> float:
+        """The work that a soil's strength does on this mechanism."""
+        total = (self._flow * _strength(soil, self._pressure)).sum()
+        if soil.further:
+            slip = self.weights * self.state[:, BED_DUAL : BED_DUAL + 2].sum(axis=1)
+            total += slip @ _bedding_strength(soil, self._pressure)
+        return float(total)
+
+    @cached_property
+    def own_resistance(self) -> float:
+        return self.resistance(self.sample)
+
+    @cached_property
+    def is_primal(self) -> Bools:
+        column = np.arange(self.state.shape[1])
+        return (column < DUAL) | ((column >= CUT_SLACK) & (column < CUT_DUAL))
+
+    @cached_property
+    def _flow(self) -> Floats:
+        return self.weights * self.state[:, DUAL]
+
+    @cached_property
+    def _pressure(self) -> Floats:
+        return np.maximum(-self.state[:, MEAN_STRESS] - self.sample.pore_pressure, 0)
+
+
+def starts(sample: Sample, weights: Floats, guide: Guide | None) -> Iterator[Start]:
     """The quickest first. The last is for slopes so weak that a run from F = 1 runs away."""
     if guide:
         yield _warm_start(sample, weights, guide)
@@ -74,25 +107,14 @@ def _bedding_strength(sample: Sample, pressure: Floats | float) -> Floats:
     return sample.further["bedding_cohesion"] + pressure * sample.further["bedding_tan_phi"]
 
 
-def _warm_start(sample: Sample, weights: Floats, guide: Start) -> Start:
+def _warm_start(sample: Sample, weights: Floats, guide: Guide) -> Start:
     """A blend of the guide and a cold start (Skajaa, Andersen and Ye 2013).
 
     F and the duals are first scaled by this soil's strength over the guide's, along the guide's
     mechanism. The start changes how many iterations a solve takes, and not what it must prove.
     """
-    pressure = np.maximum(-guide.state[:, MEAN_STRESS] - guide.sample.pore_pressure, 0)
-
-    def resistance(soil: Sample) -> float:
-        total = (weights * guide.state[:, DUAL] * _strength(soil, pressure)).sum()
-        if soil.further:
-            slip = weights * guide.state[:, BED_DUAL : BED_DUAL + 2].sum(axis=1)
-            total += slip @ _bedding_strength(soil, pressure)
-        return float(total)
-
-    own, usual = resistance(sample), resistance(guide.sample)
-    ratio = float(np.clip(own / usual, 0.1, 10))
-    column = np.arange(guide.state.shape[1])
-    is_primal = (column < DUAL) | ((column >= CUT_SLACK) & (column < CUT_DUAL))
-    shares = (1 - COLD_SHARE) * np.where(is_primal, 1, ratio)
-    state = shares * guide.state + COLD_SHARE * cold_start(sample, weights).state
-    return Start(sample, ratio * guide.factor, state, shares[DUAL] * guide.displacement)
+    ratio = min(max(guide.resistance(sample) / guide.own_resistance, 0.1), 10.0)
+    dual_share = (1 - COLD_SHARE) * ratio
+    state = np.where(guide.is_primal, 1 - COLD_SHARE, dual_share) * guide.state
+    state += COLD_SHARE * cold_start(sample, weights).state
+    return Start(sample, ratio * guide.factor, state, dual_share * guide.displacement)
