@@ -18,6 +18,45 @@ LEAST_DRIVE = 0.2
 SLACK = 0.002
 NEAR_FAILURE = 1.15  # a plane that is too low matters only where it predicts less than this
 FEWEST = 8
+# Of the mean squared distance in dip. Between nearer solves, a shortfall has some other cause.
+DIP_SPACING = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Bend:
+    """The term b_k |x - x_k|^2 of each plane, with distance measured along `axes`."""
+
+    axes: Floats  # (inputs, axes)
+    places: Floats  # (planes, axes)
+    size: Floats
+    set_by: Ints  # the solve that sets each size
+    lesser: Floats  # what it would be without that solve
+
+    @classmethod
+    def least(cls, x: Floats, axes: Floats, shortfall: Floats, spacing: float = 0.0) -> "Bend":
+        """That makes up the shortfall of each plane (a column) at each solve (a row).
+
+        Solves nearer than `spacing` times the mean squared distance are made up only in part.
+        """
+        places = x @ axes
+        distances = _squared_distances(places, places)
+        needed = shortfall / (np.maximum(distances, spacing * distances.mean()) + 1e-9)
+        lesser, most = np.sort(needed, axis=0)[-2:]
+        return cls(axes, places, most, needed.argmax(axis=0), lesser)
+
+    def __call__(self, x: Floats) -> Floats:
+        """(points, planes)."""
+        return self.size * _squared_distances(x @ self.axes, self.places)
+
+    def owed_to(self, x: Floats, rows: Ints) -> Floats:
+        """The part of the term at these solves that the planes would lack without each."""
+        eased = (self.size - self.lesser) * (self.set_by == rows[:, None])
+        return eased * _squared_distances(x[rows] @ self.axes, self.places)
+
+    def each(self, x: Floats) -> tuple[Floats, Floats]:
+        """The term of plane k, and its gradient, at row k of x."""
+        away = x @ self.axes - self.places
+        return self.size * (away**2).sum(axis=1), 2 * self.size[:, None] * away @ self.axes.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +69,9 @@ class Planes:
     the first term is exact for the mechanism, and so an upper bound on the factor of safety. With
     friction it can fall too low far from x_k, so each plane is bent up, by the least b_k that keeps
     it above every other solve. Distance is measured along the gradients' principal axes.
+
+    The factor has a least value at some dip of bedding, so its tangents in a dip are far too low.
+    A first bend along the dips alone takes that up, and keeps the planes true in the other inputs.
     """
 
     resist: Floats  # (inputs, planes)
@@ -37,37 +79,37 @@ class Planes:
     drive: Floats  # (driving inputs, planes)
     drive_offset: Floats
     drives: Bools
-    axes: Floats  # (inputs, axes)
-    places: Floats  # (planes, axes)
-    bend: Floats
-    bent_by: Ints  # the solve that sets each bend
-    lesser_bend: Floats  # what it would be without that solve
+    bends: tuple[Bend, ...] = ()
 
     @classmethod
     def through(
-        cls, x: Floats, factor: Floats, gradient: Floats, drives: Bools, strengths: Bools
+        cls,
+        x: Floats,
+        factor: Floats,
+        gradient: Floats,
+        drives: Bools,
+        strengths: Bools,
+        dips: Bools | None = None,
     ) -> "Planes":
         slopes, held = _without_negative_strengths(x, gradient, strengths)
-        axes = _principal_axes(x, slopes)
+        spans = [(_principal_axes(x, slopes), 0.0)]
+        if dips is not None and slopes[:, dips].any():
+            spans.insert(0, (_principal_axes(np.ones_like(x), slopes * dips), DIP_SPACING))
         drive = -slopes[:, drives] / factor[:, None]
         slopes[:, drives] = 0
-        flat = cls(
+        planes = cls(
             resist=slopes.T,
             resist_offset=factor - held - np.einsum("ij,ij->i", slopes, x),
             drive=drive.T.copy(),
             drive_offset=1 - (drive * x[:, drives]).sum(axis=1),
             drives=drives,
-            axes=axes,
-            places=x @ axes,
-            bend=np.zeros(len(x)),
-            bent_by=np.zeros(len(x), dtype=int),
-            lesser_bend=np.zeros(len(x)),
         )
-        table = flat(x)
-        shortfall = np.maximum((1 - SLACK) * factor[:, None] - table, 0) * (table < NEAR_FAILURE)
-        needed = shortfall / (flat._distances(x) + 1e-9)
-        lesser, most = np.sort(needed, axis=0)[-2:]
-        return replace(flat, bend=most, bent_by=needed.argmax(axis=0), lesser_bend=lesser)
+        for axes, spacing in spans:
+            table = planes(x)
+            shortfall = np.maximum((1 - SLACK) * factor[:, None] - table, 0)
+            bend = Bend.least(x, axes, shortfall * (table < NEAR_FAILURE), spacing)
+            planes = replace(planes, bends=(*planes.bends, bend))
+        return planes
 
     def __len__(self) -> int:
         return len(self.resist_offset)
@@ -77,12 +119,13 @@ class Planes:
         factors = x @ self.resist + self.resist_offset
         if self.drives.any():
             factors /= np.maximum(x[:, self.drives] @ self.drive + self.drive_offset, LEAST_DRIVE)
-        return factors + self.bend * self._distances(x)
+        for bend in self.bends:
+            factors += bend(x)
+        return factors
 
     def unseen(self, x: Floats, rows: Ints) -> Floats:
         """The table at these solves, with the bends that the planes would have without each."""
-        eased = (self.bend - self.lesser_bend) * (self.bent_by == rows[:, None])
-        return self(x[rows]) - eased * self._distances(x[rows])
+        return self(x[rows]) - sum(bend.owed_to(x, rows) for bend in self.bends)
 
     def each(self, x: Floats) -> tuple[Floats, Floats]:
         """The factor and gradient of plane k at row k of x."""
@@ -91,15 +134,15 @@ class Planes:
         factor = ((x * self.resist.T).sum(axis=1) + self.resist_offset) / drive
         gradient = self.resist.T.copy()
         gradient[:, self.drives] = -factor[:, None] * self.drive.T
-        away = x @ self.axes - self.places
-        bent = 2 * self.bend[:, None] * away @ self.axes.T
-        return factor + self.bend * (away**2).sum(axis=1), gradient / drive[:, None] + bent
+        gradient /= drive[:, None]
+        for term, slope in (bend.each(x) for bend in self.bends):
+            factor, gradient = factor + term, gradient + slope
+        return factor, gradient
 
-    def _distances(self, x: Floats) -> Floats:
-        """Squared, (points, planes)."""
-        along = x @ self.axes
-        squares = (along**2).sum(axis=1)[:, None] + (self.places**2).sum(axis=1)
-        return np.maximum(squares - 2 * along @ self.places.T, 0)
+
+def _squared_distances(points: Floats, places: Floats) -> Floats:
+    squares = (points**2).sum(axis=1)[:, None] + (places**2).sum(axis=1)
+    return np.maximum(squares - 2 * points @ places.T, 0)
 
 
 def _without_negative_strengths(
@@ -132,7 +175,8 @@ class MechanismSurrogate:
 
     Kriging sees the lowest plane, how close its rivals are, and the principal components of all
     the planes. It knows only the mechanisms that its solves showed, and overestimates any other.
-    `drives` marks the inputs that load the slope, and `strengths` those that cannot weaken it.
+    `drives` marks the inputs that load the slope, `strengths` those that cannot weaken it, and
+    `dips` the dips of bedding.
     """
 
     def __init__(
@@ -144,6 +188,7 @@ class MechanismSurrogate:
         strengths: Bools,
         start: "MechanismSurrogate | None" = None,
         typical: Bools | None = None,
+        dips: Bools | None = None,
     ) -> None:
         """Kriging learns from the `typical` solves, if there are enough. Every solve is a plane."""
         usable = self.usable(factor, gradient)
@@ -153,7 +198,7 @@ class MechanismSurrogate:
             )
         if not usable.all():
             x, factor, gradient = x[usable], factor[usable], gradient[usable]
-        self.planes = Planes.through(x, factor, gradient, drives, strengths)
+        self.planes = Planes.through(x, factor, gradient, drives, strengths, dips)
         rows = np.arange(len(x))
         if typical is not None and typical[usable].sum() >= FEWEST:
             rows = rows[typical[usable]]

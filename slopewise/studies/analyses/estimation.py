@@ -60,7 +60,10 @@ class Estimation:
             limit_state = margins.with_entry_gradient
             known = {"entries": entries, "probes": probes(entries.slope)}
             known["fit"] = partial(
-                MechanismSurrogate, drives=entries.drives(), strengths=entries.strengths()
+                MechanismSurrogate,
+                drives=entries.drives(),
+                strengths=entries.strengths(),
+                dips=entries.dips(),
             )
         keywords = {name: value for name, value in known.items() if self._accepts(name)}
         keywords |= self.settings

@@ -138,7 +138,11 @@ def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
         yield (
             "mechanism",
             _Fitted(
-                MechanismSurrogate(*solves, entries.drives(), entries.strengths()), entries, False
+                MechanismSurrogate(
+                    *solves, entries.drives(), entries.strengths(), dips=entries.dips()
+                ),
+                entries,
+                False,
             ),
         )
 

@@ -56,6 +56,13 @@ class SoilInputs:
             chosen[self.slope.variables.spans[name]] = each.role == "drives"
         return chosen
 
+    def dips(self) -> Bools:
+        """The columns that are dips of bedding, in which the factor is far from linear."""
+        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
+        for name, each in self.slope.inputs.items():
+            chosen[self.slope.variables.spans[name]] = "bedding_dip" in each.arrays
+        return chosen
+
     def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:
         for name, x in self.slope.variables.values(u).items():
             yield name, self.slope.inputs[name], x[:, None] if x.ndim == 1 else x
