@@ -131,14 +131,14 @@ RANDOM = {
     ),
     "shansep": slope(
         SOILS["shansep"]
-        | {"strength_ratio": field(0.33, 0.2), "pop": lognormal(60, 0.2), "least_strength": 15}
+        | {"strength_ratio": field(0.29, 0.2), "pop": lognormal(60, 0.2), "least_strength": 15}
     ),
     "bedding": slope(
         SOILS["bedding"]
         | {
             "bedding": {
                 "dip": {"distribution": "normal", "mean": -18, "std": 4},
-                "cohesion": field(9, 0.4),
+                "cohesion": field(5, 0.4),
                 "friction_angle": lognormal(16, 0.15),
             }
         }
@@ -147,7 +147,7 @@ RANDOM = {
         SOILS["cut-off"] | {"cohesion": field(29, 0.25), "tensile_strength": lognormal(2, 0.5)}
     ),
     "flood": slope(
-        {"cohesion": lognormal(15, 0.2), "friction_angle": 28},
+        {"cohesion": lognormal(6, 0.2), "friction_angle": 28},
         water={"phreatic": [[0, 5], [15, 4], [30, -4], [45, -4]], "level_shift": FLOOD},
     ),
     "earthquake": slope(
@@ -173,3 +173,15 @@ def test_the_default_method_agrees_with_plain_sampling(name):
     found = RANDOM[name].probability_of_failure(seed=2, elements=120)
     assert found.converged and 3e-3 < plain.probability_of_failure < 0.3
     assert found.interval[0] < plain.interval[1] and plain.interval[0] < found.interval[1]
+
+
+def test_the_default_method_converges_on_a_random_dip():
+    """25,000 plain samples of real solves give 0.0077 to 0.0101."""
+    bedding = {
+        "dip": {"distribution": "normal", "mean": 0, "std": 9},
+        "cohesion": lognormal(4, 0.4),
+        "friction_angle": lognormal(14, 0.15),
+    }
+    study = slope(SOILS["bedding"] | {"bedding": bedding})
+    found = study.probability_of_failure(seed=1, elements=120)
+    assert found.converged and 0.0077 < found.probability_of_failure < 0.0101

@@ -19,3 +19,17 @@ def test_no_plane_undercuts_a_real_solve_near_failure():
     planes = Planes.through(x, factor, 2 * x, NONE, ALL)
     near = factor < 1.1
     np.testing.assert_allclose(planes(x).min(axis=1)[near], factor[near], rtol=3e-3)
+
+
+def test_a_curve_in_the_dip_leaves_the_planes_true_in_the_other_inputs():
+    def factor(x):
+        return 0.5 * x[:, 0] + 0.4 * x[:, 1] + 0.003 * (x[:, 2] + 25) ** 2
+
+    rng, dips = np.random.default_rng(1), np.array([False, False, True])
+    x, fresh = rng.uniform([0.8, 0.8, -33], [1.2, 1.2, -17], (2, 40, 3))
+    gradient = np.column_stack([np.full(40, 0.5), np.full(40, 0.4), 0.006 * (x[:, 2] + 25)])
+    fresh[:, :2] -= 0.6  # weaker than any solve, as a rare failure is
+    planes = Planes.through(x, factor(x), gradient, NONE, ~dips, dips)
+    np.testing.assert_allclose(planes(fresh).min(axis=1), factor(fresh), rtol=0.01)
+    blunt = Planes.through(x, factor(x), gradient, NONE, ~dips)
+    assert (blunt(fresh).min(axis=1) > 1.1 * factor(fresh)).all()
