@@ -21,9 +21,7 @@ def unseen_error(seed: int) -> float:
     with Run() as run:
         g, gradient = StudyLimitState(run, solver, gradients=True).with_entry_gradient(u)
     x = entries(u)
-    surrogate = MechanismSurrogate(
-        x[:120], g[:120] + 1, gradient[:120], entries.drives(), entries.strengths()
-    )
+    surrogate = MechanismSurrogate(x[:120], g[:120] + 1, gradient[:120], **entries.roles())
     return np.sqrt(np.mean((surrogate.mean(x[120:]) - 1 - g[120:]) ** 2)) / g[120:].std()
 
 

@@ -175,7 +175,7 @@ class FiniteElementModel:
 
     def ways(self, soils: Soils, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
-        shaken = soils.kh[row if len(soils.kh) > 1 else 0].any()
+        shaken = soils.sample(row)["kh"].any()
         ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
         return ways[self.section.direction]
 

@@ -134,8 +134,9 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
     iterations = sum(each.iterations for each in below + above)
     uncapped = np.array([each.bracket[1] for each in above])
     for row in range(0 if domain.restriction.min_depth else soils.count):
-        above[row] = capped_at_load_edges(domain, soils.sample(row), above[row])
-        if exact := load_edge_failure(domain, soils.sample(row)):
+        soil = soils.sample(row)
+        above[row] = capped_at_load_edges(domain, soil, above[row])
+        if exact := load_edge_failure(domain, soil):
             below[row] = above[row] = exact
     lower = np.array([each.bracket[0] for each in below])
     upper = np.array([each.bracket[1] for each in above])

@@ -59,12 +59,7 @@ class Estimation:
         if self.function is mechanism_subset and (entries := self.solver.inputs):
             limit_state = margins.with_entry_gradient
             known = {"entries": entries, "probes": probes(entries.slope)}
-            known["fit"] = partial(
-                MechanismSurrogate,
-                drives=entries.drives(),
-                strengths=entries.strengths(),
-                dips=entries.dips(),
-            )
+            known["fit"] = partial(MechanismSurrogate, **entries.roles())
         keywords = {name: value for name, value in known.items() if self._accepts(name)}
         keywords |= self.settings
         return self.function(

@@ -135,16 +135,7 @@ def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
     if MechanismSurrogate.usable(training.factor, training.gradient).sum() >= FEWEST:
         entries = SoilInputs(slope)
         solves = (entries(training.u), training.factor, training.gradient)
-        yield (
-            "mechanism",
-            _Fitted(
-                MechanismSurrogate(
-                    *solves, entries.drives(), entries.strengths(), dips=entries.dips()
-                ),
-                entries,
-                False,
-            ),
-        )
+        yield "mechanism", _Fitted(MechanismSurrogate(*solves, **entries.roles()), entries, False)
 
 
 def _row(

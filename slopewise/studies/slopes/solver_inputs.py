@@ -3,8 +3,9 @@
 The factor of safety is nearly linear in these, so the mechanism surrogate works on them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,24 +44,22 @@ class SoilInputs:
 
     def strengths(self, material: int | None = None) -> Bools:
         """The columns that are strengths, of one material or of all."""
-        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
-        for name, each in self.slope.inputs.items():
-            wanted = each.role == "resists" and material in (None, each.material)
-            chosen[self.slope.variables.spans[name]] = wanted
-        return chosen
+        return self._columns(
+            lambda each: each.role == "resists" and material in (None, each.material)
+        )
 
-    def drives(self) -> Bools:
-        """The columns that load the slope, as opposed to those that change its resistance."""
-        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
-        for name, each in self.slope.inputs.items():
-            chosen[self.slope.variables.spans[name]] = each.role == "drives"
-        return chosen
+    def roles(self) -> dict[str, Any]:
+        """The mechanism surrogate's keywords: the columns of loads, of strengths and of dips."""
+        return {
+            "drives": self._columns(lambda each: each.role == "drives"),
+            "strengths": self.strengths(),
+            "dips": self._columns(lambda each: "bedding_dip" in each.arrays),
+        }
 
-    def dips(self) -> Bools:
-        """The columns that are dips of bedding, in which the factor is far from linear."""
+    def _columns(self, is_wanted: Callable[[Input], bool]) -> Bools:
         chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
         for name, each in self.slope.inputs.items():
-            chosen[self.slope.variables.spans[name]] = "bedding_dip" in each.arrays
+            chosen[self.slope.variables.spans[name]] = is_wanted(each)
         return chosen
 
     def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:
