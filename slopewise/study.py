@@ -30,6 +30,7 @@ from slopewise.studies.subjects import read_subject
 
 if TYPE_CHECKING:
     from slopewise.studies.analyses.probability import ProbabilityResult
+    from slopewise.studies.analyses.seepage import SeepageResult
     from slopewise.studies.analyses.sweep import SweepResult
     from slopewise.studies.comparisons import Comparison
     from slopewise.studies.design import DesignResult, DesignStudy
@@ -153,14 +154,54 @@ class Study:
         return self._answer(Options({"out": out}, {}, ()), lambda: check.summarise(self.subject))
 
     @with_keywords
-    def factor_of_safety(self, **options: Unpack[takes.FactorOptions]) -> FactorResult:
-        """The factor of safety, with every input at its mean.
-
-        It is the number by which the shear strength can be divided before the slope fails. By
-        default the mesh is refined until the result's strict `bounds` are within 1%.
+    def seepage(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.SeepageOptions]
+    ) -> "SeepageResult":
+        """The flow through the section, with every input at its mean.
 
         Parameters
         ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        SeepageResult
+            `discharge`, `exit_elevation`, `exit_gradient`, and `heads`, one for each point of `at`.
+
+        Raises
+        ------
+        InputError
+            If the study has no [seepage], or a point lies outside the soil.
+        AnalysisError
+            If the flow does not converge.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> flow = slopewise.load("zoned-dam").seepage(at=[(20, 2)])
+        >>> flow.discharge > 0 and 20 < flow.heads[0] < 26
+        True
+        """
+        from slopewise.studies.analyses.seepage import seepage
+
+        return self._analyse(seepage, options, ("at", "time", "out"), progress)
+
+    @with_keywords
+    def factor_of_safety(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.FactorOptions]
+    ) -> FactorResult:
+        """The factor of safety, with every input at its mean.
+
+        It is the number by which the shear strength can be divided before the slope fails. By
+        default the mesh is refined until the result's strict `bounds` are within 1%. A transient
+        study gives its worst `time`, and the `history` of the factor.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -183,10 +224,8 @@ class Study:
         >>> round(result.factor_of_safety, 2)
         1.36
         """
-        chosen = self._options(options, (*REFINING, "critical_kh", "out"))
-        return self._answer(
-            chosen, lambda: factor_of_safety.factor_of_safety(self._slope(), chosen)
-        )
+        names = (*REFINING, "critical_kh", "out")
+        return self._analyse(factor_of_safety.factor_of_safety, options, names, progress)
 
     @with_keywords
     def probability_of_failure(
@@ -295,7 +334,9 @@ class Study:
         """
         from slopewise.studies.comparisons import searches
 
-        return self._analyse(searches.compare, options, ("elements", "samples", *RUNNING), progress)
+        return self._analyse(
+            searches.compare, options, ("elements", "time", "samples", *RUNNING), progress
+        )
 
     @with_keywords
     def compare_methods(
@@ -460,7 +501,7 @@ class Study:
         solver = refining_solver(self._slope(), chosen, None)
         chosen.refuse_unused(solver.subject)
         result = solver.sample(self._normals(np.reshape(u, (1, -1))))
-        return replace(result, units=self.subject.units.name)
+        return replace(result, units=self.subject.units.name, time=solver.time)
 
     def _slope(self) -> Slope:
         if self.kind == "design":
@@ -482,7 +523,7 @@ class Study:
     def _check_analysis(self) -> None:
         from slopewise.studies.analyses.probability import prepare
 
-        slope = self._slope()
+        slope = self._slope().unsolved
         if text := slope.analysis.get("sweep"):
             parameter, values = swept(text)
             self.with_value(parameter, values[0])

@@ -33,6 +33,12 @@ STRESS = Unit("kPa", _STRESSES, ("psf", _PSF))
 STRESS_GRADIENT = Unit("kPa/m", _PER_VOLUME, ("psf/ft", _PCF))
 UNIT_WEIGHT = Unit("kN/m³", _PER_VOLUME, ("pcf", _PCF))
 LINE_FORCE = Unit("kN/m", us=("lb/ft", _PSF * _FOOT))
+_SPEEDS = {"m/s": 1.0, "cm/s": 0.01, "m/d": 1 / 86400, "m/day": 1 / 86400, "ft/s": _FOOT}
+_SPEEDS |= {"ft/d": _FOOT / 86400, "ft/day": _FOOT / 86400}
+VELOCITY = Unit("m/s", _SPEEDS, ("ft/s", _FOOT))
+DISCHARGE = Unit("m³/s per m", us=("ft³/s per ft", _FOOT**2))
+PER_LENGTH = Unit("1/m", {"1/m": 1.0, "1/ft": 1 / _FOOT}, ("1/ft", 1 / _FOOT))
+TIME = Unit("s")
 POWER_COEFFICIENT = Unit("kPa^(1-b)", us=("psf^(1-b)", 1.0))  # its size depends on the exponent
 
 

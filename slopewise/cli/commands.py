@@ -83,10 +83,17 @@ def check(study: StudyName, **options: Any) -> None:
 
 
 @app.command()
+@with_flags(table.SeepageOptions)
+def seepage(study: StudyName, **options: Any) -> None:
+    """The flow through the section: discharge, exit point, exit gradient and heads."""
+    _run(study, options, _calling("seepage"))
+
+
+@app.command()
 @with_flags(table.FactorOptions)
 def fs(study: StudyName, **options: Any) -> None:
     """The factor of safety at mean values."""
-    _run(study, options, lambda loaded, _, given: loaded.factor_of_safety(**given))
+    _run(study, options, _calling("factor_of_safety"))
 
 
 @app.command()

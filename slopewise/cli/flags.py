@@ -22,7 +22,7 @@ def with_flags(group: Any = None) -> Callable[[Callable[..., None]], Callable[..
         parameters = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
         for name, (kind, option) in rows(group).items() if group else ():
             text = sentence(name) + (f" Default: {option.default}." if option.default else "")
-            typed = kind if kind in (int, float, bool) else str
+            typed = kind if kind in (int, float, bool) else list[str] if option.repeats else str
             parameters.append(_parameter(name, typed, option.placeholder, text))
         parameters.append(_parameter("json", bool, None, "Print one JSON object and nothing else."))
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
@@ -41,6 +41,6 @@ def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> insp
 
 
 def _panel(name: str) -> str:
-    if name in rows(SampleAnalysisOptions):
+    if name in (*rows(SampleAnalysisOptions), "at"):
         return SOLVER
     return RUN if name in (*rows(RunOptions), "json") else ESTIMATOR

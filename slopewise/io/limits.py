@@ -14,6 +14,8 @@ MAX_DRAWING_POINTS = 500_000  # on all layers, the ignored ones too
 MAX_RANDOM_VARIABLES = 500
 MAX_FIELD_CELLS = 1_000_000  # summed over every field
 MAX_ELEMENTS = 100_000
+MAX_BOUNDARIES = 200  # of seepage; also its cutoffs, and the points of each
+MAX_TIMES = 10_000  # in one list
 MAX_SAMPLES = 100_000_000
 
 

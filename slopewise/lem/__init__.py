@@ -1,6 +1,7 @@
 """Limit equilibrium: strengths on slices to a factor of safety."""
 
 from slopewise.lem.result import SliceResult, SlipSurface
-from slopewise.lem.slope_model import METHODS, SliceModel
+from slopewise.lem.settings import METHODS
+from slopewise.lem.slope_model import SliceModel
 
 __all__ = ["METHODS", "SliceModel", "SliceResult", "SlipSurface"]

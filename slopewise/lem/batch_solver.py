@@ -21,12 +21,15 @@ _SCREENED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient", 
 class BatchSolver:
     """Holds nothing that a call changes, so threads may share it."""
 
-    def __init__(self, frame: Frame, cells: Cells, cuts: Slices, method: str) -> None:
-        self.frame, self.cells, self.cuts = frame, cells, cuts
+    def __init__(
+        self, frame: Frame, cells: Cells, cuts: Slices, method: str, screens: bool = True
+    ) -> None:
+        """Screening the surfaces pays only if many samples are to come."""
+        self.frame, self.cells, self.cuts, self._screens = frame, cells, cuts, screens
         self._further = FurtherInputs(frame, cells, cuts) if needs_further(frame.section) else None
         self._is_straight = not self._further or not self._further.law.any()
         is_shared = self._further and method == "bishop"  # one more kernel to compile, and not two
-        self._shape = _interslice_function(cuts, "simplified" if is_shared else method)
+        self._shape = interslice_function(cuts, "simplified" if is_shared else method)
         self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
 
     @property
@@ -36,7 +39,7 @@ class BatchSolver:
     @cached_property
     def simplified(self) -> "BatchSolver":
         """The same surfaces, by Bishop's or Janbu's method."""
-        return BatchSolver(self.frame, self.cells, self.cuts, "simplified")
+        return BatchSolver(self.frame, self.cells, self.cuts, "simplified", self._screens)
 
     def lowest(
         self, soils: Soils, ceiling: Floats | None = None, rough: bool = False
@@ -48,7 +51,7 @@ class BatchSolver:
         own, mean, samples = soils.arrays, self._mean.arrays, self._samples(soils)
         usual = all((own[name] == mean[name]).all() for name in _SCREENED if name in mean)
         screening = no_screening()
-        if usual and len(self.cuts.surfaces) and (rough or self._is_straight):
+        if self._screens and usual and len(self.cuts.surfaces) and (rough or self._is_straight):
             screening, samples = self._screen.screening, self._screen.scaled(soils, samples)
         return self._run(soils, samples, ceiling, screening, simd.zeros(0, 0, 2))
 
@@ -71,18 +74,22 @@ class BatchSolver:
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
         lowest.flat[:count], critical[:] = UNSOLVED if ceiling is None else ceiling, -1
-        solve(
-            self.cuts,
-            self._shape,
-            screening,
-            samples,
-            self._lanes(samples),
-            self._further and self._further.of(soils),
-            lowest,
-            critical,
-            every,
-        )
+        self._solve(soils, samples, screening, (lowest, critical, every))
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
+
+    def _solve(
+        self,
+        soils: Soils,
+        samples: SoilArrays,
+        screening: Screening,
+        results: tuple[Floats, Floats, Floats],
+    ) -> None:
+        further = self._further and self._further.of(soils)
+        solve(self.cuts, self._shape, screening, samples, self._lanes(samples), further, *results)
+
+    def stages(self, soils: Soils) -> tuple[float, ...] | None:
+        """Of a three-stage drawdown."""
+        return None
 
     def tan_phi(self, soils: Soils) -> Floats:
         """At each slice's base, for one sample. It is 0 on a curved envelope."""
@@ -133,7 +140,7 @@ class BatchSolver:
         return Screen(self.cuts, self._mean, self._samples(self._mean), self._further)
 
 
-def _interslice_function(cuts: Slices, method: str) -> Floats | None:
+def interslice_function(cuts: Slices, method: str) -> Floats | None:
     """f at the right side of each slice: constant for Spencer, a half sine for the other."""
     surfaces, slices, _ = cuts
     if method == "bishop":

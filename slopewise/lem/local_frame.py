@@ -11,11 +11,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section import Cells, Grid, Load, Section, Soils, Zone
+from slopewise.section import Cells, Grid, Load, Section, Zone
 from slopewise.section.bedrock import on_bedrock
-from slopewise.section.points import Points
 from slopewise.section.restriction import Restriction
 from slopewise.section.small_faces import small_faces
 
@@ -30,7 +29,7 @@ class Frame:
         self, section: Section, cells: Cells, direction: str, within: Restriction | None = None
     ) -> None:
         left, bottom, right, top = section.bounds
-        self.direction, self._world, self._cells = direction, section, cells
+        self.direction, self.world_section = direction, section
         self._origin = np.array([left if direction == "right" else right, bottom])
         self._scale = np.array([1.0 if direction == "right" else -1.0, 1.0])
         self.section = self._localise(section)
@@ -78,14 +77,6 @@ class Frame:
     def world(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return x * self._scale[0] + self._origin[0], y + self._origin[1]
 
-    def pore_pressure(self, material: Ints, x: Floats, y: Floats) -> Floats:
-        """From the section's source, at mean values. The kernels add that of `ru` themselves."""
-        world = self._world
-        if not (world.pore_pressure or any(m.phreatic for m in world.materials)):
-            return self.section.phreatic_pressure(x, y)  # local, so that mirror images agree
-        points = Points(world, self._cells, material, *self.world(x, y))
-        return points.pore_pressure(Soils.mean(world, self._cells).sample(0))
-
     def point_at(self, station: Floats) -> Floats:
         """The ground at a distance measured along it, which tells a step's points apart."""
         return np.stack([np.interp(station, self.stations, v) for v in self.ground.T], axis=-1)
@@ -106,7 +97,7 @@ class Frame:
     def _follow_rock(self) -> None:
         """Circles may reach below the rigid part of the base, and are then cut off by it."""
         edges = self.soft_base
-        is_rock = on_bedrock(self._world, np.column_stack(self.world(*edges.mean(axis=1).T)))
+        is_rock = on_bedrock(self.world_section, np.column_stack(self.world(*edges.mean(axis=1).T)))
         self.rock, self.soft_base = self.base, edges[~is_rock]
         self.interfaces = np.vstack([self.interfaces, edges[is_rock]])
         self.breaks = np.union1d(self.breaks, self.base[1:-1, 0])
@@ -126,7 +117,8 @@ class Frame:
         for load in section.loads:
             left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
             loads.append(Load(left, right, load.pressure))
-        return replace(section, zones=tuple(zones), water=water, loads=tuple(loads))
+        local = replace(section, zones=tuple(zones), water=water, loads=tuple(loads))
+        return replace(local, groundwater=None, before=None)  # `SliceWater` reads those
 
     def _rows(self, grid: Grid | None) -> Floats:
         """The edges between a grid's rows."""

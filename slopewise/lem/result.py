@@ -38,6 +38,7 @@ class SliceResult(Result):
     surfaces_tried: int
     surfaces_left_out: int  # too shallow, not driven, or with no admissible solution
     warnings: tuple[str, ...]
+    stages: tuple[float, ...] | None = None  # of a three-stage drawdown, on that surface
 
 
 def outline(solver: BatchSolver, shape: Shapes) -> Floats:
@@ -123,6 +124,14 @@ def wedge_warnings(solver: BatchSolver, soils: Soils) -> Iterator[str]:
         yield (
             "The surface bends sharply, yet its solution has almost no shear between slices, so "
             "the factor may be up to a quarter too low. Compare with circles or the solver 'fem'."
+        )
+
+
+def stage_warnings(stages: tuple[float, ...] | None) -> Iterator[str]:
+    if stages and stages[0] < 1:
+        yield (
+            f"The surface fails before the drawdown, at a factor of {stages[0]:.3f}. The later "
+            "stages take its soil as consolidated at failure."
         )
 
 

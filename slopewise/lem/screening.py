@@ -37,7 +37,8 @@ class Screen:
         terms = np.empty(len(slices), TERMS)
         terms["cell"], terms["strip"], terms["slope"] = cell, strip, slices["slope"]
         terms["width"] = width * slices["shear_lever"]
-        terms["gain"] = arrays.gradient[0, cell] * slices["below_datum"] * terms["width"]
+        gain = arrays.gradient[0, cell] * slices["below_datum"] + slices["suction"]
+        terms["gain"] = gain * terms["width"]
         # Left negative under a load, which errs low, so no surface is wrongly dismissed.
         least = np.where((strip > 0) & (strip < arrays.pressure.size - 1), -np.inf, 0)
         effective = vertical - slices["uplift"] - arrays.ru[0, cell] * weight

@@ -1,14 +1,16 @@
-"""Cut slip surfaces into vertical slices: all that the kernels need and no sample changes."""
+"""Cut slip surfaces into vertical slices: their shapes, and the soil under and above them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Bools, Floats, Ints
 from slopewise.lem.local_frame import HAIR, Frame, edges_of
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.section import Cells
+from slopewise.section.points import Points
 
 # A wider window would give the weak strength to planes that are steeper than any bed.
 ON_BEDDING = np.radians(0.1)
@@ -40,6 +42,7 @@ SLICE = np.dtype(
         ("y", "f8"),
         ("below_datum", "f8"),  # for the cohesion gradient
         ("uplift", "f8"),  # pore pressure, other than that of ru, times the width
+        ("suction", "f8"),  # the cohesion that it adds
         ("pond", "f8"),  # weight of the water on top
         ("thrust", "f8"),  # of ponded and crack water, to the right
         ("thrust_moment", "f8"),  # the thrust times its level
@@ -55,7 +58,31 @@ class Slices(NamedTuple):
     pieces: np.ndarray
 
 
-def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> Slices:
+@dataclass(frozen=True, eq=False)
+class DrySlices:
+    """Slices that still lack their water, and what it takes to add any."""
+
+    frame: Frame
+    cells: Cells
+    surfaces: np.ndarray
+    slices: np.ndarray
+    material: Ints  # at each base
+    y: Floats  # the middle of each base
+    left: Floats
+    ends: tuple[Floats, Floats]  # the levels of each base's two ends
+    cracked: Bools  # for each surface
+    layers: tuple[Ints, Floats, Floats, Ints]  # above the bases: slice, bottom, top and material
+
+    @cached_property
+    def bases(self) -> Points:
+        world = self.frame.world(self.slices["x"], self.y)
+        return Points(self.frame.world_section, self.cells, self.material, *world)
+
+    def cell_at(self, material: Ints, x: Floats, y: Floats) -> Ints:
+        return _locate(self.frame, self.cells, material, x, y)
+
+
+def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> DrySlices:
     """`count` slices for each surface, split again at interfaces, bends and load edges."""
     shapes, cracked = _end_at_crack(frame, shapes)
     owner, left, right = _boundaries(frame, shapes, count)
@@ -90,15 +117,13 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> Slices:
         surfaces["floor"] = np.where(shapes.convex, 0.98, 0.7)
         slices["lever"], slices["shear_lever"] = slope, secant * secant
 
-    pieces = _fill_with_soil(slices, frame, cells, x, y)
+    material, layers = _note_soil(slices, frame, cells, x, y)
     if np.isfinite(frame.bedding).any() and not isinstance(shapes, Arcs):
         slices["cell"] += cells.count * (off_bedding(frame, cells, slices) <= ON_BEDDING)
     surfaces["depth"] = np.maximum.reduceat(frame.ground_level(x) - y, surfaces["first"])
-    if frame.section.water:
-        _add_pond(slices, surfaces, frame, left, (high, low), cracked)
-    if frame.section.crack:
-        _add_crack_water(slices, surfaces["first"][cracked], frame, high)
-    return Slices(surfaces, slices, pieces)
+    return DrySlices(
+        frame, cells, surfaces, slices, material, y, left, (high, low), cracked, layers
+    )
 
 
 def off_bedding(frame: Frame, cells: Cells, slices: np.ndarray) -> Floats:
@@ -131,103 +156,21 @@ def _boundaries(frame: Frame, shapes: Shapes, count: int) -> tuple[Ints, Floats,
     return np.nonzero(wide)[0], x[:, :-1][wide], x[:, 1:][wide]
 
 
-def _fill_with_soil(
+def _note_soil(
     slices: np.ndarray, frame: Frame, cells: Cells, x: Floats, y: Floats
-) -> np.ndarray:
-    """Note the soil at each base (x, y), and return the pieces above it."""
-    section = frame.section
-    column, bottom, top, material = section.strata.layers(x)
+) -> tuple[Ints, tuple[Ints, Floats, Floats, Ints]]:
+    """Note the soil at each base (x, y). Returns its material, and the layers above it."""
+    column, bottom, top, material = frame.section.strata.layers(x)
     # A base that runs along an interface lies in the material above it.
     beneath = np.bincount(column, bottom <= y[column] + HAIR, len(x)).astype(int)
     layers = np.bincount(column, minlength=len(x))
     at_base = material[np.cumsum(layers) - layers + np.maximum(beneath - 1, 0)]
     slices["cell"] = _locate(frame, cells, at_base, x, y)
     slices["below_datum"] = np.maximum(frame.datums[at_base] - y, 0)
-
-    if section.is_wet:
-        has_no_ru = np.array([m.ru is None for m in section.materials])[at_base]
-        slices["uplift"] = frame.pore_pressure(at_base, x, y) * slices["width"] * has_no_ru
-
-    bottom, wet = np.maximum(bottom, y[column]), np.zeros(len(column), bool)
-    if section.water:
-        level = np.clip(section.water_level(x)[column], bottom, np.maximum(top, bottom))
-        bottom, top = np.ravel([bottom, level], "F"), np.ravel([level, top], "F")
-        wet = np.tile([True, False], len(column))
-        column, material = np.repeat(column, 2), np.repeat(material, 2)
-    keep = np.flatnonzero(top > bottom)
-    column, material, shift = column[keep], material[keep], cells.count * wet[keep]
-    pieces = np.empty(len(keep), PIECE)
-    pieces["bottom"], pieces["top"] = bottom[keep], top[keep]
-    pieces["lower"] = _locate(frame, cells, material, x[column], bottom[keep]) + shift
-    pieces["upper"] = _locate(frame, cells, material, x[column], top[keep]) + shift
-    slices["last"] = np.cumsum(np.bincount(column, minlength=len(x)))
-    slices["first"][1:] = slices["last"][:-1]
-    return pieces
+    return at_base, (column, np.maximum(bottom, y[column]), top, material)
 
 
 def _locate(frame: Frame, cells: Cells, material: Ints, x: Floats, y: Floats) -> Ints:
     if not any(cells.grids):
         return material
     return cells.locate(material, *frame.world(x, y))
-
-
-def _add_pond(
-    slices: np.ndarray,
-    surfaces: np.ndarray,
-    frame: Frame,
-    left: Floats,
-    ends: tuple[Floats, Floats],
-    cracked: np.ndarray,
-) -> None:
-    """Water on the ground: its weight, and its thrust on the ground across a slice.
-
-    Both the water line and the ground may slope, so the thrust follows the depth between them.
-    """
-    section, unit_weight = frame.section, frame.section.water_unit_weight
-    right = left + slices["width"]
-    ground = np.array([frame.ground_level(left + HAIR), frame.ground_level(right - HAIR)])
-    level = np.array([section.water_level(left + HAIR), section.water_level(right - HAIR)])
-    depth, moment = _wetted(level - ground, ground)
-    slices["pond"] = unit_weight * depth * slices["width"]
-    rise = ground[1] - ground[0]
-    # The water against a vertical step pushes on the taller of the two slices.
-    before = np.minimum(frame.ground_level(left - HAIR), ground[0])
-    heads = surfaces["first"]
-    # A pond over a crack fills it, so the wetted outline starts at the crack's foot.
-    wetted = heads[~cracked | (slices["pond"][heads] > 0)]
-    before[wetted] = ends[0][wetted]
-    after = np.roll(before, -1)
-    after[surfaces["last"] - 1] = ends[1][surfaces["last"] - 1]
-    slices["thrust"], slices["thrust_moment"] = (
-        unit_weight * rise * np.array([depth, moment])
-        + _hydrostatic(unit_weight, level[0], before, ground[0])
-        + _hydrostatic(unit_weight, level[1], ground[1], after)
-    )
-
-
-def _wetted(depth: Floats, ground: Floats) -> tuple[Floats, Floats]:
-    """The means of d and of d y across a slice, from their values at its sides. d is 0 if dry."""
-    a, b = wet = np.where(depth > 10 * HAIR, depth, 0)
-    share = np.divide(a + b, np.abs(depth).sum(axis=0), out=np.zeros_like(a), where=a + b > 0)
-    high, low = np.where(wet > 0, ground, ground[::-1] + share * (ground - ground[::-1]))
-    return share * (a + b) / 2, share * (a * (2 * high + low) + b * (high + 2 * low)) / 6
-
-
-def _add_crack_water(slices: np.ndarray, heads: Ints, frame: Frame, left_base: Floats) -> None:
-    crack = frame.section.crack
-    assert crack
-    heads = heads[slices["pond"][heads] == 0]
-    foot = left_base[heads]
-    level = foot + crack.water_fill * crack.depth
-    thrust, moment = _hydrostatic(frame.section.water_unit_weight, level, foot, level)
-    slices["thrust"][heads] += thrust
-    slices["thrust_moment"][heads] += moment
-
-
-def _hydrostatic(
-    unit_weight: float, level: Floats, start: Floats, stop: Floats
-) -> tuple[Floats, Floats]:
-    """The integrals of p dy and of p y dy from `start` to `stop`, under water up to `level`."""
-    a, b = np.maximum(level - start, 0), np.maximum(level - stop, 0)
-    force = unit_weight * (a - b) * (a + b) / 2
-    return force, level * force - unit_weight * (a - b) * (a * a + a * b + b * b) / 3

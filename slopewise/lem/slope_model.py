@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from numbers import Integral, Real
 from threading import Lock
 from typing import Any
 
@@ -10,12 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import AnalysisError, InputError, suggestion
+from slopewise.errors import AnalysisError, InputError
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
-from slopewise.lem.further_inputs import LAWS
 from slopewise.lem.given_surface import fixed_circle, fixed_polyline
-from slopewise.lem.local_frame import Frame
 from slopewise.lem.result import (
     SliceResult,
     circles_on_bedding_warning,
@@ -23,11 +20,22 @@ from slopewise.lem.result import (
     m_alpha_warnings,
     near_bedding_warnings,
     search_warnings,
+    stage_warnings,
     stand_in_warning,
     weak_layer_warning,
     wedge_warnings,
 )
+from slopewise.lem.settings import (
+    check_choices,
+    check_soils,
+    frames_of,
+    least_depth,
+    require_known_models,
+    slice_count,
+)
 from slopewise.lem.shifting_water import ShiftingWater
+from slopewise.lem.slice_water import WATER_ARRAYS
+from slopewise.lem.slices import DrySlices
 from slopewise.lem.slip_surfaces import Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import (
     Candidates,
@@ -39,10 +47,8 @@ from slopewise.lem.surface_search.trial_surfaces import preselect
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.restriction import Restriction, region_warning
 
-METHODS = ("bishop", "spencer", "morgenstern-price")
 # Methods and shapes differ by up to 8% on steep or frictionless slopes, with no fault in either.
 FAR_LOWER = 0.9
-_SURFACES = ("circular", "non-circular")
 
 
 class SliceModel:
@@ -67,18 +73,18 @@ class SliceModel:
         min_depth: float | None = None,
         region: ArrayLike | None = None,
     ) -> None:
-        _check_choices(method, circle, surface, surfaces, min_depth)
+        check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
             raise InputError("region steers a search, and has no effect on a fixed surface.")
         self._within = Restriction.of(section, region=region)
-        _require_known_models(section)
+        require_known_models(section)
         self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
         self._settings |= {"surfaces": surfaces, "slices": slices, "min_depth": min_depth}
         fixed = circle is not None or surface is not None
-        frames = _frames(section, cells, fixed, self._within)
+        frames = frames_of(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
-        self.slices = _slice_count(slices, frames[0], cells)
-        self.min_depth = depth = _least_depth(min_depth, frames[0])
+        self.slices = slice_count(slices, frames[0], cells)
+        self.min_depth = depth = least_depth(min_depth, frames[0])
         self._slicers = [
             Slicer(frame, cells, method, self.slices, depth, not fixed) for frame in frames
         ]
@@ -109,31 +115,40 @@ class SliceModel:
 
     def solve(self, soils: Soils) -> tuple[Floats, Bools]:
         """The factors, and for each whether Bishop's method had to stand in."""
-        self._check(soils)
+        check_soils(self.section, self.cells, soils)
         if soils.count == 0:
             return np.empty(0), np.empty(0, dtype=bool)
         if self._shifting:
             return self._shifting.solve(soils)
+        if not self._has_own_water(soils):
+            return self._solve(soils, self._solvers())
+        ones = (soils.take([row]) for row in range(soils.count))
+        factors, is_bishops = zip(
+            *(self._solve(s, self._solvers_under(s)) for s in ones), strict=True
+        )
+        return np.concatenate(factors), np.concatenate(is_bishops)
+
+    def _solve(self, soils: Soils, solvers: list[BatchSolver]) -> tuple[Floats, Bools]:
         lowest = np.full(soils.count, UNSOLVED)
-        for solver in self._solvers():
+        for solver in solvers:
             lowest, _ = solver.lowest(soils, lowest)
-        own, lowest = lowest, self._with_bishops(soils, lowest)
+        own, lowest = lowest, self._with_bishops(soils, lowest, solvers)
         is_bishops = lowest < own
         undriven = np.flatnonzero(lowest >= UNDRIVEN).tolist()
         for sample in undriven:
             one = soils.take([sample])
-            unsolved = any((solver.every(one)[1] == UNSOLVED).any() for solver in self._solvers())
+            unsolved = any((solver.every(one)[1] == UNSOLVED).any() for solver in solvers)
             if unsolved or self.min_depth:
                 raise self._no_solution()
         lowest[undriven] = np.inf
         return lowest, is_bishops
 
-    def _with_bishops(self, soils: Soils, lowest: Floats) -> Floats:
+    def _with_bishops(self, soils: Soils, lowest: Floats, solvers: list[BatchSolver]) -> Floats:
         """Lowered to Bishop's factor on a circle with no other solution, if that is far lower."""
         if self.method == "bishop" or self._fixed:
             return lowest
         ceiling, lowered = FAR_LOWER * np.minimum(lowest, UNDRIVEN), lowest.copy()
-        for solver in (each for each in self._solvers() if each.has_circles):
+        for solver in (each for each in solvers if each.has_circles):
             for sample in np.flatnonzero(solver.simplified.lowest(soils, ceiling)[1] >= 0).tolist():
                 (simplified,), (final,) = solver.every(soils.take([sample]))
                 hidden = simplified[(final == UNSOLVED) & (simplified < ceiling[sample])]
@@ -142,12 +157,13 @@ class SliceModel:
 
     def analyse(self, soils: Soils) -> SliceResult:
         """The factor of safety and critical surface of one sample, by a full search."""
-        self._check(soils)
+        check_soils(self.section, self.cells, soils)
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
         if rise := self.section.rise(soils.sample(0)):
             return self.raised(rise).analyse(soils)
-        searches = [SurfaceSearch(slicer, soils) for slicer in self._slicers]
+        is_own = self._has_own_water(soils)
+        searches = [SurfaceSearch(s.under(soils) if is_own else s, soils) for s in self._slicers]
         found = [self._critical(index, search) for index, search in enumerate(searches)]
         index = int(np.argmin([factor for factor, _ in found]))
         factor, shape = found[index]
@@ -171,12 +187,16 @@ class SliceModel:
             if factor == UNSOLVED or self.min_depth or any(search.unsolved for search in searches):
                 raise self._no_solution()
             return result
-        solver, _ = self._slicers[index].solver(shape)
+        slicer = searches[index].slicer
+        solver, _ = (replace(slicer, method="simplified") if notes else slicer).solver(shape)
+        stages = solver.stages(soils)
+        notes += stage_warnings(stages)
         return replace(
             result,
             factor_of_safety=factor,
             surface=describe(solver, shape),
             slices=len(solver.cuts.slices),
+            stages=stages and tuple(math.inf if each >= UNDRIVEN else each for each in stages),
             warnings=(*notes, *self._warnings(solver, shape, factor, searches)),
         )
 
@@ -187,7 +207,7 @@ class SliceModel:
 
     def __getstate__(self) -> dict[str, Any]:
         # Workers prepare the same surfaces for themselves, which is quicker than sending them.
-        return self.__dict__ | dict.fromkeys(("_trials", "_prepared", "_lock", "_shifting"))
+        return self.__dict__ | dict.fromkeys(("_trials", "_prepared", "_dry", "_lock", "_shifting"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -195,6 +215,7 @@ class SliceModel:
 
     def _begin(self) -> None:
         self._prepared: list[BatchSolver] | None = None
+        self._dry: list[tuple[int, DrySlices]] | None = None
         self._lock, water = Lock(), self.section.water
         is_random = water and water.random_shift is not None
         self._shifting = ShiftingWater(self, self._slicers[0].frame.relief) if is_random else None
@@ -209,6 +230,22 @@ class SliceModel:
                 ]
                 self._prepared = [self._slicers[i].solver(shapes)[0] for i, shapes in self._trials]
             return self._prepared
+
+    def _has_own_water(self, soils: Soils) -> bool:
+        if not (names := [name for name in WATER_ARRAYS if name in soils.further]):
+            return False
+        mean = Soils.mean(self.section, self.cells).further
+        return any((soils.further[name] != mean[name]).any() for name in names)
+
+    def _solvers_under(self, one: Soils) -> list[BatchSolver]:
+        """The same slices, with this sample's water."""
+        self._solvers()
+        with self._lock:
+            self._dry = self._dry or [
+                (i, self._slicers[i].dry_slices(shapes)[0]) for i, shapes in self._trials or ()
+            ]
+        slicers = [each.under(one) for each in self._slicers]
+        return [slicers[index].solver_of(dry) for index, dry in self._dry]
 
     def _trial_surfaces(self, index: int) -> list[Shapes]:
         if self._fixed:
@@ -313,95 +350,3 @@ class SliceModel:
             f"The method '{self.method}' found no converged, admissible solution on {where}. "
             + remedy
         )
-
-    def _check(self, soils: Soils) -> None:
-        """The kernels check no index, so the shapes must be right."""
-        columns = {"pressure": len(self.section.loads), "force": 2 * len(self.section.line_loads)}
-        columns |= dict.fromkeys(("kh", "kv", "level_shift"), 1)
-        for name, values in soils.arrays.items():
-            width = columns.get(name, self.cells.count)
-            if values.shape not in ((1, width), (soils.count, width)):
-                raise InputError(
-                    f"soils.{name} has the shape {values.shape}. "
-                    f"It must be ({soils.count}, {width}), or (1, {width}) for all samples."
-                )
-            least, most = values.min(initial=0), values.max(initial=0)
-            if not np.isfinite(least + most):
-                raise InputError(f"soils.{name} holds a value that is not finite.")
-            if least < 0 and name in ("cohesion", "tan_phi"):
-                raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
-        dips = soils.further.get("bedding_dip")
-        if (
-            dips is not None
-            and (dips != Soils.mean(self.section, self.cells).further["bedding_dip"]).any()
-        ):
-            raise InputError(
-                "A bedding.dip is random. Slices try the same surfaces for all samples, and "
-                "those cannot follow it. Fix the dip, or use the solver 'fem'."
-            )
-        source = self.section.pore_pressure
-        for name in source.reads if source else ():
-            if (soils.arrays[name] != Soils.mean(self.section, self.cells).arrays[name]).any():
-                raise InputError(
-                    f"The pore pressure depends on {name}, which is random. Slices find the pore "
-                    "pressure once for all samples, so use the solver 'fem'."
-                )
-
-
-def _require_known_models(section: Section) -> None:
-    for material in section.materials:
-        if material.model not in LAWS:
-            raise InputError(
-                f"{material.name} has the {material.model.name} strength model, which slices do "
-                "not take. Use the solver 'fem'."
-            )
-
-
-def _check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_depth: Any) -> None:
-    for name, value, known in (("method", method, METHODS), ("surfaces", surfaces, _SURFACES)):
-        if value not in known:
-            raise InputError(f"Unknown {name} '{value}'. {suggestion(str(value), known)}")
-    if circle is not None and surface is not None:
-        raise InputError("Both circle and surface are given. Keep one.")
-    fixed = "circle" if circle is not None else "surface" if surface is not None else None
-    if fixed and (surfaces != "circular" or min_depth is not None):
-        option = "min_depth" if min_depth is not None else "surfaces"
-        raise InputError(f"{option} steers a search, and has no effect on a fixed {fixed}.")
-    if method == "bishop" and (surface is not None or surfaces != "circular"):
-        raise InputError(
-            "Bishop's method holds for circles only. For other surfaces use 'spencer' or "
-            "'morgenstern-price'."
-        )
-
-
-def _frames(section: Section, cells: Cells, fixed: bool, within: Restriction) -> list[Frame]:
-    if section.direction != "both":
-        return [Frame(section, cells, section.direction, within)]
-    frames = [Frame(section, cells, way, within) for way in ("right", "left")]
-    if fixed or section.loads or section.line_loads or section.is_wet:
-        return frames
-    return [frame for frame in frames if frame.descends] or frames
-
-
-def _slice_count(slices: int | None, frame: Frame, cells: Cells) -> int:
-    if slices is None:
-        # A slice reads the one cell under its middle, so a fine field needs more slices.
-        sizes = [g.dx if frame.follows_rows else min(g.dx, g.dy) for g in cells.grids if g]
-        finest = min(sizes, default=math.inf)
-        return int(np.clip(max(frame.relief, frame.height / 2) / finest, 30, 120))
-    if not isinstance(slices, Integral) or not 5 <= slices <= 500:
-        raise InputError(f"slices is {slices}. Give a whole number from 5 to 500.")
-    return int(slices)
-
-
-def _least_depth(min_depth: float | None, frame: Frame) -> float:
-    if min_depth is None:
-        return 0.0
-    x = np.concatenate([frame.ground[:, 0], frame.base[:, 0]])[:, None] + [-1e-6, 1e-6]
-    thickest = (frame.ground_level(x) - frame.base_level(x)).max()
-    if not isinstance(min_depth, Real) or not 0 <= min_depth < thickest:
-        raise InputError(
-            f"min_depth is {min_depth}. Give a depth from 0 to less than the section's greatest "
-            f"thickness, {thickest:.4g} {frame.section.units.length}."
-        )
-    return float(min_depth)

@@ -36,11 +36,16 @@ def soil_slope(study: Any) -> SoilSlope:
     return cast(SoilSlope, slope)
 
 
+def solved_slope(study: Any, result: Outcome) -> SoilSlope:
+    """With its water solved, at the result's time."""
+    return soil_slope(study).with_water(result.flow_time())
+
+
 def planned_mesh(slope: SoilSlope) -> Mesh | None:
     """The mesh that the study's own options would solve on, before any refinement."""
     from slopewise.studies.meshing import mesh_for
 
-    if slope.mesh or slope.analysis.get("solver", "fem") != "fem":
+    if slope.mesh or slope.analysis.get("solver", "fem") != "fem" or slope.section.has_three_stages:
         return slope.mesh
     options = Options({}, slope.analysis, REFINING)
     if refining := bound_solver(slope, options, MESH_TOLERANCE):

@@ -62,14 +62,16 @@ class ReportFigure:
 def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     """The answer's own figures first, and the model last."""
     slope = subject.shown
-    if slope.kind == "soil":
+    if slope.kind == "soil" and result.topic != "check":
+        slope = slope.with_water(result.flow_time())
         yield from _slide(slope, result)
+        yield from _water(slope, result)
     if result.topic in _BY_TOPIC:
         yield from _BY_TOPIC[result.topic](slope, result)
     if slope.kind == "soil":
         yield from _bounds(slope, result)
     yield from _model(subject, slope, mesh)
-    if slope.kind == "soil":
+    if slope.kind == "soil" and result.topic != "seepage":
         yield from _fields(slope, result)
 
 
@@ -123,6 +125,17 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
         if solved.mechanism and solved.stresses is None:
             caption += " The range is estimated from the overburden."
         yield ReportFigure("envelopes", caption, partial(draw_envelopes, slope, on_slide))
+
+
+def _water(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
+    if result.topic == "fs" and result.history:
+        caption = "The factor of safety at each of the study's times."
+        yield ReportFigure("history", caption, partial(figures.history, result))
+    if seepage := slope.section.seepage:
+        when = f", at {formatting.moment(slope.time or 0.0)}" * bool(seepage.times)
+        when += ", before the drawdown" * bool(slope.section.drawdown)
+        caption = f"The flow net at mean values{when}. Each band has an equal drop of head."
+        yield ReportFigure("flow-net", caption, partial(figures.flow_net, slope, result))
 
 
 def _bounds(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:

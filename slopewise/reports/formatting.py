@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 MISSING = "-"
 
@@ -56,6 +57,24 @@ def duration(seconds: float) -> str:
     if seconds >= 120:
         return f"{seconds / 60:.1f} min"
     return f"{number(seconds, 2)} s" if seconds >= 0.01 else "under 0.01 s"
+
+
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The size and name of the unit that suits this time."""
+    units = ((86400.0, "days"), (3600.0, "hours"))
+    return next((each for each in units if seconds >= 2 * each[0]), (1.0, "s"))
+
+
+def moment(seconds: float) -> str:
+    """In seconds as --time takes them, and in a unit that a reader can feel."""
+    size, unit = time_unit(seconds)
+    return f"{seconds:.10g} s" + f" ({seconds / size:.3g} {unit})" * (size > 1)
+
+
+def points(line: Any, most: int = 60) -> str:
+    pairs = ((round(x, 4), round(y, 4)) for x, y in line[:most])
+    shown = " ".join(f"({x:.11g},\u00a0{y:.11g})" for x, y in pairs)
+    return shown + f" and {len(line) - most:,} more" * (len(line) > most)
 
 
 def span(ends: Sequence[float] | None, style: Callable[[float], str] = probability) -> str:

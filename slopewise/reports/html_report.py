@@ -17,6 +17,7 @@ from slopewise.reports.text.methods import method
 
 _HEADINGS = {
     "check": "Model check",
+    "seepage": "Seepage",
     "fs": "Factor of safety",
     "pf": "Probability of failure",
     "design": "Design study",

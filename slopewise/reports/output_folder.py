@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from slopewise.errors import InputError
 from slopewise.reports import csv_export, html_report
-from slopewise.reports.vtu import write_vtu
+from slopewise.reports.vtu import write_flow_vtu, write_vtu
 from slopewise.results import Result
 from slopewise.studies.outcome import Outcome
 
@@ -79,6 +79,8 @@ def write(result: Answer, subject: Any, out: Path, command: str, source: str) ->
         folder.put(TABLE, lambda path: path.write_bytes(csv_export.table_csv(rows)))
     if mesh := html_report.mesh_of(subject, result, folder.notes):
         folder.put(FIELDS, lambda path: write_vtu(path, subject, found, mesh))
+    elif result.topic == "seepage":
+        folder.put(FIELDS, lambda path: write_flow_vtu(path, subject, found))
 
     def write_page(path: Path) -> None:
         files = {name: CONTENTS[name] for name in folder.written}

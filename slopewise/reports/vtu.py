@@ -17,6 +17,7 @@ def write_vtu(path: Path, slope: SoilSlope, result: Outcome, mesh: Mesh) -> None
     """The soil and mechanism are those of the result's one fully solved sample."""
     import meshio
 
+    slope = slope.with_water(result.flow_time())
     at_nodes, in_elements = {}, _soil(slope, result, mesh)
     if (solved := result.solved_sample()) and solved.mechanism:
         at_nodes["displacement"] = _in_space(solved.mechanism.displacement)
@@ -33,14 +34,36 @@ def write_vtu(path: Path, slope: SoilSlope, result: Outcome, mesh: Mesh) -> None
     ).write(path, "vtu")
 
 
+def write_flow_vtu(path: Path, slope: SoilSlope, result: Outcome) -> None:
+    """The flow at mean values, on its own mesh."""
+    import meshio
+
+    from slopewise.seepage.flow_lines import velocities
+
+    model = slope.water.model
+    (step,), mesh = model.at_mean([result.flow_time() or 0.0]), model.mesh
+    head, _ = model.heads(step.state)
+    pressure = slope.section.water_unit_weight * (head - mesh.points[:, 1])
+    meshio.Mesh(
+        _in_space(mesh.points),
+        [("triangle", mesh.triangles)],
+        point_data={"head": head, "pore_pressure": pressure, "inflow": step.state.inflow},
+        cell_data={
+            "material": [mesh.material + 1],
+            "velocity": [_in_space(velocities(model, step.state))],
+        },
+    ).write(path, "vtu")
+
+
 def _soil(slope: SoilSlope, result: Outcome, mesh: Mesh) -> dict[str, Any]:
     """At each element's centre. A curve gives its tangent at the effective vertical stress."""
     soils, (x, y) = solved_soils(slope, result), mesh.centres.T
     rise = slope.section.rise(soil := soils.sample(0))
     points = Points(slope.section, slope.cells, mesh.material, x, y, rise=rise)
     cohesion, tan_phi = points.strength(soil, points.effective_overburden(soil))
-    wet = y < slope.section.water_level(x) + rise
-    return {
+    wet = y < slope.section.with_water_of(soil).water_level(x) + rise
+    water = {"pore_pressure": points.pore_pressure(soil)} if slope.section.is_wet else {}
+    return water | {
         "material": mesh.material + 1,
         "cohesion": cohesion,
         "friction_angle": np.degrees(np.arctan(tan_phi)),

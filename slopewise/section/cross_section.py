@@ -9,9 +9,11 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
+from slopewise.section.groundwater import Groundwater
 from slopewise.section.materials import Material
 from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.vertical_strips import Strata
+from slopewise.section.water_conditions import Drawdown, Seepage
 from slopewise.units import SI, System
 
 Direction = Literal["left", "right", "both"]
@@ -76,7 +78,11 @@ class Crack:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """Zones that have passed `tile`, with their materials, water and loads."""
+    """Zones that have passed `tile`, with their materials, water and loads.
+
+    As it is read, it has only the conditions of its `seepage` and `drawdown`. The solvers get it
+    with its `groundwater` solved, and after any drawdown, with the section as it was `before`.
+    """
 
     materials: tuple[Material, ...]
     zones: tuple[Zone, ...]
@@ -90,6 +96,10 @@ class Section:
     line_loads: tuple[LineLoad, ...] = ()
     bedrock: tuple[Bedrock, ...] = ()
     units: System = field(default=SI)
+    seepage: Seepage | None = None
+    drawdown: Drawdown | None = None
+    groundwater: Groundwater | None = field(default=None, compare=False)
+    before: "Section | None" = field(default=None, compare=False)
 
     @cached_property
     def outline(self) -> shapely.Polygon:
@@ -117,13 +127,33 @@ class Section:
     @property
     def is_wet(self) -> bool:
         """Whether anything but `ru` gives a pore pressure."""
-        return bool(self.water or self.pore_pressure or any(m.phreatic for m in self.materials))
+        has_lines = self.water or any(m.phreatic for m in self.materials)
+        return bool(has_lines or self.pore_pressure or self.seepage)
+
+    @property
+    def flows(self) -> list[Groundwater]:
+        """Its groundwater, and that before any drawdown."""
+        return [each.groundwater for each in (self, self.before) if each and each.groundwater]
+
+    @property
+    def wetting(self) -> "Section":
+        """The section whose water says which soil is wet. A drawdown is too quick to dry any."""
+        return self.before or self
+
+    @property
+    def has_three_stages(self) -> bool:
+        return bool(self.drawdown and self.drawdown.method == "three-stage")
+
+    @property
+    def has_wet_weight(self) -> bool:
+        return any(each.saturated_unit_weight is not None for each in self.materials)
 
     @property
     def water_lines(self) -> list[Floats]:
-        """The phreatic line, and then the materials' own."""
+        """The phreatic line, that before any drawdown, and then the materials' own."""
         own = dict.fromkeys(each.phreatic for each in self.materials if each.phreatic)
-        return [*([self.water.phreatic] if self.water else []), *map(np.array, own)]
+        drawn = [each.water.phreatic for each in (self, self.before) if each and each.water]
+        return [*drawn, *map(np.array, own)]
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -140,23 +170,32 @@ class Section:
             material[inside] += self.strata.material_at(x[inside], y[inside])
             return np.array([material, self.water_pressure(x, y), pressure + 0 * x])
 
-        is_plain = not self.pore_pressure and not self.line_loads
+        is_plain = not (self.pore_pressure or self.line_loads or self.seepage or self.drawdown)
         is_plain &= not any(m.phreatic or m.bedding_dip for m in self.materials)
         return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
 
     @property
     def water_unit_weight(self) -> float:
-        return self.water.unit_weight if self.water else self.units.water_unit_weight
+        given = self.water or self.seepage
+        return given.unit_weight if given else self.units.water_unit_weight
 
     def water_level(self, x: Floats) -> Floats:
-        """Elevation of the phreatic line; minus infinity in a dry section."""
+        """The elevation below which the soil is wet; minus infinity in a dry section."""
+        if self.before:
+            return self.before.water_level(x)
+        return np.interp(x, *self._water_table.T) if self.groundwater else self.pond_level(x)
+
+    def pond_level(self, x: Floats) -> Floats:
+        """Where this is above the ground, water stands up to it."""
+        if flow := self.groundwater:
+            return flow.interpolation.pond_level(x, flow.pond)
         if self.water is None:
             return np.full(np.shape(x), -np.inf)
         return np.interp(x, *self.water.phreatic.T)
 
     def water_pressure(self, x: Floats, y: Floats, rise: float = 0.0) -> Floats:
-        """The water's unit weight times the vertical depth below the phreatic line."""
-        return self.water_unit_weight * np.maximum(self.water_level(x) + rise - y, 0.0)
+        """The water's unit weight times the vertical depth below the phreatic line or the pond."""
+        return self.water_unit_weight * np.maximum(self.pond_level(x) + rise - y, 0.0)
 
     def phreatic_pressure(self, x: Floats, y: Floats, rise: float = 0.0) -> Floats:
         """The same in the ground, where an inclined line gives less."""
@@ -174,13 +213,26 @@ class Section:
         line = self.water.phreatic + np.array([0, rise])
         return replace(self, water=replace(self.water, phreatic=line, random_shift=None))
 
+    def with_water_of(self, soil: Mapping[str, Floats]) -> "Section":
+        """With one sample's groundwater in place of the mean."""
+        if not self.flows:
+            return self
+        other = replace(
+            self,
+            groundwater=self.groundwater and self.groundwater.of(soil),
+            before=self.before and self.before.with_water_of(soil),
+        )
+        geometry = ("outline", "strata", "_ground_and_base")  # cached, and the same
+        other.__dict__.update({name: getattr(self, name) for name in geometry})
+        return other
+
     def loaded_as(self, soil: Mapping[str, Floats]) -> "Section":
         """With one sample's water level, loads and earthquake in place of the means."""
         strips = zip(self.loads, soil["pressure"].tolist(), strict=True)
         forces = np.reshape(soil.get("force", ()), (-1, 2)).tolist()
         lines = zip(self.line_loads, forces, strict=True)
         return replace(
-            self.with_water_raised(rise) if (rise := self.rise(soil)) else self,
+            self.with_water_raised(rise) if (rise := self.rise(soil)) else self.with_water_of(soil),
             loads=tuple(replace(load, pressure=pressure) for load, pressure in strips),
             line_loads=tuple(replace(load, force=(x, y)) for load, (x, y) in lines),
             kh=float(soil["kh"][0]),
@@ -199,6 +251,11 @@ class Section:
         middles = self.station_of(np.reshape([(a.x, a.y) for a in self.line_loads], (-1, 2)))
         starts = np.clip(middles - widths / 2, 0, length - widths)
         return np.column_stack([starts, starts + widths])
+
+    @cached_property
+    def _water_table(self) -> Floats:
+        assert self.groundwater
+        return self.groundwater.interpolation.water_table(self.groundwater.head)
 
     @cached_property
     def _ground_and_base(self) -> tuple[Floats, Floats]:

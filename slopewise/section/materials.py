@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from slopewise.section.strength import CurvedEnvelope, MohrCoulomb, StrengthModel
+from slopewise.section.water_conditions import Retention
 from slopewise.units import (
     ANGLE,
     LENGTH,
+    PER_LENGTH,
     POWER_COEFFICIENT,
     RATIO,
     STRESS,
     STRESS_GRADIENT,
     UNIT_WEIGHT,
+    VELOCITY,
     Unit,
 )
 
@@ -53,6 +56,15 @@ class Material:
     bedding_dip: float | None = None  # anticlockwise from +x
     bedding_cohesion: float | None = None
     bedding_friction_angle: float | None = None
+    permeability: float | None = None  # horizontal and saturated
+    permeability_ratio: float | None = None  # vertical over horizontal
+    specific_storage: float | None = None
+    retention: Retention | None = None
+    suction_angle: float | None = None
+    b_bar: float | None = None
+    undrained_cohesion: float | None = None
+    undrained_friction_angle: float | None = None
+    undrained_envelope: Literal["r", "kc1"] | None = None
 
     @property
     def is_bedded(self) -> bool:
@@ -83,20 +95,23 @@ class Property:
     aliases: tuple[str, ...] = ()  # other headings of its column in a CSV file
     open_end: Literal["lower", "upper"] | None = None  # a limit that is itself out of range
     tangent: str | None = None  # for an angle: the array of Soils that holds its tangent
+    logarithm: str | None = None  # the array of Soils that holds its logarithm
     same_as: str | None = None  # the property that stands for it when it is not given
     when_absent: str | None = None  # what tables say when it is not given
     shown_with: str | None = None  # tables leave it out where that property is 0
 
     @property
     def array(self) -> str:
-        return self.tangent or self.name
+        return self.tangent or self.logarithm or self.name
 
     @property
     def key(self) -> str:
         """Its path within a material's table."""
-        return self.name.replace("bedding_", "bedding.")
+        table, _, key = self.name.partition("_")
+        return f"{table}.{key}" if table in SUB_TABLES else self.name
 
 
+SUB_TABLES = ("bedding", "undrained")
 _WEIGHTS, _AMOUNTS, _ANGLES = (1e-3, math.inf), (0, math.inf), (0, 89)
 _GAMMA = "\N{GREEK SMALL LETTER GAMMA}"
 
@@ -138,6 +153,16 @@ PROPERTIES = {each.name: each for each in (
     Property("bedding_cohesion", "Bedding cohesion", STRESS, _AMOUNTS, "resists"),
     Property("bedding_friction_angle", "Bedding friction", ANGLE, _ANGLES, "resists",
              tangent="bedding_tan_phi"),
+    Property("permeability", "Permeability", VELOCITY, (1e-20, 1e4), "weakens",
+             aliases=("k", "hydraulic_conductivity", "渗透系数"), logarithm="log_permeability"),
+    Property("permeability_ratio", "Vertical over horizontal", RATIO, (1e-4, 1e4)),
+    Property("specific_storage", "Specific storage", PER_LENGTH, (0, 1)),
+    Property("suction_angle", "Suction angle", ANGLE, _ANGLES, "resists",
+             aliases=("phi_b",), tangent="tan_phi_b"),
+    Property("b_bar", "B-bar", RATIO, (0, 2), "weakens"),
+    Property("undrained_cohesion", "Undrained cohesion", STRESS, _AMOUNTS, "resists"),
+    Property("undrained_friction_angle", "Undrained friction", ANGLE, _ANGLES, "resists",
+             tangent="undrained_tan_phi"),
 )}
 # fmt: on
 BY_KEY = {each.key: each for each in PROPERTIES.values()}

@@ -6,6 +6,7 @@ import numpy as np
 
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
+from slopewise.section.flow_plausibility import flow_warnings
 from slopewise.section.materials import Material
 from slopewise.section.points import Points
 from slopewise.section.soil_batch import Soils
@@ -39,7 +40,7 @@ def plausibility_warnings(section: Section) -> list[str]:
             f"The water's unit weight is {water:g}, which looks like t/m3. In kN/m3 it is 9.81."
         )
     checks = (_leaning_sides, _held_faces, _sloping_ponds, _ratios_below_the_line, _loaded_clay)
-    return notes + [note for check in checks for note in check(section)]
+    return notes + [note for check in (*checks, flow_warnings) for note in check(section)]
 
 
 def _weights(material: Material, section: Section) -> Iterator[str]:

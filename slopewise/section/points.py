@@ -11,6 +11,7 @@ from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.errors import InputError
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
+from slopewise.section.groundwater import FLOW_ARRAYS, Undrained
 from slopewise.section.materials import Material
 from slopewise.section.pore_pressure import (
     PhreaticLine,
@@ -69,23 +70,57 @@ class Points:
         section = self.section.with_water_raised(self.rise) if self.rise else self.section
         return self.cells.overburden(section, self.x, self.y).matrix()
 
+    @cached_property
+    def from_nodes(self) -> sparse.csr_array:
+        """Maps the heads of the flow's mesh to those at the points."""
+        return self.section.flows[0].interpolation.inside(self.x, self.y)
+
+    @cached_property
+    def before(self) -> "Points":
+        """The same points, before the drawdown."""
+        assert self.section.before
+        return Points(self.section.before, self.cells, self.material, self.x, self.y, self.cell)
+
     def overburden(self, soil: Soil) -> Floats:
         """The total weight of the soil above."""
-        return self.soil_above @ np.concatenate(
-            [soil["unit_weight"], soil["saturated_unit_weight"]]
-        )
+        weights = np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
+        return self.soil_above_in(soil) @ weights
+
+    def soil_above_in(self, soil: Soil) -> sparse.csr_array:
+        """`soil_above`, wet as far as this sample's groundwater reaches."""
+        flow = self.section.wetting.groundwater
+        if not flow or not self.section.has_wet_weight or (flow.of(soil).head == flow.head).all():
+            return self.soil_above
+        return self.cells.overburden(self.section.with_water_of(soil), self.x, self.y).matrix()
+
+    def pond_pressure(self, soil: Soil) -> Floats:
+        """On the ground above each point."""
+        if flow := self.section.groundwater:
+            depth = self._from_ponds @ flow.of(soil).pond - self._ground_level
+            return self.section.water_unit_weight * np.maximum(depth, 0)
+        return self.section.water_pressure(self.x, self._ground_level, self.rise)
+
+    def pond_pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+        if not (flow := self.section.groundwater):
+            return {}
+        by_depth = self.section.water_unit_weight * gradient * (self.pond_pressure(soil) > 0)
+        return {flow.names[1]: self._from_ponds.T @ by_depth}
+
+    def suction(self, soil: Soil) -> Floats:
+        assert self.section.groundwater
+        return np.maximum(-self.section.groundwater.pressure(self, soil), 0)
 
     def effective_overburden(self, soil: Soil) -> Floats:
         """The vertical stress of the column's soil, pond and surcharges, less the pore pressure."""
-        pond = self.section.water_pressure(self.x, self._ground_level, self.rise)
-        total = self.overburden(soil) + pond + soil["pressure"] @ self._under_loads
+        total = self.overburden(soil) + self.pond_pressure(soil)
+        total += soil["pressure"] @ self._under_loads
         return total - self.pore_pressure(soil)
 
     def effective_overburden_pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
-        dry, wet = np.split(self.soil_above.T @ gradient, 2)
+        dry, wet = np.split(self.soil_above_in(soil).T @ gradient, 2)
         own = {"unit_weight": dry, "saturated_unit_weight": wet}
         own["pressure"] = self._under_loads @ gradient
-        parts = [own, *self.pressure_pullbacks(soil, -gradient)]
+        parts = [own, self.pond_pullback(soil, gradient), *self.pressure_pullbacks(soil, -gradient)]
         return summed({name: soil[name] for part in parts for name in part}, parts)
 
     def raised(self, rise: float) -> "Points":
@@ -135,6 +170,10 @@ class Points:
         return np.interp(self.x, *self.section.ground.T)
 
     @cached_property
+    def _from_ponds(self) -> sparse.csr_array:
+        return self.section.flows[0].interpolation.over(self.x)
+
+    @cached_property
     def _under_loads(self) -> Floats:
         under = [(load.left < self.x) & (self.x < load.right) for load in self.section.loads]
         return np.reshape(under, (len(under), len(self.x))).astype(float)
@@ -145,9 +184,13 @@ class Points:
 
     @cached_property
     def _sources(self) -> list[tuple[PorePressure, Ints | slice, "Points"]]:
-        usual, ratio = self.section.pore_pressure or PhreaticLine(), PorePressureRatio()
+        section, ratio, undrained = self.section, PorePressureRatio(), Undrained()
+        usual = section.pore_pressure or section.groundwater or PhreaticLine()
+        by_b_bar = section.before and section.drawdown and section.drawdown.method == "b-bar"
 
         def source(material: Material) -> PorePressure:
+            if by_b_bar and material.b_bar is not None:
+                return undrained
             if material.ru is not None:
                 return ratio
             return PiezometricLine(material.phreatic) if material.phreatic else usual
@@ -190,4 +233,4 @@ def pressure_from(source: PorePressure, points: Points, soil: Soil) -> Floats:
 
 
 def _only(soil: Soil, names: Iterable[str]) -> Soil:
-    return {name: soil[name] for name in names}
+    return {name: soil[name] for name in (*names, *(soil.keys() & FLOW_ARRAYS))}

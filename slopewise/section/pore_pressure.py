@@ -112,6 +112,7 @@ class PorePressureRatio(PorePressure):
     def pullback(
         self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
     ) -> dict[str, Floats]:
-        dry, wet = np.split(points.soil_above.T @ (gradient * soil["ru"][points.cell]), 2)
+        above = points.soil_above_in(soil)
+        dry, wet = np.split(above.T @ (gradient * soil["ru"][points.cell]), 2)
         by_ru = points.by_cell(gradient * points.overburden(soil))
         return {"ru": by_ru, "unit_weight": dry, "saturated_unit_weight": wet}

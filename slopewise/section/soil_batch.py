@@ -17,7 +17,8 @@ class Soils:
 
     `pressure` has a column for each load instead, and `kh` has one column. `further` holds what
     only some sections need: other properties by cell, `kv`, `level_shift`, and `force`, which has
-    the horizontal and then the vertical part of each line load.
+    the horizontal and then the vertical part of each line load. With seepage it also has
+    `boundary_values`, and the arrays of `Groundwater`.
     """
 
     count: int
@@ -55,6 +56,10 @@ class Soils:
             loads["force"] = [part for load in section.line_loads for part in load.force]
         if section.water and section.water.random_shift is not None:
             loads["level_shift"] = [section.water.random_shift]
+        if section.seepage:
+            loads["boundary_values"] = section.seepage.first_values
+        for flow in section.flows:
+            arrays |= {name: values[None] for name, values in flow.arrays.items()}
         return cls.of(1, arrays | {name: np.array([x], dtype=float) for name, x in loads.items()})
 
     @property
@@ -92,4 +97,6 @@ def _means(each: Property, section: Section) -> Floats:
         getattr(material, each.name) or getattr(material, each.same_as or each.name) or 0
         for material in section.materials
     ]
+    if each.logarithm:
+        return np.log(np.maximum(values, each.limits[0]))
     return np.tan(np.radians(values)) if each.tangent else np.array(values, dtype=float)

@@ -18,6 +18,7 @@ class Option:
     default: str = ""
     limits: Mapping[str, Any] = field(default_factory=dict, compare=False)  # as pydantic names them
     suits: str = ""  # what it is for, to tell someone who gives it where it has no effect
+    repeats: bool = False  # whether its flag may be given several times
 
 
 _COUNT = {"ge": 1, "le": MAX_SAMPLES}
@@ -29,7 +30,20 @@ _SURFACE = "pf --method response-surface"
 
 
 # fmt: off
-class MeshOptions(TypedDict, total=False):
+class TimeOptions(TypedDict, total=False):
+    time: Annotated[float, Option(
+        "The time of a transient flow, in seconds.", "T",
+        "the worst of the study's times; for seepage, the last", {"ge": 0, "le": 1e15},
+        "a study whose [seepage] changes with time")]
+
+
+class PointOptions(TypedDict, total=False):
+    at: Annotated[Sequence[Sequence[float]] | str, Option(
+        "A point at which to give the head. Repeat it for more.", "X,Y", suits="seepage",
+        repeats=True)]
+
+
+class MeshOptions(TimeOptions, total=False):
     elements: Annotated[int, Option(
         "About this many elements of one size, whose error is then left out; with adapt or "
         "mesh_tolerance, at most this many.", "N",
@@ -153,7 +167,10 @@ class SamplingOptions(SolverOptions, SampleOptions, RunOptions): ...
 class MethodsOptions(SamplingOptions, RepeatOptions): ...
 
 
-class AllOptions(ProbabilityOptions, SeismicOptions, RepeatOptions): ...
+class SeepageOptions(PointOptions, TimeOptions, OutputOptions): ...
+
+
+class AllOptions(ProbabilityOptions, SeismicOptions, RepeatOptions, PointOptions): ...
 
 
 def rows(group: Any) -> dict[str, tuple[Any, Option]]:

@@ -26,6 +26,7 @@ _PARSED = {
     "circle": Annotated[list[Number], Field(min_length=3, max_length=3)],
     "region": Annotated[list[Number], Field(min_length=2, max_length=2)],
     "surface": Annotated[list[Pair], Field(min_length=2)],
+    "at": Annotated[list[Pair], Field(max_length=10_000)],
     "methods": Annotated[list[str], Field(min_length=1)],
     "out": str,
 }
@@ -98,8 +99,11 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
     if isinstance(region := table.get("region"), str):
         table["region"] = _numbers(region, "region", "X1,X2")
     if isinstance(surface := table.get("surface"), str):
-        points = ",".join(part.strip() for part in surface.split(",")).split()
-        table["surface"] = [_numbers(point, "surface", '"x,y x,y ..."') for point in points]
+        table["surface"] = _points(surface, "surface", '"x,y x,y ..."')
+    if isinstance(at := table.get("at"), list) and at and all(type(each) is str for each in at):
+        at = " ".join(at)
+    if isinstance(at, str):
+        table["at"] = _points(at, "at", "X,Y")
     if isinstance(methods := table.get("methods"), str):
         table["methods"] = [name.strip() for name in methods.split(",")]
     if isinstance(samples := table.get("samples"), float) and samples.is_integer():
@@ -124,6 +128,11 @@ def swept(text: str) -> tuple[str, list[float]]:
             "1,000 values."
         )
     return name.strip(), numbers
+
+
+def _points(text: str, name: str, form: str) -> list[list[float]]:
+    points = ",".join(part.strip() for part in text.split(",")).split()
+    return [_numbers(point, name, form) for point in points]
 
 
 def _numbers(text: str, name: str, form: str) -> list[float]:

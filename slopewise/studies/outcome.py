@@ -40,6 +40,10 @@ class Outcome(Result):
     def swept(self) -> tuple[str, list[float]] | None:
         return None
 
+    def flow_time(self) -> float | None:
+        """The time of the transient flow that it is for."""
+        return None
+
     def solved_sample(self) -> "FactorResult | None":
         """The one sample that it holds in full: the mean soil, or a typical failure."""
         return None

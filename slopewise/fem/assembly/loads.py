@@ -11,10 +11,18 @@ from scipy import sparse
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.fem.assembly.criteria import Criteria, has_criteria
 from slopewise.fem.assembly.dofs import Layout
+from slopewise.fem.assembly.flow_loads import (
+    CornerHeads,
+    PondPressures,
+    WaterForces,
+    WetWeight,
+    force_matrix,
+)
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.points import Points, Soil
 
 BONDS = ("tensile_strength", "bedding_cohesion")
+POND_SPANS = 8  # of each edge
 RISE_STEP = 1e-5  # of the section's height, for the derivative by the water level
 
 
@@ -64,6 +72,8 @@ class Loading:
     lines: Floats  # (line loads, nodes): each node's share of the force
     free: Floats
     criteria: Criteria | None
+    wet_weight: WetWeight | None = None  # with groundwater, in place of `Wetting.body`
+    water_forces: tuple[WaterForces, ...] = ()
 
     @classmethod
     def of(cls, section: Section, cells: Cells, layout: Layout) -> "Loading":
@@ -81,6 +91,8 @@ class Loading:
             np.reshape(lines, (len(lines), layout.size)),
             layout.free,
             criteria,
+            _wet_weight(layout, points),
+            _ponds(layout, section),
         )
 
     def sample(self, soils: Soils, row: int, sliding: float) -> Sample:
@@ -96,7 +108,8 @@ class Loading:
         soil, (along, up) = soils.sample(row), gradient.forces.T
         points, body, _ = self._wetting(soil)
         by = points.pullback(soil, gradient.cohesion, gradient.tan_phi, gradient.pore_pressure)
-        dry, wet = np.split(body.T @ (sliding * soil["kh"] * along - _gravity(soil) * up), 2)
+        by_weight = sliding * soil["kh"] * along - _gravity(soil) * up
+        dry, wet = np.split(body.T @ by_weight, 2)
         by["unit_weight"] += dry
         by["saturated_unit_weight"] += wet
         by["pressure"] -= (self.strips * up).sum(axis=1)
@@ -107,9 +120,10 @@ class Loading:
             by["force"] += (self.lines @ (gradient.forces * self.free)).ravel()
         if "level_shift" in soil:
             by["level_shift"] += self._by_rise(soil, sliding, gradient)
-        for name, values in (
-            self.criteria.pullback(soil, gradient.further) if self.criteria else {}
-        ).items():
+        parts = [each.pullback(soil, gradient.forces * self.free) for each in self.water_forces]
+        parts += [self.wet_weight.pullback(soil, by_weight)] if self.wet_weight else []
+        parts += [self.criteria.pullback(soil, gradient.further)] if self.criteria else []
+        for name, values in (item for part in parts for item in part.items()):
             by[name] += values
         return Soils.of(1, {name: values[None] for name, values in by.items()})
 
@@ -118,7 +132,9 @@ class Loading:
         return self.wetted(0.0)
 
     def _wetting(self, soil: Soil) -> Wetting:
-        return self.wetted(rise) if (rise := self.section.rise(soil)) else self.usual
+        points, body, pond = self.wetted(rise) if (rise := self.section.rise(soil)) else self.usual
+        body = self.wet_weight.body(soil) if self.wet_weight else body
+        return Wetting(points, body, sum((each(soil) for each in self.water_forces), pond))
 
     def _sample(self, soil: Soil, sliding: float, wetting: Wetting) -> Sample:
         points, weight = wetting.points, _weight(wetting.body, soil)
@@ -159,6 +175,30 @@ def _wetted(layout: Layout, points: Points, rise: float) -> Wetting:
     return Wetting(points.raised(rise), body, _pond_forces(layout, section, rise))
 
 
+def _wet_weight(layout: Layout, points: Points) -> WetWeight | None:
+    """A small triangle about each Gauss point says how wet it is."""
+    section, count = points.section, layout.points
+    if not (flow := section.wetting.groundwater) or not section.has_wet_weight:
+        return None
+    around = 0.3 * np.sqrt(layout.weights)[:, None] * 1j * np.exp(2j * np.pi * np.arange(3) / 3)
+    corners = np.stack([layout.x[:, None] + around.real, layout.y[:, None] + around.imag], axis=-1)
+    own = sparse.eye_array(points.cells.count, format="csr")[points.cell]
+    return WetWeight(CornerHeads(flow, corners), own, _body_forces(layout, np.arange(count), count))
+
+
+def _ponds(layout: Layout, section: Section) -> tuple[WaterForces, ...]:
+    if not (flow := section.groundwater):
+        return ()
+    starts = np.arange(POND_SPANS)[:, None] / POND_SPANS + np.zeros(len(layout.ground_edges))
+    spans = (_edge_points(layout, start, start + 1 / POND_SPANS) for start in starts)
+    shapes, at, tangents = (np.hstack(each) for each in zip(*spans, strict=True))
+    nodes = np.repeat(layout.number[layout.ground_edges], at.shape[1], axis=0)
+    inward = tangents.reshape(-1, 2)[:, ::-1] * [-1, 1]
+    pressures = PondPressures(flow, section.water_unit_weight, at.reshape(-1, 2))
+    spread = force_matrix(nodes, shapes.reshape(nodes.shape), inward, layout.size)
+    return (WaterForces(pressures, spread),)
+
+
 def _body_forces(
     layout: Layout, column: np.ndarray, columns: int, share: Floats | float = 1.0
 ) -> sparse.csr_array:
@@ -187,7 +227,7 @@ def _to_nodes(layout: Layout, shapes: Floats, values: Floats) -> Floats:
 
 def _pond_forces(layout: Layout, section: Section, rise: float) -> Floats:
     """Water presses normal to the ground. Short spans follow the kink at the shore."""
-    forces, spans = np.zeros((layout.size, 2)), 8
+    forces, spans = np.zeros((layout.size, 2)), POND_SPANS
     for span in range(spans if section.water else 0):
         start = np.full(len(layout.ground_edges), span / spans)
         shapes, at, tangents = _edge_points(layout, start, start + 1 / spans)

@@ -26,6 +26,7 @@ class BoundingPlanes:
         self._holder, self._blend = _check_points(section, cells, mesh)
         self._moves = ~np.isin(mesh.triangles, mesh.triangles[:, ENDS][ground])
         self._moves[~self._moves.any(axis=1)] = True
+        self._has_flow = section.groundwater is not None
         levers = (self._blend * self._moves[self._holder]).sum(axis=1)
         self._gain = np.divide(1, levers, out=np.zeros_like(levers), where=levers > 1e-4)
         inside = self._blend + INWARD * (1 / 3 - self._blend)
@@ -41,7 +42,8 @@ class BoundingPlanes:
     def pullback(self, stress: Floats, side: int, gradient: Floats) -> Floats:
         order = np.lexsort((self._beyond_plane(stress, side)[1], self._holder))
         farthest = order[np.cumsum(np.bincount(self._holder)) - 1]
-        by_shift = (gradient.reshape(-1, 3) * self._moves).sum(axis=1) * self._gain[farthest]
+        gain = self._gains(stress, side)[farthest]
+        by_shift = (gradient.reshape(-1, 3) * self._moves).sum(axis=1) * gain
         by_check = np.zeros(len(self._holder))
         by_check[: len(gradient)] = gradient - (by_shift[:, None] * self._blend[farthest]).ravel()
         by_check[farthest] += by_shift
@@ -51,7 +53,14 @@ class BoundingPlanes:
         """The stress at the corners, and how far they must move to reach each check point."""
         corners = stress[: self._moves.size].reshape(-1, 3)
         plane = (self._blend * corners[self._holder]).sum(axis=1)
-        return corners, side * (stress - plane) * self._gain
+        return corners, side * (stress - plane) * self._gains(stress, side)
+
+    def _gains(self, stress: Floats, side: int) -> Floats:
+        """No plane dips for a computed phreatic surface: `moved_water` allows for that bend."""
+        if side > 0 or not self._has_flow:
+            return self._gain
+        is_wet = stress[: self._moves.size].reshape(-1, 3).min(axis=1) > 0
+        return self._gain * is_wet[self._holder]
 
 
 def _weighs_columns(section: Section) -> bool:
@@ -70,7 +79,13 @@ def _check_points(section: Section, cells: Cells, mesh: Triangulation) -> tuple[
     holders = [np.repeat(np.arange(count), 3), side // 3]
     blends = [np.tile(np.eye(3), (count, 1)), a + along * (b - a)]
     moves = section.water and section.water.random_shift is not None
-    if section.pore_pressure or moves or (_weighs_columns(section) and any(cells.grids)):
+    if (
+        section.pore_pressure
+        or section.flows
+        or section.before
+        or moves
+        or (_weighs_columns(section) and any(cells.grids))
+    ):
         # It may bend anywhere.
         holders.append(np.repeat(np.arange(count), 4))
         blends.append(np.tile(np.vstack([(1 - np.eye(3)) / 2, np.full(3, 1 / 3)]), (count, 1)))
@@ -82,6 +97,10 @@ def _kinks(section: Section) -> Floats:
     x = [section.water.phreatic[:, 0] if section.water else np.empty(0)]
     if section.water and section.water.inclined:  # the head jumps at each bend of the line
         x += [x[0] + side * 1e-6 * np.ptp(section.strata.x) for side in (-1, 1)]
+    if section.before:  # the fall of the pond bends at each shore, and with the ground
+        ground = shapely.LineString(section.ground)
+        shores = shapely.intersection(ground, list(map(shapely.LineString, section.water_lines)))
+        x += [section.ground[:, 0], shapely.get_coordinates(shores)[:, 0]]
     if _weighs_columns(section):
         strips = section.strata.x
         x += [strips + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]  # both sides of a step

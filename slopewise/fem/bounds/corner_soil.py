@@ -11,7 +11,7 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, sum_by
 from slopewise.fem.bounds.bounding_planes import BoundingPlanes
-from slopewise.fem.bounds.moved_water import wet_shares
+from slopewise.fem.bounds.moved_water import shares_below
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Cells, Section
 from slopewise.section.overlaps import overlaps
@@ -56,7 +56,7 @@ class CornerSoil:
         """Under a phreatic line that much higher. A triangle that it cuts is partly wet."""
         if not rise:
             return self
-        other, wet = copy.copy(self), wet_shares(self.section, self.mesh, rise)[:, None]
+        other, wet = copy.copy(self), shares_below(self.section, self.mesh, rise)[:, None]
         parts = [self.average.multiply(share) for share in (1 - wet, wet)]
         other.unit_weight, other._checks = sparse.hstack(parts, "csr"), self._checks.raised(rise)
         return other

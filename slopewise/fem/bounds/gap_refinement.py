@@ -13,6 +13,7 @@ from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
 from slopewise.fem.bounds.surface_slip import surface_slip
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
+from slopewise.meshes.triangles.first_mesh import unlocked
 from slopewise.section import Soils
 
 MARKED_SHARE = 0.7
@@ -168,6 +169,7 @@ def _refined(found: Bounded, limit: int) -> Domain | None:
     mesh, measure = found.domain.mesh, _measure(found)
     for share in (MARKED_SHARE, MARKED_SHARE / 2) if measure.any() else ():
         finer = mesh.bisected(_largest(measure, share), found.domain.load_ends)
+        finer = unlocked(finer, found.domain.section)
         if len(finer) <= limit:
             return replace(found.domain, mesh=finer)
     return None

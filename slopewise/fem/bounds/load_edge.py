@@ -69,7 +69,7 @@ def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[flo
     force = domain.line_shares.T @ soil.get("force", np.empty(0)).reshape(-1, 2)
     force[:, 1] -= soil["pressure"] @ domain.covered
     pressing, shear = ((force / length * way).sum(axis=1) for way in (-normal, tangent))
-    wetted, pond = domain.soil.raised(rise), domain.pond(rise)
+    wetted, pond = domain.soil.raised(rise), domain.pond(soil)
     pore_pressure, straight = wetted.pore_pressure(soil, BELOW), wetted.strength(soil)
     for hub in np.unique(domain.load_ends):
         (edges, end), corners = np.nonzero(ends == hub), np.flatnonzero(mesh.triangles == hub)

@@ -8,11 +8,19 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.assembly.criteria import Criteria, has_criteria
+from slopewise.fem.assembly.flow_loads import (
+    CornerHeads,
+    PondPressures,
+    WaterForces,
+    WetWeight,
+    force_matrix,
+    wet_shares,
+)
 from slopewise.fem.assembly.loads import Loading, Wetting
 from slopewise.fem.bounds.corner_soil import ABOVE, BELOW, CornerSoil
 from slopewise.fem.bounds.layout import ENDS, BoundElements, BoundLayout, Supports
 from slopewise.fem.bounds.lower_element import lower_elements
-from slopewise.fem.bounds.moved_water import seepage_errors
+from slopewise.fem.bounds.moved_water import SeepageErrors, seepage_errors
 from slopewise.fem.bounds.upper_element import upper_elements
 from slopewise.fem.limit_analysis.interior_point import Optimum
 from slopewise.fem.limit_analysis.mohr_coulomb_kkt import MEAN_STRESS, SLACK
@@ -52,10 +60,55 @@ class Domain:
     def blocks(self) -> Ints:
         return blocks(self.section, self.mesh)
 
-    def pond(self, rise: float) -> Floats:
+    def pond(self, soil: Soil) -> Floats:
         """(ground edges, 2 ends): the water's pressure."""
+        if self.section.groundwater:
+            return self.flow_ponds(soil).reshape(-1, 2)
+        return self.drawn_pond(self.section.rise(soil))
+
+    def drawn_pond(self, rise: float) -> Floats:
         x, y = np.moveaxis(self._ground_ends, -1, 0)
-        return self.section.water_pressure(x, y, rise)
+        return self.section.water_pressure(x, y, rise) * bool(self.section.water)
+
+    def unit_weights(self, soil: Soil) -> Floats:
+        """Of each triangle."""
+        dry, saturated = soil["unit_weight"], soil["saturated_unit_weight"]
+        if self.corner_heads:
+            wet = wet_shares(self.corner_heads(soil))
+            return self.soil.average @ dry + wet * (self.soil.average @ (saturated - dry))
+        return self.soil.raised(self.section.rise(soil)).unit_weight @ np.r_[dry, saturated]
+
+    def seepage_errors(self, soil: Soil) -> Floats:
+        if self.section.groundwater:
+            return self.flow_errors(soil)
+        return seepage_errors(self.section, self.mesh, self.section.rise(soil))
+
+    @cached_property
+    def flow_ponds(self) -> PondPressures:
+        """The lower bound may not let a pressure jump, so a step takes its higher side."""
+        flow, unit_weight, ends = (
+            self.section.groundwater,
+            self.section.water_unit_weight,
+            self._ground_ends,
+        )
+        assert flow
+        sides = (ends + 1e-9 * (ends[:, ::-1] - ends)).reshape(-1, 2)
+        point = self.mesh.triangles[:, ENDS][self.supports.ground].ravel()
+        order = np.lexsort((PondPressures(flow, unit_weight, sides)(flow.arrays), point))
+        highest = order[np.searchsorted(point[order], point, side="right") - 1]
+        return PondPressures(flow, unit_weight, sides[highest])
+
+    @cached_property
+    def flow_errors(self) -> SeepageErrors:
+        return SeepageErrors(self.section, self.mesh)
+
+    @cached_property
+    def corner_heads(self) -> CornerHeads | None:
+        """If the weight of the soil follows the groundwater."""
+        flow = self.section.wetting.groundwater
+        return (
+            CornerHeads(flow, self.mesh.corners) if flow and self.section.has_wet_weight else None
+        )
 
     @cached_property
     def covered(self) -> Floats:
@@ -130,17 +183,32 @@ class _Bound(FiniteElementModel):
 
         wetted = partial(_wetted, domain, layout, side)
         strips, lines = forces(domain.covered), forces(domain.line_shares)
-        loading = Loading(domain.section, wetted, strips, lines, layout.free, criteria)
+        heads = domain.corner_heads
+        wet = WetWeight(heads, domain.soil.average, layout.weight_shares) if heads else None
+        water = _water_forces(domain, layout)
+        loading = Loading(domain.section, wetted, strips, lines, layout.free, criteria, wet, water)
         self._set_up(domain.section, domain.cells, layout, loading, search, domain.restriction)
 
 
 def _wetted(domain: Domain, layout: BoundLayout, side: int, rise: float) -> Wetting:
-    soil, shares, pond = domain.soil.raised(rise), layout.weight_shares, domain.pond(rise)
+    soil, shares, pond = domain.soil.raised(rise), layout.weight_shares, domain.drawn_pond(rise)
     inward = -domain.mesh.normals[domain.supports.ground]
     forces = np.column_stack([layout.edge_forces(pond * n[:, None]) for n in inward.T])
     if rise:
         forces += shares @ seepage_errors(domain.section, domain.mesh, rise)
     return Wetting(_AtPoints(soil, layout.spread, side), shares @ soil.unit_weight, forces)
+
+
+def _water_forces(domain: Domain, layout: BoundLayout) -> tuple[WaterForces, ...]:
+    if not domain.section.groundwater:
+        return ()
+    nodes = np.repeat(layout.number[layout.source.loaded], 2, axis=0)
+    shares = np.tile(layout.source.traction.T, (len(nodes) // 2, 1))
+    inward = np.repeat(-domain.mesh.normals[domain.supports.ground], 2, axis=0)
+    return (
+        WaterForces(domain.flow_ponds, force_matrix(nodes, shares, inward, layout.size)),
+        WaterForces(domain.flow_errors, sparse.kron(layout.weight_shares, np.eye(2), "csr")),
+    )
 
 
 class LowerBound(_Bound):

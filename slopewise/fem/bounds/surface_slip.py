@@ -14,7 +14,6 @@ from slopewise.arrays import Floats
 from slopewise.fem.bounds.corner_soil import BELOW
 from slopewise.fem.bounds.layout import ENDS
 from slopewise.fem.bounds.model import Domain
-from slopewise.fem.bounds.moved_water import seepage_errors
 from slopewise.fem.bounds.upper_element import SIDE_NODES
 from slopewise.fem.solution import LOWEST, Solution
 from slopewise.section.points import Soil
@@ -25,11 +24,10 @@ NO_STRENGTH = 1e-5  # of the pressure under a triangle
 def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
     """The weakest such slip, if any face has no strength at its surface."""
     mesh, (triangle, side) = domain.mesh, np.nonzero(domain.supports.ground)
-    corners = domain.soil.raised(rise := domain.section.rise(soil))
+    corners = domain.soil.raised(domain.section.rise(soil))
     arrays = (*corners.strength(soil, BELOW, 0), corners.pore_pressure(soil, BELOW))
     cohesion, friction, pressure = (each.reshape(-1, 3)[triangle] for each in arrays)
-    weights = np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
-    weight, tan_phi = (corners.unit_weight @ weights)[triangle], friction[:, 0]
+    weight, tan_phi = domain.unit_weights(soil)[triangle], friction[:, 0]
     length = mesh.lengths[triangle, side]
     tangent, normal = (
         each[triangle, side] / length[:, None] for each in (mesh.sides, mesh.normals)
@@ -40,11 +38,11 @@ def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
 
     gravity = [sliding * soil["kh"][0], soil.get("kv", [0])[0] - 1]
     force = weight[:, None] * gravity - gradient(pressure)
-    force += seepage_errors(domain.section, mesh, rise)[triangle]
+    force += domain.seepage_errors(soil)[triangle]
     resisting = -((gradient(cohesion) + tan_phi[:, None] * force) * normal).sum(axis=1)
     driving = (force * tangent).sum(axis=1)
     at_ends = np.take_along_axis(cohesion - friction * pressure, ENDS[side], axis=1)
-    strength = (at_ends + tan_phi[:, None] * domain.pond(rise)).max(axis=1)
+    strength = (at_ends + tan_phi[:, None] * domain.pond(soil)).max(axis=1)
     loose = (strength <= NO_STRENGTH * weight * length) & ~domain.is_loaded(soil)
     loose &= np.abs(driving) > 1e-5 * weight
     if not loose.any():

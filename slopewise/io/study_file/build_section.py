@@ -11,6 +11,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.io.geometry.stratigraphy import left_to_right
+from slopewise.io.study_file.build_water import water_unit_weight, with_water_conditions
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.read_geometry import Geometry
 from slopewise.io.study_file.soil_schema import CrackTable, LoadTable, SoilTable, WaterTable
@@ -19,6 +20,7 @@ from slopewise.section.bedrock import require_rock_beneath
 from slopewise.section.materials import BY_KEY, PROPERTIES
 from slopewise.section.plausibility import plausibility_warnings
 from slopewise.section.strength import MODELS
+from slopewise.section.water_conditions import Retention
 from slopewise.units import STRESS, System
 
 LINE_LOAD_WIDTH = 1.0  # m
@@ -54,6 +56,11 @@ def build_section(
         line_loads=tuple(_line_load(place, load, section) for place, load in numbered if load.at),
         crack=crack,
     )
+    drawn_down = geometry.drawn_down
+    if drawn_down is not None:
+        with within("drawdown.phreatic"):
+            drawn_down = _phreatic(drawn_down, section, notes)
+    section = with_water_conditions(section, study, materials, drawn_down, notes)
     notes += plausibility_warnings(section)
     return section
 
@@ -63,17 +70,15 @@ def _material(name: str, table: MaterialTable, units: System) -> Material:
     given: dict[str, Any] = {k: v for k, v in table if v is not None and k in PROPERTIES}
     given |= {BY_KEY[key].name: quantity.mean for key, quantity in table.quantities.items()}
     given.setdefault("youngs_modulus", units.from_si(Material.youngs_modulus, STRESS))
+    if table.retention:
+        given["retention"] = Retention(**table.retention.model_dump(exclude_none=True))
+    if table.undrained:
+        given["undrained_envelope"] = table.undrained.envelope
     return Material(name, **given, model=MODELS[table.model])
 
 
 def _water(table: WaterTable, line: Floats, section: Section, notes: list[str]) -> Water:
-    units, shift = section.units, table.level_shift
-    unit_weight = table.unit_weight or units.water_unit_weight
-    if unit_weight > 30 and not units.is_us:
-        raise InputError(
-            f"water.unit_weight must be at most 30, not {unit_weight:g}. If it is in pcf, add "
-            'units = "us" at the top.'
-        )
+    unit_weight, shift = water_unit_weight(table, section.units), table.level_shift
     with within("water.phreatic"):
         line = _phreatic(line + np.array([0, shift.mean]) if shift else line, section, notes)
     random = shift.mean if shift and shift.distribution else None

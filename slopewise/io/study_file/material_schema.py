@@ -7,7 +7,8 @@ from pydantic import Field, create_model, model_validator
 from slopewise.errors import InputError
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.validation import Line, MissingKey, Table
-from slopewise.section.materials import PROPERTIES, Property
+from slopewise.io.study_file.water_schema import RetentionTable
+from slopewise.section.materials import PROPERTIES, SUB_TABLES, Property
 from slopewise.section.strength import MODELS
 
 _OF_SOME_MODEL = {key for each in MODELS.values() for key in (*each.required, *each.optional)}
@@ -25,15 +26,20 @@ def _key(each: Property) -> Any:
     return Annotated[float, Field(**limits), each.unit]
 
 
-_BEDDING: dict[str, Any] = {
-    each.key.removeprefix("bedding."): (_key(each), ...)
-    for each in PROPERTIES.values()
-    if each.key != each.name
-}
+def _sub_table(name: str, **others: Any) -> Any:
+    keys: dict[str, Any] = {
+        each.key.removeprefix(f"{name}."): (_key(each), ...)
+        for each in PROPERTIES.values()
+        if each.key.startswith(f"{name}.")
+    }
+    return create_model(f"{name.title()}Table", __base__=Table, **keys, **others)
+
+
 _OWN: dict[str, Any] = {
     name: (_key(each) | None, None) for name, each in PROPERTIES.items() if each.key == name
 }
-BeddingTable: Any = create_model("BeddingTable", __base__=Table, **_BEDDING)
+BeddingTable: Any = _sub_table("bedding")
+UndrainedTable: Any = _sub_table("undrained", envelope=(Literal["r", "kc1"], ...))
 _MaterialKeys: Any = create_model("_MaterialKeys", __base__=Table, **_OWN)
 
 
@@ -43,6 +49,8 @@ class MaterialTable(_MaterialKeys):
     model: Literal["mohr-coulomb", "power", "hoek-brown", "shansep", "rigid"] = "mohr-coulomb"
     bedding: BeddingTable | None = None
     phreatic: Line | None = None
+    retention: RetentionTable | None = None
+    undrained: UndrainedTable | None = None
 
     @property
     def is_rigid(self) -> bool:
@@ -51,8 +59,12 @@ class MaterialTable(_MaterialKeys):
     @property
     def quantities(self) -> dict[str, Quantity]:
         """By their paths, such as `cohesion` and `bedding.cohesion`."""
-        own = {key: value for key, value in self if isinstance(value, Quantity)}
-        return own | {f"bedding.{key}": value for key, value in self.bedding or ()}
+        keys = dict(self) | {
+            f"{name}.{key}": value
+            for name in SUB_TABLES
+            for key, value in getattr(self, name) or ()
+        }
+        return {key: value for key, value in keys.items() if isinstance(value, Quantity)}
 
     @model_validator(mode="after")
     def _check_model(self) -> Self:
@@ -73,7 +85,36 @@ class MaterialTable(_MaterialKeys):
             if key not in given:
                 raise MissingKey(key)
         self._check_together()
+        self._check_water()
         return self
+
+    def _check_water(self) -> None:
+        has_suction = self.suction_angle and self.suction_angle.mean
+        for key, is_given in (("suction_angle", has_suction), ("undrained", self.undrained)):
+            if is_given and self.model != "mohr-coulomb":
+                raise InputError(
+                    f"{key} belongs to the mohr-coulomb model, and this material's is "
+                    f"{self.model}. Remove it."
+                )
+        if self.b_bar and self.ru is not None:
+            raise InputError(
+                "b_bar changes the pore pressure of the water, and ru ignores it. Keep one."
+            )
+        if has_suction and not self.retention:
+            raise InputError(
+                "suction_angle needs retention. Without that curve the phreatic surface is sharp, "
+                "and the suction above it has no meaning."
+            )
+        if has_suction and (self.ru is not None or self.phreatic is not None):
+            raise InputError(
+                "suction_angle takes its suction from the seepage, which this material's ru or "
+                "phreatic replaces. Keep one."
+            )
+        if has_suction and self.suction_angle.mean > self.friction_angle.mean:
+            raise InputError(
+                f"The suction_angle, {self.suction_angle.mean:g}, is above the friction_angle, "
+                f"{self.friction_angle.mean:g}. Lower it."
+            )
 
     def _check_together(self) -> None:
         if self.dilation_angle and self.dilation_angle > self.friction_angle.mean:

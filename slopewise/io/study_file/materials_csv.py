@@ -11,8 +11,8 @@ from slopewise.io.formats.csv_tables import ASIDES, Row, Sheet, plain_name, read
 from slopewise.io.limits import MAX_MATERIALS, require_within
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.validation import validate
-from slopewise.section.materials import PROPERTIES
-from slopewise.units import LENGTH, System
+from slopewise.section.materials import PROPERTIES, SUB_TABLES
+from slopewise.units import LENGTH, PER_LENGTH, System
 
 _ALIASES = {name: each.aliases for name, each in PROPERTIES.items()}
 _ALIASES["material"] = ("name", "soil", "material_name", "材料", "名称", "土层")
@@ -20,6 +20,8 @@ _ALIASES["material"] += ("soil_name", "layer_name", "材料名称", "土层名�
 _USUAL = {"water_surface": "water_table", "strength_type": "mohr_coulomb"}
 _MOST_CHECKED = 100
 _WORDS = ("distribution", "autocorrelation")
+_OTHER_WORDS = ("model", "undrained_envelope", "retention_model")
+_RETENTION = tuple(f"retention_{key}" for key in ("alpha", "n", "saturated", "residual"))
 _SCALES = ("scale_horizontal", "scale_vertical")
 _PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS)
 _COLUMNS = {key: (key, "mean") for key in PROPERTIES} | {
@@ -32,7 +34,7 @@ def read_materials(
 ) -> dict[str, MaterialTable]:
     sheet = read_sheet(path, _column, ("material", "unit_weight"), encoding)
     require_within(len(sheet.rows), MAX_MATERIALS, "materials", "Remove those not in use.")
-    known = {"material", "model", *ASIDES, *_COLUMNS}
+    known = {"material", *_OTHER_WORDS, *_RETENTION, *ASIDES, *_COLUMNS}
     others = [column for column in sheet.headings if column not in known]
     for column in others[:_MOST_CHECKED]:
         _refuse_unless_prose(sheet, column)
@@ -85,11 +87,17 @@ def _table(sheet: Sheet, row: Row, system: System) -> dict[str, Any]:
     values = {key: parts["mean"] if _is_fixed(parts) else parts for key, parts in table.items()}
     if values.get("ru") == 0:  # a table fills every cell, so this means none
         del values["ru"]
-    bedding = [key for key in values if key.startswith("bedding_")]
-    if bedding:
-        values["bedding"] = {key.removeprefix("bedding_"): values.pop(key) for key in bedding}
-    if model := sheet.text(row, "model"):
-        values["model"] = plain_name(model).replace("_", "-")
+    for column in _OTHER_WORDS:
+        if word := sheet.text(row, column):
+            values[column] = plain_name(word).replace("_", "-")
+    for column in _RETENTION:
+        if sheet.text(row, column):
+            units = system.spellings(PER_LENGTH) if column == "retention_alpha" else {}
+            scale = scale_of(sheet, column, units | {"-": 1.0})
+            values[column] = sheet.number(row, column) * (scale or 1.0)
+    for name in (*SUB_TABLES, "retention"):
+        if keys := [key for key in values if key.startswith(f"{name}_")]:
+            values[name] = {key.removeprefix(f"{name}_"): values.pop(key) for key in keys}
     return values
 
 

@@ -48,6 +48,7 @@ class Geometry:
     has_files: bool
     piezometric: dict[str, Floats] = field(default_factory=dict)  # by material
     bedrock: tuple[Bedrock, ...] = ()
+    drawn_down: Floats | None = None  # the phreatic line after a drawdown
 
 
 def read_geometry(
@@ -87,6 +88,10 @@ class _Reader:
             geometry.piezometric[name] = self.files.line(f"materials.{name}.phreatic", line, names)
         if self.study.water and (line := self.study.water.phreatic) is not None:
             geometry = replace(geometry, phreatic=self.files.line("water.phreatic", line, WATER))
+        if self.study.drawdown and (line := self.study.drawdown.phreatic) is not None:
+            geometry = replace(
+                geometry, drawn_down=self.files.line("drawdown.phreatic", line, WATER)
+            )
         self.notes += self.files.notes()
         return geometry
 
@@ -99,6 +104,7 @@ class _Reader:
             **{f"zones.{i}.polygon": zone.polygon for i, zone in enumerate(study.zones, 1)},
             **{f"layers.{i}.bottom": layer.bottom for i, layer in enumerate(study.layers, 1)},
             "water.phreatic": study.water and study.water.phreatic,
+            "drawdown.phreatic": study.drawdown and study.drawdown.phreatic,
             **{f"materials.{name}.phreatic": line for name, line in self._piezometric.items()},
         }
 

@@ -21,12 +21,16 @@ from slopewise.io.study_file.validation import (
     Table,
     or_as_given,
 )
+from slopewise.io.study_file.water_schema import DrawdownTable, SeepageTable
 from slopewise.section.cross_section import Direction
 from slopewise.units import LENGTH, LINE_FORCE, STRESS, UNIT_WEIGHT
 
 Units = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "yd"]
 
-
+_ONE_LINE = (
+    "Give either phreatic = [[x, y], ...], or the layer of the drawing that holds the line. For a "
+    "dry slope remove [water]."
+)
 _Force = Annotated[Quantity, Range(unit=LINE_FORCE)]
 
 
@@ -69,12 +73,13 @@ class WaterTable(Table):
 
     @model_validator(mode="after")
     def _one_line(self) -> Self:
-        if (self.phreatic is None) == (self.layer is None):
-            raise InputError(
-                "Give either phreatic = [[x, y], ...], or the layer of the drawing that holds "
-                "the line. For a dry slope remove [water]."
-            )
+        if self.phreatic is not None and self.layer is not None:
+            raise InputError(_ONE_LINE)
         return self
+
+    @property
+    def has_line(self) -> bool:
+        return self.phreatic is not None or self.layer is not None
 
 
 class LoadTable(Table):
@@ -141,3 +146,18 @@ class SoilTable(StudyTable):
     seismic: SeismicTable | None = None
     tension_crack: CrackTable | None = None
     fields: FieldsTable | None = None
+    seepage: SeepageTable | None = None
+    drawdown: DrawdownTable | None = None
+
+    @model_validator(mode="after")
+    def _one_source_of_water(self) -> Self:
+        water = self.water
+        if water and not water.has_line and not self.seepage:
+            raise InputError(f"water: {_ONE_LINE}")
+        for key in ("phreatic", "layer", "level_shift", "inclined"):
+            if water and self.seepage and getattr(water, key):
+                raise InputError(
+                    f"water.{key} is for a drawn phreatic line, and [seepage] computes that line. "
+                    "Keep one of the two. Beside [seepage], [water] may hold only unit_weight."
+                )
+        return self

@@ -6,7 +6,8 @@ from typing import Annotated, Any, get_args, get_origin
 from pydantic import BaseModel
 
 from slopewise.io.study_file.quantities import DistributionTable, Range
-from slopewise.units import RATIO, Unit
+from slopewise.io.study_file.water_schema import OverTime
+from slopewise.units import RATIO, TIME, Unit
 
 _IN_THE_QUANTITY_S_UNIT = ("mean", "std", "lower", "upper", "values")
 
@@ -16,6 +17,8 @@ def unit_at(schema: Any, path: Sequence[str | int]) -> Unit:
     for part in _parts(schema):
         if isinstance(part, Unit):
             return part
+        if isinstance(part, OverTime) and path and isinstance(path[0], int):
+            return part.unit if path[-1] else TIME
         if isinstance(part, Range):
             own = not path or path[0] in _IN_THE_QUANTITY_S_UNIT
             return part.unit if own else unit_at(DistributionTable, path)

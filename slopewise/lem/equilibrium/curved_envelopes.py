@@ -92,6 +92,29 @@ def _first_tangents(cuts: Slices, surface: Any, forces: Floats, further: Further
 
 
 @inline
+def base_stress(
+    one: Any,
+    i: int,
+    forces: Floats,
+    solution: tuple[Vector, Vector],
+    e: Vector,
+    shape: tuple[float, float],
+) -> tuple[Vector, Vector]:
+    """The effective normal stress on base i, and the normal force that the slice passes on.
+
+    In the terms of `_imbalance`: `solution` is k and lambda, and `shape` is f on its two sides.
+    """
+    (k, ratio), (f, f_next) = solution, shape
+    t, v = load(forces, (i, TAN_PHI)), load(forces, (i, VERTICAL))
+    p, q, bond = one.slope - k * t, 1.0 + k * t * one.slope, k * load(forces, (i, BOND))
+    n = e * (q + ratio * f * p) + v * p + load(forces, (i, HORIZONTAL)) * q
+    n = (n - bond * (1.0 + one.slope * one.slope)) / (q + ratio * f_next * p)
+    shear = where(absolute(ratio) > 0.0, ratio * (f * e - f_next * n), 0.0)
+    uplift = v - load(forces, (i, EFFECTIVE))
+    return ((v + shear - bond * one.slope) / q - uplift) / one.width, n
+
+
+@inline
 def _move_tangents(
     cuts: Slices,
     shape: Floats,
@@ -101,21 +124,15 @@ def _move_tangents(
     k: Vector,
     ratio: Vector,
 ) -> None:
-    """To each base's normal stress at k = 1 / F and lambda, in the terms of `_imbalance`."""
+    """To each base's normal stress at k = 1 / F and lambda."""
     e, f = splat(0.0), 0.0
     for i in range(surface.last - surface.first):
         one, f_next = (
             cuts.slices[surface.first + i],
             shape[surface.first + i] if len(shape) else 0.0,
         )
-        t, v = load(forces, (i, TAN_PHI)), load(forces, (i, VERTICAL))
-        p, q, bond = one.slope - k * t, 1.0 + k * t * one.slope, k * load(forces, (i, BOND))
-        n = e * (q + ratio * f * p) + v * p + load(forces, (i, HORIZONTAL)) * q
-        n = (n - bond * (1.0 + one.slope * one.slope)) / (q + ratio * f_next * p)
-        shear = where(absolute(ratio) > 0.0, ratio * (f * e - f_next * n), 0.0)
+        stress, n = base_stress(one, i, forces, (k, ratio), e, (f, f_next))
         if _is_curved(further, one.cell):
-            uplift = v - load(forces, (i, EFFECTIVE))
-            stress = ((v + shear - bond * one.slope) / q - uplift) / one.width
             x = load(forces, (i, X))
             moved = x + (stress - load(forces, (i, NORMAL))) / load(forces, (i, RATE))
             _touch(one, i, forces, further, maximum(moved, GREATEST_FALL * x + LEAST_X))

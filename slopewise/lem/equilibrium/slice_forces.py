@@ -76,7 +76,7 @@ class Further(NamedTuple):
 
 
 @inline
-def _transpose(values: Floats, group: int, lanes: Floats) -> None:
+def transpose(values: Floats, group: int, lanes: Floats) -> None:
     if group == 0 or len(values) > 1:
         for lane in range(WIDTH):
             row = min(group * WIDTH + lane, len(values) - 1)
@@ -104,18 +104,18 @@ def _integrate_weights(lanes: Lanes) -> None:
 @inline
 def fill_lanes(samples: SoilArrays, group: int, lanes: Lanes, further: Further | None) -> None:
     """Put a group of samples in the lanes. Group 0 must come first: it brings the shared rows."""
-    _transpose(samples.cohesion, group, lanes.cohesion)
-    _transpose(samples.tan_phi, group, lanes.tan_phi)
-    _transpose(samples.gradient, group, lanes.gradient)
-    _transpose(samples.ru, group, lanes.ru)
-    _transpose(samples.pressure, group, lanes.pressure)
-    _transpose(samples.kh, group, lanes.kh)
-    _transpose(samples.unit_weights, group, lanes.unit_weights)
+    transpose(samples.cohesion, group, lanes.cohesion)
+    transpose(samples.tan_phi, group, lanes.tan_phi)
+    transpose(samples.gradient, group, lanes.gradient)
+    transpose(samples.ru, group, lanes.ru)
+    transpose(samples.pressure, group, lanes.pressure)
+    transpose(samples.kh, group, lanes.kh)
+    transpose(samples.unit_weights, group, lanes.unit_weights)
     if group == 0 or len(samples.unit_weights) > 1:
         _integrate_weights(lanes)
     if further is not None:
-        _transpose(further.parameter_rows, group, further.parameters)
-        _transpose(further.loading_rows, group, further.loading)
+        transpose(further.parameter_rows, group, further.parameters)
+        transpose(further.loading_rows, group, further.loading)
 
 
 @inline
@@ -175,7 +175,7 @@ def assemble(
         horizontal, moment = kh * weight + one.thrust, kh * moment + one.thrust_moment
         effective = vertical - one.uplift - load(lanes.ru, one.cell) * weight
         tan_phi = load(lanes.tan_phi, one.cell)
-        gain = load(lanes.gradient, one.cell) * one.below_datum
+        gain = load(lanes.gradient, one.cell) * one.below_datum + one.suction
         cohesion = (load(lanes.cohesion, one.cell) + gain) * one.width
         if further is not None:
             if further.law[one.cell] == SHANSEP:

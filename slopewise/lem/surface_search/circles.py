@@ -120,7 +120,7 @@ class Circles:
         frame = self.frame
         between = (frame.stations > chords.head + HAIR) & (frame.stations < chords.exit - HAIR)
         under = np.where(between, chords.through(frame.ground), np.nan)
-        over = np.fmin.reduce(chords.touching(frame.soft_base), axis=1, initial=np.pi)
+        over = np.fmin.reduce(chords.touching(frame.soft_base, 1e-5), axis=1, initial=np.pi)
         upright = np.pi / 2 - np.arcsin(np.abs(chords.up_x[:, 0]))
         return np.fmax.reduce(under, axis=1, initial=FLATTEST), np.minimum(over, upright)
 
@@ -143,23 +143,26 @@ class _Chords:
         depth = -(dx * self.up_x + dy * self.up_y)
         return np.arctan2(2 * self.half * depth, self.half**2 - dx**2 - dy**2)
 
-    def touching(self, edges: Floats) -> Floats:
+    def touching(self, edges: Floats, slack: float = 0.0) -> Floats:
         """The half angle at which the arc, as it deepens, first meets each edge; else NaN.
 
         The centre lies d along the chord's normal. It is a radius from a line that is h below
         the chord's middle when (h + d cos)^2 = half^2 + d^2, with cos between the two normals.
+        Where the arc ends on the edge the two roots are one, and rounding could lose it. `slack`,
+        as a share of the chord, allows for that.
         """
         dx, dy = (edges[:, 1] - edges[:, 0]).T
         nx, ny = np.array([-dy, dx]) / np.hypot(dx, dy)
         h = (self.x - edges[:, 0, 0]) * nx + (self.y - edges[:, 0, 1]) * ny
         cos = self.up_x * nx + self.up_y * ny
         with np.errstate(invalid="ignore", divide="ignore"):
-            root = np.sqrt(h**2 - self.half**2 * (1 - cos**2) + 1e-12)
+            square, near = h**2 - self.half**2 * (1 - cos**2) + 1e-12, slack * self.half
+            root = np.sqrt(np.where((square < 0) & (square > -(near**2)), 0, square))
             offset = (self.half**2 - h**2) / (h * cos + root)
             x = self.x + offset * self.up_x - np.hypot(self.half, offset) * nx
         start, stop = self.start[:, None], self.stop[:, None]
-        on_edge = (x >= np.maximum(edges[:, 0, 0], start - 1e-3)) & (h > -HAIR)
-        on_edge &= x <= np.minimum(edges[:, 1, 0], stop + 1e-3)
+        on_edge = (x >= np.maximum(edges[:, 0, 0], start - 1e-3) - near) & (h > -HAIR)
+        on_edge &= x <= np.minimum(edges[:, 1, 0], stop + 1e-3) + near
         angle = np.where(on_edge, np.arctan2(self.half, offset), np.nan)
         for end in (edges[:, 0], edges[:, 1]):
             between = (end[:, 0] > start + HAIR) & (end[:, 0] < stop - HAIR)

@@ -10,11 +10,13 @@ from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.further_inputs import widths_of_line_load
 from slopewise.lem.local_frame import Frame
-from slopewise.lem.slices import cut
+from slopewise.lem.slice_water import SliceWater, wetted
+from slopewise.lem.slices import DrySlices, cut
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.polylines import Lines
+from slopewise.lem.three_stage_solver import ThreeStageSolver
 from slopewise.section import Cells, Soils
 
 # Ever smaller slides under a line load have ever lower factors. A footing's is twice its width.
@@ -42,9 +44,26 @@ class Slicer:
     slices: int
     min_depth: float
     is_search: bool = True
+    water: SliceWater | None = None  # of one sample, in place of the mean
 
     def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
         """A solver for the surfaces that are large enough, and which those are."""
+        dry, kept = self.dry_slices(shapes)
+        return self.solver_of(dry), kept
+
+    def solver_of(self, dry: DrySlices) -> BatchSolver:
+        water = self.water or SliceWater.of(self.frame, self.cells, None)
+        cuts = wetted(dry, water)
+        if water.section.has_three_stages:
+            before = wetted(dry, water.before)
+            return ThreeStageSolver(self.frame, self.cells, before, cuts, self.method)
+        return BatchSolver(self.frame, self.cells, cuts, self.method, screens=not self.water)
+
+    def under(self, soils: Soils) -> "Slicer":
+        """With this one sample's water."""
+        return replace(self, water=SliceWater.of(self.frame, self.cells, soils.sample(0)))
+
+    def dry_slices(self, shapes: Shapes) -> tuple[DrySlices, Ints]:
         cuts = cut(self.frame, self.cells, shapes, self.slices)
         is_kept = cuts.surfaces["depth"] >= self.min_depth
         if self.is_search and self.frame.section.line_loads:
@@ -52,7 +71,7 @@ class Slicer:
         kept = np.flatnonzero(is_kept)
         if len(kept) < len(shapes):
             cuts = cut(self.frame, self.cells, shapes.take(kept), self.slices)
-        return BatchSolver(self.frame, self.cells, cuts, self.method), kept
+        return cuts, kept
 
 
 @dataclass(frozen=True)

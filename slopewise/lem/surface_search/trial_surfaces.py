@@ -24,6 +24,7 @@ _SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
 _FOLLOWERS = {"coefficient": (1, 0.7), "offset": (0, 1), "ucs": (0, 2), "mi": (1, 1)}
 _FOLLOWERS |= {"strength_ratio": (0, 1), "least_strength": (1, 1), "pop": (1, 1)}
 _FOLLOWERS |= {"bedding_cohesion": (1, 1), "bedding_tan_phi": (0, 0.7)}
+_FOLLOWERS |= {"undrained_cohesion": (1, 1), "undrained_tan_phi": (0, 0.7)}
 
 
 def preselect(

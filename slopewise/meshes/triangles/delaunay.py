@@ -4,19 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from slopewise.arrays import Ints, sum_by
+from slopewise.arrays import Bools, Ints, sum_by
 from slopewise.meshes.triangles.triangulation import Triangulation
 
 MOST_ROUNDS = 200
 
 
-def flipped(mesh: Triangulation, region: Ints) -> Triangulation:
-    """Flip each edge whose two opposite angles add up to more than 180 degrees (Lawson 1977)."""
+def flipped(mesh: Triangulation, region: Ints, pinned: Bools | None = None) -> Triangulation:
+    """Flip each edge whose two opposite angles add up to more than 180 degrees (Lawson 1977).
+
+    An edge between two `pinned` points stays.
+    """
     for _ in range(MOST_ROUNDS):
         twin, opposite = mesh.twin.ravel(), np.roll(mesh.angles, 1, axis=1).ravel()
         side = np.flatnonzero(twin > np.arange(len(twin)))
         side = side[region[side // 3] == region[twin[side] // 3]]
         side = side[opposite[side] + opposite[twin[side]] > np.pi + 1e-6]
+        if pinned is not None:
+            side = side[~pinned[mesh.triangles.ravel()[[side, twin[side]]]].all(axis=0)]
         if not len(side):
             break
         # A triangle takes part in one flip a round.
@@ -31,12 +36,13 @@ def flipped(mesh: Triangulation, region: Ints) -> Triangulation:
     return mesh
 
 
-def smoothed(mesh: Triangulation, region: Ints) -> Triangulation:
+def smoothed(mesh: Triangulation, region: Ints, pinned: Bools | None = None) -> Triangulation:
     """Move inner points to the mean of their triangles' centres, unless that crushes one."""
     corners, count = mesh.triangles.ravel(), len(mesh.points)
     sums = [sum_by(corners, np.repeat(along, 3), count) for along in mesh.centres.T]
     points = np.column_stack(sums) / np.bincount(corners)[:, None]
     held = mesh.edges[mesh.edge_of[mesh.parts(region)]].ravel()
+    held = held if pinned is None else np.r_[held, np.flatnonzero(pinned)]
     while True:  # ends, since each pass holds more points
         points[held] = mesh.points[held]
         moved = replace(mesh, points=points)

@@ -22,7 +22,7 @@ from slopewise.section.strength import Shansep
 TRIANGLES = 200  # if they all had the largest size
 GRADING = 0.8  # growth of the size, for each metre from a small feature
 SHARP_TURN, FAN_ANGLE = np.radians(10), np.radians(25)
-MOST_FEATURES = 24
+MOST_FEATURES, MOST_SHORES = 24, 8
 NEAR = 2e-6  # of the section's width
 
 
@@ -33,7 +33,7 @@ def first_mesh(
     mesh = (
         Triangulation.of(imported)
         if imported
-        else _of_polygons(section, [zone.polygon for zone in section.zones])
+        else of_polygons(section, [zone.polygon for zone in section.zones])
     )
     left, _, right, _ = section.bounds
     near = NEAR * (right - left)
@@ -45,10 +45,10 @@ def first_mesh(
             shapely.line_merge(_outlines(mesh, section, restriction)), near / 10
         )
         faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines)))
-        mesh = _of_polygons(section, faces)
+        mesh = of_polygons(section, faces)
     for x in _load_kinks(section):
         mesh = with_point(mesh, np.array([x, np.interp(x, *section.ground.T)]), near)
-    for point in _line_load_ends(section):
+    for point in (*_line_load_ends(section), *_shores(section)[1]):
         mesh = with_point(mesh, point, near)
     mesh = mesh.only(
         (mesh.centres[:, 0] > restriction.left) & (mesh.centres[:, 0] < restriction.right)
@@ -60,7 +60,24 @@ def first_mesh(
         clear = np.min(gaps, axis=1, where=gaps > 4 * near, initial=np.inf)
         features, sizes = np.vstack([features, singular]), np.r_[sizes, 2 * clear]
         mesh = _graded(mesh, section, restriction, features, sizes)
-    return _with_fans(_without_ears(mesh), singular, 4 * near)
+    return unlocked(_with_fans(_without_ears(mesh), singular, 4 * near), section)
+
+
+def unlocked(mesh: Triangulation, section: Section) -> Triangulation:
+    """With three or more triangles at each point of the ground, if the section has seepage.
+
+    Two triangles of sand on a straight face can balance only one and the same body force, and the
+    seepage force differs from each triangle to the next.
+    """
+    for _ in range(3 if section.flows else 0):
+        x, y = mesh.points.T
+        is_locked = np.bincount(mesh.triangles.ravel()) == 2
+        is_locked &= np.abs(depth_below_ground(section, x, y)) < NEAR * np.ptp(x)
+        wide = is_locked[mesh.triangles] & (mesh.angles >= np.radians(89))
+        if not wide.any():
+            break
+        mesh = mesh.split(np.unique(np.roll(mesh.edge_of, -1, axis=1)[wide]))
+    return mesh
 
 
 def _without_ears(mesh: Triangulation) -> Triangulation:
@@ -69,7 +86,7 @@ def _without_ears(mesh: Triangulation) -> Triangulation:
     return mesh.split(np.unique(mesh.edge_of[is_ear[:, None] & (mesh.twin >= 0)]))
 
 
-def _of_polygons(section: Section, polygons: Any) -> Triangulation:
+def of_polygons(section: Section, polygons: Any) -> Triangulation:
     """Neighbours have equal vertices, so their triangles conform."""
     parts = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons))
     corners = shapely.get_coordinates(shapely.orient_polygons(parts)).reshape(-1, 4, 2)[:, :3]
@@ -92,7 +109,7 @@ def _lines(section: Section, restriction: Restriction) -> list[Floats]:
     for line in section.water_lines:
         ends = [[min(left, line[0, 0]) - 1, line[0, 1]], [max(right, line[-1, 0]) + 1, line[-1, 1]]]
         lines.append(np.vstack([ends[0], line, ends[1]]))
-    lines += [np.array([[left - 1, y], [right + 1, y]]) for y in _datums(section)]
+    lines += [np.array([[left - 1, y], [right + 1, y]]) for y in _levels(section)]
     lines += beds(section)
     if restriction.min_depth:
         lines.append(section.ground - [0, restriction.min_depth])
@@ -103,6 +120,18 @@ def _datums(section: Section) -> list[float]:
     """A random gradient may have a mean of 0."""
     graded = (each for each in section.materials if each.cohesion_gradient or each.cohesion_datum)
     return sorted({each.cohesion_datum for each in graded})
+
+
+def _shores(section: Section) -> tuple[Floats, ...]:
+    """Of computed ponds, and the ends of seepage faces, where sand slides first."""
+    if not (flow := section.groundwater):
+        return np.empty((0, 2)), np.empty((0, 2))
+    return tuple(each[:MOST_SHORES] for each in flow.interpolation.shores(flow.pond))
+
+
+def _levels(section: Section) -> list[float]:
+    """Of the horizontal lines to follow. Beside a pond, the phreatic surface is nearly one."""
+    return sorted({*_datums(section), *_shores(section)[0][:, 1].tolist()})
 
 
 def _steps(section: Section) -> list[float]:
@@ -133,7 +162,7 @@ def _regions(mesh: Triangulation, section: Section, restriction: Restriction) ->
     """Equal for triangles that no line to be followed parts."""
     x, y = mesh.centres.T
     in_crust = depth_below_ground(section, x, y) < restriction.min_depth
-    layer = mesh.material + len(section.materials) * np.searchsorted(_datums(section), y)
+    layer = mesh.material + len(section.materials) * np.searchsorted(_levels(section), y)
     within = (x > restriction.left) & (x < restriction.right)
     below = [y < np.interp(x, *line.T) for line in section.water_lines]
     keys = np.column_stack(

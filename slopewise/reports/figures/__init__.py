@@ -17,6 +17,7 @@ from slopewise.reports.figures.probability import (
 )
 from slopewise.reports.figures.rock import wedge_plan
 from slopewise.reports.figures.strength_envelopes import envelopes
+from slopewise.reports.figures.water import flow_net, history
 
 __all__ = [
     "bounds",
@@ -27,7 +28,9 @@ __all__ = [
     "envelopes",
     "equivalence",
     "field",
+    "flow_net",
     "fragility",
+    "history",
     "importance",
     "mechanism",
     "modes",

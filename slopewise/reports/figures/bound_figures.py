@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
-from slopewise.reports.accessors import outcome_of, soil_slope, solved_soils
+from slopewise.reports.accessors import outcome_of, solved_slope, solved_soils
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED
 from slopewise.reports.figures.cross_section import ground_axes, outline
@@ -66,10 +66,10 @@ def stresses(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    section, solved = soil_slope(study).section, outcome_of(result).solved_sample()
+    slope, solved = solved_slope(study, outcome_of(result)), outcome_of(result).solved_sample()
     canvas.require(solved and solved.stresses is not None, "the result has no lower bound")
     assert solved and solved.stresses is not None and solved.refinement
-    section = section.loaded_as(solved_soils(soil_slope(study), outcome_of(result)).sample(0))
+    section = slope.section.loaded_as(solved_soils(slope, outcome_of(result)).sample(0))
     ax = ground_axes(ax, section, window_of(section, solved) if solved.mechanism else None)
     x, y = solved.refinement.mesh.corners[:, :3].reshape(-1, 2).T
     picture = ax.tripcolor(

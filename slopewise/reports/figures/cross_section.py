@@ -14,14 +14,14 @@ from slopewise.meshes import Mesh
 from slopewise.reports import formatting
 from slopewise.reports.accessors import drawn_slope, soil_slope
 from slopewise.reports.figures import canvas, rock
-from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED, Entries
+from slopewise.reports.figures.canvas import GREY, INK, RED, Entries
+from slopewise.reports.figures.water_marks import highest_water, water_marks
 from slopewise.section import Section
 from slopewise.units import LINE_FORCE
 
 # They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
 FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")
 HATCHES = ("", "//", "..", "\\\\", "xx", "--", "oo", "++")
-WATER = "#cfe8f7"
 TALLEST = 3.0  # inches
 MOST_VECTOR_ELEMENTS = 5000
 MOST_LOADS = 12  # in the legend
@@ -72,8 +72,7 @@ def ground_axes(
         levels = np.interp(x, *ground.ground.T)
         bottom, top = max(bottom, levels.min() - (right - left) / 6), levels.max()
     left, right = window or (left, right)
-    if ground.water:
-        top = max(top, float(ground.water_level(np.clip(_stations(ground), left, right)).max()))
+    top = max(top, highest_water(ground, left, right))
     top += 2.2 * _arrow(ground) if ground.loads or ground.line_loads else 0.04 * (top - bottom)
     width = min(canvas.WIDTH, TALLEST * (right - left) / (top - bottom))
     ax = canvas.axes(ax, width, width * (top - bottom) / (right - left))
@@ -97,7 +96,7 @@ def outline(ax: Axes, ground: Section) -> Entries:
     lines = [np.array(ring.coords) for ring in rings]
     ax.add_collection(LineCollection(lines, colors="#555555", linewidths=0.5, zorder=3))
     ax.plot(*ground.outline.exterior.xy, color=INK, linewidth=0.9, zorder=3)
-    marks = (_bedrock, _bedding, _water, _loads)
+    marks = (_bedrock, _bedding, water_marks, _loads)
     return [entry for mark in marks for entry in mark(ax, ground)]
 
 
@@ -127,37 +126,6 @@ def _mesh(ax: Axes, mesh: Mesh) -> Any:
     points = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
     large = len(mesh) > MOST_VECTOR_ELEMENTS
     return ax.plot(*points.T, color=INK, alpha=0.4, linewidth=0.3, rasterized=large)[0]
-
-
-def _stations(ground: Section) -> Any:
-    left, _, right, _ = ground.bounds
-    bends = ground.water.phreatic[:, 0] if ground.water else np.empty(0)
-    return np.unique(np.clip(np.r_[ground.ground[:, 0], bends], left, right))
-
-
-def _piezometric(ax: Axes, ground: Section) -> Entries:
-    entries, (left, _, right, _) = [], ground.bounds
-    for material in (each for each in ground.materials if each.phreatic):
-        along, level = np.transpose(material.phreatic or [])
-        x = np.unique(np.clip(np.r_[along, left, right], left, right))
-        (line,) = ax.plot(x, np.interp(x, along, level), "--", color=BLUE, linewidth=1, zorder=4)
-        entries.append((line, "Piezometric line"))
-    return entries[:1]
-
-
-def _water(ax: Axes, ground: Section) -> Entries:
-    own = _piezometric(ax, ground)
-    if ground.water is None:
-        return own
-    x = _stations(ground)
-    level = ground.water_level(x)
-    (line,) = ax.plot(x, level, color=BLUE, linewidth=1.2, zorder=4)
-    floor = min(level.min(), ground.ground[:, 1].min()) - 1
-    wet = shapely.Polygon([*zip(x, level, strict=True), (x[-1], floor), (x[0], floor)])
-    soil = shapely.make_valid(shapely.Polygon([*ground.ground, (x[-1], floor), (x[0], floor)]))
-    ponds = [part for part in shapely.get_parts(wet - soil) if part.area > 1e-6 * wet.area]
-    fills = [ax.fill(*pond.exterior.xy, color=WATER, linewidth=0)[0] for pond in ponds]
-    return [(line, "Phreatic line"), *((fill, "Ponded water") for fill in fills[:1]), *own]
 
 
 def _arrow(ground: Section) -> float:

@@ -12,7 +12,7 @@ from slopewise.arrays import Floats, Ints
 from slopewise.errors import SlopewiseError
 from slopewise.meshes import Mesh
 from slopewise.reports import formatting
-from slopewise.reports.accessors import outcome_of, soil_slope, solved_soils
+from slopewise.reports.accessors import outcome_of, solved_slope, solved_soils
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
@@ -58,7 +58,7 @@ def mechanism(
     -------
     matplotlib.axes.Axes
     """
-    slope, solved = soil_slope(study), outcome_of(result).solved_sample()
+    slope, solved = solved_slope(study, outcome_of(result)), outcome_of(result).solved_sample()
     canvas.require(solved and (solved.mechanism or solved.surface), "the result has no slide")
     assert solved
     soils = solved_soils(slope, outcome_of(result))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.patches import PathPatch
 from numpy.typing import ArrayLike
 
@@ -59,7 +59,10 @@ def field(
     laws = {each: slope.variables[each].distribution for each in chosen}
     ends = [slope.inputs[each].clip(law.quantile([0.01, 0.99])) for each, law in laws.items()]
     ax = ground_axes(ax, slope.section)
-    picture = _cells(ax, slope, layers, cmap="cividis", clim=(np.min(ends), np.max(ends)))
+    scale = (LogNorm if slope.inputs[chosen[0]].is_logarithm else Normalize)(
+        np.min(ends), np.max(ends)
+    )
+    picture = _cells(ax, slope, layers, cmap="cividis", norm=scale)
     if bar:
         canvas.colour_bar(
             ax,

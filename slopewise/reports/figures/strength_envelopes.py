@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from slopewise.arrays import Floats
-from slopewise.reports.accessors import outcome_of, soil_slope
+from slopewise.reports.accessors import outcome_of, solved_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import COLOURS, Entries
 from slopewise.reports.slide_stresses import OnSlide, slide_stresses
@@ -32,7 +32,7 @@ def envelopes(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    slope = soil_slope(study)
+    slope = solved_slope(study, outcome_of(result))
     canvas.require(parts := slide_stresses(slope, outcome_of(result)), "the result has no slide")
     return draw_envelopes(slope, parts, ax)
 

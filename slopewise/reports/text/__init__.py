@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from slopewise.reports.text import comparisons, design, factor_of_safety, probability
+from slopewise.reports.text import comparisons, design, factor_of_safety, probability, seepage
 from slopewise.reports.text.result_text import ResultText, TextTable
 
 __all__ = ["ResultText", "TextTable", "describe"]
 
 _WRITERS: dict[str, Any] = {
     "check": factor_of_safety.of_summary,
+    "seepage": seepage.of_seepage,
     "fs": factor_of_safety.of_factor,
     "pf": probability.of_estimate,
     "sweep": probability.of_sweep,

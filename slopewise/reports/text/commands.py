@@ -26,6 +26,7 @@ def reproduction(result: Outcome, command: str, source: str) -> str:
     words = ["slopewise", *command.split(), f"./{source}" if source.startswith("-") else source]
     if swept:
         words += ["--sweep", f"{parameter}={_argument(swept)}"]
+    words += [word for point in options.pop("at", ()) for word in ("--at", _argument(point))]
     for name, value in options.items():
         words += [f"--{name.replace('_', '-')}", *([] if value is True else [_argument(value)])]
     return shlex.join(words)

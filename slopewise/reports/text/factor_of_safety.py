@@ -64,13 +64,28 @@ def of_factor(result: "FactorResult") -> ResultText:
     return ResultText(
         f"The factor of safety at mean values is {value}, by {SOLVERS[result.solver]}.",
         [
+            *_water(result),
             *_critical_kh(result),
             *_search(result),
             *slide(result),
             ("Time", formatting.duration(result.seconds)),
         ],
-        [refinement_table(result.refinement)] if result.refinement else [],
+        filled([_history(result), *map(refinement_table, filter(None, [result.refinement]))]),
     )
+
+
+def _water(result: "FactorResult") -> list[Fact]:
+    when = result.time is not None and formatting.moment(result.time)
+    stages = result.stages and ", ".join(map(formatting.factor, result.stages))
+    return facts(("Worst time" if result.history else "At", when), ("Three stages", stages))
+
+
+def _history(result: "FactorResult") -> TextTable:
+    rows = [
+        [formatting.moment(row.time), formatting.factor(row.factor_of_safety)]
+        for row in result.history or ()
+    ]
+    return TextTable("In time", ["Time", "Factor of safety"], rows)
 
 
 def _critical_kh(result: "FactorResult") -> list[Fact]:

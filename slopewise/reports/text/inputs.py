@@ -5,9 +5,10 @@ from dataclasses import fields
 from itertools import combinations
 from typing import Any
 
-from slopewise.reports.formatting import MISSING, given, number, span, with_unit
+from slopewise.reports.formatting import MISSING, given, number, points, span, with_unit
 from slopewise.reports.text.factor_of_safety import details
 from slopewise.reports.text.result_text import TextTable, filled
+from slopewise.reports.text.seepage import water_conditions
 from slopewise.section import Section
 from slopewise.section.materials import PROPERTIES, Material, Property
 from slopewise.section.strength import MohrCoulomb
@@ -152,10 +153,10 @@ def _correlations(slope: Any) -> TextTable:
 def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
     section = slope.section
     zones = [
-        [section.materials[zone.material].name, _points(zone.polygon.exterior.coords[:-1])]
+        [section.materials[zone.material].name, points(zone.polygon.exterior.coords[:-1])]
         for zone in section.zones[:MOST_ZONES]
     ]
-    zones += [[rock.name, _points(rock.outline[:-1])] for rock in section.bedrock[:MOST_ZONES]]
+    zones += [[rock.name, points(rock.outline[:-1])] for rock in section.bedrock[:MOST_ZONES]]
     note = f"The first {MOST_ZONES} of {len(section.zones)}." * (len(section.zones) > MOST_ZONES)
     return [
         TextTable(f"Water and loads{which}", ["", "Value"], list(_conditions(section)), words=2),
@@ -172,14 +173,16 @@ def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
 def _conditions(section: Section) -> Iterator[tuple[str, str]]:
     water, crack = section.water, section.crack
     units, unit = section.units, section.units.length
-    yield f"Phreatic line (x, y in {unit})", _points(water.phreatic) if water else "none"
+    if not section.seepage:
+        yield f"Phreatic line (x, y in {unit})", points(water.phreatic) if water else "none"
     if water:
         yield "Unit weight of water", f"{given(water.unit_weight)} {units.symbol(UNIT_WEIGHT)}"
     if water and water.inclined:
         yield "Head", "the depth below the line, times cos² of its slope"
     for material in section.materials:
         if material.phreatic:
-            yield f"Piezometric line of {material.name}", _points(material.phreatic)
+            yield f"Piezometric line of {material.name}", points(material.phreatic)
+    yield from water_conditions(section)
     if source := section.pore_pressure:
         parts = [f"{name} = {value}" for name, value in source.describe().items()]
         yield "Pore pressure", ", ".join([f"from {type(source).__name__}", *parts])
@@ -187,8 +190,8 @@ def _conditions(section: Section) -> Iterator[tuple[str, str]]:
         place = span((load.left, load.right), given)
         yield f"Load {index}", f"{given(load.pressure)} {units.stress}, x = {place} {unit}"
     for index, line in enumerate(section.line_loads, 1):
-        force = f"{_points([line.force])} {units.symbol(LINE_FORCE)}"
-        yield f"Line load {index}", f"{force} at {_points([(line.x, line.y)])}"
+        force = f"{points([line.force])} {units.symbol(LINE_FORCE)}"
+        yield f"Line load {index}", f"{force} at {points([(line.x, line.y)])}"
     if section.kv:
         yield "Seismic kv, upward", given(section.kv)
     if section.kh:
@@ -199,9 +202,3 @@ def _conditions(section: Section) -> Iterator[tuple[str, str]]:
             f"{given(crack.depth)} {unit} deep, {crack.water_fill:.0%} full of water",
         )
     yield "Sliding direction", section.direction
-
-
-def _points(points: Any) -> str:
-    pairs = ((round(x, 4), round(y, 4)) for x, y in points[:MOST_POINTS])
-    shown = " ".join(f"({x:.11g},\u00a0{y:.11g})" for x, y in pairs)
-    return shown + f" and {len(points) - MOST_POINTS:,} more" * (len(points) > MOST_POINTS)

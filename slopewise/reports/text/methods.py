@@ -13,10 +13,13 @@ SOURCES = {
     "Bishop (1955)": "Géotechnique 5(1)",
     "Bucher and Bourgund (1990)": "Structural Safety 7(1)",
     "Cao, Zhou and Li (2023)": "Chinese Journal of Geotechnical Engineering 45(8)",
+    "Celia, Bouloutas and Zarba (1990)": "Water Resources Research 26(7)",
     "Cheng, Zhou, Wen and Huang (2010)": "Chinese Journal of Rock Mechanics and Engineering 29(6)",
     "Du, Xu, Luo and Li (2018)": (
         "Journal of China Institute of Water Resources and Hydropower Research 16(1)"
     ),
+    "Duncan, Wright and Wong (1990)": "H. Bolton Seed Memorial Symposium, volume 2",
+    "Fredlund, Morgenstern and Widger (1978)": "Canadian Geotechnical Journal 15(3)",
     "Griffiths and Lane (1999)": "Géotechnique 49(3)",
     "Hasofer and Lind (1974)": "Journal of the Engineering Mechanics Division 100(1)",
     "Jimenez-Rodriguez, Sitar and Chacon (2006)": (
@@ -32,6 +35,7 @@ SOURCES = {
     ),
     "Hoek, Carranza-Torres and Corkum (2002)": "Proceedings of NARMS-TAC, Toronto",
     "Ladd and Foott (1974)": "Journal of the Geotechnical Engineering Division 100(7)",
+    "Morgenstern (1963)": "Géotechnique 13(2)",
     "Morgenstern and Price (1965)": "Géotechnique 15(1)",
     "Rasmussen and Williams (2006)": "Gaussian Processes for Machine Learning, MIT Press",
     "Spencer (1967)": "Géotechnique 17(1)",
@@ -84,6 +88,25 @@ _STEPS = {
     ),
     "bedding": "Each bedding plane has its own Mohr-Coulomb strength, which the factor divides.",
     "cut-off": "Finite elements cap the effective tension. The factor does not divide that cap.",
+    "flow": (
+        "The heads come from saturated and unsaturated flow on linear triangles, refined where the "
+        "heads bend. A soil with no retention curve has a sharp phreatic surface. Bounds and "
+        "intervals take those heads as given, and leave out the error of the flow's mesh."
+    ),
+    "transient": (
+        "Transient flow starts from the steady state, and conserves water after Celia, Bouloutas "
+        "and Zarba (1990). It leaves out the pore pressure that unloading and shear cause in clay."
+    ),
+    "suction": "Suction adds cohesion, after Fredlund, Morgenstern and Widger (1978).",
+    "three-stage": ("Rapid drawdown follows the three stages of Duncan, Wright and Wong (1990)."),
+    "b-bar": (
+        "In rapid drawdown the pore pressure falls by B-bar times the fall in the pressure of the "
+        "pond above, after Morgenstern (1963)."
+    ),
+    "shares": (
+        "Typical failures are solved again with the median water, and with the median of all else. "
+        "Each one's share of the risk is its share of the fall in the factor of safety."
+    ),
     "rock-wedge": (
         "A rigid wedge between two joints, in the closed form of Low (1997). It slides on both "
         "joints or on one, or floats. It has no tension crack, anchor or seismic load."
@@ -141,6 +164,10 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     topic = result.kind if result.topic == "compare" else result.topic
     if topic == "check":
         return
+    if slope.kind == "soil":
+        yield from _water(cast(SoilSlope, slope).section, with_strength=topic != "seepage")
+    if topic == "seepage":
+        return
     yield from (slope.kind, result.options.get("solver"))
     if topic != "searches":
         yield result.options.get("search")
@@ -160,7 +187,16 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     if topic == "pf":
         yield result.basis.split()[0]
         yield "sensitivities" if result.sensitivities else None
+        yield "shares" if result.risk_shares else None
     yield from (topic, "scope")
+
+
+def _water(section: Section, with_strength: bool) -> Iterator[str | None]:
+    if section.seepage:
+        yield from ("flow", "transient" if section.seepage.times else None)
+    if with_strength:
+        yield "suction" if any(each.suction_angle for each in section.materials) else None
+        yield section.drawdown.method if section.drawdown else None
 
 
 def _strengths(section: Section) -> Iterator[str | None]:

@@ -15,9 +15,15 @@ if TYPE_CHECKING:
 def of_estimate(result: "ProbabilityResult") -> ResultText:
     error = result.mesh_error
     for_mesh = f", and {error.solves:,} for the mesh," if error and error.solves else ""
+    if result.risk_shares and result.risk_shares.solves:
+        for_mesh = (
+            f"{for_mesh.replace('and ', '') or ','} and {result.risk_shares.solves} for the shares,"
+        )
     lines = facts(
         ("95% interval", formatting.span(result.interval) if result.interval else "not known"),
         ("Reliability index", formatting.index(result.reliability_index)),
+        ("At", result.time is not None and formatting.moment(result.time)),
+        ("Share of the risk", _shares(result)),
         ("Safety ratio", _safety_ratio(result)),
         ("Standard errors", _error_parts(result)),
         ("Mesh error", _mesh_error(result)),
@@ -82,6 +88,13 @@ def _answer(result: "ProbabilityResult") -> str:
         return f"No failure was found: the probability of failure is below {bound}.{caveat}"
     odds = f", about {formatting.odds(value)}" if 1e-12 < value <= 0.2 else ""
     return f"The probability of failure is {formatting.probability(value)}{odds}.{caveat}"
+
+
+def _shares(result: "ProbabilityResult") -> str | None:
+    if not (shares := result.risk_shares):
+        return None
+    error = f", each ± {max(shares.error, 0.01):.0%}" if shares.solves else ""
+    return f"water {shares.water:.0%}, strength and loads {shares.strength:.0%}{error}"
 
 
 def _method(result: "ProbabilityResult") -> str:

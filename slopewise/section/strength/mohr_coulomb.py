@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class MohrCoulomb:
-    """tau = c + sigma' tan(phi), with c = cohesion + gradient * max(0, cohesion_datum - y)."""
+    """tau = c + sigma' tan(phi), with c = cohesion + gradient * max(0, cohesion_datum - y).
+
+    A suction s adds s tan(phi_b) to c (Fredlund, Morgenstern and Widger 1978).
+    """
 
     name: ClassVar[str] = "mohr-coulomb"
     is_linear: ClassVar[bool] = True
@@ -26,16 +29,28 @@ class MohrCoulomb:
     ) -> tuple[Floats, Floats]:
         cell = points.cell
         gain = soil["cohesion_gradient"][cell] * _below_datum(points)
+        if _has_suction(points, soil):
+            gain += soil["tan_phi_b"][cell] * points.suction(soil)
         return soil["cohesion"][cell] + gain, soil["tan_phi"][cell]
 
     def pullback(
         self, points: "Points", soil: Mapping[str, Floats], by_cohesion: Floats, by_tan_phi: Floats
     ) -> dict[str, Floats]:
-        return {
+        by = {
             "cohesion": points.by_cell(by_cohesion),
             "tan_phi": points.by_cell(by_tan_phi),
             "cohesion_gradient": points.by_cell(by_cohesion * _below_datum(points)),
         }
+        if _has_suction(points, soil) and (flow := points.section.groundwater):
+            suction = points.suction(soil)
+            by["tan_phi_b"] = points.by_cell(by_cohesion * suction)
+            by_suction = by_cohesion * soil["tan_phi_b"][points.cell] * (suction > 0)
+            by |= flow.pressure_pullback(points, -by_suction)
+        return by
+
+
+def _has_suction(points: "Points", soil: Mapping[str, Floats]) -> bool:
+    return "tan_phi_b" in soil and points.section.groundwater is not None
 
 
 def _below_datum(points: "Points") -> Floats:

@@ -13,6 +13,7 @@ from slopewise.studies.analyses.fragility import Fragility, fragilities
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
 from slopewise.studies.analyses.mesh_correction import correct_for_mesh
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
+from slopewise.studies.analyses.risk_shares import RiskShares, risk_shares
 from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
 from slopewise.studies.analyses.shared_mesh import DEFAULT_TOLERANCE, share_mesh
 from slopewise.studies.analyses.typical_failures import typical_failures
@@ -55,6 +56,11 @@ class ProbabilityResult(Estimate, Outcome):
         Direct solves that needed the fallback, or samples in which Bishop's method stood in.
     mesh_error : MeshError or None
         Each part of the error, unless `elements` or an imported mesh fixes the mesh.
+    risk_shares : RiskShares or None
+        If seepage or drawdown is random: the shares of `water` and of `strength` in the fall of the
+        factor from the median slope to a typical failure, with their standard `error`.
+    time : float or None
+        In a transient study: the time that was asked for, or else the worst at mean values.
     options : dict
         Those that can change the numbers.
     likely_failure : FactorResult or None
@@ -75,11 +81,16 @@ class ProbabilityResult(Estimate, Outcome):
     fallbacks: int = 0
     units: str = "si"  # or "us"
     mesh_error: MeshError | None = None
+    risk_shares: RiskShares | None = None
+    time: float | None = None
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
 
     def settings(self) -> dict[str, Any]:
         return self.options
+
+    def flow_time(self) -> float | None:
+        return self.time
 
     def solved_sample(self) -> FactorResult | None:
         return self.likely_failure
@@ -99,7 +110,7 @@ class ProbabilityResult(Estimate, Outcome):
 
 
 def prepare(slope: Slope, options: Options) -> Estimation:
-    """Check the options of a probability, without solving anything."""
+    """Check the options of a probability. It solves only the flow, and none if `unsolved`."""
     estimation = choose_estimator(refining_solver(slope, options, DEFAULT_TOLERANCE), options)
     if estimation.estimator.draws_samples:
         options.take("target_probability")
@@ -107,8 +118,9 @@ def prepare(slope: Slope, options: Options) -> Estimation:
 
 
 def probability_of_failure(slope: Slope, options: Options, progress: Progress) -> ProbabilityResult:
-    estimation = prepare(slope, options)
-    setup = set_up_run("pf", options, estimation.subject, slope.identity, progress)
+    checked = prepare(slope.unsolved, options)
+    setup = set_up_run("pf", options, checked.subject, slope.identity, progress)
+    estimation = checked if slope.unsolved is slope else prepare(slope, options)
     with setup.run:
         result = estimate(estimation, setup, progress)
     return replace(result, warnings=(*result.warnings, *setup.run.warnings))
@@ -132,6 +144,8 @@ def estimate(
     result = replace(_describe(found, estimation.solver, margins), mesh_error=error)
     result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
+    if not name:
+        result = replace(result, risk_shares=risk_shares(found, estimation.solver, setup, progress))
     if adapted:
         error = adapted.error(found)
         result = replace(
@@ -158,8 +172,8 @@ def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> Prob
     likely, about_it = solver.likely_failure(typical_failures(found, 1))
     warnings += about_it
     extras: dict[str, Any] = {"solver": solver.name, "elements": solver.mesh_size}
-    extras["units"] = slope.units.name
-    extras["likely_failure"] = likely and replace(likely, units=slope.units.name)
+    shared: dict[str, Any] = {"units": slope.units.name, "time": solver.time}
+    extras |= shared | {"likely_failure": likely and replace(likely, **shared)}
     if solver.inputs and margins.columns.gradient and variables.has_fields:
         extras["importance_map"] = importance_map(solver.inputs.slope, margins.importance)
     extras["fragility"] = fragilities(found, slope)

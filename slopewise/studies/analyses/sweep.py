@@ -29,6 +29,7 @@ class SweepRow(Result):
     interval: tuple[float, float] | None
     evaluations: int
     mesh_error: MeshError | None = None
+    time: float | None = None
     result: ProbabilityResult = field(repr=False)
     slope: Slope = field(repr=False, compare=False)
 
@@ -95,7 +96,7 @@ def sweep(
         for value, estimation in zip(values, estimations, strict=True):
             result = estimate(estimation, setup, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
-            figures = {name: getattr(result, name) for name in (*shown, "mesh_error")}
+            figures = {name: getattr(result, name) for name in (*shown, "mesh_error", "time")}
             rows.append(
                 SweepRow(value=value, result=result, slope=estimation.solver.slope, **figures)
             )

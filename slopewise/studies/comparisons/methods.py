@@ -46,7 +46,7 @@ def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
     setup = set_up_run(
         "compare methods", options, "compare methods on this study", slope.identity, progress
     )
-    rows, warnings = [], list(slope.warnings)
+    rows, warnings = [], list(solver.slope.warnings)
     with setup.run:
         for name, estimation in estimations.items():
             runs = [_run(name, estimation, setup, k, progress) for k in range(repeats)]

@@ -79,7 +79,7 @@ def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
         seed=setup.seed,
         elements=len(solver.model.mesh),
         samples=count,
-        warnings=(*slope.warnings, *solver.warnings(), *setup.run.warnings),
+        warnings=(*solver.slope.warnings, *solver.warnings(), *setup.run.warnings),
         seconds=time.perf_counter() - start,
         options=setup.identity,
     )

@@ -90,7 +90,7 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         rows = [
             _row(name, size, fitted, ordinary, near, found)
             for size in sorted({max(round(share * largest), 10) for share in SHARES})
-            for name, fitted in _fits(cast(SoilSlope, slope), training.first(size))
+            for name, fitted in _fits(cast(SoilSlope, solver.slope), training.first(size))
         ]
     names = list(dict.fromkeys(row.name for row in rows))
     return Comparison(
@@ -102,7 +102,7 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
         reference_probability=found.probability_of_failure,
         reference_interval=found.interval,
         warnings=(
-            *slope.warnings,
+            *solver.slope.warnings,
             *found.warnings,
             *_absences(names, dimension),
             *setup.run.warnings,

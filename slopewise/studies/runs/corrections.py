@@ -80,6 +80,16 @@ CORRECTIONS = [
         changes_model=True,
         rereads=True,
     ),
+    Correction(
+        revision=6,
+        reason="Where a large slope's toe stands on the base of the section, its search could take "
+        "a circle that passes below that base, and so give far too low a factor.",
+        applies=lambda _, options: (
+            options.get("solver", "fem") != "fem" and not {"circle", "surface"} & set(options)
+        ),
+        features=frozenset({"toe on the base"}),
+        changes_model=True,
+    ),
 ]
 
 

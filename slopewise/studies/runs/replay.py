@@ -9,7 +9,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.studies.runs.database import FILE_NAME, for_reading
 
-MESH_MODELS = PILOT, FINER = "pilot", "finer"
+SIDE_MODELS = PILOT, FINER, SHARES = "pilot", "finer", "shares"
 
 
 def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
@@ -65,8 +65,8 @@ def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple
                 parts.append(
                     (chunk.inputs.reshape(chunk.kept.sum(), -1), chunk.outputs[chunk.kept])
                 )
-    if name is None:  # those that only served the mesh are had by name
-        found = {key: parts for key, parts in found.items() if key not in MESH_MODELS}
+    if name is None:  # those that only served the mesh or the shares of risk are had by name
+        found = {key: parts for key, parts in found.items() if key not in SIDE_MODELS}
     if found and (len(found) > 1 if name is None else name not in found):
         raise InputError(f"Name one of the models in {out}. {suggestion(name or '', found)}")
     parts = [part for parts in found.values() for part in parts] or [(np.empty((0, 0)),) * 2]

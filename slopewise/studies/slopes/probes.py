@@ -26,9 +26,12 @@ def probes(slope: SoilSlope) -> Floats:
     ]
     parts += [(strengths, window) for window in _faces(slope.section)]
     parts += [([name], everywhere) for name in slope.inputs]
+    found = [_weakening(slope, names, window) for names, window in parts]
+    # A soil may do harm by letting water in, or by holding it back.
+    flows = [name for name, each in slope.inputs.items() if each.is_logarithm]
+    found += [-_weakening(slope, [name], everywhere) for name in flows]
     ways: list[Floats] = []
-    for names, window in parts:
-        way = _weakening(slope, names, window)
+    for way in found:
         if way.any() and all(way @ other < 0.98 for other in ways):
             ways.append(way)
     return np.reshape(ways, (-1, slope.variables.dimension))
@@ -45,12 +48,14 @@ def _weakening(slope: SoilSlope, names: list[str], window: shapely.Polygon) -> F
     # A hazard table may be flat at its median, and a water level is no amount to take a share of.
     if len(names) == 1 and _is_hazard(slope, names[0]):
         return weights[0]
-    way = entries.pullback(origin, weights / (entries(origin) + 1e-9))[0]
+    is_standard = len(names) == 1 and slope.inputs[names[0]].is_logarithm
+    way = entries.pullback(origin, weights / (1 if is_standard else entries(origin) + 1e-9))[0]
     return way / (np.linalg.norm(way) or 1)
 
 
 def _is_hazard(slope: SoilSlope, name: str) -> bool:
-    return name == "water.level_shift" or isinstance(slope.variables[name].distribution, Table)
+    is_level = slope.inputs[name].arrays[0] in ("level_shift", "boundary_values")
+    return is_level or isinstance(slope.variables[name].distribution, Table)
 
 
 def _inside(slope: SoilSlope, name: str, window: shapely.Polygon) -> Floats:

@@ -26,6 +26,7 @@ class Input:
     material: int | None = None
     role: str = "drives"  # as in the table of properties
     is_angle: bool = False  # whether the arrays hold its tangent
+    is_logarithm: bool = False  # or its logarithm
 
     def outside(self, values: Floats) -> np.ndarray:
         return (values < self.quantity.lower) | (values > self.quantity.upper)
@@ -35,6 +36,8 @@ class Input:
 
     def entries(self, clipped: Floats) -> Floats:
         """What Soils holds for these values."""
+        if self.is_logarithm:
+            return np.log(clipped)
         if not self.is_angle:
             return clipped
         if clipped.shape[1] == 1:
@@ -48,7 +51,7 @@ class Input:
         inside = 1.0 - self.outside(values)
         if self.is_angle:
             return inside * _RADIANS * (1 + self.entries(self.clip(values)) ** 2)
-        return inside
+        return inside / self.clip(values) if self.is_logarithm else inside
 
 
 def inputs_of(
@@ -71,6 +74,7 @@ def inputs_of(
                 index,
                 str(own.role),
                 bool(own.tangent),
+                bool(own.logarithm),
             )
     return inputs | _loading(study)
 
@@ -94,4 +98,11 @@ def _loading(study: SoilTable) -> dict[str, Input]:
         add("seismic.kv", study.seismic.kv, "kv")
     if study.water:
         add("water.level_shift", study.water.level_shift, "level_shift", "weakens")
+    for column, (name, value) in enumerate(
+        study.seepage.conditions.items() if study.seepage else ()
+    ):
+        if isinstance(value, Quantity):
+            inputs[name] = Input(
+                value, ("boundary_values",), slice(column, column + 1), role="weakens"
+            )
     return inputs

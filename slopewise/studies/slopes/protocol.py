@@ -58,5 +58,9 @@ class Slope(Subject, Protocol):
     def quantities(self) -> Mapping[str, Quantity]:
         """Its inputs by name. All the random ones are there."""
 
+    @property
+    def unsolved(self) -> "Slope":
+        """For checking options. A solver of it solves no flow first, and must solve nothing."""
+
     def realisation(self, u: Floats) -> "Mapping[str, float | FieldValues]":
         """The physical values of one sample."""

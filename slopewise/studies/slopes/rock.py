@@ -77,6 +77,10 @@ class RockSlope:
         return self.system.mode_names
 
     @property
+    def unsolved(self) -> "RockSlope":
+        return self
+
+    @property
     def shown(self) -> "RockSlope":
         return self
 

@@ -28,9 +28,13 @@ from slopewise.studies.runs.identity import Identity, later_fields
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input, inputs_of
 from slopewise.studies.slopes.protocol import Details
+from slopewise.studies.slopes.water import FLOW_INPUTS, StudyWater
+from slopewise.studies.slopes.water_warnings import overtopping_warnings, solved_flow_warnings
 from slopewise.studies.slopes.wide_scatter import scatter_warnings
 from slopewise.units import System
 from slopewise.variables import Field, Variables
+
+LARGE_OUTLINE = 100  # in a smaller section, rounding never lost the base from a search
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,10 @@ class SoilSlope:
     analysis: dict[str, Any]
     warnings: tuple[str, ...]
     has_files: bool = False  # whether any of it comes from a drawing, table or mesh
+    water: StudyWater = field(repr=False)
+    is_solvable: bool = True  # not while any seepage or drawdown is still to be solved
+    is_only_checked: bool = False
+    time: float | None = None  # of a transient flow, once it is solved
 
     @classmethod
     def from_table(
@@ -97,6 +105,12 @@ class SoilSlope:
             _fields(inputs, cells),
         )
         notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
+        notes += overtopping_warnings(section, inputs)
+        flow_scales = {
+            index: min(each.scales)
+            for index, material in enumerate(materials.values())
+            if (each := material.permeability) and each.scales
+        }
         return cls(
             title=title,
             section=section,
@@ -108,11 +122,35 @@ class SoilSlope:
             analysis=study.analysis,
             warnings=tuple(notes),
             has_files=from_sheet or geometry.has_files,
+            water=StudyWater(section, cells, flow_scales),
+            is_solvable=not (section.seepage or section.drawdown),
         )
 
     @property
     def shown(self) -> "SoilSlope":
         return self
+
+    @property
+    def unsolved(self) -> "SoilSlope":
+        return self if self.is_solvable else replace(self, is_only_checked=True)
+
+    @property
+    def awaits_time(self) -> bool:
+        """Whether its flow is transient, and still to be solved."""
+        is_transient = self.section.seepage and self.section.seepage.times
+        return bool(is_transient) and not (self.is_solvable or self.is_only_checked)
+
+    @cached_property
+    def has_random_flow(self) -> bool:
+        return any(each.arrays[0] in FLOW_INPUTS for each in self.inputs.values())
+
+    def with_water(self, time: float | None = None) -> "SoilSlope":
+        """With its seepage solved at mean values, at this time, and after any drawdown."""
+        if self.is_solvable or self.is_only_checked:
+            return self
+        section = self.water.section_at(time or 0.0)
+        warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
+        return replace(self, section=section, warnings=warnings, is_solvable=True, time=time)
 
     @property
     def units(self) -> System:
@@ -157,6 +195,8 @@ class SoilSlope:
             "files": self.has_files,
             "water": section.water,
             "small faces": has_small_faces(section),
+            "toe on the base": section.outline.length > LARGE_OUTLINE
+            and (section.ground[[0, -1], 1] == section.base[[0, -1], 1]).any(),
             "random gradient": any(self.inputs[n].quantity.mean == 0 for n in gradients),
         }
         return frozenset(name for name, value in has.items() if value)
@@ -178,6 +218,10 @@ class SoilSlope:
             "loads": (len(section.loads) + len(section.line_loads), ""),
             "kh": (section.kh, ""),
         }
+        if section.seepage:
+            details["seepage"] = ("transient" if section.seepage.times else "steady", "")
+        if section.drawdown:
+            details["drawdown"] = (section.drawdown.method, "")
         if section.kv is not None:
             details["kv"] = (section.kv, "")
         if section.bedrock:
@@ -189,6 +233,11 @@ class SoilSlope:
             raise InputError(
                 "pore_pressure must be an instance of a subclass of "
                 "slopewise.extensions.PorePressure, with the methods at and describe."
+            )
+        if not self.is_solvable:
+            raise InputError(
+                "pore_pressure takes the place of the study's own water, so it cannot be combined "
+                "with [seepage] or [drawdown]. Keep one."
             )
         for name in source.reads:
             if name not in self._mean.arrays:
@@ -218,6 +267,16 @@ class SoilSlope:
     def soils(self, u: Floats) -> Soils:
         """The samples, clipped to the physical range."""
         return self.soils_and_clipped(u)[0]
+
+    def soils_of(self, values: Mapping[str, Floats]) -> Soils:
+        """From each random input's physical values."""
+        return self._assemble(len(next(iter(values.values()))), values)[0]
+
+    def through_flow(self, soils: Soils, row: int, gradient: Soils | None) -> Soils | None:
+        """One sample's gradient, with that by its heads passed on to permeabilities and levels."""
+        if not gradient or not self.has_random_flow:
+            return gradient
+        return self.water.pullback(soils.sample(row), self.time or 0.0, gradient)
 
     def clipped(self, u: Floats) -> Bools:
         """(samples, variables): whether a value, or any cell of a field, left its range."""
@@ -290,7 +349,10 @@ class SoilSlope:
                 if array not in arrays:
                     arrays[array] = np.repeat(means[array], count, axis=0)
                 arrays[array][:, each.columns] = entries
-        return Soils.of(count, means | arrays), clipped
+        soils = Soils.of(count, means | arrays)
+        if self.has_random_flow and self.is_solvable:
+            soils = self.water.with_heads(soils, self.time or 0.0)
+        return soils, clipped
 
 
 def _columns(values: Floats) -> Floats:

@@ -1,10 +1,13 @@
 """A study's random inputs as the solvers see them: clipped, and with tan(phi) for the angle.
 
-The factor of safety is nearly linear in these, so the mechanism surrogate works on them.
+The factor of safety is nearly linear in these, so the mechanism surrogate works on them. An input
+of the flow is measured from its median: a permeability by its logarithm, and a level in standard
+deviations, so that no datum or unit sets its scale.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,7 @@ from slopewise.arrays import Bools, Floats
 from slopewise.section import Soils
 from slopewise.studies.slopes.property_map import Input
 from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.slopes.water import FLOW_INPUTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +26,9 @@ class SoilInputs:
     slope: SoilSlope
 
     def __call__(self, u: Floats) -> Floats:
-        return np.hstack([each.entries(each.clip(x)) for _, each, x in self._values(u)])
+        entries = np.hstack([each.entries(each.clip(x)) for _, each, x in self._values(u)])
+        centre, scale = self._standard
+        return (entries - centre) / scale if self.slope.has_random_flow else entries
 
     def gradient(self, gradient: Soils | None) -> Floats:
         """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
@@ -32,11 +38,11 @@ class SoilInputs:
             each = self.slope.inputs[name]
             by_cell = np.sum([arrays[a][0, each.columns] for a in each.arrays], axis=0)
             result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
-        return result
+        return result * self._standard[1]
 
     def pullback(self, u: Floats, gradient: Floats) -> Floats:
         """dFS/du from dFS/d(entries)."""
-        spans = self.slope.variables.spans
+        spans, gradient = self.slope.variables.spans, gradient / self._standard[1]
         by_value = {
             name: gradient[:, spans[name]] * each.slope(x) for name, each, x in self._values(u)
         }
@@ -55,6 +61,18 @@ class SoilInputs:
             "strengths": self.strengths(),
             "dips": self._columns(lambda each: "bedding_dip" in each.arrays),
         }
+
+    @cached_property
+    def _standard(self) -> tuple[Floats, Floats]:
+        """The centre and the scale of each column."""
+        variables = self.slope.variables
+        centre, scale = np.zeros(variables.dimension), np.ones(variables.dimension)
+        for name, each in self.slope.inputs.items():
+            if each.arrays[0] in FLOW_INPUTS:
+                span, law = variables.spans[name], variables[name].distribution
+                centre[span] = each.entries(each.clip(law.quantile([0.5])))
+                scale[span] = 1 if each.is_logarithm else law.std
+        return centre, scale
 
     def _columns(self, is_wanted: Callable[[Input], bool]) -> Bools:
         chosen = np.zeros(self.slope.variables.dimension, dtype=bool)

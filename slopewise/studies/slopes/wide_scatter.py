@@ -1,9 +1,10 @@
 """Warnings for distributions that are too wide to be meant."""
 
+import math
 from collections.abc import Mapping
 
 from slopewise.io.study_file.quantities import Quantity
-from slopewise.units import UNIT_WEIGHT
+from slopewise.units import UNIT_WEIGHT, VELOCITY
 from slopewise.variables import Variables
 
 STEEP = 80.0  # degrees; its tangent is ten times that of 30 degrees
@@ -20,7 +21,7 @@ def _percentages(quantities: Mapping[str, Quantity]) -> list[str]:
     def widest(each: Quantity) -> float:
         if each.is_friction:
             return WIDEST_FRICTION
-        return WIDEST_WEIGHT if each.unit == UNIT_WEIGHT else WIDEST
+        return {UNIT_WEIGHT: WIDEST_WEIGHT, VELOCITY: math.inf}.get(each.unit, WIDEST)
 
     return [
         f"The cov of {name} is {each.cov:g}, which is {each.cov:.0%}. If {each.cov:g}% was meant, "

@@ -4,12 +4,20 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from slopewise.arrays import Floats
+from slopewise.results import Result
 from slopewise.studies.outcome import Outcome
 
 if TYPE_CHECKING:
     from slopewise.fem import Mechanism
     from slopewise.fem.adaptive_refinement import Refinement, Step
     from slopewise.lem import SlipSurface
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorAtTime(Result):
+    time: float
+    factor_of_safety: float
+    bounds: tuple[float, float] | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,6 +51,12 @@ class FactorResult(Outcome):
         How a rock slope fails.
     critical_kh : float or None
         If it was asked for: the kh at which the factor is 1. If there is none, a warning says why.
+    time : float or None
+        In a transient study: the time that was asked for, or else the worst, in seconds.
+    history : tuple or None
+        If no time was asked for: the `time`, `factor_of_safety` and `bounds` at each listed one.
+    stages : (float, float, float) or None
+        The factors of a three-stage drawdown, on the critical surface.
     """
 
     topic: ClassVar[str] = "fs"
@@ -68,11 +82,20 @@ class FactorResult(Outcome):
     surfaces_left_out: int | None = None
     mode: str | None = None
     critical_kh: float | None = None
+    time: float | None = None
+    history: tuple[FactorAtTime, ...] | None = None
+    stages: tuple[float, ...] | None = None
     units: str = "si"  # or "us"
     options: dict[str, Any] = field(default_factory=dict)
 
     def settings(self) -> dict[str, Any]:
         return self.options
+
+    def flow_time(self) -> float | None:
+        return self.time
+
+    def records(self) -> tuple[FactorAtTime, ...]:
+        return self.history or ()
 
     def solved_sample(self) -> "FactorResult":
         return self

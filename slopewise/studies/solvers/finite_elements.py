@@ -56,6 +56,10 @@ class FiniteElementSolver(SoilSolver):
         return f"the {self.search.name} search of finite elements{imported}"
 
     @property
+    def time(self) -> float | None:
+        return self.slope.time
+
+    @property
     def is_direct(self) -> bool:
         return self.search.name == "direct"
 
@@ -115,7 +119,7 @@ class FiniteElementSolver(SoilSolver):
         for i, solution in enumerate(self.model.solve(soils, gradients=with_gradients)):
             margin[i], fell_back[i] = solution.factor - 1, solution.fell_back
             if with_gradients:
-                gradient[i] = inputs.gradient(solution.gradient)
+                gradient[i] = inputs.gradient(self.slope.through_flow(soils, i, solution.gradient))
         return rows
 
     def at_mean(self) -> FactorResult:

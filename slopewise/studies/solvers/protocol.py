@@ -89,6 +89,11 @@ class Solver(Protocol):
     def mesh_size(self) -> int | None:
         return None
 
+    @property
+    def time(self) -> float | None:
+        """Of a transient flow."""
+        return None
+
     def prepare(self) -> None:
         """Compile or load the kernels now, so that timing a batch times its solves alone."""
         return None

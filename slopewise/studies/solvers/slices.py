@@ -27,7 +27,19 @@ class SliceSolver(SoilSolver):
         return f"the {self.name} solver"
 
     @property
+    def time(self) -> float | None:
+        return self.slope.time
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether each sample has water of its own, and so slices of its own."""
+        arrays = {each.arrays[0] for each in self.slope.inputs.values()}
+        return self.slope.has_random_flow or bool(arrays & {"tan_phi_b", "b_bar"})
+
+    @property
     def chunk(self) -> tuple[int, int]:
+        if self.is_costly:
+            return 1, 16
         return 8, int(np.clip(2**21 // self.slope.cells.count // 8 * 8, 8, 512))
 
     def factors(self, soils: Soils) -> Floats:
@@ -65,6 +77,7 @@ class SliceSolver(SoilSolver):
             solver=self.name,
             warnings=found.warnings,
             surface=found.surface,
+            stages=found.stages,
             surfaces_tried=found.surfaces_tried,
             surfaces_left_out=found.surfaces_left_out,
         )

@@ -1,0 +1,121 @@
+"""The forces that follow a sample's groundwater: the weight of wet soil, and the ponds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from slopewise.arrays import Bools, Floats, Ints
+from slopewise.section.groundwater import Groundwater
+from slopewise.section.points import Soil
+
+STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its corners
+
+
+def wet_shares(heads: Floats) -> Floats:
+    """Of each triangle's area, from the pressure heads at its corners, (triangles, 3)."""
+    low, middle, high = np.sort(heads, axis=1).T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        wet_tip = high**2 / ((high - low) * (high - middle))
+        dry_tip = low**2 / ((high - low) * (middle - low))
+    return np.select([low >= 0, high <= 0, middle <= 0], [1, 0, wet_tip], 1 - dry_tip)
+
+
+class CornerHeads:
+    """The pressure heads at the corners of some triangles, (triangles, 3, 2)."""
+
+    def __init__(self, flow: Groundwater, corners: Floats) -> None:
+        self.flow, self._y = flow, corners[..., 1]
+        self._from_nodes = flow.interpolation.inside(*corners.reshape(-1, 2).T)
+
+    def __call__(self, soil: Soil) -> Floats:
+        return (self._from_nodes @ self.flow.of(soil).head).reshape(-1, 3) - self._y
+
+    def pullback(self, soil: Soil, value: Callable[[Floats, Bools], Floats]) -> dict[str, Floats]:
+        """The gradient of the sum of `value(heads, rows)`, which is 0 or constant unless cut."""
+        heads = self(soil)
+        is_cut, gradient = (heads.min(axis=1) < 0) & (heads.max(axis=1) > 0), np.zeros_like(heads)
+        step = STEP * np.ptp(heads[is_cut], axis=1, keepdims=True)
+        for corner, nudge in enumerate(np.eye(3)):
+            high, low = (value(heads[is_cut] + way * step * nudge, is_cut) for way in (1, -1))
+            gradient[is_cut, corner] = (high - low) / (2 * step[:, 0])
+        return {self.flow.names[0]: self._from_nodes.T @ gradient.ravel()}
+
+
+@dataclass(frozen=True, eq=False)
+class WetWeight:
+    """The soil in pieces, each as wet as its triangle of `heads`."""
+
+    heads: CornerHeads
+    average: sparse.csr_array  # (pieces, cells)
+    spread: sparse.csr_array  # (nodes, pieces): the weight at each node, of a unit weight
+
+    def body(self, soil: Soil) -> LinearOperator:
+        """From the unit weights, dry and then wet, to each node's weight."""
+        wet = wet_shares(self.heads(soil))
+
+        def forward(weights: Floats) -> Floats:
+            dry, saturated = (self.average @ half for half in np.split(weights, 2))
+            return self.spread @ (dry + wet * (saturated - dry))
+
+        def backward(by_node: Floats) -> Floats:
+            by_piece = self.spread.T @ by_node
+            return np.concatenate([self.average.T @ (by_piece * each) for each in (1 - wet, wet)])
+
+        shape = (self.spread.shape[0], 2 * self.average.shape[1])
+        return LinearOperator(shape, forward, backward, dtype=float)
+
+    def pullback(self, soil: Soil, by_weight: Floats) -> dict[str, Floats]:
+        gain = self.average @ (soil["saturated_unit_weight"] - soil["unit_weight"])
+        by_share = gain * (self.spread.T @ by_weight)
+        return self.heads.pullback(soil, lambda heads, rows: by_share[rows] * wet_shares(heads))
+
+
+class PondPressures:
+    """At some points of the ground, (points, 2)."""
+
+    def __init__(self, flow: Groundwater, unit_weight: float, points: Floats) -> None:
+        self.flow, self._unit_weight = flow, unit_weight
+        self._from_ends, self._y = flow.interpolation.on_ground(points), points[:, 1]
+
+    def __call__(self, soil: Soil) -> Floats:
+        depth = self._from_ends @ self.flow.of(soil).pond - self._y
+        return self._unit_weight * np.maximum(depth, 0)
+
+    def pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+        by_depth = self._unit_weight * gradient * (self(soil) > 0)
+        return {self.flow.names[1]: self._from_ends.T @ by_depth}
+
+
+class Cause(Protocol):
+    """Values that follow a sample's groundwater."""
+
+    def __call__(self, soil: Soil) -> Floats: ...
+
+    def pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class WaterForces:
+    """Forces at the nodes, (nodes, 2), which are linear in a cause's values."""
+
+    cause: Cause
+    spread: sparse.csr_array
+
+    def __call__(self, soil: Soil) -> Floats:
+        return (self.spread @ self.cause(soil).ravel()).reshape(-1, 2)
+
+    def pullback(self, soil: Soil, by_force: Floats) -> dict[str, Floats]:
+        return self.cause.pullback(soil, self.spread.T @ by_force.ravel())
+
+
+def force_matrix(nodes: Ints, shares: Floats, normals: Floats, size: int) -> sparse.csr_array:
+    """From pressures to forces. `nodes` and `shares` are (points, n); `normals` point inward."""
+    rows = 2 * nodes[..., None] + np.arange(2)
+    columns = np.broadcast_to(np.arange(len(nodes))[:, None, None], rows.shape)
+    values = shares[..., None] * normals[:, None]
+    index = (rows.ravel(), columns.ravel())
+    return sparse.csr_array((values.ravel(), index), shape=(2 * size, len(nodes)))

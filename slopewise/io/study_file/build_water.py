@@ -1,0 +1,234 @@
+"""A section's seepage and drawdown, with the checks that need its outline and materials."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.io.study_file.material_schema import MaterialTable
+from slopewise.io.study_file.soil_schema import SoilTable, WaterTable
+from slopewise.io.study_file.water_schema import Condition, DrawdownTable, SeepageTable
+from slopewise.section import Section
+from slopewise.section.water_conditions import Drawdown, FlowBoundary, Line, Seepage, TimeSeries
+from slopewise.units import System
+
+OFF_THE_OUTLINE = 0.02  # m: a point that is given to the centimetre may miss it by this much
+TIMES_IN_A_SPAN = 4  # by default, between two bends of the inputs
+_OF_FLOW = ("permeability", "permeability_ratio", "specific_storage", "retention")
+
+
+def water_unit_weight(table: WaterTable | None, units: System) -> float:
+    unit_weight = (table and table.unit_weight) or units.water_unit_weight
+    if unit_weight > 30 and not units.is_us:
+        raise InputError(
+            f"water.unit_weight must be at most 30, not {unit_weight:g}. If it is in pcf, add "
+            'units = "us" at the top.'
+        )
+    return unit_weight
+
+
+def with_water_conditions(
+    section: Section,
+    study: SoilTable,
+    materials: Mapping[str, MaterialTable],
+    drawn_down: Floats | None,
+    notes: list[str],
+) -> Section:
+    """`drawn_down` is the line of [drawdown], if it has one."""
+    if study.seepage:
+        seepage = _seepage(study.seepage, section, water_unit_weight(study.water, section.units))
+        section = replace(section, seepage=seepage)
+        _require_flow_properties(section, seepage)
+        _require_fixed_head(section, seepage)
+    if study.drawdown:
+        section = replace(section, drawdown=_drawdown(study.drawdown, section, drawn_down))
+    _check_idle_keys(section, materials, notes)
+    return section
+
+
+def _seepage(table: SeepageTable, section: Section, unit_weight: float) -> Seepage:
+    left, right, rain, *values = map(_series, table.conditions.values())
+    boundaries = []
+    for number, (each, value) in enumerate(zip(table.boundaries, values, strict=True), 1):
+        place, may_be_inside = f"seepage.boundaries.{number}", each.type in ("drain", "head")
+        line = _placed(place, each.along, section)
+        if not may_be_inside and not _near(section.outline.boundary, section).covers(
+            shapely.LineString(line)
+        ):
+            raise InputError(
+                f"{place}.along leaves the outline of the section, and a boundary of the type "
+                f"'{each.type}' must follow it. For a wall in the soil use [[seepage.cutoffs]]."
+            )
+        boundaries.append(FlowBoundary(line, each.type, value))
+    cutoffs = tuple(
+        _cutoff(f"seepage.cutoffs.{number}", each.along, section)
+        for number, each in enumerate(table.cutoffs, 1)
+    )
+    seepage = Seepage(
+        unit_weight, left, right, rain, tuple(boundaries), cutoffs, (), table.elements
+    )
+    return replace(seepage, times=_times(table, seepage.bends))
+
+
+def _series(condition: Condition | None) -> TimeSeries | None:
+    if condition is None or isinstance(condition, TimeSeries):
+        return condition
+    return TimeSeries.constant(condition.mean)
+
+
+def _times(table: SeepageTable, bends: list[float]) -> tuple[float, ...]:
+    if table.times and not bends:
+        raise InputError(
+            "seepage.times has no effect, because no level or rate changes. Give one of them as "
+            "[[time, value], ...], or remove times."
+        )
+    if table.times or not bends:
+        return tuple(table.times or ())
+    spans = [np.linspace(*span, TIMES_IN_A_SPAN + 1) for span in pairwise(sorted({0, *bends}))]
+    if not spans:
+        raise InputError("seepage.times is missing. List the times of the results, in seconds.")
+    return tuple(np.unique(spans).tolist() if len(spans) <= 10 else sorted({0.0, *bends}))
+
+
+def _near(geometry: shapely.Geometry, section: Section) -> shapely.Geometry:
+    return geometry.buffer(1.01 * _tolerance(section))
+
+
+def _tolerance(section: Section) -> float:
+    left, bottom, right, top = section.bounds
+    return min(section.units.from_si(OFF_THE_OUTLINE), 0.01 * min(right - left, top - bottom))
+
+
+def _placed(place: str, along: list[list[float]], section: Section) -> Line:
+    """A line within the section. Points that nearly lie on a corner or an edge move onto it."""
+    line, unit = shapely.LineString(along), section.units.length
+    if line.length <= 2 * _tolerance(section):
+        raise InputError(f"{place}.along has no length. Give two or more different points.")
+    if not (outside := line - _near(section.outline, section)).is_empty:
+        points = shapely.points(shapely.get_coordinates(outside.segmentize(line.length / 50)))
+        worst = points[shapely.distance(points, section.outline).argmax()]
+        raise InputError(
+            f"{place}.along is off the section: ({worst.x:.6g}, {worst.y:.6g}) lies "
+            f"{worst.distance(section.outline):.3g} {unit} outside it. Move the line onto it."
+        )
+    edges = shapely.union_all([zone.polygon.boundary for zone in section.zones])
+    points = shapely.points(along)
+    for target in (edges, shapely.extract_unique_points(edges)):
+        links = shapely.shortest_line(target, points)
+        is_near = shapely.length(links) <= _tolerance(section)
+        points = np.where(is_near, shapely.get_point(links, 0), points)
+    return tuple(map(tuple, shapely.get_coordinates(points).tolist()))
+
+
+def _cutoff(place: str, along: list[list[float]], section: Section) -> Line:
+    line = _placed(place, along, section)
+    if _near(section.outline.boundary, section).covers(shapely.LineString(line)):
+        raise InputError(
+            f"{place}.along lies on the outline. A cutoff is a wall in the soil. To seal the "
+            'outline, use [[seepage.boundaries]] with type = "impervious".'
+        )
+    return line
+
+
+def _require_flow_properties(section: Section, seepage: Seepage) -> None:
+    for each in section.materials:
+        if each.permeability is None:
+            raise InputError(
+                f"materials.{each.name}.permeability is missing. [seepage] needs it for every "
+                f"soil, in {section.units.length}/s."
+            )
+        if seepage.times and each.retention and each.retention.saturated is None:
+            raise InputError(
+                f"materials.{each.name}.retention.saturated is missing. Transient flow needs the "
+                "water contents, to know how much water the soil stores."
+            )
+    if seepage.times and not any(m.retention or m.specific_storage for m in section.materials):
+        raise InputError(
+            "seepage: The flow is transient, and no material stores water. Give each a retention "
+            "curve, or a specific_storage if it stays saturated."
+        )
+
+
+def _require_fixed_head(section: Section, seepage: Seepage) -> None:
+    kinds = {each.type for each in seepage.boundaries}
+    sides = zip(seepage.values, section.base[[0, -1], 1], strict=False)
+    has_level = any(level and level.values[0] >= foot for level, foot in sides)
+    is_fed = "flux" in kinds or (seepage.rain and seepage.rain.values[0] > 0)
+    if not (has_level or "head" in kinds or ("drain" in kinds and is_fed)):
+        raise InputError(
+            "seepage: No head is fixed anywhere, so the flow has no solution. Give a left_level or "
+            'right_level that is not below the foot of its side, or a boundary with type = "head".'
+        )
+
+
+def _drawdown(table: DrawdownTable, section: Section, line: Floats | None) -> Drawdown:
+    if not section.water and not section.seepage:
+        raise InputError("[drawdown] needs the water before it. Add [water] or [seepage].")
+    for is_there, what, remedy in (
+        (section.seepage and section.seepage.times, "transient seepage", "Keep one of the two"),
+        (
+            section.water and section.water.random_shift is not None,
+            "a random water.level_shift",
+            "Give a random level under [seepage]",
+        ),
+        (any(m.suction_angle for m in section.materials), "a suction_angle", "Remove that"),
+    ):
+        if is_there:
+            raise InputError(f"[drawdown] cannot be combined with {what}. {remedy}.")
+    key, mark = ("b_bar",) * 2 if table.method == "b-bar" else ("undrained", "undrained_envelope")
+    if all(getattr(each, mark) is None for each in section.materials):
+        raise InputError(
+            f"drawdown.method is '{table.method}', and no material has {key}, so every soil would "
+            "drain at once. Add it to those that do not."
+        )
+    for side in ("left_level", "right_level") if section.seepage else ():
+        if getattr(table, side) is not None and not getattr(section.seepage, side):
+            raise InputError(f"drawdown.{side} needs the level before it. Add seepage.{side}.")
+    if line is None and section.water:
+        line = _lowered(section, table.left_level, table.right_level)
+    drawn = None if line is None else tuple(map(tuple, line.tolist()))
+    return Drawdown(table.method, drawn, table.left_level, table.right_level)
+
+
+def _lowered(section: Section, left: float | None, right: float | None) -> Floats:
+    """The drawn line, cut off at the new levels. Two levels are joined across the crest."""
+    assert section.water
+    (x, y), (along, level) = section.ground.T, section.water.phreatic.T
+    crest = x[y == y.max()][[0, -1]] + [-1e-6, 1e-6]
+    ceiling = [each for each in (left, right) if each is not None]
+
+    def cap(x: Floats) -> Floats:
+        return np.interp(x, crest, [ceiling[0], ceiling[-1]])
+
+    x = np.union1d(np.r_[along, x[[0, -1]]], crest if len(ceiling) > 1 else [])
+    excess = np.interp(x, along, level) - cap(x)
+    cut = np.flatnonzero(excess[:-1] * excess[1:] < 0)
+    x = np.union1d(x, x[cut] + np.diff(x)[cut] * excess[cut] / -np.diff(excess)[cut])
+    return np.column_stack([x, np.minimum(np.interp(x, along, level), cap(x))])
+
+
+def _check_idle_keys(
+    section: Section, materials: Mapping[str, MaterialTable], notes: list[str]
+) -> None:
+    """One table of materials may serve several studies, so a fixed value only earns a warning."""
+    method = section.drawdown and section.drawdown.method
+    for keys, is_used, needs in (
+        ((*_OF_FLOW, "suction_angle"), section.seepage, "[seepage]"),
+        (("b_bar",), method == "b-bar", '[drawdown] with method = "b-bar"'),
+        (("undrained",), method == "three-stage", '[drawdown] with method = "three-stage"'),
+    ):
+        idle = [k for k in keys if not is_used and any(getattr(m, k) for m in materials.values())]
+        for name, material in materials.items():
+            for key, each in material.quantities.items():
+                is_meant = each.distribution or (key == "suction_angle" and each.mean)
+                if key.partition(".")[0] in idle and is_meant:
+                    raise InputError(
+                        f"materials.{name}.{key} has no effect without {needs}. Add that, or "
+                        "remove the key."
+                    )
+        if idle:
+            notes.append(f"Without {needs}, these keys have no effect: {', '.join(idle)}.")

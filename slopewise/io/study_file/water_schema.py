@@ -1,0 +1,126 @@
+"""The keys of [seepage] and [drawdown], and of a material's retention curve."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, TypeAdapter, field_validator, model_validator
+
+from slopewise.errors import InputError
+from slopewise.io.limits import MAX_BOUNDARIES, MAX_ELEMENTS, MAX_TIMES
+from slopewise.io.study_file.quantities import Quantity, Range
+from slopewise.io.study_file.validation import Line, MissingKey, Number, Pair, Table
+from slopewise.section.water_conditions import TimeSeries
+from slopewise.units import LENGTH, PER_LENGTH, TIME, VELOCITY
+
+Condition = Quantity | TimeSeries
+_Points = Annotated[list[Pair], Field(min_length=2, max_length=MAX_BOUNDARIES), LENGTH]
+
+
+@dataclass(frozen=True)
+class OverTime(Range):
+    """A number, a distribution, or a list of [time, value]."""
+
+    def quantity(self, given: Any) -> Any:
+        if not isinstance(given, list):
+            return super().quantity(given)
+        kind: Any = Annotated[list[Pair], Field(min_length=1, max_length=MAX_TIMES)]
+        times, values = zip(*TypeAdapter(kind).validate_python(given, strict=True), strict=True)
+        _require_order(times, "Each point is [time, value], and a repeated time is a step.", True)
+        for value in values:
+            self._check("Each value", value)
+        return TimeSeries(times, values)
+
+
+_Level = Annotated[Condition, OverTime(unit=LENGTH)]
+
+
+class RetentionTable(Table):
+    model: Literal["van-genuchten", "gardner"]
+    alpha: Annotated[float, Field(ge=1e-4, le=1e3), PER_LENGTH]
+    n: Annotated[float, Field(gt=1, le=20)] | None = None
+    saturated: Annotated[float, Field(gt=0, le=1)] | None = None
+    residual: Annotated[float, Field(ge=0, lt=1)] | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_model(self) -> Self:
+        if self.model == "van-genuchten" and self.n is None:
+            raise MissingKey("n")
+        if self.model == "gardner" and self.n is not None:
+            raise InputError("Gardner's curve here is exp(alpha p), which has no n. Remove it.")
+        if self.residual is not None and self.saturated is None:
+            raise MissingKey("saturated")
+        if self.saturated and self.saturated <= (self.residual or 0):
+            raise InputError("The saturated water content must be above the residual one.")
+        return self
+
+
+class BoundaryTable(Table):
+    along: _Points
+    type: Literal["drain", "head", "flux", "impervious"]
+    head: _Level | None = None
+    flux: Annotated[Condition, OverTime(unit=VELOCITY)] | None = None
+
+    @model_validator(mode="after")
+    def _has_its_value(self) -> Self:
+        for key in ("head", "flux"):
+            if self.type == key and getattr(self, key) is None:
+                raise MissingKey(key)
+            if self.type != key and getattr(self, key) is not None:
+                raise InputError(f'{key} has no effect with type = "{self.type}". Remove it.')
+        return self
+
+
+class CutoffTable(Table):
+    along: _Points
+
+
+class SeepageTable(Table):
+    left_level: _Level | None = None
+    right_level: _Level | None = None
+    rain: Annotated[Condition, OverTime(0, unit=VELOCITY)] | None = None
+    times: Annotated[list[Number], Field(min_length=1, max_length=MAX_TIMES), TIME] | None = None
+    boundaries: list[BoundaryTable] = Field(default_factory=list, max_length=MAX_BOUNDARIES)
+    cutoffs: list[CutoffTable] = Field(default_factory=list, max_length=MAX_BOUNDARIES)
+    elements: Annotated[int, Field(ge=100, le=MAX_ELEMENTS)] | None = None
+
+    @field_validator("times")
+    @classmethod
+    def _in_order(cls, times: list[float] | None) -> list[float] | None:
+        _require_order(times or [0], "List each time once, from the earliest.", False)
+        return times
+
+    @property
+    def conditions(self) -> dict[str, Condition | None]:
+        """By their paths, in the order of `Seepage.values`."""
+        own = {key: getattr(self, key) for key in ("left_level", "right_level", "rain")}
+        for number, each in enumerate(self.boundaries, 1):
+            own[f"boundaries.{number}.{each.type}"] = each.head or each.flux
+        return {f"seepage.{key}": value for key, value in own.items()}
+
+
+class DrawdownTable(Table):
+    method: Literal["three-stage", "b-bar"]
+    phreatic: Line | None = None
+    left_level: Annotated[Number, LENGTH] | None = None
+    right_level: Annotated[Number, LENGTH] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        has_level = self.left_level is not None or self.right_level is not None
+        if (self.phreatic is not None) == has_level:
+            raise InputError(
+                "Give the water afterwards in one way: as phreatic = [[x, y], ...], or as "
+                "left_level or right_level."
+            )
+        return self
+
+
+def _require_order(times: Any, remedy: str, may_repeat: bool) -> None:
+    if times[0] < 0:
+        raise InputError(f"The time {times[0]:g} s is before the start, which is at 0. {remedy}")
+    for earlier, later in pairwise(times):
+        if later < earlier or (later == earlier and not may_repeat):
+            raise InputError(
+                f"The times are out of order: {later:g} s follows {earlier:g} s. {remedy}"
+            )

@@ -1,0 +1,111 @@
+"""What the slope model of slices accepts, and its defaults."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from slopewise.errors import InputError, suggestion
+from slopewise.lem.further_inputs import LAWS
+from slopewise.lem.local_frame import Frame
+from slopewise.lem.three_stage_solver import require_static_and_straight
+from slopewise.section import Cells, Section, Soils
+from slopewise.section.restriction import Restriction
+
+METHODS = ("bishop", "spencer", "morgenstern-price")
+_SURFACES = ("circular", "non-circular")
+
+
+def check_soils(section: Section, cells: Cells, soils: Soils) -> None:
+    """The kernels check no index, so the shapes must be right."""
+    columns = {"pressure": len(section.loads), "force": 2 * len(section.line_loads)}
+    columns |= dict.fromkeys(("kh", "kv", "level_shift"), 1)
+    columns |= {name: len(x) for flow in section.flows for name, x in flow.arrays.items()}
+    columns["boundary_values"] = len(section.seepage.values) if section.seepage else 0
+    for name, values in soils.arrays.items():
+        width = columns.get(name, cells.count)
+        if values.shape not in ((1, width), (soils.count, width)):
+            raise InputError(
+                f"soils.{name} has the shape {values.shape}. "
+                f"It must be ({soils.count}, {width}), or (1, {width}) for all samples."
+            )
+        least, most = values.min(initial=0), values.max(initial=0)
+        if not np.isfinite(least + most):
+            raise InputError(f"soils.{name} holds a value that is not finite.")
+        if least < 0 and name in ("cohesion", "tan_phi"):
+            raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
+    dips = soils.further.get("bedding_dip")
+    if dips is not None and (dips != Soils.mean(section, cells).further["bedding_dip"]).any():
+        raise InputError(
+            "A bedding.dip is random. Slices try the same surfaces for all samples, and "
+            "those cannot follow it. Fix the dip, or use the solver 'fem'."
+        )
+    source = section.pore_pressure
+    for name in source.reads if source else ():
+        if (soils.arrays[name] != Soils.mean(section, cells).arrays[name]).any():
+            raise InputError(
+                f"The pore pressure depends on {name}, which is random. Slices find the pore "
+                "pressure once for all samples, so use the solver 'fem'."
+            )
+
+
+def require_known_models(section: Section) -> None:
+    if section.has_three_stages:
+        require_static_and_straight(section)
+    for material in section.materials:
+        if material.model not in LAWS:
+            raise InputError(
+                f"{material.name} has the {material.model.name} strength model, which slices do "
+                "not take. Use the solver 'fem'."
+            )
+
+
+def check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_depth: Any) -> None:
+    for name, value, known in (("method", method, METHODS), ("surfaces", surfaces, _SURFACES)):
+        if value not in known:
+            raise InputError(f"Unknown {name} '{value}'. {suggestion(str(value), known)}")
+    if circle is not None and surface is not None:
+        raise InputError("Both circle and surface are given. Keep one.")
+    fixed = "circle" if circle is not None else "surface" if surface is not None else None
+    if fixed and (surfaces != "circular" or min_depth is not None):
+        option = "min_depth" if min_depth is not None else "surfaces"
+        raise InputError(f"{option} steers a search, and has no effect on a fixed {fixed}.")
+    if method == "bishop" and (surface is not None or surfaces != "circular"):
+        raise InputError(
+            "Bishop's method holds for circles only. For other surfaces use 'spencer' or "
+            "'morgenstern-price'."
+        )
+
+
+def frames_of(section: Section, cells: Cells, fixed: bool, within: Restriction) -> list[Frame]:
+    if section.direction != "both":
+        return [Frame(section, cells, section.direction, within)]
+    frames = [Frame(section, cells, way, within) for way in ("right", "left")]
+    if fixed or section.loads or section.line_loads or section.is_wet:
+        return frames
+    return [frame for frame in frames if frame.descends] or frames
+
+
+def slice_count(slices: int | None, frame: Frame, cells: Cells) -> int:
+    if slices is None:
+        # A slice reads the one cell under its middle, so a fine field needs more slices.
+        sizes = [g.dx if frame.follows_rows else min(g.dx, g.dy) for g in cells.grids if g]
+        finest = min(sizes, default=math.inf)
+        return int(np.clip(max(frame.relief, frame.height / 2) / finest, 30, 120))
+    if not isinstance(slices, Integral) or not 5 <= slices <= 500:
+        raise InputError(f"slices is {slices}. Give a whole number from 5 to 500.")
+    return int(slices)
+
+
+def least_depth(min_depth: float | None, frame: Frame) -> float:
+    if min_depth is None:
+        return 0.0
+    x = np.concatenate([frame.ground[:, 0], frame.base[:, 0]])[:, None] + [-1e-6, 1e-6]
+    thickest = (frame.ground_level(x) - frame.base_level(x)).max()
+    if not isinstance(min_depth, Real) or not 0 <= min_depth < thickest:
+        raise InputError(
+            f"min_depth is {min_depth}. Give a depth from 0 to less than the section's greatest "
+            f"thickness, {thickest:.4g} {frame.section.units.length}."
+        )
+    return float(min_depth)

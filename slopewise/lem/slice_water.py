@@ -1,0 +1,160 @@
+"""The water on slices: pore pressure and suction, wet soil, ponds, and water in a crack."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints
+from slopewise.lem.local_frame import HAIR, Frame
+from slopewise.lem.slices import PIECE, DrySlices, Slices
+from slopewise.section import Cells, Section, Soils
+from slopewise.section.groundwater import FLOW_ARRAYS
+
+# The arrays of Soils that go into the slices themselves. Where they are random, each sample needs
+# slices of its own.
+WATER_ARRAYS = (*FLOW_ARRAYS, "tan_phi_b", "b_bar")
+
+
+@dataclass(frozen=True, eq=False)
+class SliceWater:
+    """One sample's water, at the local x of a frame."""
+
+    frame: Frame
+    section: Section  # in the world's coordinates
+    soil: Mapping[str, Floats]
+    is_before: bool = False  # a drawdown
+
+    @classmethod
+    def of(cls, frame: Frame, cells: Cells, soil: Mapping[str, Floats] | None) -> "SliceWater":
+        """None stands for the mean."""
+        section = frame.world_section
+        if soil is None:
+            return cls(
+                frame, section, Soils.mean(section, cells).sample(0) if section.is_wet else {}
+            )
+        return cls(frame, section.with_water_of(soil), soil)
+
+    @property
+    def before(self) -> "SliceWater":
+        return SliceWater(self.frame, self.section.wetting, self.soil, is_before=True)
+
+    def pore_pressure(self, dry: DrySlices) -> Floats:
+        """The kernels add that of `ru` themselves."""
+        has_own = self.section.pore_pressure or any(m.phreatic for m in self.section.materials)
+        if self._is_drawn and not has_own:
+            return self.frame.section.phreatic_pressure(dry.slices["x"], dry.y)
+        return (dry.bases.before if self.is_before else dry.bases).pore_pressure(self.soil)
+
+    def wet_level(self, x: Floats) -> Floats:
+        if self._is_drawn:
+            return self.frame.section.water_level(x)
+        return self._local(self.section.water_level, x)
+
+    def pond_level(self, x: Floats) -> Floats:
+        if self._is_drawn:
+            return self.frame.section.pond_level(x)
+        return self._local(self.section.pond_level, x)
+
+    def _local(self, level_at: Callable[[Floats], Floats], x: Floats) -> Floats:
+        along, datum = self.frame.world(x, np.zeros(1))
+        return level_at(along) - datum
+
+    @property
+    def _is_drawn(self) -> bool:
+        """Then it is read in the frame's own coordinates, so that mirror images agree."""
+        return not (self.section.seepage or self.section.drawdown or self.is_before)
+
+
+def wetted(dry: DrySlices, water: SliceWater) -> Slices:
+    section, slices = water.section, dry.slices.copy()
+    if section.is_wet:
+        has_no_ru = np.array([m.ru is None for m in section.materials])[dry.material]
+        slices["uplift"] = water.pore_pressure(dry) * slices["width"] * has_no_ru
+    if section.groundwater and any(m.suction_angle for m in section.materials):
+        is_intact, tan_phi_b = slices["cell"] < dry.cells.count, water.soil["tan_phi_b"]
+        slices["suction"] = is_intact * tan_phi_b[dry.bases.cell] * dry.bases.suction(water.soil)
+    pieces = _pieces(slices, dry, water)
+    if section.water or section.groundwater:
+        _add_pond(slices, dry, water)
+    if section.crack:
+        _add_crack_water(slices, dry.surfaces["first"][dry.cracked], dry.frame, dry.ends[0])
+    return Slices(dry.surfaces, slices, pieces)
+
+
+def _pieces(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> np.ndarray:
+    """The soil above the bases, parted where it becomes wet."""
+    (column, bottom, top, material), x, section = dry.layers, slices["x"], water.section.wetting
+    wet = np.zeros(len(column), bool)
+    if section.water or (section.groundwater and section.has_wet_weight):
+        level = np.clip(water.wet_level(x)[column], bottom, np.maximum(top, bottom))
+        bottom, top = np.ravel([bottom, level], "F"), np.ravel([level, top], "F")
+        wet = np.tile([True, False], len(column))
+        column, material = np.repeat(column, 2), np.repeat(material, 2)
+    keep = np.flatnonzero(top > bottom)
+    column, material, shift = column[keep], material[keep], dry.cells.count * wet[keep]
+    pieces = np.empty(len(keep), PIECE)
+    pieces["bottom"], pieces["top"] = bottom[keep], top[keep]
+    pieces["lower"] = dry.cell_at(material, x[column], bottom[keep]) + shift
+    pieces["upper"] = dry.cell_at(material, x[column], top[keep]) + shift
+    slices["last"] = np.cumsum(np.bincount(column, minlength=len(x)))
+    slices["first"][1:] = slices["last"][:-1]
+    return pieces
+
+
+def _add_pond(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
+    """Water on the ground: its weight, and its thrust on the ground across a slice.
+
+    Both the water line and the ground may slope, so the thrust follows the depth between them.
+    """
+    frame, surfaces, left, ends, cracked = dry.frame, dry.surfaces, dry.left, dry.ends, dry.cracked
+    unit_weight = frame.section.water_unit_weight
+    right = left + slices["width"]
+    ground = np.array([frame.ground_level(left + HAIR), frame.ground_level(right - HAIR)])
+    level = np.array([water.pond_level(left + HAIR), water.pond_level(right - HAIR)])
+    depth, moment = _wetted(level - ground, ground)
+    slices["pond"] = unit_weight * depth * slices["width"]
+    rise = ground[1] - ground[0]
+    # The water against a vertical step pushes on the taller of the two slices.
+    before = np.minimum(frame.ground_level(left - HAIR), ground[0])
+    heads = surfaces["first"]
+    # A pond over a crack fills it, so the wetted outline starts at the crack's foot.
+    wetted = heads[~cracked | (slices["pond"][heads] > 0)]
+    before[wetted] = ends[0][wetted]
+    after = np.roll(before, -1)
+    after[surfaces["last"] - 1] = ends[1][surfaces["last"] - 1]
+    if water.section.groundwater:  # its level on top of a step is not that of the pond beside it
+        level = np.array([water.pond_level(left - HAIR), water.pond_level(right + HAIR)])
+    slices["thrust"], slices["thrust_moment"] = (
+        unit_weight * rise * np.array([depth, moment])
+        + _hydrostatic(unit_weight, level[0], before, ground[0])
+        + _hydrostatic(unit_weight, level[1], ground[1], after)
+    )
+
+
+def _wetted(depth: Floats, ground: Floats) -> tuple[Floats, Floats]:
+    """The means of d and of d y across a slice, from their values at its sides. d is 0 if dry."""
+    a, b = wet = np.where(depth > 10 * HAIR, depth, 0)
+    share = np.divide(a + b, np.abs(depth).sum(axis=0), out=np.zeros_like(a), where=a + b > 0)
+    high, low = np.where(wet > 0, ground, ground[::-1] + share * (ground - ground[::-1]))
+    return share * (a + b) / 2, share * (a * (2 * high + low) + b * (high + 2 * low)) / 6
+
+
+def _add_crack_water(slices: np.ndarray, heads: Ints, frame: Frame, left_base: Floats) -> None:
+    crack = frame.section.crack
+    assert crack
+    heads = heads[slices["pond"][heads] == 0]
+    foot = left_base[heads]
+    level = foot + crack.water_fill * crack.depth
+    thrust, moment = _hydrostatic(frame.section.water_unit_weight, level, foot, level)
+    slices["thrust"][heads] += thrust
+    slices["thrust_moment"][heads] += moment
+
+
+def _hydrostatic(
+    unit_weight: float, level: Floats, start: Floats, stop: Floats
+) -> tuple[Floats, Floats]:
+    """The integrals of p dy and of p y dy from `start` to `stop`, under water up to `level`."""
+    a, b = np.maximum(level - start, 0), np.maximum(level - stop, 0)
+    force = unit_weight * (a - b) * (a + b) / 2
+    return force, level * force - unit_weight * (a - b) * (a * a + a * b + b * b) / 3

@@ -1,0 +1,84 @@
+"""Between `Soils` and the kernel of three-stage rapid drawdown."""
+
+from functools import cached_property
+
+import numpy as np
+
+from slopewise import simd
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.lem.batch_solver import BatchSolver, interslice_function
+from slopewise.lem.equilibrium import three_stage
+from slopewise.lem.equilibrium.least_factor import Screening
+from slopewise.lem.equilibrium.slice_forces import SoilArrays
+from slopewise.lem.further_inputs import FurtherInputs
+from slopewise.lem.local_frame import Frame
+from slopewise.lem.slices import Slices
+from slopewise.section import Cells, Section, Soils
+
+
+def require_static_and_straight(section: Section) -> None:
+    for material in section.materials:
+        if material.curved_envelope:
+            raise InputError(
+                f"{material.name} has the {material.model.name} model, which is curved, and "
+                "three-stage drawdown takes only straight envelopes. Fit one to it."
+            )
+    if section.kh or section.kv:
+        raise InputError(
+            "Three-stage drawdown finds the stresses under which the soil consolidated, and takes "
+            'no earthquake. Remove [seismic], or use drawdown.method = "b-bar".'
+        )
+
+
+def from_r_envelope(cohesion: Floats, tan_phi_r: Floats, tan_phi: Floats) -> tuple[Floats, Floats]:
+    """d and tan(psi), from an R envelope that is tangent to the circles of total stress.
+
+    d = cR cos(phiR) cos(phi') / (1 - sin(phiR)),  tan(psi) = sin(phiR) cos(phi') / (1 - sin(phiR))
+    """
+    scale = 1 / ((np.hypot(1, tan_phi_r) - tan_phi_r) * np.hypot(1, tan_phi))
+    return cohesion * scale, tan_phi_r * scale
+
+
+class ThreeStageSolver(BatchSolver):
+    """`cuts` have the water after the drawdown."""
+
+    def __init__(
+        self, frame: Frame, cells: Cells, before: Slices, cuts: Slices, method: str
+    ) -> None:
+        super().__init__(frame, cells, cuts, method, screens=False)
+        self._before, self._further = before, FurtherInputs(frame, cells, cuts)
+        self._shape = interslice_function(cuts, "simplified" if method == "bishop" else method)
+        kinds = np.array([m.undrained_envelope or "" for m in frame.section.materials])
+        self._is_r = (kinds == "r")[cells.material]
+        # A base on the bedding keeps the bedding's drained strength.
+        self._is_undrained = np.r_[(kinds != "")[cells.material], np.zeros(cells.count, dtype=bool)]
+
+    @cached_property
+    def simplified(self) -> "ThreeStageSolver":
+        return ThreeStageSolver(self.frame, self.cells, self._before, self.cuts, "simplified")
+
+    def stages(self, soils: Soils) -> tuple[float, ...]:
+        """The three factors of one sample, on the only surface."""
+        factors, (lowest, critical) = simd.zeros(three_stage.STAGES), simd.zeros(2, 1)
+        self._call(soils, self._samples(soils), lowest, critical, simd.zeros(1, 1, 2), factors)
+        return tuple(factors[:, 0].tolist())
+
+    def _solve(
+        self,
+        soils: Soils,
+        samples: SoilArrays,
+        screening: Screening,
+        results: tuple[Floats, Floats, Floats],
+    ) -> None:
+        self._call(soils, samples, *results, simd.zeros(three_stage.STAGES))
+
+    def _call(self, soils: Soils, samples: SoilArrays, *results: np.ndarray) -> None:
+        assert self._further
+        given = soils.further["undrained_cohesion"], soils.further["undrained_tan_phi"]
+        pairs = zip(from_r_envelope(*given, soils.tan_phi), given, strict=True)
+        parts = np.broadcast_arrays(*(np.where(self._is_r, *pair) for pair in pairs))
+        rows = np.stack(parts, axis=-1).reshape(len(parts[0]), -1)
+        envelopes = three_stage.Envelopes(self._is_undrained, rows, simd.zeros(rows.shape[1]))
+        inputs = samples, self._lanes(samples), self._further.of(soils), envelopes
+        three_stage.solve((self._before, self.cuts), self._shape, *inputs, *results)

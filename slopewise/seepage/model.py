@@ -1,0 +1,129 @@
+"""The flow through a section on one mesh: a sample's permeabilities and levels to its heads."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from slopewise.arrays import Floats, Ints, sum_by
+from slopewise.errors import InputError
+from slopewise.meshes.triangles.triangulation import Triangulation
+from slopewise.section import Cells, Soils
+from slopewise.seepage import adjoint
+from slopewise.seepage.boundary_conditions import Boundaries
+from slopewise.seepage.flow_mesh import Mesher
+from slopewise.seepage.interpolation import FlowInterpolation
+from slopewise.seepage.network import Network
+from slopewise.seepage.problem import FlowProblem, State
+from slopewise.seepage.steady import steady_flow
+from slopewise.seepage.transient import Step, transient_flow
+
+Soil = Mapping[str, Floats]
+DRAINED = 0.01  # a suction, as a share of the section's height, at which a soil has lost water
+
+
+class FlowModel:
+    """Threads may share it. Every sample starts from the steady flow at mean values."""
+
+    def __init__(
+        self, mesher: Mesher, cells: Cells, mesh: Triangulation, coarser: "FlowModel | None" = None
+    ) -> None:
+        self.section, self.seepage, self.mesher = mesher.given, mesher.seepage, mesher
+        self.network = Network(self.section, cells, mesh)
+        self.mesh = self.network.mesh
+        self.boundaries = Boundaries(mesher, self.mesh)
+        self.mean = Soils.mean(self.section, cells).sample(0)
+        guess = None
+        if coarser:
+            guess = coarser.interpolation.inside(*self.mesh.points.T) @ coarser.start.head
+        self.start: State = steady_flow(
+            self.problem(self.mean), self.mean["boundary_values"], guess
+        )
+        self._solved: dict[float, Step] = {}
+
+    @cached_property
+    def interpolation(self) -> FlowInterpolation:
+        return FlowInterpolation(self.mesher.section, self.mesh, self.boundaries.ground)
+
+    @cached_property
+    def still(self) -> float:
+        """A flow below this is the rounding error of still water."""
+        return 1e-12 * float(
+            np.exp(self.mean["log_permeability"].max()) * self.network.arrays.y.max()
+        )
+
+    def imbalance(self, step: Step) -> float:
+        """The water that is not accounted for, as a share of the flow since the start."""
+        state = step.state
+        inflow, outflow = step.volumes if state.time else state.discharges
+        if max(inflow, outflow) <= self.still * (state.time or 1):
+            return 0.0
+        stored = (state.water - self.start.water).sum()
+        return float(abs(inflow - outflow - stored) / max(inflow, outflow))
+
+    def problem(self, soil: Soil) -> FlowProblem:
+        return FlowProblem(self.network, self.boundaries, soil["log_permeability"])
+
+    def at_mean(
+        self, times: Sequence[float], advance: Callable[[int], None] | None = None
+    ) -> list[Step]:
+        """The flow at each time, which is solved only once. `advance` is told of each."""
+        listed = [time for time in self.seepage.times if time not in self._solved]
+        for group in (listed, *([time] for time in times)):
+            # Apart, so that the steps to a time do not depend on which others are asked for.
+            if missing := {time for time in group if time in times} - self._solved.keys():
+                for step in self._steps(self.problem(self.mean), self.start, sorted(missing)):
+                    if step.state.time in missing:
+                        self._solved[step.state.time] = step
+                        if advance:
+                            advance(1)
+        return [self._solved[time] for time in times]
+
+    def solve(self, soil: Soil, time: float = 0.0) -> State:
+        problem = self.problem(soil)
+        start = steady_flow(problem, soil["boundary_values"], self.start.head)
+        for step in self._steps(problem, start, [time]):  # noqa: B007  (only the last is kept)
+            pass
+        return step.state
+
+    def heads(self, state: State) -> tuple[Floats, Floats]:
+        """A sample's two arrays of `Groundwater`."""
+        head = state.head + self.network.datum
+        known = np.concatenate([head, state.values, self.mesh.points[:, 1]])
+        return head, known[self.boundaries.pond_sources(state.values)]
+
+    def pullback(
+        self, soil: Soil, time: float, head: Floats, by_head: Floats, by_pond: Floats
+    ) -> dict[str, Floats]:
+        """The chain rule through `solve` and `heads`, which gave `head`."""
+        problem, values = self.problem(soil), soil["boundary_values"]
+        start = steady_flow(problem, values, self.start.head if time else head - self.network.datum)
+        steps, count = list(self._steps(problem, start, [time])), len(head)
+        sources = self.boundaries.pond_sources(steps[-1].state.values)
+        by_known = sum_by(sources, by_pond, 2 * count + len(values))
+        by_cell, by_value = adjoint.pullback(problem, steps, by_head + by_known[:count])
+        return {"log_permeability": by_cell, "boundary_values": by_value + by_known[count:-count]}
+
+    def _steps(self, problem: FlowProblem, start: State, times: Sequence[float]) -> Iterator[Step]:
+        for step in transient_flow(problem, self.seepage, start, times):
+            if len(self._without_storage):
+                self._require_saturated(step.state)
+            yield step
+
+    @cached_property
+    def _without_storage(self) -> Ints:
+        """The curves of materials that have no retention, in transient flow."""
+        lacks = np.array([not each.retention for each in self.section.materials])
+        return np.flatnonzero(lacks[self.network.curve_material] & bool(self.seepage.times))
+
+    def _require_saturated(self, state: State) -> None:
+        nodes = self.network.curve_nodes[self._without_storage]
+        suction = self.network.arrays.y[nodes] - state.head[nodes]
+        if suction.max() > DRAINED * self.network.arrays.y.max():
+            curve = self._without_storage[suction.argmax()]
+            name = self.section.materials[self.network.curve_material[curve]].name
+            raise InputError(
+                f"materials.{name}.retention is missing. Part of that soil is unsaturated at "
+                f"{state.time:.6g} s, and transient flow needs the curve, with its saturated and "
+                "residual water contents, to know how much water it stores."
+            )

@@ -1,0 +1,165 @@
+"""The flow through a study's section, at mean values."""
+
+import time as clock
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, cast
+
+import numpy as np
+import shapely
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.results import Result
+from slopewise.section import Section
+from slopewise.studies.options import Options
+from slopewise.studies.outcome import Outcome
+from slopewise.studies.runs.progress import Progress
+from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.slopes.soil import SoilSlope
+
+if TYPE_CHECKING:
+    from slopewise.seepage.model import FlowModel
+    from slopewise.seepage.transient import Step
+
+OFF_THE_SECTION = 0.02  # m
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowAtTime(Result):
+    time: float | None
+    discharge: float
+    outflow: float
+    exit_elevation: float | None
+    exit_gradient: float | None
+    heads: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeepageResult(FlowAtTime, Outcome):
+    """The flow at mean values. Units are the study's, and flows are for a unit length of the dam.
+
+    Attributes
+    ----------
+    discharge, outflow : float
+        All the water that enters the soil in a second, and all that leaves it.
+    exit_point : (float, float) or None
+        The top of the seepage face, if there is one. `exit_elevation` is its y.
+    exit_gradient : float or None
+        The steepest hydraulic gradient where water leaves, other than into a drain, at
+        `exit_gradient_point`. It is the mean over 2% of the section's height.
+    heads, pore_pressures : tuple of float
+        The total head and the pressure at each of `points`. A suction is negative.
+    mass_balance_error : float
+        The water that is not accounted for, as a share of the flow; since the start, if transient.
+    time : float or None
+        In seconds, if the flow is transient. `history` then has a row for each listed time.
+    elements : int
+        The triangles of the flow's mesh.
+    discharge_change : float
+        How much the last refinement of that mesh changed the flow, as a share of it.
+    phreatic_surface : tuple of ndarray
+        Each line on which the pressure is zero, as (points, 2).
+    nodes, triangles, node_heads : ndarray
+        The mesh, and the whole field of total heads.
+    """
+
+    topic: ClassVar[str] = "seepage"
+
+    exit_point: tuple[float, float] | None
+    exit_gradient_point: tuple[float, float] | None
+    points: tuple[tuple[float, float], ...]
+    pore_pressures: tuple[float, ...]
+    mass_balance_error: float
+    history: tuple[FlowAtTime, ...] = ()
+    elements: int
+    discharge_change: float
+    warnings: tuple[str, ...]
+    seconds: float
+    units: str = "si"  # or "us"
+    options: dict[str, Any] = field(default_factory=dict)
+    phreatic_surface: tuple[Floats, ...] = field(repr=False)
+    nodes: Floats = field(repr=False)
+    triangles: np.ndarray = field(repr=False)
+    node_heads: Floats = field(repr=False)
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def flow_time(self) -> float | None:
+        return self.time
+
+    def records(self) -> tuple[FlowAtTime, ...]:
+        return self.history
+
+
+def seepage(given: Slope, options: Options, progress: Progress) -> SeepageResult:
+    from slopewise.seepage.exits import exits
+
+    start, slope = clock.perf_counter(), cast(SoilSlope, given)
+    if given.kind != "soil" or not (conditions := slope.section.seepage):
+        raise InputError(
+            "This study has no [seepage], so there is no flow to solve. Add that table, and a "
+            "permeability for each soil. For an example: slopewise examples zoned-dam"
+        )
+    points = _points(options.take("at") or [], slope.section)
+    asked = options.take("time") if conditions.times else None
+    options.refuse_unused("steady seepage" if not conditions.times else "seepage")
+    times = conditions.times if asked is None and conditions.times else (asked or 0.0,)
+    progress.announce("Solving the flow", len(times))
+    model, time = slope.water.model, times[-1]
+    steps = model.at_mean(times, progress.advance)
+    rows = [_row(model, step, points) for step in steps]
+    last, found = (
+        rows[-1] if conditions.times else replace(rows[-1], time=None),
+        exits(model, steps[-1].state),
+    )
+    head, _ = model.heads(steps[-1].state)
+    pressures = conditions.unit_weight * (np.array(last.heads) - points[:, 1])
+    notes = ["This is the flow before the [drawdown]."] * bool(slope.section.drawdown)
+    return SeepageResult(
+        **vars(last),
+        exit_point=found.point,
+        exit_gradient_point=found.gradient_point,
+        points=tuple(map(tuple, points.tolist())),
+        pore_pressures=tuple(pressures.tolist()),
+        mass_balance_error=model.imbalance(steps[-1]),
+        history=tuple(rows) if conditions.times and asked is None else (),
+        elements=len(model.mesh),
+        discharge_change=slope.water.adapted.discharge_change(time),
+        warnings=(*slope.with_water(time).warnings, *notes),
+        seconds=clock.perf_counter() - start,
+        units=slope.units.name,
+        options=options.identity,
+        phreatic_surface=tuple(model.interpolation.phreatic_surface(head)),
+        nodes=model.mesh.points,
+        triangles=model.mesh.triangles,
+        node_heads=head,
+    )
+
+
+def _row(model: "FlowModel", step: "Step", points: Floats) -> FlowAtTime:
+    from slopewise.seepage.exits import exits
+
+    found, (head, _) = exits(model, step.state), model.heads(step.state)
+    inflow, outflow = (each * (each > model.still) for each in step.state.discharges)
+    return FlowAtTime(
+        time=float(step.state.time),
+        discharge=inflow,
+        outflow=outflow,
+        exit_elevation=found.point and found.point[1],
+        exit_gradient=found.gradient,
+        heads=tuple((model.interpolation.inside(*points.T) @ head).tolist()),
+    )
+
+
+def _points(given: list[list[float]], section: Section) -> Floats:
+    points = np.reshape(given, (-1, 2)).astype(float)
+    for (x, y), gap in zip(
+        points, shapely.distance(section.outline, shapely.points(points)), strict=True
+    ):
+        if gap > section.units.from_si(OFF_THE_SECTION):
+            raise InputError(
+                f"--at {x:g},{y:g} lies {gap:.3g} {section.units.length} outside the soil, where "
+                "there is no head. Move it into the section."
+            )
+    return points

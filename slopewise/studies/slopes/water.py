@@ -1,0 +1,95 @@
+"""A study's seepage and drawdown: its section with the water solved, and each sample's heads."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.section import Cells, Section, Soils, Water
+from slopewise.section.groundwater import BEFORE, NOW, Groundwater
+from slopewise.section.water_conditions import LEFT, RIGHT
+
+if TYPE_CHECKING:
+    from slopewise.seepage.adaptation import Adapted
+    from slopewise.seepage.model import FlowModel
+
+Soil = Mapping[str, Floats]
+FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of Soils that the flow reads
+
+
+@dataclass(frozen=True, eq=False)
+class StudyWater:
+    """It solves nothing until it is asked, and the flow at mean values only once."""
+
+    section: Section  # as it was read
+    cells: Cells
+    scales: Mapping[int, float]  # the least, of each material whose permeability is a field
+
+    @cached_property
+    def adapted(self) -> "Adapted":
+        from slopewise.seepage.adaptation import adapted_flow
+
+        return adapted_flow(self.section, self.cells, self.scales)
+
+    @property
+    def model(self) -> "FlowModel":
+        return self.adapted.model
+
+    def section_at(self, time: float) -> Section:
+        section, drawdown = self.section, self.section.drawdown
+        if section.seepage:
+            (step,), names = self.model.at_mean([time]), BEFORE if drawdown else NOW
+            flow = Groundwater(self.model.interpolation, *self.model.heads(step.state), names)
+            section = replace(section, groundwater=flow)
+        if not drawdown:
+            return section
+        after = replace(self.section, before=replace(section, drawdown=None))
+        if drawdown.phreatic:
+            is_inclined = bool(section.water and section.water.inclined)
+            line = Water(np.array(drawdown.phreatic), section.water_unit_weight, is_inclined)
+            return replace(after, water=line)
+        heads = self.model.heads(self.model.solve(self._lowered(self.model.mean)))
+        return replace(after, groundwater=Groundwater(self.model.interpolation, *heads))
+
+    def with_heads(self, soils: Soils, time: float) -> Soils:
+        """With each sample's own groundwater."""
+        arrays = soils.arrays
+        for names, inputs in self._states:
+            heads, ponds = (np.empty((soils.count, arrays[name].shape[1])) for name in names)
+            for row in range(soils.count):
+                heads[row], ponds[row] = self.model.heads(
+                    self.model.solve(inputs(soils.sample(row)), time)
+                )
+            arrays |= dict(zip(names, (heads, ponds), strict=True))
+        return Soils.of(soils.count, arrays)
+
+    def pullback(self, soil: Soil, time: float, gradient: Soils) -> Soils:
+        """One sample's gradient, with that by its heads passed on to the flow's inputs."""
+        by = gradient.sample(0)
+        for (head, pond), inputs in self._states:
+            own = self.model.pullback(inputs(soil), time, soil[head], by[head], by[pond])
+            if head == NOW[0]:
+                own["boundary_values"][list(self._new_levels)] = 0
+            by |= {name: by[name] + values for name, values in own.items()}
+        return Soils.of(1, {name: values[None] for name, values in by.items()})
+
+    @property
+    def _states(self) -> list[tuple[tuple[str, str], Callable[[Soil], Soil]]]:
+        """The names of each solved flow's arrays, and how its inputs follow from a sample's."""
+        if not (drawdown := self.section.drawdown):
+            return [(NOW, dict)]
+        return [(BEFORE, dict)] if drawdown.phreatic else [(BEFORE, dict), (NOW, self._lowered)]
+
+    @property
+    def _new_levels(self) -> dict[int, float]:
+        drawdown = self.section.drawdown
+        levels = {LEFT: drawdown.left_level, RIGHT: drawdown.right_level} if drawdown else {}
+        return {side: level for side, level in levels.items() if level is not None}
+
+    def _lowered(self, soil: Soil) -> Soil:
+        values = soil["boundary_values"].copy()
+        values[list(self._new_levels)] = list(self._new_levels.values())
+        return {**soil, "boundary_values": values}

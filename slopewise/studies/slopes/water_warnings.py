@@ -1,0 +1,82 @@
+"""What the reader of a solved flow should be warned of."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from slopewise.section import Cells, Section, Soils
+from slopewise.section.points import Points
+from slopewise.studies.slopes.property_map import Input
+from slopewise.studies.slopes.water import StudyWater
+
+NEAR_CRITICAL = 0.6  # as 0.5 is of 0.8, the usual limit at the toe of a levee
+VERTICALS, DEPTHS, LEAST_DEPTH = 300, 25, 0.02  # the last is a share of the section's height
+UNSETTLED = 0.1  # the change of the discharge from a mesh of about half the triangles
+RARE = 1e-7
+
+
+def solved_flow_warnings(water: StudyWater, section: Section, time: float) -> list[str]:
+    """`section` has the flow at that time."""
+    if not section.seepage:
+        return []
+    heave = _upward_flow(section.wetting, water.cells)
+    return [*heave, *_unsettled(water, time), *_coarse_for_fields(water)]
+
+
+def overtopping_warnings(section: Section, inputs: Mapping[str, Input]) -> Iterator[str]:
+    ground = section.ground[:, 1]
+    for name, far in (("seepage.left_level", -1), ("seepage.right_level", 0)):
+        law = inputs[name].quantity.distribution if name in inputs else None
+        if law and law.mean <= ground.max() and ground[far] < ground.max():
+            chances = np.geomspace(RARE, 0.5, 400)
+            if len(over := chances[law.quantile(1 - chances) > ground.max()]):
+                yield (
+                    f"{name} rises above the crest with a probability of {over[-1]:.1g}. The "
+                    "probability of failure is that of sliding, and leaves out erosion by overflow."
+                )
+
+
+def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
+    """The mean gradient up to the ground, over that which would lift the soil between."""
+    (left, bottom, right, top), soil = section.bounds, Soils.mean(section, cells).sample(0)
+    x = np.repeat(np.linspace(left, right, VERTICALS + 2)[1:-1], DEPTHS)
+    ground, base = np.interp(x, *section.ground.T), np.interp(x, *section.base.T)
+    depth = (top - bottom) * np.tile(np.geomspace(LEAST_DEPTH, 1, DEPTHS), VERTICALS)
+    x, ground, depth = (each[ground - depth > base] for each in (x, ground, depth))
+    points = Points(
+        section, cells, section.strata.material_at(x, ground - depth), x, ground - depth
+    )
+    hydrostatic = section.water_unit_weight * depth
+    excess = points.pore_pressure(soil) - points.pond_pressure(soil) - hydrostatic
+    buoyant = np.maximum(points.overburden(soil) - hydrostatic, 1e-3 * hydrostatic)
+    if len(x) and (excess / buoyant).max() >= NEAR_CRITICAL:
+        i, unit = (excess / buoyant).argmax(), section.units.length
+        yield (
+            f"Water flows upward at x = {x[i]:.1f} {unit}, with a gradient of "
+            f"{excess[i] / hydrostatic[i]:.2f} over the top {depth[i]:.2g} {unit}. The critical "
+            f"gradient there is {buoyant[i] / hydrostatic[i]:.2f}. Check heave and piping, which "
+            "this analysis leaves out. If small slips there set the factor, --min-depth gives the "
+            "slope's own."
+        )
+
+
+def _unsettled(water: StudyWater, time: float) -> Iterator[str]:
+    change = water.adapted.discharge_change(time)
+    if change > UNSETTLED:
+        count = len(water.model.mesh)
+        yield (
+            f"The flow still depends on its mesh: the discharge changed by {change:.0%} in the "
+            f"last refinement, to {count:,} triangles. Give a larger seepage.elements."
+        )
+
+
+def _coarse_for_fields(water: StudyWater) -> Iterator[str]:
+    mesh, unit = water.model.mesh, water.section.units.length
+    for index, scale in water.scales.items():
+        areas = mesh.areas[mesh.material == index]
+        if (size := np.sqrt(areas @ areas / areas.sum())) > scale / 2:
+            yield (
+                f"The flow's triangles in {water.section.materials[index].name} are about "
+                f"{size:.2g} {unit} across, too coarse for its scale of fluctuation of {scale:g} "
+                f"{unit}. Give a larger seepage.elements than {len(mesh):,}."
+            )
