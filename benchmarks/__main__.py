@@ -1,11 +1,11 @@
-"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names three."""
+"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names four."""
 
 import importlib
 import sys
 
 from benchmarks import harness
 
-PEERS = ["elements_peer", "bishop", "subset_peer"]
+PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer"]
 IN_FOLDERS = {"rare": "rare.accuracy", "fine_meshes": "rare.fine_meshes"}
 NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.errors import InputError
+from slopewise.surrogates.curvature import Curvature
 from slopewise.surrogates.kriging import Kriging
 
 COMPONENTS = 6
@@ -72,6 +73,7 @@ class Planes:
 
     The factor has a least value at some dip of bedding, so its tangents in a dip are far too low.
     A first bend along the dips alone takes that up, and keeps the planes true in the other inputs.
+    Where the inputs of a flow are random, the planes are those of the factor less its `Curvature`.
     """
 
     resist: Floats  # (inputs, planes)
@@ -80,6 +82,7 @@ class Planes:
     drive_offset: Floats
     drives: Bools
     bends: tuple[Bend, ...] = ()
+    curvature: Curvature | None = None
 
     @classmethod
     def through(
@@ -90,7 +93,13 @@ class Planes:
         drives: Bools,
         strengths: Bools,
         dips: Bools | None = None,
+        flows: Bools | None = None,
     ) -> "Planes":
+        curvature, straight = None, factor
+        if flows is not None and flows.any():
+            curvature = Curvature.fit(x, gradient, flows)
+            term, slope = curvature.with_gradient(x)
+            straight, gradient = factor - term, gradient - slope
         slopes, held = _without_negative_strengths(x, gradient, strengths)
         spans = [(_principal_axes(x, slopes), 0.0)]
         if dips is not None and slopes[:, dips].any():
@@ -99,10 +108,11 @@ class Planes:
         slopes[:, drives] = 0
         planes = cls(
             resist=slopes.T,
-            resist_offset=factor - held - np.einsum("ij,ij->i", slopes, x),
+            resist_offset=straight - held - np.einsum("ij,ij->i", slopes, x),
             drive=drive.T.copy(),
             drive_offset=1 - (drive * x[:, drives]).sum(axis=1),
             drives=drives,
+            curvature=curvature,
         )
         for axes, spacing in spans:
             table = planes(x)
@@ -121,7 +131,7 @@ class Planes:
             factors /= np.maximum(x[:, self.drives] @ self.drive + self.drive_offset, LEAST_DRIVE)
         for bend in self.bends:
             factors += bend(x)
-        return factors
+        return factors + self.curvature(x)[:, None] if self.curvature else factors
 
     def unseen(self, x: Floats, rows: Ints) -> Floats:
         """The table at these solves, with the bends that the planes would have without each."""
@@ -135,7 +145,8 @@ class Planes:
         gradient = self.resist.T.copy()
         gradient[:, self.drives] = -factor[:, None] * self.drive.T
         gradient /= drive[:, None]
-        for term, slope in (bend.each(x) for bend in self.bends):
+        terms = [bend.each(x) for bend in self.bends]
+        for term, slope in [*terms, self.curvature.with_gradient(x)] if self.curvature else terms:
             factor, gradient = factor + term, gradient + slope
         return factor, gradient
 
@@ -175,8 +186,8 @@ class MechanismSurrogate:
 
     Kriging sees the lowest plane, how close its rivals are, and the principal components of all
     the planes. It knows only the mechanisms that its solves showed, and overestimates any other.
-    `drives` marks the inputs that load the slope, `strengths` those that cannot weaken it, and
-    `dips` the dips of bedding.
+    `drives` marks the inputs that load the slope, `strengths` those that cannot weaken it, `dips`
+    the dips of bedding, and `flows` the permeabilities, levels and rates of seepage.
     """
 
     def __init__(
@@ -189,6 +200,7 @@ class MechanismSurrogate:
         start: "MechanismSurrogate | None" = None,
         typical: Bools | None = None,
         dips: Bools | None = None,
+        flows: Bools | None = None,
     ) -> None:
         """Kriging learns from the `typical` solves, if there are enough. Every solve is a plane."""
         usable = self.usable(factor, gradient)
@@ -198,7 +210,7 @@ class MechanismSurrogate:
             )
         if not usable.all():
             x, factor, gradient = x[usable], factor[usable], gradient[usable]
-        self.planes = Planes.through(x, factor, gradient, drives, strengths, dips)
+        self.planes = Planes.through(x, factor, gradient, drives, strengths, dips, flows)
         rows = np.arange(len(x))
         if typical is not None and typical[usable].sum() >= FEWEST:
             rows = rows[typical[usable]]

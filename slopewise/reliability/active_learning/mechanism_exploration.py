@@ -33,7 +33,9 @@ def first_design(model: Model, count: int, probes: Floats) -> Floats:
 class Explorer:
     """`probes` are unit vectors of u, each of which weakens one part of the ground."""
 
-    def __init__(self, model: Model, probes: Floats) -> None:
+    def __init__(self, model: Model, probes: Floats, is_rough: bool = False) -> None:
+        # The cosine between two ways to one mechanism. More inputs, and a flow, add noise to each.
+        self._alike = 0.9 if model.dimension <= FEW_INPUTS else 0.55 if is_rough else 0.7
         self._model, self._probes, self._tried = model, probes, 0
         self._followed = self._missed = np.empty((0, model.dimension))
         self._missed_margins = np.empty(0)
@@ -94,8 +96,7 @@ class Explorer:
         return [plane for plane in near if not self._is_followed(tail.directions[plane])]
 
     def _is_followed(self, way: Floats) -> bool:
-        alike = 0.9 if self._model.dimension <= FEW_INPUTS else 0.7
-        return bool((self._followed @ way > alike).any())
+        return bool((self._followed @ way > self._alike).any())
 
 
 def _strengthened(tail: Tail, u: Floats, rng: np.random.Generator) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.reliability.active_learning.correction import Band, Corrected
@@ -46,7 +47,9 @@ class Learner:
         solve: Solve,
         entries: SolverInputs,
         fit: Fit,
+        is_rough: bool = False,
     ) -> None:
+        self._is_rough = is_rough
         self.model, self._solve, self._entries, self._fit = model, solve, entries, fit
         self.x = self.gradient = np.empty((0, model.dimension))
         self.factor, self._typical = np.empty(0), np.empty(0, dtype=bool)
@@ -77,10 +80,17 @@ class Learner:
         u = np.vstack([draw.points(rows), leads])
         actual = self.solve(u, "Refining", np.arange(count) < len(rows))[: len(rows)]
         ratios = (actual - draw.g[rows]) / draw.std[rows]
-        self._inflation = float(np.clip(np.sqrt(np.mean(ratios**2)), 1.2, 3))
+        # A rough factor has a few large errors, which must not set the size of all.
+        size = 1.25 * np.abs(ratios).mean() if self._is_rough else np.sqrt(np.mean(ratios**2))
+        self._inflation = float(np.clip(size, 1.2, 3))
         # With errors e that do not depend on g, the real probability is the mean of P(g < -e).
         below = np.maximum(_below(draw, np.r_[0, draw.g[rows] - actual]), NEGLIGIBLE)
-        return abs(math.log(below[1:].mean() / below[0]))
+        if not self._is_rough:
+            return abs(math.log(below[1:].mean() / below[0]))
+        # Only what the predicted errors and the noise of so few solves do not explain.
+        expected = max(float(draw.weight @ ndtr(-draw.g / draw.std)), NEGLIGIBLE)
+        noise = below[1:].std() / below[1:].mean() / math.sqrt(len(rows))
+        return abs(math.log(below[1:].mean() / expected)) - float(noise)
 
     def explore(self, tail: Tail, u: Floats) -> tuple[Floats, Floats]:
         """The points that the surrogate called safe and that failed, and their margins."""

@@ -23,6 +23,7 @@ from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 MOST_FIRST = 4000
 LEAST_ROUNDS = 2
+ROUGH_ROUNDS, ROUGH_CHECK = 5, 208  # a rough factor's curvature takes about 200 solves to learn
 SETTLED = 0.2  # the most that a round's errors may move log Pf
 # An unconverged surrogate may lack mechanisms, so its interval is widened more at the top.
 WIDENING = (2, 4)
@@ -67,6 +68,7 @@ def mechanism_subset(
     seed: int | None = None,
     announce: Announce | None = None,
     max_solves: int | None = None,
+    is_rough: bool = False,
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
 
@@ -75,17 +77,19 @@ def mechanism_subset(
     A batch then looks for failures that the surrogate calls safe, along the `probes` and at
     random, and any that it finds reopen the rounds. Last, real solves of the samples that carry
     the estimate correct it. If that correction is large or uncertain, the rounds reopen too.
+
+    If `is_rough`, the factor is so far from linear in the entries that more planes leave most of
+    the error. The rounds then end once that error is known, and more solves go to the correction.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
-    learner, budget = (
-        Learner(model, solve, entries, fit),
-        Budget.of(dimension, samples, max_solves),
-    )
+    learner = Learner(model, solve, entries, fit, is_rough)
+    budget = Budget.of(dimension, samples, max_solves)
+    budget = replace(budget, most_check=max(budget.most_check, ROUGH_CHECK * is_rough))
     learner.solve(first_design(model, budget.first, probes), "First solves", False)
     if MechanismSurrogate.usable(learner.factor, learner.gradient).sum() < FEWEST:
         return _on_real_solves(model, solve, max_solves)
 
-    explorer, rounds = Explorer(model, probes), LEAST_ROUNDS
+    explorer, rounds = Explorer(model, probes, is_rough), ROUGH_ROUNDS if is_rough else LEAST_ROUNDS
     while True:  # ends, since every pass spends some of the budget
         tail, settled = _refine(learner, explorer, budget, rounds)
         left = budget.total - model.evaluations

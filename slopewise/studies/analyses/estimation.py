@@ -59,6 +59,7 @@ class Estimation:
         if self.function is mechanism_subset and (entries := self.solver.inputs):
             limit_state = margins.with_entry_gradient
             known = {"entries": entries, "probes": probes(entries.slope)}
+            known["is_rough"] = entries.slope.has_random_flow
             known["fit"] = partial(MechanismSurrogate, **entries.roles())
         keywords = {name: value for name, value in known.items() if self._accepts(name)}
         keywords |= self.settings

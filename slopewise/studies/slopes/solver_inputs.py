@@ -55,11 +55,12 @@ class SoilInputs:
         )
 
     def roles(self) -> dict[str, Any]:
-        """The mechanism surrogate's keywords: the columns of loads, of strengths and of dips."""
+        """The mechanism surrogate's keywords: the columns of each kind of input."""
         return {
             "drives": self._columns(lambda each: each.role == "drives"),
             "strengths": self.strengths(),
             "dips": self._columns(lambda each: "bedding_dip" in each.arrays),
+            "flows": self._columns(lambda each: each.arrays[0] in FLOW_INPUTS),
         }
 
     @cached_property
