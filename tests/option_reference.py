@@ -9,6 +9,7 @@ from slopewise.studies.keywords import choices, flag, sentence
 PAGE = Path(__file__).parents[1] / "docs/reference/commands.md"
 GROUPS = {
     "Solver": option_table.SampleAnalysisOptions,
+    "Seepage": option_table.PointOptions,
     "Earthquakes": option_table.SeismicOptions,
     "Probability": option_table.EstimatorOptions,
     "Comparing methods": option_table.RepeatOptions,

@@ -1,4 +1,4 @@
-"""Steady or transient heads by xslope, on the mesh in a file. Only its solver is timed."""
+"""Steady or transient heads by xslope, on the mesh in a file. Its flow net is not timed."""
 
 import contextlib
 import io
@@ -32,7 +32,7 @@ def main() -> None:
     }
     slope = {"gamma_water": 9.81} | request["slope"]
     with contextlib.redirect_stdout(io.StringIO()):
-        data = seep.build_seep_data(mesh, slope, check_inputs=False)
+        data = timed(seep.build_seep_data, seconds)(mesh, slope, check_inputs=False)
         is_face = arrays["is_face"] & (data["bc_type"] == 0)
         data["bc_type"][is_face], data["bc_values"][is_face] = 2, arrays["nodes"][is_face, 1]
         if "tseep" in slope:

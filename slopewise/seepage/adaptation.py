@@ -36,8 +36,13 @@ class Adapted:
         return abs(coarse / fine - 1) if fine > self.model.still else 0.0
 
 
-def adapted_flow(section: Section, cells: Cells, scales: Mapping[int, float]) -> Adapted:
-    """`scales` has the least scale of fluctuation of each field of permeability, by material."""
+def adapted_flow(
+    section: Section, cells: Cells, scales: Mapping[int, float], flood: Floats | None = None
+) -> Adapted:
+    """`scales` has the least scale of fluctuation of each field of permeability, by material.
+
+    If levels or rain are random, `flood` has high values of them, which the mesh must suit too.
+    """
     mesher = Mesher(section)
     wanted = mesher.seepage.elements or TRIANGLES
     sizes, extra = _sizes(mesher, scales, wanted)
@@ -45,6 +50,8 @@ def adapted_flow(section: Section, cells: Cells, scales: Mapping[int, float]) ->
     model = coarser = FlowModel(mesher, cells, mesher.finished(draft))
     while model is coarser or len(model.mesh) < 0.85 * goal:
         states = [step.state for step in model.at_mean(mesher.seepage.times or [0.0])]
+        if flood is not None:
+            states.append(model.solve({**model.mean, "boundary_values": flood}, states[-1].time))
         errors = np.max([_errors(model, state) for state in states], axis=0)
         growth = np.clip(goal / len(model.mesh), 1.3, 2)
         draft = _bisected(draft, model, errors, MARKED_SHARE * (growth - 1))

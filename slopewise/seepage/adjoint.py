@@ -25,7 +25,7 @@ def pullback(problem: FlowProblem, steps: Sequence[Step], by_head: Floats) -> tu
     by_water = np.zeros((3, len(by_head)))  # of this step, and of the two before it
     for step in reversed(steps):
         state, equations = step.state, step.equations
-        problem.state(state.time, state.values, equations, state.head)  # fills `work`
+        problem.evaluate(equations, state.head)
         adjoint = by_water[0] * work.capacity + (by_head if step is steps[-1] else 0)
         solve_adjoint(problem.mesh, equations, work, adjoint)
         is_fixed, column = equations.kind == FIXED, boundaries.conditions(state.values).column

@@ -13,7 +13,7 @@ from slopewise.seepage.problem import State
 def _side_flows(model: FlowModel, state: State) -> tuple[Floats, Floats]:
     """(triangles, 3): the flow of each side's link, along that side; and that link's kr."""
     problem, network = model.problem(model.mean), model.network
-    problem.state(state.time, state.values, problem.equations(state.values), state.head)
+    problem.evaluate(problem.equations(state.values), state.head)
     links, flow = network.arrays.links, problem.work.links[:, FLOW]
     saturated = problem.conductance * (state.head[links["node"]] - state.head[links["other"]])
     kr = np.divide(flow, saturated, out=np.zeros_like(flow), where=saturated != 0)

@@ -1,12 +1,14 @@
 """The relative permeability of a link between two nodes.
 
-With a sharp phreatic surface it is the share of the link's rise that lies below the upstream head:
+With a sharp phreatic surface it is nearly the share of the link that is wet. Two measures of that
+are blended, each rounded over a fringe f:
 
-    kr = r((h_up - y_low) / f) / r((y_high - y_low) / f),   r(s) = ln(1 + exp(s))
+    centred:   the mean of min(1, exp(p / f)), with p linear along the link
+    upstream:  r((h_up - y_low) / f) / r((y_high - y_low) / f),   r(s) = ln(1 + exp(s))
 
-The fringe f rounds the foot of that ramp. The flow then never falls as the upstream head rises, nor
-rises with the downstream one. So still water stays still, the solution is unique, and water that
-leaves a tight core can fall through a dry shell.
+The first is the more accurate, but alone it lets no water fall through dry soil, and Newton's
+method fails in a shell behind a tight core. The second is the share of the link's rise that lies
+below the upstream head, which does let it fall. Neither moves still water.
 
 A retention curve gives the mean of the two nodes' kr, but no more than twice the upstream one's.
 The greater of the two values holds, so a curve that is too steep for the mesh acts as a sharp one.
@@ -20,6 +22,7 @@ from slopewise.seepage.network import Arrays
 from slopewise.simd import inline
 
 KR, KR_SLOPE = range(2)  # columns, for each curve
+UPSTREAM = 0.2  # its share of the blend
 
 
 @inline
@@ -32,7 +35,7 @@ def _rounded_ramp(s: float) -> tuple[float, float]:
 
 
 @inline
-def _wet_share(head: float, low: float, high: float, fringe: float) -> tuple[float, float]:
+def _upstream(head: float, low: float, high: float, fringe: float) -> tuple[float, float]:
     """With its slope by the head."""
     if head >= high - 1e-12:
         return 1.0, 0.0
@@ -41,6 +44,31 @@ def _wet_share(head: float, low: float, high: float, fringe: float) -> tuple[flo
     part, slope = _rounded_ramp((head - low) / fringe)
     whole, _ = _rounded_ramp((high - low) / fringe)
     return part / whole, slope / (whole * fringe)
+
+
+@inline
+def _centred(a: float, b: float) -> tuple[float, float, float]:
+    """From p / f at the two ends, with its slope by each."""
+    if max(a, b) < -40:
+        return 0.0, 0.0, 0.0
+    at_a = math.exp(max(a, -200.0)) if a < 0 else 1.0
+    at_b = math.exp(max(b, -200.0)) if b < 0 else 1.0
+    if abs(a - b) < 1e-4:
+        return 0.5 * (at_a + at_b), 0.5 * at_a, 0.5 * at_b
+    mean = (at_a + max(a, 0.0) - at_b - max(b, 0.0)) / (a - b)
+    return mean, (at_a - mean) / (a - b), (mean - at_b) / (a - b)
+
+
+@inline
+def _sharp(
+    up: tuple[float, float], down: tuple[float, float], fringe: float
+) -> tuple[float, float, float]:
+    """From each end's head and elevation, with its slopes by the two heads."""
+    mean, by_up, by_down = _centred((up[0] - up[1]) / fringe, (down[0] - down[1]) / fringe)
+    share, slope = _upstream(up[0], min(up[1], down[1]), max(up[1], down[1]), fringe)
+    rest = 1 - UPSTREAM
+    by_up = rest * by_up / fringe + UPSTREAM * slope
+    return rest * mean + UPSTREAM * share, by_up, rest * by_down / fringe
 
 
 @inline
@@ -58,18 +86,12 @@ def link_kr(
 
     The fringe is divided by `sharpness`.
     """
-    if sharpness == 0:
+    one, other = (head[link.node], mesh.y[link.node]), (head[link.other], mesh.y[link.other])
+    if sharpness == 0 or min(one[0] - one[1], other[0] - other[1]) > -1e-12:
         return 1.0, 0.0, 0.0
-    y, other_y = mesh.y[link.node], mesh.y[link.other]
-    is_forward, upstream = (
-        head[link.node] >= head[link.other],
-        max(head[link.node], head[link.other]),
-    )
+    is_forward, curve = one[0] >= other[0], mesh.curves[link.curve]
     fringe = 0.5 * (mesh.fringe[link.node] + mesh.fringe[link.other]) / sharpness
-    value, by_up = _wet_share(upstream, min(y, other_y), max(y, other_y), fringe)
-    if value == 1:
-        return 1.0, 0.0, 0.0
-    by_down, curve = 0.0, mesh.curves[link.curve]
+    value, by_up, by_down = _sharp(one, other, fringe) if is_forward else _sharp(other, one, fringe)
     if curve.alpha > 0:
         up, down = (link.curve, link.other_curve) if is_forward else (link.other_curve, link.curve)
         own = _of_curve(kr, up, down)

@@ -57,7 +57,10 @@ class FlowProblem:
         self.solves += count
         return head if is_solved else None
 
-    def state(self, time: float, values: Floats, equations: Equations, head: Floats) -> State:
+    def evaluate(self, equations: Equations, head: Floats) -> None:
         evaluate(self.mesh, equations, head, self.work)
+
+    def state(self, time: float, values: Floats, equations: Equations, head: Floats) -> State:
+        """Of the heads that were last solved or evaluated."""
         inflow = equations.source + np.where(self.work.is_held, self.work.reaction, 0)
         return State(time, head, values, inflow, self.work.water.copy())

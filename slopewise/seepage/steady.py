@@ -20,7 +20,8 @@ def steady_flow(problem: FlowProblem, values: Floats, start: Floats | None = Non
     if not (equations.kind == FIXED).any() and not equations.source.any():
         # The pool has fallen below the section, and nothing else feeds it.
         still = np.full(len(equations.kind), problem.boundaries.highest(values))
-        return problem.state(0.0, values, equations, still - problem.network.datum)
+        problem.evaluate(equations, still := still - problem.network.datum)
+        return problem.state(0.0, values, equations, still)
     if start is not None:
         head = problem.solve(equations, start, FINAL, STEPS)
         head = _sharpened(problem, equations, start, 1 / GROWTH**2) if head is None else head

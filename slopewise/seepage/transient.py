@@ -7,6 +7,7 @@ that after a jump of the inputs, is backward Euler's: w = 0. The length of a ste
 its heads lie from those that the earlier steps predict.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,7 +21,7 @@ from slopewise.seepage.newton import FIXED, Equations
 from slopewise.seepage.problem import FlowProblem, State
 
 ACCURACY = 1e-3  # of the predicted heads: their root mean square error, over the section's height
-TOLERANCES, NEWTON_STEPS = (3e-4, 1e-4), 15
+TOLERANCES, NEWTON_STEPS = (3e-3, 4e-4), 15
 FIRST_STEP, SHORTEST = 1e-3, 1e-10  # shares of the time to the next stop
 MOST_STEPS = 200_000
 
@@ -87,12 +88,13 @@ class _Stepper:
         stored = sum(w * each.water for w, each in zip(weights, states, strict=False))
         values = self._values_at(time)
         equations = problem.equations(values, np.asarray(stored), lead / length)
-        head = problem.solve(equations, _extrapolated(states[:2], time), TOLERANCES, NEWTON_STEPS)
+        predicted = _extrapolated(states, time)
+        head = problem.solve(equations, predicted, TOLERANCES, NEWTON_STEPS)
         if head is None:
             return None, 0.25
         growth = 2.0
         if len(states) == 3:
-            miss = (head - _extrapolated(states, time)) * (equations.kind != FIXED)
+            miss = (head - predicted) * (equations.kind != FIXED)
             error = np.sqrt(self._shares @ miss**2) / (ACCURACY * problem.height)
             growth = float(np.clip(0.85 / (error + 1e-9) ** (1 / 3), 0.3, 2.0))
             if error > 3 and length > 1e-4 * time:
@@ -108,5 +110,5 @@ def _extrapolated(states: list[State], time: float) -> Floats:
     head = np.zeros_like(states[0].head)
     for each in states:
         others = [(time - s.time) / (each.time - s.time) for s in states if s is not each]
-        head += np.prod(others) * each.head
+        head += math.prod(others) * each.head
     return head

@@ -45,7 +45,9 @@ class Curvature:
         inside = (within + within.T) / (variances + variances.T + 2 * ridge)
         half = inside @ axes / 2 + (across - within @ axes) / (variances + 2 * ridge)
         terms = ((z @ axes.T) * (z @ half.T)).sum(axis=1)
-        return cls(columns, centre, axes.T, half, float(np.median(terms)), float(np.ptp(terms)) + 1e-9)
+        return cls(
+            columns, centre, axes.T, half, float(np.median(terms)), float(np.ptp(terms)) + 1e-9
+        )
 
     def __call__(self, x: Floats) -> Floats:
         z = x[:, self.columns] - self.centre
@@ -55,7 +57,9 @@ class Curvature:
         z, gradient = x[:, self.columns] - self.centre, np.zeros_like(x)
         along, bent = z @ self.axes, z @ self.half.T
         share = self._levelled(along, bent)
-        gradient[:, self.columns] = (1 - share**2)[:, None] * (along @ self.half + bent @ self.axes.T)
+        gradient[:, self.columns] = (1 - share**2)[:, None] * (
+            along @ self.half + bent @ self.axes.T
+        )
         return self.reach * share, gradient
 
     def _levelled(self, along: Floats, bent: Floats) -> Floats:

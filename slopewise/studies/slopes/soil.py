@@ -106,11 +106,6 @@ class SoilSlope:
         )
         notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
         notes += overtopping_warnings(section, inputs)
-        flow_scales = {
-            index: min(each.scales)
-            for index, material in enumerate(materials.values())
-            if (each := material.permeability) and each.scales
-        }
         return cls(
             title=title,
             section=section,
@@ -122,7 +117,7 @@ class SoilSlope:
             analysis=study.analysis,
             warnings=tuple(notes),
             has_files=from_sheet or geometry.has_files,
-            water=StudyWater(section, cells, flow_scales),
+            water=StudyWater.of(section, cells, inputs),
             is_solvable=not (section.seepage or section.drawdown),
         )
 

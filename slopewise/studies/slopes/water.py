@@ -11,12 +11,14 @@ from slopewise.arrays import Floats
 from slopewise.section import Cells, Section, Soils, Water
 from slopewise.section.groundwater import BEFORE, NOW, Groundwater
 from slopewise.section.water_conditions import LEFT, RIGHT
+from slopewise.studies.slopes.property_map import Input
 
 if TYPE_CHECKING:
     from slopewise.seepage.adaptation import Adapted
     from slopewise.seepage.model import FlowModel
 
 Soil = Mapping[str, Floats]
+FLOOD = 0.999  # a quantile
 FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of Soils that the flow reads
 
 
@@ -27,12 +29,24 @@ class StudyWater:
     section: Section  # as it was read
     cells: Cells
     scales: Mapping[int, float]  # the least, of each material whose permeability is a field
+    flood: Floats | None  # the boundary values, with the random ones high
+
+    @classmethod
+    def of(cls, section: Section, cells: Cells, inputs: Mapping[str, Input]) -> "StudyWater":
+        first = section.seepage.first_values if section.seepage else []
+        scales, flood = {}, np.array(first)
+        for each in inputs.values():
+            if each.is_logarithm and each.quantity.scales and each.material is not None:
+                scales[each.material] = min(each.quantity.scales)
+            if each.arrays == ("boundary_values",) and (law := each.quantity.distribution):
+                flood[each.columns] = each.clip(law.quantile([FLOOD]))
+        return cls(section, cells, scales, None if flood.tolist() == first else flood)
 
     @cached_property
     def adapted(self) -> "Adapted":
         from slopewise.seepage.adaptation import adapted_flow
 
-        return adapted_flow(self.section, self.cells, self.scales)
+        return adapted_flow(self.section, self.cells, self.scales, self.flood)
 
     @property
     def model(self) -> "FlowModel":
