@@ -119,8 +119,8 @@ class Case:
             found = solve(meshes := meshes_of(triangles))
             head, discharge = found["errors"]
             print(
-                f"  {name}, {len(meshes[-1].points):,} nodes: {found['seconds']:.3f} s, heads within "
-                f"{head:.2%} of the height, discharge within {discharge:.1%}",
+                f"  {name}, {len(meshes[-1].points):,} nodes: {found['seconds']:.3f} s, "
+                f"heads within {head:.2%} of the height, discharge within {discharge:.1%}",
                 flush=True,
             )
             if head <= HEAD_ERROR and discharge <= DISCHARGE_ERROR:

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from slopewise.section.cross_section import Section
 from slopewise.section.materials import Material
 from slopewise.section.water_conditions import Seepage
@@ -50,13 +48,22 @@ def _limit(material: Material) -> float:
 
 
 def _overtopping(section: Section, seepage: Seepage) -> Iterator[str]:
-    left, right = (max(each.values) if each else -np.inf for each in seepage.values[:2])
-    ground = section.ground[:, 1]
-    for name, level, other, far in (("left", left, right, -1), ("right", right, left, 0)):
-        falls_beyond = ground[far] < ground.max() or (other > -np.inf and not seepage.cutoffs)
-        if level > ground.max() and level > other and falls_beyond:
-            yield (
-                f"seepage.{name}_level rises to {level:g} {section.units.length}, above the "
-                f"highest ground at {ground.max():g}. Water would flow over it, and its erosion is "
-                "no part of this analysis."
-            )
+    (left, right, *_), ground = seepage.values, section.ground[:, 1]
+    for name, own, other, near, far in (
+        ("left", left, right, 0, -1),
+        ("right", right, left, -1, 0),
+    ):
+        if not own or (level := max(own.values)) <= ground.max():
+            continue
+        start = (
+            f"seepage.{name}_level rises to {level:g} {section.units.length}, above all the ground."
+        )
+        if not other and own.values[0] > ground.max():
+            if max(ground[near], ground[far]) < ground.max():
+                yield f"{start} So both faces lie under it. For a lower tailwater, give that level."
+        elif (
+            (level > max(other.values) and not seepage.cutoffs)
+            if other
+            else ground[far] < ground.max()
+        ):
+            yield f"{start} Water would flow over it, and its erosion is no part of this analysis."

@@ -57,6 +57,7 @@ def adapted_flow(
         draft = _bisected(draft, model, errors, MARKED_SHARE * (growth - 1))
         draft = mesher.refined(draft, sizes * np.sqrt(max(goal / (growth * len(model.mesh)), 1)))
         coarser, model = model, FlowModel(mesher, cells, mesher.finished(draft), model)
+    model.settle_dry_heads()
     return Adapted(model, coarser)
 
 

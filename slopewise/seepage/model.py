@@ -15,7 +15,7 @@ from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.interpolation import FlowInterpolation
 from slopewise.seepage.network import Network
 from slopewise.seepage.problem import FlowProblem, State
-from slopewise.seepage.steady import steady_flow
+from slopewise.seepage.steady import FINAL, STEPS, steady_flow
 from slopewise.seepage.transient import Step, transient_flow
 
 Soil = Mapping[str, Floats]
@@ -63,6 +63,15 @@ class FlowModel:
 
     def problem(self, soil: Soil) -> FlowProblem:
         return FlowProblem(self.network, self.boundaries, soil["log_permeability"])
+
+    def settle_dry_heads(self) -> None:
+        """Those of dry soil affect nothing, so no solve waits for them. But a reader may ask."""
+        problem, values = self.problem(self.mean), self.start.values
+        problem.mesh = problem.mesh._replace(needs_suction=np.ones(len(self.mesh.points), bool))
+        equations = problem.equations(values)
+        head = problem.solve(equations, self.start.head, FINAL, 4 * STEPS)
+        if head is not None and not self.seepage.times:
+            self.start, self._solved = problem.state(0.0, values, equations, head), {}
 
     def at_mean(
         self, times: Sequence[float], advance: Callable[[int], None] | None = None

@@ -21,7 +21,7 @@ from slopewise.seepage.newton import FIXED, Equations
 from slopewise.seepage.problem import FlowProblem, State
 
 ACCURACY = 1e-3  # of the predicted heads: their root mean square error, over the section's height
-TOLERANCES, NEWTON_STEPS = (3e-3, 4e-4), 15
+TOLERANCES, NEWTON_STEPS, PATIENT_STEPS = (3e-3, 4e-4), 15, 100
 FIRST_STEP, SHORTEST = 1e-3, 1e-10  # shares of the time to the next stop
 MOST_STEPS = 200_000
 
@@ -90,6 +90,9 @@ class _Stepper:
         equations = problem.equations(values, np.asarray(stored), lead / length)
         predicted = _extrapolated(states, time)
         head = problem.solve(equations, predicted, TOLERANCES, NEWTON_STEPS)
+        if head is None and (len(states) == 1 or length < 1e-3 * time):
+            # Soil that stores no water while saturated reacts at once, however short the step.
+            head = problem.solve(equations, states[0].head, TOLERANCES, PATIENT_STEPS)
         if head is None:
             return None, 0.25
         growth = 2.0

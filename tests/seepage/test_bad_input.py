@@ -180,7 +180,8 @@ def test_upward_flow_warns_once_it_solves(head, warns):
 
 def test_a_table_of_materials_may_give_the_water(tmp_path):
     (tmp_path / "soils.csv").write_text(
-        "name,gamma,c,phi,k (cm/s),k_cov,k_distribution,retention_model,retention_alpha,retention_n\n"
+        "name,gamma,c,phi,k (cm/s),k_cov,k_distribution,"
+        "retention_model,retention_alpha,retention_n\n"
         "soil,18,8,28,1e-4,1,lognormal,van Genuchten,0.5,1.5\n"
     )
     (soil,) = slopewise.Study(

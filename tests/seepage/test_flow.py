@@ -172,7 +172,7 @@ def test_a_drain_inside_the_soil_holds_no_pressure():
 
 
 def test_a_flood_over_the_crest_makes_no_pond_on_the_far_face():
-    study = case("duncan-wright-homogeneous-dam", seepage__left_level=49)
+    study = case("duncan-wright-homogeneous-dam", seepage__left_level=49, seepage__right_level=0)
     section = study.subject.with_water().section
     assert section.water_pressure(np.array([100.0, 200]), np.array([40.0, 22])) == pytest.approx(
         [561.6, 0]
@@ -204,17 +204,20 @@ def test_the_stream_function_spans_the_discharge_and_velocities_are_darcys():
     )
 
 
+@kernel
+def _at_pressure(curves, p):
+    return at_pressure(curves[0], p, 1e-9)
+
+
 @pytest.mark.parametrize(("alpha", "n"), [(0.8, 1.3), (14.5, 2.68), (1.5, 0)])
 def test_the_curves_and_their_slopes(alpha, n):
-    curve = np.zeros(1, CURVE).view(np.recarray)[0]
-    curve.alpha, curve.n, curve.drainable = alpha, n, 0.3
+    curve = np.zeros(1, CURVE)
+    curve["alpha"], curve["n"], curve["drainable"] = alpha, n, 0.3
     for p in -np.array([0.1, 0.7, 3]) / alpha:
         saturation = (1 + abs(alpha * p) ** n) ** (1 / n - 1) if n else np.exp(alpha * p)
         m = 1 - 1 / n if n else 0
         kr = saturation**0.5 * (1 - (1 - saturation ** (1 / m)) ** m) ** 2 if n else saturation
-        low, own, high = (
-            np.array(at_pressure.py_func(curve, p + d, 1e-9)) for d in (-1e-7, 0, 1e-7)
-        )
+        low, own, high = (np.array(_at_pressure(curve, p + d)) for d in (-1e-7, 0, 1e-7))
         assert own[[0, 2]] == pytest.approx([kr, 0.3 * saturation])
         assert own[[1, 3]] == pytest.approx((high - low)[[0, 2]] / 2e-7, rel=1e-5)
 

@@ -16,7 +16,12 @@ LINER = [{"along": [[-10, 0], [0, 0], [20, 10]], "type": "impervious"}]
 STUDIES = {
     "steady": FIELD | LEVELS | {"materials__soil__saturated_unit_weight": 22},
     "rain": FIELD | SUCTION | {"seepage__rain": lognormal(3e-8, 0.4)},
-    "liner": FIELD | LEVELS | {"seepage__boundaries": LINER},
+    "liner": FIELD
+    | {
+        "seepage__boundaries": LINER,
+        "seepage__left_level": normal(6.1, 0.3),
+        "seepage__right_level": normal(3, 0.5),
+    },
     "transient": FIELD
     | {"materials__soil__retention": CURVE, "seepage__right_level": normal(6.9, 0.5)}
     | {"seepage__left_level": [[0, 7], [2e5, 1]], "seepage__times": [3e5]},
@@ -73,9 +78,10 @@ def test_the_factors_gradient(name, is_bounded):
     else:
         solver = choose_solver(study.subject, Options({"elements": 200, "tolerance": 1e-5}, {}, ()))
     (ways, u), step = way_and_point(study), 0.04
-    *_, by_entry = solver.columns(True).split(solver.rows(u, True))
-    margins = solver.rows(np.vstack([u + step * ways, u - step * ways]), False)[:, 0].reshape(2, -1)
-    differences = (margins[0] - margins[1]) / (2 * step)
-    assert ways @ solver.inputs.pullback(u, by_entry)[0] == pytest.approx(
-        differences, rel=0.03, abs=4e-4
-    )
+    margin, *_, by_entry = solver.columns(True).split(solver.rows(u, True))
+    ends = solver.rows(np.vstack([u + step * ways, u - step * ways]), False)[:, 0].reshape(2, -1)
+    # As the water passes a point the slope has a kink, so it is only between the one-sided ones.
+    low, high = np.sort((ends - margin) / [[step], [-step]], axis=0)
+    found = ways @ solver.inputs.pullback(u, by_entry)[0]
+    assert found == pytest.approx(np.clip(found, low, high), rel=0.02, abs=3e-4)
+    assert np.abs(found).max() > 0.005 and (high - low).max() < 0.2 * np.abs(found).max()

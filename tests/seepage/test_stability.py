@@ -234,7 +234,7 @@ def test_the_probability_of_a_random_level_is_that_of_its_critical_value(options
 
 
 def test_the_shares_of_risk_are_the_squared_direction_cosines():
-    study = bank(seepage__right_level=normal(7, 0.6), materials__soil__cohesion=normal(8, 1.2))
+    study = bank(seepage__right_level=normal(7, 0.4), materials__soil__cohesion=normal(4, 0.8))
     point = study.probability_of_failure(**CIRCLE, method="form").design_points[0].u
     shares = study.probability_of_failure(**CIRCLE, seed=1).risk_shares
     assert shares.water == pytest.approx(point[1] ** 2 / (point @ point), abs=0.08)
