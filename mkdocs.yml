@@ -25,6 +25,7 @@ nav:
       - Strict bounds: methods/bounds.md
       - Slices: methods/slices.md
       - Strength models: methods/strength-models.md
+      - Seepage and drawdown: methods/seepage.md
       - Water levels, loads and hazards: methods/loads.md
       - Random variables and fields: methods/random-fields.md
       - Estimators: methods/estimators.md

@@ -7,6 +7,7 @@ import math
 import slopewise
 from benchmarks.bounds import associated
 from benchmarks.harness import CASES, HERE, target
+from tests.seepage import cases as water
 
 PAGE = HERE.parent / "docs" / "verification.md"
 SURFACE = ("circle", "surface", "surfaces", "min_depth")
@@ -42,6 +43,15 @@ These study files are in `tests/cases/strength`. A value quoted by "memory" was 
 any text, and one "worked here" is a closed form.
 
 | Case | Solver | Published | Bounds | slopewise | Difference | Allowed | Source | As quoted by |
+|---|---|---|---|---|---|---|---|---|
+"""
+WATER = """
+## Water
+
+These study files are in `tests/cases/water`. Heads and elevations are in the file's unit of length,
+discharges in its square for each second, and times in seconds.
+
+| Case | Changed | Quantity | Published | slopewise | Difference | Allowed | Source | As quoted by |
 |---|---|---|---|---|---|---|---|---|
 """
 PROBABILITIES = """
@@ -134,6 +144,32 @@ def strength_rows() -> list[str]:
     return rows
 
 
+def water_quantity(entry: dict) -> str:
+    words = [label(entry) if "solver" in entry else entry["quantity"].replace("_", " ")]
+    for key, form in (("stage", "stage {}"), ("at", "at {}"), ("time", "time {}")):
+        if key in entry:
+            words.append(form.format(entry[key]))
+    return ", ".join(words)
+
+
+def water_rows() -> list[str]:
+    rows = []
+    for file, entries in water.EXPECTED.items():
+        for entry in entries:
+            name, quantity = file.removesuffix(".toml"), water_quantity(entry)
+            value, published = water.value_of(file, entry), entry["value"]
+            target(f"{name}, {quantity}", abs(value - published), at_most=water.allowed(entry))
+            gap, allowed = f"{value - published:+.3f}", f"{entry['tolerance']:g}"
+            if entry["tolerance_is"] == "relative":
+                gap, allowed = f"{value / published - 1:+.2%}", f"{100 * entry['tolerance']:g}%"
+            changes = ", ".join(f"`{key} = {to}`" for key, to in entry.get("set", {}).items())
+            rows.append(
+                f"| {name} | {changes} | {quantity} | {published:.4g} | {value:.4g} | {gap} | "
+                f"{allowed} | {entry['source']} | {entry['quoted_from']} |\n"
+            )
+    return rows
+
+
 def main() -> None:
     factors, departures, probabilities = [], [], []
     for file, entries in json.loads((CASES / "expected.json").read_text()).items():
@@ -147,7 +183,7 @@ def main() -> None:
             else:
                 probabilities.append(probability_row(name, study, entry, options))
     parts = [INTRODUCTION, *factors, DEPARTURES, *departures, STRENGTH, *strength_rows()]
-    PAGE.write_text("".join([*parts, PROBABILITIES, *probabilities]))
+    PAGE.write_text("".join([*parts, WATER, *water_rows(), PROBABILITIES, *probabilities]))
 
 
 if __name__ == "__main__":

@@ -26,8 +26,11 @@ def exits(model: FlowModel, state: State) -> Exits:
     """Drains have neither a seepage face nor an exit gradient."""
     boundaries, points, y = model.boundaries, model.mesh.points, model.network.arrays.y
     is_outlet = state.inflow < -max(TRICKLE * state.discharges[1], model.still)
-    on_face = np.flatnonzero(is_outlet & boundaries.may_seep & (state.head - y < 1e-6 * y.max()))
-    top = _pair(points[on_face[y[on_face].argmax()]]) if len(on_face) else None
+    is_open = np.abs(state.head - y) < 1e-6 * y.max()
+    face = np.flatnonzero(is_outlet & boundaries.may_seep & is_open)
+    highest = face[y[face] >= y[face].max(initial=0) - 1e-9 * y.max()]
+    # On level ground, it is where most water leaves.
+    top = _pair(points[highest[state.inflow[highest].argmin()]]) if len(face) else None
     edges = boundaries.edges[~boundaries.is_base]
     edges = edges[(is_outlet & ~boundaries.is_drain)[edges].all(axis=1)]
     middles, along = points[edges].mean(axis=1), np.diff(points[edges], axis=1)[:, 0]

@@ -9,6 +9,8 @@ from slopewise.seepage.model import FlowModel
 from slopewise.seepage.newton import FLOW
 from slopewise.seepage.problem import State
 
+MISFIT = 0.02  # of the discharge, summed over the edges
+
 
 def _side_flows(model: FlowModel, state: State) -> tuple[Floats, Floats]:
     """(triangles, 3): the flow of each side's link, along that side; and that link's kr."""
@@ -33,16 +35,20 @@ def velocities(model: FlowModel, state: State) -> Floats:
 
 
 def stream_function(model: FlowModel, state: State) -> Floats | None:
-    """At each node. There is none if the soil stores water, or water enters or leaves inside it.
+    """At each node. There is none if the soil stores water, or surrounds a drain or a fixed head.
 
-    It differs between the two sides of an edge by the flow along that edge.
+    It differs between the two sides of an edge by the flow along that edge. It jumps across a drain
+    that reaches the outline, by what the drain carries there.
     """
     mesh, (flows, _) = model.mesh, _side_flows(model, state)
     is_inner = np.ones(len(mesh.points), dtype=bool)
     is_inner[model.boundaries.edges] = False
-    if state.time > 0 or state.inflow[is_inner].any():
+    if state.time > 0:
         return None
-    side = np.flatnonzero(mesh.twin.ravel() > np.arange(mesh.twin.size))
+    is_fed = (state.inflow != 0) | model.boundaries.is_drain
+    ends = np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)]).reshape(2, -1)
+    is_cut = is_fed[ends].all(axis=0) & is_inner[ends].any(axis=0)
+    side = np.flatnonzero((mesh.twin.ravel() > np.arange(mesh.twin.size)) & ~is_cut)
     twin = mesh.twin.ravel()[side]
     is_shared = mesh.material[side // 3] == mesh.material[twin // 3]
     along = flows.ravel()[side] - np.where(is_shared, 0, flows.ravel()[twin])
@@ -50,6 +56,8 @@ def stream_function(model: FlowModel, state: State) -> Floats | None:
     change = sparse.csr_array((np.repeat([1.0, -1.0], len(side)), index), (len(side), len(mesh)))
     matrix = change.T @ change + 1e-12 * sparse.eye_array(len(mesh))
     inside, outer = spsolve(matrix.tocsc(), change.T @ along), mesh.twin < 0
+    if np.abs(change @ inside - along).sum() > MISFIT * state.discharges[0]:
+        return None
     outside, count = (inside[:, None] - flows)[outer], len(mesh.points)
     corners, ends = mesh.triangles.ravel(), model.boundaries.edges.ravel()
     values = sum_by(corners, np.repeat(inside, 3), count) / np.bincount(corners)

@@ -57,7 +57,8 @@ class MeshOptions(TimeOptions, total=False):
 
 class SolverOptions(MeshOptions, total=False):
     solver: Annotated[Literal["fem", "bishop", "spencer", "morgenstern-price"], Option(
-        "Finite elements, or a method of slices.", "NAME", "fem; bishop for design")]
+        "Finite elements, or a method of slices.", "NAME",
+        "fem; bishop for design; spencer for three-stage drawdown")]
     adapt: Annotated[bool, Option(
         "Put the elements where the slope fails.", suits=_ELEMENTS)]
     search: Annotated[Literal["direct", "bisection", "sifting"], Option(

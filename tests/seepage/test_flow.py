@@ -204,6 +204,19 @@ def test_the_stream_function_spans_the_discharge_and_velocities_are_darcys():
     )
 
 
+def test_flow_lines_end_in_a_drain_that_reaches_the_outline():
+    dam = slopewise.load("zoned-dam").subject.water.model
+    discharge = dam.start.discharges[0]
+    assert np.ptp(stream_function(dam, dam.start)) == pytest.approx(discharge, rel=0.03)
+    drain = {"along": [[12, -2], [16, -2]], "type": "drain"}
+    buried = bank(seepage__boundaries=[drain]).subject.water.model
+    assert stream_function(buried, buried.start) is None
+
+
+def test_water_that_leaves_at_a_fixed_head_has_no_exit_point():
+    assert case("ng-shi-suction").seepage().exit_point is None
+
+
 @kernel
 def _at_pressure(curves, p):
     return at_pressure(curves[0], p, 1e-9)

@@ -23,7 +23,8 @@ from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 MOST_FIRST = 4000
 LEAST_ROUNDS = 2
-ROUGH_ROUNDS, ROUGH_CHECK = 5, 208  # a rough factor's curvature takes about 200 solves to learn
+ROUGH_ROUNDS = 5  # a rough factor's curvature takes about 200 solves to learn
+ROUGH_CHECK, ROUGH_RUN = 208, 496  # its longer check takes what is left of so many solves
 SETTLED = 0.2  # the most that a round's errors may move log Pf
 # An unconverged surrogate may lack mechanisms, so its interval is widened more at the top.
 WIDENING = (2, 4)
@@ -84,7 +85,6 @@ def mechanism_subset(
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
     learner = Learner(model, solve, entries, fit, is_rough)
     budget = Budget.of(dimension, samples, max_solves)
-    budget = replace(budget, most_check=max(budget.most_check, ROUGH_CHECK * is_rough))
     learner.solve(first_design(model, budget.first, probes), "First solves", False)
     if MechanismSurrogate.usable(learner.factor, learner.gradient).sum() < FEWEST:
         return _on_real_solves(model, solve, max_solves)
@@ -93,7 +93,8 @@ def mechanism_subset(
     while True:  # ends, since every pass spends some of the budget
         tail, settled = _refine(learner, explorer, budget, rounds)
         left = budget.total - model.evaluations
-        check = learner.check(tail, budget.least_check, min(budget.most_check, left))
+        longer = min(ROUGH_CHECK, ROUGH_RUN - model.evaluations) * is_rough
+        check = learner.check(tail, budget.least_check, min(max(budget.most_check, longer), left))
         converged, rounds = settled and check.solves.passed, 0
         if converged or budget.total - model.evaluations < budget.least_check:
             return _conclude(model, check, converged)

@@ -115,12 +115,12 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], columns: int = 6) -> No
         holder.set_text(text)
 
 
-def colour_bar(ax: Axes, picture: Any, text: str) -> None:
+def colour_bar(ax: Axes, picture: Any, text: str, ticks: ticker.Locator | None = None) -> None:
     """Under the axes and their label, at a distance that does not depend on their height."""
     foot = ax.figure.dpi_scale_trans + ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
     place = blended_transform_factory(ax.transAxes, foot)
     holder = ax.inset_axes((0.2, -0.62, 0.6, 0.09), transform=place)
-    bar = ax.figure.colorbar(picture, cax=holder, orientation="horizontal")
+    bar = ax.figure.colorbar(picture, cax=holder, orientation="horizontal", ticks=ticks)
     bar.set_label(plain(text, 80), fontsize=TEXT - 0.5, fontfamily=fonts())
     holder.tick_params(labelsize=TEXT - 1, color=GREY, length=2)
     holder.spines["outline"].set_visible(False)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
+from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from slopewise.arrays import Floats
@@ -22,8 +23,8 @@ ARROWS = 36  # across the section
 def flow_net(study: Any, result: Any = None, *, ax: Axes | None = None) -> Axes:
     """Total heads in the saturated soil, with lines of flow and the phreatic surface.
 
-    The same flow passes between each two lines. Transient flow, and flow to a drain inside the
-    soil, have arrows instead.
+    The same flow passes between each two lines. Transient flow, and flow to a drain that the soil
+    surrounds, have arrows instead.
 
     Parameters
     ----------
@@ -57,7 +58,7 @@ def flow_net(study: Any, result: Any = None, *, ax: Axes | None = None) -> Axes:
         (saturated,) = ax.tricontourf(grid, pressure, [0, 2 * pressure.max()], alpha=0).get_paths()
         for each in (bands, lines):
             each.set_clip_path(saturated, ax.transData)
-        canvas.colour_bar(ax, bands, f"Total head ({ground.units.length})")
+        canvas.colour_bar(ax, bands, f"Total head ({ground.units.length})", MaxNLocator(5))
         entries = _flow_lines(ax, slope, grid)
     if point := getattr(result, "exit_point", None):
         entries.append((ax.plot(*point, "o", color=RED, markersize=4, zorder=6)[0], "Exit point"))

@@ -12,7 +12,7 @@ from slopewise.reports.figures.canvas import BLUE, GREEN, INK, PURPLE, SKY, Entr
 from slopewise.section import Section
 
 WATER = "#cfe8f7"
-_BOUNDARIES = {"drain": GREEN, "head": SKY, "flux": PURPLE, "impervious": INK}
+_BOUNDARIES = {"drain": PURPLE, "head": SKY, "flux": GREEN, "impervious": INK}
 
 
 def water_marks(ax: Axes, ground: Section) -> Entries:
