@@ -1,6 +1,7 @@
 """The slope model of slices: a batch of soils in, a batch of factors of safety out."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from threading import Lock
 from typing import Any
@@ -43,7 +44,7 @@ from slopewise.lem.surface_search.critical_surface import (
     SurfaceSearch,
     lowest_wedge,
 )
-from slopewise.lem.surface_search.trial_surfaces import preselect
+from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.restriction import Restriction, region_warning
 
@@ -57,7 +58,7 @@ class SliceModel:
     `circle` is (x, y, radius) and `surface` a list of points; without either, each sample searches
     among `surfaces`. Every surface has `slices` slices, which are split again at interfaces, bends
     and load edges. A search leaves out surfaces shallower than `min_depth`, and keeps between
-    the two x of `region`.
+    the two x of `region`. If the water is random, `waters` gives samples that span its range.
     """
 
     def __init__(
@@ -72,6 +73,7 @@ class SliceModel:
         slices: int | None = None,
         min_depth: float | None = None,
         region: ArrayLike | None = None,
+        waters: Callable[[], list[Soils]] = list,
     ) -> None:
         check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
@@ -88,6 +90,7 @@ class SliceModel:
         self._slicers = [
             Slicer(frame, cells, method, self.slices, depth, not fixed) for frame in frames
         ]
+        self._waters = waters
         self._fixed: list[tuple[Shapes, int]] = []
         if circle is not None:
             self._fixed = [fixed_circle(frame, circle) for frame in frames]
@@ -252,7 +255,8 @@ class SliceModel:
             return [self._fixed[index][0]]
         slicer = self._slicers[index]
         search = SurfaceSearch(slicer, Soils.mean(self.section, self.cells))
-        return preselect(slicer, *self._search(search))
+        surfaces, waters = preselect(slicer, *self._search(search)), self._waters()
+        return [*surfaces, under_other_waters(slicer, waters)] if waters else surfaces
 
     def _search(self, search: SurfaceSearch) -> list[Candidates]:
         circles = search.circles()

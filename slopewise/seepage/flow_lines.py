@@ -46,8 +46,8 @@ def stream_function(model: FlowModel, state: State) -> Floats | None:
     if state.time > 0:
         return None
     is_fed = (state.inflow != 0) | model.boundaries.is_drain
-    ends = np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)]).reshape(2, -1)
-    is_cut = is_fed[ends].all(axis=0) & is_inner[ends].any(axis=0)
+    pairs = np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)]).reshape(2, -1)
+    is_cut = is_fed[pairs].all(axis=0) & is_inner[pairs].any(axis=0)
     side = np.flatnonzero((mesh.twin.ravel() > np.arange(mesh.twin.size)) & ~is_cut)
     twin = mesh.twin.ravel()[side]
     is_shared = mesh.material[side // 3] == mesh.material[twin // 3]

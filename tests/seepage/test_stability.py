@@ -233,6 +233,15 @@ def test_the_probability_of_a_random_level_is_that_of_its_critical_value(options
     assert found.converged and found.risk_shares.water == 1
 
 
+def test_trial_circles_suit_levels_far_from_the_mean():
+    levels = {"seepage__right_level": normal(3, 2.5), "seepage__left_level": normal(2, 2)}
+    study = bank(**levels, materials__soil__cohesion=lognormal(8, 0.3))
+    u = 1.8 * np.random.default_rng(3).standard_normal((14, 3))
+    searched = [study.analyse(row, solver="bishop").factor_of_safety for row in u]
+    excess = (1 + study.limit_state(solver="bishop")(u)) / searched - 1
+    assert excess.mean() < 0.004 and excess.max() < 0.03
+
+
 def test_the_shares_of_risk_are_the_squared_direction_cosines():
     study = bank(seepage__right_level=normal(7, 0.4), materials__soil__cohesion=normal(4, 0.8))
     point = study.probability_of_failure(**CIRCLE, method="form").design_points[0].u

@@ -5,6 +5,7 @@ critical. So trial surfaces are preselected by searching synthetic strength real
 scatter far more than real samples do. The critical surface of each is kept.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from slopewise.lem.local_frame import MOST_ROWS
 from slopewise.lem.slip_surfaces import Shapes
 from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
-from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer
+from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer, SurfaceSearch
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.section import Cells, Grid, Section, Soils
 
@@ -50,6 +51,17 @@ def preselect(
         return [arcs.shapes(rows)]
     lines = _polylines(slicer, polylines, arcs, rows, count // 4, rng)
     return [*(_blocks(slicer, each, count // 4, rng) for each in blocks), lines, arcs.shapes(rows)]
+
+
+def under_other_waters(slicer: Slicer, samples: Sequence[Soils]) -> Shapes:
+    """The critical circles of samples that have water of their own, unlike the synthetic ones."""
+    quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
+    arcs, rows = Circles(slicer.frame), []
+    scattered = arcs.scatter(600, np.random.default_rng(1))
+    for one in samples:
+        search = SurfaceSearch(quick.under(one), one)
+        rows.append(search.refine(search.distinct(arcs, scattered, 3), _SCALES, neighbours=30).rows)
+    return arcs.shapes(np.vstack(rows))
 
 
 def _blocks(slicer: Slicer, candidates: Candidates, count: int, rng: np.random.Generator) -> Shapes:

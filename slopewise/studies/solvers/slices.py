@@ -1,11 +1,14 @@
 """A soil study solved by a method of slices."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError
 from slopewise.section import Soils
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
@@ -14,6 +17,8 @@ from slopewise.studies.solvers.protocol import Columns, SoilSolver
 
 if TYPE_CHECKING:
     from slopewise.lem import SliceModel
+
+WATERS, WIDER = 24, 2.0  # samples of random water, and their scatter over the real one
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +93,23 @@ def slice_solver(slope: SoilSlope, options: Options, name: str) -> SliceSolver:
 
     names = ["circle", "surface", "surfaces", "slices", "min_depth", "region"]
     settings = options.take_present(names)
+    if slope.has_random_flow:
+        settings["waters"] = partial(_wide_waters, slope)
     return SliceSolver(slope, name, SliceModel(slope.section, slope.cells, method=name, **settings))
+
+
+def _wide_waters(slope: SoilSlope) -> list[Soils]:
+    """Samples whose plain variables scatter widely. They only suggest surfaces, so may be lost."""
+    u = np.random.default_rng(0).standard_normal((WATERS // 2, slope.variables.dimension))
+    samples = []
+    for row in np.vstack([u, -u])[:, None]:
+        usual, wide = slope.variables.values(row), slope.variables.values(WIDER * row)
+        values = {
+            n: usual[n] if each.quantity.scales else wide[n] for n, each in slope.inputs.items()
+        }
+        with suppress(AnalysisError):
+            samples.append(slope.soils_of(values))
+    return samples
 
 
 def _search_warnings(prepared: float, likely: FactorResult) -> list[str]:
