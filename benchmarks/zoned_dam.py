@@ -23,6 +23,14 @@ def run(**options: object) -> dict:
     return found
 
 
+def pooled(runs: list[dict]) -> dict:
+    values = [each["probability_of_failure"] for each in runs]
+    errors = (value * each["cov"] for value, each in zip(values, runs, strict=True))
+    mean, cov = statistics.fmean(values), math.hypot(*errors) / sum(values)
+    print(f"the mean of those {len(runs)}: {mean:.2e} +- {cov:.1%}")
+    return {"probability_of_failure": mean, "cov": cov}
+
+
 def agrees(found: dict, reference: dict) -> bool:
     """Within 95% of the two errors together."""
     gap = math.log(found["probability_of_failure"] / reference["probability_of_failure"])
@@ -31,8 +39,9 @@ def agrees(found: dict, reference: dict) -> bool:
 
 def main() -> None:
     runs = [run(elements=ELEMENTS, seed=seed) for seed in SEEDS]
-    reference = run(elements=ELEMENTS, method="subset", samples=PER_LEVEL, seed=2)
-    mean = statistics.fmean(each["probability_of_failure"] for each in runs)
+    mean = pooled(runs)["probability_of_failure"]
+    real = {"elements": ELEMENTS, "method": "subset", "samples": PER_LEVEL}
+    reference = pooled([run(**real, seed=seed) for seed in (1, 2, 3)])
     gap = math.log(mean / reference["probability_of_failure"]) / reference["cov"]
     target("their mean less the reference, in its errors", gap, at_least=-1.96, at_most=1.96)
     target("seeds that agree", sum(agrees(each, reference) for each in runs), at_least=9)

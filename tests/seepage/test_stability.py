@@ -13,6 +13,8 @@ from typer.testing import CliRunner
 import slopewise
 import slopewise.extensions
 from slopewise.cli.commands import app
+from slopewise.reports import figures
+from slopewise.reports.figures.canvas import BLUE
 from slopewise.seepage import model as flow_model
 from slopewise.seepage import problem
 from slopewise.studies.options import Options
@@ -361,6 +363,15 @@ def test_reports_show_the_water(arguments, words, tmp_path):
     page = (tmp_path / "report.html").read_text()
     assert done.exit_code == 0 and "could not be" not in done.stderr
     assert [word for word in words if word not in page] == []
+
+
+def test_a_field_is_drawn_under_its_own_samples_water():
+    changes = {"seepage__right_level": normal(7, 1)}
+    slope = bank(**changes, materials__soil__cohesion=lognormal(8, 0.3, 20, 4)).subject.with_water()
+    for z in (-2.0, 1.5):
+        lines = figures.field(slope, np.full(slope.variables.dimension, z)).lines
+        (surface,) = (line for line in lines if line.get_color() == BLUE)
+        assert surface.get_ydata().max() == pytest.approx(7 + z, abs=0.05)
 
 
 def test_check_solves_no_flow():

@@ -1,6 +1,7 @@
 """Values on the cells of random fields."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,9 @@ def field(
     scale = (LogNorm if slope.inputs[chosen[0]].is_logarithm else Normalize)(
         np.min(ends), np.max(ends)
     )
+    if slope.section.groundwater and slope.has_random_flow:
+        soil = slope.soils(np.reshape(u, (1, -1))).sample(0)
+        slope = replace(slope, section=slope.section.with_water_of(soil))
     picture = _cells(ax, slope, layers, cmap="cividis", norm=scale)
     if bar:
         canvas.colour_bar(
