@@ -69,7 +69,8 @@ For the dam that is the middle of its bounds, 9.4e-4 to 1.2e-3.
 def label(entry: dict) -> str:
     kinds = {"circle": "fixed circle", "surface": "fixed surface", "surfaces": "non-circular"}
     kinds["min_depth"] = f"at least {entry.get('min_depth', 0):.1f} m deep"
-    return ", ".join([entry["solver"], *(kinds[key] for key in SURFACE if key in entry)])
+    keys = [key for key in SURFACE if entry.get(key, "circular") != "circular"]
+    return ", ".join([entry["solver"], *(kinds[key] for key in keys)])
 
 
 @functools.cache
