@@ -66,8 +66,9 @@ class SliceWater:
         return not (self.section.seepage or self.section.drawdown or self.is_before)
 
 
-def wetted(dry: DrySlices, water: SliceWater) -> Slices:
-    section, slices = water.section, dry.slices.copy()
+def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
+    """`in_place` saves a copy, where the dry slices serve only once."""
+    section, slices = water.section, dry.slices if in_place else dry.slices.copy()
     if section.is_wet:
         has_no_ru = np.array([m.ru is None for m in section.materials])[dry.material]
         slices["uplift"] = water.pore_pressure(dry) * slices["width"] * has_no_ru

@@ -49,13 +49,13 @@ class Slicer:
     def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
         """A solver for the surfaces that are large enough, and which those are."""
         dry, kept = self.dry_slices(shapes)
-        return self.solver_of(dry), kept
+        return self.solver_of(dry, in_place=True), kept
 
-    def solver_of(self, dry: DrySlices) -> BatchSolver:
+    def solver_of(self, dry: DrySlices, in_place: bool = False) -> BatchSolver:
         water = self.water or SliceWater.of(self.frame, self.cells, None)
-        cuts = wetted(dry, water)
-        if water.section.has_three_stages:
-            before = wetted(dry, water.before)
+        before = wetted(dry, water.before) if water.section.has_three_stages else None
+        cuts = wetted(dry, water, in_place)
+        if before is not None:
             return ThreeStageSolver(self.frame, self.cells, before, cuts, self.method)
         return BatchSolver(self.frame, self.cells, cuts, self.method, screens=not self.water)
 
