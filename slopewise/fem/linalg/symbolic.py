@@ -8,9 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import spilu
 
 from slopewise.arrays import Bools, Floats, Ints
+from slopewise.fem.linalg.elimination_tree import (
+    column_heights,
+    elimination_tree,
+    list_rows,
+    postorder,
+    supernodes,
+)
 
 # Wider panels save stores, until the rows that an update rereads no longer fit the L1 cache.
 WIDEST = 12
@@ -40,22 +47,28 @@ def elimination_order(elements: Ints, held: Bools) -> Ints:
     graph = _graph(number[elements], len(live))
     dominant = sparse.diags_array(graph.sum(axis=0) + 1) - graph
     options = {"SymmetricMode": True}
-    number[live] = splu(dominant.tocsc(), "MMD_AT_PLUS_A", 0, options=options).perm_c
-    below = _columns(_graph(number[elements], len(live)))
-    number[live] = _postorder([column[0] if len(column) else -1 for column in below])[number[live]]
+    # Only the ordering is wanted, so the factorisation drops all that it can.
+    number[live] = spilu(
+        dominant.tocsc(), 1.0, 1, permc_spec="MMD_AT_PLUS_A", options=options
+    ).perm_c
+    parent = elimination_tree(*_earlier_nodes(number[elements], len(live)))
+    number[live] = postorder(parent)[number[live]]
     return number
 
 
 def analyse(elements: Ints, free: Floats) -> Pattern:
     """The pattern for elements whose nodes are numbered in their order of elimination."""
-    below = _columns(_graph(elements, len(free)))
-    first = _supernodes(below)
-    rows = [np.r_[j, below[j]] for j in first[:-1]]
-    heights = np.array([len(r) for r in rows])
-    updates, update_start = _updates(first, rows)
-    offset = np.r_[0, np.cumsum(heights * np.diff(first))]
-    row_start = np.r_[0, np.cumsum(heights)]
-    indices = (first, offset, row_start, np.concatenate(rows), update_start, updates)
+    earlier = _earlier_nodes(elements, len(free))
+    parent = elimination_tree(*earlier)
+    heights = column_heights(*earlier, parent)
+    first = supernodes(parent, heights, WIDEST)
+    row_start = np.r_[0, np.cumsum(heights[first[:-1]])]
+    place, rows = np.full(len(free), -1), np.empty(row_start[-1], dtype=np.int64)
+    place[first[:-1]] = row_start[:-1]
+    list_rows(*earlier, parent, place, rows)
+    updates, update_start = _updates(first, rows, row_start)
+    offset = np.r_[0, np.cumsum(np.diff(row_start) * np.diff(first))]
+    indices = (first, offset, row_start, rows, update_start, updates)
     return Pattern._make([*(np.ascontiguousarray(a, dtype=np.uint32) for a in indices), free])
 
 
@@ -66,49 +79,23 @@ def _graph(elements: Ints, nodes: int) -> sparse.csc_array:
     return (incidence.T @ incidence).tocsc()
 
 
-def _columns(graph: sparse.csc_array) -> list[Ints]:
-    """The factor's rows below each diagonal: the matrix's own, and those of the children."""
-    lower = sparse.tril(graph, k=-1, format="csc")
-    pending = [set(rows.tolist()) for rows in np.split(lower.indices, lower.indptr[1:-1])]
-    below: list[Ints] = []
-    for rows in pending:
-        ascending = sorted(rows)
-        if ascending:
-            pending[ascending[0]].update(ascending[1:])
-        below.append(np.array(ascending, dtype=np.int32))
-        rows.clear()
-    return below
+def _earlier_nodes(elements: Ints, nodes: int) -> tuple[Ints, Ints]:
+    """For each node, in compressed rows, the first node of each element that has it.
+
+    Eliminating an element's first node joins all its others, so these give the whole factor.
+    """
+    flat = elements.ravel()
+    order = np.argsort(flat, kind="stable")
+    starts = np.searchsorted(flat[order], np.arange(nodes + 1))
+    return starts, elements.min(axis=1).astype(np.int64)[order // elements.shape[1]]
 
 
-def _postorder(parent: list[int]) -> Ints:
-    """A rank for each node that keeps every subtree together, so that it stays in the cache."""
-    size = [1] * len(parent) + [0]
-    for node, above in enumerate(parent):
-        size[above] += size[node]
-    rank, vacant = [0] * len(parent), [0] * len(parent) + [len(parent)]
-    for node in reversed(range(len(parent))):
-        rank[node] = vacant[node] = vacant[parent[node]] - 1
-        vacant[parent[node]] -= size[node]
-    return np.array(rank)
-
-
-def _supernodes(below: list[Ints]) -> Ints:
-    first = [0]
-    for j in range(1, len(below)):
-        same_rows = len(below[j - 1]) == len(below[j]) + 1 and below[j - 1][0] == j
-        if not same_rows or j - first[-1] == WIDEST:
-            first.append(j)
-    return np.array([*first, len(below)])
-
-
-def _updates(first: Ints, rows: list[Ints]) -> tuple[Ints, Ints]:
-    panel_of = np.repeat(np.arange(len(rows)), np.diff(first))
-    source = np.repeat(np.arange(len(rows)), [len(r) for r in rows])
-    target = panel_of[np.concatenate(rows)]
-    position = np.concatenate([np.arange(len(r)) for r in rows])
+def _updates(first: Ints, rows: Ints, row_start: Ints) -> tuple[Ints, Ints]:
+    panels = np.arange(len(first) - 1)
+    source, target = np.repeat(panels, np.diff(row_start)), np.repeat(panels, np.diff(first))[rows]
     start = np.flatnonzero(np.r_[True, (np.diff(source) != 0) | (np.diff(target) != 0)])
-    length = np.diff(np.r_[start, len(source)])
-    spans = np.column_stack([source[start], position[start], position[start] + length])
+    ends = np.column_stack([start, np.r_[start[1:], len(source)]])
+    spans = np.column_stack([source[start], ends - row_start[source[start], None]])
     later = target[start] != source[start]
     spans, target = spans[later], target[start][later]
     order = np.argsort(target, kind="stable")
