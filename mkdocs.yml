@@ -10,6 +10,7 @@ nav:
   - Tutorial: tutorial/index.md
   - How to:
       - Use your own files: how-to/own-files.md
+      - From borings to a probability: how-to/site-data.md
       - Run a random finite-element study: how-to/random-fields.md
       - Compare searches and methods: how-to/compare.md
       - Study a surrogate's accuracy: how-to/surrogates.md
@@ -28,6 +29,7 @@ nav:
       - Seepage and drawdown: methods/seepage.md
       - Water levels, loads and hazards: methods/loads.md
       - Random variables and fields: methods/random-fields.md
+      - Site data: methods/site-data.md
       - Estimators: methods/estimators.md
       - The mechanism surrogate: methods/mechanism-surrogate.md
       - Rock slopes: methods/rock.md

@@ -1,11 +1,11 @@
-"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names four."""
+"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names five."""
 
 import importlib
 import sys
 
 from benchmarks import harness
 
-PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer"]
+PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer", "conditioning"]
 IN_FOLDERS = {"rare": "rare.accuracy", "fine_meshes": "rare.fine_meshes"}
 NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
 

@@ -64,6 +64,16 @@ For the dam that is the middle of its bounds, 9.4e-4 to 1.2e-3.
 | Case | Solver | Published | Recomputed | slopewise | 95% interval | Source |
 |---|---|---|---|---|---|---|
 """
+SITE = """
+## Site data
+
+These study files are in `tests/cases/site`. A separate program computed the references, since no
+published case has all its inputs. Each value here is by Bishop's method and subset simulation, with
+100,000 samples in each level and seed 1.
+
+| Case | Reference | slopewise | 95% interval | Difference | Allowed |
+|---|---|---|---|---|---|
+"""
 
 
 def label(entry: dict) -> str:
@@ -171,6 +181,21 @@ def water_rows() -> list[str]:
     return rows
 
 
+def site_rows() -> list[str]:
+    rows = []
+    for file, (entry,) in json.loads((CASES / "site" / "expected.json").read_text()).items():
+        study, name = slopewise.load(CASES / "site" / file), file.removesuffix(".toml")
+        found = study.probability_of_failure(solver=entry["solver"], samples=100_000, seed=1)
+        value, (low, high) = found.probability_of_failure, found.interval
+        reference, allowed = entry["probability_of_failure"], entry["tolerance"]
+        target(f"{name}, Pf", abs(value / reference - 1), at_most=allowed)
+        rows.append(
+            f"| {name} | {reference:.3g} | {value:.3g} | {low:.3g} to {high:.3g} | "
+            f"{value / reference - 1:+.0%} | {allowed:.0%} |\n"
+        )
+    return rows
+
+
 def main() -> None:
     factors, departures, probabilities = [], [], []
     for file, entries in json.loads((CASES / "expected.json").read_text()).items():
@@ -184,7 +209,8 @@ def main() -> None:
             else:
                 probabilities.append(probability_row(name, study, entry, options))
     parts = [INTRODUCTION, *factors, DEPARTURES, *departures, STRENGTH, *strength_rows()]
-    PAGE.write_text("".join([*parts, WATER, *water_rows(), PROBABILITIES, *probabilities]))
+    parts += [WATER, *water_rows(), PROBABILITIES, *probabilities, SITE, *site_rows()]
+    PAGE.write_text("".join(parts))
 
 
 if __name__ == "__main__":

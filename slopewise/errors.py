@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+MOST_NAMED = 30
+
 
 class SlopewiseError(Exception):
     """Base of every error that slopewise raises on purpose."""
@@ -14,6 +16,12 @@ class InputError(SlopewiseError, ValueError):
 
 class AnalysisError(SlopewiseError, RuntimeError):
     """The input is valid, but no trustworthy result came of it. Exit code 3."""
+
+
+def listing(names: Iterable[str], most: int = MOST_NAMED, joint: str = "; ") -> str:
+    """The first few, and how many more there are."""
+    every = list(names)
+    return joint.join(every[:most]) + f"{joint}and {len(every) - most:,} more" * (len(every) > most)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -23,12 +23,14 @@ from slopewise.studies.outcome import Outcome
 from slopewise.studies.runs import Run
 from slopewise.studies.runs.progress import Progress, Silent
 from slopewise.studies.slopes.protocol import Slope
-from slopewise.studies.slopes.soil import FieldValues
+from slopewise.studies.slopes.soil import FieldValues, SoilSlope
 from slopewise.studies.solvers import choose_solver, refining_solver
 from slopewise.studies.solvers.factor_result import FactorResult
 from slopewise.studies.subjects import read_subject
 
 if TYPE_CHECKING:
+    from slopewise.studies.analyses.borings import BoringsResult
+    from slopewise.studies.analyses.fit import FitResult
     from slopewise.studies.analyses.probability import ProbabilityResult
     from slopewise.studies.analyses.seepage import SeepageResult
     from slopewise.studies.analyses.sweep import SweepResult
@@ -149,9 +151,47 @@ class Study:
         Summary
             The study's `details`, its random `variables`, and `warnings`.
         """
-        if self.subject.analysis and self.kind != "design":
+        is_waiting = self.kind == "soil" and cast(SoilSlope, self.subject).site.obstacle
+        if self.subject.analysis and self.kind != "design" and not is_waiting:
             self._check_analysis()
         return self._answer(Options({"out": out}, {}, ()), lambda: check.summarise(self.subject))
+
+    @with_keywords
+    def fit(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.FitOptions]
+    ) -> "FitResult":
+        """The lognormal field that best explains each property's readings.
+
+        It keeps the study's autocorrelation, dip and errors of the readings. The study's own mean
+        and cov play no part, so the property may be a plain number until it is fitted.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of fits by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        FitResult
+            Each of its `fits` has a `mean`, `trend`, `cov` and `scale_of_fluctuation`, with their
+            95% intervals, and `lines` to paste into the study.
+
+        Raises
+        ------
+        InputError
+            If the study has no readings, or a property has fewer than five.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> (clay,) = slopewise.load("cho-borings").fit().fits
+        >>> clay.mean_interval[0] < 23 < clay.mean_interval[1]
+        True
+        """
+        from slopewise.studies.analyses.fit import fit
+
+        return self._analyse(fit, options, ("trend", "out"), progress)
 
     @with_keywords
     def seepage(
@@ -268,6 +308,45 @@ class Study:
         from slopewise.studies.analyses.probability import probability_of_failure
 
         return self._analyse(probability_of_failure, options, _PROBABILITY, progress)
+
+    @with_keywords
+    def borings(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.BoringOptions]
+    ) -> "BoringsResult":
+        """Where one more boring would most reduce the uncertainty in failure.
+
+        It needs only the solves of `probability_of_failure`, and finds them in `out` if they are
+        there.
+
+        Parameters
+        ----------
+        progress : object, optional
+            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
+        {options}
+
+        Returns
+        -------
+        BoringsResult
+            Its `candidates`, the best first, each have an `x`, a `depth` and a
+            `variance_reduction`.
+
+        Raises
+        ------
+        InputError
+            If the study has no random field.
+        AnalysisError
+            If too few samples fail.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> found = slopewise.load("cho-undrained").borings(solver="bishop", seed=1)
+        >>> 5 < found.candidates[0].x < 22
+        True
+        """
+        from slopewise.studies.analyses.borings import borings
+
+        return self._analyse(borings, options, (*_PROBABILITY, "spacing", "error_cov"), progress)
 
     @with_keywords
     def sweep(

@@ -19,11 +19,20 @@ class Unit:
     spellings: Mapping[str, float] = field(default_factory=dict, compare=False)
     us: tuple[str, float] | None = field(default=None, compare=False)
 
+    @property
+    def per_length(self) -> "Unit":
+        """Of a trend with depth."""
+        symbol, size = self.us or (self.symbol, 1.0)
+        spellings = {f"{name}/m": each for name, each in self.spellings.items()}
+        spellings |= {f"{name}/ft": each / _FOOT for name, each in self.spellings.items()}
+        return Unit(f"{self.symbol or 1}/m", spellings, (f"{symbol or 1}/ft", size / _FOOT))
+
 
 _FOOT, _PSF, _PCF = 0.3048, 0.04788026, 0.15708746
 _PER_VOLUME = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": _PCF, "psf/ft": _PCF, "lb/ft3": _PCF}
 _STRESSES = {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": _PSF}
 _STRESSES |= {"lb/ft2": _PSF, "ksf": 1e3 * _PSF, "tsf": 2e3 * _PSF, "psi": 144 * _PSF}
+_STRESSES |= {"mn/m2": 1e3, "n/mm2": 1e3}
 
 RATIO = Unit("")
 LENGTH = Unit("m", {"m": 1.0, "ft": _FOOT}, ("ft", _FOOT))

@@ -12,3 +12,15 @@ def pytest_collection_modifyitems(items):
             if seen[item.function] % mark.args[0]:
                 item.add_marker(pytest.mark.slow)
             seen[item.function] += 1
+
+
+@pytest.fixture
+def forbid_solves(monkeypatch):
+    """Call it to fail on any later solve of a run, but for those of the sliding area."""
+    from slopewise.studies.runs import Run
+
+    def forbid():
+        monkeypatch.setattr(Run, "_solve", None)
+        monkeypatch.setattr(Run, "unrecorded", lambda _, solve, chunk: lambda u: solve(u)[:, None])
+
+    return forbid

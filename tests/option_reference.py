@@ -12,6 +12,8 @@ GROUPS = {
     "Seepage": option_table.PointOptions,
     "Earthquakes": option_table.SeismicOptions,
     "Probability": option_table.EstimatorOptions,
+    "Fitting": option_table.TrendOptions,
+    "A new boring": option_table.DrillingOptions,
     "Comparing methods": option_table.RepeatOptions,
     "Running": option_table.RunOptions,
 }

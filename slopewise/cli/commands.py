@@ -1,9 +1,11 @@
 """The commands. Nothing heavy is imported until one of them has work to do."""
 
+import gc
 import json
 import os
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +15,8 @@ from slopewise.cli.exit_codes import exit_codes
 from slopewise.cli.flags import ESTIMATOR, with_flags
 from slopewise.io import study_file
 from slopewise.studies import option_table as table
+
+FIRST_COLLECTION = 100_000  # new objects; Python's own is 700
 
 app = typer.Typer(
     help="How likely a slope is to fail. Start with: slopewise pf cannon-dam",
@@ -34,7 +38,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="slopewise")
+    # Imports make many objects that last. Searching them for garbage, then and at exit, would
+    # take a quarter of a short command's time.
+    gc.set_threshold(FIRST_COLLECTION)
+    try:
+        app(prog_name="slopewise")
+    finally:
+        gc.freeze()
 
 
 def _print_version(wanted: bool) -> None:
@@ -79,7 +89,14 @@ def examples(
 @with_flags(table.OutputOptions)
 def check(study: StudyName, **options: Any) -> None:
     """Validate and summarise a study, without solving."""
-    _run(study, options, lambda loaded, _, given: loaded.check(**given))
+    _run(study, options, lambda loaded, _, given: loaded.check(**given), solves=False)
+
+
+@app.command()
+@with_flags(table.FitOptions)
+def fit(study: StudyName, **options: Any) -> None:
+    """The mean, trend, cov and scales of fluctuation that the study's readings suggest."""
+    _run(study, options, _calling("fit"))
 
 
 @app.command()
@@ -123,6 +140,13 @@ def pf(
     _run(study, options, analysis)
 
 
+@app.command()
+@with_flags(table.BoringOptions)
+def borings(study: StudyName, **options: Any) -> None:
+    """Where one more boring would most reduce the uncertainty in failure."""
+    _run(study, options, _calling("borings"))
+
+
 @compare.command()
 @with_flags(table.SearchesOptions)
 def searches(study: StudyName, **options: Any) -> None:
@@ -155,15 +179,22 @@ def _calling(method: str) -> Callable[..., Any]:
     return lambda study, bar, given: getattr(study, method)(progress=bar, **given)
 
 
-def _run(name: str, options: dict[str, Any], analysis: Callable[..., Any]) -> None:
-    from slopewise.cli.progress import watching
+def _watching() -> AbstractContextManager[Any]:
+    from slopewise.cli.progress import watching  # it imports the compiler
+
+    return watching()
+
+
+def _run(
+    name: str, options: dict[str, Any], analysis: Callable[..., Any], solves: bool = True
+) -> None:
     from slopewise.cli.tables import show
 
     as_json = options.pop("json")
     given = {key: value for key, value in options.items() if value is not None}
     with exit_codes(given.get("out")):
         study = slopewise.load(name)
-        with watching() as bar:
+        with _watching() if solves else nullcontext() as bar:
             result = analysis(study, bar, given)
         for warning in result.warnings:
             print(f"Warning: {warning}", file=sys.stderr)

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 import typer
 
 from slopewise.studies.keywords import flag, sentence
-from slopewise.studies.option_table import RunOptions, SampleAnalysisOptions, rows
+from slopewise.studies.option_table import DrillingOptions, RunOptions, SampleAnalysisOptions, rows
 
 SOLVER = "Solver"
 ESTIMATOR = "Probability"
 RUN = "Running"
+SITE = "Site data"
 
 
 def with_flags(group: Any = None) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -43,4 +44,6 @@ def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> insp
 def _panel(name: str) -> str:
     if name in (*rows(SampleAnalysisOptions), "at"):
         return SOLVER
+    if name in (*rows(DrillingOptions), "trend"):
+        return SITE
     return RUN if name in (*rows(RunOptions), "json") else ESTIMATOR

@@ -23,6 +23,9 @@ def show(title: str, result: Any) -> None:
     for table in text.tables:
         page.line("")
         page.table(table)
+    if text.paste:
+        page.line("")
+        page.verbatim(text.paste)
 
 
 class _Page:
@@ -34,6 +37,10 @@ class _Page:
     def line(self, words: str, style: str = "") -> None:
         # A pipe gets each sentence whole, so that it can be searched for.
         self.console.print(self._text(words, style), soft_wrap=not self.console.is_terminal)
+
+    def verbatim(self, lines: str) -> None:
+        for line in lines.split("\n"):
+            self.console.print(Text(printable(line)), soft_wrap=True)
 
     def facts(self, facts: Any) -> None:
         grid = Grid.grid(padding=(0, GAP, 0, 0))

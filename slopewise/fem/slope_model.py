@@ -130,6 +130,10 @@ class FiniteElementModel:
             model.factors(self._mean)
             self._prepared = True
 
+    def free_engines(self) -> None:
+        """Give back their memory. A later batch makes new ones."""
+        self._idle.clear()
+
     def _run(self, searches: Iterable[Generator[Any, Any, Found]]) -> list[Found]:
         """An engine's arrays are large, so it waits for the next batch, on whichever thread."""
         try:

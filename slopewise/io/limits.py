@@ -6,6 +6,8 @@ MAX_STUDY_BYTES = 5 * 2**20
 MAX_TABLE_BYTES = 10 * 2**20
 MAX_DRAWING_BYTES = 50 * 2**20
 MAX_MESH_BYTES = 50 * 2**20
+MAX_SITE_BYTES = 30 * 2**20  # of an AGS4, GEF or BRO-XML file
+MAX_UNPACKED_BYTES = 30 * 2**20  # of a workbook
 
 MAX_MATERIALS = 500
 MAX_ZONES = 2_000
@@ -16,6 +18,11 @@ MAX_FIELD_CELLS = 1_000_000  # summed over every field
 MAX_ELEMENTS = 100_000
 MAX_BOUNDARIES = 200  # of seepage; also its cutoffs, and the points of each
 MAX_TIMES = 10_000  # in one list
+MAX_TABLE_COLUMNS = 1_000  # of a workbook
+MAX_SITE_FILES = 200  # in one [[readings]]; also the number of those tables
+MAX_FILE_READINGS = 200_000  # in one sounding, or one group of an AGS4 file
+MAX_READINGS = 3_000  # that a study uses, after soundings are averaged
+MAX_BORING_READINGS = 400  # depths in one that is proposed
 MAX_SAMPLES = 100_000_000
 
 

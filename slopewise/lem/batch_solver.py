@@ -87,6 +87,15 @@ class BatchSolver:
         further = self._further and self._further.of(soils)
         solve(self.cuts, self._shape, screening, samples, self._lanes(samples), further, *results)
 
+    @cached_property
+    def areas(self) -> Floats:
+        """Of each surface's sliding mass."""
+        surfaces, slices, pieces = self.cuts
+        heights = np.r_[0, np.cumsum(pieces["top"] - pieces["bottom"])]
+        areas = slices["width"] * (heights[slices["last"]] - heights[slices["first"]])
+        totals = np.r_[0, np.cumsum(areas)]
+        return totals[surfaces["last"]] - totals[surfaces["first"]]
+
     def stages(self, soils: Soils) -> tuple[float, ...] | None:
         """Of a three-stage drawdown."""
         return None

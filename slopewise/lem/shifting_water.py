@@ -30,9 +30,7 @@ class ShiftingWater:
         )
 
     def solve(self, soils: Soils) -> tuple[Floats, Bools]:
-        water = self.model.section.water
-        assert water and water.random_shift is not None
-        rise = np.broadcast_to(soils.further["level_shift"][:, 0] - water.random_shift, soils.count)
+        rise = self._rise(soils)
         below = np.floor(rise / self.step)
         ends, is_bishops = np.empty((2, soils.count)), np.zeros(soils.count, dtype=bool)
         for level in np.union1d(below, below + 1):
@@ -45,6 +43,21 @@ class ShiftingWater:
         low, high = ends[:, is_finite]
         lowest[is_finite] = low + (rise / self.step - below)[is_finite] * (high - low)
         return lowest, is_bishops
+
+    def sliding_areas(self, soils: Soils) -> Floats:
+        """At the nearest level."""
+        nearest, areas = np.round(self._rise(soils) / self.step), np.empty(soils.count)
+        for level in np.unique(nearest):
+            with self._lock:
+                model = self._at(int(level))
+            rows = np.flatnonzero(nearest == level)
+            areas[rows] = model.sliding_areas(soils.take(rows))
+        return areas
+
+    def _rise(self, soils: Soils) -> Floats:
+        water = self.model.section.water
+        assert water and water.random_shift is not None
+        return np.broadcast_to(soils.further["level_shift"][:, 0] - water.random_shift, soils.count)
 
     def _made(self, level: int) -> "SliceModel":
         nearest = SHARING * round(level / SHARING)

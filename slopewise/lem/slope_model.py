@@ -52,6 +52,14 @@ from slopewise.section.restriction import Restriction, region_warning
 FAR_LOWER = 0.9
 
 
+def _critical_areas(soils: Soils, solvers: list[BatchSolver]) -> Floats:
+    lowest, areas = np.full(soils.count, UNDRIVEN), np.full(soils.count, np.nan)
+    for solver in solvers:
+        lowest, critical = solver.lowest(soils, lowest)
+        areas[critical >= 0] = solver.areas[critical[critical >= 0]]
+    return areas
+
+
 class SliceModel:
     """Limit equilibrium on one section, on a fixed surface or with a search.
 
@@ -130,6 +138,15 @@ class SliceModel:
             *(self._solve(s, self._solvers_under(s)) for s in ones), strict=True
         )
         return np.concatenate(factors), np.concatenate(is_bishops)
+
+    def sliding_areas(self, soils: Soils) -> Floats:
+        """Of each sample's critical mass among the prepared surfaces; NaN if it has none."""
+        if self._shifting:
+            return self._shifting.sliding_areas(soils)
+        if not self._has_own_water(soils):
+            return _critical_areas(soils, self._solvers())
+        ones = (soils.take([row]) for row in range(soils.count))
+        return np.concatenate([_critical_areas(one, self._solvers_under(one)) for one in ones])
 
     def _solve(self, soils: Soils, solvers: list[BatchSolver]) -> tuple[Floats, Bools]:
         lowest = np.full(soils.count, UNSOLVED)
@@ -226,10 +243,11 @@ class SliceModel:
     def _solvers(self) -> list[BatchSolver]:
         with self._lock:
             if self._prepared is None:
+                waters = [] if self._trials or self._fixed else self._waters()
                 self._trials = self._trials or [
                     (index, shapes)
                     for index in range(len(self._slicers))
-                    for shapes in self._trial_surfaces(index)
+                    for shapes in self._trial_surfaces(index, waters)
                 ]
                 self._prepared = [self._slicers[i].solver(shapes)[0] for i, shapes in self._trials]
             return self._prepared
@@ -250,12 +268,12 @@ class SliceModel:
         slicers = [each.under(one) for each in self._slicers]
         return [slicers[index].solver_of(dry) for index, dry in self._dry]
 
-    def _trial_surfaces(self, index: int) -> list[Shapes]:
+    def _trial_surfaces(self, index: int, waters: list[Soils]) -> list[Shapes]:
         if self._fixed:
             return [self._fixed[index][0]]
         slicer = self._slicers[index]
         search = SurfaceSearch(slicer, Soils.mean(self.section, self.cells))
-        surfaces, waters = preselect(slicer, *self._search(search)), self._waters()
+        surfaces = preselect(slicer, *self._search(search))
         return [*surfaces, under_other_waters(slicer, waters)] if waters else surfaces
 
     def _search(self, search: SurfaceSearch) -> list[Candidates]:

@@ -18,6 +18,11 @@ Announce = Callable[[str, int], object]
 BLOCK_VALUES = 2**21
 
 
+def block_for(columns: int) -> int:
+    """How many rows of so many columns to work on at once."""
+    return int(np.clip(BLOCK_VALUES // columns // 8 * 8, 16, 2**16))
+
+
 class Model:
     """One run's limit state, random numbers, clock and count of calls.
 
@@ -47,7 +52,7 @@ class Model:
                 raise InputError("A fault tree needs mode_names, one for each column of margins.")
             self.system.require(self.mode_names)
         self.evaluations = 0
-        self.block = int(np.clip(BLOCK_VALUES // self.dimension // 8 * 8, 16, 2**16))
+        self.block = block_for(self.dimension)
         # Points with many inputs are drawn and held in single precision, at half the memory.
         self.dtype: Any = np.float32 if self.dimension >= 1000 else np.float64
         self._announce = announce

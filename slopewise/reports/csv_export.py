@@ -86,7 +86,7 @@ def _inputs(slope: Slope, samples: "Samples", rows: Ints) -> dict[str, Floats]:
     example = slope.realisation(np.zeros(dimension))
     names = [name for name, _ in _physical(slope, np.zeros((1, dimension)), example)]
     columns = {name: np.full(len(rows), np.nan) for name in names}
-    step = max(_BLOCK // dimension, 1)
+    step = max(_BLOCK // slope.variables.cells, 1)
     for start in range(0, len(known), step):
         block = known[start : start + step]
         for name, values in _physical(slope, samples.u[place[rows[block]]], example):
@@ -109,7 +109,10 @@ def _physical(slope: Slope, u: Floats, example: Mapping[str, Any]) -> Iterator[t
 
 def _flat(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in row.items():
-        if key.endswith("interval"):
+        if key.startswith("scale_of_fluctuation"):
+            for axis, each in zip(("horizontal", "vertical"), value, strict=True):
+                yield from _flat({key.replace("scale_of_fluctuation", f"{axis}_scale"): each})
+        elif key.endswith("interval"):
             yield from zip((f"{key}_low", f"{key}_high"), value or (None, None), strict=True)
         elif not isinstance(value, list | dict) and key != "mesh_error":  # a table, or null
             yield key, value

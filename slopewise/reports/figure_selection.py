@@ -19,6 +19,7 @@ from slopewise.reports.figures import canvas
 from slopewise.reports.figures.comparisons import QUANTITIES
 from slopewise.reports.figures.fields import field_names, property_key
 from slopewise.reports.figures.probability import has_distribution
+from slopewise.reports.figures.site import read_names
 from slopewise.reports.figures.strength_envelopes import draw_envelopes
 from slopewise.reports.slide_stresses import slide_stresses
 from slopewise.studies.slopes.soil import SoilSlope
@@ -62,7 +63,7 @@ class ReportFigure:
 def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     """The answer's own figures first, and the model last."""
     slope = subject.shown
-    if slope.kind == "soil" and result.topic != "check":
+    if slope.kind == "soil" and result.topic not in ("check", "fit"):
         slope = slope.with_water(result.flow_time())
         yield from _slide(slope, result)
         yield from _water(slope, result)
@@ -71,8 +72,34 @@ def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Rep
     if slope.kind == "soil":
         yield from _bounds(slope, result)
     yield from _model(subject, slope, mesh)
-    if slope.kind == "soil" and result.topic != "seepage":
-        yield from _fields(slope, result)
+    if slope.kind == "soil" and result.topic not in ("seepage", "fit"):
+        yield from _profiles(slope, result)
+        if not slope.site.obstacle:
+            yield from _conditional(slope)
+            yield from _fields(slope, result)
+
+
+def _profiles(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
+    band = "fitted" if result.topic == "fit" else "stated"
+    for name in read_names(slope):
+        caption = f"The readings of {name} against depth."
+        if result.topic == "fit" or slope.site.inputs[name].quantity.distribution:
+            caption += f" The {band} band is that of the soil, without the readings' errors."
+        yield ReportFigure("readings", caption, partial(figures.readings, slope, result, name))
+
+
+def _conditional(slope: SoilSlope) -> Iterator[ReportFigure]:
+    for name in slope.variables.conditioned_names:
+        draw = partial(figures.conditional, slope, name)
+        yield ReportFigure("conditional", f"The mean of {name}, given the readings.", draw)
+        caption = f"The standard deviation of {name} that the readings leave."
+        yield ReportFigure("conditional", caption, partial(draw, deviation=True))
+
+
+def _borings(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
+    caption = "The share of the variance of the safety margin that a boring at each x would remove."
+    yield ReportFigure("boring-worth", caption, partial(figures.boring_worth, slope, result))
+    yield from _slide(slope, result.probability)
 
 
 def _sweep(slope: Any, result: Any) -> Iterator[ReportFigure]:
@@ -239,3 +266,4 @@ def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
 
 
 _BY_TOPIC = {"pf": _probability, "sweep": _sweep, "compare": _comparison, "design": _design}
+_BY_TOPIC |= {"fit": _profiles, "borings": _borings}

@@ -17,6 +17,8 @@ from slopewise.reports.text.methods import method
 
 _HEADINGS = {
     "check": "Model check",
+    "fit": "Fit to the readings",
+    "borings": "Where to drill next",
     "seepage": "Seepage",
     "fs": "Factor of safety",
     "pf": "Probability of failure",

@@ -11,6 +11,7 @@ import shapely
 from slopewise.arrays import Floats
 from slopewise.section.groundwater import Groundwater
 from slopewise.section.materials import Material
+from slopewise.section.mean_fields import MeanFields
 from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.vertical_strips import Strata
 from slopewise.section.water_conditions import Drawdown, Seepage
@@ -100,6 +101,7 @@ class Section:
     drawdown: Drawdown | None = None
     groundwater: Groundwater | None = field(default=None, compare=False)
     before: "Section | None" = field(default=None, compare=False)
+    varying: MeanFields | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def outline(self) -> shapely.Polygon:
@@ -171,6 +173,7 @@ class Section:
             return np.array([material, self.water_pressure(x, y), pressure + 0 * x])
 
         is_plain = not (self.pore_pressure or self.line_loads or self.seepage or self.drawdown)
+        is_plain &= not self.varying
         is_plain &= not any(m.phreatic or m.bedding_dip for m in self.materials)
         return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
 

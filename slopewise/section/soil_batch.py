@@ -46,6 +46,10 @@ class Soils:
             if each.array in _ALWAYS
             or (each.role and any(material.has(each.name) for material in section.materials))
         }
+        for mean in section.varying.mean_fields if section.varying else ():
+            if grid := cells.grids[mean.material]:
+                for name in mean.arrays:
+                    arrays[name][0, cells.span(mean.material)] = mean.on(grid)
         loads: dict[str, list[float]] = {
             "pressure": [load.pressure for load in section.loads],
             "kh": [section.kh],

@@ -40,11 +40,11 @@ def stream_function(model: FlowModel, state: State) -> Floats | None:
     It differs between the two sides of an edge by the flow along that edge. It jumps across a drain
     that reaches the outline, by what the drain carries there.
     """
+    if state.time > 0:
+        return None
     mesh, (flows, _) = model.mesh, _side_flows(model, state)
     is_inner = np.ones(len(mesh.points), dtype=bool)
     is_inner[model.boundaries.edges] = False
-    if state.time > 0:
-        return None
     is_fed = (state.inflow != 0) | model.boundaries.is_drain
     pairs = np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)]).reshape(2, -1)
     is_cut = is_fed[pairs].all(axis=0) & is_inner[pairs].any(axis=0)

@@ -30,6 +30,7 @@ class StudyLimitState:
         if gradients and only_near_failure:
             rows, widths = partial(_near_failure, solver), (width - self.columns.gradient, width)
         self._solve = run.wrap(rows, name, solver.chunk, widths)
+        self.threads = run.threads
         self.solves = self.fell_back = 0
         self.clipped = np.zeros(self.columns.clipped, dtype=int)
         self.importance = np.zeros(self.columns.gradient)

@@ -129,6 +129,20 @@ class RepeatOptions(TypedDict, total=False):
         "The rows to run, by name.", "A,B,...", "all that suit the study")]
 
 
+class TrendOptions(TypedDict, total=False):
+    trend: Annotated[bool, Option(
+        "Also fit a trend with depth.", default="only where the study has one", suits="fit")]
+
+
+class DrillingOptions(TypedDict, total=False):
+    spacing: Annotated[float, Option(
+        "The depth from one reading of a new boring to the next.", "DEPTH",
+        "about a twentieth of the section's height", {"gt": 0, "le": 1e15}, "borings")]
+    error_cov: Annotated[float, Option(
+        "The c.o.v. of each new reading's own error.", "COV",
+        "that of the study's readings, or else 0.1", {"ge": 0, "le": 3}, "borings")]
+
+
 class WorkerOptions(TypedDict, total=False):
     workers: Annotated[int, Option("Threads that solve.", "W", "one for each core", _COUNT)]
 
@@ -171,7 +185,13 @@ class MethodsOptions(SamplingOptions, RepeatOptions): ...
 class SeepageOptions(PointOptions, TimeOptions, OutputOptions): ...
 
 
-class AllOptions(ProbabilityOptions, SeismicOptions, RepeatOptions, PointOptions): ...
+class FitOptions(TrendOptions, OutputOptions): ...
+
+
+class BoringOptions(ProbabilityOptions, DrillingOptions): ...
+
+
+class AllOptions(BoringOptions, SeismicOptions, RepeatOptions, PointOptions, TrendOptions): ...
 
 
 def rows(group: Any) -> dict[str, tuple[Any, Option]]:

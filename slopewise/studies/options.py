@@ -49,6 +49,7 @@ class Options:
         elif self.given.get("elements") or self.given.get("adapt"):
             self._filed = _without(self._filed, ("mesh_tolerance",))
         self.used: dict[str, Any] = {}
+        self._aside: tuple[str, ...] = ("workers", "scheduler", "out")
 
     def take(self, name: str, default: Any = None) -> Any:
         self.used[name] = self.given.get(name, self._filed.get(name, default))
@@ -60,6 +61,16 @@ class Options:
 
     def take_present(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: value for name in names if (value := self.take(name)) is not None}
+
+    def suggest(self, name: str, value: Any) -> None:
+        """A default, for whatever takes this option later."""
+        self._filed.setdefault(name, value)
+
+    def take_aside(self, names: Iterable[str]) -> dict[str, Any]:
+        """Options that only read a run's result, and so stay out of its identity."""
+        taken = self.take_present(names)
+        self._aside += tuple(taken)
+        return taken
 
     def refuse_unused(self, subject: str) -> None:
         """The table's options may lapse when the caller chooses another solver or method."""
@@ -87,7 +98,7 @@ class Options:
     @property
     def identity(self) -> dict[str, Any]:
         """The options in use that can change the numbers."""
-        chosen = _without(self.used, ("workers", "scheduler", "out"))
+        chosen = _without(self.used, self._aside)
         return {name: value for name, value in chosen.items() if value is not None}
 
 

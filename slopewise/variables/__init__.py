@@ -9,7 +9,7 @@ from slopewise.variables.bounded_distributions import (
 from slopewise.variables.correlation import Correlation
 from slopewise.variables.distributions import Distribution, Gumbel, Lognormal, Normal
 from slopewise.variables.joint_distribution import Variable, Variables
-from slopewise.variables.random_fields.midpoint import Field
+from slopewise.variables.random_fields.field import Field
 
 __all__ = [
     "Beta",

@@ -10,7 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.variables.correlation import Correlation, lower_factor
 from slopewise.variables.distributions import Distribution, Scores
-from slopewise.variables.random_fields.midpoint import CorrelationFactor, Field
+from slopewise.variables.random_fields.field import CorrelationFactor, Field
 from slopewise.variables.random_fields.quantile_table import Tabulated
 
 
@@ -34,6 +34,12 @@ class Variable:
 
     @property
     def size(self) -> int:
+        """How many standard normals it takes."""
+        return self.field.size if self.field else 1
+
+    @property
+    def cells(self) -> int:
+        """How many values it has. Only a truncated expansion has more than its size."""
         return self.field.count if self.field else 1
 
 
@@ -58,10 +64,10 @@ class Variables:
         if len(set(self.names)) < len(self.names):
             twice = next(name for name in self.names if self.names.count(name) > 1)
             raise InputError(f"Two random variables are named {twice}. Rename one.")
-        ends = np.cumsum([0, *(variable.size for variable in self.variables)]).tolist()
-        self.dimension: int = ends[-1]
-        self.spans = {name: slice(*ends[i : i + 2]) for i, name in enumerate(self.names)}
-        self.rho = self._correlation_matrix(correlations)
+        self.spans, self.dimension = _spans({v.name: v.size for v in self.variables})
+        self.cell_spans, self.cells = _spans({v.name: v.cells for v in self.variables})
+        self.correlations = tuple(correlations)
+        self.rho = self._correlation_matrix(self.correlations)
         self._lower = lower_factor(self.rho, self.names)
         self._tables = {v.name: Tabulated(v.distribution) for v in self.variables if v.field}
 
@@ -69,7 +75,8 @@ class Variables:
     def _factors(self) -> dict[Field, CorrelationFactor]:
         """Made on first use, and shared by like grids: each may take 200 MB."""
         alike = {v.field: replace(v.field, domain="") for v in self.variables if v.field}
-        made = {grid: grid.factor() for grid in set(alike.values())}
+        firsts = {grid: field for field, grid in reversed(alike.items())}
+        made = {grid: field.factor() for grid, field in firsts.items()}
         return {field: made[grid] for field, grid in alike.items()}
 
     def __len__(self) -> int:
@@ -94,7 +101,7 @@ class Variables:
         return {variable.name: variable.distribution.std for variable in self.variables}
 
     def correlated(self, u: Floats) -> Floats:
-        """The underlying normals z, (samples, dimension).
+        """The underlying normals z, with a column for each scalar and each cell.
 
         Parameters
         ----------
@@ -104,7 +111,7 @@ class Variables:
         Returns
         -------
         ndarray
-            Of the shape of u.
+            Of the shape of u, unless a field is a truncated expansion.
         """
         u = self._checked(u)
         return np.hstack([u[:, :0], *(self._normals(u, i) for i in range(len(self)))])
@@ -153,8 +160,8 @@ class Variables:
             by_normal *= np.reshape(by_value, by_normal.shape)
             if variable.field:
                 by_normal = self._factors[variable.field].transpose(by_normal)
-            for j in np.flatnonzero(self._lower[i]):
-                result[:, self.spans[self.names[j]]] += self._lower[i, j] * by_normal
+            for span, weight in self._mixture(i):
+                result[:, span] += weight * by_normal
         return result
 
     def scores(self, u: Floats) -> dict[str, Scores]:
@@ -190,13 +197,18 @@ class Variables:
                 scores[variable.name] = _with_copula(variable.distribution, z, pull)
         return scores
 
+    def _mixture(self, i: int) -> list[tuple[slice, float]]:
+        """The columns of u that make up one variable's normals, and the weight of each."""
+        weights = self._lower[i]
+        return [(self.spans[self.names[j]], weights[j]) for j in np.flatnonzero(weights)]
+
     def _normals(self, u: Floats, i: int) -> Floats:
-        first, *others = np.flatnonzero(self._lower[i])
-        mixed, weight = u[:, self.spans[self.names[first]]], self._lower[i, first]
+        (span, weight), *others = self._mixture(i)
+        mixed = u[:, span]
         if others or weight != 1:
             mixed = weight * mixed
-            for j in others:
-                mixed += self._lower[i, j] * u[:, self.spans[self.names[j]]]
+            for span, weight in others:
+                mixed += weight * u[:, span]
         field = self.variables[i].field
         return self._factors[field].apply(mixed) if field else mixed
 
@@ -237,10 +249,15 @@ class Variables:
                 raise InputError(
                     f"{pair} is not possible. A random field can be correlated only with another "
                     "field of its own material that has the same scale_of_fluctuation and "
-                    "autocorrelation. Make them alike, or remove the correlation."
+                    "autocorrelation, and the same dip. Make them alike, or remove the correlation."
                 )
             matrix[i, j] = matrix[j, i] = rho
         return matrix
+
+
+def _spans(sizes: Mapping[str, int]) -> tuple[dict[str, slice], int]:
+    ends = np.cumsum([0, *sizes.values()]).tolist()
+    return {name: slice(*ends[i : i + 2]) for i, name in enumerate(sizes)}, ends[-1]
 
 
 def _with_copula(law: Distribution, z: Floats, pull: Floats) -> Scores:

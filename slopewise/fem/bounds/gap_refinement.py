@@ -130,7 +130,7 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
         return side(domain, soils, search)
 
     with ThreadPoolExecutor(2) as pool:
-        below, above = (pool.map if threads > 1 else map)(solved, (_below, _above))
+        below, above = (pool.map if threads > 1 else map)(solved, (lower_bounds, upper_bounds))
     trials = sum(each.trials for each in below + above)
     iterations = sum(each.iterations for each in below + above)
     uncapped = np.array([each.bracket[1] for each in above])
@@ -149,11 +149,11 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
     return Bounded((step,), domain, below, above, trials, iterations)
 
 
-def _below(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
+def lower_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
     return LowerBound(domain, search).solve(soils, mechanisms=True, warm=False)
 
 
-def _above(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
+def upper_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
     model = UpperBound(domain, search)
     solutions = model.solve(soils, mechanisms=True, warm=False)
     for row in range(0 if domain.restriction.min_depth else soils.count):

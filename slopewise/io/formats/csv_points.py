@@ -21,7 +21,7 @@ _ALIASES = {
     "zone": ("polygon", "region", "zone_id", "分区", "区域"),
 }
 _AXES = ("y", "z", "elevation")
-_LENGTHS = METRES | {"metres": 1, "meters": 1, "米": 1, "feet": METRES["ft"]}
+LENGTHS = METRES | {"metres": 1, "meters": 1, "米": 1, "feet": METRES["ft"]}
 
 
 class PointTable:
@@ -32,7 +32,7 @@ class PointTable:
     ) -> None:
         self.sheet = read_sheet(path, _rename, ("x",), encoding, ("x", "y") * bare)
         self.units, self.used = units, {"x"}
-        self._sizes = sizes = {name: system.from_si(size) for name, size in _LENGTHS.items()}
+        self._sizes = sizes = {name: system.from_si(size) for name, size in LENGTHS.items()}
         self.scale = sizes[units or system.length]
         self.stated = {sizes[unit] for unit in self.sheet.units.values() if unit in sizes}
 

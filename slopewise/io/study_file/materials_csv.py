@@ -12,7 +12,7 @@ from slopewise.io.limits import MAX_MATERIALS, require_within
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.validation import validate
 from slopewise.section.materials import PROPERTIES, SUB_TABLES
-from slopewise.units import LENGTH, PER_LENGTH, System
+from slopewise.units import ANGLE, LENGTH, PER_LENGTH, System
 
 _ALIASES = {name: each.aliases for name, each in PROPERTIES.items()}
 _ALIASES["material"] = ("name", "soil", "material_name", "材料", "名称", "土层")
@@ -23,7 +23,7 @@ _WORDS = ("distribution", "autocorrelation")
 _OTHER_WORDS = ("model", "undrained_envelope", "retention_model")
 _RETENTION = tuple(f"retention_{key}" for key in ("alpha", "n", "saturated", "residual"))
 _SCALES = ("scale_horizontal", "scale_vertical")
-_PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS)
+_PARTS = ("std", "cov", "lower", "upper", *_SCALES, *_WORDS, "dip", "trend", "trend_datum")
 _COLUMNS = {key: (key, "mean") for key in PROPERTIES} | {
     f"{key}_{part}": (key, part) for key in PROPERTIES for part in _PARTS
 }
@@ -103,6 +103,8 @@ def _table(sheet: Sheet, row: Row, system: System) -> dict[str, Any]:
 
 def _is_fixed(parts: dict[str, Any]) -> bool:
     spreads = [parts[key] for key in ("std", "cov") if key in parts]
+    if parts.get("trend"):
+        return False
     return "mean" in parts and (len(parts) == 1 or (bool(spreads) and not any(spreads)))
 
 
@@ -113,7 +115,9 @@ def _value(sheet: Sheet, row: Row, column: str, system: System) -> str | float:
     if part == "cov" and text.endswith("%"):
         with within(f"line {row[0]}, column {column}"):
             return parse_number(text[:-1], sheet.mark) / 100
-    unit = LENGTH if part in _SCALES else PROPERTIES[key].unit
+    own = PROPERTIES[key].unit
+    others = dict.fromkeys((*_SCALES, "trend_datum"), LENGTH) | {"dip": ANGLE}
+    unit = own.per_length if part == "trend" else others.get(part, own)
     units = {"%": 0.01} if part == "cov" else system.spellings(unit)
     scale = scale_of(sheet, column, units | {"-": 1.0})
     if scale is None and part in ("std", "lower", "upper"):

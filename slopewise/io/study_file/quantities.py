@@ -24,9 +24,9 @@ from slopewise.io.study_file.validation import (
     PositivePair,
     Table,
 )
-from slopewise.units import LENGTH, RATIO, Unit
+from slopewise.units import ANGLE, LENGTH, RATIO, Unit
 from slopewise.variables import Correlation, Distribution, Field, Variable, Variables, hazard_table
-from slopewise.variables.random_fields.midpoint import Autocorrelation
+from slopewise.variables.random_fields.autocorrelation import Autocorrelation
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,10 @@ class Quantity:
     unit: Unit = dataclasses.field(default=RATIO, compare=False)
     is_friction: bool = dataclasses.field(default=False, compare=False)
     cov: float | None = dataclasses.field(default=None, compare=False)  # if it was given as such
+    dip: float = 0.0  # of the fabric
+    trend: float = 0.0  # added to the mean for each unit of depth
+    trend_datum: float | None = None  # None for the ground
+    has_trend: bool = dataclasses.field(default=False, compare=False)  # even one of 0
 
 
 @dataclass(frozen=True)
@@ -72,11 +76,7 @@ class Range:
         law, scales = table.law(), table.scale_of_fluctuation
         if scales and (table.values or not self.field):
             raise InputError("This cannot be a random field. Remove scale_of_fluctuation.")
-        if table.autocorrelation and not scales:
-            raise InputError(
-                "autocorrelation has no effect by itself. "
-                "Add scale_of_fluctuation = [horizontal, vertical], or remove it."
-            )
+        table.check_field(law.mean)
         self._check("The mean", law.mean)
         pair = (scales[0], scales[1]) if scales else None
         kind = table.autocorrelation or "exponential"
@@ -90,6 +90,10 @@ class Range:
             self.unit,
             self.is_friction,
             table.cov,
+            float(table.dip) if table.dip and table.dip % 180 else 0.0,
+            table.trend or 0.0,
+            table.trend_datum,
+            table.trend is not None,
         )
 
     def _check(self, subject: str, value: float) -> None:
@@ -144,6 +148,21 @@ class DistributionTable(Table):
     exceedance: Annotated[list[Number], Limits(max_length=1000)] | None = None
     scale_of_fluctuation: Annotated[PositivePair, LENGTH] | None = None
     autocorrelation: Autocorrelation | None = None
+    dip: Annotated[float, Limits(ge=-180, le=180), ANGLE] | None = None
+    trend: Number | None = None
+    trend_datum: Annotated[Number, LENGTH] | None = None
+
+    def check_field(self, mean: float) -> None:
+        for key in ("autocorrelation", "dip", "trend"):
+            if getattr(self, key) is not None and not self.scale_of_fluctuation:
+                raise InputError(
+                    f"{key} has no effect by itself. "
+                    "Add scale_of_fluctuation = [horizontal, vertical], or remove it."
+                )
+        if self.trend_datum is not None and self.trend is None:
+            raise InputError("trend_datum has no effect alone. Add trend.")
+        if self.trend and mean <= 0:
+            raise InputError("The scatter grows with a trend's mean, which must start above 0.")
 
     def law(self) -> Distribution:
         self._check_keys()

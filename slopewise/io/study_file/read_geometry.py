@@ -14,6 +14,7 @@ from slopewise.io.encoding import within
 from slopewise.io.formats.csv_boundaries import GROUND, WATER, bottom_headings, layers_of
 from slopewise.io.formats.csv_tables import plain_name
 from slopewise.io.formats.mesh import mesh_faces, read_mesh
+from slopewise.io.formats.workbooks import OTHER_WORKBOOKS, WORKBOOKS, suffix_of
 from slopewise.io.geometry import snapping
 from slopewise.io.geometry.material_labels import Labels
 from slopewise.io.geometry.polygonize import (
@@ -35,7 +36,7 @@ from slopewise.section import Zone, tile, tiling
 from slopewise.section.bedrock import without_bedrock
 from slopewise.section.cross_section import Bedrock
 
-_SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_SHEETS = (".csv", ".tsv", ".txt", *WORKBOOKS, *OTHER_WORKBOOKS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class _Reader:
         self.labels = Labels(materials, self.options.labels)
         self.units = study.system
         self.tolerance = self.options.tolerance or self.units.from_si(snapping.TOLERANCE)
-        self.suffix = Path(self.options.file or "").suffix.lower()
+        self.suffix = suffix_of(self.options.file or "")
         self.notes: list[str] = []
         self.mesh: Mesh | None = None
         self.phreatic: Floats | None = None
@@ -217,7 +218,9 @@ class _Reader:
         if self.suffix == ".dxf":
             return self._from_drawing(path)
         if self.suffix not in _SHEETS:
-            raise InputError(f"Save the geometry as one of .dxf, .csv, {', '.join(MESH_SUFFIXES)}.")
+            raise InputError(
+                f"Save the geometry as one of .dxf, .csv, .xlsx, {', '.join(MESH_SUFFIXES)}."
+            )
         if not (table := self.files.tables[name]).has_zones:
             top, bottoms = layers_of(table, self.labels)
             top, *bottoms = (replace(s, points=left_to_right(s.points)) for s in (top, *bottoms))

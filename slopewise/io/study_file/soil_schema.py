@@ -1,16 +1,18 @@
 """The keys of a soil study's file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
+    field_validator,
     model_validator,
 )
 
 from slopewise.errors import InputError
-from slopewise.io.limits import MAX_MATERIALS, MAX_ZONES
+from slopewise.io.limits import MAX_MATERIALS, MAX_SITE_FILES, MAX_ZONES
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity, Range
+from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.validation import (
     Boundary,
     Line,
@@ -24,6 +26,8 @@ from slopewise.io.study_file.validation import (
 from slopewise.io.study_file.water_schema import DrawdownTable, SeepageTable
 from slopewise.section.cross_section import Direction
 from slopewise.units import LENGTH, LINE_FORCE, STRESS, UNIT_WEIGHT
+from slopewise.variables.random_fields.field import Method
+from slopewise.variables.random_fields.karhunen_loeve import MOST_TERMS
 
 Units = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "yd"]
 
@@ -124,11 +128,20 @@ class FieldsTable(Table):
     cell_size: Annotated[PositivePair, LENGTH] | None = None
     origin: Annotated[Pair, LENGTH] | None = None
     extent: Annotated[PositivePair, LENGTH] | None = None
+    method: Method = "midpoint"
+    terms: Annotated[int, Field(ge=1, le=MOST_TERMS)] | None = None
+
+    @field_validator("terms", mode="before")
+    @classmethod
+    def _as_swept(cls, terms: Any) -> Any:
+        return int(terms) if isinstance(terms, float) and terms.is_integer() else terms
 
     @model_validator(mode="after")
     def _extent_has_origin(self) -> Self:
         if self.extent and not self.origin:
             raise InputError("extent needs origin, the grid's lower left corner.")
+        if self.terms and self.method != "karhunen-loeve":
+            raise InputError('terms is for method = "karhunen-loeve". Add that, or remove terms.')
         return self
 
 
@@ -148,6 +161,8 @@ class SoilTable(StudyTable):
     fields: FieldsTable | None = None
     seepage: SeepageTable | None = None
     drawdown: DrawdownTable | None = None
+    site: SiteTable | None = None
+    readings: list[ReadingsTable] = Field(default_factory=list, max_length=MAX_SITE_FILES)
 
     @model_validator(mode="after")
     def _one_source_of_water(self) -> Self:

@@ -11,7 +11,7 @@ from slopewise.io.encoding import decode, read_bytes, within
 from slopewise.io.limits import MAX_STUDY_BYTES
 
 FORMAT = 1
-_IMPORTED = (".dxf", ".csv", ".msh", ".vtu", ".vtk", ".inp")
+_IMPORTED = (".dxf", ".csv", ".xlsx", ".msh", ".vtu", ".vtk", ".inp")
 
 
 def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -22,6 +22,11 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
             raise InputError(
                 "This is not a study file. Write one that gives the materials, and name this "
                 f'file in it: under [geometry], file = "{path.name}".'
+            )
+        if path.suffix.lower() in (".ags", ".gef", ".xml"):
+            raise InputError(
+                "This is not a study file. Write one that gives the section, and name this file "
+                f'in it: under [[readings]], file = "{path.name}".'
             )
         table = _parse(decode(read_bytes(path, MAX_STUDY_BYTES)))
         check_format(table.get("format", FORMAT))

@@ -48,10 +48,11 @@ class Learner:
         entries: SolverInputs,
         fit: Fit,
         is_rough: bool = False,
+        threads: int = 1,
     ) -> None:
-        self._is_rough = is_rough
+        self._is_rough, self._threads = is_rough, threads
         self.model, self._solve, self._entries, self._fit = model, solve, entries, fit
-        self.x = self.gradient = np.empty((0, model.dimension))
+        self.x = self.gradient = np.empty((0, entries(np.zeros((1, model.dimension))).shape[1]))
         self.factor, self._typical = np.empty(0), np.empty(0, dtype=bool)
         self._inflation = 2.0  # how far real errors have exceeded the predicted ones
         self._surrogate: MechanismSurrogate | None = None
@@ -71,7 +72,7 @@ class Learner:
             self.x, self.factor, self.gradient, start=self._surrogate, typical=self._typical
         )
         seed = int(self.model.rng.integers(2**62))
-        return Tail.of(self._surrogate, self._entries, self.model.dimension, seed)
+        return Tail.of(self._surrogate, self._entries, self.model.dimension, seed, self._threads)
 
     def refine(self, tail: Tail, leads: Floats, count: int) -> float:
         """Solve the leads, and samples near failure. Returns how far their errors move log Pf."""

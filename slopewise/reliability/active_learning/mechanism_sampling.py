@@ -13,7 +13,8 @@ from scipy.special import log_ndtr, logsumexp, ndtr, softmax
 
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
-from slopewise.reliability.limit_state import Model
+from slopewise.reliability.active_learning.in_turn import in_turn
+from slopewise.reliability.limit_state import Model, block_for
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Record, Samples
 from slopewise.surrogates.mechanisms import MechanismSurrogate, Planes
@@ -46,12 +47,19 @@ class Tail:
     entries: SolverInputs
     directions: Floats  # to each plane's design point
     distances: Floats
+    threads: int = 1
 
     @classmethod
     def of(
-        cls, surrogate: MechanismSurrogate, entries: SolverInputs, dimension: int, seed: int
+        cls,
+        surrogate: MechanismSurrogate,
+        entries: SolverInputs,
+        dimension: int,
+        seed: int,
+        threads: int = 1,
     ) -> "Tail":
         model = Model(lambda u: surrogate.mean(entries(u)) - 1, dimension, seed)
+        model.block = block_for(max(dimension, len(surrogate.planes.resist)))
         directions, distances = _design_points(surrogate.planes, entries, dimension)
         likely = model.rng.choice(len(distances), CENTRES, p=_shares(directions, distances))
         subset_run = run_levels(model, LEVEL_SAMPLES, max_levels=LEVELS)
@@ -65,7 +73,8 @@ class Tail:
             # With many inputs, all of a sample but its part along the mechanism is noise.
             seen = u if dimension <= FEW_INPUTS else (u * along).sum(axis=1, keepdims=True) * along
             centres = np.vstack([centres[::2], seen])
-        return cls(model, centres, subset_run.thresholds, surrogate, entries, directions, distances)
+        levels = subset_run.thresholds
+        return cls(model, centres, levels, surrogate, entries, directions, distances, threads)
 
     def predict(self, u: Floats) -> tuple[Floats, Floats]:
         """The margin, and the standard deviation of its error."""
@@ -77,10 +86,13 @@ class Tail:
         reach = np.repeat([scale for _, scale in RINGS], sizes)
         centre = model.rng.integers(len(self.centres), size=len(reach))
         draw = Draw(self, reach, centre, int(model.rng.integers(2**62)))
-        for block in model.blocks(len(reach)):
+
+        def judged(block: slice) -> tuple[Floats, Floats, Floats]:
             u = draw.block(block)
-            draw.g[block], draw.std[block] = self.predict(u)
-            draw.weight[block] = self._weights(u) / len(reach)
+            return *self.predict(u), self._weights(u) / len(reach)
+
+        for block, found in in_turn(judged, model.blocks(len(reach)), self.threads):
+            draw.g[block], draw.std[block], draw.weight[block] = found
         return draw
 
     def _weights(self, u: Floats) -> Floats:
@@ -113,22 +125,26 @@ class Draw:
 
     def block(self, rows: slice) -> Floats:
         rng = np.random.Generator(np.random.SFC64([self._seed, rows.start]))
-        shift = self._reach[rows, None] * self._tail.centres[self._centre[rows]]
-        return shift + rng.standard_normal(shift.shape, dtype=np.float32)
+        u = np.asarray(self._tail.centres[self._centre[rows]], dtype=float)
+        u *= self._reach[rows, None]
+        u += rng.standard_normal(u.shape, dtype=np.float32)
+        return u
 
     def points(self, rows: Ints) -> Floats:
         u = np.empty((len(rows), self._tail.model.dimension))
-        for block in self._tail.model.blocks(len(self._reach)):
-            if (inside := (rows >= block.start) & (rows < block.stop)).any():
-                u[inside] = self.block(block)[rows[inside] - block.start]
+        blocks = self._tail.model.blocks(len(self._reach))
+        needed = (each for each in blocks if ((rows >= each.start) & (rows < each.stop)).any())
+        for block, points in in_turn(self.block, needed, self._tail.threads):
+            inside = (rows >= block.start) & (rows < block.stop)
+            u[inside] = points[rows[inside] - block.start]
         return u
 
     def with_inputs(self, samples: Samples) -> Samples:
         """These rows' margins and weights, with as many of their points as are kept."""
         model = self._tail.model
         record = Record(model.dimension, model.seed)
-        for block in model.blocks(len(self.g)):
-            record.add(self.block(block), samples.g[block, None])
+        for block, points in in_turn(self.block, model.blocks(len(self.g)), self._tail.threads):
+            record.add(points, samples.g[block, None])
         return record.samples(samples.weight, draws=samples.draws)
 
 

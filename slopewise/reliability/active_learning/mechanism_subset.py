@@ -70,6 +70,7 @@ def mechanism_subset(
     announce: Announce | None = None,
     max_solves: int | None = None,
     is_rough: bool = False,
+    threads: int = 1,
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
 
@@ -81,9 +82,10 @@ def mechanism_subset(
 
     If `is_rough`, the factor is so far from linear in the entries that more planes leave most of
     the error. The rounds then end once that error is known, and more solves go to the correction.
+    `threads` sample the surrogate, and do not change the result.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
-    learner = Learner(model, solve, entries, fit, is_rough)
+    learner = Learner(model, solve, entries, fit, is_rough, threads)
     budget = Budget.of(dimension, samples, max_solves)
     learner.solve(first_design(model, budget.first, probes), "First solves", False)
     if MechanismSurrogate.usable(learner.factor, learner.gradient).sum() < FEWEST:

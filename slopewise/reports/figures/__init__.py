@@ -16,12 +16,15 @@ from slopewise.reports.figures.probability import (
     sweep,
 )
 from slopewise.reports.figures.rock import wedge_plan
+from slopewise.reports.figures.site import boring_worth, conditional, readings
 from slopewise.reports.figures.strength_envelopes import envelopes
 from slopewise.reports.figures.water import flow_net, history
 
 __all__ = [
+    "boring_worth",
     "bounds",
     "comparison",
+    "conditional",
     "design_point",
     "distribution",
     "domains",
@@ -34,6 +37,7 @@ __all__ = [
     "importance",
     "mechanism",
     "modes",
+    "readings",
     "section",
     "sensitivities",
     "stresses",

@@ -17,6 +17,7 @@ from slopewise.reports.figures import canvas, rock
 from slopewise.reports.figures.canvas import GREY, INK, RED, Entries
 from slopewise.reports.figures.water_marks import highest_water, water_marks
 from slopewise.section import Section
+from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.units import LINE_FORCE
 
 # They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
@@ -29,7 +30,7 @@ _TRUE_LENGTH: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "
 
 
 def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> Axes:
-    """Materials, water and loads, with `mesh` if one is given. A rock slope gets a sketch.
+    """Materials, water, loads and borings, with `mesh` if one is given. A rock slope gets a sketch.
 
     Parameters
     ----------
@@ -55,7 +56,7 @@ def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> 
         entries.append((ax.add_patch(patch), material.name))
     if mesh := mesh or slope.mesh:
         entries.append((_mesh(ax, mesh), f"{len(mesh):,} elements"))
-    canvas.legend(ax, [*entries, *outline(ax, ground), *_crack(ax, ground)])
+    canvas.legend(ax, [*entries, *outline(ax, ground), *_crack(ax, ground), *borings(ax, slope)])
     return ax
 
 
@@ -98,6 +99,24 @@ def outline(ax: Axes, ground: Section) -> Entries:
     ax.plot(*ground.outline.exterior.xy, color=INK, linewidth=0.9, zorder=3)
     marks = (_bedrock, _bedding, water_marks, _loads)
     return [entry for mark in marks for entry in mark(ax, ground)]
+
+
+def borings(ax: Axes, slope: SoilSlope) -> Entries:
+    """Each hole as a line from the ground, with a mark at each reading."""
+    if not (tables := slope.site.readings):
+        return []
+    names, x, y = (
+        np.concatenate([getattr(t, key) for t in tables]) for key in ("boring", "x", "y")
+    )
+    ground = np.interp(x, *slope.section.ground.T)
+    ends = np.column_stack([x, np.maximum(ground, y), x, y]).reshape(-1, 2, 2)
+    deepest = [
+        rows[y[rows].argmin()] for n in set(names) if len(rows := np.flatnonzero(names == n))
+    ]
+    ax.add_collection(LineCollection(list(ends[sorted(deepest)]), colors=INK, lw=0.7, zorder=4))
+    style: Any = {"markersize": 3.2 if len(x) < 150 else 1.6, "markeredgewidth": 0.5, "zorder": 5}
+    (dots,) = ax.plot(x, y, "o", color=INK, markerfacecolor="white", **style)
+    return [(dots, f"{len(x):,} readings")]
 
 
 def _bedrock(ax: Axes, ground: Section) -> Entries:

@@ -17,6 +17,7 @@ from slopewise.reports.accessors import importance_densities, outcome_of, soil_s
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
 from slopewise.studies.slopes.soil import FieldValues, SoilSlope
+from slopewise.variables import Distribution
 
 BLUES = ("#f7f4ec", "#9ecae1", "#3182bd", "#08306b")
 
@@ -58,7 +59,7 @@ def field(
         assert isinstance(values, FieldValues) and material is not None
         layers[material] = values.values
     laws = {each: slope.variables[each].distribution for each in chosen}
-    ends = [slope.inputs[each].clip(law.quantile([0.01, 0.99])) for each, law in laws.items()]
+    ends = [slope.inputs[each].clip(_usual_range(slope, each, law)) for each, law in laws.items()]
     ax = ground_axes(ax, slope.section)
     scale = (LogNorm if slope.inputs[chosen[0]].is_logarithm else Normalize)(
         np.min(ends), np.max(ends)
@@ -66,7 +67,7 @@ def field(
     if slope.section.groundwater and slope.has_random_flow:
         soil = slope.soils(np.reshape(u, (1, -1))).sample(0)
         slope = replace(slope, section=slope.section.with_water_of(soil))
-    picture = _cells(ax, slope, layers, cmap="cividis", norm=scale)
+    picture = draw_cells(ax, slope, layers, cmap="cividis", norm=scale)
     if bar:
         canvas.colour_bar(
             ax,
@@ -74,6 +75,13 @@ def field(
             formatting.with_unit(name, slope.units.symbol(slope.quantities[chosen[0]].unit)),
         )
     return ax
+
+
+def _usual_range(slope: SoilSlope, name: str, law: Distribution) -> Floats:
+    ends, inside = law.quantile([0.01, 0.99]), slope.inside[slope.inputs[name].material or 0]
+    if name not in slope.variables.trends or not inside.any():
+        return ends
+    return ends * np.quantile(slope.variables.trends[name][inside.ravel()], [0, 1])
 
 
 def property_key(slope: SoilSlope, variable: str) -> str:
@@ -104,7 +112,7 @@ def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
     ax = ground_axes(ax, slope.section)
     colours = LinearSegmentedColormap.from_list("blues", BLUES)
     highest = max(layer.max() for layer in layers.values())
-    picture = _cells(ax, slope, layers, cmap=colours, clim=(0, highest))
+    picture = draw_cells(ax, slope, layers, cmap=colours, clim=(0, highest))
     canvas.colour_bar(ax, picture, f"Share of the resistance (% per {slope.units.area})")
     return ax
 
@@ -113,7 +121,7 @@ def field_names(slope: SoilSlope) -> list[str]:
     return [variable.name for variable in slope.variables.variables if variable.field]
 
 
-def _cells(ax: Axes, slope: SoilSlope, layers: Mapping[int, Floats], **colours: Any) -> Any:
+def draw_cells(ax: Axes, slope: SoilSlope, layers: Mapping[int, Floats], **colours: Any) -> Any:
     """Each material's values, cut to its zones. The other materials are grey."""
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     left, bottom, right, top = slope.section.bounds

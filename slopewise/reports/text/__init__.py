@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from slopewise.reports.text import comparisons, design, factor_of_safety, probability, seepage
+from slopewise.reports.text import comparisons, design, factor_of_safety, probability, seepage, site
 from slopewise.reports.text.result_text import ResultText, TextTable
 
 __all__ = ["ResultText", "TextTable", "describe"]
 
 _WRITERS: dict[str, Any] = {
     "check": factor_of_safety.of_summary,
+    "fit": site.of_fit,
+    "borings": site.of_borings,
     "seepage": seepage.of_seepage,
     "fs": factor_of_safety.of_factor,
     "pf": probability.of_estimate,

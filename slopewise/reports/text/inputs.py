@@ -9,6 +9,7 @@ from slopewise.reports.formatting import MISSING, given, number, points, span, w
 from slopewise.reports.text.factor_of_safety import details
 from slopewise.reports.text.result_text import TextTable, filled
 from slopewise.reports.text.seepage import water_conditions
+from slopewise.reports.text.site import reading_tables
 from slopewise.section import Section
 from slopewise.section.materials import PROPERTIES, Material, Property
 from slopewise.section.strength import MohrCoulomb
@@ -29,7 +30,7 @@ def input_tables(subject: Subject) -> list[TextTable]:
 
 
 def _of_soil(slope: SoilSlope, random: list[TextTable]) -> list[TextTable]:
-    return [_materials(slope.section), *random, *_geometry(slope)]
+    return [_materials(slope.section), *random, *reading_tables(slope), *_geometry(slope)]
 
 
 def _of_rock(slope: Any, random: list[TextTable]) -> list[TextTable]:
@@ -114,7 +115,7 @@ def _random(slope: Any) -> TextTable:
             [
                 each.name,
                 law,
-                _field(variable.field, slope.units.length),
+                _field(variable.field, slope.units.length) + _trend(slope, each.name),
                 _unit(slope, each.name),
                 *moments,
             ]
@@ -139,7 +140,19 @@ def _field(field: Any, unit: str) -> str:
         return MISSING
     scales = " by ".join(map(given, field.scales))
     cells = f"{field.dx:.2g} by {field.dy:.2g}"
-    return f"{field.autocorrelation}, scales {scales} {unit}, cells {cells} {unit}"
+    text = f"{field.autocorrelation}, scales {scales} {unit}, cells {cells} {unit}"
+    text += f", dip {given(field.dip)}°" * bool(field.dip)
+    methods = {"local-average": ", local averages"}
+    methods["karhunen-loeve"] = f", {field.size:,} Karhunen-Loeve terms"
+    return text + methods.get(field.method, "")
+
+
+def _trend(slope: Slope, name: str) -> str:
+    each, units = slope.quantities[name], slope.units
+    if not each.trend:
+        return ""
+    datum = "the ground" if each.trend_datum is None else f"elevation {given(each.trend_datum)}"
+    return f", trend {given(each.trend)} {units.symbol(each.unit.per_length)} below {datum}"
 
 
 def _correlations(slope: Any) -> TextTable:

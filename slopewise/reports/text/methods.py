@@ -20,6 +20,7 @@ SOURCES = {
     ),
     "Duncan, Wright and Wong (1990)": "H. Bolton Seed Memorial Symposium, volume 2",
     "Fredlund, Morgenstern and Widger (1978)": "Canadian Geotechnical Journal 15(3)",
+    "Ghanem and Spanos (1991)": "Stochastic Finite Elements: A Spectral Approach, Springer",
     "Griffiths and Lane (1999)": "Géotechnique 49(3)",
     "Hasofer and Lind (1974)": "Journal of the Engineering Mechanics Division 100(1)",
     "Jimenez-Rodriguez, Sitar and Chacon (2006)": (
@@ -37,10 +38,12 @@ SOURCES = {
     "Ladd and Foott (1974)": "Journal of the Geotechnical Engineering Division 100(7)",
     "Morgenstern (1963)": "Géotechnique 13(2)",
     "Morgenstern and Price (1965)": "Géotechnique 15(1)",
+    "Patterson and Thompson (1971)": "Biometrika 58(3)",
     "Rasmussen and Williams (2006)": "Gaussian Processes for Machine Learning, MIT Press",
     "Spencer (1967)": "Géotechnique 17(1)",
     "Tschuchnigg, Schweiger and Sloan (2015)": "Computers and Geotechnics 70",
     "Tvedt (1990)": "Journal of Engineering Mechanics 116(6)",
+    "Vanmarcke (1983)": "Random Fields: Analysis and Synthesis, MIT Press",
     "Wu (1994)": "AIAA Journal 32(8)",
     "Yang, Li, Cao and Tang (2018)": "Chinese Journal of Rock Mechanics and Engineering 37(3)",
 }
@@ -122,6 +125,25 @@ _STEPS = {
         "look for failures that it calls safe."
     ),
     "fields": "Each random field is constant in each cell of its own grid, whatever the solver.",
+    "local-average": "A cell holds the field's local average, after Vanmarcke (1983).",
+    "karhunen-loeve": (
+        "Each field is a truncated Karhunen-Loeve expansion, after Ghanem and Spanos (1991)."
+    ),
+    "readings": (
+        "The fields are conditioned on the readings, each at its own place and with its errors. "
+        "Their means, scatter and scales are taken as known."
+    ),
+    "mean fields": "Each cell of a field takes its own mean, given any trend and readings.",
+    "fit": (
+        "The fit is by the restricted maximum likelihood of Patterson and Thompson (1971), on the "
+        "logarithms of the readings. Its intervals come from the profile likelihood. They hold "
+        "only if the autocorrelation, the trend's form and the stated errors are right."
+    ),
+    "borings": (
+        "The mean of the failing samples gives the direction in which the safety margin falls. A "
+        "boring's worth is the share of the variance along it that its readings would remove, "
+        "whatever they turn out to be."
+    ),
     "sensitivities": "The sensitivities come from the failing samples, after Wu (1994).",
     "design": (
         "The test and the calibration follow Cao, Zhou and Li (2023). Every design is sampled with "
@@ -164,6 +186,12 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     topic = result.kind if result.topic == "compare" else result.topic
     if topic == "check":
         return
+    if topic == "fit":
+        yield topic
+        return
+    if topic == "borings":
+        yield from (*_keys(slope, result.probability), topic)
+        return
     if slope.kind == "soil":
         yield from _water(cast(SoilSlope, slope).section, with_strength=topic != "seepage")
     if topic == "seepage":
@@ -178,10 +206,14 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
         yield from _strengths(cast(SoilSlope, slope).section)
     if result.topic == "compare":
         yield topic
+    if topic == "fs" and slope.kind == "soil" and cast(SoilSlope, slope).section.varying:
+        yield "mean fields"
     if topic in ("fs", "searches"):
         return
     if slope.variables.has_fields:
         yield from ("fields", "averaged" if is_bounded else None)
+        yield from (each.field.method for each in slope.variables.variables if each.field)
+        yield "readings" if cast(SoilSlope, slope).site.readings else None
     if topic in ("pf", "sweep"):
         yield from (result.method, "shared mesh" if is_bounded else None)
     if topic == "pf":

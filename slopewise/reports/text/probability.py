@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from slopewise.reports import formatting
 from slopewise.reports.text.factor_of_safety import SOLVERS, refinement_table, slide
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
+from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.studies.analyses.fragility import Fragility, LoadBand
@@ -28,6 +29,7 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
         ("Standard errors", _error_parts(result)),
         ("Mesh error", _mesh_error(result)),
         *_typical_slide(result),
+        ("Mean sliding area", _sliding_area(result)),
         ("Method", _method(result)),
         ("Effective sample size", _effective_size(result)),
         ("Solver", _solver(result)),
@@ -143,6 +145,15 @@ def _mesh_error(result: "ProbabilityResult") -> str | None:
     if error.probability_without_it is None:
         return text
     return f"{text}; without that, {formatting.probability(error.probability_without_it)}"
+
+
+def _sliding_area(result: "ProbabilityResult") -> str | None:
+    if result.sliding_area is None:
+        return None
+    unit, error = System(result.units).area, result.sliding_area_error
+    area = formatting.number(result.sliding_area)
+    area += f" ± {formatting.number(error, 2)}" if error else ""
+    return f"{area} {unit}; times the probability, {formatting.number(result.risk)} {unit}"
 
 
 def _typical_slide(result: "ProbabilityResult") -> list[Fact]:

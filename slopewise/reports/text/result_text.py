@@ -26,6 +26,7 @@ class ResultText:
     answer: str  # one plain sentence
     facts: Sequence[Fact]
     tables: list[TextTable]
+    paste: str = ""  # lines for the study file, which must not be wrapped
 
 
 def facts(*pairs: tuple[str, object]) -> list[Fact]:

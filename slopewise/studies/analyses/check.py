@@ -2,11 +2,16 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
+import numpy as np
+
+from slopewise.arrays import Floats
 from slopewise.results import Result
+from slopewise.section.readings import LeftOut, Readings
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.protocol import Subject
+from slopewise.studies.slopes.soil import SoilSlope
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +25,18 @@ class RandomInput(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ReadingsSummary(Result):
+    """Of one [[readings]] table. `points` has the x, elevation, offset and value of those used."""
+
+    of: str
+    source: str
+    used: int
+    holes: tuple[str, ...]
+    points: Floats = field(compare=False)
+    left_out: tuple[LeftOut, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Summary(Outcome):
     topic: ClassVar[str] = "check"
 
@@ -30,6 +47,7 @@ class Summary(Outcome):
     dimension: int
     warnings: tuple[str, ...]
     units: str = "si"  # or "us"
+    readings: tuple[ReadingsSummary, ...] = ()
     detail_units: dict[str, str] = field(default_factory=dict, repr=False)
 
 
@@ -41,7 +59,7 @@ def summarise(subject: Subject) -> Summary:
             distribution=re.sub(r"(?<=.)(?=[A-Z])", "-", type(v.distribution).__name__).lower(),
             mean=v.distribution.mean,
             std=v.distribution.std,
-            cells=v.size,
+            cells=v.cells,
             unit=subject.units.symbol(quantities[v.name].unit),
         )
         for v in subject.variables.variables
@@ -53,6 +71,22 @@ def summarise(subject: Subject) -> Summary:
         units=subject.units.name,
         detail_units={key: unit for key, (_, unit) in details.items()},
         variables=inputs,
-        dimension=sum(each.cells for each in inputs),
+        readings=tuple(map(_summary_of, _readings(subject))),
+        dimension=subject.variables.dimension,
         warnings=tuple(subject.warnings),
+    )
+
+
+def _readings(subject: Subject) -> tuple[Readings, ...]:
+    return cast(SoilSlope, subject).site.used if subject.kind == "soil" else ()
+
+
+def _summary_of(each: Readings) -> ReadingsSummary:
+    return ReadingsSummary(
+        of=each.of,
+        source=each.source,
+        used=len(each),
+        holes=tuple(dict.fromkeys(each.boring)),
+        points=np.column_stack([each.points, each.value]),
+        left_out=each.left_out,
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate
 from slopewise.reliability.active_learning.mechanism_subset import mechanism_subset
@@ -21,6 +22,7 @@ from slopewise.studies.slopes.probes import probes
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import Solver
 from slopewise.surrogates.mechanisms import MechanismSurrogate
+from slopewise.variables import Variables
 
 # Plain Kriging is trusted with this many inputs, and mechanisms are remembered for this many.
 KRIGING_INPUTS = 20
@@ -44,7 +46,7 @@ class Estimation:
 
     def limit_state(self, run: Run, name: str = "") -> StudyLimitState:
         variables = self.solver.slope.variables
-        mapped = variables.has_fields and variables.dimension <= MECHANISM_INPUTS
+        mapped = variables.has_fields and variables.cells <= MECHANISM_INPUTS
         needed = self.function is mechanism_subset or self._accepts("gradient")
         return StudyLimitState(run, self.solver, name, mapped or needed, not needed)
 
@@ -52,13 +54,14 @@ class Estimation:
         self, margins: StudyLimitState, seed: int, announce: Announce | None = None
     ) -> Estimate:
         variables = self.solver.slope.variables
-        known = {"features": variables.correlated} | self.solver.hints
+        known = {"features": kriging_features(variables)} | self.solver.hints
         if margins.columns.gradient:
             known["gradient"] = margins.with_gradient
         limit_state: Any = margins
         if self.function is mechanism_subset and (entries := self.solver.inputs):
             limit_state = margins.with_entry_gradient
             known = {"entries": entries, "probes": probes(entries.slope)}
+            known["threads"] = margins.threads
             known["is_rough"] = entries.slope.has_random_flow
             known["fit"] = partial(MechanismSurrogate, **entries.roles())
         keywords = {name: value for name, value in known.items() if self._accepts(name)}
@@ -89,6 +92,11 @@ def choose_estimator(solver: Solver, options: Options) -> Estimation:
     if estimator.name == "hybrid-subset" and _uses_mechanisms(solver, options):
         function, names = mechanism_subset, ("samples", "max_solves")
     return Estimation(solver, estimator, function, options.take_present(names))
+
+
+def kriging_features(variables: Variables) -> Callable[[Floats], Floats]:
+    """The correlated normals, unless an expansion's own terms are fewer."""
+    return variables.correlated if variables.cells == variables.dimension else np.asarray
 
 
 def flat_at_median(slope: Slope) -> list[str]:
@@ -122,7 +130,7 @@ def _default_method(solver: Solver) -> str:
 
 
 def _suits_mechanisms(solver: Solver) -> bool:
-    return solver.inputs is not None and solver.slope.variables.dimension <= MECHANISM_INPUTS
+    return solver.inputs is not None and solver.slope.variables.cells <= MECHANISM_INPUTS
 
 
 def _uses_mechanisms(solver: Solver, options: Options) -> bool:

@@ -31,7 +31,8 @@ def importance_map(slope: SoilSlope, resistance: Floats) -> tuple[ImportanceMap,
     total = np.abs(resistance[entries.strengths()]).sum()
     for index, material in enumerate(slope.section.materials if total else ()):
         own, grid = entries.strengths(index), slope.cells.grids[index]
-        parts = [resistance[span] for span in slope.variables.spans.values() if own[span.start]]
+        spans = slope.variables.cell_spans.values()
+        parts = [resistance[span] for span in spans if own[span.start]]
         if not parts:
             continue
         fields = [part for part in parts if grid and len(part) == grid.count]

@@ -89,6 +89,7 @@ def correct_for_mesh(
     def probabilities(ratios: Floats) -> Floats:
         return ndtr(-found.reliability_index - slope * np.log(ratios))
 
+    shared.solver.model.free_engines()  # the finer meshes set the peak of memory
     solver, rows = replace(shared.solver, threads=1), np.empty((0, 0))
     solve = setup.run.wrap(partial(bound_groups, solver), f"{name} {FINER}".strip(), (1, 1))
     for groups in _rounds(failures):

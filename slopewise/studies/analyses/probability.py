@@ -16,6 +16,7 @@ from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
 from slopewise.studies.analyses.risk_shares import RiskShares, risk_shares
 from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
 from slopewise.studies.analyses.shared_mesh import DEFAULT_TOLERANCE, share_mesh
+from slopewise.studies.analyses.sliding_area import sliding_area
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
@@ -59,6 +60,10 @@ class ProbabilityResult(Estimate, Outcome):
     risk_shares : RiskShares or None
         If seepage or drawdown is random: the shares of `water` and of `strength` in the fall of the
         factor from the median slope to a typical failure, with their standard `error`.
+    sliding_area, sliding_area_error : float or None
+        The mean area of the mass that slides in a failure of soil, and its standard error.
+    risk : float or None
+        The probability times that area.
     time : float or None
         In a transient study: the time that was asked for, or else the worst at mean values.
     options : dict
@@ -82,6 +87,9 @@ class ProbabilityResult(Estimate, Outcome):
     units: str = "si"  # or "us"
     mesh_error: MeshError | None = None
     risk_shares: RiskShares | None = None
+    sliding_area: float | None = None
+    sliding_area_error: float | None = None
+    risk: float | None = None
     time: float | None = None
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
@@ -146,6 +154,9 @@ def estimate(
     result = _with_safety_ratio(result, setup.identity)
     if not name:
         result = replace(result, risk_shares=risk_shares(found, estimation.solver, setup, progress))
+    if area := sliding_area(found, estimation.solver, setup.run):
+        risk = area.mean * result.probability_of_failure
+        result = replace(result, sliding_area=area.mean, sliding_area_error=area.error, risk=risk)
     if adapted:
         error = adapted.error(found)
         result = replace(

@@ -101,6 +101,7 @@ def seepage(given: Slope, options: Options, progress: Progress) -> SeepageResult
             "This study has no [seepage], so there is no flow to solve. Add that table, and a "
             "permeability for each soil. For an example: slopewise examples zoned-dam"
         )
+    slope.site.require_usable()
     points = _points(options.take("at") or [], slope.section)
     asked = options.take("time") if conditions.times else None
     options.refuse_unused("steady seepage" if not conditions.times else "seepage")

@@ -30,6 +30,8 @@ class SweepRow(Result):
     evaluations: int
     mesh_error: MeshError | None = None
     time: float | None = None
+    sliding_area: float | None = None
+    risk: float | None = None
     result: ProbabilityResult = field(repr=False)
     slope: Slope = field(repr=False, compare=False)
 
@@ -96,7 +98,8 @@ def sweep(
         for value, estimation in zip(values, estimations, strict=True):
             result = estimate(estimation, setup, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
-            figures = {name: getattr(result, name) for name in (*shown, "mesh_error", "time")}
+            further = ("mesh_error", "time", "sliding_area", "risk")
+            figures = {name: getattr(result, name) for name in (*shown, *further)}
             rows.append(
                 SweepRow(value=value, result=result, slope=estimation.solver.slope, **figures)
             )

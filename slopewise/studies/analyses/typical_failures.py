@@ -1,8 +1,9 @@
 """Failing samples that stand for all the others."""
 
 import numpy as np
+from scipy.special import ndtr
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.reliability import Estimate
 
 
@@ -11,10 +12,20 @@ def typical_failures(estimate: Estimate, count: int) -> Floats:
 
     An estimate with no failing sample gives its design points, if it has any.
     """
+    return weighted_failures(estimate, count)[0]
+
+
+def weighted_failures(estimate: Estimate, count: int) -> tuple[Floats, Floats, Ints]:
+    """The same rows, with what each stands for, and the independent sample that it comes from."""
     samples = estimate.samples
     if samples is not None and len(failing := np.flatnonzero(samples.g[samples.kept] < 0)):
         failing = failing[np.argsort(samples.g[samples.kept[failing]], kind="stable")]
         cumulative = np.cumsum(samples.weight[samples.kept[failing]])
         ranks = np.searchsorted(cumulative, (np.arange(count) + 0.5) / count * cumulative[-1])
-        return samples.u[failing[np.unique(ranks)]]
-    return np.array([point.u for point in estimate.design_points[:count]])
+        ranks, times = np.unique(ranks, return_counts=True)
+        rows = samples.kept[failing[ranks]]
+        lines = rows if samples.ancestor is None else samples.ancestor[rows]
+        return samples.u[failing[ranks]], times / count, lines
+    points = estimate.design_points[:count]
+    weights = ndtr([-point.reliability_index for point in points]) + 1e-300
+    return np.array([point.u for point in points]), weights, np.arange(len(points))

@@ -10,7 +10,11 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, subset_simulation
-from slopewise.studies.analyses.estimation import MECHANISM_INPUTS, choose_estimator
+from slopewise.studies.analyses.estimation import (
+    MECHANISM_INPUTS,
+    choose_estimator,
+    kriging_features,
+)
 from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
 from slopewise.studies.comparisons.solver import fixed_solver
@@ -126,7 +130,7 @@ def _near_failure(found: Estimate, ordinary: _Solves, rng: np.random.Generator) 
 
 
 def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
-    correlated = slope.variables.correlated
+    correlated = kriging_features(slope.variables)
     z, y = correlated(training.u), np.log(np.maximum(training.factor, 0.01))
     for kernel in SMOOTHNESS:
         yield f"kriging-{kernel}", _Fitted(Kriging.fit(z, y, kernel), correlated, True)

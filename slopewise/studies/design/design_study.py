@@ -193,6 +193,12 @@ class DesignStudy:
 
     def _check(self) -> None:
         design = self._table.design
+        for name, each in self._largest.quantities.items():
+            if each.trend and each.trend_datum is None:
+                raise InputError(
+                    f"materials.{name}: The designs share each sample of soil, but not their "
+                    "ground, so a trend cannot count from the ground. Give trend_datum."
+                )
         if not self.variables.names:
             raise InputError(
                 "materials: Nothing is random, so there is no probability to compare with. Give a "

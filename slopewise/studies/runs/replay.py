@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,11 +25,16 @@ def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
     -------
     int or None
     """
-    if out is None or not os.path.isfile(Path(out) / FILE_NAME):
-        return None
-    with for_reading(Path(out)) as file:
-        seed = file.identity().get("seed")
+    seed = stored_options(out).get("seed")
     return seed if type(seed) is int and seed >= 0 else None
+
+
+def stored_options(out: str | os.PathLike[str] | None) -> dict[str, Any]:
+    """The identity of the run stored in this folder. It is empty if there is none."""
+    if out is None or not os.path.isfile(Path(out) / FILE_NAME):
+        return {}
+    with for_reading(Path(out)) as file:
+        return dict(file.identity())
 
 
 def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple[Floats, Floats]:

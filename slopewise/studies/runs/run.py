@@ -114,6 +114,23 @@ class Run:
 
         return evaluate
 
+    def unrecorded(self, function: Function, chunk: tuple[int, int]) -> Function:
+        """As `wrap`, for a few solves that only describe a result. None is stored or counted."""
+        self._require_open()
+        solve = self._cluster.remote(function) if self._cluster else function
+
+        def evaluate(u: Floats) -> Floats:
+            batch, (workers, in_flight) = _Batch(len(u), None), self._start_threads()
+
+            def keep(rows: Ints, outputs: Floats) -> None:
+                batch.fill(rows, np.reshape(outputs, (len(rows), -1)))
+
+            chunks = split(np.arange(len(u)), workers, *chunk)
+            self._solve(lambda rows: solve(np.array(u[rows], float)), chunks, in_flight, keep)
+            return batch.outputs
+
+        return evaluate
+
     def _require_open(self) -> None:
         if self._resources is None:
             raise RuntimeError("A Run works only inside its `with` block.")

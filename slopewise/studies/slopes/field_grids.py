@@ -1,16 +1,22 @@
 """The grid of cells on which a material's random fields take their values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import shapely
 
+from slopewise.arrays import Bools
 from slopewise.errors import InputError
+from slopewise.io.encoding import within
 from slopewise.io.limits import MAX_FIELD_CELLS, require_within
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.io.study_file.soil_schema import FieldsTable
-from slopewise.section import Grid, Section
+from slopewise.section import Cells, Grid, Section
+from slopewise.studies.slopes.property_map import Input
 from slopewise.units import System
+from slopewise.variables import Field
+from slopewise.variables.random_fields.autocorrelation import scales_on_axes
 
 Bounds = tuple[float, float, float, float]
 
@@ -24,9 +30,55 @@ def region(section: Section, material: int) -> shapely.Geometry:
     return shapely.union_all([zone.polygon for zone in section.zones if zone.material == material])
 
 
+def inside(section: Section, material: int, grid: Grid) -> Bools:
+    """(rows, columns): whether each cell's midpoint lies in the material."""
+    return shapely.intersects_xy(region(section, material), grid.x, grid.y[:, None])
+
+
 def smallest_scales(fields: Sequence[Quantity]) -> tuple[float, float]:
-    horizontal, vertical = zip(*(field.scales for field in fields if field.scales), strict=True)
+    """Along x and along y."""
+    on_axes = (scales_on_axes(field.scales, field.dip) for field in fields if field.scales)
+    horizontal, vertical = zip(*on_axes, strict=True)
     return min(horizontal), min(vertical)
+
+
+def cells_of(
+    section: Section,
+    materials: Mapping[str, MaterialTable],
+    options: FieldsTable | None,
+    notes: list[str],
+) -> tuple[Cells, dict[str, tuple[float, float]]]:
+    chosen, scales, total, given = [], {}, 0, options or FieldsTable()
+    for index, (name, material) in enumerate(materials.items()):
+        fields: list[Quantity] = [each for each in material.quantities.values() if each.scales]
+        grid = grid_for(section, index, fields, given) if fields else None
+        chosen.append(grid)
+        if grid:
+            total += grid.count * len(fields)
+            scales[name] = smallest_scales(fields)
+            notes += filter(
+                None, [coarseness_warning(name, grid, scales[name], section.units, given.method)]
+            )
+    require_within(total, MAX_FIELD_CELLS, "field cells", _REMEDY)
+    if options and not scales:
+        raise InputError(
+            "[fields] has no effect, because no property has a scale_of_fluctuation. Remove it."
+        )
+    return Cells(tuple(chosen)), scales
+
+
+def fields_of(inputs: Mapping[str, Input], cells: Cells, options: FieldsTable) -> dict[str, Field]:
+    """Equal fields are one object, so that an expansion is made once."""
+    fields, known = {}, dict[Field, Field]()
+    for name, each in inputs.items():
+        scales, kind = each.quantity.scales, each.quantity.autocorrelation
+        if scales and each.material is not None and (grid := cells.grids[each.material]):
+            with within(f"materials.{name}"):
+                shape = grid.columns, grid.rows, grid.dx, grid.dy
+                method = each.quantity.dip, options.method, options.terms
+                field = Field(*shape, scales, kind, str(each.material), *method)
+            fields[name] = known.setdefault(field, field)
+    return fields
 
 
 def grid_for(
@@ -49,16 +101,28 @@ def grid_for(
 
 
 def coarseness_warning(
-    name: str, grid: Grid, scales: tuple[float, float], units: System
+    name: str, grid: Grid, scales: tuple[float, float], units: System, method: str
 ) -> str | None:
     if grid.dx <= scales[0] / 2 and grid.dy <= scales[1] / 2:
         return None
+    effect = "the scatter of the factor of safety is overstated"
+    if method == "local-average":
+        effect = "thin weak paths are averaged away"
     return (
         f"The field cells of {name}, {grid.dx:.3g} by {grid.dy:.3g} {units.length}, are too coarse "
-        f"for its scale of fluctuation, {scales[0]:g} by {scales[1]:g} {units.length}, so the "
-        "scatter of the factor of safety is overstated. Under [fields], give a cell_size of half "
-        "the scale or less."
+        f"for its scale of fluctuation, {scales[0]:g} by {scales[1]:g} {units.length}, so "
+        f"{effect}. Under [fields], give a cell_size of half the scale or less."
     )
+
+
+def truncation_warnings(fields: Mapping[str, Field]) -> list[str]:
+    return [
+        f"The {field.size:,} Karhunen-Loeve terms of {name} drop {100 * field.dropped_variance:.2g}"
+        "% of its variance, so the probability of failure tends to be too low. Give more terms "
+        "under [fields]."
+        for name, field in fields.items()
+        if field.dropped_variance > 1e-9
+    ]
 
 
 def _box(section: Section, material: int, options: FieldsTable) -> Bounds:
@@ -81,7 +145,7 @@ def _default_size(box: Bounds, height: float, fields: Sequence[Quantity]) -> tup
     width, depth = box[2] - box[0], box[3] - box[1]
     columns = _count(width, max(min(horizontal, height) / 8, width / _DEFAULT_SIDE))
     rows = _count(depth, max(min(vertical / 8, height / 30), depth / _DEFAULT_SIDE))
-    most = min(_DEFAULT_CELLS[field.autocorrelation] for field in fields)
+    most = min(_DEFAULT_CELLS["markov" if field.dip else field.autocorrelation] for field in fields)
     if (excess := math.sqrt(columns * rows / most)) > 1:
         columns, rows = max(int(columns / excess), 1), max(int(rows / excess), 1)
     return width / columns, depth / rows

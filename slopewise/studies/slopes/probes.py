@@ -40,14 +40,15 @@ def probes(slope: SoilSlope) -> Floats:
 def _weakening(slope: SoilSlope, names: list[str], window: shapely.Polygon) -> Floats:
     """Down the gradient of the mean logarithm of these strengths in the window; up, for loads."""
     entries, origin = SoilInputs(slope), np.zeros((1, slope.variables.dimension))
-    weights = np.zeros_like(origin)
+    weights = np.zeros((1, slope.variables.cells))
     for name in names:
         inside = _inside(slope, name, window)
         sign = -1 if slope.inputs[name].role == "resists" else 1
-        weights[0, slope.variables.spans[name]] = sign * inside / max(inside.sum(), 1)
+        weights[0, slope.variables.cell_spans[name]] = sign * inside / max(inside.sum(), 1)
     # A hazard table may be flat at its median, and a water level is no amount to take a share of.
     if len(names) == 1 and _is_hazard(slope, names[0]):
-        return weights[0]
+        origin[0, slope.variables.spans[names[0]]] = sign
+        return origin[0]
     is_standard = len(names) == 1 and slope.inputs[names[0]].is_logarithm
     way = entries.pullback(origin, weights / (1 if is_standard else entries(origin) + 1e-9))[0]
     return way / (np.linalg.norm(way) or 1)

@@ -7,17 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
-from slopewise.io.limits import MAX_FIELD_CELLS, require_within
 from slopewise.io.study_file.build_section import build_section
-from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.materials_csv import read_materials
 from slopewise.io.study_file.quantities import Quantity, build_variables
 from slopewise.io.study_file.read_geometry import read_geometry
+from slopewise.io.study_file.read_readings import read_readings
 from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
@@ -28,11 +26,12 @@ from slopewise.studies.runs.identity import Identity, later_fields
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input, inputs_of
 from slopewise.studies.slopes.protocol import Details
+from slopewise.studies.slopes.site import Site
 from slopewise.studies.slopes.water import FLOW_INPUTS, StudyWater
 from slopewise.studies.slopes.water_warnings import overtopping_warnings, solved_flow_warnings
 from slopewise.studies.slopes.wide_scatter import scatter_warnings
 from slopewise.units import System
-from slopewise.variables import Field, Variables
+from slopewise.variables.site_variables import SiteVariables
 
 LARGE_OUTLINE = 100  # in a smaller section, rounding never lost the base from a search
 
@@ -57,7 +56,8 @@ class SoilSlope:
     title: str
     section: Section = field(repr=False)  # at mean values
     cells: Cells = field(repr=False)
-    variables: Variables
+    variables: SiteVariables
+    site: Site = field(repr=False)
     inputs: dict[str, Input] = field(repr=False)  # the random ones, by name
     scales: dict[str, tuple[float, float]]  # the smallest, for each material that has fields
     mesh: Mesh | None = field(repr=False)  # if the study imports one
@@ -96,21 +96,29 @@ class SoilSlope:
         if unused and not from_sheet:
             notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
         section = build_section(study, materials, geometry, notes)
-        cells, scales = _cells(section, materials, study.fields, notes)
+        cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
         inputs = inputs_of(study, materials, cells)
         idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
+        fields = field_grids.fields_of(inputs, cells, study.fields or FieldsTable())
         variables = build_variables(
             {name: each.quantity for name, each in inputs.items()},
             [pair for pair in study.correlations if idle.isdisjoint(pair.between)],
-            _fields(inputs, cells),
+            fields,
         )
+        notes += field_grids.truncation_warnings(fields)
+        readings = read_readings(study, materials, section, folder, notes)
+        site = Site.of(section, cells, inputs, readings, variables)
+        notes += site.warnings()
+        if readings or site.variables.trends:
+            section = replace(section, varying=site)
         notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
         notes += overtopping_warnings(section, inputs)
         return cls(
             title=title,
             section=section,
             cells=cells,
-            variables=variables,
+            variables=site.variables,
+            site=site,
             inputs={name: inputs[name] for name in variables.names},
             scales=scales,
             mesh=geometry.mesh,
@@ -165,6 +173,7 @@ class SoilSlope:
             later |= later_fields(water, ("phreatic", "unit_weight"))
         if source := section.pore_pressure:
             later["pore_pressure"] = {"source": type(source).__name__, **source.describe()}
+        later |= self.site.identity
         identity = Identity.of(
             {"materials": section.materials},
             {"zones": [(zone.material, zone.polygon.wkb_hex) for zone in section.zones]},
@@ -219,6 +228,8 @@ class SoilSlope:
             details["drawdown"] = (section.drawdown.method, "")
         if section.kv is not None:
             details["kv"] = (section.kv, "")
+        if self.site.readings:
+            details["readings"] = (sum(map(len, self.site.used)), "")
         if section.bedrock:
             details["rigid_rock"] = (list(dict.fromkeys(each.name for each in section.bedrock)), "")
         return details | ({"elements": (len(self.mesh), "")} if self.mesh else {})
@@ -253,11 +264,15 @@ class SoilSlope:
         return self._mean
 
     def quantile_soils(self, q: float) -> Soils:
-        """One sample, with every random input the same everywhere, at its q quantile."""
+        """One sample, with every random input at its q quantile everywhere."""
         if not 0 < q < 1:
             raise InputError(f"A quantile lies between 0 and 1, and {q:g} does not.")
         laws = {variable.name: variable.distribution for variable in self.variables.variables}
-        return self._assemble(1, {name: law.quantile([q]) for name, law in laws.items()})[0]
+        values = {name: law.quantile([q]) for name, law in laws.items()}
+        values |= {
+            name: values[name] * trend[None] for name, trend in self.variables.trends.items()
+        }
+        return self._assemble(1, values)[0]
 
     def soils(self, u: Floats) -> Soils:
         """The samples, clipped to the physical range."""
@@ -296,6 +311,7 @@ class SoilSlope:
 
     def realisation(self, u: Floats) -> dict[str, float | FieldValues]:
         """The physical values of one sample, u of shape (dimension,), as the solvers see them."""
+        self.site.require_usable()
         result: dict[str, float | FieldValues] = {}
         for name, values in self.variables.values(np.reshape(u, (1, -1))).items():
             each = self.inputs[name]
@@ -303,7 +319,7 @@ class SoilSlope:
             if each.material is not None and values.ndim == 2:
                 grid = self.cells.grids[each.material]
                 assert grid
-                inside = self._inside[each.material]
+                inside = self.inside[each.material]
                 result[name] = FieldValues(grid.x, grid.y, clipped.reshape(inside.shape), inside)
             else:
                 result[name] = float(clipped)
@@ -314,11 +330,9 @@ class SoilSlope:
         return Soils.mean(self.section, self.cells)
 
     @cached_property
-    def _inside(self) -> dict[int, Bools]:
+    def inside(self) -> dict[int, Bools]:
         return {
-            index: shapely.intersects_xy(
-                field_grids.region(self.section, index), grid.x, grid.y[:, None]
-            )
+            index: field_grids.inside(self.section, index, grid)
             for index, grid in enumerate(self.cells.grids)
             if grid
         }
@@ -326,7 +340,7 @@ class SoilSlope:
     def _left_range(self, each: Input, values: Floats) -> Bools:
         outside = each.outside(values)
         if each.material is not None and values.shape[1] > 1:
-            outside &= self._inside[each.material].ravel()
+            outside &= self.inside[each.material].ravel()
         return np.asarray(outside.any(axis=1))
 
     def _assemble(self, count: int, values: Mapping[str, Floats]) -> tuple[Soils, Bools]:
@@ -352,45 +366,3 @@ class SoilSlope:
 
 def _columns(values: Floats) -> Floats:
     return values[:, None] if values.ndim == 1 else values
-
-
-def _cells(
-    section: Section,
-    materials: Mapping[str, MaterialTable],
-    options: FieldsTable | None,
-    notes: list[str],
-) -> tuple[Cells, dict[str, tuple[float, float]]]:
-    chosen, scales, total = [], {}, 0
-    for index, (name, material) in enumerate(materials.items()):
-        fields: list[Quantity] = [each for each in material.quantities.values() if each.scales]
-        grid = (
-            field_grids.grid_for(section, index, fields, options or FieldsTable())
-            if fields
-            else None
-        )
-        chosen.append(grid)
-        if grid:
-            total += grid.count * len(fields)
-            scales[name] = field_grids.smallest_scales(fields)
-            notes += filter(
-                None, [field_grids.coarseness_warning(name, grid, scales[name], section.units)]
-            )
-    require_within(total, MAX_FIELD_CELLS, "field cells", "Give a larger cell_size under [fields].")
-    if options and not scales:
-        raise InputError(
-            "[fields] has no effect, because no property has a scale_of_fluctuation. Remove it."
-        )
-    return Cells(tuple(chosen)), scales
-
-
-def _fields(inputs: Mapping[str, Input], cells: Cells) -> dict[str, Field]:
-    fields = {}
-    for name, each in inputs.items():
-        scales, kind = each.quantity.scales, each.quantity.autocorrelation
-        if scales and each.material is not None and (grid := cells.grids[each.material]):
-            with within(f"materials.{name}"):
-                domain = str(each.material)
-                fields[name] = Field(
-                    grid.columns, grid.rows, grid.dx, grid.dy, scales, kind, domain
-                )
-    return fields

@@ -21,7 +21,7 @@ from slopewise.studies.slopes.water import FLOW_INPUTS
 
 @dataclass(frozen=True, eq=False)
 class SoilInputs:
-    """Arrays here are (samples, dimension), with the columns of u."""
+    """Arrays here have a row for each sample, and a column for each scalar and each cell."""
 
     slope: SoilSlope
 
@@ -32,9 +32,9 @@ class SoilInputs:
 
     def gradient(self, gradient: Soils | None) -> Floats:
         """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
-        result = np.zeros(self.slope.variables.dimension)
+        result = np.zeros(self.slope.variables.cells)
         arrays = gradient.arrays if gradient else {}
-        for name, span in self.slope.variables.spans.items() if gradient else ():
+        for name, span in self.slope.variables.cell_spans.items() if gradient else ():
             each = self.slope.inputs[name]
             by_cell = np.sum([arrays[a][0, each.columns] for a in each.arrays], axis=0)
             result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
@@ -42,7 +42,7 @@ class SoilInputs:
 
     def pullback(self, u: Floats, gradient: Floats) -> Floats:
         """dFS/du from dFS/d(entries)."""
-        spans, gradient = self.slope.variables.spans, gradient / self._standard[1]
+        spans, gradient = self.slope.variables.cell_spans, gradient / self._standard[1]
         by_value = {
             name: gradient[:, spans[name]] * each.slope(x) for name, each, x in self._values(u)
         }
@@ -67,18 +67,18 @@ class SoilInputs:
     def _standard(self) -> tuple[Floats, Floats]:
         """The centre and the scale of each column."""
         variables = self.slope.variables
-        centre, scale = np.zeros(variables.dimension), np.ones(variables.dimension)
+        centre, scale = np.zeros(variables.cells), np.ones(variables.cells)
         for name, each in self.slope.inputs.items():
             if each.arrays[0] in FLOW_INPUTS:
-                span, law = variables.spans[name], variables[name].distribution
+                span, law = variables.cell_spans[name], variables[name].distribution
                 centre[span] = each.entries(each.clip(law.quantile([0.5])))
                 scale[span] = 1 if each.is_logarithm else law.std
         return centre, scale
 
     def _columns(self, is_wanted: Callable[[Input], bool]) -> Bools:
-        chosen = np.zeros(self.slope.variables.dimension, dtype=bool)
+        chosen = np.zeros(self.slope.variables.cells, dtype=bool)
         for name, each in self.slope.inputs.items():
-            chosen[self.slope.variables.spans[name]] = is_wanted(each)
+            chosen[self.slope.variables.cell_spans[name]] = is_wanted(each)
         return chosen
 
     def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:

@@ -64,6 +64,7 @@ def _with_water(
     slope: SoilSlope, options: Options, solver_of: Callable[[SoilSlope], Solver]
 ) -> Solver:
     """With its water solved, at the time that is asked for, or else at the worst."""
+    slope.site.require_usable()
     time = options.take("time") if slope.section.seepage and slope.section.seepage.times else None
     if not seeks_worst_time(slope, options):
         return solver_of(slope.with_water(time))

@@ -16,7 +16,11 @@ from slopewise.section.restriction import Restriction
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.factor_result import FactorResult
-from slopewise.studies.solvers.finite_elements import FiniteElementSolver, solution_warnings
+from slopewise.studies.solvers.finite_elements import (
+    FiniteElementSolver,
+    mechanism_of,
+    solution_warnings,
+)
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
@@ -68,6 +72,14 @@ class BoundSolver(FiniteElementSolver):
     def factors(self, soils: Soils) -> Floats:
         return self.calibration * super().factors(soils)
 
+    def sliding_areas(self, soils: Soils) -> Floats:
+        from slopewise.fem.bounds.gap_refinement import upper_bounds
+
+        section, mesh = self.domain.section, self.domain.quadratic
+        solutions = upper_bounds(self.domain, soils, self.search)
+        found = (mechanism_of(each, section, mesh, is_graded=True) for each in solutions)
+        return np.array([each.area if each else np.nan for each in found])
+
     def bounded(self, soils: Soils, tolerance: float, limit: int) -> "Bounded":
         from slopewise.fem.bounds.gap_refinement import close_bounds
 
@@ -86,23 +98,17 @@ class BoundSolver(FiniteElementSolver):
 
     def described(self, found: "Bounded", soils: Soils) -> FactorResult:
         """Of one sample."""
-        from slopewise.fem import Mechanism
-
         (below,), (above,), domain = found.below, found.above, found.domain
         bracket = float(found.last.lower[0]), float(found.last.upper[0])
-        factor, mechanism = float(found.estimates[0]), None
+        factor = float(found.estimates[0])
         is_deepened = below.is_deepened or above.is_deepened
         solution = replace(above, factor=factor or above.factor, is_deepened=is_deepened)
         if found.last.widths[0] > 0:
             solution = replace(solution, bracket=(0.0, 1.0))  # a warning below gives the range
         warnings = self.warnings() + solution_warnings(solution, self)
-        if above.displacement is not None and above.dissipation is not None:
-            displacement = above.displacement[: len(domain.quadratic.nodes)]
-            mechanism = Mechanism.of(
-                domain.section, domain.quadratic, displacement, above.dissipation, is_graded=True
-            )
-            if not above.is_surface_slip:
-                warnings += mechanism.warnings(domain.section, self.restriction)
+        mechanism = mechanism_of(above, domain.section, domain.quadratic, is_graded=True)
+        if mechanism and not above.is_surface_slip:
+            warnings += mechanism.warnings(domain.section, self.restriction)
         return FactorResult(
             factor_of_safety=factor,
             solver=self.name,

@@ -9,7 +9,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.meshes import Mesh
-from slopewise.section import Soils
+from slopewise.section import Section, Soils
 from slopewise.section.restriction import Restriction
 from slopewise.studies.meshing import mesh_for
 from slopewise.studies.options import Options
@@ -19,7 +19,7 @@ from slopewise.studies.solvers.factor_result import FactorResult
 from slopewise.studies.solvers.protocol import Columns, SoilSolver
 
 if TYPE_CHECKING:
-    from slopewise.fem import FiniteElementModel, Search, Solution
+    from slopewise.fem import FiniteElementModel, Mechanism, Search, Solution
 
 ELEMENTS = 1500
 ADAPTED_ELEMENTS = 2000
@@ -109,7 +109,7 @@ class FiniteElementSolver(SoilSolver):
 
     def columns(self, with_gradients: bool) -> Columns:
         variables = self.slope.variables
-        return Columns(0, len(variables), 1, variables.dimension if with_gradients else 0)
+        return Columns(0, len(variables), 1, variables.cells if with_gradients else 0)
 
     def rows(self, u: Floats, with_gradients: bool) -> Floats:
         columns, inputs = self.columns(with_gradients), SoilInputs(self.slope)
@@ -143,6 +143,11 @@ class FiniteElementSolver(SoilSolver):
 
     def factors(self, soils: Soils) -> Floats:
         return self.model.factors(soils)
+
+    def sliding_areas(self, soils: Soils) -> Floats:
+        solutions = self.model.solve(soils, mechanisms=True)
+        found = (mechanism_of(each, self.slope.section, self.model.mesh) for each in solutions)
+        return np.array([each.area if each else np.nan for each in found])
 
     def with_search(self, **settings: Any) -> "FiniteElementSolver":
         from slopewise.fem import Search
@@ -222,7 +227,7 @@ def _meshing(options: Options, search: str, elements: int) -> dict[str, Any]:
 
 
 def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
-    from slopewise.fem import Mechanism, adaptive_refinement
+    from slopewise.fem import adaptive_refinement
     from slopewise.fem.mechanism import infinite_slope_warnings
 
     section, search, refinement = solver.slope.section, solver.search, None
@@ -233,9 +238,8 @@ def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
         solver = replace(solver, mesh=refinement.mesh)
     mesh = solver.model.mesh
     (solution,) = solver.model.solve(soils, mechanisms=True)
-    warnings, mechanism = solver.warnings() + solution_warnings(solution, solver), None
-    if solution.displacement is not None and solution.dissipation is not None:
-        mechanism = Mechanism.of(section, mesh, solution.displacement, solution.dissipation)
+    warnings = solver.warnings() + solution_warnings(solution, solver)
+    if mechanism := mechanism_of(solution, section, mesh):
         warnings += mechanism.warnings(section, solver.restriction)
     if not solver.restriction.min_depth:
         cells, within = solver.slope.cells, solver.restriction
@@ -255,6 +259,17 @@ def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
         mechanism=mechanism,
         refinement=refinement,
     )
+
+
+def mechanism_of(
+    solution: "Solution", section: Section, mesh: Mesh, is_graded: bool = False
+) -> "Mechanism | None":
+    from slopewise.fem import Mechanism
+
+    if solution.displacement is None or solution.dissipation is None:
+        return None
+    displacement = solution.displacement[: len(mesh.nodes)]
+    return Mechanism.of(section, mesh, displacement, solution.dissipation, is_graded)
 
 
 def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution") -> float | None:

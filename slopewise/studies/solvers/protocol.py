@@ -105,5 +105,8 @@ class SoilSolver(Solver, Protocol):
     def analyse(self, soils: Soils) -> FactorResult:
         """One sample in full, with its mechanism or critical surface."""
 
+    def sliding_areas(self, soils: Soils) -> Floats:
+        """Of each sample's failing mass. NaN where it shows none."""
+
     def coarseness_warnings(self) -> list[str]:
         return []

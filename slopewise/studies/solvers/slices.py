@@ -38,8 +38,10 @@ class SliceSolver(SoilSolver):
     @property
     def is_costly(self) -> bool:
         """Whether each sample has water of its own, and so slices of its own."""
+        from slopewise.lem.slice_water import WATER_ARRAYS
+
         arrays = {each.arrays[0] for each in self.slope.inputs.values()}
-        return self.slope.has_random_flow or bool(arrays & {"tan_phi_b", "b_bar"})
+        return self.slope.has_random_flow or not arrays.isdisjoint(WATER_ARRAYS)
 
     @property
     def chunk(self) -> tuple[int, int]:
@@ -49,6 +51,9 @@ class SliceSolver(SoilSolver):
 
     def factors(self, soils: Soils) -> Floats:
         return self.model.factors(soils)
+
+    def sliding_areas(self, soils: Soils) -> Floats:
+        return self.model.sliding_areas(soils)
 
     @property
     def hints(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.kernel_cache import compiled
 
 _BLOCK = 16  # samples that share one pass over a large factor
@@ -37,19 +37,25 @@ def recurse(u: Floats, across: float, up: float) -> Floats:
 @compiled(nogil=True)
 def recurse_back(gradient: Floats, across: float, up: float) -> Floats:
     """The transpose of `recurse`."""
-    result = gradient.copy()
+    result = np.empty_like(gradient)
     fresh_across, fresh_up = math.sqrt(1 - across * across), math.sqrt(1 - up * up)
     samples, rows, columns = result.shape
+    carried = np.empty(columns)
     for sample in range(samples):
-        grid = result[sample]
-        for row in range(rows - 1, 0, -1):
+        carried[:] = 0
+        for row in range(rows - 1, -1, -1):
+            given, line, share = (
+                gradient[sample, row],
+                result[sample, row],
+                fresh_up if row else 1.0,
+            )
             for column in range(columns):
-                grid[row - 1, column] += up * grid[row, column]
-                grid[row, column] *= fresh_up
-        for row in range(rows):
-            for column in range(columns - 1, 0, -1):
-                grid[row, column - 1] += across * grid[row, column]
-                grid[row, column] *= fresh_across
+                carried[column] = given[column] + up * carried[column]
+            running = 0.0
+            for column in range(columns - 1, -1, -1):
+                running = share * carried[column] + across * running
+                line[column] = fresh_across * running
+            line[0] = running
     return result
 
 
@@ -80,6 +86,45 @@ def times_lower(gradient: Floats, upper: Floats) -> Floats:
                     total += values[j] * weights[j]
                 result[sample, k] = total
     return result
+
+
+@compiled(nogil=True)
+def times(u: Floats, matrix: Floats) -> Floats:
+    """u @ matrix."""
+    result = np.zeros((len(u), matrix.shape[1]))
+    for start in range(0, len(u), _BLOCK):
+        for k in range(len(matrix)):
+            weights = matrix[k]
+            for sample in range(start, min(start + _BLOCK, len(u))):
+                total, value = result[sample], u[sample, k]
+                for j in range(len(weights)):
+                    total[j] += value * weights[j]
+    return result
+
+
+@compiled(nogil=True)
+def gather(u: Floats, starts: Ints, columns: Ints, weights: Floats) -> Floats:
+    """A sparse matrix, in compressed rows, times each sample."""
+    result = np.empty((len(u), len(starts) - 1))
+    for sample in range(len(u)):
+        values = u[sample]
+        for row in range(len(starts) - 1):
+            total = 0.0
+            for entry in range(starts[row], starts[row + 1]):
+                total += weights[entry] * values[columns[entry]]
+            result[sample, row] = total
+    return result
+
+
+@compiled(nogil=True)
+def scatter(gradient: Floats, starts: Ints, columns: Ints, weights: Floats, result: Floats) -> None:
+    """Add the transpose of `gather` to the result."""
+    for sample in range(len(gradient)):
+        total = result[sample]
+        for row in range(len(starts) - 1):
+            value = gradient[sample, row]
+            for entry in range(starts[row], starts[row + 1]):
+                total[columns[entry]] += weights[entry] * value
 
 
 @compiled(nogil=True)

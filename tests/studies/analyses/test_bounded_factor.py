@@ -26,7 +26,7 @@ def test_bounds_that_do_not_close_stand_with_a_warning():
 
 @pytest.mark.parametrize("meshes", [0, 2])
 def test_a_solve_that_breaks_down_gives_no_bound(meshes, monkeypatch):
-    real, solved = gap_refinement._above, []
+    real, solved = gap_refinement.upper_bounds, []
 
     def fragile(*arguments):
         if len(solved) == meshes:
@@ -34,7 +34,7 @@ def test_a_solve_that_breaks_down_gives_no_bound(meshes, monkeypatch):
         solved.append(real(*arguments))
         return solved[-1]
 
-    monkeypatch.setattr(gap_refinement, "_above", fragile)
+    monkeypatch.setattr(gap_refinement, "upper_bounds", fragile)
     if meshes == 0:
         with pytest.raises(AnalysisError, match="broke down"):
             clay_slope(30).factor_of_safety()

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 import slopewise
 from slopewise.studies.estimators import ESTIMATORS
-from slopewise.studies.runs import Run, stored_solves
+from slopewise.studies.runs import stored_solves
 from tests.sections import CASES
 from tests.studies.clay import clay_slope, lognormal
 from tests.studies.runs.clusters import cluster
@@ -75,7 +75,9 @@ def test_default_intervals_cover_the_exact_probability():
 
 
 @pytest.mark.slow
-def test_a_stopped_run_resumes_to_the_same_numbers_on_other_workers(tmp_path, monkeypatch):
+def test_a_stopped_run_resumes_to_the_same_numbers_on_other_workers(
+    tmp_path, monkeypatch, forbid_solves
+):
     monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
     study = vertical_cut(100)
     first = study.probability_of_failure(out=tmp_path, workers=2, **ROUGH)
@@ -85,7 +87,7 @@ def test_a_stopped_run_resumes_to_the_same_numbers_on_other_workers(tmp_path, mo
     with closing(sqlite3.connect(tmp_path / "solves.sqlite")) as file, file:
         file.execute("DELETE FROM chunks WHERE id > (SELECT max(id) - 3 FROM chunks)")
     assert numbers(study.probability_of_failure(out=tmp_path, **ROUGH)) == numbers(first)
-    monkeypatch.setattr(Run, "_solve", None)
+    forbid_solves()
     assert numbers(study.probability_of_failure(out=tmp_path, **ROUGH)) == numbers(first)
 
 

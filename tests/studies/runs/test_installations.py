@@ -41,13 +41,13 @@ def test_a_read_only_store_is_read_in_a_copy(tmp_path, monkeypatch, no_report):
     assert opened[0].parent != tmp_path
 
 
-def test_a_store_keeps_only_the_gradients_that_the_map_needs(tmp_path, monkeypatch, no_report):
+def test_a_store_keeps_only_the_gradients_that_the_map_needs(tmp_path, forbid_solves, no_report):
     field = clay_slope(lognormal(18, 0.3, scale_of_fluctuation=[10, 2]))
     first = field.probability_of_failure(out=tmp_path, elements=40, **FEW)
     [[(stored,)]] = execute(tmp_path, "SELECT sum(length(outputs)) FROM chunks")
     assert 0 < first.probability_of_failure < 0.5
     assert stored < 8 * field.dimension * 64 * (first.probability_of_failure + 0.1)
-    monkeypatch.setattr(Run, "_solve", None)
+    forbid_solves()
     again = field.probability_of_failure(out=tmp_path, elements=40, **FEW)
     assert np.array_equal(again.importance_map[0].share, first.importance_map[0].share)
 

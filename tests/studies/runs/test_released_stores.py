@@ -13,7 +13,6 @@ from typer.testing import CliRunner
 import slopewise
 from slopewise.cli.commands import app
 from slopewise.meshes import generate
-from slopewise.studies.runs import Run
 from slopewise.studies.solvers import finite_elements
 
 RELEASED = Path(__file__).parent / "released/9c299d7"
@@ -56,12 +55,14 @@ def test_fingerprints_of_families_are_those_of_format_1(name, fingerprint):
 
 
 @pytest.mark.parametrize("name", STORES)
-def test_a_released_store_gives_its_result_with_no_new_solve(name, tmp_path, monkeypatch):
+def test_a_released_store_gives_its_result_with_no_new_solve(
+    name, tmp_path, monkeypatch, forbid_solves
+):
     study, options, probability, solves = STORES[name]
     shutil.copy(
         Path(__file__).parent / "released/3f9f659" / f"{name}.sqlite", tmp_path / "solves.sqlite"
     )
-    monkeypatch.setattr(Run, "_solve", None)
+    forbid_solves()
     monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
     found = slopewise.load(study).probability_of_failure(out=tmp_path, **options)
     assert found.probability_of_failure == pytest.approx(probability)
@@ -93,8 +94,8 @@ def reopen(name, folder, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(RUNS) - set(CORRECTED)))
-def test_a_run_of_9c299d7_reopens_with_no_new_solve(name, tmp_path, monkeypatch):
-    monkeypatch.setattr(Run, "_solve", None)
+def test_a_run_of_9c299d7_reopens_with_no_new_solve(name, tmp_path, monkeypatch, forbid_solves):
+    forbid_solves()
     found, stored = reopen(name, tmp_path, monkeypatch), RUNS[name]
     assert found["probability_of_failure"] == pytest.approx(stored["probability_of_failure"])
     assert found["evaluations"] == stored["evaluations"]
@@ -108,7 +109,7 @@ def chunks(folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CORRECTED)
 def test_a_corrected_run_of_9c299d7_keeps_its_solves_and_quotes_its_result(
-    name, tmp_path, monkeypatch
+    name, tmp_path, monkeypatch, forbid_solves
 ):
     found, earlier = reopen(name, tmp_path, monkeypatch), RUNS[name]["probability_of_failure"]
     assert any(f"{earlier:.3g}. This result corrects it" in each for each in found["warnings"])
@@ -117,6 +118,6 @@ def test_a_corrected_run_of_9c299d7_keeps_its_solves_and_quotes_its_result(
     shutil.copytree(RELEASED / name, tmp_path / "untouched")
     assert chunks(tmp_path / "untouched") < chunks(tmp_path)
 
-    monkeypatch.setattr(Run, "_solve", None)
+    forbid_solves()
     again = CliRunner().invoke(app, shlex.split(RUNS[name]["command"])[1:])
     assert json.loads(again.stdout)["probability_of_failure"] == found["probability_of_failure"]
