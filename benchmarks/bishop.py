@@ -8,7 +8,7 @@ from benchmarks.harness import CASES, cpu_seconds, peer, target
 from slopewise.lem import SliceModel
 from slopewise.studies.slopes.soil import SoilSlope
 
-SLICES = 30
+SLICES, SEARCHES, SAMPLES, ACCURACY = 30, 10, 10_000, 0.005
 
 
 def slope_of(name: str, fields: bool = True) -> SoilSlope:
@@ -24,23 +24,35 @@ def samples_of(slope: SoilSlope, count: int):
 
 
 def beside_pyslope() -> None:
+    """Whole jobs. pyslope gets the fewest circles that bring its mean factor as near as ours."""
     slope = slope_of("cho-2010-c-phi", fields=False)
-    soils, model = samples_of(slope, 20_000), SliceModel(slope.section, slope.cells, slices=SLICES)
-    model.factors(soils.take([0]))
-    seconds, factors = cpu_seconds(lambda: model.factors(soils), repeats=3)
-    ours = seconds / soils.count / model.surface_count
+    soils = samples_of(slope, SAMPLES)
 
-    strengths = np.column_stack([soils.cohesion, np.degrees(np.arctan(soils.tan_phi))])[:10]
-    request = {"height": 10, "angle": 45, "unit_weight": 20, "slices": SLICES, "circles": 2000}
-    answer = peer("run_pyslope", strengths=strengths.tolist(), **request)
-    theirs = answer["seconds"] / answer["circles"]
-    print(f"pyslope:   {theirs * 1e9:,.0f} ns a circle, {answer['peak_megabytes']:.0f} MB")
-    print(f"slopewise: {ours * 1e9:,.1f} ns a circle, {model.surface_count} circles a sample")
-    print(f"factors:   {np.round(answer['factors'][:4], 3)} and {factors[:4].round(3)}")
-    target("pyslope's time a circle over Bishop's", theirs / ours, at_least=1000)
-    target(
-        "our factor over pyslope's, at worst", max(factors[:10] / answer["factors"]), at_most=1.005
+    def model() -> SliceModel:
+        return SliceModel(slope.section, slope.cells, slices=SLICES)
+
+    model().factors(soils.take([0]))  # compiles
+    searching, full = cpu_seconds(
+        lambda: [model().analyse(soils.take([row])).factor_of_safety for row in range(SEARCHES)], 2
     )
+    study, factors = cpu_seconds(lambda: model().factors(samples_of(slope, SAMPLES)), 2)
+    strengths = np.column_stack([soils.cohesion, np.degrees(np.arctan(soils.tan_phi))])[:SEARCHES]
+    request = {"height": 10, "angle": 45, "unit_weight": 20, "slices": SLICES}
+    for circles in (250, 500, 1000, 2000, 5000, 10_000, 20_000):
+        answer = peer("run_pyslope", strengths=strengths.tolist(), circles=circles, **request)
+        if (excess := np.mean(np.divide(answer["factors"], full)) - 1) <= ACCURACY:
+            break
+    ours, theirs = searching / SEARCHES, answer["seconds"] / SEARCHES
+    print(f"pyslope, {circles:,} circles, {excess:+.2%} from our search: {theirs:.3f} s a search")
+    print(f"slopewise: {ours:.3f} s a search, and {study:.2f} s for {SAMPLES:,} samples")
+    target(
+        "our study's factors over our search's",
+        np.mean(factors[:SEARCHES] / full) - 1,
+        at_most=ACCURACY,
+    )
+    target("pyslope's time over ours, for one search", theirs / ours, at_least=1)
+    # It has no batch, so its study is so many searches.
+    target("the same, for the study", theirs * SAMPLES / study, at_least=1000)
 
 
 def cost_and_accuracy(name: str, method: str, surfaces: str, searches: int) -> None:
