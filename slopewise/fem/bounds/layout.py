@@ -15,7 +15,6 @@ from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Section
 from slopewise.section.restriction import Restriction
 
-PLACES = 7  # nodes of an element. The upper bound pads to this, so both share compiled kernels.
 ENDS = np.array([[0, 1], [1, 2], [2, 0]])  # the corners of each side
 
 
@@ -44,16 +43,16 @@ class Supports:
 
 @dataclass(frozen=True, eq=False)
 class BoundElements:
-    """One bound's elements. The first are the mesh's triangles, and each has three points."""
+    """One bound's elements. The points of an element share its nodes, and its weight."""
 
-    nodes: Ints  # (elements, PLACES)
-    slopes: Floats  # (elements, 3, PLACES, 2)
+    nodes: Ints  # (elements, places)
+    slopes: Floats  # (elements, points, places, 2)
     weights: Floats  # (elements,)
     owner: Ints  # the triangle whose soil each has
-    blend: Floats  # (elements, 3, 3): each point's share of the values at its owner's corners
+    blend: Floats  # (elements, points, 3): each point's share of the values at its owner's corners
     held: Bools  # for each node
     rollers: Ints
-    body: Floats  # (PLACES,): each node's share of a triangle's weight
+    body: Ints  # (triangles, n): the nodes that share each one's weight equally
     loaded: Ints  # (ground edges, n): the nodes of each
     traction: Floats  # (n, 2): their forces, over its length, from the traction at its two ends
 
@@ -65,17 +64,18 @@ class BoundLayout(Unknowns):
     is_graded = True
 
     def __init__(self, mesh: Triangulation, elements: BoundElements) -> None:
-        self.mesh, self.source = mesh, elements
+        self.mesh, self.source, each = mesh, elements, elements.slopes.shape[1]
         points = Quadrature(
             nodes=elements.nodes,
             shapes=np.zeros(elements.slopes.shape[:3]),
             slopes=elements.slopes,
-            weights=np.repeat(elements.weights[:, None] / 3, 3, axis=1),
+            weights=np.repeat(elements.weights[:, None] / each, each, axis=1),
             # Only to tell which side of a line a point is on, and the edges follow those lines.
-            positions=np.repeat(mesh.centres[elements.owner, None], 3, axis=1),
+            positions=np.repeat(mesh.centres[elements.owner, None], each, axis=1),
         )
         super().__init__(points, mesh.material[elements.owner], elements.held, elements.rollers)
-        corners = np.repeat(3 * elements.owner[self.order], 3)[:, None] + np.arange(3)
+        self.owner = np.repeat(elements.owner[self.order], each)  # of each point
+        corners = 3 * self.owner[:, None] + np.arange(3)
         index = (np.repeat(np.arange(self.points), 3), corners.ravel())
         # From values at the triangles' corners to values at the points.
         self.spread = sparse.csr_array(
@@ -93,10 +93,9 @@ class BoundLayout(Unknowns):
     @cached_property
     def weight_shares(self) -> sparse.csr_array:
         """(nodes, triangles): the force of a unit weight."""
-        count = len(self.mesh)
-        nodes = self.number[self.source.nodes[:count]].ravel()
-        shares = np.outer(self.mesh.areas, self.source.body).ravel()
-        index = (nodes, np.repeat(np.arange(count), PLACES))
+        count, each = self.source.body.shape
+        index = (self.number[self.source.body].ravel(), np.repeat(np.arange(count), each))
+        shares = np.repeat(self.mesh.areas / each, each)
         return sparse.csr_array((shares, index), shape=(self.size, count))
 
     def edge_forces(self, at_ends: Floats) -> Floats:

@@ -8,11 +8,14 @@ multipliers of equilibrium act as seven nodes, so that its equations are sum(w B
 
 The strength is linear too and the cone is convex, so stresses that are admissible at the corners
 are admissible everywhere.
+
+A corner's stress enters the equations of only three nodes. So each corner is an element of its own,
+which leaves a quarter fewer entries in the Cholesky factor than one element of seven nodes.
 """
 
 import numpy as np
 
-from slopewise.fem.bounds.layout import ENDS, PLACES, BoundElements, Supports
+from slopewise.fem.bounds.layout import ENDS, BoundElements, Supports
 from slopewise.meshes.triangles.triangulation import Triangulation
 
 
@@ -20,20 +23,20 @@ def lower_elements(mesh: Triangulation, supports: Supports) -> BoundElements:
     count = len(mesh)
     is_second = mesh.triangles[:, ENDS] == mesh.edges[mesh.edge_of, 1:]
     ends = count + 2 * mesh.edge_of[..., None] + is_second  # (triangles, sides, ends)
-    slopes = np.zeros((count, 3, PLACES, 2))
-    slopes[:, :, 0] = -3 * mesh.gradients
-    for side, corners in enumerate(ENDS):
-        places = 1 + 2 * side + np.arange(2)
-        slopes[:, corners, places] = (1.5 * mesh.normals[:, side] / mesh.areas[:, None])[:, None]
+    centres = np.repeat(np.arange(count)[:, None], 3, axis=1)
+    by_side = 1.5 * mesh.normals / mesh.areas[:, None, None]
+    # A corner begins the side of its own number, and ends the one before.
+    nodes = np.stack([centres, ends[..., 0], np.roll(ends[..., 1], 1, axis=1)], axis=2)
+    slopes = np.stack([-3 * mesh.gradients, by_side, np.roll(by_side, 1, axis=1)], axis=2)
     return BoundElements(
-        nodes=np.column_stack([np.arange(count), ends.reshape(count, 6)]),
-        slopes=slopes,
-        weights=mesh.areas,
-        owner=np.arange(count),
-        blend=np.broadcast_to(np.eye(3), (count, 3, 3)),
+        nodes=nodes.reshape(-1, 3),
+        slopes=slopes.reshape(-1, 1, 3, 2),
+        weights=np.repeat(mesh.areas / 3, 3),
+        owner=centres.ravel(),
+        blend=np.tile(np.eye(3), (count, 1))[:, None],
         held=np.isin(np.arange(count + 2 * len(mesh.edges)), ends[supports.fixed]),
         rollers=ends[supports.rollers].ravel(),
-        body=np.eye(PLACES)[0],
+        body=centres[:, :1],
         loaded=ends[supports.ground],
         traction=np.eye(2) / 2,
     )

@@ -172,7 +172,7 @@ class _Bound(FiniteElementModel):
         self.domain, self.mesh = domain, domain.quadratic
         layout, criteria = BoundLayout(domain.mesh, elements), None
         if has_criteria(domain.section):
-            average = domain.soil.average[np.repeat(elements.owner[layout.order], 3)]
+            average = domain.soil.average[layout.owner]
             criteria = Criteria(
                 domain.section, domain.cells, layout.material, average, side == ABOVE
             )

@@ -14,7 +14,7 @@ A point takes the soil's values from where the work of a linear strength comes o
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.fem.bounds.layout import ENDS, PLACES, BoundElements, Supports
+from slopewise.fem.bounds.layout import ENDS, BoundElements, Supports
 from slopewise.meshes import Mesh
 from slopewise.meshes.triangles.triangulation import Triangulation
 
@@ -41,14 +41,14 @@ def upper_elements(
     slopes = np.concatenate([_corner_slopes(mesh), seam_slopes])
     seam_blend = SEAM_BLEND @ np.eye(3)[ENDS[side]]
     return BoundElements(
-        nodes=np.pad(nodes, ((0, 0), (0, PLACES - 6)), constant_values=-1),
-        slopes=np.pad(slopes, ((0, 0), (0, 0), (0, PLACES - 6), (0, 0))),
+        nodes=nodes,
+        slopes=slopes,
         weights=np.r_[mesh.areas, THICKNESS * lengths**2],
         owner=np.r_[np.arange(count), owner],
         blend=np.concatenate([np.broadcast_to(TRIANGLE_BLEND, (count, 3, 3)), seam_blend]),
         held=np.zeros(nodes.max() + 1, dtype=bool),
         rollers=own[supports.rollers].ravel(),
-        body=np.array([0, 0, 0, 1, 1, 1, 0]) / 3,
+        body=quadratic.elements[:, 3:6],
         loaded=own[supports.ground],
         traction=np.array([[1, 0], [2, 2], [0, 1]]) / 6,
     )
