@@ -145,6 +145,20 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for `array[index]` to be brought into the cache. It may lie outside the array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(_address(context, builder, signature, values), byte)
+        builder.call(function, [address, word(0), word(3), word(1)])  # to read, keep, as data
+
+    return (types.void(array, index), generate) if _holds_vectors(array) else None
+
+
+@intrinsic
 def splat(_: Any, a: Any) -> Any:
     """A scalar in every lane."""
     return _lanewise(_VECTOR, (a,), lambda builder, a: a)

@@ -160,7 +160,10 @@ class FiniteElementModel:
             )
             for way in ways
         )
-        return dict(zip(ways, self._run(searches), strict=True))
+        # On a graded mesh F may fall only slowly, and a guide overrates a sample that fails.
+        highest = 1.0 if self.layout.is_graded else np.inf
+        guides = (guide and replace(guide, highest=highest) for guide in self._run(searches))
+        return dict(zip(ways, guides, strict=True))
 
     @cached_property
     def _elasticity(self) -> Elasticity:

@@ -39,6 +39,7 @@ class Guide(Start):
     """The mean soil's rough solution. What every sample needs of it is worked out once."""
 
     weights: Floats
+    highest: float = np.inf  # the factor that a start from it may have
 
     def resistance(self, soil: Sample) -> float:
         """The work that a soil's strength does on this mechanism."""
@@ -117,4 +118,5 @@ def _warm_start(sample: Sample, weights: Floats, guide: Guide) -> Start:
     dual_share = (1 - COLD_SHARE) * ratio
     state = np.where(guide.is_primal, 1 - COLD_SHARE, dual_share) * guide.state
     state += COLD_SHARE * cold_start(sample, weights).state
-    return Start(sample, ratio * guide.factor, state, dual_share * guide.displacement)
+    factor = min(ratio * guide.factor, guide.highest)
+    return Start(sample, factor, state, dual_share * guide.displacement)
