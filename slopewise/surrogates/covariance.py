@@ -1,4 +1,4 @@
-"""Correlation kernels, and their hyperparameters by scikit-learn's Gaussian process."""
+"""Correlation kernels, and their hyperparameters by maximum likelihood."""
 
 import math
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from slopewise.arrays import Floats
 
 SMOOTHNESS = {"matern52": 2.5, "matern32": 1.5, "exponential": 0.5, "gaussian": math.inf}
 JITTER = 1e-10
-# The likelihood's gradient takes n^2 values for each length, and many lengths overfit.
-MOST_LENGTHS = 30
+MOST_LENGTHS = 30  # more would overfit
 LENGTH_PRIOR_STD = 1.0
+LEAST_NOISE, LEAST_LIKELIHOOD = 1e-8, -1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Hyperparameters:
 def correlation(kernel: str, a: Floats, b: Floats) -> Floats:
     """Between the rows of a and b, which are already divided by the lengths.
 
-    It equals scikit-learn's Matern kernel, computed in place since this is prediction's whole cost.
+    It is Matern's kernel, computed in place since this is prediction's whole cost.
     """
     factor = 0.5 if kernel == "gaussian" else 2 * SMOOTHNESS[kernel]
     left = np.column_stack([a, np.einsum("ij,ij->i", a, a), np.ones(len(a))])
@@ -46,6 +46,52 @@ def correlation(kernel: str, a: Floats, b: Floats) -> Floats:
     return square
 
 
+def _with_slope(kernel: str, square: Floats) -> tuple[Floats, Floats]:
+    """The correlation R at these squared distances r^2, and -(dR/dr) / r."""
+    if kernel == "gaussian":
+        value = np.exp(-square / 2)
+        return value, value
+    s = np.sqrt(2 * SMOOTHNESS[kernel] * square)
+    decay = np.exp(-s)
+    if kernel == "exponential":
+        return decay, np.divide(decay, s, out=np.zeros_like(s), where=s > 0)
+    if kernel == "matern32":
+        return (1 + s) * decay, 3 * decay
+    return (1 + s + s * s / 3) * decay, 5 / 3 * (1 + s) * decay
+
+
+def log_likelihood(
+    kernel: str, x: Floats, y: Floats, given: Hyperparameters
+) -> tuple[float, Floats]:
+    """With its gradient in the logarithms of the variance, each length and the noise variance.
+
+        L = -(y' a + log det K + n log 2 pi) / 2,    dL = trace((a a' - inv(K)) dK) / 2
+
+    where a = inv(K) y (Rasmussen and Williams 2006, section 5.4). scikit-learn gives the same, but
+    takes a second to import and forms dK for each length.
+    """
+    from scipy.linalg import lapack
+    from scipy.spatial.distance import cdist
+
+    z, identity = x / given.lengths, np.eye(len(x))
+    value, slope = _with_slope(kernel, cdist(z, z, "sqeuclidean"))
+    matrix = given.variance * value + (given.noise_variance + LEAST_NOISE) * identity
+    root, failed = lapack.dpotrf(matrix, lower=True)
+    if failed:
+        return LEAST_LIKELIHOOD, np.zeros(len(given.lengths) + 2)
+    a, half = lapack.dpotrs(root, y, lower=True)[0], lapack.dpotri(root, lower=True)[0]
+    weights = np.outer(a, a) - half - np.tril(half, -1).T
+    pulls = given.variance * weights * slope
+    by_length = pulls.sum(axis=1) @ z**2 - np.einsum("ik,ik->k", pulls @ z, z)
+    gradient = np.r_[
+        given.variance * (weights * value).sum() / 2,
+        by_length if len(given.lengths) > 1 else by_length.sum(),
+        given.noise_variance * np.trace(weights) / 2,
+    ]
+    twice = y @ a + 2 * np.log(root.diagonal()).sum() + len(y) * math.log(2 * math.pi)
+    return max(-twice / 2, LEAST_LIKELIHOOD), gradient
+
+
 def most_likely(
     kernel: str, x: Floats, y: Floats, noise_variance: float | None, start: Hyperparameters | None
 ) -> Hyperparameters:
@@ -55,37 +101,33 @@ def most_likely(
     input irrelevant.
     """
     from scipy.optimize import minimize
-    from sklearn.gaussian_process import GaussianProcessRegressor
-    from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
     # Lengths far below the spacing of the points leave the likelihood flat, with no way uphill.
     spacing = math.sqrt(x.shape[1])
     count = x.shape[1] if x.shape[1] <= MOST_LENGTHS else 1
-    prior = ConstantKernel(1.0, (1e-3, 1e4)) * Matern(
-        np.ones(count), (0.03 * spacing, 100 * spacing), nu=SMOOTHNESS[kernel]
-    )
-    if noise_variance is None:
-        prior += WhiteKernel(1e-6, (1e-8, 0.1))
-    process = GaussianProcessRegressor(prior, alpha=(noise_variance or 0.0) + 1e-8, optimizer=None)
-    process.fit(x, y)
+    limits = [(1e-3, 1e4), *count * [(0.03 * spacing, 100 * spacing)]]
+    bounds = np.log([*limits, (LEAST_NOISE, 0.1)] if noise_variance is None else limits)
     lengths = slice(1, 1 + count)
 
     def packed(variance: float, length: Floats | float, noise: float) -> Floats:
         theta = np.log([variance, *np.broadcast_to(length, count), max(noise, 1e-6)])
-        return np.clip(theta[: len(prior.theta)], *prior.bounds.T)
+        return np.clip(theta[: len(bounds)], *bounds.T)
+
+    def unpacked(theta: Floats) -> Hyperparameters:
+        values = np.exp(theta)
+        noise = float(values[-1]) if noise_variance is None else noise_variance
+        return Hyperparameters(float(values[0]), values[lengths], noise)
 
     def cost(theta: Floats) -> tuple[float, Floats]:
-        value, slope = process.log_marginal_likelihood(theta, True, clone_kernel=False)
+        value, slope = log_likelihood(kernel, x, y, unpacked(theta))
         offsets = (theta[lengths] - theta[lengths].mean()) / LENGTH_PRIOR_STD
         slope[lengths] -= offsets / LENGTH_PRIOR_STD
-        return (offsets @ offsets / 2 - max(value, -1e12)) / len(y), -slope / len(y)
+        return (offsets @ offsets / 2 - value) / len(y), -slope[: len(theta)] / len(y)
 
     guesses = [packed(size**2, size * spacing, 1e-3) for size in (0.5, 1.0, 3.0)]
     if start is not None:
         guesses.append(packed(start.variance, start.lengths, start.noise_variance))
-    first = max(guesses, key=lambda t: process.log_marginal_likelihood(t, clone_kernel=False))
+    first = max(guesses, key=lambda theta: log_likelihood(kernel, x, y, unpacked(theta))[0])
     options = {"maxfun": 50, "ftol": 1e-4, "gtol": 1e-3}
-    best = minimize(cost, first, jac=True, method="L-BFGS-B", bounds=prior.bounds, options=options)
-    values = np.exp(best.x)
-    noise = float(values[-1]) if noise_variance is None else noise_variance
-    return Hyperparameters(float(values[0]), values[lengths], noise)
+    best = minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return unpacked(best.x)

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import Matern
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
 from slopewise import InputError
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
+from slopewise.surrogates.covariance import LEAST_NOISE, Hyperparameters, log_likelihood
 
 KERNELS = {"matern52": 2.5, "matern32": 1.5, "exponential": 0.5, "gaussian": np.inf}
 
@@ -33,6 +34,18 @@ def test_predictions_equal_scikit_learns(kernel, nu):
     np.testing.assert_allclose(model.mean(new), mean)
     np.testing.assert_allclose(model.covariance(new), covariance, atol=1e-4)
     np.testing.assert_allclose(std**2, np.diag(covariance) + 0.02**2, atol=1e-4)
+
+
+@pytest.mark.parametrize("lengths", [[1.3], [0.7, 2.0, 4.0]])
+@pytest.mark.parametrize(("kernel", "nu"), KERNELS.items())
+def test_the_likelihood_and_its_gradient_equal_scikit_learns(kernel, nu, lengths):
+    x = points(40)
+    prior = ConstantKernel(1.7) * Matern(lengths, nu=nu) + WhiteKernel(0.01)
+    process = GaussianProcessRegressor(prior, alpha=LEAST_NOISE, optimizer=None).fit(x, smooth(x))
+    value, gradient = process.log_marginal_likelihood(prior.theta, eval_gradient=True)
+    found = log_likelihood(kernel, x, smooth(x), Hyperparameters(1.7, np.array(lengths), 0.01))
+    assert found[0] == pytest.approx(value)
+    assert found[1] == pytest.approx(gradient, rel=1e-6)
 
 
 def test_kriging_interpolates_and_its_band_covers():
