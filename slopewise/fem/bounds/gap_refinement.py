@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slopewise.arrays import Bools, Floats
+from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.fem.bounds.finer_mesh import bisected_once, bisected_to
 from slopewise.fem.bounds.load_edge import capped_at_load_edges, load_edge_failure
 from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
 from slopewise.fem.bounds.surface_slip import surface_slip
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
-from slopewise.meshes.triangles.first_mesh import unlocked
 from slopewise.section import Soils
 
-MARKED_SHARE = 0.7
+# The triangles that a width needs grow as its inverse to about this power.
+GROWTH_POWER, LEAST_LEAP = 1.4, 1.3
 # The gap alone stalls when the two bounds fail in different places.
 OWN_DISSIPATION = 0.5
 MOST_STEPS = 40
@@ -100,15 +101,17 @@ def close_bounds(
     tolerance: float,
     limit: int,
     threads: int = 1,
+    leap: float | None = None,
 ) -> Bounded:
     """Refine one mesh for all these samples, until their mean width is within `tolerance`.
 
     It stops short at `limit` triangles, or if a solve breaks down. Raises AnalysisError if that
-    happens on the first mesh.
+    happens on the first mesh. With `leap`, each step aims at the tolerance, and may multiply the
+    triangles by that much.
     """
     found = bound(domain, soils, search, threads)
     while found.last.widths.mean() > tolerance and not found.is_stalled:
-        if (finer := _refined(found, limit)) is None:
+        if (finer := _refined(found, tolerance, limit, leap)) is None:
             break
         try:
             new = bound(finer, soils, search, threads)
@@ -164,15 +167,14 @@ def upper_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]
     return solutions
 
 
-def _refined(found: Bounded, limit: int) -> Domain | None:
-    """The next mesh, with fewer triangles marked if that keeps it within the limit."""
-    mesh, measure = found.domain.mesh, _measure(found)
-    for share in (MARKED_SHARE, MARKED_SHARE / 2) if measure.any() else ():
-        finer = mesh.bisected(_largest(measure, share), found.domain.load_ends)
-        finer = unlocked(finer, found.domain.section)
-        if len(finer) <= limit:
-            return replace(found.domain, mesh=finer)
-    return None
+def _refined(found: Bounded, tolerance: float, limit: int, leap: float | None) -> Domain | None:
+    if not (gaps := _measure(found)).any():
+        return None
+    if leap is None:
+        return bisected_once(found.domain, gaps, limit)
+    needed = (found.last.widths.mean() / tolerance) ** GROWTH_POWER
+    count = round(found.last.elements * float(np.clip(needed, LEAST_LEAP, leap)))
+    return bisected_to(found.domain, gaps, min(count, limit))
 
 
 def _measure(found: Bounded) -> Floats:
@@ -186,9 +188,3 @@ def _measure(found: Bounded) -> Floats:
             gap = np.maximum((below.slack * above.flow).sum(axis=(1, 2)), 0)
             total += weight * gap / (gap.sum() or 1)
     return total
-
-
-def _largest(measure: Floats, share: float) -> Bools:
-    """The fewest that hold this share of the whole (Dorfler 1996)."""
-    falling = np.sort(measure)[::-1]
-    return measure >= falling[np.searchsorted(np.cumsum(falling), share * falling.sum())]

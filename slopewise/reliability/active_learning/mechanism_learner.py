@@ -100,9 +100,9 @@ class Learner:
         missed = (predicted > 0) & (actual < 0)
         return u[missed], actual[missed]
 
-    def check(self, tail: Tail, least: int, most: int) -> Check:
+    def check(self, tail: Tail, least: int, most: int, is_pilot: bool = False) -> Check:
         """Solve from `least` to `most` of the samples that carry the estimate."""
-        for size in FINAL_SAMPLES:
+        for size in (ROUND_SAMPLES,) if is_pilot else FINAL_SAMPLES:
             draw = tail.draw(size)
             band = draw.band(self._inflation)
             if band.probability <= NEGLIGIBLE or band.samples.cov(draw.g < 0) <= TARGET_COV:

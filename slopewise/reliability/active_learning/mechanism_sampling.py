@@ -5,24 +5,25 @@ importance sampling along those mechanisms' design directions gives the probabil
 fiftieth of the calls that subset simulation would need for the same precision.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtr, softmax
+from scipy.special import log_ndtr, ndtr, softmax
 
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
 from slopewise.reliability.active_learning.in_turn import in_turn
 from slopewise.reliability.limit_state import Model, block_for
 from slopewise.reliability.simulation.subset_levels import run_levels
-from slopewise.reliability.weighted_samples import Record, Samples
+from slopewise.reliability.weighted_samples import KEPT_BYTES, Record, Samples
 from slopewise.surrogates.mechanisms import MechanismSurrogate, Planes
 
 FARTHEST = 8.0
 CENTRES = 48
 FEW_INPUTS = 12
 LEVEL_SAMPLES, LEVELS = 400, 12
+STRIP_VALUES = 2**15  # normals from one stream
 # Shares of the samples, and how far toward the centres they lie. The nearer ones bound the
 # weights, and describe the rest of the distribution.
 RINGS = ((0.7, 1.0), (0.2, 0.6), (0.1, 0.0))
@@ -88,7 +89,7 @@ class Tail:
         draw = Draw(self, reach, centre, int(model.rng.integers(2**62)))
 
         def judged(block: slice) -> tuple[Floats, Floats, Floats]:
-            u = draw.block(block)
+            u = draw.points(np.arange(block.start, block.stop))
             return *self.predict(u), self._weights(u) / len(reach)
 
         for block, found in in_turn(judged, model.blocks(len(reach)), self.threads):
@@ -97,11 +98,9 @@ class Tail:
 
     def _weights(self, u: Floats) -> Floats:
         along, squares = u @ self.centres.T, (self.centres**2).sum(axis=1)
-        rings = [
-            np.log(share) + logsumexp(scale * along - scale**2 * squares / 2, axis=1)
-            for share, scale in RINGS
-        ]
-        return len(squares) * np.exp(-logsumexp(rings, axis=0))
+        # No centre is far enough from the origin for these to overflow.
+        rings = (share * np.exp(scale * along - scale**2 * squares / 2) for share, scale in RINGS)
+        return 1 / np.sum([ring.mean(axis=1) for ring in rings], axis=0)
 
 
 class Draw:
@@ -123,29 +122,29 @@ class Draw:
         )
         return Band.of(samples, lambda rows: (self.g[rows], inflation * self.std[rows]))
 
-    def block(self, rows: slice) -> Floats:
-        rng = np.random.Generator(np.random.SFC64([self._seed, rows.start]))
+    def points(self, rows: Ints) -> Floats:
+        """Each strip of rows has its own stream, so a few rows cost only their own strips."""
+        dimension = self._tail.model.dimension
         u = np.asarray(self._tail.centres[self._centre[rows]], dtype=float)
         u *= self._reach[rows, None]
-        u += rng.standard_normal(u.shape, dtype=np.float32)
-        return u
-
-    def points(self, rows: Ints) -> Floats:
-        u = np.empty((len(rows), self._tail.model.dimension))
-        blocks = self._tail.model.blocks(len(self._reach))
-        needed = (each for each in blocks if ((rows >= each.start) & (rows < each.stop)).any())
-        for block, points in in_turn(self.block, needed, self._tail.threads):
-            inside = (rows >= block.start) & (rows < block.stop)
-            u[inside] = points[rows[inside] - block.start]
+        strips, within = np.divmod(rows, max(STRIP_VALUES // dimension, 1))
+        for strip in np.unique(strips):
+            rng, inside = np.random.Generator(np.random.SFC64([self._seed, strip])), strips == strip
+            needed = within[inside].max() + 1
+            u[inside] += rng.standard_normal((needed, dimension), np.float32)[within[inside]]
         return u
 
     def with_inputs(self, samples: Samples) -> Samples:
         """These rows' margins and weights, with as many of their points as are kept."""
         model = self._tail.model
-        record = Record(model.dimension, model.seed)
-        for block, points in in_turn(self.block, model.blocks(len(self.g)), self._tail.threads):
-            record.add(points, samples.g[block, None])
-        return record.samples(samples.weight, draws=samples.draws)
+        record = Record(1, model.seed, KEPT_BYTES / model.dimension)
+        record.add(np.empty((len(self.g), 1)), samples.g[:, None])
+        chosen = record.samples(samples.weight, draws=samples.draws)
+        u = np.empty((len(chosen.kept), model.dimension))
+        blocks, threads = model.blocks(len(u)), self._tail.threads
+        for block, points in in_turn(lambda rows: self.points(chosen.kept[rows]), blocks, threads):
+            u[block] = points
+        return replace(chosen, u=u)
 
 
 def _shares(directions: Floats, distances: Floats) -> Floats:

@@ -23,6 +23,7 @@ from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 MOST_FIRST = 4000
 LEAST_ROUNDS = 2
+PILOT_CHECK = 8
 ROUGH_ROUNDS = 5  # a rough factor's curvature takes about 200 solves to learn
 ROUGH_CHECK, ROUGH_RUN = 208, 496  # its longer check takes what is left of so many solves
 SETTLED = 0.2  # the most that a round's errors may move log Pf
@@ -70,6 +71,7 @@ def mechanism_subset(
     announce: Announce | None = None,
     max_solves: int | None = None,
     is_rough: bool = False,
+    is_pilot: bool = False,
     threads: int = 1,
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
@@ -82,6 +84,7 @@ def mechanism_subset(
 
     If `is_rough`, the factor is so far from linear in the entries that more planes leave most of
     the error. The rounds then end once that error is known, and more solves go to the correction.
+    A pilot run only has to find typical failures, so it has a short check and never converges.
     `threads` sample the surrogate, and do not change the result.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
@@ -91,9 +94,12 @@ def mechanism_subset(
     if MechanismSurrogate.usable(learner.factor, learner.gradient).sum() < FEWEST:
         return _on_real_solves(model, solve, max_solves)
 
-    explorer, rounds = Explorer(model, probes, is_rough), ROUGH_ROUNDS if is_rough else LEAST_ROUNDS
+    explorer = Explorer(model, probes, is_rough)
+    rounds = 1 if is_pilot else ROUGH_ROUNDS if is_rough else LEAST_ROUNDS
     while True:  # ends, since every pass spends some of the budget
         tail, settled = _refine(learner, explorer, budget, rounds)
+        if is_pilot:
+            return _conclude(model, learner.check(tail, PILOT_CHECK, PILOT_CHECK, True), False)
         left = budget.total - model.evaluations
         longer = min(ROUGH_CHECK, ROUGH_RUN - model.evaluations) * is_rough
         check = learner.check(tail, budget.least_check, min(max(budget.most_check, longer), left))

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -108,7 +108,10 @@ def choose_pilot(solver: Solver) -> Estimation:
     variables = solver.slope.variables
     budget = 32 * int(np.clip(variables.dimension // 3, 1, 5))
     settings = {"max_solves": budget} if _suits_mechanisms(solver) else {"samples": 100}
-    return choose_estimator(solver, Options(settings, {}, ()))
+    pilot = choose_estimator(solver, Options(settings, {}, ()))
+    if pilot.function is mechanism_subset:
+        return replace(pilot, settings=pilot.settings | {"is_pilot": True})
+    return pilot
 
 
 def traits_of(solver: Solver) -> Traits:

@@ -27,10 +27,10 @@ from slopewise.studies.runs import Progress
 from slopewise.studies.runs.replay import FINER
 from slopewise.studies.solvers.bounds import BoundSolver
 
-ROUNDS = 3  # of two groups each, until the scatter's c.o.v. is within the target
+ROUNDS = 3  # of two groups each, until the scatter is within the target, or is the lesser error
 TARGET_COV, LARGEST_COV, LARGEST_CORRECTION = 0.07, 0.3, 3.0
 PLACE_STD = 0.12  # of the truth's place between the bounds, as a share of their gap
-FINE_TRIANGLES = 4  # at most, in multiples of the shared mesh's
+FINE_TRIANGLES = 3.5  # at most, in multiples of the shared mesh's
 ENOUGH_FAILURES = 30
 
 
@@ -61,8 +61,8 @@ def bound_groups(solver: BoundSolver, groups: Floats) -> Floats:
     """
     rows = []
     for u in groups.reshape(len(groups), -1, solver.slope.variables.dimension):
-        limit = FINE_TRIANGLES * len(solver.domain.mesh)
-        found = solver.bounded(solver.slope.soils(u), solver.tolerance, limit)
+        limit = round(FINE_TRIANGLES * len(solver.domain.mesh))
+        found = solver.bounded(solver.slope.soils(u), solver.tolerance, limit, FINE_TRIANGLES)
         shared, last = solver.calibration * found.steps[0].lower, found.last
         head = [found.estimates.mean() - 1, last.elements, found.solved]
         rows.append(np.r_[head, shared, last.lower, last.upper, found.estimates])
@@ -97,12 +97,13 @@ def correct_for_mesh(
         rows = np.vstack([rows, solve(groups)]) if rows.size else solve(groups)
         if len((finer := FinerSolves.of(rows)).best) == 0:
             return _uncorrected(found, shared), error
-        if (scatter := _scatter(probabilities(finer.best))) <= TARGET_COV:
+        least, most = (float(probabilities(each).mean()) for each in (finer.upper, finer.lower))
+        doubt = PLACE_STD * math.log(most / max(least, 1e-300))
+        scatter = _scatter(probabilities(finer.best))
+        if scatter <= max(TARGET_COV, math.hypot(doubt, found.cov or 0)):
             break
 
     value = float(probabilities(finer.best).mean())
-    least, most = (float(probabilities(each).mean()) for each in (finer.upper, finer.lower))
-    doubt = PLACE_STD * math.log(most / max(least, 1e-300))
     error = replace(
         error,
         probability_without_it=value,

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 GROUP = 8  # samples that share a refinement
 PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of the tolerance
 # The most triangles that each adds to the mesh before it, at the default tolerance.
-PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1800, 0.02
+PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1700, 0.02
+LEAP = 2.6  # the most that one step multiplies the triangles by
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +56,16 @@ def share_mesh(refining: Solver, setup: RunSetup, progress: Progress, name: str)
     soils = slope.soils(failures) if len(failures) else slope.mean_soils()
     progress.announce("Refining the mesh", 0)
     allowance = round(SHARED_TRIANGLES * max(DEFAULT_TOLERANCE / solver.tolerance, 1))
-    shared, found = _refined(coarse, soils, SHARED_WIDTH * solver.tolerance, allowance)
+    shared, found = _refined(coarse, soils, SHARED_WIDTH * solver.tolerance, allowance, LEAP)
     solves = first.solved + margins.solves + found.solved
     refinement = refinement_of(found, SHARED_WIDTH * solver.tolerance)
     return SharedMesh(shared, refinement, pilot, solves)
 
 
 def _refined(
-    solver: BoundSolver, soils: Soils, width: float, allowance: int
+    solver: BoundSolver, soils: Soils, width: float, allowance: int, leap: float | None = None
 ) -> tuple[BoundSolver, "Bounded"]:
-    found = solver.bounded(soils, width, len(solver.domain.mesh) + allowance)
+    found = solver.bounded(soils, width, len(solver.domain.mesh) + allowance, leap)
     widths = found.last.widths[found.last.lower > 0]
     calibration = 1 + found.place * min(float(np.median(widths)), 0.2) if len(widths) else 1.0
     # Rounded, so that a run that resumes on another processor has the same model.

@@ -80,11 +80,13 @@ class BoundSolver(FiniteElementSolver):
         found = (mechanism_of(each, section, mesh, is_graded=True) for each in solutions)
         return np.array([each.area if each else np.nan for each in found])
 
-    def bounded(self, soils: Soils, tolerance: float, limit: int) -> "Bounded":
+    def bounded(
+        self, soils: Soils, tolerance: float, limit: int, leap: float | None = None
+    ) -> "Bounded":
         from slopewise.fem.bounds.gap_refinement import close_bounds
 
         limit = min(limit, self.elements)
-        found = close_bounds(self.domain, soils, self.search, tolerance, limit, self.threads)
+        found = close_bounds(self.domain, soils, self.search, tolerance, limit, self.threads, leap)
         return replace(found, usual_place=self.place or found.usual_place)
 
     def analyse(self, soils: Soils) -> FactorResult:

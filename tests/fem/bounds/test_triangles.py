@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
+from slopewise.fem.bounds.finer_mesh import bisected_to
 from slopewise.meshes.triangles.first_mesh import first_mesh
 from slopewise.section.overlaps import _area_in_unit_square
 from slopewise.section.restriction import Restriction
-from tests.fem.bounds.slopes import generated
+from tests.fem.bounds.slopes import generated, solver_of
 
 
 def assert_tiles(mesh, section):
@@ -39,6 +40,18 @@ def test_bisection_conforms_and_keeps_half_the_least_angle(seed):
         assert len(mesh) >= len(coarse) + marked.sum()
         assert_tiles(mesh, section)
     assert mesh.angles.min() > 0.499 * first.angles.min()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_leap_spends_its_triangles_where_the_gap_is(seed):
+    domain = solver_of(generated(seed)).domain
+    first, middle = domain.mesh, np.median(domain.mesh.centres[:, 0])
+    gaps = np.where(first.centres[:, 0] < middle, 1.0, 1e-9)
+    mesh = bisected_to(domain, gaps, 4 * len(first)).mesh
+    assert_tiles(mesh, domain.section)
+    assert 3.6 * len(first) < len(mesh) <= 4 * len(first)
+    assert np.mean(mesh.centres[:, 0] < middle) > 0.7
+    assert bisected_to(domain, gaps, len(first) + 2) is None
 
 
 def test_a_triangles_area_in_a_cell_matches_shapely():
