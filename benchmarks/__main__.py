@@ -1,11 +1,11 @@
-"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names five."""
+"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all. `peers` names six."""
 
 import importlib
 import sys
 
 from benchmarks import harness
 
-PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer", "conditioning"]
+PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer", "conditioning", "cone_peer"]
 IN_FOLDERS = {"rare": "rare.accuracy", "fine_meshes": "rare.fine_meshes"}
 NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
 

@@ -1,5 +1,6 @@
 """The wall time of whole commands, beside release 9c299d7, as medians of pairs."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -38,15 +39,18 @@ def timed(command: str, folder: Path, seed: int) -> tuple[float, float]:
 
 
 def main() -> None:
-    for folder in (HERE.parent, released()):  # compile the kernels
-        timed("pf cannon-dam", folder, 0)
+    for folder in (HERE.parent, released()):
+        compileall.compile_dir(folder / "slopewise", quiet=1)  # as pip does on installing
+        timed("pf cannon-dam", folder, 0)  # compiles the kernels
+    timed("pf cannon-dam-fields", HERE.parent, 0)
+    timed("seepage zoned-dam", HERE.parent, 0)
     for command, (against, most, pairs) in COMMANDS.items():
         runs = [
             (*timed(command, HERE.parent, seed), timed(against, released(), seed)[0])
             for seed in range(1, pairs + 1)
         ]
         now, memory, then = np.transpose(runs)
-        print(f"{command}: {np.median(now):.2f} s, {memory.max():.0f} MB; {np.median(then):.2f} s")
+        print(f"{command}: {now.round(2)} s, {memory.max():.0f} MB; {np.median(then):.2f} s")
         target(f"{command}, over {against} at {COMMIT}", np.median(now / then), at_most=most)
         if command in UNDER_A_GIGABYTE:
             target(f"{command}, MB", memory.max(), at_most=1000)
