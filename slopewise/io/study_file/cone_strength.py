@@ -23,7 +23,7 @@ def corrected_resistance(log: Log, area_ratio: float | None) -> Floats:
     """Where u2 was not measured, qt is taken as qc, which errs low."""
     pressure = np.nan_to_num(0.0 if log.pore_pressure is None else log.pore_pressure)
     ratio = area_ratio or log.area_ratio
-    if not np.any(pressure):
+    if not np.any(pressure * np.isfinite(log.values)):
         return log.values
     if ratio is None or not 0 < ratio <= 1:
         raise InputError(
