@@ -11,12 +11,11 @@ from typing import Annotated, Any
 import typer
 
 import slopewise
+from slopewise.cli import process
 from slopewise.cli.exit_codes import exit_codes
 from slopewise.cli.flags import ESTIMATOR, with_flags
 from slopewise.io import study_file
 from slopewise.studies import option_table as table
-
-FIRST_COLLECTION = 100_000  # new objects; Python's own is 700
 
 app = typer.Typer(
     help="How likely a slope is to fail. Start with: slopewise pf cannon-dam",
@@ -33,14 +32,7 @@ StudyName = Annotated[
 
 
 def main() -> None:
-    # The workers are our own threads. BLAS's would only add start-up time and contention.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    # Imports make many objects that last. Searching them for garbage, then and at exit, would
-    # take a quarter of a short command's time.
-    gc.set_threshold(FIRST_COLLECTION)
+    process.set_up()
     try:
         app(prog_name="slopewise")
     finally:
