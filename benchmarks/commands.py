@@ -17,9 +17,9 @@ COMMANDS = {
     "--help": ("--help", 1, 15),
     "check cannon-dam": ("check cannon-dam", 1, 7),
     "fs cannon-dam": ("fs cannon-dam", 2.5, 5),
-    "pf cannon-dam": ("pf cannon-dam", 0.75, 3),
-    "pf cannon-dam-fields": ("pf cannon-dam", 2, 3),
-    "pf zoned-dam": ("pf cannon-dam", 4, 3),
+    "pf cannon-dam": ("pf cannon-dam", 0.75, 5),
+    "pf cannon-dam-fields": ("pf cannon-dam", 2, 5),
+    "pf zoned-dam": ("pf cannon-dam", 4, 5),
 }
 UNDER_A_GIGABYTE = ("fs cannon-dam", "pf cannon-dam", "pf cannon-dam-fields")
 

@@ -18,6 +18,12 @@ from slopewise.arrays import Bools, Floats
 RIDGE = 0.2  # of the mean eigenvalue of the solves' Gram matrix
 LATEST = 320
 WIDEST = 2.0  # a solve's squared distance, over the median's, that still tells of the likely ones
+MANY_INPUTS = 1000
+
+
+def for_products(matrix: Floats, inputs: int) -> Floats:
+    """With many inputs, single precision halves the time, and errs by about 1e-6 of the factor."""
+    return matrix.astype(np.float32) if inputs >= MANY_INPUTS else matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +51,26 @@ class Curvature:
         inside = (within + within.T) / (variances + variances.T + 2 * ridge)
         half = inside @ axes / 2 + (across - within @ axes) / (variances + 2 * ridge)
         terms = ((z @ axes.T) * (z @ half.T)).sum(axis=1)
+        axes, half = for_products(axes.T, len(centre)), for_products(half, len(centre))
         return cls(
-            columns, centre, axes.T, half, float(np.median(terms)), float(np.ptp(terms)) + 1e-9
+            columns, centre, axes, half, float(np.median(terms)), float(np.ptp(terms)) + 1e-9
         )
 
     def __call__(self, x: Floats) -> Floats:
-        z = x[:, self.columns] - self.centre
+        z = self._centred(x)
         return self.reach * self._levelled(z @ self.axes, z @ self.half.T)
 
     def with_gradient(self, x: Floats) -> tuple[Floats, Floats]:
-        z, gradient = x[:, self.columns] - self.centre, np.zeros_like(x)
+        z, gradient = self._centred(x), np.zeros_like(x)
         along, bent = z @ self.axes, z @ self.half.T
         share = self._levelled(along, bent)
         gradient[:, self.columns] = (1 - share**2)[:, None] * (
             along @ self.half + bent @ self.axes.T
         )
         return self.reach * share, gradient
+
+    def _centred(self, x: Floats) -> Floats:
+        return np.subtract(x.compress(self.columns, axis=1), self.centre, dtype=self.axes.dtype)
 
     def _levelled(self, along: Floats, bent: Floats) -> Floats:
         return np.tanh(((along * bent).sum(axis=1) - self.usual) / self.reach)

@@ -6,7 +6,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.errors import InputError
-from slopewise.surrogates.curvature import Curvature
+from slopewise.surrogates.curvature import Curvature, for_products
 from slopewise.surrogates.kriging import Kriging
 
 COMPONENTS = 6
@@ -54,10 +54,10 @@ class Bend:
         eased = (self.size - self.lesser) * (self.set_by == rows[:, None])
         return eased * _squared_distances(x[rows] @ self.axes, self.places)
 
-    def each(self, x: Floats) -> tuple[Floats, Floats]:
-        """The term of plane k, and its gradient, at row k of x."""
-        away = x @ self.axes - self.places
-        return self.size * (away**2).sum(axis=1), 2 * self.size[:, None] * away @ self.axes.T
+    def each(self, x: Floats, planes: slice) -> tuple[Floats, Floats]:
+        """The term of each of these planes, and its gradient, at its own row of x."""
+        away, size = x @ self.axes - self.places[planes], self.size[planes]
+        return size * (away**2).sum(axis=1), 2 * size[:, None] * away @ self.axes.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ class Planes:
         drive = -slopes[:, drives] / factor[:, None]
         slopes[:, drives] = 0
         planes = cls(
-            resist=slopes.T,
+            resist=for_products(slopes.T, x.shape[1]),
             resist_offset=straight - held - np.einsum("ij,ij->i", slopes, x),
             drive=drive.T.copy(),
             drive_offset=1 - (drive * x[:, drives]).sum(axis=1),
@@ -126,7 +126,7 @@ class Planes:
 
     def __call__(self, x: Floats) -> Floats:
         """(points, planes)."""
-        factors = x @ self.resist + self.resist_offset
+        factors = x.astype(self.resist.dtype, copy=False) @ self.resist + self.resist_offset
         if self.drives.any():
             factors /= np.maximum(x[:, self.drives] @ self.drive + self.drive_offset, LEAST_DRIVE)
         for bend in self.bends:
@@ -137,15 +137,15 @@ class Planes:
         """The table at these solves, with the bends that the planes would have without each."""
         return self(x[rows]) - sum(bend.owed_to(x, rows) for bend in self.bends)
 
-    def each(self, x: Floats) -> tuple[Floats, Floats]:
-        """The factor and gradient of plane k at row k of x."""
-        drive = (x[:, self.drives] * self.drive.T).sum(axis=1) + self.drive_offset
+    def each(self, x: Floats, planes: slice = slice(None)) -> tuple[Floats, Floats]:
+        """The factor and gradient of each of these planes, at its own row of x."""
+        gradient, by_load = self.resist.T[planes].astype(float), self.drive.T[planes]
+        drive = (x[:, self.drives] * by_load).sum(axis=1) + self.drive_offset[planes]
         drive = np.maximum(drive, LEAST_DRIVE)
-        factor = ((x * self.resist.T).sum(axis=1) + self.resist_offset) / drive
-        gradient = self.resist.T.copy()
-        gradient[:, self.drives] = -factor[:, None] * self.drive.T
+        factor = (np.einsum("ij,ij->i", x, gradient) + self.resist_offset[planes]) / drive
+        gradient[:, self.drives] = -factor[:, None] * by_load
         gradient /= drive[:, None]
-        terms = [bend.each(x) for bend in self.bends]
+        terms = [bend.each(x, planes) for bend in self.bends]
         for term, slope in [*terms, self.curvature.with_gradient(x)] if self.curvature else terms:
             factor, gradient = factor + term, gradient + slope
         return factor, gradient

@@ -19,8 +19,8 @@ Fit = Callable[..., MechanismSurrogate]
 
 NEGLIGIBLE = 1e-12
 ROUND_SAMPLES = 2000
-# The final draw is repeated at the larger size if its own c.o.v. is above the target.
-FINAL_SAMPLES = (16_000, 48_000)
+# The final draw grows, a step at a time, while its own c.o.v. is above the target.
+FINAL_SAMPLES, MORE_SAMPLES, MOST_SAMPLES = 16_000, 8000, 48_000
 # The c.o.v. that the check is sized for, and the largest with which it passes.
 TARGET_COV, LARGEST_COV = 0.05, 0.1
 LEAST_EFFECTIVE_SIZE = 70
@@ -102,11 +102,11 @@ class Learner:
 
     def check(self, tail: Tail, least: int, most: int, is_pilot: bool = False) -> Check:
         """Solve from `least` to `most` of the samples that carry the estimate."""
-        for size in (ROUND_SAMPLES,) if is_pilot else FINAL_SAMPLES:
-            draw = tail.draw(size)
+        draw = tail.draw(ROUND_SAMPLES if is_pilot else FINAL_SAMPLES)
+        band = draw.band(self._inflation)
+        while not is_pilot and len(draw.g) < MOST_SAMPLES and _is_noisy(draw, band):
+            draw.extend(MORE_SAMPLES)
             band = draw.band(self._inflation)
-            if band.probability <= NEGLIGIBLE or band.samples.cov(draw.g < 0) <= TARGET_COV:
-                break
         wanted = 8 * math.ceil(min(band.solves_for(TARGET_COV), most) / 8)
         chosen, q = band.choose(min(max(wanted, least), most), self.model.rng)
         rows = band.first[chosen]
@@ -119,6 +119,10 @@ class Learner:
             predicted=draw.g[rows], std=draw.std[rows], actual=actual, passed=passed
         )
         return Check(tail, draw, band, corrected, solves)
+
+
+def _is_noisy(draw: Draw, band: Band) -> bool:
+    return band.probability > NEGLIGIBLE and band.samples.cov(draw.g < 0) > TARGET_COV
 
 
 def _below(draw: Draw, thresholds: Floats) -> Floats:

@@ -5,7 +5,9 @@ importance sampling along those mechanisms' design directions gives the probabil
 fiftieth of the calls that subset simulation would need for the same precision.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -13,7 +15,7 @@ from scipy.special import log_ndtr, ndtr, softmax
 
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
-from slopewise.reliability.active_learning.in_turn import in_turn
+from slopewise.reliability.active_learning.in_turn import MOST_THREADS, in_turn
 from slopewise.reliability.limit_state import Model, block_for
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import KEPT_BYTES, Record, Samples
@@ -24,6 +26,7 @@ CENTRES = 48
 FEW_INPUTS = 12
 LEVEL_SAMPLES, LEVELS = 400, 12
 STRIP_VALUES = 2**15  # normals from one stream
+PLANE_VALUES = 2**17  # of the planes whose design points are sought together
 # Shares of the samples, and how far toward the centres they lie. The nearer ones bound the
 # weights, and describe the rest of the distribution.
 RINGS = ((0.7, 1.0), (0.2, 0.6), (0.1, 0.0))
@@ -61,9 +64,14 @@ class Tail:
     ) -> "Tail":
         model = Model(lambda u: surrogate.mean(entries(u)) - 1, dimension, seed)
         model.block = block_for(max(dimension, len(surrogate.planes.resist)))
-        directions, distances = _design_points(surrogate.planes, entries, dimension)
+        search = partial(_design_points, surrogate.planes, entries, dimension)
+        size = max(PLANE_VALUES // dimension, 1)
+        blocks = [slice(start, start + size) for start in range(0, len(surrogate.planes), size)]
+        with ThreadPoolExecutor(min(threads, MOST_THREADS)) as pool:
+            running = pool.submit(run_levels, model, LEVEL_SAMPLES, max_levels=LEVELS)
+            directions, distances = map(np.concatenate, zip(*pool.map(search, blocks), strict=True))
+        subset_run = running.result()
         likely = model.rng.choice(len(distances), CENTRES, p=_shares(directions, distances))
-        subset_run = run_levels(model, LEVEL_SAMPLES, max_levels=LEVELS)
         samples = subset_run.samples
         failing = np.flatnonzero(samples.g[samples.kept] < 0)
         centres = distances[likely, None] * directions[likely]
@@ -83,20 +91,12 @@ class Tail:
         return factor - 1, std
 
     def draw(self, count: int) -> "Draw":
-        model, sizes = self.model, [round(share * count) for share, _ in RINGS]
-        reach = np.repeat([scale for _, scale in RINGS], sizes)
-        centre = model.rng.integers(len(self.centres), size=len(reach))
-        draw = Draw(self, reach, centre, int(model.rng.integers(2**62)))
-
-        def judged(block: slice) -> tuple[Floats, Floats, Floats]:
-            u = draw.points(np.arange(block.start, block.stop))
-            return *self.predict(u), self._weights(u) / len(reach)
-
-        for block, found in in_turn(judged, model.blocks(len(reach)), self.threads):
-            draw.g[block], draw.std[block], draw.weight[block] = found
+        draw = Draw(self, int(self.model.rng.integers(2**62)))
+        draw.extend(count)
         return draw
 
-    def _weights(self, u: Floats) -> Floats:
+    def weights(self, u: Floats) -> Floats:
+        """The standard normal density, over that of the samples."""
         along, squares = u @ self.centres.T, (self.centres**2).sum(axis=1)
         # No centre is far enough from the origin for these to overflow.
         rings = (share * np.exp(scale * along - scale**2 * squares / 2) for share, scale in RINGS)
@@ -106,9 +106,24 @@ class Tail:
 class Draw:
     """Importance samples. The points are too many to hold, so they are drawn again when needed."""
 
-    def __init__(self, tail: Tail, reach: Floats, centre: np.ndarray, seed: int) -> None:
-        self._tail, self._reach, self._centre, self._seed = tail, reach, centre, seed
-        self.g, self.std, self.weight = np.empty((3, len(reach)))
+    def __init__(self, tail: Tail, seed: int) -> None:
+        self._tail, self._seed, self._centre = tail, seed, np.empty(0, dtype=int)
+        self.g = self.std = self.weight = self._reach = np.empty(0)
+
+    def extend(self, count: int) -> None:
+        tail, first = self._tail, len(self.g)
+        reach = np.repeat([scale for _, scale in RINGS], [round(s * count) for s, _ in RINGS])
+        centre = tail.model.rng.integers(len(tail.centres), size=len(reach))
+        self._reach, self._centre = np.r_[self._reach, reach], np.r_[self._centre, centre]
+
+        def judged(block: slice) -> tuple[Floats, Floats, Floats]:
+            u = self.points(first + np.arange(block.start, block.stop))
+            return *tail.predict(u), tail.weights(u)
+
+        found = (each for _, each in in_turn(judged, tail.model.blocks(len(reach)), tail.threads))
+        columns = zip((self.g, self.std, first * self.weight), *found, strict=True)
+        self.g, self.std, weight = map(np.concatenate, columns)
+        self.weight = weight / len(weight)
 
     def band(self, inflation: float) -> Band:
         empty = np.empty((0, self._tail.model.dimension))
@@ -159,11 +174,13 @@ def _shares(directions: Floats, distances: Floats) -> Floats:
     return softmax(log_ndtr(-distances) - np.log(np.maximum(together.sum(axis=1), 1)))
 
 
-def _design_points(planes: Planes, entries: SolverInputs, dimension: int) -> tuple[Floats, Floats]:
+def _design_points(
+    planes: Planes, entries: SolverInputs, dimension: int, block: slice
+) -> tuple[Floats, Floats]:
     """Each plane's direction and distance to failure, by Hasofer and Lind's iteration."""
-    u = np.zeros((len(planes), dimension))
+    u = np.zeros((len(range(len(planes))[block]), dimension))
     for step in range(8):
-        factor, by_entry = planes.each(entries(u))
+        factor, by_entry = planes.each(entries(u), block)
         gradient = entries.pullback(u, by_entry)
         size = np.linalg.norm(gradient, axis=1) + 1e-12
         direction = -gradient / size[:, None]
@@ -171,6 +188,6 @@ def _design_points(planes: Planes, entries: SolverInputs, dimension: int) -> tup
         u += (distance[:, None] * direction - u) * (1.0 if step < 2 else 0.6)
     # A plane that is bent up far enough never fails.
     distance = np.linalg.norm(u, axis=1)
-    fails = planes.each(entries(u))[0] < 1.05
+    fails = planes.each(entries(u), block)[0] < 1.05
     direction = np.where(distance[:, None] > 0, u / (distance[:, None] + 1e-300), direction)
     return direction, np.where(fails, distance, FARTHEST)
