@@ -30,7 +30,7 @@ from slopewise.studies.solvers.bounds import BoundSolver
 ROUNDS = 3  # of two groups each, until the scatter is within the target, or is the lesser error
 TARGET_COV, LARGEST_COV, LARGEST_CORRECTION = 0.07, 0.3, 3.0
 PLACE_STD = 0.12  # of the truth's place between the bounds, as a share of their gap
-FINE_TRIANGLES = 3.5  # at most, in multiples of the shared mesh's
+FINE_TRIANGLES = 3.75  # at most, in multiples of the shared mesh's
 ENOUGH_FAILURES = 30
 
 

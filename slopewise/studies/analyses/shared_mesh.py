@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 GROUP = 8  # samples that share a refinement
 PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of the tolerance
 # The most triangles that each adds to the mesh before it, at the default tolerance.
-PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1700, 0.02
+PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
 LEAP = 2.6  # the most that one step multiplies the triangles by
 
 
