@@ -7,7 +7,7 @@ from benchmarks import harness
 
 PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer", "conditioning", "cone_peer"]
 IN_FOLDERS = {"rare": "rare.accuracy", "fine_meshes": "rare.fine_meshes"}
-NOT_BENCHMARKS = ("__init__", "__main__", "harness", "pictures")
+NOT_BENCHMARKS = ("__init__", "__main__", "harness")
 
 
 def main() -> None:

@@ -1,10 +1,10 @@
 """A material, and the one table of its properties.
 
-The study file's schema, the CSV reader, `Soils`, the gradients and the report all read this table.
+The study file's schema, the CSV reader, `Soils`, the gradients, the report and the manual read it.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, cast
 
 from slopewise.section.strength import CurvedEnvelope, MohrCoulomb, StrengthModel
@@ -99,6 +99,7 @@ class Property:
     same_as: str | None = None  # the property that stands for it when it is not given
     when_absent: str | None = None  # what tables say when it is not given
     shown_with: str | None = None  # tables leave it out where that property is 0
+    meaning: str = field(kw_only=True)  # for the manual. It may end in "Default: ..."
 
     @property
     def array(self) -> str:
@@ -119,50 +120,83 @@ _GAMMA = "\N{GREEK SMALL LETTER GAMMA}"
 # fmt: off
 PROPERTIES = {each.name: each for each in (
     Property("unit_weight", "Unit weight", UNIT_WEIGHT, _WEIGHTS, "drives",
-             aliases=("gamma", _GAMMA, "重度")),
+             aliases=("gamma", _GAMMA, "重度"),
+             meaning="The total weight."),
     Property("cohesion", "Cohesion", STRESS, _AMOUNTS, "resists",
-             aliases=("c", "黏聚力", "粘聚力")),
+             aliases=("c", "黏聚力", "粘聚力"),
+             meaning="c, or an undrained strength."),
     Property("friction_angle", "Friction", ANGLE, _ANGLES, "resists",
-             aliases=("phi", "φ", "内摩擦角"), tangent="tan_phi"),
+             aliases=("phi", "φ", "内摩擦角"), tangent="tan_phi",
+             meaning="phi. It is 0 for an undrained strength."),
     Property("dilation_angle", "Dilation", ANGLE, _ANGLES,
-             aliases=("psi", "ψ", "剪胀角"), when_absent="associated"),
+             aliases=("psi", "ψ", "剪胀角"), when_absent="associated",
+             meaning="At most the mean friction angle. Finite elements only."),
     Property("youngs_modulus", "E", STRESS, (0, 1e15),
-             aliases=("e", "弹性模量"), open_end="lower"),
+             aliases=("e", "弹性模量"), open_end="lower",
+             meaning="Finite elements only."),
     Property("poisson_ratio", "Poisson's ratio", RATIO, (0, 0.5),
-             aliases=("nu", "poissons_ratio", "泊松比"), open_end="upper"),
+             aliases=("nu", "poissons_ratio", "泊松比"), open_end="upper",
+             meaning="Finite elements only."),
     Property("saturated_unit_weight", "Saturated", UNIT_WEIGHT, _WEIGHTS, "drives",
-             aliases=("gamma_sat", "饱和重度"), same_as="unit_weight"),
-    Property("ru", "ru", RATIO, (0, 1), "weakens"),
+             aliases=("gamma_sat", "饱和重度"), same_as="unit_weight",
+             meaning="The total weight below the phreatic line."),
+    Property("ru", "ru", RATIO, (0, 1), "weakens",
+             meaning="Pore pressure over the soil's total overburden, in place of the phreatic "
+                     "line's."),
     Property("cohesion_gradient", "Gradient", STRESS_GRADIENT, _AMOUNTS, "resists",
-             shown_with="cohesion_gradient"),
+             shown_with="cohesion_gradient",
+             meaning="Added to the cohesion for each metre below `cohesion_datum`."),
     Property("cohesion_datum", "Below the level", LENGTH, (-1e15, 1e15),
-             shown_with="cohesion_gradient"),
-    Property("coefficient", "Coefficient", POWER_COEFFICIENT, _AMOUNTS, "resists"),
-    Property("offset", "Offset", STRESS, _AMOUNTS, "resists"),
-    Property("strength_ratio", "Strength ratio", RATIO, _AMOUNTS, "resists"),
-    Property("exponent", "Exponent", RATIO, (0, 1), "resists"),
-    Property("ocr", "OCR", RATIO, (1, math.inf), "resists"),
-    Property("pop", "POP", STRESS, _AMOUNTS, "resists"),
-    Property("least_strength", "Least strength", STRESS, _AMOUNTS, "resists"),
-    Property("ucs", "UCS", STRESS, _AMOUNTS, "resists", aliases=("sigma_ci", "sigci")),
-    Property("gsi", "GSI", RATIO, (0, 100), "resists"),
-    Property("mi", "mi", RATIO, _AMOUNTS, "resists"),
-    Property("disturbance", "Disturbance", RATIO, (0, 1), "weakens"),
-    Property("tensile_strength", "Tensile strength", STRESS, _AMOUNTS, "resists"),
-    Property("bedding_dip", "Bedding dip", ANGLE, (-180, 180), "weakens"),
-    Property("bedding_cohesion", "Bedding cohesion", STRESS, _AMOUNTS, "resists"),
+             shown_with="cohesion_gradient",
+             meaning="An elevation. Default: required with a gradient."),
+    Property("coefficient", "Coefficient", POWER_COEFFICIENT, _AMOUNTS, "resists",
+             meaning="Of the power curve, whose exponent is b."),
+    Property("offset", "Offset", STRESS, _AMOUNTS, "resists",
+             meaning="Added to the normal stress. Default: 0."),
+    Property("strength_ratio", "Strength ratio", RATIO, _AMOUNTS, "resists",
+             meaning="S: undrained strength over vertical effective stress, at an OCR of 1."),
+    Property("exponent", "Exponent", RATIO, (0, 1), "resists",
+             meaning="b of the power curve. For SHANSEP it is m, which `ocr` and `pop` need."),
+    Property("ocr", "OCR", RATIO, (1, math.inf), "resists",
+             meaning="The overconsolidation ratio. Default: 1."),
+    Property("pop", "POP", STRESS, _AMOUNTS, "resists",
+             meaning="In place of `ocr`: the pre-overburden pressure."),
+    Property("least_strength", "Least strength", STRESS, _AMOUNTS, "resists",
+             meaning="A floor on the undrained strength. Default: 0."),
+    Property("ucs", "UCS", STRESS, _AMOUNTS, "resists", aliases=("sigma_ci", "sigci"),
+             meaning="The strength of intact rock, in kPa and not MPa."),
+    Property("gsi", "GSI", RATIO, (0, 100), "resists",
+             meaning="The geological strength index."),
+    Property("mi", "mi", RATIO, _AMOUNTS, "resists",
+             meaning="The constant of intact rock."),
+    Property("disturbance", "Disturbance", RATIO, (0, 1), "weakens",
+             meaning="D, from blasting or stress relief. Default: 0."),
+    Property("tensile_strength", "Tensile strength", STRESS, _AMOUNTS, "resists",
+             meaning="Finite elements only. Default: the envelope's."),
+    Property("bedding_dip", "Bedding dip", ANGLE, (-180, 180), "weakens",
+             meaning="Anticlockwise from +x."),
+    Property("bedding_cohesion", "Bedding cohesion", STRESS, _AMOUNTS, "resists",
+             meaning="Along the planes."),
     Property("bedding_friction_angle", "Bedding friction", ANGLE, _ANGLES, "resists",
-             tangent="bedding_tan_phi"),
+             tangent="bedding_tan_phi",
+             meaning="Along the planes."),
     Property("permeability", "Permeability", VELOCITY, (1e-20, 1e4), "weakens",
-             aliases=("k", "hydraulic_conductivity", "渗透系数"), logarithm="log_permeability"),
-    Property("permeability_ratio", "Vertical over horizontal", RATIO, (1e-4, 1e4)),
-    Property("specific_storage", "Specific storage", PER_LENGTH, (0, 1)),
+             aliases=("k", "hydraulic_conductivity", "渗透系数"), logarithm="log_permeability",
+             meaning="Horizontal and saturated. Default: required with `[seepage]`."),
+    Property("permeability_ratio", "Vertical over horizontal", RATIO, (1e-4, 1e4),
+             meaning="Vertical over horizontal. Default: 1."),
+    Property("specific_storage", "Specific storage", PER_LENGTH, (0, 1),
+             meaning="For transient flow. Default: 0."),
     Property("suction_angle", "Suction angle", ANGLE, _ANGLES, "resists",
-             aliases=("phi_b",), tangent="tan_phi_b"),
-    Property("b_bar", "B-bar", RATIO, (0, 2), "weakens"),
-    Property("undrained_cohesion", "Undrained cohesion", STRESS, _AMOUNTS, "resists"),
+             aliases=("phi_b",), tangent="tan_phi_b",
+             meaning="phi_b, at most the friction angle. It needs `retention`. Default: 0."),
+    Property("b_bar", "B-bar", RATIO, (0, 2), "weakens",
+             meaning="The fall in pore pressure over that in the pond, in a drawdown."),
+    Property("undrained_cohesion", "Undrained cohesion", STRESS, _AMOUNTS, "resists",
+             meaning="Of that envelope."),
     Property("undrained_friction_angle", "Undrained friction", ANGLE, _ANGLES, "resists",
-             tangent="undrained_tan_phi"),
+             tangent="undrained_tan_phi",
+             meaning="Of that envelope."),
 )}
 # fmt: on
 BY_KEY = {each.key: each for each in PROPERTIES.values()}

@@ -22,18 +22,31 @@ class SpaceTable(Table):
     """[design]"""
 
     height: PositivePair
+    """`[least, greatest]`, in m."""
     angle: PositivePair
+    """`[least, greatest]` of the face, from 1 to 90 degrees."""
     height_step: Positive | None = None
+    """Of the design grid. Default: a tenth of the range."""
     angle_step: Positive | None = None
+    """Of the design grid. Default: a twentieth of the range."""
     margin: Positive | None = None
+    """Level ground on each side, in m. Default: twice the greatest height above the base."""
     characteristic_quantile: Probability = 0.2
+    """For strengths."""
     characteristic_load_quantile: Probability | None = None
+    """For a random surcharge, unit weight, `ru` or `kh`. Default: the same, with a warning."""
     target_probability: Annotated[float, Field(gt=0, lt=1)] = 1e-3
+    """For the equivalence test and the reverse calibration."""
     allowable_factors: Annotated[list[Positive], Field(max_length=10)] = Field(default_factory=list)
+    """Up to 10, each to be calibrated."""
     designs: Annotated[list[PositivePair], Field(min_length=8, max_length=40)] | None = None
+    """8 to 40 pairs `[height, angle]` for the test. Default: 8 of a Latin hypercube, and the 4
+    corners."""
     critical_designs: Annotated[list[PositivePair], Field(max_length=10)] = Field(
         default_factory=list
     )
+    """Pairs. One serves an allowable factor within 1% of its characteristic factor. Default: solved
+    for."""
 
     @field_validator("height", "angle")
     @classmethod
@@ -79,29 +92,43 @@ class SpaceTable(Table):
 
 class FamilyLayerTable(Table):
     material: str
-    bottom: Number  # elevation, with the toe at 0
+    """Its name under `[materials]`."""
+    bottom: Number
+    """Its elevation above the toe. The last is the firm base, at or below 0."""
 
 
 class SurchargeTable(Table):
     pressure: Annotated[Quantity, Range(0, unit=STRESS)]
+    """On the crest."""
     setback: Annotated[float, Field(ge=0)] = 0.0
+    """From the crest's edge, in m."""
     width: Positive | None = None
+    """In m. Default: the rest of the margin."""
 
 
 class FamilyFieldsTable(Table):
     scale_of_fluctuation: PositivePair | None = None
+    """For each random cohesion and friction angle that has none of its own."""
     cell_size: PositivePair | None = None
+    """The cells have a corner at the toe. Default: as in a soil study."""
 
 
 class DesignTable(StudyTable):
     kind: Literal["design"] = "design"
     design: SpaceTable
+    """The family of slopes, and the two criteria."""
     materials: Annotated[dict[str, MaterialTable], Field(min_length=1)]
+    """As in a soil study."""
     layers: Annotated[list[FamilyLayerTable], Field(min_length=1, max_length=50)]
+    """Horizontal, from the top down."""
     surcharge: SurchargeTable | None = None
+    """A load on the crest."""
     seismic: SeismicTable | None = None
+    """As in a soil study."""
     tension_crack: CrackTable | None = None
+    """As in a soil study."""
     fields: FamilyFieldsTable | None = None
+    """The scales and the grid that all designs share."""
 
     @property
     def margin(self) -> float:

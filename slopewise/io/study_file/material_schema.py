@@ -39,7 +39,11 @@ _OWN: dict[str, Any] = {
     name: (_key(each) | None, None) for name, each in PROPERTIES.items() if each.key == name
 }
 BeddingTable: Any = _sub_table("bedding")
-UndrainedTable: Any = _sub_table("undrained", envelope=(Literal["r", "kc1"], ...))
+_ENVELOPE = Field(
+    description='`"r"` is tangent to the circles of total stress. `"kc1"` is the strength against '
+    "the consolidation stress on the plane of failure."
+)
+UndrainedTable: Any = _sub_table("undrained", envelope=(Literal["r", "kc1"], _ENVELOPE))
 _MaterialKeys: Any = create_model("_MaterialKeys", __base__=Table, **_OWN)
 
 
@@ -47,10 +51,18 @@ class MaterialTable(_MaterialKeys):
     """A key that is not given is None."""
 
     model: Literal["mohr-coulomb", "power", "hoek-brown", "shansep", "rigid"] = "mohr-coulomb"
+    """The strength model. Rigid rock takes no other key."""
     bedding: BeddingTable | None = None
+    """Parallel weak planes."""
     phreatic: Line | None = None
+    """Its own piezometric line, as points or a file, in place of `ru`. It makes no pond, and the
+    saturated weight follows the section's line. Use it for artesian water. Default: the
+    section's."""
     retention: RetentionTable | None = None
+    """The water that it holds under suction. Transient flow needs it for any soil that dries.
+    Default: a sharp phreatic surface."""
     undrained: UndrainedTable | None = None
+    """Its undrained envelope, for three-stage drawdown."""
 
     @property
     def is_rigid(self) -> bool:

@@ -138,19 +138,34 @@ class DistributionTable(Table):
         "truncated-exponential",
         "table",
     ]
+    """Its kind."""
     mean: Number | None = None
+    """In the property's unit."""
     std: Positive | None = None
+    """The standard deviation."""
     cov: Positive | None = None
+    """In place of `std`: that over the mean, as a fraction. Above 5 it is taken for a percentage,
+    and refused."""
     lower: Number | None = None
+    """The least value."""
     upper: Number | None = None
+    """The greatest value."""
     shapes: PositivePair | None = None
+    """`[a, b]` of a beta distribution."""
     values: Annotated[list[Number], Limits(max_length=1000)] | None = None
+    """The loads of a hazard table."""
     exceedance: Annotated[list[Number], Limits(max_length=1000)] | None = None
+    """The probability that each is exceeded."""
     scale_of_fluctuation: Annotated[PositivePair, LENGTH] | None = None
+    """`[horizontal, vertical]`. It makes a material's property a random field."""
     autocorrelation: Autocorrelation | None = None
+    """Of the field. Default: `"exponential"`."""
     dip: Annotated[float, Limits(ge=-180, le=180), ANGLE] | None = None
+    """Of the first scale's axis, anticlockwise from +x. Default: 0."""
     trend: Number | None = None
+    """Added to the field's mean for each metre of depth. The scatter grows with it. Default: 0."""
     trend_datum: Annotated[Number, LENGTH] | None = None
+    """The elevation from which that depth counts. Default: the ground."""
 
     def check_field(self, mean: float) -> None:
         for key in ("autocorrelation", "dip", "trend"):

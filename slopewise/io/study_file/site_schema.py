@@ -17,13 +17,18 @@ class HoleTable(Table):
     """What a file does not say of a hole, or says wrongly."""
 
     x: Annotated[Number, LENGTH] | None = None
+    """Along the section. Default: the file's."""
     offset: Annotated[Number, LENGTH] | None = None
+    """To the right of the section. Default: the file's."""
     ground_level: Annotated[Number, LENGTH] | None = None
+    """Its elevation. Default: the file's."""
 
 
 class SiteTable(Table):
     line: Annotated[list[Pair], Field(min_length=2, max_length=2), LENGTH] | None = None
+    """The easting and northing of x = 0, and of a later point on the section."""
     holes: dict[str, HoleTable] = Field(default_factory=dict)
+    """By name: what a file does not say of a hole, or says wrongly."""
 
     @field_validator("line")
     @classmethod
@@ -35,14 +40,23 @@ class SiteTable(Table):
 
 class ReadingsTable(Table):
     of: str
+    """The property, such as `"clay.cohesion"`."""
     file: Annotated[list[str], Field(min_length=1, max_length=MAX_SITE_FILES)] | None = None
+    """A table, AGS4, GEF or BRO-XML file, or a list of them."""
     points: Annotated[list[_Point], Field(min_length=1, max_length=MAX_READINGS)] | None = None
+    """In place of a file: `[[x, elevation, value], ...]`."""
     error_cov: _Cov | None = None
+    """The c.o.v. of each reading's own error. Default: 0; for cones 0.125."""
     shared_error_cov: _Cov | None = None
+    """That of an error common to them all. Default: 0; for cones 0.217."""
     tests: list[Literal["IVAN", "LVAN", "TRIT", "SCPT"]] = Field(default_factory=list)
+    """The groups of an AGS4 file. Default: all the measured strengths, or else the cones."""
     nkt: Annotated[float, Field(ge=1, le=200)] | None = None
+    """The cone factor. Default: 20."""
     area_ratio: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The cone's, for a file with u2 and no qt. Default: the file's."""
     interval: Annotated[Positive, LENGTH] | None = None
+    """The depth over which a sounding is averaged. Default: 0.2."""
 
     @field_validator("file", mode="before")
     @classmethod

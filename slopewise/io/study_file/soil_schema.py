@@ -40,22 +40,34 @@ _Force = Annotated[Quantity, Range(unit=LINE_FORCE)]
 
 class ZoneTable(Table):
     material: str
+    """Its name under `[materials]`."""
     polygon: Line
+    """Its corners as `[[x, y], ...]` in either winding, or a file of them."""
 
 
 class LayerTable(Table):
     material: str
+    """Its name under `[materials]`."""
     bottom: Boundary
+    """A level, a list of points, or a file of them."""
 
 
 class GeometryTable(Table):
     file: str | None = None
+    """A `.dxf`, `.csv`, `.xlsx`, `.msh`, `.inp`, `.vtu` or `.vtk` file."""
     ground: Line | None = None
+    """In place of `file`: the ground line, for `[[layers]]`."""
     units: Units | None = None
+    """Of every file of points, but not of numbers in the study file. Default: a drawing's own, or
+    else the study's."""
     tolerance: Annotated[float, Field(ge=1e-6, le=1), LENGTH] | None = None
+    """The widest drafting gap to close. Default: 0.01."""
     encoding: str | None = None
+    """A code page other than Windows-1252 and GBK, such as `"cp1251"`. Default: detected."""
     labels: dict[str, str] = Field(default_factory=dict)
+    """Maps the file's labels to materials: `{ "C-CORE" = "clay" }`."""
     ignore: list[str] = Field(default_factory=list)
+    """Layers of a drawing to leave out."""
 
     @model_validator(mode="after")
     def _known_encoding(self) -> Self:
@@ -70,10 +82,16 @@ class GeometryTable(Table):
 
 class WaterTable(Table):
     phreatic: Line | None = None
+    """Points from one side to the other, or a file of them. Above the ground the line is ponded
+    water. Beyond its ends it is level, with a warning."""
     layer: str | None = None
+    """In place of `phreatic`: the layer of the drawing that holds the line."""
     unit_weight: Annotated[float, Field(gt=0, le=200), UNIT_WEIGHT] | None = None
+    """Pore pressure is this times the vertical depth below the line. Default: 9.81."""
     level_shift: Annotated[Quantity, Range(unit=LENGTH)] | None = None
+    """Added to the line's elevation. Default: 0."""
     inclined: bool = False
+    """Multiply the head by the squared cosine of the line's slope."""
 
     @model_validator(mode="after")
     def _one_line(self) -> Self:
@@ -90,10 +108,15 @@ class LoadTable(Table):
     """A pressure on a strip, or a line load."""
 
     x: Annotated[Pair, LENGTH] | None = None
+    """`[left, right]` of a strip. A part beyond the section is left out, with a warning."""
     pressure: Annotated[Quantity, Range(0, unit=STRESS)] | None = None
+    """Vertical, on the strip."""
     at: Annotated[Pair, LENGTH] | None = None
+    """`[x, y]` of a line load, on the ground."""
     force: Annotated[list[_Force], Field(min_length=2, max_length=2)] | None = None
+    """`[right, up]` of the line load."""
     width: Annotated[float, Field(gt=0, le=1e15), LENGTH] | None = None
+    """Of the ground that bears the line load. Default: 1."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -110,7 +133,9 @@ class LoadTable(Table):
 
 class SeismicTable(Table):
     kh: Annotated[Quantity, Range(0, 2)] | None = None
+    """Horizontal acceleration over gravity, in the sliding direction. Default: 0."""
     kv: Annotated[Quantity, Range(-1, 0.9)] | None = None
+    """The same, upward. Default: 0."""
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
@@ -121,15 +146,23 @@ class SeismicTable(Table):
 
 class CrackTable(Table):
     depth: Annotated[float, Field(ge=0), LENGTH]
+    """Below the ground."""
     water_fill: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """The share of the depth that holds water."""
 
 
 class FieldsTable(Table):
     cell_size: Annotated[PositivePair, LENGTH] | None = None
+    """`[width, height]` of a cell. Default: from the scales."""
     origin: Annotated[Pair, LENGTH] | None = None
+    """A point through which grid lines pass. Default: the material's lower left corner."""
     extent: Annotated[PositivePair, LENGTH] | None = None
+    """`[width, height]` of the grid, from `origin`. Slopes that share it share their realisations.
+    Default: the material's bounding box."""
     method: Method = "midpoint"
+    """What a cell holds."""
     terms: Annotated[int, Field(ge=1, le=MOST_TERMS)] | None = None
+    """Of each Karhunen-Loeve expansion. Default: those that hold 95% of the variance."""
 
     @field_validator("terms", mode="before")
     @classmethod
@@ -148,21 +181,35 @@ class FieldsTable(Table):
 class SoilTable(StudyTable):
     kind: Literal["soil"] = "soil"
     direction: Direction = "both"
+    """The way that the mass slides."""
     materials: Annotated[
         dict[str, MaterialTable], Field(min_length=1, max_length=MAX_MATERIALS), or_as_given(str)
     ]
+    """A table for each material, or the name of a file that lists them."""
     zones: list[ZoneTable] = Field(default_factory=list, max_length=MAX_ZONES)
+    """The polygons of the section."""
     layers: list[LayerTable] = Field(default_factory=list, max_length=MAX_ZONES)
+    """In place of zones: the layers under a ground line, from the top down."""
     geometry: GeometryTable = Field(default_factory=GeometryTable)
+    """A drawing, a table of points, a mesh or a ground line."""
     water: WaterTable | None = None
+    """A drawn phreatic line."""
     loads: list[LoadTable] = Field(default_factory=list, max_length=MAX_ZONES)
+    """Strip loads and line loads."""
     seismic: SeismicTable | None = None
+    """Pseudo-static earthquake forces."""
     tension_crack: CrackTable | None = None
+    """For slices only."""
     fields: FieldsTable | None = None
+    """The grid of every random field."""
     seepage: SeepageTable | None = None
+    """Computes the water, in place of a drawn line."""
     drawdown: DrawdownTable | None = None
+    """Lowers the water at once."""
     site: SiteTable | None = None
+    """Where the section and its holes lie on the map."""
     readings: list[ReadingsTable] = Field(default_factory=list, max_length=MAX_SITE_FILES)
+    """Measurements of a property."""
 
     @model_validator(mode="after")
     def _one_source_of_water(self) -> Self:

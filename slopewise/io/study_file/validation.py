@@ -1,4 +1,7 @@
-"""What every kind of study file shares: strict tables, and errors that name place and remedy."""
+"""What every kind of study file shares: strict tables, and errors that name place and remedy.
+
+The docstring under a key is its row in the manual. It may end in "Default: ...".
+"""
 
 import os
 from collections.abc import Mapping
@@ -83,19 +86,28 @@ class Table(BaseModel):
 
 class CorrelationTable(Table):
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
+    """The names of two random inputs."""
     rho: Annotated[float, Field(ge=-1, le=1)] | None = None
+    """The correlation of their underlying standard normals."""
     pearson: Annotated[float, Field(ge=-1, le=1)] | None = None
+    """In place of `rho`: that of the values themselves, by the Nataf transformation."""
 
 
 class StudyTable(Table):
     """The top-level keys of every kind of study."""
 
     format: int = FORMAT
+    """The version of this format. A newer one is refused."""
     kind: str = "soil"
+    """Or `"rock-wedge"`, `"rock-plane"` or `"design"`, which have keys of their own."""
     title: str = ""
+    """The heading of results. Default: the file's name."""
     units: Literal["si", "us"] = "si"
+    """Of the study, its options and its results."""
     correlations: list[CorrelationTable] = Field(default_factory=list)
+    """A table for each correlated pair."""
     analysis: dict[str, Any] = Field(default_factory=dict)
+    """Defaults for the options, such as `solver = "bishop"`."""
 
     @property
     def system(self) -> System:

@@ -37,10 +37,15 @@ _Level = Annotated[Condition, OverTime(unit=LENGTH)]
 
 class RetentionTable(Table):
     model: Literal["van-genuchten", "gardner"]
+    """The shape of the curve."""
     alpha: Annotated[float, Field(ge=1e-4, le=1e3), PER_LENGTH]
+    """The inverse of the suction head at which the soil begins to drain."""
     n: Annotated[float, Field(gt=1, le=20)] | None = None
+    """For van Genuchten's curve only."""
     saturated: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The water content by volume. Transient flow needs it."""
     residual: Annotated[float, Field(ge=0, lt=1)] | None = None
+    """The water content that never drains. Default: 0."""
 
     @model_validator(mode="after")
     def _fits_its_model(self) -> Self:
@@ -57,9 +62,13 @@ class RetentionTable(Table):
 
 class BoundaryTable(Table):
     along: _Points
+    """Points on the outline. A drain or a head may lie inside the soil."""
     type: Literal["drain", "head", "flux", "impervious"]
+    """The condition there."""
     head: _Level | None = None
+    """The total head, for that type."""
     flux: Annotated[Condition, OverTime(unit=VELOCITY)] | None = None
+    """The inflow, for that type."""
 
     @model_validator(mode="after")
     def _has_its_value(self) -> Self:
@@ -73,16 +82,24 @@ class BoundaryTable(Table):
 
 class CutoffTable(Table):
     along: _Points
+    """The points of a thin, impervious wall."""
 
 
 class SeepageTable(Table):
     left_level: _Level | None = None
+    """The elevation of the water at the left side. Default: that side is impervious."""
     right_level: _Level | None = None
+    """The same at the right side. Default: that side is impervious."""
     rain: Annotated[Condition, OverTime(0, unit=VELOCITY)] | None = None
+    """On the horizontal. Default: 0."""
     times: Annotated[list[Number], Field(min_length=1, max_length=MAX_TIMES), TIME] | None = None
+    """Of the results of transient flow. Default: four in each span of the inputs."""
     boundaries: list[BoundaryTable] = Field(default_factory=list, max_length=MAX_BOUNDARIES)
+    """Drains, heads, inflows and impervious parts."""
     cutoffs: list[CutoffTable] = Field(default_factory=list, max_length=MAX_BOUNDARIES)
+    """Thin, impervious walls."""
     elements: Annotated[int, Field(ge=100, le=MAX_ELEMENTS)] | None = None
+    """Triangles of the flow's mesh. Default: about 3,000."""
 
     @field_validator("times")
     @classmethod
@@ -101,9 +118,13 @@ class SeepageTable(Table):
 
 class DrawdownTable(Table):
     method: Literal["three-stage", "b-bar"]
+    """Three stages read `undrained` in each slow soil, and B-bar reads `b_bar`."""
     phreatic: Line | None = None
+    """The line afterwards."""
     left_level: Annotated[Number, LENGTH] | None = None
+    """Or the level afterwards. A drawn line is cut off there, and a flow is solved again."""
     right_level: Annotated[Number, LENGTH] | None = None
+    """The same at the right side."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

@@ -80,8 +80,9 @@ def warnings_of(
     if quantity.distribution and not isinstance(quantity.distribution, Lognormal):
         yield f"The fit of {fit.of} is lognormal, and the study gives it another distribution."
     if fit.log_mean_error > DOUBTFUL_MEAN:
-        low, high = fit.mean_interval
-        values = ",".join(_number(x) for x in (low, fit.mean, high) if math.isfinite(x))
+        # Few readings leave the interval so wide above that its end is no soil worth trying.
+        low, high = fit.mean_interval[0], min(fit.mean_interval[1], 2 * fit.mean)
+        values = ",".join(_number(x) for x in (low, fit.mean, high))
         yield (
             f"The mean of {fit.of} is itself uncertain, by about {fit.log_mean_error:.0%}, and pf "
             f"takes the pasted one as known. See what that does: pf --sweep {fit.of}={values}"
