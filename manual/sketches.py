@@ -152,7 +152,7 @@ def wedge(ax: Axes) -> None:
     label(ax, (6, 11), "From above")
     label(ax, (1.5, 7.2), "joint 1", "right")
     label(ax, (8.3, 7.3), "joint 2", "left")
-    label(ax, (5, 4.7), "trace_angle", colour=BLUE)
+    label(ax, (7.2, 4.7), "trace_angle", colour=BLUE)
     label(ax, (13, 3.3), "crest")
     label(ax, (5, -0.7), "toe")
     area(ax, [(17, 0), (31, 0), (31, 8.5), (20, 7)])

@@ -125,7 +125,8 @@ def _blended(mesh: Mesh, values: Floats) -> tuple[Floats, Ints, Floats]:
     keys, flat = np.unique(
         (nodes + len(mesh.nodes) * mesh.material[:, None]).ravel(), return_inverse=True
     )
-    means = np.bincount(flat, np.repeat(values, 4)) / np.bincount(flat)
+    areas = np.repeat(mesh.areas, 4)  # or a tiny element would colour its large neighbours
+    means = np.bincount(flat, areas * np.repeat(values, 4)) / np.bincount(flat, areas)
     corners, centres = flat.reshape(-1, 4), np.repeat(len(keys) + np.arange(len(mesh)), 4)
     fans = np.column_stack([flat, np.roll(corners, -1, axis=1).ravel(), centres])
     points = np.vstack([mesh.nodes[keys % len(mesh.nodes)], mesh.centres])
