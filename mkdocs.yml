@@ -1,13 +1,75 @@
 site_name: slopewise
+site_description: How likely a slope or a dam is to fail
+use_directory_urls: false  # so that the built folder also opens without a server
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  font: false  # no request to a font service
+  icon:
+    logo: material/slope-downhill
+  palette:
+    primary: blue grey
+    accent: blue
+  features:
+    - content.code.copy
+    - navigation.footer
+    - navigation.indexes
+    - search.highlight
+extra:
+  generator: false
+extra_css:
+  - assets/manual.css
+hooks:
+  - manual/hooks.py
+watch:
+  - slopewise
 validation:
   anchors: warn
   omitted_files: warn
+markdown_extensions:
+  - md_in_html
+  - pymdownx.arithmatex:
+      generic: true
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            force_inspection: true  # the keywords of Study come from the option table at import
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options:
+              warnings: false
+            members_order: source
+            show_bases: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_signature: false
+            show_source: false
+            filters: ["!^_"]
 nav:
   - Start: index.md
   - Tutorial: tutorial/index.md
+  - Can I trust this number?: trust.md
+  - Gallery:
+      - gallery/index.md
+      - A dam: gallery/dam.md
+      - Random fields: gallery/random-field.md
+      - Strict bounds: gallery/bounds.md
+      - Seepage: gallery/seepage.md
+      - Drawdown: gallery/drawdown.md
+      - An annual probability: gallery/annual.md
+      - Borings: gallery/borings.md
+      - Hoek-Brown rock: gallery/hoek-brown.md
+      - A rock wedge: gallery/rock-wedge.md
+      - Design: gallery/design.md
+      - Searches: gallery/searches.md
+      - Surrogates: gallery/surrogates.md
   - How to:
       - Use your own files: how-to/own-files.md
       - From borings to a probability: how-to/site-data.md
@@ -21,6 +83,14 @@ nav:
       - Outputs: reference/outputs.md
       - Python: reference/python.md
       - Limits on input: reference/limits.md
+  - Python API:
+      - Study: api/study.md
+      - Results: api/results.md
+      - Figures and reports: api/reports.md
+      - Estimators: api/reliability.md
+      - Surrogates: api/surrogates.md
+      - Variables: api/variables.md
+      - Extensions: api/extensions.md
   - Methods:
       - Finite elements: methods/finite-elements.md
       - Strict bounds: methods/bounds.md
