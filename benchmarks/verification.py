@@ -14,8 +14,8 @@ SURFACE = ("circle", "surface", "surfaces", "min_depth")
 INTRODUCTION = """# Verification
 
 `python -m benchmarks.verification` writes this page from real runs of the study files in
-`tests/cases`, at default settings. No original source was seen: each value is as quoted by the
-project in the last column. Finite-element values are the direct search's, with associated flow.
+`tests/cases`, at default settings. Where the last column names a project, the value is as that
+project quotes it, and the original source was not seen. Finite-element values are the direct search's, with associated flow.
 The Griffiths cases also have rows for the viscoplastic searches, at the file's dilation angle.
 
 Beside each searched value are the slope's [strict bounds](methods/bounds.md), with associated flow
@@ -49,9 +49,10 @@ WATER = """
 ## Water
 
 These study files are in `tests/cases/water`. Heads and elevations are in the file's unit of length,
-discharges in its square for each second, and times in seconds.
+discharges in its square for each second, and times in seconds. Three-stage drawdown has no bounds,
+since only slices take it.
 
-| Case | Changed | Quantity | Published | slopewise | Difference | Allowed | Source | As quoted by |
+| Case | Quantity | Published | Bounds | slopewise | Difference | Allowed | Source | As quoted by |
 |---|---|---|---|---|---|---|---|---|
 """
 PROBABILITIES = """
@@ -74,6 +75,42 @@ published case has all its inputs. Each value here is by Bishop's method and sub
 | Case | Reference | slopewise | 95% interval | Difference | Allowed |
 |---|---|---|---|---|---|
 """
+ROCK = """
+## Rock slopes
+
+Each value is by the default method, with 100,000 samples in each level and seed 1. Several
+published values could not be reproduced, so the tests use values that a separate program computed
+from the same [models](methods/rock.md) with millions of samples. The wedge is from Yang, Li, Cao
+and Tang (2018), and the plane from Li and Zhou (2009).
+
+| Case | Published | Recomputed | slopewise | 95% interval |
+|---|---|---|---|---|
+"""
+# The example, its height or mode, and the published and recomputed probabilities.
+ROCK_CASES = [
+    ("rock-wedge", "system", 8.5e-2, 8.55e-2),
+    ("rock-wedge", "both_joints", 1.80e-2, 1.778e-2),
+    ("rock-wedge", "joint_1_only", 6.80e-2, 6.762e-2),
+    ("rock-wedge", "joint_2_only", 3.55e-10, 3.44e-10),
+    ("rock-wedge", "floating", 5.00e-6, 6.60e-6),
+    ("rock-plane", 10, 2.4e-5, 1.93e-5),
+    ("rock-plane", 40, 5.2e-2, 7.79e-2),
+]
+DESIGN = """
+## Design
+
+The probability that each allowable factor stands for, with seed 1. The source is Cao, Zhou and Li
+(2023), and a separate program recomputed its cases. [Design](methods/design.md#the-bundled-examples)
+says why the published values are thought too low.
+
+| Case | Published | Recomputed | slopewise | 95% interval |
+|---|---|---|---|---|
+"""
+# For each allowable factor of the example, the published and recomputed probabilities.
+DESIGN_CASES = {
+    "design-one-layer": [(1.29e-3, 2.1e-3), (4.38e-5, 7.9e-5), (5.21e-7, 1.9e-6)],
+    "design-two-layer": [(6.41e-5, 1.1e-4)],
+}
 
 
 def label(entry: dict) -> str:
@@ -83,16 +120,24 @@ def label(entry: dict) -> str:
     return ", ".join([entry["solver"], *(kinds[key] for key in keys)])
 
 
+def is_searched(entry: dict) -> bool:
+    """Whether the row is the least factor of the whole slope, which is what the bounds hold."""
+    return not {"circle", "surface", "min_depth", "critical_kh"} & entry.keys()
+
+
 @functools.cache
-def bounds_of(name: str, direction: str) -> str:
+def bounds_of(name: str) -> str:
+    return bounds_text(associated(CASES / f"{name}.toml"))
+
+
+def bounds_text(study: slopewise.Study, **options: float) -> str:
     """Finite elements slide either way, so a dam is kept to the study's face."""
-    study = associated(CASES / f"{name}.toml")
-    found = study.factor_of_safety()
+    found, direction = study.factor_of_safety(**options), study.subject.section.direction
     if found.mechanism and direction not in ("both", found.mechanism.direction):
         x, y = study.subject.section.ground.T
         crest = x[y == y.max()]
         found = study.factor_of_safety(
-            region=[x[0], crest[-1]] if direction == "left" else [crest[0], x[-1]]
+            region=[x[0], crest[-1]] if direction == "left" else [crest[0], x[-1]], **options
         )
     return outward(*found.bounds)
 
@@ -102,8 +147,7 @@ def outward(lower: float, upper: float) -> str:
 
 
 def factor_rows(name: str, study: slopewise.Study, entry: dict, options: dict) -> list[str]:
-    is_restricted = {"circle", "surface", "min_depth"} & entry.keys()
-    bounds = "" if is_restricted else bounds_of(name, study.subject.section.direction)
+    bounds = bounds_of(name) if is_searched(entry) else ""
     found = study.factor_of_safety(**options)
     values = {label(entry): found.associated_factor_of_safety or found.factor_of_safety}
     if entry["solver"] == "fem" and "griffiths" in name:
@@ -145,7 +189,7 @@ def strength_rows() -> list[str]:
             found = study.factor_of_safety(critical_kh=key == "critical_kh", **options)
             value, published = getattr(found, key), entry[key]
             solver = label(entry) + ", critical kh" * (key == "critical_kh")
-            bounds = outward(*found.bounds) if found.bounds and key != "critical_kh" else ""
+            bounds = bounds_of(f"strength/{name}") if is_searched(entry) else ""
             target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
             rows.append(
                 f"| {name} | {solver} | {published:.3f} | {bounds} | {value:.3f} | "
@@ -173,11 +217,55 @@ def water_rows() -> list[str]:
             gap, allowed = f"{value - published:+.3f}", f"{entry['tolerance']:g}"
             if entry["tolerance_is"] == "relative":
                 gap, allowed = f"{value / published - 1:+.2%}", f"{100 * entry['tolerance']:g}%"
-            changes = ", ".join(f"`{key} = {to}`" for key, to in entry.get("set", {}).items())
+            changes = "".join(f", `{key} = {to}`" for key, to in entry.get("set", {}).items())
             rows.append(
-                f"| {name} | {changes} | {quantity} | {published:.4g} | {value:.4g} | {gap} | "
-                f"{allowed} | {entry['source']} | {entry['quoted_from']} |\n"
+                f"| {name}{changes} | {quantity} | {published:.4g} | {water_bounds(file, entry)} | "
+                f"{value:.4g} | {gap} | {allowed} | {entry['source']} | {entry['quoted_from']} |\n"
             )
+    return rows
+
+
+def water_bounds(file: str, entry: dict) -> str:
+    table = water.changed(associated(water.FOLDER / file).table, entry.get("set", {}))
+    by_stages = table.get("drawdown", {}).get("method") == "three-stage"
+    if entry["quantity"] != "factor_of_safety" or not is_searched(entry) or by_stages:
+        return ""
+    time = {"time": entry["time"]} if "time" in entry else {}
+    return bounds_text(slopewise.Study(table), **time)
+
+
+def recomputed_row(
+    name: str, published: float, recomputed: float, value: float, interval: tuple[float, float]
+) -> str:
+    low, high = interval
+    # Twice the half-width leaves room for the error of the recomputed value.
+    target(name, abs(math.log(value / recomputed)), at_most=math.log(high / low))
+    return (
+        f"| {name} | {published:.3g} | {recomputed:.3g} | {value:.3g} | {low:.3g} to {high:.3g} |\n"
+    )
+
+
+def rock_rows() -> list[str]:
+    rows = []
+    for example, which, published, recomputed in ROCK_CASES:
+        study, is_height = slopewise.load(example), isinstance(which, int)
+        study = study.with_value("height", which) if is_height else study
+        found = study.probability_of_failure(samples=100_000, seed=1)
+        mode = next((each for each in found.modes if each.name == which), found)
+        name = f"{example}, {which}" + " m high" * is_height
+        rows.append(
+            recomputed_row(name, published, recomputed, mode.probability_of_failure, mode.interval)
+        )
+    return rows
+
+
+def design_rows() -> list[str]:
+    rows = []
+    for example, references in DESIGN_CASES.items():
+        calibrations = slopewise.load(example).design(seed=1).calibrations
+        for each, known in zip(calibrations, references, strict=True):
+            name = f"{example}, factor {each.allowable_factor}"
+            rows.append(recomputed_row(name, *known, each.target_probability, each.interval))
     return rows
 
 
@@ -210,6 +298,7 @@ def main() -> None:
                 probabilities.append(probability_row(name, study, entry, options))
     parts = [INTRODUCTION, *factors, DEPARTURES, *departures, STRENGTH, *strength_rows()]
     parts += [WATER, *water_rows(), PROBABILITIES, *probabilities, SITE, *site_rows()]
+    parts += [ROCK, *rock_rows(), DESIGN, *design_rows()]
     PAGE.write_text("".join(parts))
 
 

@@ -7,7 +7,7 @@ from manual import DOCS, study_keys
 from slopewise.studies import option_table
 from slopewise.studies.keywords import choices, flag, sentence
 
-MARK = re.compile(r"(<!-- table: (.+) -->\n)\n*(?:\|.*\n)*")
+MARK = re.compile(r"(<!-- table: (.+) -->\n)(?:\n(?:\|.*\n)+)?")
 
 
 def write() -> None:

@@ -1,3 +1,3 @@
 """The release's number, on the lowest floor so that any module may read it."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
