@@ -15,8 +15,9 @@ INTRODUCTION = """# Verification
 
 `python -m benchmarks.verification` writes this page from real runs of the study files in
 `tests/cases`, at default settings. Where the last column names a project, the value is as that
-project quotes it, and the original source was not seen. Finite-element values are the direct search's, with associated flow.
-The Griffiths cases also have rows for the viscoplastic searches, at the file's dilation angle.
+project quotes it, and the original source was not seen. Finite-element values are the direct
+search's, with associated flow. The Griffiths cases also have rows for the viscoplastic searches, at
+the file's dilation angle.
 
 Beside each searched value are the slope's [strict bounds](methods/bounds.md), with associated flow
 and no tension crack. Slices assume a shape of surface, and a published finite-element value has the
@@ -100,8 +101,8 @@ DESIGN = """
 ## Design
 
 The probability that each allowable factor stands for, with seed 1. The source is Cao, Zhou and Li
-(2023), and a separate program recomputed its cases. [Design](methods/design.md#the-bundled-examples)
-says why the published values are thought too low.
+(2023), and a separate program recomputed its cases.
+[Design](methods/design.md#the-bundled-examples) says why the published values are thought too low.
 
 | Case | Published | Recomputed | slopewise | 95% interval |
 |---|---|---|---|---|
