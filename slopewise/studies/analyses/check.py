@@ -38,6 +38,22 @@ class ReadingsSummary(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Summary(Outcome):
+    """What a valid study holds. Nothing was solved.
+
+    Attributes
+    ----------
+    kind : str
+        "soil", "rock-wedge", "rock-plane" or "design".
+    details : dict
+        The section's size, materials, water and loads; a rock slope's modes; or a family's ranges.
+    variables : tuple of RandomInput
+        Each one's `name`, `distribution`, `mean`, `std` and `unit`, and the `cells` of its field.
+    dimension : int
+        The standard normals in one sample.
+    readings : tuple of ReadingsSummary
+        For each table of readings, those that are `used` and those that are `left_out`.
+    """
+
     topic: ClassVar[str] = "check"
 
     title: str

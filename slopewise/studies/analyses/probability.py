@@ -108,6 +108,7 @@ class ProbabilityResult(Estimate, Outcome):
         return [step for step in steps if step.bounds]
 
     def failures(self, count: int) -> Floats:
+        """Up to `count` failing samples, as rows of standard normals, spread by probability."""
         return typical_failures(self, count)
 
     def importance(self) -> tuple[ImportanceMap, ...]:

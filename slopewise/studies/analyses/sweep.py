@@ -38,6 +38,16 @@ class SweepRow(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class SweepResult(Outcome):
+    """The probability of failure at each value of one input.
+
+    Attributes
+    ----------
+    parameter, unit : str
+        The input that was swept.
+    rows : tuple of SweepRow
+        Each has the `value`, its `probability_of_failure` and `interval`, and the whole `result`.
+    """
+
     topic: ClassVar[str] = "sweep"
 
     parameter: str

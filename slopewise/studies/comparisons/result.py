@@ -57,14 +57,29 @@ class SurrogateRow(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Outcome):
+    """Searches, methods or surrogates, side by side on one study.
+
+    Attributes
+    ----------
+    kind : str
+        "searches", "methods" or "surrogates".
+    rows : tuple
+        One for each that was compared, with its `name`, its cost and its result.
+    samples : int or None
+        For searches, the samples solved. For surrogates, the held-out solves.
+    repeats : int or None
+        The seeds that each method was run with.
+    reference_probability, reference_interval : float or None, (float, float) or None
+        What the surrogates are judged against.
+    """
+
     topic: ClassVar[str] = "compare"
 
-    kind: str  # "searches", "methods" or "surrogates"
+    kind: str
     rows: tuple[SearchRow, ...] | tuple[MethodRow, ...] | tuple[SurrogateRow, ...]
     seed: int
     elements: int | None = None
     samples: int | None = None
-    """Searches: the samples solved. Surrogates: the held-out solves."""
     repeats: int | None = None
     reference_probability: float | None = None
     reference_interval: tuple[float, float] | None = None

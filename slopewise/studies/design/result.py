@@ -61,21 +61,39 @@ class Calibration(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class DesignResult(Outcome):
+    """Whether a factor of safety can stand for a probability in a family of slopes, and which.
+
+    Attributes
+    ----------
+    equivalent : bool
+        Whether the two criteria rank the designs alike.
+    r_squared, slope, intercept : float
+        Of the line F_Sk = intercept + slope * eta_GR through the `designs`. R squared is adjusted.
+    calibrations : tuple of Calibration
+        One for each allowable factor.
+    reverse_calibration : Calibration
+        For the `target_probability`.
+    heights, angles : tuple of float
+        The design grid.
+    evaluations : int
+        The samples whose factor of safety was found.
+    """
+
     topic: ClassVar[str] = "design"
 
-    equivalent: bool  # whether the two criteria rank the designs alike
-    r_squared: float  # adjusted, of the line F_Sk = intercept + slope * eta_GR
+    equivalent: bool
+    r_squared: float
     slope: float
     intercept: float
     target_probability: float
     designs: tuple[Design, ...]
-    calibrations: tuple[Calibration, ...]  # one for each allowable factor
-    reverse_calibration: Calibration  # for the target probability
-    heights: tuple[float, ...]  # the design grid
+    calibrations: tuple[Calibration, ...]
+    reverse_calibration: Calibration
+    heights: tuple[float, ...]
     angles: tuple[float, ...]
     solver: str
     samples: int
-    evaluations: int  # factors of safety of samples
+    evaluations: int
     seed: int
     warnings: tuple[str, ...]
     seconds: float = field(compare=False)
