@@ -1,6 +1,6 @@
 site_name: slopewise
 site_description: How likely a slope or a dam is to fail
-use_directory_urls: false  # so that the built folder also opens without a server
+use_directory_urls: false  # so that only the search needs a server
 theme:
   name: material
   font: false  # no request to a font service
@@ -41,6 +41,7 @@ plugins:
         python:
           options:
             force_inspection: true  # the keywords of Study come from the option table at import
+            extensions: [manual/docstrings.py]
             docstring_style: numpy
             docstring_section_style: list
             docstring_options:
@@ -49,7 +50,7 @@ plugins:
             show_bases: false
             show_root_heading: true
             show_root_full_path: false
-            show_signature: false
+            separate_signature: true
             show_source: false
             filters: ["!^_"]
 nav:

@@ -99,3 +99,4 @@ def test_it_builds_strictly_with_its_equations_and_every_public_name(site):
         for public in import_module(f"slopewise{name}").__all__:
             assert re.search(rf'id="slopewise[\w.]*\.{public}"', api), public
     assert "mesh_tolerance" in api and "{options}" not in api
+    assert "Built-in immutable sequence" not in api  # the docstring of a default's type

@@ -60,8 +60,9 @@ class Field:
         A name for the ground that the grid covers.
     dip : float, default 0
         The angle of the first scale's axis, in degrees anticlockwise from the rows.
-    method : {"midpoint", "local-average", "karhunen-loeve"}, default "midpoint"
-        Whether a cell holds the value at its midpoint, its average, or a truncated expansion.
+    method : str, default "midpoint"
+        A cell holds the value at its "midpoint", its "local-average", or that of a truncated
+        "karhunen-loeve" expansion.
     terms : int, optional
         Of the expansion. By default, the fewest that hold 95% of the variance.
     """
