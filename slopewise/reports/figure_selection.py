@@ -147,8 +147,10 @@ def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     if on_slide := slide_stresses(slope, result):
         caption = (
             f"Each envelope {soil.partition(',')[0]}. It is bold over the range of effective "
-            "stress on the slide. For SHANSEP that is the vertical stress."
+            "stress on the slide."
         )
+        if any(each.model.name == "shansep" for each in slope.section.materials):
+            caption += " For SHANSEP that is the vertical stress."
         if solved.mechanism and solved.stresses is None:
             caption += " The range is estimated from the overburden."
         yield ReportFigure("envelopes", caption, partial(draw_envelopes, slope, on_slide))

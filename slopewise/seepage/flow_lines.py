@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from slopewise.arrays import Floats, sum_by
+from slopewise.arrays import Bools, Floats, sum_by
 from slopewise.seepage.model import FlowModel
 from slopewise.seepage.newton import FLOW
 from slopewise.seepage.problem import State
@@ -63,3 +63,13 @@ def stream_function(model: FlowModel, state: State) -> Floats | None:
     values = sum_by(corners, np.repeat(inside, 3), count) / np.bincount(corners)
     rim = sum_by(ends, np.repeat(outside, 2), count) / np.maximum(np.bincount(ends, None, count), 1)
     return np.where(is_inner, values, rim)
+
+
+def beside_a_jump(model: FlowModel) -> Bools:
+    """The triangles at a drain within the soil, where the stream function has no one value."""
+    is_drain, triangles = model.boundaries.is_drain, model.mesh.triangles
+    is_inner = is_drain.copy()
+    is_inner[model.boundaries.edges] = False
+    # Its mouth is on the outline.
+    is_near = np.isin(np.arange(len(is_drain)), triangles[is_inner[triangles].any(axis=1)])
+    return (is_drain & is_near)[triangles].any(axis=1)

@@ -6,7 +6,7 @@ from scipy import sparse
 
 import slopewise
 from slopewise.seepage import sparse_lu
-from slopewise.seepage.flow_lines import stream_function, velocities
+from slopewise.seepage.flow_lines import beside_a_jump, stream_function, velocities
 from slopewise.seepage.retention import CURVE, at_pressure
 from slopewise.simd import kernel
 from tests.seepage.cases import EXPECTED, bank, case, changed, lognormal
@@ -211,6 +211,18 @@ def test_flow_lines_end_in_a_drain_that_reaches_the_outline():
     drain = {"along": [[12, -2], [16, -2]], "type": "drain"}
     buried = bank(seepage__boundaries=[drain]).subject.water.model
     assert stream_function(buried, buried.start) is None
+
+
+def test_no_flow_line_is_drawn_along_a_drain_within_the_soil():
+    dam = slopewise.load("zoned-dam").subject.water.model
+    corners = dam.mesh.points[dam.mesh.triangles]
+    (left, level), (right, _) = slopewise.load("zoned-dam").table["seepage"]["boundaries"][0][
+        "along"
+    ]
+    x, y = corners.T
+    touches = (np.isclose(y, level) & (x > left - 1e-6) & (x < right + 1e-6)).any(axis=0)
+    assert touches.any() and (beside_a_jump(dam) == touches).all()
+    assert not beside_a_jump(case("layered-column").subject.water.model).any()
 
 
 def test_water_that_leaves_at_a_fixed_head_has_no_exit_point():

@@ -59,15 +59,15 @@ def flow_net(study: Any, result: Any = None, *, ax: Axes | None = None) -> Axes:
         for each in (bands, lines):
             each.set_clip_path(saturated, ax.transData)
         canvas.colour_bar(ax, bands, f"Total head ({ground.units.length})", MaxNLocator(5))
-        entries = _flow_lines(ax, slope, grid)
+        entries = _flow_lines(ax, slope)
     if point := getattr(result, "exit_point", None):
         entries.append((ax.plot(*point, "o", color=RED, markersize=4, zorder=6)[0], "Exit point"))
     canvas.legend(ax, [*entries, *outline(ax, ground)])
     return ax
 
 
-def _flow_lines(ax: Axes, slope: SoilSlope, grid: Triangulation) -> Entries:
-    from slopewise.seepage.flow_lines import stream_function, velocities
+def _flow_lines(ax: Axes, slope: SoilSlope) -> Entries:
+    from slopewise.seepage.flow_lines import beside_a_jump, stream_function, velocities
 
     model = slope.water.model
     (step,) = model.at_mean([slope.time or 0.0])
@@ -75,6 +75,8 @@ def _flow_lines(ax: Axes, slope: SoilSlope, grid: Triangulation) -> Entries:
         _arrows(ax, slope, velocities(model, step.state))
         return [(ax.plot([], [], ">", color=INK, markersize=3)[0], "Direction of flow")]
     levels = np.linspace(stream.min(), stream.max(), CHANNELS + 1)[1:-1]
+    x, y = model.mesh.points.T
+    grid = Triangulation(x, y, model.mesh.triangles, mask=beside_a_jump(model))
     ax.tricontour(grid, stream, levels, colors=INK, linewidths=0.7, linestyles="-")
     return [(ax.plot([], [], color=INK, linewidth=0.7)[0], "Flow line")]
 
