@@ -48,6 +48,7 @@ def test_from_the_drawing_to_the_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     *_, found, swept, borings = follow(commands(TUTORIAL), tmp_path)
     assert found["converged"] and (tmp_path / "results/report.html").exists()
+    assert "is taken as known" in found["warnings"][0]
     assert 0.5 < found["probability_of_failure"] / quoted("answer is about N") < 2
     assert 0.5 < swept["rows"][0]["probability_of_failure"] / quoted("rises to about N") < 2
     assert borings["candidates"][0]["x"] == pytest.approx(quoted("near x = N"), abs=5)

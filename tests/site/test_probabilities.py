@@ -8,7 +8,7 @@ import pytest
 
 import slopewise
 from slopewise import InputError
-from tests.site.sites import CASES, POINTS, clay
+from tests.site.sites import CASES, LOG_VARIANCE, POINTS, clay, correlation
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 READINGS = {"points": POINTS, "error_cov": 0.1, "shared_error_cov": 0.1}
@@ -80,3 +80,14 @@ def test_the_factor_at_mean_values_follows_the_readings():
         return study.factor_of_safety(solver="bishop").factor_of_safety
 
     assert factor(30) / factor(20) == pytest.approx(1.5, rel=0.01)
+
+
+@pytest.mark.parametrize(("shared", "warns"), [(0.1, False), (0.3, False), (0.33, True)])
+def test_a_known_mean_that_hides_the_shared_error_is_warned_of(shared, warns):
+    error = np.log1p(shared**2)
+    known = LOG_VARIANCE * correlation(POINTS, POINTS) + np.log1p(0.1**2) * np.eye(5) + error
+    left = [1 - error * np.linalg.inv(known + doubt).sum() for doubt in (1e4, 0)]
+    assert (left[0] - left[1] > 0.75) == warns
+    study = clay(readings=READINGS | {"shared_error_cov": shared})
+    found = study.probability_of_failure(solver="bishop", circle=(15, 14, 12), seed=1)
+    assert any("is taken as known" in each for each in found.warnings) == warns

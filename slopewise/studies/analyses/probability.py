@@ -23,6 +23,7 @@ from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome, SampledRun
 from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.slopes.reading_warnings import of_known_means
 from slopewise.studies.solvers import Solver, refining_solver
 from slopewise.studies.solvers.factor_result import FactorResult
 
@@ -175,7 +176,7 @@ def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> Prob
     clipped = {
         n: int(count) for n, count in zip(variables.names, margins.clipped, strict=True) if count
     }
-    warnings = [*slope.warnings, *found.warnings]
+    warnings = [*slope.warnings, *of_known_means(variables), *found.warnings]
     warnings += [
         f"{name} was clipped to its physical range in {count:,} of {margins.solves:,} solves."
         for name, count in clipped.items()

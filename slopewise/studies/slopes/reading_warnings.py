@@ -11,12 +11,14 @@ from slopewise.io.study_file.quantities import Quantity
 from slopewise.section.readings import LeftOut, Readings
 from slopewise.studies.slopes.property_map import Input
 from slopewise.units import System
+from slopewise.variables import Variables
 from slopewise.variables.site_variables import SiteVariables
 
 FAR_OFF = 10.0  # m, or half the horizontal scale if that is less
 UNLIKELY = 0.002  # the chance of a false warning from each of three tests
 OTHER_UNIT = 15.0  # times too large or small; a psf is a 21st of a kPa
 IMPOSSIBLE = 100.0  # the mean square of the readings' independent parts, which should be 1
+RULED_OUT = 0.75  # of a shared error's variance: its deviation is then halved
 _FIT = "slopewise fit gives a distribution that suits them."
 
 
@@ -115,6 +117,29 @@ def of_misfit(
                 f"allow, so the field is too sure of itself. {_FIT}"
             )
     return tuple(notes), stop
+
+
+def of_known_means(variables: Variables) -> Iterator[str]:
+    """For each field whose stated mean, being taken as known, undoes a shared error.
+
+    With s that error's deviation at each reading, K their covariance, and 1 marking those of the
+    field, a known mean removes (s' K^-1 1)^2 / (1' K^-1 1) more of its variance than a free one.
+    """
+    if not isinstance(variables, SiteVariables) or not (evidence := variables.evidence):
+        return
+    from scipy.linalg import solve_triangular
+
+    errors = evidence.shared[:, None] * (evidence.campaign[:, None] == np.unique(evidence.campaign))
+    errors = solve_triangular(variables.lower, errors, lower=True)
+    for index in np.unique(evidence.variable):
+        level = solve_triangular(variables.lower, evidence.variable == index, lower=True)
+        if np.max((level @ errors) ** 2) > RULED_OUT * (level @ level):
+            name = variables.names[index]
+            yield (
+                f"The mean of {name} is taken as known, which rules out most of its readings' "
+                "shared error. If that mean came from these readings, the probability may be far "
+                "too low. A sweep over the interval that slopewise fit gives shows by how much."
+            )
 
 
 def _outliers(readings: Readings, scores: Floats, limit: float) -> Iterator[str]:
