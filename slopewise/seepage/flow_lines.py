@@ -72,4 +72,4 @@ def beside_a_jump(model: FlowModel) -> Bools:
     is_inner[model.boundaries.edges] = False
     # Its mouth is on the outline.
     is_near = np.isin(np.arange(len(is_drain)), triangles[is_inner[triangles].any(axis=1)])
-    return (is_drain & is_near)[triangles].any(axis=1)
+    return np.asarray((is_drain & is_near)[triangles].any(axis=1))
