@@ -197,6 +197,7 @@ def test_an_ru_that_switches_the_water_off_is_named():
         assert says(slopewise.Study(table).check(), "less pore pressure") == is_named
 
 
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize("options", [BISHOP, {"mesh_tolerance": 0.02}, {"elements": 400}])
 def test_a_materials_own_line_gives_pressure_and_no_pond(options):
     def own_line(name):

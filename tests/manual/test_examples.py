@@ -13,7 +13,7 @@ from tests.manual.pages import PAGES, TUTORIAL, blocks, commands, run_command
 
 PROSE = [name for name in PAGES if "gallery" not in name and name != TUTORIAL]
 NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e[-+]\d+)?")
-QUICK = ("annual", "bounds", "drawdown", "rock-wedge")
+QUICK = ("annual", "bounds", "rock-wedge")
 
 
 def test_every_block_is_of_a_kind_that_some_test_runs():

@@ -37,7 +37,7 @@ def factor(study, **options):
     return study.factor_of_safety(**options).factor_of_safety
 
 
-@pytest.mark.mostly_slow(3)
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize("options", SOLVERS, ids=str)
 @pytest.mark.parametrize(("outline", "level"), [(SLOPE, 4), (SLOPE, 12), (WALL, 3.5)])
 def test_still_water_gives_the_factor_of_a_drawn_line(outline, level, options):
@@ -175,6 +175,7 @@ def test_a_drawdown_is_the_same_by_line_by_level_and_from_seepage(name):
     assert factors == pytest.approx([factors[0]] * 3, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_batch_of_three_stages_gives_each_samples_own_factor():
     laws = {
         "materials.fill.friction_angle": normal(45, 3),
@@ -191,6 +192,7 @@ def test_a_batch_of_three_stages_gives_each_samples_own_factor():
     assert study.limit_state()(u[7:8]) == margins[7]
 
 
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize("options", [CIRCLE, {"solver": "bishop"}, {"elements": 300}], ids=str)
 def test_a_sample_has_the_factor_of_the_study_with_its_values(options):
     def study(level, rain, angle):
@@ -235,6 +237,7 @@ def test_the_probability_of_a_random_level_is_that_of_its_critical_value(options
     assert found.converged and found.risk_shares.water == 1
 
 
+@pytest.mark.slow
 def test_trial_circles_suit_levels_far_from_the_mean():
     levels = {"seepage__right_level": normal(3, 2.5), "seepage__left_level": normal(2, 2)}
     study = bank(**levels, materials__soil__cohesion=lognormal(8, 0.3))
@@ -244,6 +247,7 @@ def test_trial_circles_suit_levels_far_from_the_mean():
     assert excess.mean() < 0.004 and excess.max() < 0.03
 
 
+@pytest.mark.slow
 def test_the_shares_of_risk_are_the_squared_direction_cosines():
     study = bank(seepage__right_level=normal(7, 0.4), materials__soil__cohesion=normal(4, 0.8))
     point = study.probability_of_failure(**CIRCLE, method="form").design_points[0].u
@@ -276,6 +280,7 @@ def test_flow_that_does_not_converge_exits_with_3():
     assert done.exit_code == 3 and "did not converge" in done.stderr and not done.stdout
 
 
+@pytest.mark.slow
 def test_random_water_is_the_same_on_any_workers_resumes_and_can_be_sent(tmp_path):
     field = {
         "materials.soil.permeability": lognormal(1e-6, 1, 30, 8),
@@ -298,6 +303,7 @@ def test_random_water_is_the_same_on_any_workers_resumes_and_can_be_sent(tmp_pat
         )
 
 
+@pytest.mark.slow
 def test_a_transient_study_gives_its_history_and_its_worst_time():
     study = case("transient-drawdown", materials__fill__cohesion=lognormal(5, 0.3))
     found = study.factor_of_safety(solver="bishop")
@@ -318,6 +324,7 @@ def test_a_transient_study_gives_its_history_and_its_worst_time():
     assert worst.probability_of_failure > 10 * early.probability_of_failure
 
 
+@pytest.mark.slow
 def test_a_sweep_and_a_comparison_take_the_flow():
     study = bank(materials__soil__cohesion=lognormal(6, 0.3))
     low, high = (found := study.sweep("right_level", [5, 8], solver="bishop", seed=1)).rows

@@ -75,6 +75,7 @@ def test_a_place_that_is_drilled_already_is_worth_little():
     assert nearest.variance_reduction < 0.4 * found[0].variance_reduction
 
 
+@pytest.mark.slow
 def test_the_solves_of_a_stored_run_are_enough(tmp_path, forbid_solves):
     study = slopewise.load("cho-borings")
     run = study.probability_of_failure(solver="bishop", seed=1, out=tmp_path)

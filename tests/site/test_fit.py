@@ -44,6 +44,7 @@ def deviance(logs, points):
     )
 
 
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize("seed", [0, 2])
 def test_the_fit_is_the_peak_of_a_plain_restricted_likelihood(seed):
     points, _ = simulated(seed, holes=7)

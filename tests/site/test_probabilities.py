@@ -36,7 +36,7 @@ def test_the_sliding_area_is_the_references(name, area):
 @pytest.mark.parametrize(
     "options",
     [
-        {"elements": 150},
+        pytest.param({"elements": 150}, marks=pytest.mark.slow),
         {"solver": "bishop", "method": "subset"},
         {"solver": "bishop", "method": "latin-hypercube"},
     ],
@@ -51,6 +51,7 @@ def test_an_estimator_agrees_with_plain_samples_of_a_conditioned_field(options):
     assert abs(np.log(found.probability_of_failure / share)) < 3 * error
 
 
+@pytest.mark.slow
 def test_a_conditioned_study_is_the_same_on_any_workers_and_can_be_sent():
     study = clay((), READINGS)
     one, two = (study.probability_of_failure(solver="bishop", seed=1, workers=n) for n in (1, 2))

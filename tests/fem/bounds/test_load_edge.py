@@ -53,6 +53,7 @@ def test_the_probability_of_punching_is_that_of_the_closed_form(seed):
     assert low < ndtr(np.log(least / 8) / sigma + sigma / 2) < high < 1.5 * low
 
 
+@pytest.mark.slow
 def test_a_footing_on_uniform_clay_has_a_mechanism():
     footing = {"x": [5, 7], "pressure": (2 + np.pi) * 100 / 0.8}
     found = slope({"cohesion": 100, "friction_angle": 0}, loads=[footing]).factor_of_safety()

@@ -50,6 +50,7 @@ def test_case_a_matches_the_integral(uniform):
         assert agrees(calibration.interval, exact)
 
 
+@pytest.mark.slow
 def test_equivalent_criteria_accept_the_same_designs(uniform):
     for calibration, count in zip(uniform.calibrations, (154, 63, 3), strict=False):
         assert abs(calibration.accepted_by_factor - count) <= 5
@@ -58,6 +59,7 @@ def test_equivalent_criteria_accept_the_same_designs(uniform):
         assert len(calibration.disagreements) == differ.sum() <= 5
 
 
+@pytest.mark.slow
 def test_the_steepest_angle_is_the_edge_of_the_domain(uniform):
     calibration = uniform.calibrations[1]
     for row, steepest in zip(calibration.factor_domain, calibration.steepest_angles, strict=True):
@@ -65,6 +67,7 @@ def test_the_steepest_angle_is_the_edge_of_the_domain(uniform):
     assert uniform.calibrations[2].steepest_angles[-1].by_factor is None
 
 
+@pytest.mark.slow
 def test_a_critical_design_is_solved_for_unless_listed(uniform):
     listed, _, solved = uniform.calibrations[:3]
     assert (listed.height, listed.angle) == (9.4, 40.9)
@@ -72,6 +75,7 @@ def test_a_critical_design_is_solved_for_unless_listed(uniform):
     assert warns(uniform, "10 m at 45 degrees is not used")
 
 
+@pytest.mark.slow
 def test_the_reverse_calibration_lies_on_the_line(uniform):
     reverse = uniform.reverse_calibration
     assert reverse.allowable_factor == pytest.approx(uniform.intercept + uniform.slope, abs=0.003)
@@ -79,6 +83,7 @@ def test_the_reverse_calibration_lies_on_the_line(uniform):
     assert agrees(reverse.interval, exact)
 
 
+@pytest.mark.slow
 def test_factors_beyond_the_space_are_not_extrapolated(uniform):
     high, low = uniform.calibrations[3:]
     assert (high.target_probability, high.accepted_by_factor) == (None, 0)
@@ -86,6 +91,7 @@ def test_factors_beyond_the_space_are_not_extrapolated(uniform):
     assert warns(uniform, "No design reaches") and warns(uniform, "Every design exceeds")
 
 
+@pytest.mark.slow
 def test_the_result_is_strict_json(uniform):
     written = json.loads(json.dumps(uniform.to_dict(), allow_nan=False))
     assert {"equivalent", "r_squared", "seed", "evaluations", "warnings", "seconds"} <= set(written)
