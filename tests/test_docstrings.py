@@ -54,7 +54,12 @@ def test_parameters_and_result_are_documented(name):
 
 
 @pytest.mark.parametrize(
-    "name", [n for n in PUBLIC if n in MAIN or ">>>" in (PUBLIC[n].__doc__ or "")]
+    "name",
+    [
+        pytest.param(n, marks=[pytest.mark.slow] * (n == "Study.borings"))
+        for n in PUBLIC
+        if n in MAIN or ">>>" in (PUBLIC[n].__doc__ or "")
+    ],
 )
 def test_examples_run(name):
     example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {}, name, None, 0)

@@ -49,6 +49,7 @@ def registered():
 
 def test_an_estimator_runs_a_study_with_its_store_and_report(registered, tmp_path):
     study, options = slopewise.load("cho-undrained"), {"solver": "bishop", "seed": 1}
+    options["circle"] = study.factor_of_safety(solver="bishop").surface.circle
     found = study.probability_of_failure(method="antithetic", samples=2000, out=tmp_path, **options)
     plain = study.probability_of_failure(method="monte-carlo", samples=4000, **options)
     assert found.probability_of_failure == pytest.approx(plain.probability_of_failure, rel=0.25)

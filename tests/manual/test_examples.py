@@ -13,7 +13,7 @@ from tests.manual.pages import PAGES, TUTORIAL, blocks, commands, run_command
 
 PROSE = [name for name in PAGES if "gallery" not in name and name != TUTORIAL]
 NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e[-+]\d+)?")
-QUICK = ("annual", "bounds", "rock-wedge")
+QUICK = ("bounds", "rock-wedge")
 
 
 def test_every_block_is_of_a_kind_that_some_test_runs():
@@ -24,7 +24,7 @@ def test_every_block_is_of_a_kind_that_some_test_runs():
         assert not re.search(r"^(slopewise|python|pip) ", "".join(blocks(name, "text")), re.M), name
 
 
-@pytest.mark.mostly_slow(5)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PROSE if blocks(name, "python")])
 def test_scripts_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

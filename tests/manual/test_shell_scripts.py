@@ -94,5 +94,5 @@ def test_pip_installs_a_fresh_clone(clone):
 def test_the_worked_change_applies_and_passes_its_test(tmp_path):
     shutil.copytree(ROOT / "slopewise", tmp_path / "slopewise")
     (tmp_path / "change.diff").write_text("".join(blocks("CONTRIBUTING.md", "diff")))
-    script = "git apply --recount change.diff; python -m pytest -q tests"
+    script = "git apply change.diff; python -m pytest -q tests"
     assert "2 passed" in shell(script, tmp_path)

@@ -11,6 +11,7 @@ ROWS = [
 ]
 
 
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize(("file", "row"), ROWS)
 def test_a_published_value(file, row):
     assert value_of(file, row) == pytest.approx(row["value"], abs=allowed(row))

@@ -48,6 +48,7 @@ def test_still_water_gives_the_factor_of_a_drawn_line(outline, level, options):
     assert factor(flow, **options) == pytest.approx(factor(drawn, **options), rel=0.006)
 
 
+@pytest.mark.slow
 def test_the_bounds_close_on_a_sand_shore():
     sand = {"materials.soil.cohesion": 0, "materials.soil.friction_angle": 35}
     lower, upper = (

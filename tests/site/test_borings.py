@@ -67,6 +67,7 @@ def test_the_first_candidate_is_nearly_the_best():
     assert np.mean(np.array(shares) >= 0.9) >= 0.9 and min(shares) > 0.8
 
 
+@pytest.mark.slow
 def test_a_place_that_is_drilled_already_is_worth_little():
     readings = {"points": [[12, y / 4, 21] for y in range(1, 36)], "error_cov": 0.02}
     study = clay({"scale_of_fluctuation": [10, 4]}, readings)

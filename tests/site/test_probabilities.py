@@ -61,6 +61,7 @@ def test_a_conditioned_study_is_the_same_on_any_workers_and_can_be_sent():
     assert np.array_equal(sent, variables.values(u)["clay.cohesion"])
 
 
+@pytest.mark.slow
 def test_a_changed_file_is_another_study_to_the_store(tmp_path):
     def run(value):
         (tmp_path / "vanes.csv").write_text(f"x,elevation,value\n8,4,{value}\n")

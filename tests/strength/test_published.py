@@ -34,6 +34,7 @@ def test_a_published_value(name, entry):
     assert getattr(found, key) == pytest.approx(entry[key], rel=entry["tolerance"])
 
 
+@pytest.mark.slow
 def test_the_bounds_close_on_a_bedding_plane():
     lower, upper = slopewise.load(FOLDER / "bedding-plane.toml").factor_of_safety().bounds
     assert 1.062 < lower < upper < 1.0635
