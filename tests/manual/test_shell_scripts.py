@@ -60,7 +60,7 @@ def test_the_system_libraries_are_those_that_run_installs():
 @pytest.mark.slow
 def test_a_cluster_on_one_machine(tmp_path):
     script = DASK.replace("8786", str(free_port())).replace("8787", "0")
-    assert "Probability of failure" in shell(script, tmp_path)
+    assert "The probability of failure is" in shell(script, tmp_path)
 
 
 @pytest.mark.slow
@@ -69,7 +69,7 @@ def test_the_slurm_job_with_this_machine_as_its_one_node(tmp_path):
     script = SLURM.replace("ib0", "lo").replace("dask scheduler", "dask scheduler --port 0")
     srun = 'srun() { shift; "$@" --dashboard-address 127.0.0.1:0; }\n'
     printed = shell(srun + script, tmp_path, SLURM_JOB_ID="1", SLURM_CPUS_PER_TASK="1")
-    assert "Probability of failure" in printed
+    assert "The probability of failure is" in printed
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def clone(tmp_path):
 @pytest.mark.slow
 def test_the_readme_starts_a_fresh_clone(clone):
     first, tests = (line.split("#")[0].strip() for line in START.splitlines())
-    assert "Probability of failure" in shell(first, clone)
+    assert "The probability of failure is" in shell(first, clone)
     assert f"\n{tests}\n" in (ROOT / ".ci/run").read_text()
 
 
