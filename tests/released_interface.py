@@ -1,8 +1,8 @@
 """The public interface of an installed slopewise, as a list.
 
-Run from a checkout of a release, this wrote that release's `released_interface.json`:
+Run from a checkout of a release, this writes that release's file in `released_interfaces`:
 
-    PYTHONPATH=. python PATH/TO/released_interface.py > released_interface.json
+    PYTHONPATH=. python PATH/TO/released_interface.py > COMMIT.json
 """
 
 import dataclasses
@@ -14,6 +14,7 @@ import typer
 
 MODULES = [
     "slopewise",
+    "slopewise.extensions",
     *(f"slopewise.{name}" for name in ("fem", "lem", "meshes", "rock", "section", "variables")),
     *(f"slopewise.{name}" for name in ("reliability", "surrogates", "reports", "reports.figures")),
     *(f"slopewise.studies.{name}" for name in ("runs", "design", "comparisons")),

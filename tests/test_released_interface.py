@@ -1,4 +1,4 @@
-"""Every name, parameter, flag and JSON key of release 9c299d7 is still there."""
+"""Every name, parameter, flag and JSON key of each release is still there."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,18 @@ import pytest
 import slopewise
 from tests import released_interface
 
-RELEASED = json.loads(Path(__file__).with_name("released_interface.json").read_text())
+FILES = sorted(Path(__file__).with_name("released_interfaces").glob("*.json"))
+METHODS = {
+    "fs": "factor_of_safety",
+    "pf": "probability_of_failure",
+    **{name: name for name in ("design", "seepage", "fit", "borings")},
+    **{f"compare {name}": f"compare_{name}" for name in ("searches", "methods", "surrogates")},
+}
+
+
+@pytest.fixture(params=FILES, ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text())
 
 
 def accepts(now, then):
@@ -27,34 +38,24 @@ def test_the_comparison_notices_a_break():
     assert not accepts(["a"], ["a", "*b="])
 
 
-def test_names_and_parameters():
+def test_names_and_parameters(released):
     now = released_interface.names()
-    assert [name for name in RELEASED["names"] if name not in now] == []
-    assert [name for name, then in RELEASED["names"].items() if not accepts(now[name], then)] == []
+    assert [name for name in released["names"] if name not in now] == []
+    assert [name for name, then in released["names"].items() if not accepts(now[name], then)] == []
 
 
 @pytest.mark.parametrize("part", ["flags", "json_keys"])
-def test_flags_and_json_keys(part):
+def test_flags_and_json_keys(part, released):
     now = getattr(released_interface, part)()
-    lost = {name: set(then) - set(now.get(name, ())) for name, then in RELEASED[part].items()}
+    lost = {name: set(then) - set(now.get(name, ())) for name, then in released[part].items()}
     assert {name: gone for name, gone in lost.items() if gone} == {}
 
 
-@pytest.mark.parametrize(
-    ("command", "method"),
-    [
-        ("fs", "factor_of_safety"),
-        ("pf", "probability_of_failure"),
-        ("compare searches", "compare_searches"),
-        ("compare methods", "compare_methods"),
-        ("compare surrogates", "compare_surrogates"),
-        ("design", "design"),
-    ],
-)
-def test_each_released_flag_is_a_keyword(command, method):
-    flags = set(RELEASED["flags"][f"slopewise {command}"]) - {"--json", "--sweep"}
-    keywords = released_interface.parameters(getattr(slopewise.Study, method))
-    assert {f"*{flag[2:].replace('-', '_')}=" for flag in flags} <= set(keywords)
+def test_each_released_flag_is_a_keyword(released):
+    for command, method in METHODS.items():
+        flags = set(released["flags"].get(f"slopewise {command}", ())) - {"--json", "--sweep"}
+        keywords = released_interface.parameters(getattr(slopewise.Study, method))
+        assert {f"*{flag[2:].replace('-', '_')}=" for flag in flags} <= set(keywords), command
 
 
 def test_a_family_gives_the_section_of_a_design():

@@ -15,9 +15,13 @@ from slopewise.cli.commands import app
 from slopewise.meshes import generate
 from slopewise.studies.solvers import finite_elements
 
-RELEASED = Path(__file__).parent / "released/9c299d7"
-RUNS = json.loads((RELEASED / "commands.json").read_text())["runs"]
-CORRECTED = ["fe-200", "fe-defaults", "fe-field"]  # they rest on a surrogate
+RELEASED = Path(__file__).parent / "released"
+RUNS = {
+    f"{commit}/{name}": run
+    for commit in ("9c299d7", "cfc2c6f")
+    for name, run in json.loads((RELEASED / commit / "commands.json").read_text())["runs"].items()
+}
+CORRECTED = ["9c299d7/fe-200", "9c299d7/fe-defaults", "9c299d7/fe-field"]
 FINGERPRINTS = {
     "cannon-dam": "937411010454e34f9443",
     "cho-c-phi": "2b0c5a4ad2f46f05ccad",
@@ -92,13 +96,29 @@ def reopen(name, folder, monkeypatch):
     return json.loads(done.stdout)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(set(RUNS) - set(CORRECTED)))
-def test_a_run_of_9c299d7_reopens_with_no_new_solve(name, tmp_path, monkeypatch, forbid_solves):
+def keys_of(value, path=""):
+    """Every path through the objects of a JSON value."""
+    if isinstance(value, list):
+        return {key for each in value for key in keys_of(each, path)}
+    items = value.items() if isinstance(value, dict) else ()
+    return {path} | {key for name, each in items for key in keys_of(each, f"{path}.{name}")}
+
+
+@pytest.mark.parametrize("name", sorted(set(RUNS) - {*CORRECTED, "cfc2c6f/bounds-defaults"}))
+def test_a_released_run_reopens_with_no_new_solve(name, tmp_path, monkeypatch, forbid_solves):
     forbid_solves()
-    found, stored = reopen(name, tmp_path, monkeypatch), RUNS[name]
+    monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
+    found = reopen(name, tmp_path, monkeypatch)
+    stored = json.loads((RELEASED / name / "result.json").read_text())
     assert found["probability_of_failure"] == pytest.approx(stored["probability_of_failure"])
     assert found["evaluations"] == stored["evaluations"]
+    assert keys_of(stored) <= keys_of(found)
+
+
+def test_a_default_run_reopens_within_its_interval(tmp_path, monkeypatch):
+    """Another processor rounds differently, and so asks for other samples."""
+    low, high = reopen("cfc2c6f/bounds-defaults", tmp_path, monkeypatch)["interval"]
+    assert low < RUNS["cfc2c6f/bounds-defaults"]["probability_of_failure"] < high
 
 
 def chunks(folder):
