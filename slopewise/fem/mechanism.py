@@ -80,8 +80,12 @@ class Mechanism(Result):
                 f"{unit}2, from x = {self.extent[0]:.1f} to {self.extent[1]:.1f} {unit}. The "
                 "factor is that of this slip, and a deeper slide may matter more: see --min-depth."
             )
-        for name, x in (("left", left), ("right", right)):
+        for name, x, foot in (
+            ("left", left, section.ground[0, 1]),
+            ("right", right, section.ground[-1, 1]),
+        ):
             beside = np.abs(self.mesh.corners[..., 0] - x) < 1e-5 * (right - left)
+            beside &= self.mesh.corners[..., 1] < foot + 1e-5 * (right - left)  # no free face
             if self.dissipation[beside.sum(axis=1) >= 2].sum() > 0.01:
                 warnings.append(
                     f"The mechanism reaches the model's {name} side, which affects the factor. "

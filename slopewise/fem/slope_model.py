@@ -122,6 +122,16 @@ class FiniteElementModel:
         )
         return self._run(searches)
 
+    def solve_within(self, soils: Soils, windows: Floats) -> list[Solution]:
+        """Each sample with gradients, and with the ground outside its own two x held rigid."""
+
+        def search(row: int) -> Searching:
+            model, (left, right) = copy.copy(self), windows[row]
+            model._outside = self._outside | (self.layout.x < left) | (self.layout.x > right)
+            return model._weakest(soils, row, {}, gradients=True, mechanisms=False)
+
+        return self._run(map(search, range(soils.count)))
+
     def prepare(self) -> None:
         """Compile or load the kernels now, so that timing a batch times its solves alone."""
         if not self._prepared:

@@ -117,7 +117,13 @@ class Frame:
         for load in section.loads:
             left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
             loads.append(Load(left, right, load.pressure))
-        local = replace(section, zones=tuple(zones), water=water, loads=tuple(loads))
+        bedrock = tuple(
+            replace(each, outline=tuple(map(tuple, self.local(np.array(each.outline)))))
+            for each in section.bedrock
+        )
+        local = replace(
+            section, zones=tuple(zones), water=water, loads=tuple(loads), bedrock=bedrock
+        )
         return replace(local, groundwater=None, before=None)  # `SliceWater` reads those
 
     def _rows(self, grid: Grid | None) -> Floats:

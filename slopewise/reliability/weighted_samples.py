@@ -11,6 +11,7 @@ from slopewise.arrays import Bools, Floats, Ints
 from slopewise.errors import InputError
 
 KEPT_BYTES = 50e6
+FEWEST_MOVED, LARGEST_MOVE = 10, 0.1  # rows that still fail, and the change in their factors
 
 
 class Bounded(NamedTuple):
@@ -121,6 +122,20 @@ class Samples:
         if not failed.all():
             weight[~failed] *= max(total - value, 0.0) / weight[~failed].sum()
         return replace(self, weight=weight)
+
+    def moved_to(self, value: float) -> "Samples":
+        """With every factor 1 + g times one ratio, so that this share fails.
+
+        The ratio is 1 where the samples are too few to tell it. The weights make up the rest.
+        """
+        order = np.argsort(self.g, kind="stable")
+        cumulative = np.cumsum(self.weight[order])
+        rank = int(np.searchsorted(cumulative, value))
+        if not FEWEST_MOVED <= rank < len(order) or abs(self.g[order[rank]]) > LARGEST_MOVE:
+            return self.with_probability(value)
+        ratio = 1 / (1 + self.g[order[rank]])
+        reach = ratio * (1 + self.reach) - 1
+        return replace(self, g=ratio * (1 + self.g) - 1, reach=reach).with_probability(value)
 
     def thinned(self, seed: int) -> "Samples":
         """From samples that hold every input, those that hold as many as a result keeps."""

@@ -122,6 +122,12 @@ class Section:
         """The lower boundary as (points, 2), from left to right."""
         return self._ground_and_base[1]
 
+    @property
+    def has_face_on_rock(self) -> bool:
+        """Whether the soil ends in a vertical face, with bare rock beyond its foot."""
+        x = self.ground[:, 0]
+        return bool(self.bedrock and min(x[1] - x[0], x[-1] - x[-2]) <= 1e-6 * (x[-1] - x[0]))
+
     @cached_property
     def strata(self) -> Strata:
         return Strata.of([z.polygon for z in self.zones], [z.material for z in self.zones])
@@ -274,5 +280,27 @@ class Section:
             return np.roll(ring, -start, axis=0)[: (stop - start) % len(ring) + 1]
 
         (bottom_left, top_left), (bottom_right, top_right) = corners(left), corners(right)
-        ground = anticlockwise(top_right, top_left)[::-1].copy()
-        return ground, anticlockwise(bottom_left, bottom_right)
+        ground = anticlockwise(top_right, top_left)[::-1]
+        feet = (
+            self._foot_of_face(ring[bottom_left], ring[top_left], left - 4 * near),
+            self._foot_of_face(ring[bottom_right], ring[top_right], right + 4 * near),
+        )
+        return np.vstack([feet[0], ground, feet[1]]), anticlockwise(bottom_left, bottom_right)
+
+    def _foot_of_face(self, bottom: Floats, top: Floats, beyond: float) -> Floats:
+        """Where rock goes on past the soil's end, that end is a free face, and not a side.
+
+        The result has the point at which the face meets the rock, or no point.
+        """
+        rocks = [shapely.Polygon(each.outline) for each in self.bedrock]
+        vertical = shapely.LineString([(beyond, -1e12), (beyond, 1e12)])
+        levels = (
+            shapely.get_coordinates(shapely.intersection(rocks, vertical))[:, 1] if rocks else ()
+        )
+        if not len(levels):
+            return np.empty((0, 2))
+        corners = shapely.get_coordinates([*rocks, self.outline])
+        is_on_end = np.abs(corners[:, 0] - top[0]) < abs(beyond - top[0]) / 2
+        on_end = corners[is_on_end & (corners[:, 1] >= bottom[1])]
+        foot = on_end[[np.abs(on_end[:, 1] - max(levels)).argmin()]]
+        return foot[foot[:, 1] < top[1]]

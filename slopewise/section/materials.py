@@ -71,6 +71,11 @@ class Material:
         return self.bedding_dip is not None
 
     @property
+    def is_cohesionless(self) -> bool:
+        """Whether it has no strength at no stress."""
+        return not (self.cohesion or self.least_strength or self.offset or self.ucs)
+
+    @property
     def curved_envelope(self) -> CurvedEnvelope | None:
         return None if self.model.is_linear else cast(CurvedEnvelope, self.model)
 

@@ -1,4 +1,4 @@
-"""The share of a triangle's area that lies in each cell."""
+"""The share of a triangle's area that lies in each cell, and the pieces of an edge that do."""
 
 import numpy as np
 
@@ -19,6 +19,28 @@ def overlaps(cells: Cells, material: Ints, corners: Floats) -> tuple[Ints, Ints,
             pieces.append((rows[triangle], cells.first[index] + cell, share))
     triangle, cell, share = map(np.concatenate, zip(*pieces, strict=True))
     return triangle, cell, share
+
+
+def pieces_of_edges(cells: Cells, material: Ints, ends: Floats) -> tuple[Ints, Ints, Floats]:
+    """An edge, a cell and two ends, for each piece. `ends` is (edges, 2 ends, x and y)."""
+    owners, cuts = [np.repeat(np.arange(len(ends)), 2)], [np.tile([0.0, 1.0], len(ends))]
+    for index, grid in enumerate(cells.grids):
+        rows = np.flatnonzero(material == index)
+        local = (ends[rows] - [grid.left, grid.bottom]) / [grid.dx, grid.dy] if grid else ()
+        for along in np.moveaxis(local, -1, 0) if grid else ():
+            first, last = np.floor(np.sort(along, axis=1)).astype(int).T
+            line, edge = ranges(first + 1, last - first)
+            owners.append(rows[edge])
+            cuts.append((line - along[edge, 0]) / (along[edge, 1] - along[edge, 0]))
+    owner, cut = np.concatenate(owners), np.concatenate(cuts)
+    order = np.lexsort((cut, owner))
+    owner, cut = owner[order], cut[order]
+    starts = np.flatnonzero(np.diff(cut) > 1e-6)
+    edge, span = owner[starts], np.column_stack([cut[starts], cut[starts + 1]])
+    pieces = ends[edge, :1] + span[..., None] * (ends[edge, 1:] - ends[edge, :1])
+    along = ends[edge, 1] - ends[edge, 0]
+    inside = pieces.mean(axis=1) + 1e-7 * along[:, ::-1] * [-1, 1]  # the soil is on the left
+    return edge, cells.locate(material[edge], *inside.T), pieces
 
 
 def _in_grid(grid: Grid, corners: Floats) -> tuple[Ints, Ints, Floats]:

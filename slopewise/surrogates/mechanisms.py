@@ -1,6 +1,7 @@
 """A surrogate made of failure mechanisms, for any number of inputs."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,14 @@ NEAR_FAILURE = 1.15  # a plane that is too low matters only where it predicts le
 FEWEST = 8
 # Of the mean squared distance in dip. Between nearer solves, a shortfall has some other cause.
 DIP_SPACING = 0.1
+
+
+class KnownMechanisms(NamedTuple):
+    """Each one's factor and gradient at its own row of `x`, where another may be weaker."""
+
+    x: Floats
+    factor: Floats
+    gradient: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +103,9 @@ class Planes:
         strengths: Bools,
         dips: Bools | None = None,
         flows: Bools | None = None,
+        solved: int | None = None,
     ) -> "Planes":
+        """The rows after the first `solved` give planes, and no plane need stay above them."""
         curvature, straight = None, factor
         if flows is not None and flows.any():
             curvature = Curvature.fit(x, gradient, flows)
@@ -117,6 +128,7 @@ class Planes:
         for axes, spacing in spans:
             table = planes(x)
             shortfall = np.maximum((1 - SLACK) * factor[:, None] - table, 0)
+            shortfall[solved or len(x) :] = 0
             bend = Bend.least(x, axes, shortfall * (table < NEAR_FAILURE), spacing)
             planes = replace(planes, bends=(*planes.bends, bend))
         return planes
@@ -187,7 +199,8 @@ class MechanismSurrogate:
     Kriging sees the lowest plane, how close its rivals are, and the principal components of all
     the planes. It knows only the mechanisms that its solves showed, and overestimates any other.
     `drives` marks the inputs that load the slope, `strengths` those that cannot weaken it, `dips`
-    the dips of bedding, and `flows` the permeabilities, levels and rates of seepage.
+    the dips of bedding, and `flows` the permeabilities, levels and rates of seepage. `known`
+    mechanisms add their planes.
     """
 
     def __init__(
@@ -201,17 +214,22 @@ class MechanismSurrogate:
         typical: Bools | None = None,
         dips: Bools | None = None,
         flows: Bools | None = None,
+        known: KnownMechanisms | None = None,
     ) -> None:
         """Kriging learns from the `typical` solves, if there are enough. Every solve is a plane."""
-        usable = self.usable(factor, gradient)
-        if usable.sum() < FEWEST:
+        if self.usable(factor, gradient).sum() < FEWEST:
             raise InputError(
                 f"The mechanism surrogate needs {FEWEST} solves that show a mechanism."
             )
-        if not usable.all():
+        # A mechanism that no input moves is a level plane.
+        if not (usable := (factor > 0) & (gradient.any(axis=1) | (factor < NEAR_FAILURE))).all():
             x, factor, gradient = x[usable], factor[usable], gradient[usable]
-        self.planes = Planes.through(x, factor, gradient, drives, strengths, dips, flows)
         rows = np.arange(len(x))
+        if known is not None:
+            kept = self.usable(known.factor, known.gradient)
+            pairs = zip((x, factor, gradient), known, strict=True)
+            x, factor, gradient = (np.concatenate([own, more[kept]]) for own, more in pairs)
+        self.planes = Planes.through(x, factor, gradient, drives, strengths, dips, flows, len(rows))
         if typical is not None and typical[usable].sum() >= FEWEST:
             rows = rows[typical[usable]]
         rows = rows[-LATEST:]
@@ -229,7 +247,7 @@ class MechanismSurrogate:
 
     @staticmethod
     def usable(factor: Floats, gradient: Floats) -> Bools:
-        """A slope that cannot stand, or cannot fail, has no gradient and gives no plane."""
+        """The solves that show how a mechanism depends on the inputs."""
         return (factor > 0) & gradient.any(axis=1)
 
     def mean(self, x: Floats) -> Floats:

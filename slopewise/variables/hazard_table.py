@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,9 @@ from scipy import special
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.variables.distributions import Distribution, Scores, log_normal_density
+
+if TYPE_CHECKING:
+    from slopewise.variables.joint_distribution import Variables
 
 
 @dataclass(frozen=True)
@@ -100,3 +104,9 @@ class Table(Distribution):
             first += rate * (p - q)
             second += 2 * rate * ((a + rate) * p - (b + rate) * q)
         return first, second
+
+
+def rare_hazards(variables: "Variables") -> list[str]:
+    """The tables that are at their first value at least half the time."""
+    laws = {each.name: each.distribution for each in variables.variables}
+    return [n for n, law in laws.items() if isinstance(law, Table) and law.exceedance[0] <= 0.5]

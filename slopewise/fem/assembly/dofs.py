@@ -36,4 +36,6 @@ def base_and_sides(section: Section, ends: Floats) -> tuple[Bools, Bools]:
         shapely.distance(middles, shapely.LineString(line))
         for line in (section.base, section.ground)
     )
+    if section.has_face_on_rock:
+        side &= to_ground > near / 100
     return is_rock | (~side & (to_base < to_ground)), side & ~is_rock

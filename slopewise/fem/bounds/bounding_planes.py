@@ -37,6 +37,8 @@ class BoundingPlanes:
         corners, beyond = self._beyond_plane(stress, side)
         shift = np.zeros(len(corners))
         np.maximum.at(shift, self._holder, beyond)
+        # Back out to the corners themselves, where soil with no tensile strength bears no excess.
+        corners = (corners - INWARD * corners.mean(axis=1, keepdims=True)) / (1 - INWARD)
         return (corners + side * shift[:, None] * self._moves).ravel()
 
     def pullback(self, stress: Floats, side: int, gradient: Floats) -> Floats:

@@ -19,6 +19,7 @@ from slopewise.section.points import Points, Soil, summed
 from slopewise.section.strength import Shansep
 
 ABOVE, BELOW = 1, -1  # which plane stands for the pore pressure: the lower bound's, or the upper's
+FLOOR = 0.5  # of the least strength, below which the lower bound takes no corner
 
 
 class CornerSoil:
@@ -82,24 +83,26 @@ class CornerSoil:
             parts += self._undrained_pullbacks(soil, side, self._clay_mean.T @ by_cohesion)
         return summed(soil, parts + self._checks.pressure_pullbacks(soil, by_check))
 
-    def _undrained(self, soil: Soil, side: int) -> tuple[Floats, Floats, Bools]:
-        """SHANSEP's strength, the vertical stress, and where that stress governs.
+    def _undrained(self, soil: Soil, side: int) -> tuple[Floats, Floats, Floats]:
+        """SHANSEP's strength, the vertical stress, and the share that follows from that stress.
 
         S OCR^m sv' is concave, so the plane through its corners lies below it, and a tangent plane
         above. The greater of that and the least strength is convex, so there it is the other way:
-        the lower bound takes one of the two for a whole triangle.
+        the lower bound takes one blend of the two for a whole triangle. It never lets a corner fall
+        far below the floor, since one corner with no strength can bring down the whole section.
         """
         overburden = self._checks.effective_overburden(soil)
         stress = self._planes.at_corners(overburden, -side)[self._clay_corners]
         least = soil["least_strength"][self._clay.cell]
         if side == ABOVE:
             gained, _ = Shansep().gained(self._clay, soil, stress)
-            governs = _at_centres(gained) >= least
+            weakest = np.repeat(gained.reshape(-1, 3).min(axis=1), 3)
+            governs = (_at_centres(gained) >= least) * np.where(weakest < FLOOR * least, 0.5, 1)
         else:
             gained, slope = Shansep().gained(self._clay, soil, _at_centres(stress))
             gained += slope * (stress - _at_centres(stress))
-            governs = gained >= least
-        return np.where(governs, gained, least), stress, governs
+            governs = 1.0 * (gained >= least)
+        return least + governs * (gained - least), stress, governs
 
     def _undrained_pullbacks(self, soil: Soil, side: int, gradient: Floats) -> list[Soil]:
         """Exact for the lower bound, whose gradient the probabilities use."""

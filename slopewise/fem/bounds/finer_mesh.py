@@ -6,7 +6,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.fem.bounds.model import Domain
-from slopewise.meshes.triangles.first_mesh import unlocked
+from slopewise.meshes.triangles.unlocking import unlocked
 
 MARKED_SHARE = 0.7
 # A part of a triangle is expected to hold its share of the area, to this power, of that one's gap.
@@ -18,8 +18,8 @@ LEAST_GROWTH = 1.15  # a smaller leap is not worth its solves
 def bisected_once(domain: Domain, gaps: Floats, limit: int) -> Domain | None:
     """With fewer triangles marked, if that keeps it within the limit."""
     for share in (MARKED_SHARE, MARKED_SHARE / 2):
-        finer = domain.mesh.bisected(_largest(gaps, share), domain.load_ends)
-        if len(finer := unlocked(finer, domain.section)) <= limit:
+        finer = domain.mesh.bisected(_largest(gaps, share), domain.hubs)
+        if len(finer := unlocked(finer, domain.has_uneven_seepage)) <= limit:
             return replace(domain, mesh=finer)
     return None
 
@@ -35,12 +35,21 @@ def bisected_to(domain: Domain, gaps: Floats, count: int) -> Domain | None:
         expected = gaps[mesh.material] * (mesh.areas / first.areas[mesh.material]) ** AREA_POWER
         marked = np.zeros(len(mesh), dtype=bool)
         marked[np.argsort(-expected, kind="stable")[:marks]] = True
-        mesh = mesh.bisected(marked, domain.load_ends)
-        finer = unlocked(replace(mesh, material=first.material[mesh.material]), domain.section)
+        mesh = mesh.bisected(marked, domain.hubs)
+        finer = replace(mesh, material=first.material[mesh.material])
+        finer = unlocked(finer, domain.has_uneven_seepage)
         if len(finer) > count:
             break
         best = finer
     return replace(domain, mesh=best) if len(best) >= LEAST_GROWTH * len(first) else None
+
+
+def shaken(domain: Domain) -> Domain:
+    """A slightly finer mesh, with other edges at the ground and in the most pointed triangles."""
+    mesh = domain.mesh
+    widest = mesh.angles.max(axis=1)
+    marked = domain.supports.ground.any(axis=1) | (widest >= np.quantile(widest, 0.95))
+    return replace(domain, mesh=unlocked(mesh.bisected(marked), on_straight_ground=True))
 
 
 def _largest(gaps: Floats, share: float) -> Bools:

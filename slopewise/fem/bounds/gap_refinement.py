@@ -8,10 +8,10 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.fem.bounds.finer_mesh import bisected_once, bisected_to
+from slopewise.fem.bounds.finer_mesh import bisected_once, bisected_to, shaken
 from slopewise.fem.bounds.load_edge import capped_at_load_edges, load_edge_failure
 from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
-from slopewise.fem.bounds.surface_slip import surface_slip
+from slopewise.fem.bounds.surface_slip import SurfaceSlips
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
 from slopewise.section import Soils
@@ -20,10 +20,12 @@ from slopewise.section import Soils
 GROWTH_POWER, LEAST_LEAP = 1.4, 1.3
 # The gap alone stalls when the two bounds fail in different places.
 OWN_DISSIPATION = 0.5
-MOST_STEPS = 40
+MOST_STEPS, RETRIES = 40, 2
 # Refining ends when so many times the triangles leave this share of a wide gap. A narrow gap, or
 # one on few triangles, may rest for a while before it closes.
 STALL_GROWTH, STALL_SHARE, STALL_WIDTH, STALL_ELEMENTS = 4, 0.9, 0.2, 3000
+NARROW_STALL_SHARE = 0.95
+RESTING_SHARE = 0.99  # of the gap, left by one step
 # Where the truth lies, as a share of the way from the lower bound to the upper, if the meshes
 # cannot tell, and the least and most that they may say.
 USUAL_PLACE, PLACES = 0.3, (0.1, 0.9)
@@ -73,8 +75,9 @@ class Bounded:
     def is_stalled(self) -> bool:
         elements, width = self.last.elements, self.last.widths.mean()
         coarse = [step for step in self.steps if STALL_GROWTH * step.elements <= elements]
-        is_wide = bool(coarse) and elements >= STALL_ELEMENTS and width > STALL_WIDTH
-        is_stuck = is_wide and width > STALL_SHARE * coarse[-1].widths.mean()
+        share = STALL_SHARE if width > STALL_WIDTH else NARROW_STALL_SHARE
+        is_fine = bool(coarse) and elements >= STALL_ELEMENTS
+        is_stuck = is_fine and width > share * coarse[-1].widths.mean()
         return bool(is_stuck) or len(self.steps) >= MOST_STEPS
 
     @property
@@ -102,19 +105,35 @@ def close_bounds(
     limit: int,
     threads: int = 1,
     leap: float | None = None,
+    weights: Floats | float = 1.0,
 ) -> Bounded:
     """Refine one mesh for all these samples, until their mean width is within `tolerance`.
 
-    It stops short at `limit` triangles, or if a solve breaks down. Raises AnalysisError if that
-    happens on the first mesh. With `leap`, each step aims at the tolerance, and may multiply the
+    Each sample's width counts by its weight. It stops short at `limit` triangles. Where a solve
+    breaks down, other meshes are tried. If they break down too it stops, and raises AnalysisError
+    if it has no bounds yet. With `leap`, each step aims at the tolerance, and may multiply the
     triangles by that much.
     """
-    found = bound(domain, soils, search, threads)
-    while found.last.widths.mean() > tolerance and not found.is_stalled:
-        if (finer := _refined(found, tolerance, limit, leap)) is None:
+    found = _bound_or_retry(domain, soils, search, threads)
+    return close_further(found, soils, search, tolerance, limit, threads, leap, weights)
+
+
+def close_further(
+    found: Bounded,
+    soils: Soils,
+    search: Search,
+    tolerance: float,
+    limit: int,
+    threads: int,
+    leap: float | None,
+    weights: Floats | float,
+) -> Bounded:
+    """As `close_bounds`, from bounds that are solved already."""
+    while (weights * found.last.widths).mean() > tolerance and not found.is_stalled:
+        if (finer := _refined(found, weights, tolerance, limit, leap)) is None:
             break
         try:
-            new = bound(finer, soils, search, threads)
+            new = _bound_or_retry(finer, soils, search, threads)
         except AnalysisError:
             return replace(found, broke_down=True)
         found = replace(
@@ -124,6 +143,16 @@ def close_bounds(
             iterations=found.iterations + new.iterations,
         )
     return found
+
+
+def _bound_or_retry(domain: Domain, soils: Soils, search: Search, threads: int) -> Bounded:
+    """A breakdown comes from a few awkward triangles, so it seldom recurs on another mesh."""
+    for _ in range(RETRIES):
+        try:
+            return bound(domain, soils, search, threads)
+        except AnalysisError:
+            domain = shaken(domain)
+    return bound(domain, soils, search, threads)
 
 
 def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bounded:
@@ -145,7 +174,9 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
     lower = np.array([each.bracket[0] for each in below])
     upper = np.array([each.bracket[1] for each in above])
     # The solver's least cohesion lifts a fan that starts from no stress, by up to 2%.
-    lower = np.where([each.load_edge is None for each in above], lower, np.minimum(lower, upper))
+    # And a slip at the surface is exact for its cell and its water, which a triangle may average.
+    is_exact = [each.load_edge is not None or each.is_surface_slip for each in above]
+    lower = np.where(is_exact, np.minimum(lower, upper), lower)
     # They can cross by the solver's tolerance, or where they are estimates of a deep slide.
     lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
     step = Bounds(len(domain.mesh), lower, upper, np.maximum(uncapped, upper))
@@ -161,30 +192,41 @@ def upper_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]
     solutions = model.solve(soils, mechanisms=True, warm=False)
     for row in range(0 if domain.restriction.min_depth else soils.count):
         for sliding in model.ways(soils, row):
-            slip, own = surface_slip(domain, soils.sample(row), sliding), solutions[row]
+            slip, own = SurfaceSlips(domain, soils.sample(row), sliding).weakest(), solutions[row]
             if slip and slip.bracket[1] < own.bracket[1]:
-                solutions[row] = replace(slip, trials=own.trials, iterations=own.iterations)
+                solutions[row] = replace(
+                    slip, trials=own.trials, iterations=own.iterations, flow=own.flow
+                )
     return solutions
 
 
-def _refined(found: Bounded, tolerance: float, limit: int, leap: float | None) -> Domain | None:
-    if not (gaps := _measure(found)).any():
+def _refined(
+    found: Bounded, weights: Floats | float, tolerance: float, limit: int, leap: float | None
+) -> Domain | None:
+    if not (gaps := _measure(found, weights)).any():
         return None
     if leap is None:
         return bisected_once(found.domain, gaps, limit)
-    needed = (found.last.widths.mean() / tolerance) ** GROWTH_POWER
+    needed = ((weights * found.last.widths).mean() / tolerance) ** GROWTH_POWER
     count = round(found.last.elements * float(np.clip(needed, LEAST_LEAP, leap)))
     return bisected_to(found.domain, gaps, min(count, limit))
 
 
-def _measure(found: Bounded) -> Floats:
+def _rests(found: Bounded) -> bool:
+    widths = [step.widths.mean() for step in found.steps[-2:]]
+    return len(widths) == 2 and bool(widths[1] > RESTING_SHARE * widths[0])
+
+
+def _measure(found: Bounded, weights: Floats | float) -> Floats:
     """Each triangle's share of the gap: the lower bound's slack times the upper bound's flow."""
     total = np.zeros(len(found.domain.mesh))
-    for below, above, width in zip(found.below, found.above, found.last.widths, strict=True):
-        weight = min(width, 0.2)
+    shares = weights * np.minimum(found.last.widths, 0.2)
+    for below, above, weight in zip(found.below, found.above, shares, strict=True):
         if below.dissipation is not None:
             total += weight * OWN_DISSIPATION * below.dissipation
-        if below.slack is not None and above.flow is not None:
+        # Under a slip's exact cap, the upper bound's mechanism matters only once the lower rests.
+        is_idle = above.is_surface_slip and not _rests(found)
+        if below.slack is not None and above.flow is not None and not is_idle:
             gap = np.maximum((below.slack * above.flow).sum(axis=(1, 2)), 0)
             total += weight * gap / (gap.sum() or 1)
     return total

@@ -4,7 +4,7 @@ With no surcharge beside it, a strip of width B bears c N_c + gamma B N_gamma / 
 The second term vanishes with B, so the load's outermost strip bears what weightless soil does, and
 with no cohesion that is nothing. Linear stresses hold that fan, but no triangle is small enough for
 its velocities, so Prandtl's solution caps the upper bound. In soil that gains no strength with
-depth a wide strip bears no more than a narrow one, and the triangles show that slide.
+depth a wide strip bears no more than a narrow one, so the triangles still show that slide.
 """
 
 from collections.abc import Callable, Iterator
@@ -54,6 +54,9 @@ def capped_at_load_edges(domain: Domain, soil: Soil, upper: Solution) -> Solutio
             tan_psi = min(np.tan(np.radians(material.dilation_angle)), tan_phi)
             factor = max(float(with_davis(np.array(factor), tan_phi, tan_psi)), LOWEST)
         found = factor if factor > LOWEST else 0.0
+        if upper.flow is not None and not _gains_with_depth(domain, soil, corners):
+            upper = replace(upper, factor=found, bracket=(found, factor))
+            continue
         edge = Solution(found, (found, factor), upper.trials, upper.iterations)
         upper = replace(edge, load_edge=float(domain.mesh.points[hub, 0]))
     return upper
@@ -76,8 +79,6 @@ def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[flo
         angle = mesh.angles.ravel()[corners].sum()
         if len(edges) != 2 or angle < np.pi / 2 or np.ptp(mesh.material[corners // 3]):
             continue
-        if not _gains_with_depth(domain, soil, corners, straight):
-            continue
         stress = pressing[edges] + pond[edges, end] - pore_pressure[corners].min()
         if stress.max() <= 0 or stress.min() < -1e-6 * stress.max():
             continue
@@ -88,11 +89,10 @@ def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[flo
         yield hub, corners, partial(excess_turn, envelope, more, less, angle)
 
 
-def _gains_with_depth(
-    domain: Domain, soil: Soil, corners: Ints, straight: tuple[Floats, Floats]
-) -> bool:
+def _gains_with_depth(domain: Domain, soil: Soil, corners: Ints) -> bool:
     """Whether the material at these corners may be stronger elsewhere, by weight or by cohesion."""
-    mesh, (cohesion, tan_phi) = domain.mesh, straight
+    mesh = domain.mesh
+    cohesion, tan_phi = domain.soil.raised(domain.section.rise(soil)).strength(soil)
     material = mesh.material[corners[0] // 3]
     if domain.section.materials[material].curved_envelope:
         return True

@@ -28,9 +28,11 @@ from slopewise.fem.limit_analysis.multipliers import complementary, least_radius
 from slopewise.fem.slope_model import FiniteElementModel, Search
 from slopewise.fem.solution import Solution
 from slopewise.meshes import Mesh
-from slopewise.meshes.triangles.beds import blocks
+from slopewise.meshes.triangles.beds import SHARP_TURN, blocks
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Cells, Section
+from slopewise.section.cell_blocks import Blocks
+from slopewise.section.overlaps import pieces_of_edges
 from slopewise.section.points import Soil
 from slopewise.section.restriction import Restriction
 
@@ -43,6 +45,7 @@ class Domain:
     cells: Cells
     mesh: Triangulation
     restriction: Restriction
+    cell_blocks: tuple[Blocks, ...] = ()  # those that the mesh follows
 
     @cached_property
     def supports(self) -> Supports:
@@ -59,6 +62,14 @@ class Domain:
     @cached_property
     def blocks(self) -> Ints:
         return blocks(self.section, self.mesh)
+
+    @property
+    def has_uneven_seepage(self) -> bool:
+        """Whether the seepage force may differ from each triangle to the next."""
+        section = self.section
+        moves = section.water and section.water.random_shift is not None
+        has_ratio = any(each.ru is not None for each in section.materials)
+        return bool(section.flows or section.before or section.pore_pressure or moves or has_ratio)
 
     def pond(self, soil: Soil) -> Floats:
         """(ground edges, 2 ends): the water's pressure."""
@@ -139,6 +150,26 @@ class Domain:
         loaded = np.vstack([self.covered, self.line_shares]) > 0
         points = [np.intersect1d(ends[under], ends[~under]) for under in loaded]
         return np.concatenate([np.empty(0, dtype=int), *points])
+
+    @cached_property
+    def hubs(self) -> Ints:
+        """The points at which stress turns in a fan, however near one looks.
+
+        They are the ends of loads, and the crests of soil that has no cohesion.
+        """
+        mesh = self.mesh
+        is_loose = np.array([each.is_cohesionless for each in self.section.materials])
+        angles = np.bincount(mesh.triangles.ravel(), mesh.angles.ravel())
+        crests = np.flatnonzero(angles < np.pi - SHARP_TURN)
+        loose = np.intersect1d(mesh.triangles[is_loose[mesh.material]], crests)
+        on_ground = mesh.triangles[:, ENDS][self.supports.ground]
+        return np.union1d(self.load_ends, np.intersect1d(loose, on_ground))
+
+    @cached_property
+    def ground_cells(self) -> tuple[Ints, Ints, Floats]:
+        """The ground in pieces that each lie in one cell: their edges, cells and ends."""
+        material = self.mesh.material[np.nonzero(self.supports.ground)[0]]
+        return pieces_of_edges(self.cells, material, self._ground_ends)
 
     @cached_property
     def _ground_ends(self) -> Floats:

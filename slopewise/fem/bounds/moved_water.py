@@ -22,7 +22,7 @@ def seepage_errors(section: Section, mesh: Triangulation, rise: float) -> Floats
     """
     if not rise or not section.water or section.pore_pressure:
         return np.zeros((len(mesh), 2))
-    weight = _follows(section, mesh) * section.water.unit_weight
+    weight = follows_water(section, mesh) * section.water.unit_weight
     weight = weight * section.water.head_share(mesh.centres[:, 0])
     return weight[:, None] * _errors(_depths(section, mesh, rise), mesh.gradients)
 
@@ -32,7 +32,7 @@ class SeepageErrors:
 
     def __init__(self, section: Section, mesh: Triangulation) -> None:
         assert section.groundwater
-        self._count, self._rows = len(mesh), np.flatnonzero(_follows(section, mesh))
+        self._count, self._rows = len(mesh), np.flatnonzero(follows_water(section, mesh))
         self._heads = CornerHeads(section.groundwater, mesh.corners[self._rows])
         self._gradients = section.water_unit_weight * mesh.gradients[self._rows]
 
@@ -55,7 +55,7 @@ def _errors(heads: Floats, gradients: Floats) -> Floats:
     return np.einsum("tk,tkx->tx", excess, gradients)
 
 
-def _follows(section: Section, mesh: Triangulation) -> Bools:
+def follows_water(section: Section, mesh: Triangulation) -> Bools:
     """Whether each triangle's pore pressure is that of the section's own water."""
     is_own = [
         m.ru is None and not m.phreatic and not (section.before and m.b_bar is not None)

@@ -8,66 +8,204 @@ effective body force b = weight - grad(u), and the outward normal n and tangent 
 which is tan(phi) / tan(slope) for dry sand.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.bounds.corner_soil import BELOW
 from slopewise.fem.bounds.layout import ENDS
 from slopewise.fem.bounds.model import Domain
+from slopewise.fem.bounds.moved_water import follows_water
 from slopewise.fem.bounds.upper_element import SIDE_NODES
 from slopewise.fem.solution import LOWEST, Solution
+from slopewise.section import Soils
 from slopewise.section.points import Soil
 
 NO_STRENGTH = 1e-5  # of the pressure under a triangle
+INWARD = 1e-6  # of an edge, so that its end takes the edge's own side of a bend
 
 
-def surface_slip(domain: Domain, soil: Soil, sliding: int) -> Solution | None:
-    """The weakest such slip, if any face has no strength at its surface."""
-    mesh, (triangle, side) = domain.mesh, np.nonzero(domain.supports.ground)
-    corners = domain.soil.raised(domain.section.rise(soil))
-    arrays = (*corners.strength(soil, BELOW, 0), corners.pore_pressure(soil, BELOW))
-    cohesion, friction, pressure = (each.reshape(-1, 3)[triangle] for each in arrays)
-    weight, tan_phi = domain.unit_weights(soil)[triangle], friction[:, 0]
-    length = mesh.lengths[triangle, side]
-    tangent, normal = (
-        each[triangle, side] / length[:, None] for each in (mesh.sides, mesh.normals)
-    )
+@dataclass(frozen=True, eq=False)
+class SurfaceSlips:
+    """One sample's slip at both ends of each piece of the ground that lies in one cell.
 
-    def gradient(values: Floats) -> Floats:
-        return np.einsum("tk,tkx->tx", values, mesh.gradients[triangle])
+    A slip has no depth, so it takes its own cell's friction and its own level of water, whatever
+    the triangle beneath it averages. `sliding` is the direction of the seismic force.
+    """
 
-    gravity = [sliding * soil["kh"][0], soil.get("kv", [0])[0] - 1]
-    force = weight[:, None] * gravity - gradient(pressure)
-    force += domain.seepage_errors(soil)[triangle]
-    resisting = -((gradient(cohesion) + tan_phi[:, None] * force) * normal).sum(axis=1)
-    driving = (force * tangent).sum(axis=1)
-    at_ends = np.take_along_axis(cohesion - friction * pressure, ENDS[side], axis=1)
-    strength = (at_ends + tan_phi[:, None] * domain.pond(soil)).max(axis=1)
-    loose = (strength <= NO_STRENGTH * weight * length) & ~domain.is_loaded(soil)
-    loose &= np.abs(driving) > 1e-5 * weight
-    if not loose.any():
-        return None
-    triangle, side, tan_phi = triangle[loose], side[loose], tan_phi[loose]
-    dilation = [
-        90 if m.dilation_angle is None else m.dilation_angle for m in domain.section.materials
-    ]
-    tan_psi = np.minimum(np.tan(np.radians(dilation))[mesh.material[triangle]], tan_phi)
-    factors = with_davis(np.maximum(resisting[loose] / np.abs(driving[loose]), 0), tan_phi, tan_psi)
-    factor, slips = float(factors.min()), factors <= 1.001 * factors.min()
+    domain: Domain
+    soil: Soil
+    sliding: int
 
-    displacement = np.zeros_like(domain.quadratic.nodes)
-    nodes = domain.quadratic.elements[triangle[:, None], SIDE_NODES[side]]
-    displacement[nodes[slips]] = (np.sign(driving)[:, None] * tangent)[loose][slips, None]
-    dissipation = np.bincount(triangle[slips], length[loose][slips], len(mesh))
-    return Solution(
-        factor if factor >= LOWEST else 0.0,
-        (factor, max(factor, LOWEST)),
-        trials=0,
-        iterations=0,
-        displacement=displacement,
-        dissipation=dissipation / dissipation.sum(),
-        is_surface_slip=True,
-    )
+    @cached_property
+    def factors(self) -> Floats:
+        """Infinite where the surface has strength, or nothing drives it."""
+        (tangent, normal), force = self._axes, self._force
+        gain = self._slope_of(self._corner_values[0])
+        resisting = -((gain + self._tan_phi[:, None] * force) * normal).sum(axis=1)
+        driving = np.abs((force * tangent).sum(axis=1))
+        slips = self._is_loose & (driving > 1e-5 * self._weight)
+        materials = self.domain.section.materials
+        dilation = np.radians(
+            [90 if m.dilation_angle is None else m.dilation_angle for m in materials]
+        )
+        tan_phi = self._tan_phi[slips]
+        tan_psi = np.minimum(np.tan(dilation)[self._material[slips]], tan_phi)
+        factors = np.full(len(slips), np.inf)
+        factors[slips] = with_davis(
+            np.maximum(resisting[slips] / driving[slips], 0), tan_phi, tan_psi
+        )
+        return factors
+
+    @property
+    def cells(self) -> Ints:
+        return np.repeat(self.domain.ground_cells[1], 2)
+
+    def weakest(self) -> Solution | None:
+        """If any face has no strength at its surface."""
+        if not np.isfinite(factor := float(self.factors.min())):
+            return None
+        mesh, quadratic, slips = (
+            self.domain.mesh,
+            self.domain.quadratic,
+            self.factors <= 1.001 * factor,
+        )
+        triangle, side, tangent = self._triangle[slips], self._side[slips], self._axes[0][slips]
+        way = np.sign((self._force[slips] * tangent).sum(axis=1, keepdims=True))
+        displacement = np.zeros_like(quadratic.nodes)
+        displacement[quadratic.elements[triangle[:, None], SIDE_NODES[side]]] = (way * tangent)[
+            :, None
+        ]
+        dissipation = np.bincount(triangle, mesh.lengths[triangle, side], len(mesh))
+        return Solution(
+            factor if factor >= LOWEST else 0.0,
+            (factor, max(factor, LOWEST)),
+            trials=0,
+            iterations=0,
+            displacement=displacement,
+            dissipation=dissipation / dissipation.sum(),
+            is_surface_slip=True,
+        )
+
+    def gradient(self, slip: int) -> Soils:
+        """Of one slip's factor. It leaves out how Davis's reduction and the wetted share vary."""
+        domain, soil, triangle = self.domain, self.soil, self._triangle[slip]
+        (tangent, normal), force = (each[slip] for each in self._axes), self._force[slip]
+        driving = force @ tangent
+        by_force = (
+            -self._tan_phi[slip] * normal / abs(driving) - self.factors[slip] * tangent / driving
+        )
+        by_cohesion, by_tan_phi, by_pressure = np.zeros((3, len(domain.mesh), 3))
+        by_cohesion[triangle] = -domain.mesh.gradients[triangle] @ normal / abs(driving)
+        if not self._has_own_water[slip]:
+            by_pressure[triangle] = -domain.mesh.gradients[triangle] @ by_force
+        arrays = (each.ravel() for each in (by_cohesion, by_tan_phi, by_pressure))
+        by, cell = domain.soil.pullback(soil, BELOW, *arrays), self.cells[slip]
+        by["tan_phi"][cell] -= force @ normal / abs(driving)
+        by["saturated_unit_weight" if self._is_wet[slip] else "unit_weight"][cell] += (
+            by_force @ self._gravity
+        )
+        by["kh"] += self.sliding * self._weight[slip] * by_force[0]
+        if "kv" in soil:
+            by["kv"] += self._weight[slip] * by_force[1]
+        return Soils.of(1, {name: values[None] for name, values in by.items()})
+
+    @cached_property
+    def _edge(self) -> Ints:
+        return np.repeat(self.domain.ground_cells[0], 2)
+
+    @cached_property
+    def _triangle(self) -> Ints:
+        return np.nonzero(self.domain.supports.ground)[0][self._edge]
+
+    @cached_property
+    def _side(self) -> Ints:
+        return np.nonzero(self.domain.supports.ground)[1][self._edge]
+
+    @property
+    def _material(self) -> Ints:
+        return self.domain.mesh.material[self._triangle]
+
+    @cached_property
+    def _axes(self) -> tuple[Floats, Floats]:
+        """The tangent, and the outward normal."""
+        mesh, at = self.domain.mesh, (self._triangle, self._side)
+        return mesh.sides[at] / mesh.lengths[at][:, None], mesh.normals[at] / mesh.lengths[at][
+            :, None
+        ]
+
+    @cached_property
+    def _places(self) -> Floats:
+        ends = self.domain.ground_cells[2]
+        return (ends + INWARD * (ends[:, ::-1] - ends)).reshape(-1, 2)
+
+    @cached_property
+    def _corner_values(self) -> list[Floats]:
+        """The cohesion, tan(phi) and pore pressure at the corners of each slip's triangle."""
+        corners = self.domain.soil.raised(self._rise)
+        arrays = (*corners.strength(self.soil, BELOW, 0), corners.pore_pressure(self.soil, BELOW))
+        return [each.reshape(-1, 3)[self._triangle] for each in arrays]
+
+    @cached_property
+    def _tan_phi(self) -> Floats:
+        is_straight = np.array([each.model.is_linear for each in self.domain.section.materials])
+        own = self.soil["tan_phi"][self.cells]
+        return np.where(is_straight[self._material], own, self._corner_values[1][:, 0])
+
+    @cached_property
+    def _is_loose(self) -> Bools:
+        domain, (cohesion, tan_phi, pressure) = self.domain, self._corner_values
+        at_ends = np.take_along_axis(cohesion - tan_phi * pressure, ENDS[self._side], axis=1)
+        strength = (at_ends + tan_phi[:, :1] * domain.pond(self.soil)[self._edge]).max(axis=1)
+        least = NO_STRENGTH * self._weight * domain.mesh.lengths[self._triangle, self._side]
+        return (strength <= least) & ~domain.is_loaded(self.soil)[self._edge]
+
+    @cached_property
+    def _rise(self) -> float:
+        return self.domain.section.rise(self.soil)
+
+    @cached_property
+    def _has_own_water(self) -> Bools:
+        """Where the sample's phreatic line has left the edges of the mesh."""
+        section = self.domain.section
+        has_moved = bool(self._rise) and not section.pore_pressure
+        return follows_water(section, self.domain.mesh)[self._triangle] & has_moved
+
+    @cached_property
+    def _is_wet(self) -> Bools:
+        x, y = self.domain.ground_cells[2].reshape(-1, 2).T
+        return self.domain.section.water_level(x) + self._rise >= y
+
+    @cached_property
+    def _weight(self) -> Floats:
+        dry, wet = (
+            self.soil[name][self.cells] for name in ("unit_weight", "saturated_unit_weight")
+        )
+        averaged = self.domain.unit_weights(self.soil)[self._triangle]
+        return np.where(self._has_own_water, np.where(self._is_wet, wet, dry), averaged)
+
+    @property
+    def _gravity(self) -> Floats:
+        return np.array([self.sliding * self.soil["kh"][0], self.soil.get("kv", [0])[0] - 1])
+
+    @cached_property
+    def _force(self) -> Floats:
+        """The effective body force."""
+        seepage = self.domain.seepage_errors(self.soil)[self._triangle]
+        seepage = seepage - self._slope_of(self._corner_values[2])
+        if self._has_own_water.any() and (water := self.domain.section.water):
+            x = self._places[:, 0]
+            run, rise = np.diff(water.phreatic, axis=0).T
+            slope = np.r_[0, rise / run, 0][np.searchsorted(water.phreatic[:, 0], x)]
+            weight = water.unit_weight * water.head_share(x) * self._is_wet
+            own = weight[:, None] * np.column_stack([-slope, np.ones(len(x))])
+            seepage = np.where(self._has_own_water[:, None], own, seepage)
+        return self._weight[:, None] * self._gravity + seepage
+
+    def _slope_of(self, values: Floats) -> Floats:
+        return np.einsum("tk,tkx->tx", values, self.domain.mesh.gradients[self._triangle])
 
 
 def with_davis(associated: Floats, tan_phi: Floats, tan_psi: Floats) -> Floats:

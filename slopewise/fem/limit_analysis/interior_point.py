@@ -37,6 +37,8 @@ FALL = 0.06
 RUNAWAY = 1e4
 # Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
 SMALLEST_GAP = 1e-7
+# A negative margin is proved once all its errors are within this share of it.
+SURE_FAILURE = 0.01
 # Frictionless soil on a fixed base admits a checkerboard of pressures, which can grow without end
 # and keep the bracket open. At the last iteration, it may stay wider by this share of F.
 MOST_LOCKING = 0.01
@@ -138,10 +140,12 @@ class InteriorPoint:
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
         sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
         found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
-        if self.layout.is_graded and (found & admissible).any():
+        if self.layout.is_graded and (found & (admissible | (margin < 0))).any():
             # A force that is small beside the largest load may still move a small mechanism.
             work = np.abs(self.unbalanced * self.displacement).sum(axis=(0, 1))
             admissible &= (work <= 0.1 * slack * resistance) & (excess <= 0.1 * slack)
+            # Soil that fails in tension resists with nothing, so the mechanism alone must show it.
+            admissible |= (error + work / norm < -SURE_FAILURE * margin) & (excess <= 1)
         return found & (admissible | self.rough) & (gap > 0) & (norm > 0)
 
     def _allowed(self) -> tuple[Floats, Floats]:

@@ -1,89 +1,86 @@
-"""The coarse triangulation from which refinement starts.
+"""The coarse triangulation from which refinement starts."""
 
-For bounds to be strict, the soil and the loads must be linear on each triangle. So its edges follow
-the zones, the phreatic line, the shore, the ends of loads and each datum of cohesion.
-"""
-
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Floats
 from slopewise.meshes.mesh import Mesh
-from slopewise.meshes.triangles.beds import beds, blocks
+from slopewise.meshes.triangles.cell_lines import SNAP, lines_of, with_cell_lines
 from slopewise.meshes.triangles.cutting import with_line, with_point
 from slopewise.meshes.triangles.delaunay import flipped, smoothed
+from slopewise.meshes.triangles.followed_lines import FollowedLines, line_load_ends, strip_load_ends
 from slopewise.meshes.triangles.triangulation import Triangulation
+from slopewise.meshes.triangles.unlocking import unlocked, without_ears
 from slopewise.section import Section
-from slopewise.section.restriction import Restriction, depth_below_ground
-from slopewise.section.strength import Shansep
+from slopewise.section.cell_blocks import Blocks
+from slopewise.section.restriction import Restriction
 
 TRIANGLES = 200  # if they all had the largest size
+SIDE = 2.2  # the longest, over the square root of the area
 GRADING = 0.8  # growth of the size, for each metre from a small feature
+SURVEY_SIZE, SURVEY_GRADING = 2.0, 2.0  # the same, in multiples of the spacing of a survey
 SHARP_TURN, FAN_ANGLE = np.radians(10), np.radians(25)
-MOST_FEATURES, MOST_SHORES = 24, 8
+MOST_FEATURES = 24
 NEAR = 2e-6  # of the section's width
 
 
 def first_mesh(
-    section: Section, restriction: Restriction, imported: Mesh | None = None
+    section: Section,
+    restriction: Restriction,
+    imported: Mesh | None = None,
+    cell_blocks: tuple[Blocks, ...] = (),
 ) -> Triangulation:
     """An imported mesh keeps its edges. Ground outside the restriction's region is left out."""
-    mesh = (
-        Triangulation.of(imported)
-        if imported
-        else of_polygons(section, [zone.polygon for zone in section.zones])
-    )
+    followed = FollowedLines(section, restriction, cell_blocks)
     left, _, right, _ = section.bounds
     near = NEAR * (right - left)
-    for line in _lines(section, restriction):
-        mesh = with_line(mesh, line, near)
-    if not imported:
-        # The lines have a point on each edge that they crossed, and some of those crowd together.
-        outlines = shapely.simplify(
-            shapely.line_merge(_outlines(mesh, section, restriction)), near / 10
-        )
-        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines)))
-        mesh = of_polygons(section, faces)
-    for x in _load_kinks(section):
-        mesh = with_point(mesh, np.array([x, np.interp(x, *section.ground.T)]), near)
-    for point in (*_line_load_ends(section), *_shores(section)[1]):
+    mesh = (
+        _cut(Triangulation.of(imported), followed, near) if imported else _outlined(followed, near)
+    )
+    for point in followed.points:
         mesh = with_point(mesh, point, near)
     mesh = mesh.only(
         (mesh.centres[:, 0] > restriction.left) & (mesh.centres[:, 0] < restriction.right)
     )
     features, sizes, singular = _features(section)
     if not imported:
-        edges = shapely.get_parts(_outlines(mesh, section, restriction))
+        edges = shapely.get_parts(replace(followed, cell_blocks=()).outlines(mesh))
         gaps = shapely.distance(shapely.points(singular)[:, None], edges)
         clear = np.min(gaps, axis=1, where=gaps > 4 * near, initial=np.inf)
         features, sizes = np.vstack([features, singular]), np.r_[sizes, 2 * clear]
-        mesh = _graded(mesh, section, restriction, features, sizes)
-    return unlocked(_with_fans(_without_ears(mesh), singular, 4 * near), section)
+        mesh = _graded(mesh, followed, features, sizes)
+    hubs = np.vstack([singular, _loose_corners(section, mesh, features, 4 * near)])
+    return unlocked(_with_fans(without_ears(mesh), hubs, 4 * near), on_straight_ground=True)
 
 
-def unlocked(mesh: Triangulation, section: Section) -> Triangulation:
-    """With three or more triangles at each point of the ground, if the section has seepage.
+def _loose_corners(section: Section, mesh: Triangulation, corners: Floats, near: float) -> Floats:
+    """Those of soil with no cohesion."""
+    is_loose = np.array([each.is_cohesionless for each in section.materials])
+    points = mesh.points[np.unique(mesh.triangles[is_loose[mesh.material]])]
+    return corners[KDTree(points).query(corners)[0] < near]
 
-    Two triangles of sand on a straight face can balance only one and the same body force, and the
-    seepage force differs from each triangle to the next.
-    """
-    for _ in range(3 if section.flows else 0):
-        x, y = mesh.points.T
-        is_locked = np.bincount(mesh.triangles.ravel()) == 2
-        is_locked &= np.abs(depth_below_ground(section, x, y)) < NEAR * np.ptp(x)
-        wide = is_locked[mesh.triangles] & (mesh.angles >= np.radians(89))
-        if not wide.any():
-            break
-        mesh = mesh.split(np.unique(np.roll(mesh.edge_of, -1, axis=1)[wide]))
+
+def _cut(mesh: Triangulation, followed: FollowedLines, near: float) -> Triangulation:
+    for line in followed.lines:
+        mesh = with_line(mesh, line, near)
+    for each in followed.cell_blocks:
+        for line in lines_of(each):
+            mesh = with_line(mesh, line, SNAP * min(each.grid.dx, each.grid.dy))
     return mesh
 
 
-def _without_ears(mesh: Triangulation) -> Triangulation:
-    """One stress cannot match the tractions on two faces, so no triangle keeps two outer sides."""
-    is_ear = (mesh.twin < 0).sum(axis=1) == 2
-    return mesh.split(np.unique(mesh.edge_of[is_ear[:, None] & (mesh.twin >= 0)]))
+def _outlined(followed: FollowedLines, near: float) -> Triangulation:
+    """The fewest triangles that follow the lines."""
+    section, drawn = followed.section, replace(followed, cell_blocks=())
+    mesh = _cut(of_polygons(section, [zone.polygon for zone in section.zones]), drawn, near)
+    # The lines have a point on each edge that they crossed, and some of those crowd together.
+    outlines = shapely.simplify(shapely.line_merge(drawn.outlines(mesh)), near / 10)
+    outlines = with_cell_lines(outlines, section, followed.cell_blocks)
+    return of_polygons(section, shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines))))
 
 
 def of_polygons(section: Section, polygons: Any) -> Triangulation:
@@ -95,89 +92,6 @@ def of_polygons(section: Section, polygons: Any) -> Triangulation:
     return Triangulation(points, triangles.reshape(-1, 3), material)
 
 
-def _outlines(mesh: Triangulation, section: Section, restriction: Restriction) -> Any:
-    """The edges that must stay, as one geometry."""
-    edges = np.unique(mesh.edge_of[mesh.parts(_regions(mesh, section, restriction))])
-    return shapely.multilinestrings(shapely.linestrings(mesh.points[mesh.edges[edges]]))
-
-
-def _lines(section: Section, restriction: Restriction) -> list[Floats]:
-    left, bottom, right, top = section.bounds
-    lines = [
-        np.array([[x, bottom - 1], [x, top + 1]]) for x in (*restriction.ends, *_steps(section))
-    ]
-    for line in section.water_lines:
-        ends = [[min(left, line[0, 0]) - 1, line[0, 1]], [max(right, line[-1, 0]) + 1, line[-1, 1]]]
-        lines.append(np.vstack([ends[0], line, ends[1]]))
-    lines += [np.array([[left - 1, y], [right + 1, y]]) for y in _levels(section)]
-    lines += beds(section)
-    if restriction.min_depth:
-        lines.append(section.ground - [0, restriction.min_depth])
-    return lines
-
-
-def _datums(section: Section) -> list[float]:
-    """A random gradient may have a mean of 0."""
-    graded = (each for each in section.materials if each.cohesion_gradient or each.cohesion_datum)
-    return sorted({each.cohesion_datum for each in graded})
-
-
-def _shores(section: Section) -> tuple[Floats, ...]:
-    """Of computed ponds, and the ends of seepage faces, where sand slides first."""
-    if not (flow := section.groundwater):
-        return np.empty((0, 2)), np.empty((0, 2))
-    return tuple(each[:MOST_SHORES] for each in flow.interpolation.shores(flow.pond))
-
-
-def _levels(section: Section) -> list[float]:
-    """Of the horizontal lines to follow. Beside a pond, the phreatic surface is nearly one."""
-    return sorted({*_datums(section), *_shores(section)[0][:, 1].tolist()})
-
-
-def _steps(section: Section) -> list[float]:
-    """Where the vertical stress jumps, if any strength follows it."""
-    if all(each.model != Shansep() for each in section.materials):
-        return []
-    x = section.ground[:, 0]
-    return sorted({*_load_ends(section), *x[1:][np.diff(x) == 0].tolist()} - {x[0], x[-1]})
-
-
-def _line_load_ends(section: Section) -> Floats:
-    stations = section.line_load_spans.ravel()
-    ends = shapely.line_interpolate_point(shapely.LineString(section.ground), stations)
-    return shapely.get_coordinates(ends)
-
-
-def _load_ends(section: Section) -> list[float]:
-    return [x for load in section.loads for x in (load.left, load.right)]
-
-
-def _load_kinks(section: Section) -> list[float]:
-    """Where the pressure on the ground jumps or bends. The phreatic line itself makes the shore."""
-    x, level = section.water.phreatic.T if section.water else np.empty((2, 0))
-    return [*_load_ends(section), *x[depth_below_ground(section, x, level) < 0]]
-
-
-def _regions(mesh: Triangulation, section: Section, restriction: Restriction) -> Ints:
-    """Equal for triangles that no line to be followed parts."""
-    x, y = mesh.centres.T
-    in_crust = depth_below_ground(section, x, y) < restriction.min_depth
-    layer = mesh.material + len(section.materials) * np.searchsorted(_levels(section), y)
-    within = (x > restriction.left) & (x < restriction.right)
-    below = [y < np.interp(x, *line.T) for line in section.water_lines]
-    keys = np.column_stack(
-        [
-            layer,
-            within,
-            *below,
-            in_crust,
-            np.searchsorted(_steps(section), x),
-            blocks(section, mesh),
-        ]
-    )
-    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-
-
 def _features(section: Section) -> tuple[Floats, Floats, Floats]:
     """The ground's corners and the ends of loads; the size of each; and those that need a fan."""
     ground = section.ground
@@ -185,8 +99,8 @@ def _features(section: Section) -> tuple[Floats, Floats, Floats]:
     turn = np.angle(along[1:] / along[:-1])
     sharp = np.argsort(-np.abs(turn), kind="stable")[:MOST_FEATURES]
     sharp = sharp[np.abs(turn[sharp]) > SHARP_TURN]
-    x = np.array(_load_ends(section))
-    ends = np.vstack([np.column_stack([x, np.interp(x, *ground.T)]), _line_load_ends(section)])
+    x = np.array(strip_load_ends(section))
+    ends = np.vstack([np.column_stack([x, np.interp(x, *ground.T)]), line_load_ends(section)])
     spans = [load.right - load.left for load in section.loads]
     widths = np.repeat([*spans, *(load.width for load in section.line_loads)], 2)
     sizes = np.r_[np.minimum(abs(along[1:]), abs(along[:-1]))[sharp], widths] / 2
@@ -194,18 +108,35 @@ def _features(section: Section) -> tuple[Floats, Floats, Floats]:
     return np.vstack([ground[1:-1][sharp], ends]), sizes, np.vstack([toes, ends])
 
 
+def _survey_points(section: Section, largest: float) -> tuple[KDTree | None, Floats]:
+    """The close points of the ground, and the size of triangle that can stand on each."""
+    ground = section.ground
+    lengths = np.hypot(*np.diff(ground, axis=0).T)
+    sizes = SURVEY_SIZE * np.maximum(lengths[1:], lengths[:-1])
+    is_close = sizes < largest
+    return KDTree(ground[1:-1][is_close]) if is_close.any() else None, sizes[is_close]
+
+
 def _graded(
-    mesh: Triangulation, section: Section, restriction: Restriction, features: Floats, sizes: Floats
+    mesh: Triangulation, followed: FollowedLines, features: Floats, sizes: Floats
 ) -> Triangulation:
     """Bisect and flip, until the triangles are small beside small features (Rivara 1997)."""
-    largest = 2.2 * np.sqrt(mesh.areas.sum() / TRIANGLES)
+    largest = SIDE * np.sqrt(mesh.areas.sum() / TRIANGLES)
     sizes = np.maximum(sizes, largest / 500)
+    survey, spacing = _survey_points(followed.section, largest)
     for _ in range(40):
-        region = _regions(mesh, section, restriction)
+        region = followed.regions(mesh)
         mesh = flipped(smoothed(flipped(mesh, region), region), region)
         distances = np.linalg.norm(mesh.centres[:, None] - features, axis=2)
         wanted = np.min(sizes + GRADING * distances, axis=1, initial=largest)
-        if not (large := mesh.lengths.max(axis=1) > wanted).any():
+        if survey:
+            distances, nearest = survey.query(mesh.centres)
+            wanted = np.minimum(wanted, spacing[nearest] + SURVEY_GRADING * distances)
+        size = mesh.lengths.max(axis=1)
+        # In a thin row of cells, shorter triangles would be far too many.
+        in_rows = np.isin(mesh.material, [each.material for each in followed.cell_blocks])
+        size[in_rows] = np.minimum(size, SIDE * np.sqrt(mesh.areas))[in_rows]
+        if not (large := size > wanted).any():
             break
         mesh = mesh.split(np.unique(mesh.edge_of[large, mesh.lengths[large].argmax(axis=1)]))
     return mesh

@@ -11,7 +11,7 @@ from slopewise.reliability.active_learning.mechanism_sampling import FEW_INPUTS,
 from slopewise.reliability.limit_state import Model
 
 WIDE_SCATTER = 2.5
-PROBE_DISTANCE = 5.0
+PROBE_DISTANCE, FAR_DISTANCE = 5.0, 7.0
 STRENGTHENING_STEPS = 12
 # A mechanism is followed if its design point is at most this much farther than the nearest.
 RIVAL_DISTANCE = 1.5
@@ -28,6 +28,17 @@ def first_design(model: Model, count: int, probes: Floats) -> Floats:
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
         u[wide : wide + probed] += PROBE_DISTANCE * ways[np.arange(probed) % len(probes)]
     return u
+
+
+def far_design(probes: Floats) -> Floats:
+    """One point far along each probe. A way of failing that none of them shows is negligible."""
+    return FAR_DISTANCE * probes
+
+
+def near(model: Model, points: Floats, count: int) -> Floats:
+    """Points about these, in turn, and somewhat nearer to the origin."""
+    centres = points[np.arange(count) % len(points)] * model.rng.uniform(0.6, 1, (count, 1))
+    return centres + 0.3 * model.rng.standard_normal(centres.shape)
 
 
 class Explorer:

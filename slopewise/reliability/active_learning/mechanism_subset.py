@@ -7,7 +7,12 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
-from slopewise.reliability.active_learning.mechanism_exploration import Explorer, first_design
+from slopewise.reliability.active_learning.mechanism_exploration import (
+    Explorer,
+    far_design,
+    first_design,
+    near,
+)
 from slopewise.reliability.active_learning.mechanism_learner import (
     NEGLIGIBLE,
     Check,
@@ -22,7 +27,7 @@ from slopewise.reliability.simulation.subset import subset_simulation
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 MOST_FIRST = 4000
-LEAST_ROUNDS = 2
+MORE_FIRST_ROUNDS, LEAST_ROUNDS = 3, 2
 PILOT_CHECK = 8
 ROUGH_ROUNDS = 5  # a rough factor's curvature takes about 200 solves to learn
 ROUGH_CHECK, ROUGH_RUN = 208, 496  # its longer check takes what is left of so many solves
@@ -77,7 +82,7 @@ def mechanism_subset(
     """Hybrid subset simulation on planes made from the solver's gradients.
 
     `solve(u)` gives FS - 1 and dFS/d(entries), and `fit` makes a surrogate of such solves. After
-    the first `samples` solves, rounds of solves near failure go on until the probability settles.
+    the first `samples` solves and one far along each probe, rounds of solves near failure go on until the probability settles.
     A batch then looks for failures that the surrogate calls safe, along the `probes` and at
     random, and any that it finds reopen the rounds. Last, real solves of the samples that carry
     the estimate correct it. If that correction is large or uncertain, the rounds reopen too.
@@ -90,8 +95,9 @@ def mechanism_subset(
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
     learner = Learner(model, solve, entries, fit, is_rough, threads)
     budget = Budget.of(dimension, samples, max_solves)
-    learner.solve(first_design(model, budget.first, probes), "First solves", False)
-    if MechanismSurrogate.usable(learner.factor, learner.gradient).sum() < FEWEST:
+    if not _first_solves(learner, budget, probes):
+        if (learner.factor >= 1).all() and len(learner.factor) >= budget.first + len(probes):
+            return _nothing_fails(model)
         return _on_real_solves(model, solve, max_solves)
 
     explorer = Explorer(model, probes, is_rough)
@@ -106,6 +112,25 @@ def mechanism_subset(
         converged, rounds = settled and check.solves.passed, 0
         if converged or budget.total - model.evaluations < budget.least_check:
             return _conclude(model, check, converged)
+
+
+def _first_solves(learner: Learner, budget: Budget, probes: Floats) -> bool:
+    """False if too few of them show a mechanism that depends on the inputs."""
+    model, u = learner.model, first_design(learner.model, budget.first, probes)
+    room = max(budget.total - budget.first - budget.batch - budget.least_check, 0)
+    u = np.vstack([u, far_design(probes)[:room]])
+    learner.solve(u, "First solves", False)
+    for _ in range(MORE_FIRST_ROUNDS):
+        usable = MechanismSurrogate.usable(learner.factor, learner.gradient)
+        leads = u[usable | (learner.factor < 1)]
+        if not 0 < len(leads) < len(u) or usable.sum() >= FEWEST:
+            break
+        if model.evaluations + budget.batch + budget.least_check > budget.total:
+            break
+        # A mechanism that does not depend on the inputs hides the others, except far out.
+        u = np.vstack([u, more := near(model, leads, budget.batch)])
+        learner.solve(more, "First solves", False)
+    return bool(MechanismSurrogate.usable(learner.factor, learner.gradient).sum() >= FEWEST)
 
 
 def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -> tuple[Tail, bool]:
@@ -159,6 +184,15 @@ def _conclude(model: Model, check: Check, converged: bool) -> Estimate:
         samples=check.draw.with_inputs(corrected.applied_to(check.band.samples)),
         check=check.solves,
     )
+
+
+def _nothing_fails(model: Model) -> Estimate:
+    warning = (
+        "No failure was found, even with each input and each part of the ground at its extreme. The "
+        f"probability is reported as 0, and is below {NEGLIGIBLE:g} for the mechanisms seen."
+    )
+    fields = {"interval": (0.0, NEGLIGIBLE), "warnings": (warning,)}
+    return report(model, "hybrid-subset", 0.0, basis="real solves at the extremes", **fields)
 
 
 def _on_real_solves(model: Model, solve: Solve, max_solves: int | None) -> Estimate:

@@ -1,203 +1,174 @@
-"""Correct a probability for the error of its shared mesh, by bounding a few failures more closely.
+"""From the probability on a shared mesh to that of the true factor, by way of both bounds.
 
-A typical failing sample has the factor F on the shared mesh, and the best estimate r F on a finer
-one. If every sample had that ratio, the reliability index would move by s ln(r), where s is the
-slope of the index against the logarithm of the factor. So the corrected probability is
-
-    Pf = mean over the samples of Phi(-beta - s ln(r))
-
-Its doubt has two parts: the scatter of r, and where the truth lies between the finer bounds.
+The samples' factors are lower bounds. A few of their failures are bounded again on finer meshes,
+which gives one probability by the upper bounds and one by the lower. The truth lies between those
+two, so the interval runs from below the first to above the second. The value is that of the middle
+of each gap, and nothing else rests on it.
 """
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
 
-from slopewise.arrays import Floats
-from slopewise.errors import InputError
 from slopewise.reliability import Estimate
+from slopewise.reliability.model_change import Change, SolvedFailures, change_of
+from slopewise.studies.analyses.finer_bounds import ROUND, FinerBounds, bounded_in_rounds
 from slopewise.studies.analyses.mesh_error import MeshError
 from slopewise.studies.analyses.run_setup import RunSetup
-from slopewise.studies.analyses.shared_mesh import GROUP, SharedMesh
-from slopewise.studies.analyses.typical_failures import typical_failures
+from slopewise.studies.analyses.shared_mesh import SharedMesh, width_weights
 from slopewise.studies.runs import Progress
-from slopewise.studies.runs.replay import FINER
-from slopewise.studies.solvers.bounds import BoundSolver
 
-ROUNDS = 3  # of two groups each, until the scatter is within the target, or is the lesser error
-TARGET_COV, LARGEST_COV, LARGEST_CORRECTION = 0.07, 0.3, 3.0
-PLACE_STD = 0.12  # of the truth's place between the bounds, as a share of their gap
-FINE_TRIANGLES = 3.75  # at most, in multiples of the shared mesh's
-ENOUGH_FAILURES = 30
+FAILURES = 2 * ROUND
+TARGET_SCATTER, LARGEST_SCATTER = 0.07, 0.15  # of the correction, as a c.o.v.
+# In a run that has converged, either bound's probability is within this factor of the value.
+LARGEST_GAP = 1.5
+# A shared mesh is made again if the finer lower bounds change its probability by more than these.
+FAIR_CHANGES = (0.25, 2.0)
 
 
 @dataclass(frozen=True, eq=False)
-class FinerSolves:
-    """The lower and upper bounds and the best estimate of each sample, over its shared factor."""
+class MeshCorrection:
+    found: Estimate
+    finer: FinerBounds
 
-    lower: Floats
-    upper: Floats
-    best: Floats
-    elements: int
-    solves: int
+    @cached_property
+    def least(self) -> Change:
+        return change_of(self.found, self.finer.failures, self.finer.shared, self.finer.upper)
 
-    @classmethod
-    def of(cls, rows: Floats) -> "FinerSolves":
-        shared, lower, upper, best = np.hstack(list(rows[:, 3:].reshape(len(rows), 4, -1)))
-        # A sample that cannot stand on the shared mesh has no ratio.
-        fair = (shared > 0) & (lower > 0) & np.isfinite(upper)
-        lower, upper, best = (each[fair] / shared[fair] for each in (lower, upper, best))
-        return cls(lower, upper, best, int(rows[:, 1].max()), int(rows[:, 2].sum()))
+    @cached_property
+    def most(self) -> Change:
+        return change_of(self.found, self.finer.failures, self.finer.shared, self.finer.lower)
+
+    @cached_property
+    def middle(self) -> Change:
+        finer = self.finer
+        middle = np.sqrt(finer.lower * np.minimum(finer.upper, 1e3))
+        return change_of(self.found, finer.failures, finer.shared, middle)
+
+    @property
+    def is_fair(self) -> bool:
+        """Whether the shared mesh's failures are like the true ones."""
+        is_near = FAIR_CHANGES[0] <= self.most.factor <= FAIR_CHANGES[1]
+        return is_near and self.most.scatter <= LARGEST_SCATTER
+
+    @property
+    def is_closed(self) -> bool:
+        least, middle, most = self.least.factor, self.middle.factor, self.most.factor
+        return most <= LARGEST_GAP * middle and middle <= LARGEST_GAP * least
+
+    def estimate(self) -> Estimate:
+        found, value = self.found, self._probability(self.middle)
+        modes = tuple(
+            replace(
+                mode,
+                probability_of_failure=min(self.middle.factor * mode.probability_of_failure, 1.0),
+                interval=self._interval(mode.probability_of_failure, mode.interval),
+            )
+            for mode in found.modes
+        )
+        is_sound = self.is_fair and self.is_closed
+        return replace(
+            found,
+            probability_of_failure=value,
+            reliability_index=float(-ndtri(value)),
+            interval=self._interval(found.probability_of_failure, found.interval),
+            cov=math.hypot(found.cov, self._cov) if found.cov is not None and value else None,
+            modes=modes,
+            samples=found.samples and found.samples.moved_to(value),
+            converged=found.converged and is_sound,
+            warnings=found.warnings if is_sound else (*found.warnings, self._warning()),
+        )
+
+    def error(self, shared: SharedMesh) -> MeshError:
+        finer, has_width = self.finer, (self.finer.lower > 0) & np.isfinite(self.finer.upper)
+        widths = finer.upper[has_width] / finer.lower[has_width] - 1
+        return replace(
+            uncorrected_error(self.found, shared),
+            probability_without_it=self._probability(self.middle),
+            mesh=self._cov,
+            correction=self.middle.factor,
+            bounds=(self._probability(self.least), self._probability(self.most)),
+            width=float(widths.mean()) if len(widths) else None,
+            elements=finer.elements,
+            solves=shared.solves + finer.solves,
+        )
+
+    @property
+    def _cov(self) -> float:
+        """As if the truth were equally likely anywhere between the two probabilities."""
+        middle = self.middle
+        gap = (self.most.factor - self.least.factor) / (middle.factor or 1)
+        return math.hypot(middle.scatter, middle.sampling, gap / math.sqrt(12))
+
+    def _probability(self, change: Change) -> float:
+        return min(change.factor * self.found.probability_of_failure, 1.0)
+
+    def _interval(
+        self, value: float, interval: tuple[float, float] | None
+    ) -> tuple[float, float] | None:
+        """Each end has its own bound's probability, and the random errors of that."""
+        if interval is None or not value:
+            return interval
+        student = stdtrit(max(len(self.finer.shared) - 1, 1), 0.975)
+
+        def reach(change: Change, own: float) -> float:
+            return math.exp(
+                min(math.hypot(own, student * change.scatter, 1.96 * change.sampling), 50)
+            )
+
+        low, high = interval
+        fall = reach(self.least, math.log(value / low)) if low else math.inf
+        rise = reach(self.most, math.log(high / value))
+        # Where the few failures all prove false, others among them may still be true.
+        unseen = 0.0 if self.is_fair else min(3 / len(self.finer.shared), 1) * high
+        top = max(value * self.most.factor * rise, unseen)
+        return min(value * self.least.factor, 1.0) / fall, min(top, 1.0)
+
+    def _warning(self) -> str:
+        least, most = self._probability(self.least), self._probability(self.most)
+        reason = (
+            f"on {self.finer.elements:,} triangles, the upper bounds give a probability of "
+            f"{least:.2g} and the lower bounds {most:.2g}"
+        )
+        if not self.is_fair:
+            reason = (
+                f"finer meshes change the probability {self.most.factor:.2g} times, give or take "
+                f"{self.most.scatter:.0%}"
+            )
+        return (
+            f"The mesh has not converged: {reason}. Read the interval rather than the value. To "
+            "narrow it, lower --mesh-tolerance and allow more triangles with --elements."
+        )
 
 
-def bound_groups(solver: BoundSolver, groups: Floats) -> Floats:
-    """Each row holds the normals of a group, whose samples share one finer mesh.
+def mesh_correction(
+    found: Estimate,
+    failures: SolvedFailures,
+    shared: SharedMesh,
+    setup: RunSetup,
+    progress: Progress,
+    name: str,
+) -> MeshCorrection:
+    """More failures are bounded only while the scatter of their ratios is the largest error."""
+    weights = width_weights(found, failures)
+    for finer in bounded_in_rounds(failures, weights, shared.solver, setup, progress, name):
+        correction = MeshCorrection(found, finer)
+        is_precise = correction.middle.scatter <= max(TARGET_SCATTER, found.cov or 0)
+        if is_precise or correction.most.factor < FAIR_CHANGES[0]:
+            break
+    return correction
 
-    The outputs are the mean margin, the triangles and the solves; then for each sample its factor
-    on the shared mesh, its lower bound, its upper bound and its best estimate.
-    """
-    rows = []
-    for u in groups.reshape(len(groups), -1, solver.slope.variables.dimension):
-        limit = round(FINE_TRIANGLES * len(solver.domain.mesh))
-        found = solver.bounded(solver.slope.soils(u), solver.tolerance, limit, FINE_TRIANGLES)
-        shared, last = solver.calibration * found.steps[0].lower, found.last
-        head = [found.estimates.mean() - 1, last.elements, found.solved]
-        rows.append(np.r_[head, shared, last.lower, last.upper, found.estimates])
-    return np.array(rows)
 
-
-def correct_for_mesh(
-    found: Estimate, shared: SharedMesh, setup: RunSetup, progress: Progress, name: str
-) -> tuple[Estimate, MeshError]:
-    """The corrected estimate, whose interval includes the mesh, and each part of its error."""
-    failures = typical_failures(found, 2 * GROUP * ROUNDS)
-    slope = _index_slope(found, shared.pilot)
+def uncorrected_error(found: Estimate, shared: SharedMesh) -> MeshError:
     error = MeshError(
         refinement=shared.refinement,
         probability_without_it=found.probability_of_failure,
         solves=shared.solves,
     )
-    if found.cov is not None:
-        surrogate = min(found.surrogate_cov, found.cov)
-        error = replace(error, sampling=math.sqrt(found.cov**2 - surrogate**2), surrogate=surrogate)
-    if slope is None or not len(failures) or not 0 < found.probability_of_failure < 1:
-        return _uncorrected(found, shared), error
-
-    def probabilities(ratios: Floats) -> Floats:
-        return ndtr(-found.reliability_index - slope * np.log(ratios))
-
-    shared.solver.model.free_engines()  # the finer meshes set the peak of memory
-    solver, rows = replace(shared.solver, threads=1), np.empty((0, 0))
-    solve = setup.run.wrap(partial(bound_groups, solver), f"{name} {FINER}".strip(), (1, 1))
-    for groups in _rounds(failures):
-        progress.announce("Bounding failures on finer meshes", len(groups))
-        rows = np.vstack([rows, solve(groups)]) if rows.size else solve(groups)
-        if len((finer := FinerSolves.of(rows)).best) == 0:
-            return _uncorrected(found, shared), error
-        least, most = (float(probabilities(each).mean()) for each in (finer.upper, finer.lower))
-        doubt = PLACE_STD * math.log(most / max(least, 1e-300))
-        scatter = _scatter(probabilities(finer.best))
-        if scatter <= max(TARGET_COV, math.hypot(doubt, found.cov or 0)):
-            break
-
-    value = float(probabilities(finer.best).mean())
-    error = replace(
-        error,
-        probability_without_it=value,
-        mesh=math.hypot(scatter, doubt),
-        correction=value / found.probability_of_failure,
-        bounds=(least, most),
-        width=float(np.mean(finer.upper / finer.lower) - 1),
-        elements=finer.elements,
-        solves=shared.solves + finer.solves,
-    )
-    reach = math.hypot(stdtrit(max(len(finer.best) - 1, 1), 0.975) * scatter, 1.96 * doubt)
-    return _corrected(found, error, reach), error
-
-
-def _rounds(failures: Floats) -> list[Floats]:
-    """Two groups at a time, each spread evenly over the failures. Those are in order of margin."""
-    if len(failures) < 4:
-        return [failures.reshape(1, -1)]
-    size = min(GROUP, len(failures) // 2)
-    count = len(failures) // (2 * size) * 2
-    rows = np.linspace(0, len(failures) - 1, count * size).round().astype(int).reshape(size, count)
-    groups = failures[rows.T].reshape(count, -1)
-    return [groups[[k, k + count // 2]] for k in range(count // 2)]
-
-
-def _scatter(values: Floats) -> float:
-    """The c.o.v. of their mean."""
-    if len(values) < 2:
-        return 0.0
-    return float(values.std(ddof=1) / math.sqrt(len(values)) / max(values.mean(), 1e-300))
-
-
-def _index_slope(found: Estimate, pilot: Estimate | None) -> float | None:
-    """Between the factor 1 and that which is undercut a third as often."""
-    has_enough = (found.effective_sample_size or 0) >= ENOUGH_FAILURES
-    for source in (found, pilot) if has_enough else (pilot, found):
-        if source is None or source.samples is None or not 0 < source.probability_of_failure < 1:
-            continue
-        failing = source.probability_below(0.0).value
-        try:
-            margin = source.quantile(failing / 3).value
-        except InputError:
-            continue
-        if -1 < margin < 0 and failing < 1:
-            return float((ndtri(failing / 3) - ndtri(failing)) / math.log1p(margin))
-    return None
-
-
-def _uncorrected(found: Estimate, shared: SharedMesh) -> Estimate:
-    if not 0 < found.probability_of_failure < 0.999:
-        return found
-    warning = (
-        "The failing samples do not show how the probability depends on the factor, so the "
-        "interval leaves out the mesh error. The factors on this mesh are within "
-        f"{shared.refinement.mesh_error:.1%} of the true ones."
-    )
-    return replace(found, warnings=(*found.warnings, warning))
-
-
-def _corrected(found: Estimate, error: MeshError, reach: float) -> Estimate:
-    """`reach` is the logarithm of the factor that the mesh alone would put on the interval."""
-    assert error.correction and error.mesh is not None
-    factor, before = error.correction, found.probability_of_failure
-
-    def widened(interval: tuple[float, float] | None, value: float) -> tuple[float, float] | None:
-        if interval is None or not value:
-            return interval
-        low, high = interval
-        fall = math.hypot(math.log(value / low), reach) if low else math.inf
-        rise = math.hypot(math.log(high / value), reach)
-        return factor * value * math.exp(-fall), min(factor * value * math.exp(min(rise, 50)), 1.0)
-
-    modes = tuple(
-        replace(
-            mode,
-            probability_of_failure=factor * mode.probability_of_failure,
-            interval=widened(mode.interval, mode.probability_of_failure),
-        )
-        for mode in found.modes
-    )
-    is_sound = error.mesh <= LARGEST_COV and 1 / LARGEST_CORRECTION <= factor <= LARGEST_CORRECTION
-    warning = (
-        f"The mesh has not converged: finer meshes change the probability {factor:.2g} times, give "
-        f"or take {error.mesh:.0%}. Read the interval rather than the value, or lower "
-        "--mesh-tolerance."
-    )
-    return replace(
-        found,
-        probability_of_failure=factor * before,
-        reliability_index=float(-ndtri(factor * before)),
-        interval=widened(found.interval, before),
-        cov=None if found.cov is None else math.hypot(found.cov, error.mesh),
-        modes=modes,
-        samples=found.samples and found.samples.with_probability(factor * before),
-        converged=found.converged and is_sound,
-        warnings=found.warnings if is_sound else (*found.warnings, warning),
-    )
+    if found.cov is None:
+        return error
+    surrogate = min(found.surrogate_cov, found.cov)
+    return replace(error, sampling=math.sqrt(found.cov**2 - surrogate**2), surrogate=surrogate)

@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, Sensitivity, sensitivities
+from slopewise.studies.analyses.bounded_probability import Sampled, bounded_probability
+from slopewise.studies.analyses.cell_size import loose_face_warnings
 from slopewise.studies.analyses.estimation import Estimation, choose_estimator
 from slopewise.studies.analyses.fragility import Fragility, fragilities
+from slopewise.studies.analyses.hidden_failures import checked_estimate
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
-from slopewise.studies.analyses.mesh_correction import correct_for_mesh
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
 from slopewise.studies.analyses.risk_shares import RiskShares, risk_shares
 from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
-from slopewise.studies.analyses.shared_mesh import DEFAULT_TOLERANCE, share_mesh
+from slopewise.studies.analyses.shared_mesh import DEFAULT_TOLERANCE
 from slopewise.studies.analyses.sliding_area import sliding_area
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
@@ -140,23 +142,25 @@ def estimate(
     estimation: Estimation, setup: RunSetup, progress: Progress, name: str = ""
 ) -> ProbabilityResult:
     """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
-    start, adapted, shared, error = time.perf_counter(), None, None, None
-    if estimation.solver.refines:
-        shared = share_mesh(estimation.solver, setup, progress, name)
-        estimation = replace(estimation, solver=shared.solver)
+    start, adapted = time.perf_counter(), None
     if estimation.solver.adapts:
         adapted = adapt_to_failures(estimation.solver, setup, progress, name)
         estimation = replace(estimation, solver=adapted.solver)
-    margins = estimation.limit_state(setup.run, name)
-    found = estimation(margins, setup.seed, progress.announce)
-    if shared:
-        found, error = correct_for_mesh(found, shared, setup, progress, name)
-    result = replace(_describe(found, estimation.solver, margins), mesh_error=error)
+    if estimation.solver.refines:
+        sampled = bounded_probability(estimation, setup, progress, name)
+    else:
+        margins = estimation.limit_state(setup.run, name)
+        found = checked_estimate(estimation, margins, setup, progress)
+        notes = loose_face_warnings(estimation.solver, setup.identity.get("min_depth"))
+        found = replace(found, warnings=(*found.warnings, *notes))
+        sampled = Sampled(found, estimation.solver, margins)
+    found, solver = sampled.estimate, sampled.solver
+    result = replace(_describe(found, solver, sampled.margins), mesh_error=sampled.mesh_error)
     result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
     if not name:
-        result = replace(result, risk_shares=risk_shares(found, estimation.solver, setup, progress))
-    if area := sliding_area(found, estimation.solver, setup.run):
+        result = replace(result, risk_shares=risk_shares(found, solver, setup, progress))
+    if area := sliding_area(found, solver, setup.run):
         risk = area.mean * result.probability_of_failure
         result = replace(result, sliding_area=area.mean, sliding_area_error=area.error, risk=risk)
     if adapted:

@@ -5,33 +5,38 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability import Estimate
-from slopewise.section import Soils
+from slopewise.reliability.model_change import SolvedFailures
 from slopewise.studies.analyses.estimation import choose_pilot
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.typical_failures import typical_failures
+from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.runs import Progress
 from slopewise.studies.runs.replay import PILOT
+from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.bounds import BoundSolver, refinement_of
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
-    from slopewise.fem.bounds.gap_refinement import Bounded
 
 GROUP = 8  # samples that share a refinement
 PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of the tolerance
 # The most triangles that each adds to the mesh before it, at the default tolerance.
 PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
+SHARED_BLOCKS = 800  # of a field's cells. Each takes about two of those triangles
 LEAP = 2.6  # the most that one step multiplies the triangles by
+# The tolerance suits a probability that changes by this share for each share of the factor. A more
+# sensitive one has its bounds closed further, by up to the second.
+USUAL_SENSITIVITY, MOST_WEIGHT = 12, 8
 
 
 @dataclass(frozen=True, eq=False)
 class SharedMesh:
     solver: BoundSolver
     refinement: "Refinement"
-    pilot: Estimate | None
     solves: int
 
 
@@ -41,9 +46,10 @@ def share_mesh(refining: Solver, setup: RunSetup, progress: Progress, name: str)
     Random fields live on their own grid, so a sample is the same soil on every mesh.
     """
     solver = replace(cast(BoundSolver, refining), threads=setup.run.threads)
-    slope = solver.slope
     progress.announce("Refining the mesh", 0)
-    coarse, first = _refined(solver, slope.mean_soils(), PILOT_WIDTH, PILOT_TRIANGLES)
+    limit = len(solver.domain.mesh) + PILOT_TRIANGLES
+    first = solver.refined(solver.domain, solver.slope.mean_soils(), PILOT_WIDTH, limit)
+    coarse = replace(solver, shared=first.domain)
     estimation = choose_pilot(coarse)
     margins = estimation.limit_state(setup.run, f"{name} {PILOT}".strip())
     try:
@@ -52,22 +58,51 @@ def share_mesh(refining: Solver, setup: RunSetup, progress: Progress, name: str)
         )
     except AnalysisError:  # too few samples show a mechanism, so the mean soil must stand for them
         pilot = None
-    failures = typical_failures(pilot, GROUP) if pilot else np.empty((0, 0))
-    soils = slope.soils(failures) if len(failures) else slope.mean_soils()
+    failures, _ = solved_failures(pilot, GROUP, coarse, setup, f"{name} {PILOT}".strip())
     progress.announce("Refining the mesh", 0)
-    allowance = round(SHARED_TRIANGLES * max(DEFAULT_TOLERANCE / solver.tolerance, 1))
-    shared, found = _refined(coarse, soils, SHARED_WIDTH * solver.tolerance, allowance, LEAP)
-    solves = first.solved + margins.solves + found.solved
-    refinement = refinement_of(found, SHARED_WIDTH * solver.tolerance)
-    return SharedMesh(shared, refinement, pilot, solves)
+    solves = first.solved + margins.solves + len(failures)
+    return _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
+
+
+def shared_again(shared: SharedMesh, found: Estimate, failures: SolvedFailures) -> SharedMesh:
+    """A finer mesh, for the failures that the last one gave."""
+    rows = np.linspace(0, len(failures) - 1, min(len(failures), 2 * GROUP)).round().astype(int)
+    blocks = 3 * max(sum(each.count for each in shared.solver.domain.cell_blocks), SHARED_BLOCKS)
+    return _refined(shared.solver, found, failures.take(rows), blocks, shared.solves, closer=2)
+
+
+def solved_failures(
+    found: Estimate | None, count: int, solver: BoundSolver, setup: RunSetup, name: str
+) -> tuple[SolvedFailures, Floats]:
+    """Typical failures, solved on the solver's mesh, and their gradients by its own inputs."""
+    if not len(u := typical_failures(found, count) if found else np.empty(0)):
+        return SolvedFailures(*np.empty((3, 0))), np.empty(0)
+    margins, by_entry = StudyLimitState(setup.run, solver, name, True).with_entry_gradient(u)
+    return SolvedFailures(u, margins + 1, SoilInputs(solver.slope).pullback(u, by_entry)), by_entry
+
+
+def width_weights(found: Estimate, failures: SolvedFailures) -> Floats:
+    """How many times closer than the tolerance each one's bounds must be."""
+    sensitivities = failures.sensitivities(max(found.probability_of_failure, 1e-15))
+    # Rounded, so that a run that resumes on another processor has the same model.
+    return np.clip(sensitivities / USUAL_SENSITIVITY, 1, MOST_WEIGHT).round(1)
 
 
 def _refined(
-    solver: BoundSolver, soils: Soils, width: float, allowance: int, leap: float | None = None
-) -> tuple[BoundSolver, "Bounded"]:
-    found = solver.bounded(soils, width, len(solver.domain.mesh) + allowance, leap)
-    widths = found.last.widths[found.last.lower > 0]
-    calibration = 1 + found.place * min(float(np.median(widths)), 0.2) if len(widths) else 1.0
-    # Rounded, so that a run that resumes on another processor has the same model.
-    calibration, place = round(calibration, 4), round(found.place, 2)
-    return replace(solver, triangles=found.domain.mesh, calibration=calibration, place=place), found
+    solver: BoundSolver,
+    found: Estimate | None,
+    failures: SolvedFailures,
+    blocks: int,
+    solves: int,
+    closer: float = 1.0,
+) -> SharedMesh:
+    soils, weights = solver.slope.mean_soils(), np.ones(1)
+    if found and len(failures):
+        soils, weights = solver.following.alike(failures.u), width_weights(found, failures)
+    domain = solver.following.for_batch(soils, blocks, solver.domain)
+    allowance = round(closer * SHARED_TRIANGLES * max(DEFAULT_TOLERANCE / solver.tolerance, 1))
+    limit = max(len(solver.domain.mesh) + allowance, len(domain.mesh) + allowance // 2)
+    width = SHARED_WIDTH * solver.tolerance / closer
+    bounded = solver.refined(domain, soils, width, limit, LEAP, weights)
+    refinement = refinement_of(bounded, SHARED_WIDTH * solver.tolerance)
+    return SharedMesh(replace(solver, shared=bounded.domain), refinement, solves + bounded.solved)

@@ -12,7 +12,6 @@ from slopewise.studies.analyses.estimation import (
     BY_DESIGN_POINT,
     Estimation,
     choose_estimator,
-    flat_at_median,
     traits_of,
 )
 from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
@@ -25,6 +24,7 @@ from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
+from slopewise.variables.hazard_table import rare_hazards
 
 Recipe = tuple[Solver, dict[str, Any]]
 
@@ -89,7 +89,7 @@ def _recipes(solver: Solver, samples: int) -> dict[str, Recipe]:
 def _suitable(solver: Solver, recipes: dict[str, Recipe]) -> list[str]:
     traits = traits_of(solver)
     names = [name for name, each in ESTIMATORS.items() if each.suits(traits)]
-    if flat_at_median(solver.slope):
+    if rare_hazards(solver.slope.variables):
         names = [name for name in names if name not in BY_DESIGN_POINT]
     if traits.is_costly:  # the methods with a surrogate, which are the quickest, go first
         names.sort(key=lambda name: "max_solves" not in ESTIMATORS[name].options)

@@ -36,6 +36,13 @@ def _uses_a_surrogate(command: str, options: Mapping[str, Any]) -> bool:
     return options.get("method") in with_surrogate or bool(options.get("adapt")) or by_default
 
 
+def _uses_mechanisms(command: str, options: Mapping[str, Any]) -> bool:
+    is_direct = options.get("solver") == "fem" and options.get("search", "direct") == "direct"
+    is_kriging = options.get("surrogate") == "kriging" or options.get("method") == "active-kriging"
+    has_pilot = bool(options.get("adapt"))
+    return is_direct and _uses_a_surrogate(command, options) and (has_pilot or not is_kriging)
+
+
 CORRECTIONS = [
     Correction(
         revision=1,
@@ -88,6 +95,34 @@ CORRECTIONS = [
             options.get("solver", "fem") != "fem" and not {"circle", "surface"} & set(options)
         ),
         features=frozenset({"toe on the base"}),
+        changes_model=True,
+    ),
+    Correction(
+        revision=7,
+        reason="It assumed a place for the truth between the bounds, and averaged fields and water "
+        "over each triangle, so the probability could be too low while its interval said otherwise. "
+        "The interval now rests on both bounds.",
+        applies=lambda _, options: "mesh_tolerance" in options,
+        changes_model=True,
+    ),
+    Correction(
+        revision=8,
+        reason="Its surrogate could pass over a way of failing that another one hid. Each face, "
+        "load and material now has a search of its own.",
+        applies=_uses_mechanisms,
+    ),
+    Correction(
+        revision=9,
+        reason="Its search could pass over a hazard that is at its first value in most years. The "
+        "years with and without it are now sampled apart.",
+        applies=lambda _, options: options.get("method") not in ("monte-carlo", "latin-hypercube"),
+        features=frozenset({"rare hazard"}),
+    ),
+    Correction(
+        revision=10,
+        reason="It held a vertical face on rigid rock as a side of the model.",
+        applies=lambda *_: True,
+        features=frozenset({"face on rock"}),
         changes_model=True,
     ),
 ]

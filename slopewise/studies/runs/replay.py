@@ -1,6 +1,7 @@
 """Read a stored run without resuming it."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.studies.runs.database import FILE_NAME, for_reading
 
-SIDE_MODELS = PILOT, FINER, SHARES = "pilot", "finer", "shares"
+SIDE_MODELS = PILOT, FAILING, FINER, SHARES = "pilot", "failing", "finer", "shares"
+PASSES = ("", "pass 2", "pass 3")  # each on a finer shared mesh than the one before
 
 
 def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
@@ -35,6 +37,13 @@ def stored_options(out: str | os.PathLike[str] | None) -> dict[str, Any]:
         return {}
     with for_reading(Path(out)) as file:
         return dict(file.identity())
+
+
+def _is_side_model(name: str, names: Collection[str]) -> bool:
+    """So is a pass that a later one replaced."""
+    if name in PASSES:
+        return any(later in names for later in PASSES[PASSES.index(name) + 1 :])
+    return any(name == f"{each} {side}".strip() for each in PASSES for side in SIDE_MODELS)
 
 
 def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple[Floats, Floats]:
@@ -72,7 +81,7 @@ def stored_solves(out: str | os.PathLike[str], name: str | None = None) -> tuple
                     (chunk.inputs.reshape(chunk.kept.sum(), -1), chunk.outputs[chunk.kept])
                 )
     if name is None:  # those that only served the mesh or the shares of risk are had by name
-        found = {key: parts for key, parts in found.items() if key not in SIDE_MODELS}
+        found = {key: parts for key, parts in found.items() if not _is_side_model(key, found)}
     if found and (len(found) > 1 if name is None else name not in found):
         raise InputError(f"Name one of the models in {out}. {suggestion(name or '', found)}")
     parts = [part for parts in found.values() for part in parts] or [(np.empty((0, 0)),) * 2]

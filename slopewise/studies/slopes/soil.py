@@ -31,6 +31,7 @@ from slopewise.studies.slopes.water import FLOW_INPUTS, StudyWater
 from slopewise.studies.slopes.water_warnings import overtopping_warnings, solved_flow_warnings
 from slopewise.studies.slopes.wide_scatter import scatter_warnings
 from slopewise.units import System
+from slopewise.variables.hazard_table import rare_hazards
 from slopewise.variables.site_variables import SiteVariables
 
 LARGE_OUTLINE = 100  # in a smaller section, rounding never lost the base from a search
@@ -201,6 +202,8 @@ class SoilSlope:
             "small faces": has_small_faces(section),
             "toe on the base": section.outline.length > LARGE_OUTLINE
             and (section.ground[[0, -1], 1] == section.base[[0, -1], 1]).any(),
+            "face on rock": section.has_face_on_rock,
+            "rare hazard": rare_hazards(self.variables),
             "random gradient": any(self.inputs[n].quantity.mean == 0 for n in gradients),
         }
         return frozenset(name for name, value in has.items() if value)

@@ -8,11 +8,10 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.meshes.simplify import without_detail
-from slopewise.meshes.triangles.first_mesh import first_mesh
-from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Section, Soils
+from slopewise.section import Soils
+from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction
+from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.factor_result import FactorResult
@@ -21,56 +20,101 @@ from slopewise.studies.solvers.finite_elements import (
     mechanism_of,
     solution_warnings,
 )
+from slopewise.studies.solvers.following import LEVEL, Following, allowances
 
 if TYPE_CHECKING:
+    from slopewise.fem import Search, Solution
     from slopewise.fem.adaptive_refinement import Refinement
     from slopewise.fem.bounds.gap_refinement import Bounded
-    from slopewise.fem.bounds.model import Domain, LowerBound
+    from slopewise.fem.bounds.model import Domain
+    from slopewise.fem.bounds.shared_model import SharedLowerBound
 
 MOST_TRIANGLES = 15_000
 BRACKET_SHARE = 0.05  # each solve's own tolerance, as a share of the bounds'
+LEAST_BRACKET = 2e-4  # that a weight may narrow it to
+TRIANGLES_PER_BLOCK = 3  # of a field's cells, with some room for refinement
 
 
 @dataclass(frozen=True, eq=False)
 class BoundSolver(FiniteElementSolver):
     """One sample is bounded on a mesh of its own. `elements` is the limit on that mesh.
 
-    A batch shares the mesh `triangles`. Its factors are the lower bound there, which cannot
-    overlook a mechanism, times the `calibration` that brings it to the best estimate.
+    A batch has the mesh `shared`. Its factors are the lower bound there, which cannot overlook a
+    mechanism.
     """
 
     tolerance: float = 0.01
-    triangles: Triangulation | None = None
-    calibration: float = 1.0
+    shared: "Domain | None" = None
     threads: int = 2
-    place: float | None = None  # of the truth between the bounds, by the meshes before `triangles`
 
     @cached_property
+    def following(self) -> Following:
+        return Following(self.slope, self.restriction, self.elements // TRIANGLES_PER_BLOCK)
+
+    @property
     def domain(self) -> "Domain":
-        from slopewise.fem.bounds.model import Domain
-
-        slope, section = self.slope, self._section
-        mesh = self.triangles or first_mesh(section, self.restriction, slope.mesh)
-        return Domain(section, slope.cells, mesh, self.restriction)
+        return self.shared or self.following.plain
 
     @cached_property
-    def model(self) -> "LowerBound":
-        from slopewise.fem.bounds.model import LowerBound
+    def model(self) -> "SharedLowerBound":
+        from slopewise.fem.bounds.shared_model import SharedLowerBound
 
-        return LowerBound(self.domain, self.search)
+        return SharedLowerBound(self.domain, self.search)
 
     @property
     def refines(self) -> bool:
         return True
 
-    def rows(self, u: Floats, with_gradients: bool) -> Floats:
-        rows = super().rows(u, with_gradients)
-        margin, *_, gradient = self.columns(with_gradients).split(rows)
-        margin[:], gradient[:] = self.calibration * (margin + 1) - 1, self.calibration * gradient
-        return rows
+    @property
+    def is_strict(self) -> bool:
+        """Whether the shared mesh follows the soil and the water of every sample."""
+        return self.following.follows_fields(self.domain) and LEVEL not in self.slope.inputs
 
-    def factors(self, soils: Soils) -> Floats:
-        return self.calibration * super().factors(soils)
+    @property
+    def jumps(self) -> list[tuple[str, float]]:
+        return [(LEVEL, level) for level in self.model.wetting_levels()]
+
+    def refined(
+        self,
+        domain: "Domain",
+        soils: Soils,
+        tolerance: float,
+        limit: int,
+        leap: float | None = None,
+        weights: Floats | float = 1.0,
+    ) -> "Bounded":
+        """From this mesh. With `weights`, each sample's bounds close that many times further."""
+        from slopewise.fem.bounds.gap_refinement import close_bounds
+
+        limit, search = min(limit, self.elements), self._search_for(weights, tolerance)
+        return close_bounds(domain, soils, search, tolerance, limit, self.threads, leap, weights)
+
+    def refined_further(self, found: "Bounded", soils: Soils, weights: Floats) -> "Bounded":
+        """With all the triangles that are allowed."""
+        from slopewise.fem.bounds.gap_refinement import close_further
+
+        limits, search = (self.tolerance, self.elements), self._search_for(weights, self.tolerance)
+        return close_further(found, soils, search, *limits, self.threads, np.inf, weights)
+
+    def bounded(self, soils: Soils, tolerance: float, limit: int) -> "Bounded":
+        """Strictly, for samples that are alike in their level of water and their dips."""
+        return self.refined(self.following.for_samples(soils, self.shared), soils, tolerance, limit)
+
+    def averaging_warnings(self, blocks: tuple[Blocks, ...]) -> list[str]:
+        if (allowance := allowances(blocks)[0]) <= self.tolerance / 10:
+            return []
+        return [
+            f"The fields have more cells than {self.elements:,} triangles can follow, so the mesh "
+            "averages them in blocks. The bounds are not strict for that, and the lower one is "
+            f"lowered by {allowance:.1%} to allow for it. Allow more triangles with --elements and "
+            "--mesh-tolerance, or give a larger cell_size under [fields]."
+        ]
+
+    def separate_mechanisms(self) -> list[tuple[Floats, "Solution"]]:
+        """With the slip of each cell on a face that has no cohesion."""
+        median = np.zeros((1, self.slope.variables.dimension))
+        slips = self.model.slips_of_cells(self.slope.soils(median))
+        return [*super().separate_mechanisms(), *((median[0], each) for each in slips)]
 
     def sliding_areas(self, soils: Soils) -> Floats:
         from slopewise.fem.bounds.gap_refinement import upper_bounds
@@ -80,34 +124,31 @@ class BoundSolver(FiniteElementSolver):
         found = (mechanism_of(each, section, mesh, is_graded=True) for each in solutions)
         return np.array([each.area if each else np.nan for each in found])
 
-    def bounded(
-        self, soils: Soils, tolerance: float, limit: int, leap: float | None = None
-    ) -> "Bounded":
-        from slopewise.fem.bounds.gap_refinement import close_bounds
-
-        limit = min(limit, self.elements)
-        found = close_bounds(self.domain, soils, self.search, tolerance, limit, self.threads, leap)
-        return replace(found, usual_place=self.place or found.usual_place)
-
     def analyse(self, soils: Soils) -> FactorResult:
-        return self.described(self.bounded(soils, self.tolerance, self.elements), soils)
+        found = self.bounded(soils, self.tolerance, self.elements)
+        result = self.described(found, soils)
+        notes = self.averaging_warnings(found.domain.cell_blocks)
+        return replace(result, warnings=(*result.warnings, *notes))
 
     def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
         """On the shared mesh, whose gap is the correction's concern and earns no warning."""
         soils = self.slope.soils(typical) if len(typical) else self.slope.mean_soils()
-        likely = replace(self, tolerance=np.inf).described(self.bounded(soils, np.inf, 0), soils)
-        return likely, list(likely.warnings)
+        found = self.refined(self.domain, soils, np.inf, 0)
+        likely = replace(self, tolerance=np.inf).described(found, soils)
+        return likely if self.is_strict else replace(likely, bounds=None), list(likely.warnings)
 
     def described(self, found: "Bounded", soils: Soils) -> FactorResult:
         """Of one sample."""
         (below,), (above,), domain = found.below, found.above, found.domain
-        bracket = float(found.last.lower[0]), float(found.last.upper[0])
+        lower, upper = with_allowances(found)
+        bracket = float(lower[0]), float(upper[0])
         factor = float(found.estimates[0])
         is_deepened = below.is_deepened or above.is_deepened
         solution = replace(above, factor=factor or above.factor, is_deepened=is_deepened)
         if found.last.widths[0] > 0:
             solution = replace(solution, bracket=(0.0, 1.0))  # a warning below gives the range
-        warnings = self.warnings() + solution_warnings(solution, self)
+        warnings = uplift_warnings(self.slope.section, self.slope.cells, soils.sample(0))
+        warnings += self.warnings() + solution_warnings(solution, self)
         mechanism = mechanism_of(above, domain.section, domain.quadratic, is_graded=True)
         if mechanism and not above.is_surface_slip:
             warnings += mechanism.warnings(domain.section, self.restriction)
@@ -131,7 +172,7 @@ class BoundSolver(FiniteElementSolver):
         notes = super().warnings()
         if self.uses_davis:
             notes[-1] += " The bounds are those of that reduced soil."
-        if self._section is not self.slope.section:
+        if self.following.section is not self.slope.section:
             notes.append(
                 "The section has many closely spaced points, and those that hardly bend its lines "
                 "are left out. The bounds are those of the thinned section."
@@ -144,9 +185,10 @@ class BoundSolver(FiniteElementSolver):
     def _resolution_warnings(self, result: FactorResult, fewest: int, effect: str) -> list[str]:
         return []
 
-    @cached_property
-    def _section(self) -> Section:
-        return self.slope.section if self.slope.mesh else without_detail(self.slope.section)
+    def _search_for(self, weights: Floats | float, tolerance: float) -> "Search":
+        own = self.search.relative_tolerance
+        needed = max(BRACKET_SHARE * tolerance / float(np.max(weights)), LEAST_BRACKET)
+        return replace(self.search, relative_tolerance=min(own, needed))
 
     def _open_warnings(self, found: "Bounded") -> list[str]:
         last = found.last
@@ -175,6 +217,12 @@ class BoundSolver(FiniteElementSolver):
         limits = 2 * self.tolerance, min(max(2 * len(domain.mesh), 3000), self.elements)
         other = close_bounds(domain, soils, self.search, *limits, self.threads)
         return float(replace(other, usual_place=found.place).estimates[0])
+
+
+def with_allowances(found: "Bounded") -> tuple[Floats, Floats]:
+    """The last bounds, with the error of any cells that the mesh does not follow."""
+    below, above = allowances(found.domain.cell_blocks)
+    return found.last.lower * (1 - below), found.last.upper * (1 + above)
 
 
 def bound_solver(slope: SoilSlope, options: Options, tolerance: float | None) -> BoundSolver | None:

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import AnalysisError, InputError
 from slopewise.meshes import Mesh
 from slopewise.section import Section, Soils
 from slopewise.section.restriction import Restriction
+from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.meshing import mesh_for
 from slopewise.studies.options import Options
+from slopewise.studies.slopes.probes import separate_parts
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers.factor_result import FactorResult
@@ -20,6 +22,7 @@ from slopewise.studies.solvers.protocol import Columns, SoilSolver
 
 if TYPE_CHECKING:
     from slopewise.fem import FiniteElementModel, Mechanism, Search, Solution
+    from slopewise.surrogates.mechanisms import KnownMechanisms
 
 ELEMENTS = 1500
 ADAPTED_ELEMENTS = 2000
@@ -121,6 +124,34 @@ class FiniteElementSolver(SoilSolver):
             if with_gradients:
                 gradient[i] = inputs.gradient(self.slope.through_flow(soils, i, solution.gradient))
         return rows
+
+    def known_mechanisms(self) -> "KnownMechanisms | None":
+        from slopewise.surrogates.mechanisms import KnownMechanisms
+
+        inputs, slope = SoilInputs(self.slope), self.slope
+        found = [(u, each) for u, each in self.separate_mechanisms() if each.gradient]
+        if not found:
+            return None
+        points, which = np.unique([u for u, _ in found], axis=0, return_inverse=True)
+        soils = slope.soils(points)
+        gradients = [
+            inputs.gradient(slope.through_flow(soils, row, each.gradient))
+            for row, (_, each) in zip(which.ravel(), found, strict=True)
+        ]
+        factors = np.array([each.factor for _, each in found])
+        return KnownMechanisms(inputs(points)[which.ravel()], factors, np.array(gradients))
+
+    def separate_mechanisms(self) -> list[tuple[Floats, "Solution"]]:
+        """The slide of each face and load with all other ground rigid, and its sample's normals."""
+        u, windows = separate_parts(self.slope)
+        try:
+            return (
+                list(zip(u, self.model.solve_within(self.slope.soils(u), windows), strict=True))
+                if len(u)
+                else []
+            )
+        except AnalysisError:  # they only guide the search, whose own probes remain
+            return []
 
     def at_mean(self) -> FactorResult:
         result = self.analyse(self.slope.mean_soils())
@@ -238,7 +269,8 @@ def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
         solver = replace(solver, mesh=refinement.mesh)
     mesh = solver.model.mesh
     (solution,) = solver.model.solve(soils, mechanisms=True)
-    warnings = solver.warnings() + solution_warnings(solution, solver)
+    warnings = uplift_warnings(section, solver.slope.cells, soils.sample(0))
+    warnings += solver.warnings() + solution_warnings(solution, solver)
     if mechanism := mechanism_of(solution, section, mesh):
         warnings += mechanism.warnings(section, solver.restriction)
     if not solver.restriction.min_depth:
@@ -297,7 +329,11 @@ def solution_warnings(solution: "Solution", solver: FiniteElementSolver) -> list
             "slope's own slide, or give that soil a little cohesion."
         ]
     if solution.factor == 0:
-        return [f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0."]
+        return [
+            f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0. No "
+            "factor helps soil that is pulled apart, as by water pressure at a free face, or by an "
+            "earthquake at a steep face with no tensile strength."
+        ]
     if fails == float("inf"):
         return [
             f"The slope still stands at a factor of {stands:g}, where the search ends. Its factor "

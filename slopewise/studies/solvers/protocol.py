@@ -11,6 +11,7 @@ from slopewise.studies.solvers.factor_result import FactorResult
 
 if TYPE_CHECKING:
     from slopewise.studies.slopes.solver_inputs import SoilInputs
+    from slopewise.surrogates.mechanisms import KnownMechanisms
 
 
 class Columns(NamedTuple):
@@ -92,6 +93,15 @@ class Solver(Protocol):
     @property
     def time(self) -> float | None:
         """Of a transient flow."""
+        return None
+
+    @property
+    def jumps(self) -> list[tuple[str, float]]:
+        """Each input and value at which the factor is known to jump."""
+        return []
+
+    def known_mechanisms(self) -> "KnownMechanisms | None":
+        """Ways of failing that a solve would not show while another one governs."""
         return None
 
     def prepare(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.section import Soils
+from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.factor_result import FactorResult
@@ -82,10 +83,11 @@ class SliceSolver(SoilSolver):
 
     def analyse(self, soils: Soils) -> FactorResult:
         found = self.model.analyse(soils)
+        uplift = uplift_warnings(self.slope.section, self.slope.cells, soils.sample(0))
         return FactorResult(
             factor_of_safety=found.factor_of_safety,
             solver=self.name,
-            warnings=found.warnings,
+            warnings=(*uplift, *found.warnings),
             surface=found.surface,
             stages=found.stages,
             surfaces_tried=found.surfaces_tried,

@@ -1,0 +1,1 @@
+"""The default run on generated sections of the kinds that engineers bring."""

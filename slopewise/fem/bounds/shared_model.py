@@ -1,0 +1,96 @@
+"""The lower bound of many samples on one mesh, which may not follow their cells or their water."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from slopewise.errors import AnalysisError
+from slopewise.fem.bounds.finer_mesh import shaken
+from slopewise.fem.bounds.model import LowerBound
+from slopewise.fem.bounds.surface_slip import SurfaceSlips
+from slopewise.fem.solution import HIGHEST, Solution
+from slopewise.section import Soils
+from slopewise.section.points import Soil
+
+NOTABLE_FALL = 0.03  # of a factor, as a share, that counts as a jump
+MOST_JUMPS = 2
+
+
+class SharedLowerBound(LowerBound):
+    """No average may hide a slip at the surface, so each sample's own limits its factor."""
+
+    def solve(
+        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
+    ) -> list[Solution]:
+        try:
+            solutions = super().solve(soils, gradients=gradients, mechanisms=mechanisms, warm=warm)
+        except AnalysisError:
+            solutions = [self._alone(soils.take([k]), gradients, warm) for k in range(soils.count)]
+        for row in range(soils.count) if self._may_hide_slips else ():
+            for slips in self._slips(soils, row):
+                if slips.factors.min() < solutions[row].factor:
+                    solutions[row] = _solution(slips, int(slips.factors.argmin()))
+        return solutions
+
+    def slips_of_cells(self, soils: Soils) -> list[Solution]:
+        """One sample's weakest slip in each cell of a field, with its gradient."""
+        solutions = []
+        for slips in self._slips(soils, 0) if self._has_loose_face else ():
+            order = np.argsort(slips.factors, kind="stable")
+            weakest = order[np.unique(slips.cells[order], return_index=True)[1]]
+            solutions += [_solution(slips, k) for k in weakest if slips.factors[k] < HIGHEST]
+        return solutions
+
+    def wetting_levels(self) -> list[float]:
+        """The shifts of a random phreatic line at which it first reaches a face with no cohesion.
+
+        The factor of that face jumps there, from the dry slip's to the wet one's.
+        """
+        water = self.section.water
+        if not water or water.random_shift is None or not self._has_loose_face:
+            return []
+        x, y = self.domain.ground_cells[2].reshape(-1, 2).T
+        shifts = np.unique((water.random_shift + y - self.section.water_level(x)).round(9))
+        shifts = shifts[np.r_[True, np.diff(shifts) > 1e-6]]
+        trials = np.r_[shifts[0] - 1, shifts + 1e-3 * np.diff(shifts, append=shifts[-1] + 1)]
+        mean = self._mean.sample(0)
+        factors = [self._least_slip(mean | {"level_shift": np.array([each])}) for each in trials]
+        lowest = np.minimum.accumulate(factors)
+        return shifts[lowest[1:] < (1 - NOTABLE_FALL) * lowest[:-1]][:MOST_JUMPS].tolist()
+
+    def _alone(self, soils: Soils, gradients: bool, warm: bool) -> Solution:
+        """A sample that breaks down on this mesh is solved on another, which bounds it as well."""
+        try:
+            return super().solve(soils, gradients=gradients, warm=warm)[0]
+        except AnalysisError:
+            (solution,) = self._spare.solve(soils, gradients=gradients, warm=False)
+            return replace(solution, fell_back=True)
+
+    @cached_property
+    def _spare(self) -> LowerBound:
+        return LowerBound(shaken(self.domain), self.search)
+
+    def _slips(self, soils: Soils, row: int) -> list[SurfaceSlips]:
+        return [SurfaceSlips(self.domain, soils.sample(row), way) for way in self.ways(soils, row)]
+
+    def _least_slip(self, soil: Soil) -> float:
+        ways = self.ways(self._mean, 0)
+        return min(float(SurfaceSlips(self.domain, soil, way).factors.min()) for way in ways)
+
+    @cached_property
+    def _has_loose_face(self) -> bool:
+        return not self.restriction.min_depth and self._least_slip(self._mean.sample(0)) < HIGHEST
+
+    @cached_property
+    def _may_hide_slips(self) -> bool:
+        water = self.section.water
+        is_averaged = any(self.cells.grids) or bool(water and water.random_shift is not None)
+        return is_averaged and self._has_loose_face
+
+
+def _solution(slips: SurfaceSlips, slip: int) -> Solution:
+    factor = float(slips.factors[slip])
+    return Solution(
+        factor, (factor, factor), 0, 0, gradient=slips.gradient(slip), is_surface_slip=True
+    )

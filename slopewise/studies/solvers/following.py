@@ -1,0 +1,126 @@
+"""What a mesh must follow for given samples: their cells, their water and their bedding."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.meshes.simplify import without_detail
+from slopewise.meshes.triangles.first_mesh import first_mesh
+from slopewise.section import Section, Soils
+from slopewise.section.cell_blocks import Blocks, blocks_for
+from slopewise.section.points import Soil
+from slopewise.section.restriction import Restriction
+from slopewise.studies.slopes.soil import SoilSlope
+
+if TYPE_CHECKING:
+    from slopewise.fem.bounds.model import Domain
+
+LEVEL = "water.level_shift"
+SMOOTH_BLOCKS = 1200  # of cells: as many as are followed, if they hide little
+NEGLIGIBLE_ALLOWANCE = 5e-4
+# Averaging raises the factor by up to this times the c.o.v. that it hides, and lowers it by up to
+# the second. The bounds allow for that. `python -m benchmarks averaging` measures it.
+AVERAGING = (0.3, 0.03)
+FIELD_SAMPLES = 8  # that show how rough a field is
+
+
+@dataclass(frozen=True, eq=False)
+class Following:
+    """The first meshes of one slope. None follows more than `most_blocks` blocks of cells."""
+
+    slope: SoilSlope
+    restriction: Restriction
+    most_blocks: int
+
+    @cached_property
+    def section(self) -> Section:
+        return self.slope.section if self.slope.mesh else without_detail(self.slope.section)
+
+    @cached_property
+    def plain(self) -> "Domain":
+        """It follows the mean water, and averages any field."""
+        return self._domain(self.section, ())
+
+    @cached_property
+    def moving_lines(self) -> list[str]:
+        """The random inputs that move a line which the mesh follows."""
+        dips = (name for name, each in self.slope.inputs.items() if "bedding_dip" in each.arrays)
+        names = [name for name in dips if not self.slope.variables[name].field]
+        return [LEVEL, *names] if LEVEL in self.slope.inputs else names
+
+    def alike(self, u: Floats) -> Soils:
+        """These samples, all with the middle one of their values of each moving line."""
+        values = self.slope.variables.values(u)
+        for name in self.moving_lines:
+            values[name] = np.full(len(u), np.sort(values[name])[len(u) // 2])
+        return self.slope.soils_of(values)
+
+    def follows_fields(self, domain: "Domain") -> bool:
+        if not self.slope.variables.has_fields:
+            return True
+        return all(each.is_exact for each in domain.cell_blocks or self.blocks_of_any_sample(0))
+
+    def blocks_of_any_sample(self, most: int) -> tuple[Blocks, ...]:
+        return self._blocks(self._field_samples, most)
+
+    def for_batch(self, soils: Soils, most: int, earlier: "Domain") -> "Domain":
+        """For these alike samples, and for any others. It is the earlier mesh, if that serves."""
+        if self.follows_fields(earlier):
+            return self._moved(soils, earlier)
+        return self._domain(self._section_of(soils.sample(0)), self.blocks_of_any_sample(most))
+
+    def for_samples(self, soils: Soils, earlier: "Domain | None") -> "Domain":
+        """For these alike samples alone, as strictly as the limit on the blocks allows."""
+        if earlier and self.follows_fields(earlier):
+            return self._moved(soils, earlier)
+        blocks = self._blocks(soils, SMOOTH_BLOCKS)
+        if allowances(blocks)[0] > NEGLIGIBLE_ALLOWANCE:
+            blocks = self._blocks(soils, self.most_blocks)
+        return self._domain(self._section_of(soils.sample(0)), blocks)
+
+    def _moved(self, soils: Soils, earlier: "Domain") -> "Domain":
+        if not self.moving_lines:
+            return earlier
+        return self._domain(self._section_of(soils.sample(0)), earlier.cell_blocks)
+
+    def _section_of(self, soil: Soil) -> Section:
+        section, materials = self.section, list(self.section.materials)
+        for name in self.moving_lines:
+            if (index := self.slope.inputs[name].material) is not None:
+                dip = float(soil["bedding_dip"][self.slope.cells.first[index]])
+                materials[index] = replace(materials[index], bedding_dip=dip)
+        if section.water and (rise := section.rise(soil)):
+            line, shift = (
+                section.water.phreatic + np.array([0, rise]),
+                float(soil["level_shift"][0]),
+            )
+            section = replace(
+                section, water=replace(section.water, phreatic=line, random_shift=shift)
+            )
+        return replace(section, materials=tuple(materials)) if self.moving_lines else section
+
+    @cached_property
+    def _field_samples(self) -> Soils:
+        """They only choose a mesh, so every seed has the same ones, and their flow is not solved."""
+        shape = FIELD_SAMPLES, self.slope.variables.dimension
+        return replace(self.slope, is_solvable=False).soils(
+            np.random.default_rng(0).normal(size=shape)
+        )
+
+    def _blocks(self, soils: Soils, most: int) -> tuple[Blocks, ...]:
+        return blocks_for(self.section, self.slope.cells, soils, min(most, self.most_blocks))
+
+    def _domain(self, section: Section, blocks: tuple[Blocks, ...]) -> "Domain":
+        from slopewise.fem.bounds.model import Domain
+
+        mesh = first_mesh(section, self.restriction, self.slope.mesh, blocks)
+        return Domain(section, self.slope.cells, mesh, self.restriction, blocks)
+
+
+def allowances(blocks: tuple[Blocks, ...]) -> tuple[float, float]:
+    """The shares by which to lower the lower bound and raise the upper, for what blocks hide."""
+    hidden = max((each.hidden for each in blocks if not each.is_exact), default=0.0)
+    return AVERAGING[0] * hidden, AVERAGING[1] * hidden
