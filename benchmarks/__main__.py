@@ -6,7 +6,12 @@ import sys
 from benchmarks import harness
 
 PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer", "conditioning", "cone_peer"]
-IN_FOLDERS = {"rare": "rare.accuracy", "fine_meshes": "rare.fine_meshes"}
+IN_FOLDERS = {
+    "rare": "rare.accuracy",
+    "fine_meshes": "rare.fine_meshes",
+    "exact": "exact.coverage",
+    "ordinary": "ordinary.default_run",
+}
 NOT_BENCHMARKS = ("__init__", "__main__", "harness")
 
 
@@ -26,4 +31,5 @@ def main() -> None:
         sys.exit(f"\nMissed: {'; '.join(harness.missed)}")
 
 
-main()
+if __name__ == "__main__":
+    main()

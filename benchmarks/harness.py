@@ -1,11 +1,13 @@
 """What the benchmarks share: timing, targets, and the peers' own environment."""
 
 import json
+import multiprocessing
 import subprocess
 import sys
 import time
 import venv
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +38,12 @@ def target(
     print(f"{'met   ' if met else 'MISSED'} {name}: {value:.4g} ({goal})", flush=True)
     if not met:
         missed.append(name)
+
+
+def on_every_core(work: Callable[..., Any], jobs: list[tuple]) -> list[Any]:
+    """`work` on each tuple of arguments, in order."""
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(work, *zip(*jobs, strict=True)))
 
 
 def in_process(

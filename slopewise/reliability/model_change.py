@@ -7,7 +7,7 @@ failures by its mechanism, the share that would still fail at that ratio is
 
 which the run's own weighted samples give. Each mechanism has its own T and its own ratios, so
 
-    Pf' = Pf times the sum over the mechanisms of (its share of the failures) (the mean of its T(r)).
+    Pf' = Pf times the sum over the mechanisms of (its share of the failures) (its mean T(r)).
 
 It assumes that r does not depend on how deep a failure is. It sees a failure that only the better
 model has through the ratios below 1, and otherwise not at all.
@@ -79,11 +79,11 @@ def change_of(found: Estimate, failures: SolvedFailures, old: Floats, new: Float
     rows, owners, is_alike = _owners(found, failures)
     tails = [_Tail(found, rows[labels[owners] == label]) for label in range(labels.max() + 1)]
     counts = np.bincount(labels)
-    shares = counts * 1.0
+    shares: Floats = counts * 1.0
     if found.samples and sum(each.count for each in tails) >= ENOUGH_FAILURES:
         # Failures like none of those solved are of rare mechanisms, for which each may stand.
         weights = found.samples.weight[rows]
-        shares = np.bincount(labels[owners], weights * is_alike, len(counts))
+        shares = np.bincount(labels[owners], weights * is_alike, len(counts)).astype(float)
         shares += weights[~is_alike].sum() / len(counts)
     has_ratio = (old > 0) & (new > 0)
     shifts = np.log(np.divide(new, old, out=np.ones(len(old)), where=has_ratio))

@@ -99,7 +99,7 @@ def combined(strata: Sequence[Stratum], estimates: Sequence[Estimate]) -> Estima
     parts = weights * [each.probability_of_failure for each in estimates]
     total, interval = _summed(weights, estimates)
     tops = weights * [each.interval[1] if each.interval else 0 for each in estimates]
-    notable = np.flatnonzero(np.maximum(tops, parts) >= NOTABLE * (total or tops.sum()))
+    notable = np.flatnonzero(np.maximum(tops, parts) >= NOTABLE * (total or tops.sum())).tolist()
     samples = _joined(strata, [each.samples for each in estimates])
 
     def joint_cov(covs: list[float]) -> float:
@@ -124,7 +124,7 @@ def combined(strata: Sequence[Stratum], estimates: Sequence[Estimate]) -> Estima
             _mode(weights, each) for each in zip(*(e.modes for e in estimates), strict=True)
         ),
         design_points=(),
-        effective_sample_size=samples and samples.effective_count(samples.g < 0),
+        effective_sample_size=samples.effective_count(samples.g < 0) if samples else None,
         samples=samples,
     )
 

@@ -25,9 +25,11 @@ def pieces_of_edges(cells: Cells, material: Ints, ends: Floats) -> tuple[Ints, I
     """An edge, a cell and two ends, for each piece. `ends` is (edges, 2 ends, x and y)."""
     owners, cuts = [np.repeat(np.arange(len(ends)), 2)], [np.tile([0.0, 1.0], len(ends))]
     for index, grid in enumerate(cells.grids):
+        if grid is None:
+            continue
         rows = np.flatnonzero(material == index)
-        local = (ends[rows] - [grid.left, grid.bottom]) / [grid.dx, grid.dy] if grid else ()
-        for along in np.moveaxis(local, -1, 0) if grid else ():
+        local = (ends[rows] - [grid.left, grid.bottom]) / [grid.dx, grid.dy]
+        for along in np.moveaxis(local, -1, 0):
             first, last = np.floor(np.sort(along, axis=1)).astype(int).T
             line, edge = ranges(first + 1, last - first)
             owners.append(rows[edge])

@@ -97,11 +97,12 @@ class CornerSoil:
         if side == ABOVE:
             gained, _ = Shansep().gained(self._clay, soil, stress)
             weakest = np.repeat(gained.reshape(-1, 3).min(axis=1), 3)
-            governs = (_at_centres(gained) >= least) * np.where(weakest < FLOOR * least, 0.5, 1)
+            blend = np.where(weakest < FLOOR * least, 0.5, 1.0)
+            governs = np.where(_at_centres(gained) >= least, blend, 0.0)
         else:
             gained, slope = Shansep().gained(self._clay, soil, _at_centres(stress))
             gained += slope * (stress - _at_centres(stress))
-            governs = 1.0 * (gained >= least)
+            governs = np.where(gained >= least, 1.0, 0.0)
         return least + governs * (gained - least), stress, governs
 
     def _undrained_pullbacks(self, soil: Soil, side: int, gradient: Floats) -> list[Soil]:

@@ -21,6 +21,9 @@ LEAST_TENSION = 1e-8  # less, since a slab that topples gains by its square root
 MOST_COHESION = 1e3
 # Nearer the optimum than this share of F, an iterate suits only soils with the same mechanism.
 ROUGH_GAP = 0.1
+# Soil with no cohesion has a margin near 0 at any factor. If a trial above this factor cannot tell
+# its sign, the search ends lower, with a factor of "at least" that.
+FAR_FROM_FAILURE = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +102,15 @@ def _in_range(optimum: Optimum) -> bool:
 def _bracket(
     program: Program, weights: Floats, guess: float, trials: int, iterations: int
 ) -> Generator[Program, Optimum, Collapse]:
-    stands, fails, mechanism = 0.0, np.inf, None
+    stands, fails, mechanism, ceiling = 0.0, np.inf, None, HIGHEST
     factor = float(np.clip(np.nan_to_num(guess, nan=1.0), LOWEST, HIGHEST))
     while True:  # ends, since each trial narrows the bracket toward the tolerance or a limit
         start = cold_start(program.start.sample, weights, factor)
         optimum = yield replace(program, start=start, seeks_factor=False)
         trials, iterations = trials + 1, iterations + optimum.iterations
+        if not optimum.converged and factor > FAR_FROM_FAILURE and fails == np.inf:
+            factor = ceiling = max(factor / 2, stands)
+            continue
         if not optimum.converged:
             raise AnalysisError(
                 f"The direct search broke down, and so did its fallback at a factor of "
@@ -115,8 +121,8 @@ def _bracket(
             stands = factor
         else:
             fails, mechanism = factor, optimum
-        if stands >= HIGHEST or fails <= LOWEST or fails - stands <= program.tolerance.at(stands):
+        if stands >= ceiling or fails <= LOWEST or fails - stands <= program.tolerance.at(stands):
             solution = Solution(stands, (stands, fails), trials, iterations, fell_back=True)
             return Collapse(solution, mechanism)
         middle = 3 * stands if fails == np.inf else np.sqrt(stands * fails) or fails / 3
-        factor = float(np.clip(middle, LOWEST, HIGHEST))
+        factor = float(np.clip(middle, LOWEST, ceiling))

@@ -82,10 +82,11 @@ def mechanism_subset(
     """Hybrid subset simulation on planes made from the solver's gradients.
 
     `solve(u)` gives FS - 1 and dFS/d(entries), and `fit` makes a surrogate of such solves. After
-    the first `samples` solves and one far along each probe, rounds of solves near failure go on until the probability settles.
-    A batch then looks for failures that the surrogate calls safe, along the `probes` and at
-    random, and any that it finds reopen the rounds. Last, real solves of the samples that carry
-    the estimate correct it. If that correction is large or uncertain, the rounds reopen too.
+    the first `samples` solves and one far along each probe, rounds of solves near failure go on
+    until the probability settles. A batch then looks for failures that the surrogate calls safe,
+    along the `probes` and at random, and any that it finds reopen the rounds. Last, real solves of
+    the samples that carry the estimate correct it. If that correction is large or uncertain, the
+    rounds reopen too.
 
     If `is_rough`, the factor is so far from linear in the entries that more planes leave most of
     the error. The rounds then end once that error is known, and more solves go to the correction.
@@ -188,8 +189,8 @@ def _conclude(model: Model, check: Check, converged: bool) -> Estimate:
 
 def _nothing_fails(model: Model) -> Estimate:
     warning = (
-        "No failure was found, even with each input and each part of the ground at its extreme. The "
-        f"probability is reported as 0, and is below {NEGLIGIBLE:g} for the mechanisms seen."
+        "No failure was found, even with each input and each part of the ground at its extreme. "
+        f"The probability is reported as 0, and is below {NEGLIGIBLE:g} for the mechanisms seen."
     )
     fields = {"interval": (0.0, NEGLIGIBLE), "warnings": (warning,)}
     return report(model, "hybrid-subset", 0.0, basis="real solves at the extremes", **fields)

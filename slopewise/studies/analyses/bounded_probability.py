@@ -29,7 +29,7 @@ class Sampled:
 def bounded_probability(
     estimation: Estimation, setup: RunSetup, progress: Progress, name: str
 ) -> Sampled:
-    """If finer meshes show that the shared one misled the estimator, it is refined and run again."""
+    """If finer meshes show that the shared one misled the estimator, it is refined and rerun."""
     shared = share_mesh(estimation.solver, setup, progress, name)
     for number, label in enumerate(PASSES, 1):
         solver, own = shared.solver, f"{name} {label}".strip()

@@ -67,7 +67,7 @@ def _warning(slope: SoilSlope, name: str, reason: str) -> str:
     assert grid
     return (
         f"The probability depends on the size of the cells of {name}, {grid.dx:.3g} by "
-        f"{grid.dy:.3g} {slope.units.length}: {reason}. Smaller cells would raise it. Under [fields], "
-        "give the cell_size of the thinnest slide that matters, or leave out shallow ones with "
-        "--min-depth."
+        f"{grid.dy:.3g} {slope.units.length}: {reason}. Smaller cells would raise it. Under "
+        "[fields], give the cell_size of the thinnest slide that matters, or leave out shallow "
+        "ones with --min-depth."
     )

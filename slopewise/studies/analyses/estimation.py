@@ -74,7 +74,7 @@ class Estimation:
         strata, estimates, total = strata_of(splits), [], 0.0
         for number, stratum in enumerate(strata):
             own = keywords | {"seed": seed + number * SEED_STRIDE}
-            if budget := keywords.get("max_solves"):
+            if budget := self.settings.get("max_solves"):
                 own["max_solves"] = max(budget // len(strata), min(budget, FEWEST_SOLVES))
             if total and self._accepts("max_levels"):  # deeper ones would add nothing that matters
                 own["max_levels"] = int(np.clip(np.log10(stratum.probability / total) + 4, 1, 20))

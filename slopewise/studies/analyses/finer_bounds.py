@@ -57,7 +57,9 @@ def bounded_in_rounds(
         )
         yield FinerBounds(
             failures.take(rows),
-            *(results[name] for name in ("shared", "lower", "upper")),
+            shared=results["shared"],
+            lower=results["lower"],
+            upper=results["upper"],
             elements=int(results["elements"].max()),
             solves=round(results["solves"].sum()),
         )

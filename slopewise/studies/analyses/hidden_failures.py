@@ -104,9 +104,9 @@ def _doubted(found: Estimate, name: str, distance: float) -> Estimate:
     interval = (min(low, 1 - tail), high) if is_likely else (low, max(high, tail))
     warning = (
         f"The estimate is in doubt: the slope {'stands' if is_likely else 'fails'} where {name} is "
-        f"a little over {distance:.1f} standard deviations from its median, and the estimator passed "
-        f"over that. The chance of so large a departure is {tail:.2g}. Use another --method, or "
-        "more --samples."
+        f"a little over {distance:.1f} standard deviations from its median, and the estimator "
+        f"passed over that. The chance of so large a departure is {tail:.2g}. Use another "
+        "--method, or more --samples."
     )
     return replace(
         found,

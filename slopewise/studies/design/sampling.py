@@ -13,6 +13,7 @@ from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.runs import Run
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import SoilSolver
+from slopewise.variables.hazard_table import rare_hazards
 
 SMALLEST = 1e-12  # probability that a run goes down to
 
@@ -42,7 +43,11 @@ class Sampler:
         self.stalled = False
 
     def warnings(self) -> list[str]:
-        notes = []
+        notes = [
+            f"{name} is at its table's first value in most years, and the search for failure may "
+            "never raise it. The probabilities may be far too low. Check the design with pf."
+            for name in rare_hazards(self._slope.variables)
+        ]
         if self.clipped:
             notes.append(
                 f"In {self.clipped:,} of {self.drawn:,} samples a value left its physical range, "

@@ -100,8 +100,8 @@ CORRECTIONS = [
     Correction(
         revision=7,
         reason="It assumed a place for the truth between the bounds, and averaged fields and water "
-        "over each triangle, so the probability could be too low while its interval said otherwise. "
-        "The interval now rests on both bounds.",
+        "over each triangle, so the probability could be too low while its interval said "
+        "otherwise. The interval now rests on both bounds.",
         applies=lambda _, options: "mesh_tolerance" in options,
         changes_model=True,
     ),

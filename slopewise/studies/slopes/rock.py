@@ -1,7 +1,7 @@
 """A rock slope and its random inputs: standard normals to the margins of its failure modes."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.wide_scatter import scatter_warnings
 from slopewise.units import SI, UNIT_WEIGHT, System
 from slopewise.variables import Variables
+from slopewise.variables.hazard_table import rare_hazards
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,9 +92,11 @@ class RockSlope:
     @property
     def identity(self) -> Identity:
         correlations = self.variables.rho.round(10).tolist()
-        return Identity.of(
+        identity = Identity.of(
             {"inputs": self.quantities}, {"correlations": correlations}, {"fault_tree": self.system}
         )
+        features = ["rare hazard"] if rare_hazards(self.variables) else []
+        return replace(identity, features=frozenset(features))
 
     @property
     def fingerprint(self) -> str:

@@ -136,7 +136,7 @@ class FiniteElementSolver(SoilSolver):
         soils = slope.soils(points)
         gradients = [
             inputs.gradient(slope.through_flow(soils, row, each.gradient))
-            for row, (_, each) in zip(which.ravel(), found, strict=True)
+            for row, (_, each) in zip(which.ravel().tolist(), found, strict=True)
         ]
         factors = np.array([each.factor for _, each in found])
         return KnownMechanisms(inputs(points)[which.ravel()], factors, np.array(gradients))

@@ -104,7 +104,7 @@ class Following:
 
     @cached_property
     def _field_samples(self) -> Soils:
-        """They only choose a mesh, so every seed has the same ones, and their flow is not solved."""
+        """They only choose a mesh, so every seed has the same ones, with no flow solved."""
         shape = FIELD_SAMPLES, self.slope.variables.dimension
         return replace(self.slope, is_solvable=False).soils(
             np.random.default_rng(0).normal(size=shape)

@@ -1,0 +1,1 @@
+"""The default run on generated studies whose probability is known exactly."""
