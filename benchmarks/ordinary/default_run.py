@@ -19,12 +19,14 @@ import slopewise
 from benchmarks.harness import on_every_core, target
 from benchmarks.ordinary.generator import section
 from slopewise.arrays import Floats
+from slopewise.studies.analyses.probability import ProbabilityResult
 from slopewise.studies.options import Options
 from slopewise.studies.solvers import refining_solver
 
 FRESH_DRAW, SECTIONS, SAMPLED = 2, 300, 40
 RAREST, LIKELIEST = 1e-9, 0.9  # beyond these, a probability is checked on one side
 SAMPLES, FAILURES = 200, 3
+WIDENING = 1.5  # of the slices' 95% interval, to three standard errors, since 40 are compared
 SLICES = {"solver": "spencer", "surfaces": "non-circular"}
 
 
@@ -79,19 +81,20 @@ def probability(draw: int, index: int) -> str:
 
 
 def _limits_of_slices(
-    study: slopewise.Study, found: slopewise.ProbabilityResult
+    study: slopewise.Study, found: ProbabilityResult
 ) -> tuple[tuple[float, float], Floats]:
     """The slices' factors that are undercut as often as `found` says, and the bounds' ratios."""
     low, high = np.clip(found.interval, RAREST, LIKELIEST)
     sampled = study.probability_of_failure(
         method="subset", samples=SAMPLES, target_probability=low, seed=1, workers=1, **SLICES
     )
-    least = 1 + sampled.quantile(low)[1][0] if found.interval[0] > RAREST else 0.0
-    most = 1 + sampled.quantile(high)[1][1] if found.interval[1] < LIKELIEST else np.inf
+    (below, (least, _)), (above, (_, most)) = sampled.quantile(low), sampled.quantile(high)
+    least = 1 + below + WIDENING * (least - below) if found.interval[0] > RAREST else 0.0
+    most = 1 + above + WIDENING * (most - above) if found.interval[1] < LIKELIEST else np.inf
     failures = [each.failures(FAILURES) for each in (found, sampled)]
     u = np.vstack([np.zeros(study.dimension), *(each for each in failures if len(each))])
     solver = refining_solver(study.subject, Options({}, {}, ()), 0.02)
-    bounds = [solver.bounded(study.subject.soils(row[None]), 0.02, 4000).last for row in u]
+    bounds = [solver.bounded(solver.slope.soils(row[None]), 0.02, 4000).last for row in u]
     factors = np.array([[each.lower[0], each.upper[0]] for each in bounds]).clip(1e-9, 100)
     by_slices = (1 + study.limit_state(workers=1, **SLICES)(u)).clip(1e-9, 100)
     return (least, most), (factors / by_slices[:, None])[len(u) > 1 :]

@@ -208,19 +208,20 @@ class FiniteElementModel:
     def _weakest(
         self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
     ) -> Searching:
-        solutions = []
+        found = []
         for sliding in self.ways(soils, row):
             if self.search.name == "direct":
                 search = self._direct(soils, row, sliding, guides, gradients, mechanisms)
+                found.append((*(yield from search), sliding))
             else:
-                search = self._viscoplastic(soils, row, sliding, mechanisms)
-            solutions.append((yield from search))
-        if len(solutions) == 1:
-            return solutions[0]
+                stepped = self._viscoplastic(soils, row, sliding, mechanisms)
+                found.append(((yield from stepped), None, sliding))
+        weakest, by_sample, way = min(found, key=lambda each: each[0].factor)
         return replace(
-            min(solutions, key=lambda solution: solution.factor),
-            trials=sum(solution.trials for solution in solutions),
-            iterations=sum(solution.iterations for solution in solutions),
+            weakest,
+            gradient=self.loading.pullback(soils, row, way, by_sample) if by_sample else None,
+            trials=sum(each[0].trials for each in found),
+            iterations=sum(each[0].iterations for each in found),
         )
 
     def _direct(
@@ -231,7 +232,8 @@ class FiniteElementModel:
         guides: Guides,
         gradients: bool,
         mechanisms: bool,
-    ) -> Searching:
+    ) -> Generator[Any, Any, tuple[Solution, Sample | None]]:
+        """With the gradient by the sample's values at its points."""
         sample, tan_psi = self._sample(soils, row, sliding)
         weights, width = self.layout.weights, self.search.tolerance
         tolerance = (
@@ -252,15 +254,14 @@ class FiniteElementModel:
             )
         else:
             collapse, added = (yield from search(sample)), np.zeros(1)
-        solution, optimum = collapse.solution, collapse.optimum
+        solution, optimum, gradient = collapse.solution, collapse.optimum, None
         if optimum and solution.factor > 0 and (gradients or added.any()):
             gradient = multipliers.gradient(optimum, sample, tan_psi, weights, self._stress_scale)
             if added.any():
                 solution, gradient = deep_slides.without_added(solution, gradient, added)
-            solution = replace(
-                solution, gradient=self.loading.pullback(soils, row, sliding, gradient)
-            )
-        return self._with_mechanism(solution, optimum) if mechanisms and optimum else solution
+        if mechanisms and optimum:
+            solution = self._with_mechanism(solution, optimum)
+        return solution, gradient
 
     def _with_mechanism(self, solution: Solution, optimum: Optimum) -> Solution:
         dissipation = multipliers.dissipation(optimum, self.layout.weights)

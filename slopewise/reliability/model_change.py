@@ -97,7 +97,8 @@ def change_of(found: Estimate, failures: SolvedFailures, old: Floats, new: Float
     )
     is_unknown = np.isnan(remaining)
     remaining[is_unknown] = new[is_unknown] < 1
-    shares, means = shares / shares.sum(), np.bincount(labels, remaining) / counts
+    shares /= shares.sum()
+    means = np.bincount(labels, remaining) / counts
     if not (factor := float(shares @ means)):
         return Change(0.0, 0.0, 0.0)
     within = np.bincount(labels, (remaining - means[labels]) ** 2) / np.maximum(counts - 1, 1)

@@ -65,6 +65,21 @@ class Overburden:
         index = (self.point, self.cell + cells * self.wet)
         return sparse.csr_array((values, index), shape=(points, 2 * cells))
 
+    def matrix_under(self, level: Floats) -> sparse.csr_array:
+        """`matrix`, with the soil above each point wet up to that point's level instead."""
+        point, bottom, thickness, columns, starts = self._by_point
+        wet = np.clip(level[point] - bottom, 0, thickness)
+        values = np.column_stack([thickness - wet, wet]).ravel()
+        return sparse.csr_array((values, columns, starts), (self.shape[0], 2 * self.shape[1]))
+
+    @cached_property
+    def _by_point(self) -> tuple[Ints, Floats, Floats, Ints, Ints]:
+        order = np.argsort(self.point, kind="stable")
+        point, cell = self.point[order], self.cell[order]
+        columns = np.column_stack([cell, cell + self.shape[1]]).ravel()
+        starts = 2 * np.searchsorted(point, np.arange(self.shape[0] + 1))
+        return point, self.bottom[order], (self.top - self.bottom)[order], columns, starts
+
 
 @dataclass(frozen=True)
 class Cells:

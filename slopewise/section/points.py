@@ -9,7 +9,7 @@ from scipy import sparse
 
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.errors import InputError
-from slopewise.section.cells import Cells
+from slopewise.section.cells import Cells, Overburden
 from slopewise.section.cross_section import Section
 from slopewise.section.groundwater import FLOW_ARRAYS, Undrained
 from slopewise.section.materials import Material
@@ -67,8 +67,7 @@ class Points:
     @cached_property
     def soil_above(self) -> sparse.csr_array:
         """Maps `Soils.unit_weights` to the weight of the soil above each point."""
-        section = self.section.with_water_raised(self.rise) if self.rise else self.section
-        return self.cells.overburden(section, self.x, self.y).matrix()
+        return self._columns.matrix()
 
     @cached_property
     def from_nodes(self) -> sparse.csr_array:
@@ -91,7 +90,7 @@ class Points:
         flow = self.section.wetting.groundwater
         if not flow or not self.section.has_wet_weight or (flow.of(soil).head == flow.head).all():
             return self.soil_above
-        return self.cells.overburden(self.section.with_water_of(soil), self.x, self.y).matrix()
+        return self._columns.matrix_under(self.section.with_water_of(soil).water_level(self.x))
 
     def pond_pressure(self, soil: Soil) -> Floats:
         """On the ground above each point."""
@@ -164,6 +163,11 @@ class Points:
             source.pullback(part, _only(soil, source.reads), by_pore_pressure[rows])
             for source, rows, part in self._sources
         ]
+
+    @cached_property
+    def _columns(self) -> Overburden:
+        section = self.section.with_water_raised(self.rise) if self.rise else self.section
+        return self.cells.overburden(section, self.x, self.y)
 
     @cached_property
     def _ground_level(self) -> Floats:

@@ -67,7 +67,8 @@ class CornerSoil:
     ) -> tuple[Floats, Floats]:
         cohesion, tan_phi = (self._mean @ x for x in self._pieces.strength(soil, normal_stress))
         if len(self._clay_corners):
-            cohesion += self._clay_mean @ self._undrained(soil, side)[0]
+            overburden = self._checks.effective_overburden(soil)
+            cohesion += self._clay_mean @ self._undrained(soil, overburden, side)[0]
         return cohesion, tan_phi
 
     def pore_pressure(self, soil: Soil, side: int) -> Floats:
@@ -83,7 +84,9 @@ class CornerSoil:
             parts += self._undrained_pullbacks(soil, side, self._clay_mean.T @ by_cohesion)
         return summed(soil, parts + self._checks.pressure_pullbacks(soil, by_check))
 
-    def _undrained(self, soil: Soil, side: int) -> tuple[Floats, Floats, Floats]:
+    def _undrained(
+        self, soil: Soil, overburden: Floats, side: int
+    ) -> tuple[Floats, Floats, Floats]:
         """SHANSEP's strength, the vertical stress, and the share that follows from that stress.
 
         S OCR^m sv' is concave, so the plane through its corners lies below it, and a tangent plane
@@ -91,7 +94,6 @@ class CornerSoil:
         the lower bound takes one blend of the two for a whole triangle. It never lets a corner fall
         far below the floor, since one corner with no strength can bring down the whole section.
         """
-        overburden = self._checks.effective_overburden(soil)
         stress = self._planes.at_corners(overburden, -side)[self._clay_corners]
         least = soil["least_strength"][self._clay.cell]
         if side == ABOVE:
@@ -107,11 +109,12 @@ class CornerSoil:
 
     def _undrained_pullbacks(self, soil: Soil, side: int, gradient: Floats) -> list[Soil]:
         """Exact for the lower bound, whose gradient the probabilities use."""
-        _, stress, governs = self._undrained(soil, side)
+        overburden = self._checks.effective_overburden(soil)
+        _, stress, governs = self._undrained(soil, overburden, side)
         by_gained = gradient * governs
         by_stress = by_gained * Shansep().gained(self._clay, soil, stress)[1]
         by_corner = sum_by(self._clay_corners, by_stress, 3 * len(self.mesh))
-        by_check = self._planes.pullback(self._checks.effective_overburden(soil), -side, by_corner)
+        by_check = self._planes.pullback(overburden, -side, by_corner)
         return [
             Shansep().gained_pullback(self._clay, soil, stress, by_gained),
             {"least_strength": self._clay.by_cell(gradient - by_gained)},

@@ -43,6 +43,7 @@ class Lines:
         if isinstance(shapes, Polylines):
             steps = np.linspace(0, shapes.x.shape[1] - 1, self.inner + 2)
             x = np.array([np.interp(steps, np.arange(len(row)), row) for row in shapes.x])
+            x = x.reshape(-1, len(steps))  # there may be none
             shares = (x - x[:, :1]) / (x[:, -1:] - x[:, :1])
         else:
             shares = np.linspace(0, 1, self.inner + 2)
