@@ -22,6 +22,7 @@ from slopewise.arrays import Floats
 from slopewise.studies.analyses.probability import ProbabilityResult
 from slopewise.studies.options import Options
 from slopewise.studies.solvers import refining_solver
+from slopewise.studies.solvers.bounds import BoundSolver
 
 FRESH_DRAW, SECTIONS, SAMPLED = 2, 300, 40
 RAREST, LIKELIEST = 1e-9, 0.9  # beyond these, a probability is checked on one side
@@ -31,13 +32,16 @@ SLICES = {"solver": "spencer", "surfaces": "non-circular"}
 
 
 def factor(draw: int, index: int) -> str:
-    """Whether its bounds are "closed" or "open", or the run "failed"."""
+    """Whether its bounds are "closed" or "open", or the run "failed", or was by "slices"."""
     table, start = section(draw, index), time.process_time()
     try:
         found = slopewise.Study(table).factor_of_safety()
     except slopewise.AnalysisError as error:
         print(f"{table['title']}: FAILED. {error}", flush=True)
         return "failed"
+    if found.refinement is None:  # as in three-stage drawdown
+        print(f"{table['title']}: {found.factor_of_safety:.3f} by slices", flush=True)
+        return "slices"
     is_closed = found.refinement.settled
     low, high = found.bracket
     seconds = time.process_time() - start
@@ -52,7 +56,9 @@ def factor(draw: int, index: int) -> str:
 def factors(draw: int, indices: range) -> None:
     outcomes = on_every_core(factor, [(draw, index) for index in indices])
     target("runs of fs that fail", outcomes.count("failed"), at_most=0)
-    target("bounds that close", outcomes.count("closed") / len(outcomes), at_least=0.97)
+    bounded = len(outcomes) - outcomes.count("slices")
+    print(f"Of {len(outcomes)}, {bounded} have bounds, and {outcomes.count('closed')} close.")
+    target("bounds that close", outcomes.count("closed") / bounded, at_least=0.97)
 
 
 def probability(draw: int, index: int) -> str:
@@ -93,11 +99,18 @@ def _limits_of_slices(
     most = 1 + above + WIDENING * (most - above) if found.interval[1] < LIKELIEST else np.inf
     failures = [each.failures(FAILURES) for each in (found, sampled)]
     u = np.vstack([np.zeros(study.dimension), *(each for each in failures if len(each))])
-    solver = refining_solver(study.subject, Options({}, {}, ()), 0.02)
-    bounds = [solver.bounded(solver.slope.soils(row[None]), 0.02, 4000).last for row in u]
-    factors = np.array([[each.lower[0], each.upper[0]] for each in bounds]).clip(1e-9, 100)
+    factors = _default_factors(study, u).clip(1e-9, 100)
     by_slices = (1 + study.limit_state(workers=1, **SLICES)(u)).clip(1e-9, 100)
     return (least, most), (factors / by_slices[:, None])[len(u) > 1 :]
+
+
+def _default_factors(study: slopewise.Study, u: Floats) -> Floats:
+    """Both bounds of each sample, or its one factor where the default solver has no bounds."""
+    solver = refining_solver(study.subject, Options({}, {}, ()), 0.02)
+    if not isinstance(solver, BoundSolver):
+        return 1 + study.limit_state(workers=1)(u)[:, None]
+    bounds = [solver.bounded(solver.slope.soils(row[None]), 0.02, 4000).last for row in u]
+    return np.array([[each.lower[0], each.upper[0]] for each in bounds])
 
 
 def probabilities(draw: int, indices: range) -> None:

@@ -11,10 +11,12 @@ from slopewise.errors import AnalysisError
 from slopewise.fem.bounds.finer_mesh import bisected_once, bisected_to, shaken
 from slopewise.fem.bounds.load_edge import capped_at_load_edges, load_edge_failure
 from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
+from slopewise.fem.bounds.surface_burst import bursts
 from slopewise.fem.bounds.surface_slip import SurfaceSlips
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
 from slopewise.section import Soils
+from slopewise.section.points import Soil
 
 # The triangles that a width needs grow as its inverse to about this power.
 GROWTH_POWER, LEAST_LEAP = 1.4, 1.3
@@ -166,11 +168,9 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
     trials = sum(each.trials for each in below + above)
     iterations = sum(each.iterations for each in below + above)
     uncapped = np.array([each.bracket[1] for each in above])
-    for row in range(0 if domain.restriction.min_depth else soils.count):
-        soil = soils.sample(row)
-        above[row] = capped_at_load_edges(domain, soil, above[row])
-        if exact := load_edge_failure(domain, soil):
-            below[row] = above[row] = exact
+    if not domain.restriction.min_depth:  # failures at the surface are excluded otherwise
+        for row in range(soils.count):
+            below[row], above[row] = _capped(domain, soils.sample(row), below[row], above[row])
     lower = np.array([each.bracket[0] for each in below])
     upper = np.array([each.bracket[1] for each in above])
     # The solver's least cohesion lifts a fan that starts from no stress, by up to 2%.
@@ -183,6 +183,17 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
     return Bounded((step,), domain, below, above, trials, iterations)
 
 
+def _capped(
+    domain: Domain, soil: Soil, below: Solution, above: Solution
+) -> tuple[Solution, Solution]:
+    """One sample's bounds, with the failures at the surface that have a closed form."""
+    if exact := load_edge_failure(domain, soil):
+        return exact, exact
+    if below.factor == 0 and above.factor > 0 and bursts(domain, soil):
+        return below, Solution(0.0, (0.0, LOWEST), above.trials, above.iterations)
+    return below, capped_at_load_edges(domain, soil, above)
+
+
 def lower_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
     return LowerBound(domain, search).solve(soils, mechanisms=True, warm=False)
 
@@ -190,7 +201,9 @@ def lower_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]
 def upper_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
     model = UpperBound(domain, search)
     solutions = model.solve(soils, mechanisms=True, warm=False)
-    for row in range(0 if domain.restriction.min_depth else soils.count):
+    if domain.restriction.min_depth:  # it excludes slips at the surface
+        return solutions
+    for row in range(soils.count):
         for sliding in model.ways(soils, row):
             slip, own = SurfaceSlips(domain, soils.sample(row), sliding).weakest(), solutions[row]
             if slip and slip.bracket[1] < own.bracket[1]:

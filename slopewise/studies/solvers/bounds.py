@@ -199,11 +199,19 @@ class BoundSolver(FiniteElementSolver):
             reason = "a solve on the next mesh did not converge"
         elif found.is_stalled:
             reason = f"{len(found.steps)} meshes have been tried, and finer ones hardly narrow them"
-        return [
+        warning = (
             f"The bounds have not closed to {100 * self.tolerance:g}%: they are "
             f"{last.lower[0]:.3f} to {last.upper[0]:.3f} on {last.elements:,} triangles, and "
             f"{reason}."
-        ]
+        )
+        brittle = [each.name for each in self.slope.section.materials if each.tensile_strength == 0]
+        if brittle and last.lower[0] == 0:
+            warning += (
+                f" The likely cause is that {brittle[0]} has no tensile strength. Where seepage or "
+                "an earthquake pushes on its vertical face, a slab of no thickness topples at any "
+                "factor. Give it a little tensile strength, or give --min-depth."
+            )
+        return [warning]
 
     def _associated(self, found: "Bounded", soils: Soils) -> float:
         """On the mesh that was refined for Davis's soil, and further if that is not enough."""
