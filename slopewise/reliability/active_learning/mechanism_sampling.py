@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import log_ndtr, ndtr, softmax
 
-from slopewise.arrays import Floats, Ints
+from slopewise.arrays import Bools, Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
 from slopewise.reliability.active_learning.in_turn import MOST_THREADS, in_turn
 from slopewise.reliability.limit_state import Model, block_for
@@ -23,6 +23,8 @@ from slopewise.surrogates.mechanisms import MechanismSurrogate, Planes
 
 FARTHEST = 8.0
 CENTRES = 48
+# A centre serves the design points within this distance. This share may be left with none.
+REACH, UNCOVERED = 1.75, 0.01
 FEW_INPUTS = 12
 LEVEL_SAMPLES, LEVELS = 400, 12
 STRIP_VALUES = 2**15  # normals from one stream
@@ -71,10 +73,10 @@ class Tail:
             running = pool.submit(run_levels, model, LEVEL_SAMPLES, max_levels=LEVELS)
             directions, distances = map(np.concatenate, zip(*pool.map(search, blocks), strict=True))
         subset_run = running.result()
-        likely = model.rng.choice(len(distances), CENTRES, p=_shares(directions, distances))
+        shares, designs = _shares(directions, distances), distances[:, None] * directions
+        centres = designs[model.rng.choice(len(designs), CENTRES, p=shares)]
         samples = subset_run.samples
         failing = np.flatnonzero(samples.g[samples.kept] < 0)
-        centres = distances[likely, None] * directions[likely]
         if len(failing):
             weight = samples.weight[samples.kept[failing]]
             u = samples.u[model.rng.choice(failing, CENTRES, p=weight / weight.sum())]
@@ -82,6 +84,7 @@ class Tail:
             # With many inputs, all of a sample but its part along the mechanism is noise.
             seen = u if dimension <= FEW_INPUTS else (u * along).sum(axis=1, keepdims=True) * along
             centres = np.vstack([centres[::2], seen])
+        centres = np.vstack([centres, designs[_uncovered(designs, shares, centres)]])
         levels = subset_run.thresholds
         return cls(model, centres, levels, surrogate, entries, directions, distances, threads)
 
@@ -172,6 +175,24 @@ def _shares(directions: Floats, distances: Floats) -> Floats:
     depth = distances + 1 / (1 + distances)  # of a typical failure
     together = ndtr((cosines * depth[:, None] - distances) / np.sqrt(1 + 1e-9 - cosines**2))
     return softmax(log_ndtr(-distances) - np.log(np.maximum(together.sum(axis=1), 1)))
+
+
+def _uncovered(designs: Floats, shares: Floats, centres: Floats) -> list[int]:
+    """Design points to add as centres, until nearly every plane that matters has one near it.
+
+    A mechanism with none has few samples, of huge weight. Most draws then have none of them, and
+    give too low a probability with too small an error.
+    """
+
+    def are_far(points: Floats) -> Bools:
+        squares = (designs**2).sum(axis=1)[:, None] + (points**2).sum(axis=1)
+        return (squares - 2 * designs @ points.T).min(axis=1) > REACH**2
+
+    left, added = shares * are_far(centres), []
+    while left.sum() > UNCOVERED:
+        added.append(int(left.argmax()))
+        left *= are_far(designs[added[-1:]])
+    return added
 
 
 def _design_points(
