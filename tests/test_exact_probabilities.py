@@ -46,7 +46,8 @@ def test_slices_say_that_a_sand_face_depends_on_its_cells():
 
 def test_the_bounds_of_a_layered_sand_hold_for_its_weakest_row_of_cells():
     """Every row meets the face, which slips as an infinite slope of 1 on 2."""
-    layered = slopewise.load(EXACT / "sand-layered-field.toml")
+    table = slopewise.load(EXACT / "sand-layered-field.toml").table
+    layered = slopewise.Study(table, fields={"cell_size": [1.25, 0.5]})
     solver = refining_solver(layered.subject, Options({}, {}, ()), 0.02)
     for u in np.random.default_rng(1).normal(size=(2, 1, layered.dimension)):
         (angles,) = solver.slope.variables.values(u).values()

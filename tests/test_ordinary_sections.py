@@ -8,6 +8,7 @@ from benchmarks.ordinary.generator import section
 from benchmarks.ordinary.shapes import SHAPES
 from slopewise import AnalysisError, InputError
 from slopewise.fem.bounds import gap_refinement
+from tests.studies.analyses.test_mesh_correction import exact, vertical_cut
 from tests.studies.clay import clay_slope, lognormal
 from tests.test_faults import says, study
 
@@ -136,7 +137,25 @@ def test_a_search_for_a_design_point_refuses_the_rare_hazard(method):
 @pytest.mark.parametrize("index", range(3 * len(SHAPES)))
 def test_the_bounds_close_on_a_generated_section(index):
     found = slopewise.Study(section(3, index)).factor_of_safety(mesh_tolerance=0.03)
-    assert found.refinement.settled
+    assert found.refinement.settled or says(found, "has no tensile strength.*topples")
+
+
+def test_a_wet_face_with_no_tensile_strength_is_named_as_the_cause_of_open_bounds():
+    quay = section(3, 21)
+    found = slopewise.Study(quay).factor_of_safety(mesh_tolerance=0.03, elements=1500)
+    assert found.bounds[0] == 0 and says(found, "has no tensile strength.*topples")
+
+
+def test_ground_that_the_water_bursts_has_a_factor_of_zero_on_the_first_mesh():
+    """The water lifts a skin with 30 kPa, which holds with c / tan(phi), or 9 kPa."""
+    clay = {"unit_weight": 19, "cohesion": 4, "friction_angle": 24}
+    found = slopewise.Study(
+        materials={"clay": clay | {"phreatic": [[0, 8], [30, 8]]}},
+        geometry={"ground": [[0, 10], [10, 10], [20, 5], [30, 5]]},
+        layers=[{"material": "clay", "bottom": 0}],
+    ).factor_of_safety()
+    assert found.factor_of_safety == 0 and len(found.refinement.steps) == 1
+    assert says(found, "Uplift")
 
 
 def break_down(monkeypatch, is_broken):
@@ -159,10 +178,9 @@ def test_a_solve_that_breaks_down_is_tried_on_another_mesh(monkeypatch):
 
 
 def test_bounds_that_cannot_close_give_no_converged_probability(monkeypatch):
-    slope = clay_slope(lognormal(30, 0.2))
-    sound = slope.probability_of_failure(seed=1)
-    first = slope.factor_of_safety().refinement.steps[0].elements
+    cut = vertical_cut(120)
+    first = cut.factor_of_safety(mesh_tolerance=0.2).refinement.steps[0].elements
     break_down(monkeypatch, lambda size: size > first)
-    found = slope.probability_of_failure(seed=1)
+    found = cut.probability_of_failure(seed=1)
     assert not found.converged and says(found, "The mesh has not converged")
-    assert found.interval[0] < sound.probability_of_failure < found.interval[1]
+    assert found.interval[0] < exact(120) < found.interval[1]

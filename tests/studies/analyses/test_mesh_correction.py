@@ -74,7 +74,6 @@ def test_default_intervals_cover_the_exact_probability():
         assert low < exact(cohesion) < high < 2 * low
 
 
-@pytest.mark.slow
 def test_a_stopped_run_resumes_to_the_same_numbers_on_other_workers(
     tmp_path, monkeypatch, forbid_solves
 ):
@@ -114,7 +113,7 @@ def test_a_certain_outcome_needs_no_correction(cohesion, probability):
     assert found.probability_of_failure == pytest.approx(probability, abs=1e-9)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize(
     ("name", "least", "most", "width"),
     [("cannon-dam", 0.9e-3, 1.3e-3, 1.7), ("cho-c-phi", 0.018, 0.026, 1.8)],

@@ -21,7 +21,13 @@ RUNS = {
     for commit in ("9c299d7", "cfc2c6f")
     for name, run in json.loads((RELEASED / commit / "commands.json").read_text())["runs"].items()
 }
-CORRECTED = ["9c299d7/fe-200", "9c299d7/fe-defaults", "9c299d7/fe-field"]
+# Each with the revision of the results that it was stored with.
+CORRECTED = {
+    "cfc2c6f/bounds-defaults": 2,
+    "9c299d7/fe-defaults": 0,
+    "9c299d7/fe-200": 0,
+    "9c299d7/fe-field": 0,
+}
 FINGERPRINTS = {
     "cannon-dam": "937411010454e34f9443",
     "cho-c-phi": "2b0c5a4ad2f46f05ccad",
@@ -104,7 +110,7 @@ def keys_of(value, path=""):
     return {path} | {key for name, each in items for key in keys_of(each, f"{path}.{name}")}
 
 
-@pytest.mark.parametrize("name", sorted(set(RUNS) - {*CORRECTED, "cfc2c6f/bounds-defaults"}))
+@pytest.mark.parametrize("name", sorted(set(RUNS) - set(CORRECTED)))
 def test_a_released_run_reopens_with_no_new_solve(name, tmp_path, monkeypatch, forbid_solves):
     forbid_solves()
     monkeypatch.setattr("slopewise.reports.write", lambda result, *_: result)
@@ -115,25 +121,20 @@ def test_a_released_run_reopens_with_no_new_solve(name, tmp_path, monkeypatch, f
     assert keys_of(stored) <= keys_of(found)
 
 
-def test_a_default_run_reopens_within_its_interval(tmp_path, monkeypatch):
-    """Another processor rounds differently, and so asks for other samples."""
-    low, high = reopen("cfc2c6f/bounds-defaults", tmp_path, monkeypatch)["interval"]
-    assert low < RUNS["cfc2c6f/bounds-defaults"]["probability_of_failure"] < high
-
-
 def chunks(folder):
     with closing(sqlite3.connect(folder / "solves.sqlite")) as file:
         return set(file.execute("SELECT * FROM chunks"))
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize("name", CORRECTED)
-def test_a_corrected_run_of_9c299d7_keeps_its_solves_and_quotes_its_result(
+def test_a_corrected_run_keeps_its_solves_and_quotes_its_result(
     name, tmp_path, monkeypatch, forbid_solves
 ):
     found, earlier = reopen(name, tmp_path, monkeypatch), RUNS[name]["probability_of_failure"]
     assert any(f"{earlier:.3g}. This result corrects it" in each for each in found["warnings"])
-    kept = (tmp_path / "result-revision-0.json").read_text()
+    assert keys_of(json.loads((RELEASED / name / "result.json").read_text())) <= keys_of(found)
+    kept = (tmp_path / f"result-revision-{CORRECTED[name]}.json").read_text()
     assert kept == (RELEASED / name / "result.json").read_text()
     shutil.copytree(RELEASED / name, tmp_path / "untouched")
     assert chunks(tmp_path / "untouched") < chunks(tmp_path)
