@@ -1,10 +1,12 @@
-"""The wall time of whole commands, beside release 9c299d7, as medians of pairs."""
+"""The wall time of whole commands, beside those of releases, as medians of pairs."""
 
 import compileall
 import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,23 +14,33 @@ import numpy as np
 from benchmarks.harness import HERE, target
 from benchmarks.release import COMMIT, released
 
-# Each command, with the release's that it is held against, the most times that, and the pairs.
-COMMANDS = {
-    "--help": ("--help", 1, 15),
-    "check cannon-dam": ("check cannon-dam", 1, 7),
-    "fs cannon-dam": ("fs cannon-dam", 2.5, 5),
-    "pf cannon-dam": ("pf cannon-dam", 0.75, 5),
-    "pf cannon-dam-fields": ("pf cannon-dam", 2, 5),
-    "pf zoned-dam": ("pf cannon-dam", 4, 5),
+NOW, LATEST = "this commit", "cfc2c6f"
+COMBINATION = f"pf {Path('tests', 'faults', 'slow-pf-combination', 'study.toml')}"
+PAIRS = {"--help": 15, "check": 7, "fs": 5, "pf": 5}
+# Each command, with those that it is held against, their versions, and the most times as long.
+TARGETS = {
+    "--help": [("--help", COMMIT, 1)],
+    "check cannon-dam": [("check cannon-dam", COMMIT, 1)],
+    "fs cannon-dam": [("fs cannon-dam", COMMIT, 2.5)],
+    "pf cannon-dam": [("pf cannon-dam", LATEST, 1.5), ("pf cannon-dam", COMMIT, 0.75)],
+    "pf cannon-dam-fields": [("pf cannon-dam-fields", LATEST, 1.5), ("pf cannon-dam", COMMIT, 2)],
+    "pf zoned-dam": [("pf cannon-dam", COMMIT, 4)],
+    COMBINATION: [("pf zoned-dam", NOW, 1)],
 }
 UNDER_A_GIGABYTE = ("fs cannon-dam", "pf cannon-dam", "pf cannon-dam-fields")
 
+Timer = Callable[[str, str, int], tuple[float, float]]
 
-def timed(command: str, folder: Path, seed: int) -> tuple[float, float]:
+
+def folder_of(version: str) -> Path:
+    return HERE.parent if version == NOW else released(version)
+
+
+def timed(command: str, version: str, seed: int) -> tuple[float, float]:
     """Seconds, and megabytes at the peak."""
     words = [*command.split(), *(["--seed", str(seed)] if command.startswith("pf") else [])]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    start = time.perf_counter()
+    folder, start = folder_of(version), time.perf_counter()
     process = subprocess.Popen([sys.executable, "-m", "slopewise", *words], cwd=folder, **quiet)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -38,22 +50,41 @@ def timed(command: str, folder: Path, seed: int) -> tuple[float, float]:
     )
 
 
+def warm_up() -> None:
+    """Compile the modules, as pip does on installing, and the kernels."""
+    for version in (NOW, LATEST, COMMIT):
+        compileall.compile_dir(folder_of(version) / "slopewise", quiet=1)
+        timed("pf cannon-dam", version, 0)
+    for version in (NOW, LATEST):
+        timed("pf cannon-dam-fields", version, 0)
+    timed("seepage zoned-dam", NOW, 0)
+
+
+def compare(command: str, timer: Timer) -> None:
+    rivals = TARGETS[command]
+    runs = [
+        (
+            *timer(command, NOW, seed),
+            *(timer(name, version, seed)[0] for name, version, _ in rivals),
+        )
+        for seed in range(1, PAIRS[command.split()[0]] + 1)
+    ]
+    now, memory, *others = np.transpose(runs)
+    print(f"{command}: {now.round(2)} s, {memory.max():.0f} MB")
+    for (name, version, most), then in zip(rivals, others, strict=True):
+        label = f"{command}, over {name} at {version} ({np.median(then):.2f} s)"
+        target(label, np.median(now / then), at_most=most)
+    if command in UNDER_A_GIGABYTE:
+        target(f"{command}, MB", memory.max(), at_most=1000)
+
+
 def main() -> None:
-    for folder in (HERE.parent, released()):
-        compileall.compile_dir(folder / "slopewise", quiet=1)  # as pip does on installing
-        timed("pf cannon-dam", folder, 0)  # compiles the kernels
-    timed("pf cannon-dam-fields", HERE.parent, 0)
-    timed("seepage zoned-dam", HERE.parent, 0)
-    for command, (against, most, pairs) in COMMANDS.items():
-        runs = [
-            (*timed(command, HERE.parent, seed), timed(against, released(), seed)[0])
-            for seed in range(1, pairs + 1)
-        ]
-        now, memory, then = np.transpose(runs)
-        print(f"{command}: {now.round(2)} s, {memory.max():.0f} MB; {np.median(then):.2f} s")
-        target(f"{command}, over {against} at {COMMIT}", np.median(now / then), at_most=most)
-        if command in UNDER_A_GIGABYTE:
-            target(f"{command}, MB", memory.max(), at_most=1000)
+    """Words after the module's name choose the commands that hold them."""
+    warm_up()
+    timer = cache(timed)  # a run that several commands are held against is made once
+    for command in TARGETS:
+        if not sys.argv[1:] or any(word in command for word in sys.argv[1:]):
+            compare(command, timer)
 
 
 if __name__ == "__main__":

@@ -36,10 +36,10 @@ JOBS = {
 }
 
 
-def released() -> Path:
-    folder = PEERS / COMMIT
+def released(commit: str = COMMIT) -> Path:
+    folder = PEERS / commit
     if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", COMMIT, "slopewise"], cwd=HERE.parent)
+        archive = subprocess.check_output(["git", "archive", commit, "slopewise"], cwd=HERE.parent)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return folder

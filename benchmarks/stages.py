@@ -17,7 +17,7 @@ def timed(command: str, name: str, seed: str) -> dict[str, float]:
     from slopewise.cli import process
 
     process.set_up()
-    from slopewise.studies.analyses import probability
+    from slopewise.studies.analyses import bounded_probability
     from slopewise.studies.solvers.bounds import BoundSolver
     from slopewise.study import load
 
@@ -39,8 +39,8 @@ def timed(command: str, name: str, seed: str) -> dict[str, float]:
         watch(BoundSolver, "bounded", "mesh")
         load(name).factor_of_safety()
     else:
-        watch(probability, "share_mesh", "mesh")
-        watch(probability, "correct_for_mesh", "correction")
+        watch(bounded_probability, "share_mesh", "mesh")
+        watch(bounded_probability, "mesh_correction", "correction")
         load(name).probability_of_failure(seed=int(seed))
         spent["estimator"] = marks[2] - marks[1]
     return spent | Counter(rest=time.perf_counter() - marks[-1])
