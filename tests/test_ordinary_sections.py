@@ -140,6 +140,7 @@ def test_the_bounds_close_on_a_generated_section(index):
     assert found.refinement.settled or says(found, "has no tensile strength.*topples")
 
 
+@pytest.mark.slow
 def test_a_wet_face_with_no_tensile_strength_is_named_as_the_cause_of_open_bounds():
     quay = section(3, 21)
     found = slopewise.Study(quay).factor_of_safety(mesh_tolerance=0.03, elements=1500)

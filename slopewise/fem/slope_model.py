@@ -208,14 +208,13 @@ class FiniteElementModel:
     def _weakest(
         self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
     ) -> Searching:
-        found = []
-        for sliding in self.ways(soils, row):
-            if self.search.name == "direct":
-                search = self._direct(soils, row, sliding, guides, gradients, mechanisms)
-                found.append((*(yield from search), sliding))
-            else:
-                stepped = self._viscoplastic(soils, row, sliding, mechanisms)
-                found.append(((yield from stepped), None, sliding))
+        ways, found = self.ways(soils, row), []
+        sample, tan_psi = self._sample(soils, row, ways[0])
+        for sliding in ways:
+            if sliding != ways[0]:
+                sample = self.loading.reversed(sample, soils.sample(row), ways[0])
+            search = self._solved(sample, tan_psi, guides.get(sliding), gradients, mechanisms)
+            found.append((*(yield from search), sliding))
         weakest, by_sample, way = min(found, key=lambda each: each[0].factor)
         return replace(
             weakest,
@@ -224,17 +223,17 @@ class FiniteElementModel:
             iterations=sum(each[0].iterations for each in found),
         )
 
-    def _direct(
+    def _solved(
         self,
-        soils: Soils,
-        row: int,
-        sliding: int,
-        guides: Guides,
+        sample: Sample,
+        tan_psi: Floats,
+        guide: Guide | None,
         gradients: bool,
         mechanisms: bool,
     ) -> Generator[Any, Any, tuple[Solution, Sample | None]]:
         """With the gradient by the sample's values at its points."""
-        sample, tan_psi = self._sample(soils, row, sliding)
+        if self.search.name != "direct":
+            return (yield from self._viscoplastic(sample, tan_psi, mechanisms)), None
         weights, width = self.layout.weights, self.search.tolerance
         tolerance = (
             Tolerance(absolute=width) if width else Tolerance(self.search.relative_tolerance)
@@ -245,7 +244,7 @@ class FiniteElementModel:
             weights=weights,
             stress_scale=self._stress_scale,
             tolerance=tolerance,
-            guide=guides.get(sliding),
+            guide=guide,
         )
         if depth := self.restriction.min_depth:
             pressure = depth * max(each.unit_weight for each in self.section.materials)
@@ -267,8 +266,8 @@ class FiniteElementModel:
         dissipation = multipliers.dissipation(optimum, self.layout.weights)
         return self._shown(solution, optimum.displacement, dissipation)
 
-    def _viscoplastic(self, soils: Soils, row: int, sliding: int, mechanisms: bool) -> Searching:
-        bracket = Bracket(*self._sample(soils, row, sliding), self.search.ceiling)
+    def _viscoplastic(self, sample: Sample, tan_psi: Floats, mechanisms: bool) -> Searching:
+        bracket = Bracket(sample, tan_psi, self.search.ceiling)
         climb = bracket.sift if self.search.name == "sifting" else bracket.bisect
         yield from climb(self.search.tolerance or VISCOPLASTIC_TOLERANCE)
         if mechanisms and bracket.mechanism is not None:

@@ -79,7 +79,7 @@ def change_of(found: Estimate, failures: SolvedFailures, old: Floats, new: Float
     rows, owners, is_alike = _owners(found, failures)
     tails = [_Tail(found, rows[labels[owners] == label]) for label in range(labels.max() + 1)]
     counts = np.bincount(labels)
-    shares: Floats = counts * 1.0
+    shares = counts.astype(float)
     if found.samples and sum(each.count for each in tails) >= ENOUGH_FAILURES:
         # Failures like none of those solved are of rare mechanisms, for which each may stand.
         weights = found.samples.weight[rows]

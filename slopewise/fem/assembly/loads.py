@@ -103,6 +103,11 @@ class Loading:
             return sample
         return replace(sample, further=self.criteria.at(soil), kinds=self.criteria.kinds)
 
+    def reversed(self, sample: Sample, soil: Soil, sliding: float) -> Sample:
+        """A sample of this soil whose seismic force acted toward `sliding`, with that turned."""
+        shaking = sliding * soil["kh"] * _weight(self._wetting(soil).body, soil)
+        return replace(sample, forces=sample.forces - np.outer(shaking, [2, 0]) * self.free)
+
     def pullback(self, soils: Soils, row: int, sliding: float, gradient: Sample) -> Soils:
         """The chain rule through `sample`: the gradient with respect to each array of the soils."""
         soil, (along, up) = soils.sample(row), gradient.forces.T

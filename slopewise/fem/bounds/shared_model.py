@@ -27,6 +27,11 @@ class SharedLowerBound(LowerBound):
             solutions = super().solve(soils, gradients=gradients, mechanisms=mechanisms, warm=warm)
         except AnalysisError:
             solutions = [self._alone(soils.take([k]), gradients, warm) for k in range(soils.count)]
+        # A few locked triangles may admit no stress at all, though the soil is strong.
+        zeros = [row for row, each in enumerate(solutions) if not each.factor]
+        for row, other in self._second_opinions(soils, zeros, gradients).items():
+            if other.factor:
+                solutions[row] = replace(other, fell_back=True)
         for row in range(soils.count) if self._may_hide_slips else ():
             for slips in self._slips(soils, row):
                 if slips.factors.min() < solutions[row].factor:
@@ -66,6 +71,18 @@ class SharedLowerBound(LowerBound):
         except AnalysisError:
             (solution,) = self._spare.solve(soils, gradients=gradients, warm=False)
             return replace(solution, fell_back=True)
+
+    def _second_opinions(
+        self, soils: Soils, rows: list[int], gradients: bool
+    ) -> dict[int, Solution]:
+        """These rows on another mesh, or nothing if a solve breaks down there."""
+        if not rows:
+            return {}
+        try:
+            found = self._spare.solve(soils.take(rows), gradients=gradients, warm=False)
+        except AnalysisError:
+            return {}
+        return dict(zip(rows, found, strict=True))
 
     @cached_property
     def _spare(self) -> LowerBound:

@@ -56,6 +56,7 @@ class Learner:
         self.factor, self._typical = np.empty(0), np.empty(0, dtype=bool)
         self._inflation = 2.0  # how far real errors have exceeded the predicted ones
         self._surrogate: MechanismSurrogate | None = None
+        self.check_needed = math.inf  # solves, if a rough factor's last round were its final one
 
     def solve(self, u: Floats, stage: str, typical: Bools | bool) -> Floats:
         """`typical` marks samples like those near failure, whose errors the surrogate learns."""
@@ -88,6 +89,7 @@ class Learner:
         below = np.maximum(_below(draw, np.r_[0, draw.g[rows] - actual]), NEGLIGIBLE)
         if not self._is_rough:
             return abs(math.log(below[1:].mean() / below[0]))
+        self.check_needed = draw.band(self._inflation).solves_for(TARGET_COV)
         # Only what the predicted errors and the noise of so few solves do not explain.
         expected = max(float(draw.weight @ ndtr(-draw.g / draw.std)), NEGLIGIBLE)
         noise = below[1:].std() / below[1:].mean() / math.sqrt(len(rows))

@@ -89,7 +89,9 @@ def mechanism_subset(
     rounds reopen too.
 
     If `is_rough`, the factor is so far from linear in the entries that more planes leave most of
-    the error. The rounds then end once that error is known, and more solves go to the correction.
+    the error. The rounds then end once that error is known or small, and more solves go to the
+    correction.
+
     A pilot run only has to find typical failures, so it has a short check and never converges.
     `threads` sample the surrogate, and do not change the result.
     """
@@ -146,6 +148,8 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
             return tail, False
         if is_open:
             change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), budget.batch)
+            if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
+                rounds -= ROUGH_ROUNDS - LEAST_ROUNDS
             rounds = max(rounds - 1, int(change > SETTLED))
         else:
             missed, margins = learner.explore(tail, explorer.called_safe(tail, budget.batch))

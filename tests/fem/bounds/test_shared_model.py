@@ -1,0 +1,23 @@
+import numpy as np
+
+import slopewise
+from slopewise.fem.bounds.gap_refinement import upper_bounds
+from slopewise.fem.bounds.model import LowerBound
+from slopewise.fem.bounds.shared_model import SharedLowerBound
+from slopewise.studies.options import Options
+from slopewise.studies.solvers import refining_solver
+
+
+def test_a_sample_that_locks_one_mesh_is_not_taken_for_a_failure():
+    """A cell whose friction is near 90 degrees takes no tension, which a sliver may need."""
+    study = slopewise.load("cannon-dam-fields")
+    solver = refining_solver(study.subject, Options({}, {}, ()), 0.02)
+    domain = solver.following.for_batch(solver.slope.mean_soils(), 800, solver.domain)
+    soils = solver.slope.soils(4 * np.random.default_rng(0).standard_normal((16, study.dimension)))
+    plain = LowerBound(domain, solver.search).factors(soils)
+    shared = SharedLowerBound(domain, solver.search).factors(soils)
+    locked = np.flatnonzero(plain == 0)
+    above = upper_bounds(domain, soils.take(locked), solver.search)
+    assert len(locked) and (shared[locked] > 0).all()
+    assert (shared[locked] <= [each.bracket[1] for each in above]).all()
+    assert np.array_equal(shared[plain > 0], plain[plain > 0])
