@@ -193,8 +193,15 @@ class FiniteElementModel:
     def ways(self, soils: Soils, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
         shaken = soils.sample(row)["kh"].any()
-        ways = {"left": [-1], "right": [1], "both": [1, -1] if shaken else [1]}
-        return ways[self.section.direction]
+        both = [self._downhill, -self._downhill] if shaken else [1]
+        return {"left": [-1], "right": [1], "both": both}[self.section.direction]
+
+    @cached_property
+    def _downhill(self) -> int:
+        """Toward the end where the ground, or its pond, is lower. That is the likelier way."""
+        x, y = self.section.ground[[0, -1]].T
+        left, right = y + self.section.water_pressure(x, y) / self.section.water_unit_weight
+        return 1 if left >= right else -1
 
     def _sample(self, soils: Soils, row: int, sliding: int) -> tuple[Sample, Floats]:
         """With the tangent of its dilation angle, which is never above its friction angle."""
@@ -208,20 +215,32 @@ class FiniteElementModel:
     def _weakest(
         self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
     ) -> Searching:
-        ways, found = self.ways(soils, row), []
-        sample, tan_psi = self._sample(soils, row, ways[0])
-        for sliding in ways:
-            if sliding != ways[0]:
-                sample = self.loading.reversed(sample, soils.sample(row), ways[0])
-            search = self._solved(sample, tan_psi, guides.get(sliding), gradients, mechanisms)
-            found.append((*(yield from search), sliding))
+        first, *others = self.ways(soils, row)
+        sample, tan_psi = self._sample(soils, row, first)
+        search = partial(self._solved, tan_psi=tan_psi, gradients=gradients, mechanisms=mechanisms)
+        found, tried = [(*(yield from search(sample, guide=guides.get(first))), first)], 0
+        for sliding in others:
+            turned, stands = self.loading.reversed(sample, soils.sample(row), first), False
+            if self.search.name == "direct" and not self.restriction.min_depth:
+                scales = self.layout.weights, self._stress_scale, self._tolerance
+                top = found[0][0].bracket[1]
+                stands, tried = yield from direct_search.surely_stands(
+                    top, turned, tan_psi, *scales
+                )
+            if not stands:
+                found.append((*(yield from search(turned, guide=guides.get(sliding))), sliding))
         weakest, by_sample, way = min(found, key=lambda each: each[0].factor)
         return replace(
             weakest,
             gradient=self.loading.pullback(soils, row, way, by_sample) if by_sample else None,
-            trials=sum(each[0].trials for each in found),
-            iterations=sum(each[0].iterations for each in found),
+            trials=sum(each[0].trials for each in found) + bool(tried),
+            iterations=sum(each[0].iterations for each in found) + tried,
         )
+
+    @property
+    def _tolerance(self) -> Tolerance:
+        width = self.search.tolerance
+        return Tolerance(absolute=width) if width else Tolerance(self.search.relative_tolerance)
 
     def _solved(
         self,
@@ -234,16 +253,13 @@ class FiniteElementModel:
         """With the gradient by the sample's values at its points."""
         if self.search.name != "direct":
             return (yield from self._viscoplastic(sample, tan_psi, mechanisms)), None
-        weights, width = self.layout.weights, self.search.tolerance
-        tolerance = (
-            Tolerance(absolute=width) if width else Tolerance(self.search.relative_tolerance)
-        )
+        weights = self.layout.weights
         search = partial(
             direct_search.direct_search,
             tan_psi=tan_psi,
             weights=weights,
             stress_scale=self._stress_scale,
-            tolerance=tolerance,
+            tolerance=self._tolerance,
             guide=guide,
         )
         if depth := self.restriction.min_depth:

@@ -24,6 +24,7 @@ ROUGH_GAP = 0.1
 # Soil with no cohesion has a margin near 0 at any factor. If a trial above this factor cannot tell
 # its sign, the search ends lower, with a factor of "at least" that.
 FAR_FROM_FAILURE = 20.0
+QUICK_ITERATIONS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,22 @@ def direct_search(
             solution = Solution(optimum.factor, bracket, trials, iterations, fell_back)
             return Collapse(solution, optimum)
     return (yield from _bracket(program, weights, optimum.factor, trials, iterations))
+
+
+def surely_stands(
+    factor: float,
+    sample: Sample,
+    tan_psi: Floats,
+    weights: Floats,
+    stress_scale: float,
+    tolerance: Tolerance,
+) -> Generator[Program, Optimum, tuple[bool, int]]:
+    """Whether a trial half as long as a search shows that it stands there, and its iterations."""
+    if factor > FAR_FROM_FAILURE:
+        return False, 0
+    start = cold_start(_scaled(sample, stress_scale), weights, factor)
+    trial = yield Program(start, tan_psi, False, tolerance, patience=QUICK_ITERATIONS)
+    return trial.converged and trial.margin > 0, trial.iterations
 
 
 def scaled_further(sample: Sample, stress_scale: float) -> dict[str, Floats]:

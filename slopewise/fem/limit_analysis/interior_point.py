@@ -56,6 +56,7 @@ class Program:
     seeks_factor: bool
     tolerance: Tolerance
     rough: bool = False  # stop on the gap alone, though the stresses may not be admissible
+    patience: float = np.inf  # iterations, after which it ends unconverged
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,7 @@ class InteriorPoint:
         self.control, self.measures, self.sums = simd.zeros(7), simd.zeros(6), simd.zeros(4)
         self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
+        self.patience = np.ones(WIDTH)
         self.damping = layout.damping, 1e-9 / layout.weights.sum()
         self.most_iterations = MOST_ITERATIONS * (1 + layout.is_graded + (kinds is not None))
 
@@ -107,6 +109,7 @@ class InteriorPoint:
         self.control[[FACTOR, SEEKS_FACTOR], lane] = start.factor, program.seeks_factor
         self.iterations[lane], self.tolerance[:, lane] = 0, program.tolerance
         self.largest_load[lane], self.rough[lane] = np.abs(sample.forces).max(), program.rough
+        self.patience[lane] = min(program.patience, self.most_iterations)
 
     def advance(self, busy: list[int]) -> dict[int, Optimum]:
         # Idle and failed lanes hold garbage, which no other lane ever sees.
@@ -157,7 +160,7 @@ class InteriorPoint:
     def _hopeless(self) -> Bools:
         factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
         sound = (gap > 0) & (gap < np.inf) & (factor >= LOWEST) & (factor <= HIGHEST)
-        return ~sound | (norm > RUNAWAY) | (self.iterations >= self.most_iterations)
+        return ~sound | (norm > RUNAWAY) | (self.iterations >= self.patience)
 
     def _optimum(self, lane: int, converged: bool) -> Optimum:
         gap, norm, dual_work = self.measures[:3, lane]

@@ -53,8 +53,18 @@ def first_mesh(
         clear = np.min(gaps, axis=1, where=gaps > 4 * near, initial=np.inf)
         features, sizes = np.vstack([features, singular]), np.r_[sizes, 2 * clear]
         mesh = _graded(mesh, followed, features, sizes)
+    if cell_blocks:
+        mesh = _finer_at_outcrops(mesh)
     hubs = np.vstack([singular, _loose_corners(section, mesh, features, 4 * near)])
     return unlocked(_with_fans(without_ears(mesh), hubs, 4 * near), on_straight_ground=True)
+
+
+def _finer_at_outcrops(mesh: Triangulation) -> Triangulation:
+    """Flat cells leave only slivers where a fill meets soft ground, and solves stall there."""
+    is_outer = mesh.twin < 0
+    junctions = mesh.triangles[mesh.parts(mesh.material) & ~is_outer]
+    outcrops = np.intersect1d(junctions, mesh.triangles[is_outer])
+    return mesh.bisected(np.isin(mesh.triangles, outcrops).any(axis=1))
 
 
 def _loose_corners(section: Section, mesh: Triangulation, corners: Floats, near: float) -> Floats:

@@ -21,12 +21,15 @@ from slopewise.studies.solvers.bounds import BoundSolver, refinement_of
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.fem.bounds.gap_refinement import Bounded
+    from slopewise.fem.bounds.model import Domain
 
 GROUP = 8  # samples that share a refinement
 PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of the tolerance
 # The most triangles that each adds to the mesh before it, at the default tolerance.
 PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
 SHARED_BLOCKS = 800  # of a field's cells. Each takes about two of those triangles
+STALL = 120  # iterations. A sound solve takes 10 to 40
 LEAP = 2.6  # the most that one step multiplies the triangles by
 # The tolerance suits a probability that changes by this share for each share of the factor. A more
 # sensitive one has its bounds closed further, by up to the second.
@@ -105,4 +108,16 @@ def _refined(
     width = SHARED_WIDTH * solver.tolerance / closer
     bounded = solver.refined(domain, soils, width, limit, LEAP, weights)
     refinement = refinement_of(bounded, SHARED_WIDTH * solver.tolerance)
-    return SharedMesh(replace(solver, shared=bounded.domain), refinement, solves + bounded.solved)
+    return SharedMesh(replace(solver, shared=_steady(bounded)), refinement, solves + bounded.solved)
+
+
+def _steady(bounded: "Bounded") -> "Domain":
+    """A mesh on which one of a few solves stalled would stall on many, so it is changed."""
+    from slopewise.fem.bounds.finer_mesh import shaken
+
+    stalls = any(each.iterations > STALL for each in bounded.below)
+    return (
+        shaken(bounded.domain)
+        if stalls and not bounded.domain.restriction.min_depth
+        else bounded.domain
+    )

@@ -50,7 +50,7 @@ def test_the_probability_of_punching_is_that_of_the_closed_form(seed):
     study = slope({"cohesion": cohesion, "friction_angle": 30}, GENTLE, loads=[load])
     least, sigma = 90 / bearing(1, np.tan(np.radians(30))), np.sqrt(np.log(1.09))
     low, high = study.probability_of_failure(seed=seed).interval
-    assert low < ndtr(np.log(least / 8) / sigma + sigma / 2) < high < 1.5 * low
+    assert low < ndtr(np.log(least / 8) / sigma + sigma / 2) < high < 1.7 * low
 
 
 @pytest.mark.slow

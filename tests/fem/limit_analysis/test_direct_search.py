@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import slopewise
 from slopewise import AnalysisError
 from slopewise.fem import Mechanism, Search, adaptive_refinement
 from slopewise.fem.limit_analysis import interior_point
@@ -214,3 +215,25 @@ def test_strengths_that_differ_ten_thousandfold_need_no_fallback():
     scatter = np.exp(np.random.default_rng(0).normal(0, 2, (100, 100)))
     solutions = model.solve(replace(soils, count=100, cohesion=soils.cohesion * scatter))
     assert not any(solution.fell_back for solution in solutions)
+
+
+@pytest.mark.parametrize("upstream", [0.3, 0.5])
+def test_shaking_both_ways_finds_the_weaker_face_whichever_is_tried_first(upstream):
+    """The ground ends lower on the right, and the left face is flatter or steeper than that one."""
+    ground = [[0, 1], [10, 1], [10 + 9 / upstream, 10], [45, 10], [70, 0], [80, 0]]
+
+    def factor(direction):
+        return (
+            slopewise.Study(
+                materials={"fill": {"unit_weight": 19, "cohesion": 10, "friction_angle": 25}},
+                geometry={"ground": ground},
+                layers=[{"material": "fill", "bottom": -5}],
+                seismic={"kh": 0.15},
+                direction=direction,
+            )
+            .factor_of_safety(elements=400)
+            .factor_of_safety
+        )
+
+    left, right, both = map(factor, ("left", "right", "both"))
+    assert (left < right) == (upstream == 0.5) and both == min(left, right)
