@@ -64,7 +64,7 @@ def _finer_at_outcrops(mesh: Triangulation) -> Triangulation:
     is_outer = mesh.twin < 0
     junctions = mesh.triangles[mesh.parts(mesh.material) & ~is_outer]
     outcrops = np.intersect1d(junctions, mesh.triangles[is_outer])
-    return mesh.bisected(np.isin(mesh.triangles, outcrops).any(axis=1))
+    return mesh.bisected(np.isin(mesh.triangles, outcrops).sum(axis=1) > 0)
 
 
 def _loose_corners(section: Section, mesh: Triangulation, corners: Floats, near: float) -> Floats:

@@ -67,10 +67,14 @@ _STEPS = {
         "disagree. The best estimate is extrapolated between them."
     ),
     "shared mesh": (
-        "The samples share one mesh, refined for typical failures. Other failures, bounded on "
-        "finer meshes, correct the probability, and the interval includes the doubt that is left."
+        "The samples take their lower bounds on one mesh, refined for typical failures. Other "
+        "failures are bounded on finer meshes, and the interval spans the probabilities that the "
+        "upper and the lower bounds give."
     ),
-    "averaged": "Each triangle takes its cells' mean by area, and the bounds are of that soil.",
+    "averaged": (
+        "The meshes follow the fields' cells. Where there are too many, they follow blocks of "
+        "cells, and the bounds are widened for what the blocks hide."
+    ),
     "direct": (
         "The direct search finds that factor as the optimum of a cone program. Where dilation is "
         "below friction it uses Davis's strengths, after Tschuchnigg, Schweiger and Sloan (2015)."
