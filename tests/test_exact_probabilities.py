@@ -70,3 +70,10 @@ def test_a_generated_study_of_each_kind_is_right(index):
     exact = study(1, index)
     found = slopewise.Study(exact.table).probability_of_failure(seed=1)
     assert_right(found, exact.probability, exact.probability)
+
+
+def test_water_that_averaging_alone_brings_to_the_surface_of_sand_fails_nothing():
+    """The water table is half a metre under the toe, and the pilot run finds no mechanism."""
+    exact = study(3, 17)
+    found = slopewise.Study(exact.table).probability_of_failure(seed=2)
+    assert found.converged and found.interval[0] < exact.probability < found.interval[1]

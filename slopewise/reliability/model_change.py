@@ -9,8 +9,9 @@ which the run's own weighted samples give. Each mechanism has its own T and its 
 
     Pf' = Pf times the sum over the mechanisms of (its share of the failures) (its mean T(r)).
 
-It assumes that r does not depend on how deep a failure is. It sees a failure that only the better
-model has through the ratios below 1, and otherwise not at all.
+It assumes that r does not depend on how deep a failure is. The count of the solved failures that
+remain tests that, and can take its place. It sees a failure that only the better model has through
+the ratios below 1, and otherwise not at all.
 """
 
 import math
@@ -18,7 +19,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
-from scipy.special import log_ndtr, ndtri
+from scipy.special import bdtr, bdtrc, log_ndtr, ndtri
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.reliability.estimate import Estimate
@@ -27,6 +28,7 @@ from slopewise.variables.distributions import log_normal_density
 SAME_MECHANISM = 0.7  # the cosine between two gradients
 # Independent failures that can describe how deep those of a mechanism are.
 ENOUGH_FAILURES = 20
+INCREDIBLE = 0.002  # the chance of a count of failures that refutes T
 NEAR_PLANE = 1.0  # standard deviations from failing, within which a plane explains a failure
 
 
@@ -71,6 +73,7 @@ class Change:
     factor: float
     scatter: float  # from that of the ratios
     sampling: float  # from the samples that give T
+    is_refuted: bool = False  # by the count of the solved failures that remain
 
 
 def change_of(found: Estimate, failures: SolvedFailures, old: Floats, new: Floats) -> Change:
@@ -97,10 +100,11 @@ def change_of(found: Estimate, failures: SolvedFailures, old: Floats, new: Float
     )
     is_unknown = np.isnan(remaining)
     remaining[is_unknown] = new[is_unknown] < 1
+    is_refuted = _refutes(new[old < 1] < 1, remaining[old < 1])
     shares /= shares.sum()
     means = np.bincount(labels, remaining) / counts
     if not (factor := float(shares @ means)):
-        return Change(0.0, 0.0, 0.0)
+        return Change(0.0, 0.0, 0.0, is_refuted)
     within = np.bincount(labels, (remaining - means[labels]) ** 2) / np.maximum(counts - 1, 1)
     overall = remaining.var(ddof=1) if len(remaining) > 1 else 0.0
     scatter = math.sqrt(shares**2 @ (np.where(counts > 1, within, overall) / counts))
@@ -108,7 +112,26 @@ def change_of(found: Estimate, failures: SolvedFailures, old: Floats, new: Float
         share**2 * tail.variance(shifts[labels == label])
         for label, (share, tail) in enumerate(zip(shares, tails, strict=True))
     )
-    return Change(factor, scatter / factor, math.sqrt(sampling) / factor)
+    return Change(factor, scatter / factor, math.sqrt(sampling) / factor, is_refuted)
+
+
+def counted_change(old: Floats, new: Floats) -> Change:
+    """The share of these typical failures that remain. It assumes nothing, and is imprecise."""
+    remains = new[old < 1] < 1
+    if not (count := int(remains.sum())):
+        return Change(0.0, 0.0, 0.0)
+    # Failures that all remain still leave room for about one that would not.
+    lost = max(len(remains) - count, 1)
+    return Change(count / len(remains), math.sqrt(lost / len(remains) / count), 0.0)
+
+
+def _refutes(remains: Bools, chances: Floats) -> bool:
+    """By the binomial test. Where failures are false, r is greatest for the deepest of them."""
+    if not len(remains):
+        return False
+    count, chance = int(remains.sum()), float(np.clip(np.minimum(chances, 1).mean(), 0.05, 0.95))
+    fewer, more = bdtr(count, len(remains), chance), bdtrc(count - 1, len(remains), chance)
+    return bool(min(fewer, more) < INCREDIBLE)
 
 
 def _owners(found: Estimate, failures: SolvedFailures) -> tuple[Ints, Ints, Bools]:

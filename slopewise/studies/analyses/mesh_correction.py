@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from slopewise.reliability import Estimate
-from slopewise.reliability.model_change import Change, SolvedFailures, change_of
+from slopewise.reliability.model_change import Change, SolvedFailures, change_of, counted_change
 from slopewise.studies.analyses.finer_bounds import ROUND, FinerBounds, bounded_in_rounds
 from slopewise.studies.analyses.mesh_error import MeshError
 from slopewise.studies.analyses.run_setup import RunSetup
@@ -34,19 +34,27 @@ class MeshCorrection:
     found: Estimate
     finer: FinerBounds
 
-    @cached_property
+    @property
     def least(self) -> Change:
-        return change_of(self.found, self.finer.failures, self.finer.shared, self.finer.upper)
+        return self._changes[0]
 
-    @cached_property
-    def most(self) -> Change:
-        return change_of(self.found, self.finer.failures, self.finer.shared, self.finer.lower)
-
-    @cached_property
+    @property
     def middle(self) -> Change:
+        return self._changes[1]
+
+    @property
+    def most(self) -> Change:
+        return self._changes[2]
+
+    @cached_property
+    def _changes(self) -> list[Change]:
+        """By the upper bounds, the middles of the gaps, and the lower bounds."""
         finer = self.finer
-        middle = np.sqrt(finer.lower * np.minimum(finer.upper, 1e3))
-        return change_of(self.found, finer.failures, finer.shared, middle)
+        models = finer.upper, np.sqrt(finer.lower * np.minimum(finer.upper, 1e3)), finer.lower
+        changes = [change_of(self.found, finer.failures, finer.shared, new) for new in models]
+        if any(each.is_refuted for each in changes):
+            return [counted_change(finer.shared, new) for new in models]
+        return changes
 
     @property
     def is_fair(self) -> bool:
@@ -77,7 +85,7 @@ class MeshCorrection:
             interval=self._interval(found.probability_of_failure, found.interval),
             cov=math.hypot(found.cov, self._cov) if found.cov is not None and value else None,
             modes=modes,
-            samples=found.samples and found.samples.moved_to(value),
+            samples=found.samples.moved_to(value) if found.samples and value else None,
             converged=found.converged and is_sound,
             warnings=found.warnings if is_sound else (*found.warnings, self._warning()),
         )

@@ -9,8 +9,10 @@ from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability import Estimate
 from slopewise.reliability.model_change import SolvedFailures
+from slopewise.section import Soils
 from slopewise.studies.analyses.estimation import choose_pilot
 from slopewise.studies.analyses.run_setup import RunSetup
+from slopewise.studies.analyses.splits import splits_of
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.runs import Progress
@@ -18,6 +20,7 @@ from slopewise.studies.runs.replay import PILOT
 from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.bounds import BoundSolver, refinement_of
+from slopewise.studies.solvers.following import LEVEL
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
@@ -29,6 +32,7 @@ PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of
 # The most triangles that each adds to the mesh before it, at the default tolerance.
 PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
 SHARED_BLOCKS = 800  # of a field's cells. Each takes about two of those triangles
+NEAR_THRESHOLD = 0.5  # standard deviations
 STALL = 120  # iterations. A sound solve takes 10 to 40
 LEAP = 2.6  # the most that one step multiplies the triangles by
 # The tolerance suits a probability that changes by this share for each share of the factor. A more
@@ -59,7 +63,7 @@ def share_mesh(refining: Solver, setup: RunSetup, progress: Progress, name: str)
         pilot = estimation(
             margins, setup.seed, lambda _, solves: progress.announce("Pilot", solves)
         )
-    except AnalysisError:  # too few samples show a mechanism, so the mean soil must stand for them
+    except AnalysisError:  # too few samples show a mechanism, so another must stand for them
         pilot = None
     failures, _ = solved_failures(pilot, GROUP, coarse, setup, f"{name} {PILOT}".strip())
     progress.announce("Refining the mesh", 0)
@@ -99,9 +103,10 @@ def _refined(
     solves: int,
     closer: float = 1.0,
 ) -> SharedMesh:
-    soils, weights = solver.slope.mean_soils(), np.ones(1)
+    soils, weights = _stand_in(solver), np.ones(1)
     if found and len(failures):
-        soils, weights = solver.following.alike(failures.u), width_weights(found, failures)
+        soils = solver.following.alike(_at_wetting_levels(solver, failures.u))
+        weights = width_weights(found, failures)
     domain = solver.following.for_batch(soils, blocks, solver.domain)
     allowance = round(closer * SHARED_TRIANGLES * max(DEFAULT_TOLERANCE / solver.tolerance, 1))
     limit = max(len(solver.domain.mesh) + allowance, len(domain.mesh) + allowance // 2)
@@ -109,6 +114,26 @@ def _refined(
     bounded = solver.refined(domain, soils, width, limit, LEAP, weights)
     refinement = refinement_of(bounded, SHARED_WIDTH * solver.tolerance)
     return SharedMesh(replace(solver, shared=_steady(bounded)), refinement, solves + bounded.solved)
+
+
+def _stand_in(solver: BoundSolver) -> Soils:
+    """For failures that were not found: the soil at each threshold, or else the mean soil."""
+    if not (splits := splits_of(solver)):
+        return solver.slope.mean_soils()
+    steps = [each.thresholds[0] * each.direction for each in splits]
+    return solver.slope.soils(np.sum(steps, axis=0, keepdims=True))
+
+
+def _at_wetting_levels(solver: BoundSolver, u: Floats) -> Floats:
+    """Water just above the level that first wets a face is lowered to that level.
+
+    A mesh that followed it would have slivers at the toe, which fail under any other level.
+    """
+    for split in (each for each in splits_of(solver) if each.name == LEVEL):
+        for threshold in split.thresholds:
+            beyond = u @ split.direction - threshold
+            u = u - np.outer(beyond * ((beyond > 0) & (beyond < NEAR_THRESHOLD)), split.direction)
+    return u
 
 
 def _steady(bounded: "Bounded") -> "Domain":
