@@ -1,5 +1,6 @@
 """The lower bound of many samples on one mesh, which may not follow their cells or their water."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,24 +8,40 @@ import numpy as np
 
 from slopewise.errors import AnalysisError
 from slopewise.fem.bounds.finer_mesh import shaken
-from slopewise.fem.bounds.model import LowerBound
+from slopewise.fem.bounds.layout import ENDS
+from slopewise.fem.bounds.model import Domain, LowerBound
+from slopewise.fem.bounds.moved_water import shares_below
 from slopewise.fem.bounds.surface_slip import SurfaceSlips
+from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, Solution
 from slopewise.section import Soils
 from slopewise.section.points import Soil
 
 NOTABLE_FALL = 0.03  # of a factor, as a share, that counts as a jump
 MOST_JUMPS = 2
+# Below this factor, a mechanism is doubted if averaged water holds this share of its work.
+NEAR_FAILURE, FALSE_SHARE = 1.15, 0.15
 
 
 class SharedLowerBound(LowerBound):
-    """No average may hide a slip at the surface, so each sample's own limits its factor."""
+    """No average may hide a slip at the surface, so each sample's own limits its factor.
+
+    Nor may one make up a failure there. `follow` gives a mesh that follows one sample's water.
+    """
+
+    def __init__(
+        self, domain: Domain, search: Search, follow: Callable[[Soils], Domain] | None = None
+    ) -> None:
+        super().__init__(domain, search)
+        self._follow = follow
 
     def solve(
         self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
     ) -> list[Solution]:
+        doubts_water = self._follow is not None and self._has_loose_face
+        shown = mechanisms or doubts_water
         try:
-            solutions = super().solve(soils, gradients=gradients, mechanisms=mechanisms, warm=warm)
+            solutions = super().solve(soils, gradients=gradients, mechanisms=shown, warm=warm)
         except AnalysisError:
             solutions = [self._alone(soils.take([k]), gradients, warm) for k in range(soils.count)]
         # A few locked triangles may admit no stress at all, though the soil is strong.
@@ -33,9 +50,12 @@ class SharedLowerBound(LowerBound):
             if other.factor:
                 solutions[row] = replace(other, fell_back=True)
         for row in range(soils.count) if self._may_hide_slips else ():
-            for slips in self._slips(soils, row):
-                if slips.factors.min() < solutions[row].factor:
-                    solutions[row] = _solution(slips, int(slips.factors.argmin()))
+            slips = min(self._slips(soils, row), key=lambda each: each.factors.min())
+            least = slips.factors.min()
+            if doubts_water and least >= 1 and self._may_be_false(solutions[row], soils, row):
+                solutions[row] = self._on_own_water(solutions[row], soils.take([row]), gradients)
+            if least < solutions[row].factor:
+                solutions[row] = _solution(slips, int(slips.factors.argmin()))
         return solutions
 
     def slips_of_cells(self, soils: Soils) -> list[Solution]:
@@ -71,6 +91,29 @@ class SharedLowerBound(LowerBound):
         except AnalysisError:
             (solution,) = self._spare.solve(soils, gradients=gradients, warm=False)
             return replace(solution, fell_back=True)
+
+    def _may_be_false(self, solution: Solution, soils: Soils, row: int) -> bool:
+        """Whether it nearly fails about triangles at the ground that its water partly fills."""
+        rise, mesh = self.section.rise(soils.sample(row)), self.domain.mesh
+        if not rise or solution.factor > NEAR_FAILURE:
+            return False
+        if solution.dissipation is None:
+            return True
+        wet = shares_below(self.section, mesh, rise)
+        ground = mesh.triangles[:, ENDS][self.domain.supports.ground]
+        is_shallow = np.isin(mesh.triangles, ground).sum(axis=1) > 0
+        is_near = np.isin(mesh.triangles, mesh.triangles[is_shallow & (wet > 0) & (wet < 1)])
+        return bool(solution.dissipation[is_near.any(axis=1)].sum() > FALSE_SHARE)
+
+    def _on_own_water(self, solution: Solution, soils: Soils, gradients: bool) -> Solution:
+        """A strict bound, if that is the higher."""
+        assert self._follow
+        try:
+            model = LowerBound(self._follow(soils), self.search)
+            (own,) = model.solve(soils, gradients=gradients, warm=False)
+        except AnalysisError:
+            return solution
+        return own if own.factor > solution.factor else solution
 
     def _second_opinions(
         self, soils: Soils, rows: list[int], gradients: bool

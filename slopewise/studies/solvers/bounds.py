@@ -1,7 +1,7 @@
 """A soil study solved between strict bounds, on a mesh that is refined until they close."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,7 +59,9 @@ class BoundSolver(FiniteElementSolver):
     def model(self) -> "SharedLowerBound":
         from slopewise.fem.bounds.shared_model import SharedLowerBound
 
-        return SharedLowerBound(self.domain, self.search)
+        follow = partial(self.following.moved, earlier=self.domain)
+        has_level = LEVEL in self.slope.inputs
+        return SharedLowerBound(self.domain, self.search, follow if has_level else None)
 
     @property
     def refines(self) -> bool:

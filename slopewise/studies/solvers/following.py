@@ -69,19 +69,20 @@ class Following:
     def for_batch(self, soils: Soils, most: int, earlier: "Domain") -> "Domain":
         """For these alike samples, and for any others. It is the earlier mesh, if that serves."""
         if self.follows_fields(earlier):
-            return self._moved(soils, earlier)
+            return self.moved(soils, earlier)
         return self._domain(self._section_of(soils.sample(0)), self.blocks_of_any_sample(most))
 
     def for_samples(self, soils: Soils, earlier: "Domain | None") -> "Domain":
         """For these alike samples alone, as strictly as the limit on the blocks allows."""
         if earlier and self.follows_fields(earlier):
-            return self._moved(soils, earlier)
+            return self.moved(soils, earlier)
         blocks = self._blocks(soils, SMOOTH_BLOCKS)
         if allowances(blocks)[0] > NEGLIGIBLE_ALLOWANCE:
             blocks = self._blocks(soils, self.most_blocks)
         return self._domain(self._section_of(soils.sample(0)), blocks)
 
-    def _moved(self, soils: Soils, earlier: "Domain") -> "Domain":
+    def moved(self, soils: Soils, earlier: "Domain") -> "Domain":
+        """A first mesh with the earlier one's blocks, and the lines of these alike samples."""
         if not self.moving_lines:
             return earlier
         return self._domain(self._section_of(soils.sample(0)), earlier.cell_blocks)
