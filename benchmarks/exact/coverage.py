@@ -16,7 +16,7 @@ import slopewise
 from benchmarks.exact.generator import study
 from benchmarks.harness import on_every_core, target
 
-FRESH_DRAW, STUDIES, SEEDS = 4, 60, (1, 2)
+FRESH_DRAW, STUDIES, SEEDS = 5, 60, (1, 2)
 
 
 @dataclass(frozen=True)

@@ -143,6 +143,7 @@ def _summed(
         return total, None
     ends = weights[:, None] * np.array([each.interval for each in parts])
     fall, rise = np.linalg.norm(ends - values[:, None], axis=0).tolist()
+    rise += 10 * HAIR * total  # for the thresholds, where a stratum fails for certain
     return total, (max(total - fall, 0.0), min(total + rise, 1.0))
 
 

@@ -52,9 +52,11 @@ class SharedLowerBound(LowerBound):
         for row in range(soils.count) if self._may_hide_slips else ():
             slips = min(self._slips(soils, row), key=lambda each: each.factors.min())
             least = slips.factors.min()
-            if doubts_water and least >= 1 and self._may_be_false(solutions[row], soils, row):
+            is_doubted = doubts_water and self._may_be_false(solutions[row], soils, row)
+            if is_doubted and least >= 1:
                 solutions[row] = self._on_own_water(solutions[row], soils.take([row]), gradients)
-            if least < solutions[row].factor:
+            # A doubted sample that slips fails for certain, and needs no better bound.
+            if least < solutions[row].factor or (is_doubted and least < 1):
                 solutions[row] = _solution(slips, int(slips.factors.argmin()))
         return solutions
 
