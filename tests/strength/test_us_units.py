@@ -87,7 +87,8 @@ def test_the_same_probability(options):
     sampling = {} if "mesh_tolerance" in options else {"method": "monte-carlo", "samples": 300}
     si, us = (dam(u).probability_of_failure(seed=1, **sampling, **options) for u in ("si", "us"))
     assert 0.02 < si.probability_of_failure < 0.5
-    assert us.probability_of_failure == pytest.approx(si.probability_of_failure, rel=0.08)
+    share = 0.08 if sampling else 0.15  # rounding may give the two another refined mesh
+    assert us.probability_of_failure == pytest.approx(si.probability_of_failure, rel=share)
 
 
 def test_the_viscoplastic_searches_too():

@@ -71,3 +71,10 @@ def test_vertical_faces_and_a_base_at_the_toe_make_sections(bottoms):
     given = table("two", angle=[60, 90], designs=None, critical_designs=None) | layers(*bottoms)
     section = DesignStudy.from_table(given).section(4, 90)
     assert section.outline.area == pytest.approx(40 - 20 * bottoms[-1])
+
+
+def test_a_rare_hazard_is_warned_of():
+    hazard = {"distribution": "table", "values": [0.1, 0.3], "exceedance": [1e-3, 1e-5]}
+    family = DesignStudy.from_table(table(scale=()) | {"seismic": {"kh": hazard}}, "family.toml")
+    found = family.design(seed=1)
+    assert any("seismic.kh is at its table's first value" in each for each in found.warnings)
