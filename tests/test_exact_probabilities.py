@@ -64,7 +64,7 @@ def test_a_sand_face_and_a_footing_are_both_seen(seed):
     assert_right(found, exact.probability, exact.probability)
 
 
-@pytest.mark.slow
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("index", range(10, 10 + len(KINDS)))
 def test_a_generated_study_of_each_kind_is_right(index):
     exact = study(1, index)

@@ -27,7 +27,13 @@ def test_a_surveyed_ground_line_gives_bishops_factor():
 
 @pytest.mark.slow
 def test_a_surveyed_ground_line_gives_bishops_probability():
-    surveyed = study("surveyed-ground-exit-3/study")
+    table = study("surveyed-ground-exit-3/study").table
+    table["materials"]["m"]["friction_angle"] = {
+        "distribution": "lognormal",
+        "mean": 27,
+        "cov": 0.2,
+    }
+    surveyed = slopewise.Study(table)
     found = surveyed.probability_of_failure(seed=1)
     low, high = surveyed.probability_of_failure(solver="bishop", seed=1).interval
     assert found.converged and found.interval[0] < high and low < found.interval[1]
@@ -58,9 +64,9 @@ def test_a_tailings_dam_whose_strength_starts_from_a_floor_gives_spencers_factor
 def test_that_tailings_dam_is_far_from_certain_to_fail():
     dam = study("pf-one-when-bounds-break/study")
     found = dam.probability_of_failure(seed=1)
-    by_slices = dam.probability_of_failure(solver="spencer", surfaces="non-circular", seed=1)
+    by_slices = dam.probability_of_failure(solver="spencer", samples=4000, seed=1)
     assert found.converged and found.interval[1] < 1e-6
-    assert found.reliability_index == pytest.approx(by_slices.reliability_index, abs=0.6)
+    assert found.reliability_index == pytest.approx(by_slices.reliability_index, abs=0.3)
 
 
 @pytest.mark.parametrize(
@@ -133,8 +139,12 @@ def test_a_search_for_a_design_point_refuses_the_rare_hazard(method):
         study("hazard-rare-start/study").probability_of_failure(method=method, seed=1)
 
 
+# Three-stage drawdown is solved by slices.
+BOUNDED = [k for k in range(3 * len(SHAPES)) if "three-stage" not in section(3, k)["title"]]
+
+
 @pytest.mark.mostly_slow(7)
-@pytest.mark.parametrize("index", range(3 * len(SHAPES)))
+@pytest.mark.parametrize("index", BOUNDED)
 def test_the_bounds_close_on_a_generated_section(index):
     found = slopewise.Study(section(3, index)).factor_of_safety(mesh_tolerance=0.03)
     assert found.refinement.settled or says(found, "has no tensile strength.*topples")
