@@ -33,7 +33,11 @@ def overlaps(name: str) -> list[bool]:
     cells, found = sum(each.count for each in strict.domain.cell_blocks), []
     for share in SHARES:
         following = replace(solver.following, most_blocks=max(round(share * cells), 2))
-        bounded = solver.refined(following.for_samples(soils, None), soils, WIDTH, TRIANGLES)
+        try:
+            bounded = solver.refined(following.for_samples(soils, None), soils, WIDTH, TRIANGLES)
+        except slopewise.AnalysisError:
+            print(f"{study.title}, {following.most_blocks} blocks: the solves break down")
+            continue
         hidden = max(each.hidden for each in bounded.domain.cell_blocks)
         shifts = bounded.estimates / strict.estimates - 1
         print(
