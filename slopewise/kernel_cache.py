@@ -5,7 +5,9 @@ old machine code of a function or constant that is inlined from another file.
 """
 
 import hashlib
+import pickle
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -67,18 +69,46 @@ def _imported(text: str) -> Iterator[Path]:
             yield from (place / f"{name}.py", place / name / "__init__.py")
 
 
+class _CheckedFiles(IndexDataCacheFile):
+    """A damaged file counts as missing, so its kernel is compiled and saved again.
+
+    Damaged machine code could crash or miscalculate, so each entry has its key and a checksum.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        content = self._dump(data)
+        super().save(key, (key, zlib.crc32(content), content))
+
+    def load(self, key: Any) -> Any:
+        try:
+            saved_key, checksum, content = super().load(key)
+            is_sound = saved_key == key and checksum == zlib.crc32(content)
+            return pickle.loads(content) if is_sound else None
+        except Exception:  # unpickling may raise anything
+            return None
+
+    def _load_index(self) -> Any:
+        try:
+            return dict(super()._load_index())
+        except Exception:
+            return {}
+
+
 class _SourceCache(FunctionCache):
     """The digest is in the files' names, since a stale index may name classes that are gone."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._digest = source_digest(Path(function.__code__.co_filename))
-        self._cache_file = IndexDataCacheFile(
+        self._cache_file = _CheckedFiles(
             self.cache_path, f"{self._impl.filename_base}.{self._digest}", self._digest
         )
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        super().save_overload(sig, data)
+        try:
+            super().save_overload(sig, data)
+        except OSError:  # as on a full disk. The kernel is in memory, and serves this run
+            return
         function = self._impl.filename_base.rpartition("-")[0]  # without its line number
         for file in Path(self.cache_path).glob(f"{function}-*.nb[ic]"):
             if self._digest not in file.name:

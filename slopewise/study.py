@@ -151,8 +151,11 @@ class Study:
         Summary
             The study's `details`, its random `variables`, and `warnings`.
         """
-        is_waiting = self.kind == "soil" and cast(SoilSlope, self.subject).site.obstacle
-        if self.subject.analysis and self.kind != "design" and not is_waiting:
+        soil = cast(SoilSlope, self.subject) if self.kind == "soil" else None
+        is_waiting = soil and soil.site.obstacle
+        # Any other study has a solver that takes it, whatever its [analysis] lacks.
+        needs_slices = soil and soil.section.has_three_stages
+        if (self.subject.analysis or needs_slices) and self.kind != "design" and not is_waiting:
             self._check_analysis()
         return self._answer(Options({"out": out}, {}, ()), lambda: check.summarise(self.subject))
 

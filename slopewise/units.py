@@ -32,7 +32,8 @@ _FOOT, _PSF, _PCF = 0.3048, 0.04788026, 0.15708746
 _PER_VOLUME = {"kn/m3": 1.0, "kpa/m": 1.0, "pcf": _PCF, "psf/ft": _PCF, "lb/ft3": _PCF}
 _STRESSES = {"kpa": 1.0, "kn/m2": 1.0, "pa": 1e-3, "mpa": 1e3, "gpa": 1e6, "psf": _PSF}
 _STRESSES |= {"lb/ft2": _PSF, "ksf": 1e3 * _PSF, "tsf": 2e3 * _PSF, "psi": 144 * _PSF}
-_STRESSES |= {"mn/m2": 1e3, "n/mm2": 1e3}
+_STRESSES |= {"mn/m2": 1e3, "n/mm2": 1e3, "kn/cm2": 1e4, "bar": 100.0, "mbar": 0.1}
+_STRESSES |= {"kg/cm2": 98.0665, "kgf/cm2": 98.0665, "t/m2": 9.80665, "tf/m2": 9.80665}
 
 RATIO = Unit("")
 LENGTH = Unit("m", {"m": 1.0, "ft": _FOOT}, ("ft", _FOOT))

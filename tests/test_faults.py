@@ -279,3 +279,45 @@ def test_a_file_is_refused_for_the_true_cause(name, cause):
 def test_a_check_makes_no_matrix_of_a_field(monkeypatch):
     monkeypatch.setattr("slopewise.variables.Field.factor", None)
     assert study("limits-under/markov-many").check().dimension == 120_000
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("typed-by-hand/space", r'needs quotes: \[materials\."London Clay"\]'),
+        ("typed-by-hand/units", "A number takes no unit. Leave out 'kN/m3'"),
+        ("gap-place/study", r"gap near \(47\.03, 13\), beside zone 3"),
+        ("check-passes/study", "takes no earthquake"),
+    ],
+)
+def test_check_names_the_true_cause(name, words):
+    with pytest.raises(InputError, match=words):
+        study(name).check()
+
+
+def test_a_surface_that_passes_just_under_the_toe_ends_there():
+    line = "5,10 12,5.5 20,{} 24,4.9 26,5"
+    under, through = (
+        factor("ends-below-ground/study", solver="spencer", surface=line.format(y))
+        for y in (4.989, 5)
+    )
+    assert under == pytest.approx(through, rel=0.005)
+
+
+def test_a_row_of_totals_is_no_material(tmp_path):
+    rows = "material,gamma,c,c_std,c_distribution,phi\nclay,20,10,2,normal,25\nTotal,20,10,2,,25\n"
+    (tmp_path / "soils.csv").write_text(rows)
+    table = study("ends-below-ground/study").table
+    found = slopewise.Study(table, materials="soils.csv", folder=tmp_path).check()
+    assert says(found, r"line 3 \(Total\) is no material")
+
+
+def test_a_table_of_points_takes_no_unit_from_an_unrelated_column(tmp_path):
+    (tmp_path / "ground.csv").write_text("x,y,peg (mm)\n0,10,50\n10,10,50\n20,5,50\n30,5,50\n")
+    found = slopewise.Study(
+        materials=study("ends-below-ground/study").table["materials"],
+        geometry={"ground": "ground.csv"},
+        layers=[{"material": "clay", "bottom": 0}],
+        folder=tmp_path,
+    )
+    assert found.check().details["width"] == 30

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import slopewise
 from slopewise.kernel_cache import source_digest
 
@@ -54,3 +56,24 @@ def test_the_digest_follows_imports_and_nothing_else(tmp_path):
         with (copy / changed).open("a") as file:
             file.write("# changed\n")
         assert (run(tmp_path, program) != [source_digest(PACKAGE / kernel)]) == counts
+
+
+def test_a_damaged_cache_is_rebuilt(tmp_path):
+    copy = copy_of_the_package(tmp_path)
+    run(tmp_path, PROGRAM)
+    for suffix, damage in [
+        ("nbc", lambda _: b""),
+        ("nbi", lambda content: content[:20]),
+        ("nbc", lambda content: content[:2000] + bytes(2000) + content[4000:]),
+    ]:
+        (file,) = copy.rglob(f"*add_multiple*.{suffix}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert run(tmp_path, PROGRAM) == ["16.0", "0"]
+    assert run(tmp_path, PROGRAM) == ["16.0", "1"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has no limit on a file's size.")
+def test_a_cache_that_cannot_be_saved_is_bypassed(tmp_path):
+    copy_of_the_package(tmp_path)
+    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
+    assert run(tmp_path, full_disk + PROGRAM) == ["16.0", "0"]

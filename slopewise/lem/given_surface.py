@@ -114,7 +114,8 @@ def _require_inside(
         )
     for end in (start, stop):
         ground = frame.ground_level(np.array([end - HAIR, end + HAIR])).min()
-        if ground - _elevation(shape, np.array([end]))[0] > _NEAR:
+        is_deep = ground - _elevation(shape, np.array([end]))[0] > _NEAR
+        if is_deep and end not in _touched(frame, shape):
             where = _place(frame, shape, end)
             if min(end, frame.width - end) < HAIR:
                 raise InputError(
@@ -124,15 +125,19 @@ def _require_inside(
             raise InputError(f"The {name} ends below the ground at {where}. {remedy}")
 
 
-def _masses(frame: Frame, shape: Shapes) -> list[tuple[float, float, float]]:
-    """The area, start and stop of each stretch of the surface that lies below the ground."""
-    start, stop = max(shape.start[0], 0.0), min(shape.stop[0], frame.width)
-    # A surface through the toe ends there, even if rounding takes it just beneath.
+def _touched(frame: Frame, shape: Shapes) -> Floats:
+    """The ground's corners on it. One through the toe ends there, even if rounded just beneath."""
     x, y = frame.ground.T
     gap = np.abs(_elevation(shape, x) - y)
     if isinstance(shape, Arcs):
         gap = np.where(y < shape.y, np.abs(np.hypot(x - shape.x, y - shape.y) - shape.radius), gap)
-    touched = x[gap <= _ROUNDING]
+    return x[gap <= _ROUNDING]
+
+
+def _masses(frame: Frame, shape: Shapes) -> list[tuple[float, float, float]]:
+    """The area, start and stop of each stretch of the surface that lies below the ground."""
+    start, stop = max(shape.start[0], 0.0), min(shape.stop[0], frame.width)
+    touched = _touched(frame, shape)
     ends = np.concatenate([[start, stop], shape.crossings(edges_of(frame.ground))[0], touched])
     ends = np.unique(ends[(ends >= start) & (ends <= stop)])
     masses = []

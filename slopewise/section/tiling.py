@@ -122,7 +122,7 @@ def _check_gaps(polygons: list[shapely.Polygon], names: Sequence[str]) -> None:
     if len(parts) > 1:
         gap = shapely.shortest_line(parts[0], parts[1]).centroid
     elif parts[0].interiors:
-        gap = shapely.Polygon(parts[0].interiors[0])
+        gap = _stray_corner(shapely.Polygon(parts[0].interiors[0]))
     elif (gap := _open_sliver(parts[0])) is None:
         return
     beside = np.argsort(shapely.distance(polygons, gap), kind="stable")[:2]
@@ -133,8 +133,23 @@ def _check_gaps(polygons: list[shapely.Polygon], names: Sequence[str]) -> None:
 
 
 def _open_sliver(outline: shapely.Polygon) -> shapely.Point | None:
-    """The tip of a wedge of air too sharp to be ground: two edges that were meant to be one."""
+    """A wedge of air too sharp to be ground has two edges that were meant to be one.
+
+    They meet at its tip, so the corner that strays is at the far end of the shorter.
+    """
     ring = np.array(shapely.orient_polygons(outline).exterior.coords)[:-1]
     point = ring @ [1, 1j]
     turn = np.angle((np.roll(point, -1) - point) / (point - np.roll(point, 1)), deg=True)
-    return shapely.Point(ring[turn.argmin()]) if turn.min() < -170 else None
+    if turn[tip := turn.argmin()] >= -170:
+        return None
+    ends = (tip - 1, (tip + 1) % len(ring))
+    return shapely.Point(ring[min(ends, key=lambda end: abs(point[end] - point[tip]))])
+
+
+def _stray_corner(hole: shapely.Polygon) -> shapely.Geometry:
+    """Of a thin triangle, the corner that was meant to lie on the long side. Else all the hole."""
+    corners = np.array(hole.exterior.coords)[:-1]
+    if len(corners) > 3 or hole.area > 0.01 * hole.length**2:
+        return hole
+    opposite = np.hypot(*(np.roll(corners, 1, axis=0) - np.roll(corners, -1, axis=0)).T)
+    return shapely.Point(corners[opposite.argmax()])

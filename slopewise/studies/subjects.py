@@ -1,10 +1,13 @@
 """A study's table as its subject: a soil slope, a rock slope, or a family of slopes."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from slopewise.errors import InputError, suggestion
+from slopewise.io.encoding import within
+from slopewise.io.study_file.hazard_files import with_curves
 from slopewise.section.pore_pressure import PorePressure
 from slopewise.studies.slopes.protocol import Subject
 from slopewise.studies.slopes.soil import SoilSlope
@@ -13,6 +16,20 @@ KINDS = ("soil", "rock-wedge", "rock-plane", "design")
 
 
 def read_subject(
+    table: Mapping[str, Any], source: str, folder: Path, pore_pressure: PorePressure | None
+) -> Subject:
+    notes: list[str] = []
+    with within(source):
+        table = with_curves(table, folder, notes)
+    subject: Any = _subject(table, source, folder, pore_pressure)
+    if notes and is_dataclass(type(subject)):
+        subject = replace(subject, warnings=(*notes, *subject.warnings))
+    elif notes:  # a family of slopes
+        subject.warnings = (*notes, *subject.warnings)
+    return subject
+
+
+def _subject(
     table: Mapping[str, Any], source: str, folder: Path, pore_pressure: PorePressure | None
 ) -> Subject:
     kind = table.get("kind", "soil")

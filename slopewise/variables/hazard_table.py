@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,20 +16,22 @@ from slopewise.variables.distributions import Distribution, Scores, log_normal_d
 if TYPE_CHECKING:
     from slopewise.variables.joint_distribution import Variables
 
+_IF_CUMULATIVE = "If these are probabilities of not exceeding, give 1 less each."
+
 
 @dataclass(frozen=True)
 class Table(Distribution):
     """P(X > x) is log-linear between the points, and along the last two beyond them.
 
-    What is left below the first point is put at it. A last exceedance of 0 ends the curve there,
-    and that last span is linear.
+    What is left below the first point is put at it. The first exceedance of 0 ends the curve there,
+    and that last span is linear. No load falls within a span that is level.
 
     Parameters
     ----------
     values : tuple of float
         Rising.
     exceedance : tuple of float
-        The probability of exceeding each value: falling, from at most 1.
+        The probability of exceeding each value: never rising, from at most 1.
     """
 
     values: tuple[float, ...]
@@ -49,12 +52,22 @@ class Table(Distribution):
         for i in range(1, len(x)):
             if x[i] <= x[i - 1]:
                 raise InputError(f"The values must rise, and {x[i]:g} follows {x[i - 1]:g}.")
-            if p[i] >= p[i - 1]:
+            if p[i] > p[i - 1]:
+                only_rises = all(a <= b for a, b in pairwise(p))
                 raise InputError(
                     f"The exceedance must fall, and it goes from {p[i - 1]:g} at {x[i - 1]:g} to "
-                    f"{p[i]:g} at {x[i]:g}. If these are probabilities of not exceeding, give 1 "
-                    "less each."
+                    f"{p[i]:g} at {x[i]:g}. {_IF_CUMULATIVE if only_rises else 'Check those two.'}"
                 )
+        if not p[0]:
+            raise InputError("Every exceedance is 0, so no load occurs. Begin the table lower.")
+        end = p.index(0) + 1 if 0 in p else len(p)
+        if p[end - 1] == p[end - 2]:
+            raise InputError(
+                f"The exceedance stays at {p[-1]:g} up to the last value, so the curve has no "
+                "course beyond it. Add a value with a lower exceedance, or with 0."
+            )
+        object.__setattr__(self, "values", x[:end])
+        object.__setattr__(self, "exceedance", p[:end])
 
     @cached_property
     def mean(self) -> float:  # type: ignore[override]
@@ -86,7 +99,8 @@ class Table(Distribution):
         logs = np.log(np.maximum(p, 1e-300))
         span = np.clip(np.searchsorted(-logs, -log_p) - 1, 0, len(x) - 2)
         fall, width = np.maximum(logs[span] - log_p, 0), np.diff(x)[span]
-        rate, is_last = width / -np.diff(logs)[span], p[span + 1] == 0
+        drop, is_last = -np.diff(logs)[span], p[span + 1] == 0
+        rate = width / np.where(drop > 0, drop, np.inf)
         gain = np.where(is_last, -width * np.expm1(-fall), rate * fall)
         return x[span] + gain, np.where(is_last, width * np.exp(-fall), rate) * (log_p < logs[0])
 
@@ -99,6 +113,9 @@ class Table(Distribution):
             p, q = self.exceedance[i : i + 2]
             if q == 0:
                 return first + p * (b - a) / 2, second + p * (b - a) * (2 * a + b) / 3
+            if q == p:
+                first, second = first + p * (b - a), second + p * (b * b - a * a)
+                continue
             rate = (b - a) / math.log(p / q)
             q *= i < len(self.values) - 2  # the last span goes on without end
             first += rate * (p - q)

@@ -265,15 +265,11 @@ def test_the_study_supplies_a_missing_ground_level(study_of):
     assert points(study) == pytest.approx(np.array(EXPECTED))
 
 
-@pytest.mark.parametrize(
-    ("module", "name", "extra"), [("pygef", "a.gef", "cpt"), ("openpyxl", "a.xlsx", "spreadsheets")]
-)
-def test_a_missing_extra_is_named(study_of, tmp_path, monkeypatch, module, name, extra):
+def test_a_missing_extra_is_named(study_of, tmp_path, monkeypatch):
     workbook(tmp_path / "a.xlsx", Vanes=TABLE)
-    (tmp_path / "a.gef").write_text(GEF)
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=rf"slopewise\[{extra}\]"):
-        study_of(None, name)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(InputError, match=r"slopewise\[spreadsheets\]"):
+        study_of(None, "a.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.io.formats.csv_numbers import parse_distance
 from slopewise.io.formats.csv_tables import Row, listed, plain_name, read_sheet, scale_of
-from slopewise.io.geometry.snapping import METRES, Stroke
+from slopewise.io.formats.length_units import LENGTHS
+from slopewise.io.geometry.snapping import Stroke
 from slopewise.units import SI, System
 
 _ALIASES = {
@@ -21,7 +22,6 @@ _ALIASES = {
     "zone": ("polygon", "region", "zone_id", "分区", "区域"),
 }
 _AXES = ("y", "z", "elevation")
-LENGTHS = METRES | {"metres": 1, "meters": 1, "米": 1, "feet": METRES["ft"]}
 
 
 class PointTable:
@@ -34,13 +34,26 @@ class PointTable:
         self.units, self.used = units, {"x"}
         self._sizes = sizes = {name: system.from_si(size) for name, size in LENGTHS.items()}
         self.scale = sizes[units or system.length]
-        self.stated = {sizes[unit] for unit in self.sheet.units.values() if unit in sizes}
+        # Without a column of elevations, any other may turn out to be a line.
+        has_axis = self.sheet.headings.keys() & _AXES
+        self._lenders = {
+            name: sizes[unit]
+            for name, unit in self.sheet.units.items()
+            if unit in sizes and (name in ("x", *_AXES) or not has_axis)
+        }
+        self.stated = set(self._lenders.values())
 
     @property
     def has_zones(self) -> bool:
         return bool({"material", "zone"} & self.sheet.columns.keys())
 
     def notes(self) -> list[str]:
+        if self._lenders and not self.used & self._lenders.keys():
+            others = listed(self.sheet.headings.get(name, name) for name in self._lenders)
+            raise InputError(
+                f"The column x names no unit, and that of {others} is not of a coordinate. Name "
+                "the unit of x."
+            )
         return self.sheet.left_out(name for name in self.sheet.columns if name not in self.used)
 
     def distances(self) -> Floats:
@@ -105,6 +118,8 @@ class PointTable:
             )
         if not scale and len(self.stated) > 1:
             raise InputError(f"The column {name} names no unit, and the others differ. Name it.")
+        if scale and not self.stated and scale != self.scale:
+            raise InputError(f"The column x names no unit, and {name} has another. Name it.")
         for row in rows:
             with within(f"line {row[0]}, column {name}"):
                 values.append(parse_distance(sheet.text(row, name), sheet.mark))

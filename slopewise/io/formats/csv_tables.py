@@ -4,16 +4,19 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
-from slopewise.errors import InputError
+from slopewise.errors import InputError, listing
 from slopewise.io.encoding import decode, read_bytes, within
 from slopewise.io.formats.csv_numbers import decimal_mark, is_distance, parse_number, readings
+from slopewise.io.formats.length_units import LENGTHS
+from slopewise.io.formats.spaced_tables import spaced_rows, with_blanks
 from slopewise.io.formats.workbooks import (
     OTHER_WORKBOOKS,
     WORKBOOKS,
@@ -23,8 +26,7 @@ from slopewise.io.formats.workbooks import (
     sheets_of,
     suffix_of,
 )
-from slopewise.io.geometry.snapping import METRES
-from slopewise.io.limits import MAX_TABLE_BYTES, MAX_VERTICES, require_within
+from slopewise.io.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_VERTICES, require_within
 from slopewise.units import ANGLE, STRESS, UNIT_WEIGHT
 
 Required = tuple[str | tuple[str, ...], ...]  # each a column, or a choice of columns
@@ -32,13 +34,17 @@ Required = tuple[str | tuple[str, ...], ...]  # each a column, or a choice of co
 ASIDES = {"notes", "note", "remarks", "comment", "description", "colour", "color", "备注"}
 ASIDES |= {"id", "no", "no.", "point", "name", "序号", "点号"}
 
-_SEPARATORS = ";\t,| "
+_SEPARATORS = ";\t,|"  # and lastly spaces
 _TITLE_ROWS = 50
 _UNIT = re.compile(r"[(\[]([^(\[]*)[)\]]")
-_UNITS = {*METRES, "metres", "meters", "feet", "米", "%"}.union(
-    *(unit.spellings for unit in (ANGLE, STRESS, UNIT_WEIGHT))
-)
+_UNITS = {*LENGTHS, "%"}.union(*(unit.spellings for unit in (ANGLE, STRESS, UNIT_WEIGHT)))
 _PRIME = "['\u2032\u2019]"
+
+
+class Heading(NamedTuple):
+    text: str  # as written
+    name: str
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -55,13 +61,11 @@ class Sheet:
 
     def left_out(self, columns: Iterable[str]) -> list[str]:
         """A warning that names those of these columns that hold anything but remarks."""
-        names = [self.headings[c][:40] for c in columns if c in self.headings and c not in ASIDES]
-        listed = ", ".join(map(repr, names[:20])) + f" and {len(names) - 20:,} more" * (
-            len(names) > 20
-        )
-        return [f"These columns are left out: {listed}. Head one 'notes' to confirm it."] * bool(
-            names
-        )
+        named = [c for c in columns if c in self.headings and c not in ASIDES]
+        if not named:
+            return []
+        names = listing((repr(self.headings[column][:40]) for column in named), 20, ", ")
+        return [f"These columns are left out: {names}. Head one 'notes' to confirm it."]
 
     def number(self, row: Row, column: str) -> float:
         with within(f"line {row[0]}, column {column}"):
@@ -74,6 +78,56 @@ class _Source:
     separator: str = ""
     unfinished: int = 0  # the line, if any, that has no line end
     sheet: str = ""
+    lines: list[str] = field(default_factory=list)  # if spaces separate the cells
+
+
+@dataclass(frozen=True)
+class FoundTable:
+    """A header and the rows below it, before the meanings of its columns are settled."""
+
+    headings: list[Heading]
+    rows: list[Row]
+    source: _Source
+    line: int  # of the header, or 0 if there is none
+
+    def sheet(self, known: Container[str] | None = None) -> Sheet:
+        """Columns that are not `known` may repeat, and settle the decimal mark only at need."""
+        columns = _columns(self.headings, known)
+        rows = self._whole_rows()
+        filled = {index for _, cells in rows for index, cell in enumerate(cells) if cell}
+        own = {index for name, index in columns.items() if known is None or name in known}
+        cells = [cell for _, row in rows for i, cell in enumerate(row) if cell and i in own]
+        if not any(len(readings(cell)) == 1 for cell in cells):
+            cells = [cell for _, row in rows for cell in row[: self._width] if cell]
+        return Sheet(
+            columns,
+            {name: unit for name, i in columns.items() if (unit := self.headings[i].unit)},
+            rows,
+            decimal_mark(cells, self.source.separator),
+            {name: self.headings[i].text for name, i in columns.items() if i in filled},
+        )
+
+    @property
+    def _width(self) -> int:
+        return max(index for index, each in enumerate(self.headings, 1) if each.name)
+
+    def _whole_rows(self) -> list[Row]:
+        source, width = self.source, self._width
+        for line, cells in self.rows:
+            require_results(cells[:width])
+            if any(cells[width:]) and not source.sheet:
+                raise InputError(
+                    f"line {line}: There are more cells than the header has names. "
+                    "If the decimal mark is a comma, separate the cells with semicolons."
+                )
+            if line == source.unfinished and len(cells) < width <= len(self.rows[0][1]):
+                raise InputError(
+                    f"line {line}: The last row lacks cells. The file may be cut short."
+                )
+        if not (source.lines and self.line):
+            return self.rows
+        is_last_a_remark = self.headings[width - 1].name in ASIDES
+        return with_blanks(source.lines, self.line, self.rows, width - is_last_a_remark)
 
 
 def plain_name(text: str) -> str:
@@ -87,8 +141,19 @@ def read_sheet(
     required: Required,
     encoding: str | None = None,
     bare: tuple[str, ...] = (),
-    usual: tuple[str, ...] = (),
 ) -> Sheet:
+    """The table that `find_table` finds, with its columns as `rename` names them."""
+    return find_table(path, rename, required, encoding, bare).sheet()
+
+
+def find_table(
+    path: Path,
+    rename: Callable[[str], str],
+    required: Required,
+    encoding: str | None = None,
+    bare: tuple[str, ...] = (),
+    usual: tuple[str, ...] = (),
+) -> FoundTable:
     """The rows below the first that has the `required` columns, after `rename`.
 
     A table of numbers needs no header if it has as many columns as `bare` names. `usual` are
@@ -99,15 +164,14 @@ def read_sheet(
     found: list[tuple[_Source, list[str], list[str], int]] = []
     for source in sources:
         for skipped, (_, cells) in enumerate(islice(source.rows(), _TITLE_ROWS), 1):
-            names = [rename(_name(cell)) for cell in cells]
+            names = [rename(bare_name(cell)) for cell in cells]
             missing = _missing(required, names)
+            held = sum(not _missing((each,), names) for each in required)
             if not missing and len(cells) > 1:
                 found.append((source, names, cells, skipped))
                 break
             if len(cells) > 1 and not any(map(readings, cells[:20])):
-                nearest = max(
-                    nearest, (1 + len(required) - len(missing), cells, missing), key=itemgetter(0)
-                )
+                nearest = max(nearest, (1 + held, cells, missing), key=itemgetter(0))
         if found and not source.sheet:
             break
     for source in sources if bare and not found else ():
@@ -123,11 +187,12 @@ def read_sheet(
             f'"{path.name}#{sheets[0]}".'
         )
     if found:
-        return _sheet(*found[0])
+        return _found(*found[0])
     _, cells, missing = nearest
     if missing:
         raise InputError(
-            f"The columns are {listed(cells)}, and none is {' or '.join(missing)}. Rename one."
+            f"The columns are {listed(cells)}, and none is {' or '.join(missing)}. "
+            "Give that heading to the column that holds it."
         )
     wanted = ", ".join(bare or usual or _missing(required, []))
     raise InputError(f"No header was found. Add a row that names the columns {wanted}.")
@@ -141,9 +206,14 @@ def scale_of(sheet: Sheet, column: str, factors: Mapping[str, float]) -> float |
     """The factor for the unit in a column's header; None if it names no unit."""
     unit = sheet.units.get(column)
     if unit and unit not in factors:
-        remedy = f"Use one of: {', '.join(factors)}." if factors else "It takes none."
-        raise InputError(f"The unit '{unit}' of the column {column} is not known. {remedy}")
+        raise InputError(unknown_unit(unit, f"the column {column}", factors))
     return factors[unit] if unit else None
+
+
+def unknown_unit(unit: str, of: str, known: Iterable[str]) -> str:
+    choices = ", ".join(known)
+    remedy = f"Convert the values to one of these, and then name it: {choices}."
+    return f"The unit '{unit[:20]}' of {of} is not known. {remedy if choices else 'It takes none.'}"
 
 
 def _sources(path: Path, encoding: str | None) -> list[_Source]:
@@ -153,13 +223,18 @@ def _sources(path: Path, encoding: str | None) -> list[_Source]:
     if suffix_of(path) in WORKBOOKS:
         return [_Source(rows, sheet=name) for name, rows in sheets_of(path).items()]
     text = decode(read_bytes(path, MAX_TABLE_BYTES), encoding)
-    unfinished = text.count("\n") + 1
-    return [_Source(partial(_rows, text, mark), mark, unfinished) for mark in _SEPARATORS]
+    lines = text.split("\n")
+    sources = [_Source(partial(_rows, text, mark), mark, len(lines)) for mark in _SEPARATORS]
+    return [*sources, _Source(partial(_spaced, lines), " ", len(lines), lines=lines)]
+
+
+def _spaced(lines: list[str]) -> Iterator[Row]:
+    return (row for row in spaced_rows(lines) if row[1] != ["#"])
 
 
 def _missing(required: Required, names: list[str]) -> list[str]:
     choices = [(each,) if isinstance(each, str) else each for each in required]
-    return [each[0] for each in choices if not any(name in names for name in each)]
+    return [name for each in choices if not set(each) & set(names) for name in each]
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
@@ -173,7 +248,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: This is not CSV ({error}).") from None
 
 
-def _name(cell: str) -> str:
+def bare_name(cell: str) -> str:
     """Without its unit. A prime marks an effective strength, but a buoyant weight."""
     text = _UNIT.sub("", unicodedata.normalize("NFKC", cell[:200])).replace("#", "").strip()
     if re.fullmatch(f"e[0o]?{_PRIME}?", text):
@@ -187,39 +262,37 @@ def plain_unit(text: str) -> str:
     return re.sub(r"[\s^()\[\]]", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
-def _sheet(source: _Source, names: list[str], header: list[str], skipped: int) -> Sheet:
-    columns = {name: index for index, name in enumerate(names) if name}
-    if twice := [name for i, name in enumerate(names) if name and columns[name] != i]:
-        raise InputError(f"Two columns both mean {twice[0]}. Remove or rename one.")
-    rows = list(islice(source.rows(), skipped, skipped + MAX_VERTICES + 2))
+def _found(source: _Source, names: list[str], header: list[str], skipped: int) -> FoundTable:
+    require_within(len(header), MAX_TABLE_COLUMNS, "columns", "Keep those that are needed.")
+    rows = list(islice(source.rows(), skipped + MAX_VERTICES + 2))
+    line, rows = rows[skipped - 1][0] if skipped else 0, rows[skipped:]
     stated = (_UNIT.search(unicodedata.normalize("NFKC", cell[:200])) for cell in header)
     units = [plain_unit(unit[1]) if unit else "" for unit in stated]
     if rows and _holds_units(rows[0][1]):
-        below = [*map(plain_unit, rows.pop(0)[1]), *[""] * len(units)]
+        row = rows.pop(0)
+        if source.lines and len(row[1]) < len(header):
+            [row] = with_blanks(source.lines, line, [*rows, row], len(header))[-1:]
+        below = [*map(plain_unit, row[1]), *[""] * len(units)]
         units = [own or other.strip("-/") for own, other in zip(units, below, strict=False)]
     require_within(len(rows), MAX_VERTICES, "or more rows", "Thin the points.")
     if not rows:
         raise InputError("There are no rows below the header. The file may be cut short.")
-    width, filled = max(columns.values()) + 1, set[int]()
-    for line, cells in rows:
-        require_results(cells[:width])
-        if any(cells[width:]) and not source.sheet:
-            raise InputError(
-                f"line {line}: There are more cells than the header has names. "
-                "If the decimal mark is a comma, separate the cells with semicolons."
-            )
-        if len(cells) < width and line == source.unfinished and len(rows[0][1]) >= width:
-            raise InputError(f"line {line}: The last row lacks cells. The file may be cut short.")
-        filled.update(index for index, cell in enumerate(cells) if cell)
-    return Sheet(
-        columns,
-        {name: unit for name, unit in zip(names, units, strict=True) if unit},
-        rows,
-        decimal_mark(
-            (cell for _, cells in rows for cell in cells[:width] if cell), source.separator
-        ),
-        {name: header[index] for name, index in columns.items() if index in filled},
-    )
+    return FoundTable(list(map(Heading, header, names, units)), rows, source, line)
+
+
+def _columns(headings: list[Heading], known: Container[str] | None) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for index, (text, name, _) in enumerate(headings):
+        if name not in columns:
+            columns |= {name: index} if name else {}
+        elif name in ASIDES:
+            continue
+        elif known is None or name in known:
+            both = listed([headings[columns[name]].text, text])
+            raise InputError(f"Two columns both mean {name}: {both}. Head the wrong one 'notes'.")
+        else:
+            columns[f"{name}#{index}"] = index
+    return columns
 
 
 def _holds_units(cells: list[str]) -> bool:

@@ -21,6 +21,9 @@ WORKBOOKS = (".xlsx", ".xlsm")
 OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods")
 _UNSAVED = "\0"  # marks a formula with no result. No cell can hold it
 _LAST_ROW = 2**20  # of any sheet
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_STRICT_NAME = re.compile(re.escape(_STRICT) + rb"(\w+)/")
+_ORDINARY_NAME = rb"http://schemas.openxmlformats.org/\1/2006/"
 _NAMED_SHEET = re.compile(r"(?is)(.*\.xls[xm])#(.+)")
 
 
@@ -34,6 +37,7 @@ def sheets_of(path: Path) -> dict[str, Rows]:
     file, wanted = _file_and_sheet(path)
     content = read_bytes(file, MAX_TABLE_BYTES)
     _require_small(content)
+    content = _transitional(content)
     values, formulas = (_opened(content, data_only) for data_only in (True, False))
     sheets = {each.title: each for each in values.worksheets}
     if wanted and wanted not in sheets:
@@ -72,6 +76,20 @@ def _require_small(content: bytes) -> None:
             f"The workbook unpacks to {size / 2**20:,.0f} MB, and the limit is "
             f"{MAX_UNPACKED_BYTES / 2**20:g} MB. Copy the table to a workbook of its own."
         )
+
+
+def _transitional(content: bytes) -> bytes:
+    """Strict Open XML differs in its namespaces, in which openpyxl would find no sheet."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if _STRICT not in archive.read("_rels/.rels") + archive.read("xl/workbook.xml"):
+                return content
+            with zipfile.ZipFile(copy := io.BytesIO(), "w") as ordinary:
+                for name in dict.fromkeys(archive.namelist()):
+                    ordinary.writestr(name, _STRICT_NAME.sub(_ORDINARY_NAME, archive.read(name)))
+            return copy.getvalue()
+    except Exception:  # openpyxl names the damage, or finds the parts under other names
+        return content
 
 
 def _opened(content: bytes, data_only: bool) -> Any:

@@ -18,6 +18,7 @@ _ALIASES = {name: each.aliases for name, each in PROPERTIES.items()}
 _ALIASES["material"] = ("name", "soil", "material_name", "材料", "名称", "土层")
 _ALIASES["material"] += ("soil_name", "layer_name", "材料名称", "土层名称", "岩土名称")
 _USUAL = {"water_surface": "water_table", "strength_type": "mohr_coulomb"}
+_TOTALS = ("total", "totals", "sum", "subtotal", "grand_total", "合计", "总计")
 _MOST_CHECKED = 100
 _WORDS = ("distribution", "autocorrelation")
 _OTHER_WORDS = ("model", "undrained_envelope", "retention_model")
@@ -42,6 +43,9 @@ def read_materials(
     materials = {}
     for row in sheet.rows:
         name = sheet.text(row, "material")
+        if plain_name(name).rstrip(":") in _TOTALS:
+            notes.append(f"line {row[0]} ({name}) is no material, and is left out.")
+            continue
         if not name or name in materials:
             raise InputError(f"line {row[0]}: Give the material a name that no other row has.")
         materials[name] = validate(

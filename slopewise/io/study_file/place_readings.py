@@ -9,6 +9,7 @@ import shapely
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.formats.hole_logs import Log
+from slopewise.io.formats.soundings import PREDRILLED
 from slopewise.io.study_file.site_schema import HoleTable, SiteTable
 from slopewise.section import Section
 from slopewise.section.readings import LeftOut
@@ -52,14 +53,17 @@ class Placed:
         for reason, polygon in places:
             reasons[tree.query(polygon, "dwithin", ON_THE_EDGE)] = reason
         reasons[is_void] = VOID
-        return reasons
+        unfit = self.log.unfit
+        return reasons if unfit is None else np.where(unfit == "", reasons, unfit)
 
     def left_out(self, reasons: np.ndarray) -> Iterator[LeftOut]:
         """A sounding's readings are named in runs."""
         is_new = np.r_[True, reasons[1:] != reasons[:-1]] | (self.log.kind != "cone")
-        starts = np.flatnonzero(is_new).tolist()
+        starts, values = np.flatnonzero(is_new).tolist(), self.log.values
         for first, end in zip(starts, [*starts[1:], len(reasons)], strict=True):
-            if reasons[first]:
+            # That no cone was pushed in a predrilled hole needs no remark.
+            is_expected = reasons[first] == PREDRILLED and np.isnan(values[first:end]).all()
+            if reasons[first] and not is_expected:
                 name = self._name(first, end - 1)
                 yield LeftOut(reading=name, reason=reasons[first], count=end - first)
 

@@ -58,7 +58,11 @@ class PointFiles:
             return self.tables[given].line(names)
 
     def notes(self) -> list[str]:
-        return [f"{name}: {note}" for name, table in self.tables.items() for note in table.notes()]
+        notes = []
+        for name, table in self.tables.items():
+            with within(name):
+                notes += [f"{name}: {note}" for note in table.notes()]
+        return notes
 
     def _silent(self) -> dict[str, PointTable]:
         return {name: t for name, t in self.tables.items() if not t.stated and not self._units}

@@ -123,7 +123,10 @@ _FORMS = {
         [{"mean"} | bounds for bounds in (_BOUNDS, {"lower"}, {"upper"})],
         "the parent's mean, and lower or upper or both",
     ),
-    "table": ([{"values", "exceedance"}], "values, and the exceedance probability of each"),
+    "table": (
+        [{"values", "exceedance"}, {"values", "exceedance", "scale"}],
+        "values, and the exceedance probability of each; or else a file",
+    ),
 }
 
 
@@ -156,6 +159,12 @@ class DistributionTable(Table):
     """The loads of a hazard table."""
     exceedance: Annotated[list[Number], Limits(max_length=1000)] | None = None
     """The probability that each is exceeded."""
+    file: str | None = None
+    """In place of those two: a [hazard curve](../methods/loads.md#curves-in-files)."""
+    curve: str | int | None = None
+    """Its name, or its number from 1, if the file has several."""
+    scale: Positive | None = None
+    """Multiplies the loads of a hazard table, as from a peak acceleration to kh. Default: 1."""
     scale_of_fluctuation: Annotated[PositivePair, LENGTH] | None = None
     """`[horizontal, vertical]`. It makes a material's property a random field."""
     autocorrelation: Autocorrelation | None = None
@@ -183,7 +192,8 @@ class DistributionTable(Table):
         self._check_keys()
         if self.values is not None and self.exceedance is not None:
             way = -1 if self.values[1:] and self.values[0] > self.values[-1] else 1
-            return hazard_table.Table(tuple(self.values[::way]), tuple(self.exceedance[::way]))
+            loads = tuple(value * (self.scale or 1) for value in self.values[::way])
+            return hazard_table.Table(loads, tuple(self.exceedance[::way]))
         bounds = self.model_dump(include=_BOUNDS, exclude_none=True)
         if self.shapes:
             return laws.Beta(self.shapes[0], self.shapes[1], **bounds)
@@ -206,7 +216,17 @@ class DistributionTable(Table):
         return builders[self.distribution](mean, std, **bounds)
 
     def _check_keys(self) -> None:
-        keys = ("mean", "std", "cov", "lower", "upper", "shapes", "values", "exceedance")
+        keys: tuple[str, ...] = (
+            "mean",
+            "std",
+            "cov",
+            "lower",
+            "upper",
+            "shapes",
+            "values",
+            "exceedance",
+        )
+        keys += ("file", "curve", "scale")
         given = [key for key in keys if getattr(self, key) is not None]
         if self.std and self.cov:
             raise InputError("Give std or cov, not both.")

@@ -1,7 +1,7 @@
 """A study's [[readings]]: from their files to points in their materials."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, listing, suggestion
 from slopewise.io.encoding import decode, read_bytes, within
-from slopewise.io.formats import ags4, soundings
+from slopewise.io.formats import ags4, ags_groups, bro_xml, gef
 from slopewise.io.formats.csv_readings import read_logs
 from slopewise.io.formats.hole_logs import Kind, Log
 from slopewise.io.formats.workbooks import OTHER_WORKBOOKS, WORKBOOKS, suffix_of
@@ -27,6 +27,7 @@ from slopewise.units import STRESS
 _FORMATS = {".ags": "AGS4", ".gef": "GEF", ".xml": "BRO-XML"}
 _TOO_MANY = "Thin them, or give soundings a longer interval."
 OTHER_GROUND = 0.15  # of the section's height
+MANY_AT_A_POINT = 3
 
 
 def read_readings(
@@ -120,10 +121,15 @@ class _Reader:
     def _logs(self, table: ReadingsTable, file: str) -> list[Log]:
         notes: list[str] = []
         logs = self._from_file(table, file, notes) if file else _typed(table)
-        self.notes += [note for each in notes if (note := f"{file}: {each}") not in self.notes]
+        self._note(file, notes)
         require_within(len(logs), MAX_READINGS, "holes", "Keep those near the section.")
         self.holes.update(log.name for log in logs)
         return logs
+
+    def _note(self, file: str, notes: list[str]) -> None:
+        """A file that several tables name is remarked on once."""
+        named = dict.fromkeys(f"{file or 'points'}: {note}" for note in notes)
+        self.notes += [note for note in named if note not in self.notes]
 
     def _from_file(self, table: ReadingsTable, file: str, notes: list[str]) -> list[Log]:
         """The content tells the format, since AGS3 and AGS4 have one suffix."""
@@ -131,12 +137,14 @@ class _Reader:
         encoding, text = self.study.geometry.encoding, ""
         if suffix not in WORKBOOKS + OTHER_WORKBOOKS:
             text = decode(read_bytes(path, MAX_SITE_BYTES), encoding)
-        if ags4.is_ags(text):
+        if ags_groups.is_ags(text):
             return ags4.read_ags(text, table.tests, system, notes)
         if table.tests:
             raise InputError("tests chooses among the groups of an AGS4 file. Remove it.")
-        if soundings.is_gef(text) or soundings.is_xml(text):
-            return [soundings.read_sounding(text, path.stem, system, notes)]
+        if gef.is_gef(text):
+            return [gef.read_gef(text, path.stem, notes).log(system)]
+        if bro_xml.is_xml(text):
+            return [bro_xml.read_bro_xml(text, path.stem).log(system)]
         if suffix in _FORMATS:
             raise InputError(
                 f"The file does not begin as {_FORMATS[suffix]} does. Export it again."
@@ -144,21 +152,27 @@ class _Reader:
         return read_logs(path, BY_KEY[self._keys[table.of][1]], encoding, system, notes)
 
     def _usable(self, placed: Placed, table: ReadingsTable, file: str) -> _Hole:
-        (material, key), log = self._keys[table.of], placed.log
+        (material, key), notes = self._keys[table.of], list[str]()
+        if is_cone := placed.log.kind == "cone":
+            pond = cone_strength.pond_pressure(self.section, placed.x, placed.ground_level)
+            most = float(np.nan_to_num(pond).max(initial=0))
+            log = cone_strength.with_possible_values(placed.log, most, self.study.system, notes)
+            placed = replace(placed, log=log)
         reasons = placed.reasons(self.section, material)
         kept = reasons == ""
         for other in self.study.readings:  # one that another table uses is not left out
             if file in (other.file or ()) and other.of.endswith(f".{key}"):
                 reasons[reasons == f"in {other.of.removesuffix(f'.{key}')}"] = ""
-        x, y, offset = placed.x[kept], placed.y[kept], placed.offset[kept]
-        columns = np.array([x, y, offset, log.values[kept]])
-        if log.kind == "cone" and kept.any():
-            stress = cone_strength.vertical_stress(self.section, x, y, placed.ground_level)
-            net = cone_strength.corrected_resistance(log, table.area_ratio)[kept] - stress
-            columns[3] = net / (table.nkt or cone_strength.NKT)
-            interval = table.interval or self.study.system.from_si(cone_strength.INTERVAL)
-            columns = cone_strength.averaged(y.max() - y, columns, interval)
-            columns[:3] = columns[:3].round(6)
+        if is_cone and kept.any():
+            columns = cone_strength.strengths(placed, kept, self.section, table, notes)
+        else:
+            columns = np.array([placed.x, placed.y, placed.offset, placed.log.values])[:, kept]
+        if kept.sum() >= MANY_AT_A_POINT and not np.ptp([placed.x[kept], placed.y[kept]], 1).any():
+            notes.append(
+                f"All {kept.sum():,} readings of {placed.log.name} are at the elevation "
+                f"{placed.y[kept][0]:g}. If that is its ground level, give each one's depth."
+            )
+        self._note(file, notes)
         return _Hole(placed, columns, list(placed.left_out(reasons)))
 
     def _other_ground(self, holes: list[_Hole]) -> Iterator[str]:
@@ -194,7 +208,7 @@ class _Reader:
             raise InputError(
                 "Soundings have errors of their own. Give them their own [[readings]]."
             )
-        for option in ("nkt", "area_ratio", "interval"):
+        for option in ("nkt", "area_ratio", "zeroed_at", "interval"):
             if getattr(table, option) and "cone" not in kinds:
                 raise InputError(f"{option} is for cone soundings, and there is none. Remove it.")
         if key == "cohesion" and soil.cohesion_gradient and soil.cohesion_gradient.mean:

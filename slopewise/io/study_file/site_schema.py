@@ -55,6 +55,9 @@ class ReadingsTable(Table):
     """The cone factor. Default: 20."""
     area_ratio: Annotated[float, Field(gt=0, le=1)] | None = None
     """The cone's, for a file with u2 and no qt. Default: the file's."""
+    zeroed_at: Literal["ground", "water-surface"] | None = None
+    """Where a cone under a pond read 0. `"ground"` is also right for one pushed before the pond
+    was there. Default, with a warning: `"water-surface"`, or with `[seepage]`, `"ground"`."""
     interval: Annotated[Positive, LENGTH] | None = None
     """The depth over which a sounding is averaged. Default: 0.2."""
 

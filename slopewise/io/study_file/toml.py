@@ -12,6 +12,7 @@ from slopewise.io.limits import MAX_STUDY_BYTES
 
 FORMAT = 1
 _IMPORTED = (".dxf", ".csv", ".xlsx", ".msh", ".vtu", ".vtk", ".inp")
+_WITH_UNIT = re.compile(r"[=,\[]\s*([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?+) *([^\W\d_][\w/^]*|[°%])")
 
 
 def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -69,10 +70,23 @@ def _advice(line: str) -> str:
         return "The file may be cut short, or a bracket or quote is not closed."
     if re.search("[\u2018\u2019\u201c\u201d\uff0c\uff1d\u00a0\u3000\u2212]", line):
         return "Retype the quotes, commas, signs and spaces as plain ASCII."
+    if spaced := re.match(r"(\[+(?:\w+\.)*)(\w[\w-]*(?: +[\w-]+)+)(.*)", line[:200]):
+        quoted = f'{spaced[1]}"{spaced[2]}"{spaced[3]}'
+        return f"A name with a space needs quotes: {quoted}."
+    if spaced := re.match(r"(\w[\w-]*(?: +[\w-]+)+) *=", line[:200]):
+        joined = "_".join(spaced[1].split())
+        return f"A name with a space needs quotes, and a key has no space, as in {joined}."
+    if unit := _WITH_UNIT.search(re.sub(r'"[^"]*"|#.*', "", line[:500])):
+        if unit[2] == "%":
+            return f"A number takes no percent sign. Write the fraction, {float(unit[1]) / 100:g}."
+        return (
+            f"A number takes no unit. Leave out '{unit[2]}', and give the number in the study's "
+            'own units: m, kN, kPa and degrees, or with units = "us", ft, lb, psf and degrees.'
+        )
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write decimals with a point."
     if re.search(r"\d\s*[;\t]\s*-?\d", line):
-        return "Part the numbers of a list with commas, and write decimals with a point."
+        return "Separate the numbers of a list with commas, and write decimals with a point."
     if not re.search(r"[=\[\]]", line):
         return 'Start a remark with #, or give it as title = "...".'
     if "\\" in line:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
+from slopewise.reports.text.site import checked_readings
 from slopewise.units import System
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def of_summary(summary: "Summary") -> ResultText:
     return ResultText(
         f"The study is valid, and has {random}. Nothing was solved.",
         details(summary),
-        filled([table.without_empty_columns(formatting.MISSING)]),
+        filled([table.without_empty_columns(formatting.MISSING), *checked_readings(summary)]),
     )
 
 

@@ -1,8 +1,12 @@
 """The words for `fit` and `borings`, and for the readings of any study."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from slopewise.arrays import Floats
 from slopewise.reports import formatting
 from slopewise.reports.formatting import MISSING, given, number, with_unit
 from slopewise.reports.text.result_text import ResultText, TextTable, facts
@@ -11,6 +15,7 @@ from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.studies.analyses.borings import BoringsResult
+    from slopewise.studies.analyses.check import Summary
     from slopewise.studies.analyses.fit import FieldFit, FitResult
 
 MOST_CANDIDATES, MOST_READINGS = 8, 200
@@ -106,21 +111,47 @@ def _nearly_as_good(result: "BoringsResult", unit: str) -> str:
 
 def reading_tables(slope: SoilSlope) -> list[TextTable]:
     """For the report's inputs."""
-    tables, length = [], slope.units.length
+    tables = []
     for each in slope.site.readings:
         unit = slope.units.symbol(slope.site.inputs[each.of].quantity.unit)
-        rows = [
-            [name, f"{x:.8g}", f"{y:.8g}", f"{offset:.4g}" if offset else MISSING, number(value, 4)]
-            for name, (x, y, offset), value in zip(
-                each.boring[:MOST_READINGS], each.points, each.value, strict=False
-            )
-        ]
+        points = np.column_stack([each.points, each.value])[:MOST_READINGS]
         note = (
             f"Each has an error of c.o.v. {each.error_cov:.3g}, and they share one of c.o.v. "
             f"{each.shared_error_cov:.3g}."
         )
-        note += f" These are the first {len(rows)} of {len(each):,}." * (len(rows) < len(each))
-        places = [with_unit(name, length) for name in ("x", "Elevation", "Offset")]
-        title = f"Readings of {each.of}, from {each.source}"
-        tables.append(TextTable(title, ["Hole", *places, with_unit("Value", unit)], rows, note))
+        if len(points) < len(each):
+            note += f" These are the first {len(points)} of {len(each):,}."
+        headings, title = _headings(slope.units, unit), f"Readings of {each.of}, from {each.source}"
+        tables.append(TextTable(title, headings, _rows(each.boring, points), note))
     return tables
+
+
+def checked_readings(summary: "Summary") -> Iterator[TextTable]:
+    """Each reading's place and value. Of very many, a few from top to bottom of each hole."""
+    for each in summary.readings:
+        holes, note = np.array(each.hole_of_each, dtype=object), ""
+        shown = np.arange(each.used)
+        if each.used > MOST_READINGS:
+            count = max(MOST_READINGS // len(each.holes), 2)
+            own = (np.flatnonzero(holes == name) for name in each.holes)
+            picked = [
+                rows[np.linspace(0, len(rows) - 1, count).round().astype(int)] for rows in own
+            ]
+            shown = np.unique(np.concatenate(picked))
+            note = f"These are {len(shown):,} of {each.used:,}. With --json, check gives them all."
+        title = f"Readings of {each.of} that are used, from {each.source}"
+        rows = _rows(holes[shown], each.points[shown])
+        table = TextTable(title, _headings(System(summary.units), each.unit), rows, note)
+        yield table.without_empty_columns(MISSING)
+
+
+def _headings(units: System, unit: str) -> list[str]:
+    places = [with_unit(name, units.length) for name in ("x", "Elevation", "Offset")]
+    return ["Hole", *places, with_unit("Value", unit)]
+
+
+def _rows(holes: Iterable[str], points: Floats) -> list[list[str]]:
+    return [
+        [name, f"{x:.8g}", f"{y:.8g}", f"{offset:.4g}" if offset else MISSING, number(value, 4)]
+        for name, (x, y, offset, value) in zip(holes, points, strict=False)
+    ]

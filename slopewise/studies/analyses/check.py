@@ -1,6 +1,7 @@
 """What a study holds, for `check` and for reports."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, cast
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.results import Result
-from slopewise.section.readings import LeftOut, Readings
+from slopewise.section.readings import LeftOut
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.protocol import Subject
 from slopewise.studies.slopes.soil import SoilSlope
@@ -34,6 +35,8 @@ class ReadingsSummary(Result):
     holes: tuple[str, ...]
     points: Floats = field(compare=False)
     left_out: tuple[LeftOut, ...]
+    hole_of_each: tuple[str, ...] = ()
+    unit: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +54,8 @@ class Summary(Outcome):
     dimension : int
         The standard normals in one sample.
     readings : tuple of ReadingsSummary
-        For each table of readings, those that are `used` and those that are `left_out`.
+        For each table of readings, how many are `used`, their `points` and the `hole_of_each`, and
+        those that are `left_out`.
     """
 
     topic: ClassVar[str] = "check"
@@ -87,22 +91,21 @@ def summarise(subject: Subject) -> Summary:
         units=subject.units.name,
         detail_units={key: unit for key, (_, unit) in details.items()},
         variables=inputs,
-        readings=tuple(map(_summary_of, _readings(subject))),
+        readings=tuple(_readings(cast(SoilSlope, subject))) if subject.kind == "soil" else (),
         dimension=subject.variables.dimension,
         warnings=tuple(subject.warnings),
     )
 
 
-def _readings(subject: Subject) -> tuple[Readings, ...]:
-    return cast(SoilSlope, subject).site.used if subject.kind == "soil" else ()
-
-
-def _summary_of(each: Readings) -> ReadingsSummary:
-    return ReadingsSummary(
-        of=each.of,
-        source=each.source,
-        used=len(each),
-        holes=tuple(dict.fromkeys(each.boring)),
-        points=np.column_stack([each.points, each.value]),
-        left_out=each.left_out,
-    )
+def _readings(slope: SoilSlope) -> Iterator[ReadingsSummary]:
+    for each in slope.site.used:
+        yield ReadingsSummary(
+            of=each.of,
+            source=each.source,
+            used=len(each),
+            holes=tuple(dict.fromkeys(each.boring)),
+            points=np.column_stack([each.points, each.value]),
+            left_out=each.left_out,
+            hole_of_each=tuple(each.boring),
+            unit=slope.units.symbol(slope.site.inputs[each.of].quantity.unit),
+        )

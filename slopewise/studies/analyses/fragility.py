@@ -60,6 +60,15 @@ def hazard_tables(slope: Slope) -> dict[str, Table]:
     return {name: law for name, law in laws.items() if isinstance(law, Table)}
 
 
+def survival_warnings(slope: Slope) -> Iterator[str]:
+    if names := list(hazard_tables(slope)):
+        yield (
+            "This probability takes no credit for loads that the slope has already survived. It is "
+            f"that of a slope's first year under the table of {' and '.join(names)}. For one that "
+            "has stood under high loads, it may be far lower."
+        )
+
+
 def fragilities(found: Estimate, slope: Slope) -> tuple[Fragility, ...]:
     samples, tables = found.samples, hazard_tables(slope)
     if not tables or samples is None or not (failed := samples.g[samples.kept] < 0).any():

@@ -11,7 +11,7 @@ from slopewise.reliability import Estimate, Sensitivity, sensitivities
 from slopewise.studies.analyses.bounded_probability import Sampled, bounded_probability
 from slopewise.studies.analyses.cell_size import loose_face_warnings
 from slopewise.studies.analyses.estimation import Estimation, choose_estimator
-from slopewise.studies.analyses.fragility import Fragility, fragilities
+from slopewise.studies.analyses.fragility import Fragility, fragilities, survival_warnings
 from slopewise.studies.analyses.hidden_failures import checked_estimate
 from slopewise.studies.analyses.importance_map import ImportanceMap, importance_map
 from slopewise.studies.analyses.mesh_error import MeshError, adapt_to_failures
@@ -195,6 +195,7 @@ def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> Prob
         extras["importance_map"] = importance_map(solver.inputs.slope, margins.importance)
     extras["fragility"] = fragilities(found, slope)
     warnings += [warning for each in extras["fragility"] for warning in each.warnings()]
+    warnings += survival_warnings(slope)
     ranked = sensitivities(found, variables.scores, variables.stds)
     inherited = {f.name: getattr(found, f.name) for f in fields(found)}
     extras["warnings"] = tuple(warnings)

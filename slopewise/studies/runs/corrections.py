@@ -23,6 +23,14 @@ class Correction:
     changes_model: bool = False  # whether a sample's solve changes, not only the choice of samples
     defaults: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)  # old and new, by option
     rereads: bool = False  # whether the same files may now give another study
+    reread_inputs: tuple[str, ...] = ()  # how the names of the inputs that may then differ begin
+
+    def explains(self, stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> bool:
+        """Whether it may be why two studies' inputs differ. Release 0.2.0 stored none."""
+        differing = [name for name in {**stored, **wanted} if stored.get(name) != wanted.get(name)]
+        return not stored or bool(
+            differing and all(name.startswith(self.reread_inputs) for name in differing)
+        )
 
 
 def _uses_a_surrogate(command: str, options: Mapping[str, Any]) -> bool:
@@ -124,6 +132,16 @@ CORRECTIONS = [
         applies=lambda *_: True,
         features=frozenset({"face on rock"}),
         changes_model=True,
+    ),
+    Correction(
+        revision=11,
+        reason="The readings are not as that release read them. Either their files have changed, "
+        "or they were misread, as an elevation beside a depth, a blank or a void code could be.",
+        applies=lambda *_: True,
+        features=frozenset({"readings"}),
+        changes_model=True,
+        rereads=True,
+        reread_inputs=("readings.",),
     ),
 ]
 

@@ -126,12 +126,15 @@ class Store:
             raise file.damaged(state.splitlines()[-1])
         self._index()
         stored, revision = file.identity(), file.revisions()[-1].number
-        # Only a store of release 0.2.0 lacks the inputs, and only that release misread files.
-        is_reread = (
-            bool(stored) and stored.get("study") != identity.get("study") and not file.inputs()
-        )
-        due = [each for each in corrections if not stored or each.revision > revision]
-        due = [each for each in due if is_reread or not each.rereads]
+        due = list(corrections)
+        if stored:
+            is_other = stored.get("study") != identity.get("study")
+            due = [
+                each
+                for each in due
+                if each.revision > revision
+                and (not each.rereads or (is_other and each.explains(file.inputs(), inputs)))
+            ]
         self._earlier = earlier_result(file.path.parent, stored) if stored and not due else None
         if stored:
             _require_same(file, with_new_defaults(stored, identity, due), identity, inputs)

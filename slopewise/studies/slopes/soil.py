@@ -198,6 +198,7 @@ class SoilSlope:
         section, gradients = self.section, [n for n in self.inputs if n.endswith("_gradient")]
         has = {
             "files": self.has_files,
+            "readings": self.site.readings,
             "water": section.water,
             "small faces": has_small_faces(section),
             "toe on the base": section.outline.length > LARGE_OUTLINE
