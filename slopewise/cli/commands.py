@@ -110,7 +110,7 @@ def fs(study: StudyName, **options: Any) -> None:
 def pf(
     study: StudyName,
     sweep: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="NAME=VALUES",
             help="Repeat for several values of one number: height=10,20,30 or height=10:40:5.",
@@ -124,7 +124,9 @@ def pf(
     def analysis(loaded: Any, bar: Any, given: dict[str, Any]) -> Any:
         from slopewise.studies.options import swept
 
-        text = loaded.subject.analysis.get("sweep") if sweep is None else sweep
+        if sweep and len(sweep) > 1:
+            raise slopewise.InputError("--sweep is given twice, and varies one number. Keep one.")
+        text = sweep[0] if sweep else loaded.subject.analysis.get("sweep")
         if text is None:
             return loaded.probability_of_failure(progress=bar, **given)
         return loaded.sweep(*swept(text), progress=bar, **given)

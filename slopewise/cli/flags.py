@@ -42,7 +42,7 @@ def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> insp
 
 
 def _panel(name: str) -> str:
-    if name in (*rows(SampleAnalysisOptions), "at"):
+    if name in (*rows(SampleAnalysisOptions), "at", "critical_kh"):
         return SOLVER
     if name in (*rows(DrillingOptions), "trend"):
         return SITE

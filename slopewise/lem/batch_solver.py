@@ -8,7 +8,14 @@ from slopewise import simd
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.equilibrium.curved_envelopes import ROWS
 from slopewise.lem.equilibrium.least_factor import Screening, solve
-from slopewise.lem.equilibrium.slice_forces import EFFECTIVE, UNSOLVED, Lanes, SoilArrays
+from slopewise.lem.equilibrium.slice_forces import (
+    EFFECTIVE,
+    HORIZONTAL,
+    UNSOLVED,
+    VERTICAL,
+    Lanes,
+    SoilArrays,
+)
 from slopewise.lem.further_inputs import FurtherInputs, needs_further
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.screening import Screen, no_screening
@@ -74,18 +81,31 @@ class BatchSolver:
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
         lowest.flat[:count], critical[:] = UNSOLVED if ceiling is None else ceiling, -1
-        self._solve(soils, samples, screening, (lowest, critical, every))
+        self._solve(soils, samples, self._lanes(samples), screening, (lowest, critical, every))
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
 
     def _solve(
         self,
         soils: Soils,
         samples: SoilArrays,
+        lanes: Lanes,
         screening: Screening,
         results: tuple[Floats, Floats, Floats],
     ) -> None:
         further = self._further and self._further.of(soils)
-        solve(self.cuts, self._shape, screening, samples, self._lanes(samples), further, *results)
+        solve(self.cuts, self._shape, screening, samples, lanes, further, *results)
+
+    def interslice_forces(self, soils: Soils, factor: float) -> tuple[Floats, Floats, float]:
+        """E and X to the right of each slice of the only surface, and the sum of what drives it."""
+        from slopewise.lem.equilibrium.interslice_forces import interslice_forces
+
+        samples, (lowest, critical) = self._samples(soils), simd.zeros(2, 1)
+        lanes, (normal, shear) = self._lanes(samples), simd.zeros(2, len(self.cuts.slices))
+        self._solve(soils, samples, lanes, no_screening(), (lowest, critical, simd.zeros(1, 1, 2)))
+        interslice_forces(self.cuts, self._shape, lanes.forces, factor, normal, shear)
+        vertical, horizontal = (lanes.forces[:, row, 0] for row in (VERTICAL, HORIZONTAL))
+        pushes = vertical * self.cuts.slices["slope"] + horizontal
+        return normal[:, 0], shear[:, 0], float(np.maximum(pushes, 0).sum())
 
     @cached_property
     def areas(self) -> Floats:

@@ -5,10 +5,10 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.lem.equilibrium import slice_forces
-from slopewise.lem.equilibrium.slice_forces import LINE_LOAD, PARAMETERS, Further
-from slopewise.lem.local_frame import HAIR, Frame
+from slopewise.lem.equilibrium.slice_forces import PARAMETERS, Further
+from slopewise.lem.line_loads import carried_loads
+from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
-from slopewise.lem.slip_surfaces import Shapes
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.strength import MODELS, Curve
 from slopewise.section.strength.shansep import LEAST_STRESS
@@ -32,7 +32,7 @@ class FurtherInputs:
         self.frame, self.cells = frame, cells
         law = np.array([LAWS[each.model] for each in frame.section.materials])[cells.material]
         self.law = np.r_[law, np.full(cells.count, slice_forces.STRAIGHT)]  # then on the bedding
-        self.first_load, self.line_loads = _carried(frame, cuts)
+        self.first_load, self.line_loads = carried_loads(frame, cuts)
 
     def of(self, soils: Soils) -> Further:
         parameters, loading = self._parameters(soils), self._loading(soils)
@@ -50,7 +50,7 @@ class FurtherInputs:
     def forces(self, soils: Soils, weight: Floats) -> tuple[Floats, Floats, Floats]:
         """On each slice of one sample, as `slice_forces` has them: down, along, and the moment."""
         (loading,), loads = self._loading(soils), self.line_loads
-        push, press = loading[1 + 2 * loads["index"]], loading[2 + 2 * loads["index"]]
+        push, press = (loading[side + 2 * loads["index"]] * loads["share"] for side in (1, 2))
         owner = np.repeat(np.arange(len(weight)), np.diff(self.first_load))
         parts = press, push, push * loads["y"] + press * loads["offset"]
         down, along, moment = (sum_by(owner, each, len(weight)) for each in parts)
@@ -94,35 +94,3 @@ class FurtherInputs:
         rows = np.empty((max(len(kv), len(force)), 1 + force.shape[1]))
         rows[:, :1], rows[:, 1::2], rows[:, 2::2] = kv, along * force[:, ::2], -force[:, 1::2]
         return rows
-
-
-def _carried(frame: Frame, cuts: Slices) -> tuple[Ints, np.ndarray]:
-    """A line load acts on the first slice of each surface that lies under it."""
-    surfaces, slices, _ = cuts
-    owner = np.repeat(np.arange(len(surfaces)), surfaces["last"] - surfaces["first"])
-    rows, loads = [np.empty(0, dtype=int)], [np.empty(0, LINE_LOAD)]
-    for index, (x, y) in enumerate(frame.line_load_points):
-        offset = x - slices["x"]
-        is_under = np.abs(offset) <= slices["width"] / 2 + 2 * HAIR
-        under = np.flatnonzero(
-            is_under & (slices["y"] - slices["slope"] * offset <= y + 100 * HAIR)
-        )
-        rows.append(under[np.unique(owner[under], return_index=True)[1]])
-        loads.append(np.empty(len(rows[-1]), LINE_LOAD))
-        loads[-1]["index"], loads[-1]["offset"], loads[-1]["y"] = index, offset[rows[-1]], y
-    order = np.argsort(carriers := np.concatenate(rows), kind="stable")
-    first = np.searchsorted(carriers[order], np.arange(len(slices) + 1))
-    return first, np.concatenate(loads)[order]
-
-
-def widths_of_line_load(frame: Frame, shapes: Shapes) -> Floats:
-    """Each surface's chord, over the width of the widest line load on it; infinite if none is."""
-    rows = np.arange(len(shapes))
-    fall = shapes.elevation(rows, shapes.start) - shapes.elevation(rows, shapes.stop)
-    x, widths = (
-        frame.line_load_points[:, :1],
-        np.array([[a.width] for a in frame.section.line_loads]),
-    )
-    is_under = (x >= shapes.start - 2 * HAIR) & (x <= shapes.stop + 2 * HAIR)
-    chords = np.hypot(shapes.stop - shapes.start, fall)
-    return np.where(is_under, chords / widths, np.inf).min(axis=0)

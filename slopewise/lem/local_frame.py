@@ -5,6 +5,7 @@ frames, and so the same answers.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -43,9 +44,8 @@ class Frame:
         self.interfaces = _interfaces(self.section)
         self.datums = self.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
         self.load_edges = np.unique([[load.left, load.right] for load in self.section.loads])
-        self.line_load_points = self.local(
-            np.reshape([(a.x, a.y) for a in section.line_loads], (-1, 2))
-        )
+        spans = section.line_load_spans if section.line_loads else np.empty((0, 2))
+        self.line_load_spans = spans if direction == "right" else self.stations[-1] - spans[:, ::-1]
         dips = np.radians(
             [np.nan if m.bedding_dip is None else m.bedding_dip for m in section.materials]
         )
@@ -61,7 +61,15 @@ class Frame:
             self.outline = self.point_at(kept[np.r_[True, np.diff(kept) > HAIR]])
         walls = self.interfaces[self.interfaces[:, 0, 0] == self.interfaces[:, 1, 0], 0, 0]
         # Where the weight of a column jumps or kinks: no slice may straddle these.
-        self.breaks = np.unique(np.concatenate([self.outline[1:-1, 0], self.load_edges, walls]))
+        line_load_ends = self.point_at(self.line_load_spans.ravel())[:, 0]
+        jumps = [
+            self.outline[1:-1, 0],
+            self.load_edges,
+            line_load_ends,
+            walls,
+            *self._water_bends(),
+        ]
+        self.breaks = np.unique(np.concatenate(jumps))
         self.corners = self._corners()
         if section.bedrock:
             self._follow_rock()
@@ -149,9 +157,18 @@ class Frame:
             shapely.dwithin(shapely.LineString(self.ground), shapely.points(ends), HAIR)
         ]
         loaded = np.column_stack([self.load_edges, self.ground_level(self.load_edges)])
-        return np.unique(
-            self.station_of(np.vstack([self.outline, outcrops, loaded, self.line_load_points]))
-        )
+        stations = self.station_of(np.vstack([self.outline, outcrops, loaded]))
+        return np.union1d(stations, self.line_load_spans)
+
+    def _water_bends(self) -> Iterator[Floats]:
+        """The x at which each drawn line bends. Under an inclined one the pressure jumps there."""
+        world = self.world_section
+        waters = [each.water for each in (world, world.before) if each and each.water]
+        lines = [each.phreatic for each in (*waters, *world.materials) if each.phreatic is not None]
+        for line in (self.local(np.array(each)) for each in lines if len(each) > 1):
+            simple = shapely.simplify(shapely.LineString(line), 2e-3 * self.relief)
+            x = shapely.get_coordinates(simple)[:, 0]
+            yield x[(x > 0) & (x < self.width)]
 
 
 def edges_of(line: Floats) -> Floats:

@@ -9,8 +9,8 @@ from slopewise.arrays import Floats
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN
 from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
-from slopewise.lem.further_inputs import widths_of_line_load
-from slopewise.lem.local_frame import HAIR
+from slopewise.lem.line_loads import widths_of_line_load
+from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import ON_BEDDING, off_bedding
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import Circles
@@ -19,6 +19,10 @@ from slopewise.results import Result
 from slopewise.section import Soils
 
 _SHALLOW = 0.05  # depth, as a share of the slope's height
+SLAB = (
+    "The circle's centre lies below the top of the soil that slides on rock, so moments about it "
+    "mean nothing. This factor balances the horizontal forces instead, as Janbu's method does."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +99,11 @@ def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Ite
             "The critical surface is a small slide under a line load, and its factor depends on "
             "that load's width. Give the true width, or set min_depth for the slope's own slide."
         )
+    elif (edge := _punching_edge(frame, points, depth)) is not None:
+        yield (
+            f"The edge of a load punches in at x = {edge:.6g} {unit}, to a depth of {depth:.2g} "
+            f"{unit}. That is a bearing failure. Set min_depth for the slope's own slide."
+        )
     elif depth < _SHALLOW * frame.relief:
         yield (
             f"The critical surface is very shallow: {depth:.2g} {unit} deep, in a slope "
@@ -102,6 +111,15 @@ def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Ite
         )
     elif np.hypot(*(points[-1] - points[0])) < 1.05 * Circles(frame).shortest:
         yield "The critical surface is as small as the search allows. Set min_depth."
+
+
+def _punching_edge(frame: Frame, points: Floats, depth: float) -> float | None:
+    """The x of a load's edge within a slide that is very shallow, or very small."""
+    edges = frame.load_edges[(frame.load_edges > points[0, 0]) & (frame.load_edges < points[-1, 0])]
+    is_least = np.hypot(*(points[-1] - points[0])) < 1.5 * Circles(frame).shortest
+    if not len(edges) or not (is_least or depth < _SHALLOW * frame.relief):
+        return None
+    return float(frame.world(edges[-1:], edges[-1:])[0][0])
 
 
 def m_alpha_warnings(solver: BatchSolver, soils: Soils, factor: float) -> Iterator[str]:

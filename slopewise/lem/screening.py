@@ -64,7 +64,8 @@ class Screen:
             friction, means = np.repeat([friction, means], surfaces["last"] - surfaces["first"], 1)
             normal = burden / np.maximum(1 + friction * slices["slope"], 0.3)
             stress = np.maximum(normal, FIRST_SHARE * means)
-            self._take_tangents(further, np.where(further.law[cell] == SHANSEP, burden, stress))
+            before = np.maximum(burden + slices["lost_stress"] / width, 0)
+            self._take_tangents(further, np.where(further.law[cell] == SHANSEP, before, stress))
 
     def scaled(self, soils: Soils, arrays: SoilArrays) -> SoilArrays:
         """With the multiple in place of SHANSEP's c or a curve's tan(phi). No solve reads those."""

@@ -10,6 +10,7 @@ from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import PIECE, DrySlices, Slices
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.groundwater import FLOW_ARRAYS
+from slopewise.section.strength.shansep import Shansep
 
 # The arrays of Soils that go into the slices themselves. Where they are random, each sample needs
 # slices of its own.
@@ -68,7 +69,10 @@ class SliceWater:
 
 def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
     """`in_place` saves a copy, where the dry slices serve only once."""
-    section, slices = water.section, dry.slices if in_place else dry.slices.copy()
+    section = water.section
+    is_twice = section.before and any(isinstance(m.model, Shansep) for m in section.materials)
+    earlier = wetted(dry, water.before).slices if is_twice else None
+    slices = dry.slices if in_place else dry.slices.copy()
     if section.is_wet:
         has_no_ru = np.array([m.ru is None for m in section.materials])[dry.material]
         slices["uplift"] = water.pore_pressure(dry) * slices["width"] * has_no_ru
@@ -80,6 +84,9 @@ def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
         _add_pond(slices, dry, water)
     if section.crack:
         _add_crack_water(slices, dry.surfaces["first"][dry.cracked], dry.frame, dry.ends[0])
+    if earlier is not None:
+        lift = slices["uplift"] - slices["pond"]
+        slices["lost_stress"] = lift - (earlier["uplift"] - earlier["pond"])
     return Slices(dry.surfaces, slices, pieces)
 
 

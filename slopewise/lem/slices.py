@@ -43,6 +43,7 @@ SLICE = np.dtype(
         ("below_datum", "f8"),  # for the cohesion gradient
         ("uplift", "f8"),  # pore pressure, other than that of ru, times the width
         ("suction", "f8"),  # the cohesion that it adds
+        ("lost_stress", "f8"),  # the vertical effective force before a drawdown, less that after
         ("pond", "f8"),  # weight of the water on top
         ("thrust", "f8"),  # of ponded and crack water, to the right
         ("thrust_moment", "f8"),  # the thrust times its level
@@ -110,6 +111,8 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> DrySlices:
                 arm * slope[flat],
                 arm * secant[flat] ** 2,
             )
+            is_over = flat & (frame.ground_level(x) > shapes.y[owner] + HAIR)
+            _as_slabs(surfaces, slices, owner, np.unique(owner[is_over]))
     else:
         surfaces["lever"] = 1
         # A convex mass shears itself as it slides, which can only add to Janbu's resistance.
@@ -124,6 +127,27 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> DrySlices:
     return DrySlices(
         frame, cells, surfaces, slices, material, y, left, (high, low), cracked, layers
     )
+
+
+def _as_slabs(surfaces: np.ndarray, slices: np.ndarray, owner: Ints, slabs: Ints) -> None:
+    """Balance these by horizontal forces, as Janbu does, and not by moments.
+
+    Where the soil on rock rises above the circle's centre, a force on it would turn it backward
+    about that centre, against a base that has almost no arm.
+    """
+    surfaces["lever"][slabs], surfaces["taper"][slabs] = 1, 0
+    slope = slices["slope"][rows := np.isin(owner, slabs)]
+    slices["lever"][rows], slices["shear_lever"][rows] = slope, 1 + slope * slope
+
+
+def meets_another_material(dry: DrySlices) -> Bools:
+    """For each surface, whether it passes through two materials, or runs just above a second."""
+    frame, first = dry.frame, dry.surfaces["first"]
+    if not len(first):
+        return np.zeros(0, dtype=bool)
+    beneath = frame.section.strata.material_at(dry.slices["x"], dry.y - 0.01 * frame.relief)
+    least = np.minimum.reduceat(np.minimum(dry.material, beneath), first)
+    return np.maximum.reduceat(np.maximum(dry.material, beneath), first) > least
 
 
 def off_bedding(frame: Frame, cells: Cells, slices: np.ndarray) -> Floats:

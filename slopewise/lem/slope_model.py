@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError
+from slopewise.lem.admissibility import admissibility_warnings
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.given_surface import fixed_circle, fixed_polyline
 from slopewise.lem.result import (
+    SLAB,
     SliceResult,
     circles_on_bedding_warning,
     describe,
@@ -37,7 +39,7 @@ from slopewise.lem.settings import (
 from slopewise.lem.shifting_water import ShiftingWater
 from slopewise.lem.slice_water import WATER_ARRAYS
 from slopewise.lem.slices import DrySlices
-from slopewise.lem.slip_surfaces import Polylines, Shapes
+from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import (
     Candidates,
     Slicer,
@@ -210,7 +212,12 @@ class SliceModel:
         slicer = searches[index].slicer
         solver, _ = (replace(slicer, method="simplified") if notes else slicer).solver(shape)
         stages = solver.stages(soils)
+        is_rigorous = self.method != "bishop" and not notes
         notes += stage_warnings(stages)
+        if is_rigorous:
+            notes += admissibility_warnings(solver, soils, factor)
+        elif isinstance(shape, Arcs) and not solver.has_circles:
+            notes.append(SLAB)
         return replace(
             result,
             factor_of_safety=factor,

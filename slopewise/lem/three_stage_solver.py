@@ -10,7 +10,7 @@ from slopewise.errors import InputError
 from slopewise.lem.batch_solver import BatchSolver, interslice_function
 from slopewise.lem.equilibrium import three_stage
 from slopewise.lem.equilibrium.least_factor import Screening
-from slopewise.lem.equilibrium.slice_forces import SoilArrays
+from slopewise.lem.equilibrium.slice_forces import Lanes, SoilArrays
 from slopewise.lem.further_inputs import FurtherInputs
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
@@ -61,24 +61,26 @@ class ThreeStageSolver(BatchSolver):
     def stages(self, soils: Soils) -> tuple[float, ...]:
         """The three factors of one sample, on the only surface."""
         factors, (lowest, critical) = simd.zeros(three_stage.STAGES), simd.zeros(2, 1)
-        self._call(soils, self._samples(soils), lowest, critical, simd.zeros(1, 1, 2), factors)
+        samples, every = self._samples(soils), simd.zeros(1, 1, 2)
+        self._call(soils, samples, self._lanes(samples), lowest, critical, every, factors)
         return tuple(factors[:, 0].tolist())
 
     def _solve(
         self,
         soils: Soils,
         samples: SoilArrays,
+        lanes: Lanes,
         screening: Screening,
         results: tuple[Floats, Floats, Floats],
     ) -> None:
-        self._call(soils, samples, *results, simd.zeros(three_stage.STAGES))
+        self._call(soils, samples, lanes, *results, simd.zeros(three_stage.STAGES))
 
-    def _call(self, soils: Soils, samples: SoilArrays, *results: np.ndarray) -> None:
+    def _call(self, soils: Soils, samples: SoilArrays, lanes: Lanes, *results: np.ndarray) -> None:
         assert self._further
         given = soils.further["undrained_cohesion"], soils.further["undrained_tan_phi"]
         pairs = zip(from_r_envelope(*given, soils.tan_phi), given, strict=True)
         parts = np.broadcast_arrays(*(np.where(self._is_r, *pair) for pair in pairs))
         rows = np.stack(parts, axis=-1).reshape(len(parts[0]), -1)
         envelopes = three_stage.Envelopes(self._is_undrained, rows, simd.zeros(rows.shape[1]))
-        inputs = samples, self._lanes(samples), self._further.of(soils), envelopes
+        inputs = samples, lanes, self._further.of(soils), envelopes
         three_stage.solve((self._before, self.cuts), self._shape, *inputs, *results)

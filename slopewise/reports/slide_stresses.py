@@ -56,21 +56,27 @@ def _on_surface(slope: SoilSlope, solved: Any, soil: Soil) -> tuple[Points, Floa
     for _ in range(6):
         cohesion, tan_phi = np.divide(points.strength(soil, stress), solved.factor_of_safety)
         stress = np.maximum((vertical - cohesion * fall) / np.maximum(1 + tan_phi * fall, 0.2), 0)
-    return points, np.hypot(1, fall), np.where(_is_clay(points), vertical, stress)
+    return points, np.hypot(1, fall), _with_clay(points, soil, stress)
 
 
 def _in_band(slope: SoilSlope, solved: Any, soil: Soil) -> tuple[Points, Floats, Floats]:
     """Where the lower bound's Mohr circles touch the reduced envelope."""
     mesh = solved.mechanism.mesh
     points = _points(slope, soil, mesh.material, *mesh.centres.T)
-    stress = vertical = points.effective_overburden(soil)
+    stress = points.effective_overburden(soil)
     if solved.stresses is not None:
         sx, sy, txy, _ = solved.stresses.mean(axis=1).T
         centre, radius = -(sx + sy) / 2 - points.pore_pressure(soil), np.hypot((sx - sy) / 2, txy)
         for _ in range(3):
             tan_phi = points.strength(soil, stress)[1]
             stress = centre - radius * tan_phi / np.hypot(solved.factor_of_safety, tan_phi)
-    return points, solved.mechanism.dissipation, np.where(_is_clay(points), vertical, stress)
+    return points, solved.mechanism.dissipation, _with_clay(points, soil, stress)
+
+
+def _with_clay(points: Points, soil: Soil, stress: Floats) -> Floats:
+    """SHANSEP's strength goes by the vertical stress under which it consolidated."""
+    vertical = np.maximum(points.consolidated.effective_overburden(soil), 0)
+    return np.where(_is_clay(points), vertical, stress)
 
 
 def _points(slope: SoilSlope, soil: Soil, material: Any, x: Floats, y: Floats) -> Points:

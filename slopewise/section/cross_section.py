@@ -60,7 +60,7 @@ class LineLoad:
     x: float
     y: float
     force: tuple[float, float]  # to the right, and upward
-    width: float  # finite elements spread it over this, and a search of slices stays wider
+    width: float  # it is spread over this, along the ground
 
 
 @dataclass(frozen=True)

@@ -122,6 +122,11 @@ class Points:
         parts = [own, self.pond_pullback(soil, gradient), *self.pressure_pullbacks(soil, -gradient)]
         return summed({name: soil[name] for part in parts for name in part}, parts)
 
+    @property
+    def consolidated(self) -> "Points":
+        """Those whose stresses set an undrained strength, which cannot follow a drawdown."""
+        return self.before if self.section.before else self
+
     def raised(self, rise: float) -> "Points":
         """The same points, under a phreatic line that much above the section's."""
         if rise == self.rise:

@@ -1,6 +1,6 @@
 """What a study says of its seepage and drawdown. The package `seepage` solves the flow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -63,6 +63,7 @@ class Seepage:
     cutoffs: tuple[Line, ...] = ()
     times: tuple[float, ...] = ()  # of the results; none in steady flow
     elements: int | None = None
+    has_default_times: bool = field(default=False, compare=False)
 
     @property
     def values(self) -> list[TimeSeries | None]:

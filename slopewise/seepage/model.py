@@ -88,6 +88,10 @@ class FlowModel:
                             advance(1)
         return [self._solved[time] for time in times]
 
+    def states(self, times: Sequence[float]) -> Iterator[State]:
+        """Every step of the flow at mean values, up to the last of these times."""
+        return (step.state for step in self._steps(self.problem(self.mean), self.start, times))
+
     def solve(self, soil: Soil, time: float = 0.0) -> State:
         problem = self.problem(soil)
         start = steady_flow(problem, soil["boundary_values"], self.start.head)

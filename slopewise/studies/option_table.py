@@ -104,7 +104,7 @@ class SampleOptions(TypedDict, total=False):
 
 class EstimatorOptions(SampleOptions, total=False):
     method: Annotated[str, Option(
-        "The estimator.", "NAME", "hybrid-subset for fem, subset for slices, "
+        "The estimator.", "NAME", "hybrid-subset for fem or random water, subset for slices, "
         "generalized-subset for rock")]
     recipe: Annotated[Literal["refined", "published"], Option(
         "The recipe of hybrid-subset.", "NAME", "refined", suits=_HYBRID)]

@@ -57,7 +57,11 @@ class Options:
 
     def has(self, name: str) -> bool:
         """Whether it is given or filed. That does not count as using it."""
-        return bool(self.given.get(name, self._filed.get(name)))
+        return bool(self.peek(name))
+
+    def peek(self, name: str) -> Any:
+        """Its value, without using it."""
+        return self.given.get(name, self._filed.get(name))
 
     def take_present(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: value for name in names if (value := self.take(name)) is not None}

@@ -67,7 +67,7 @@ class CornerSoil:
     ) -> tuple[Floats, Floats]:
         cohesion, tan_phi = (self._mean @ x for x in self._pieces.strength(soil, normal_stress))
         if len(self._clay_corners):
-            overburden = self._checks.effective_overburden(soil)
+            overburden = self._checks.consolidated.effective_overburden(soil)
             cohesion += self._clay_mean @ self._undrained(soil, overburden, side)[0]
         return cohesion, tan_phi
 
@@ -109,7 +109,7 @@ class CornerSoil:
 
     def _undrained_pullbacks(self, soil: Soil, side: int, gradient: Floats) -> list[Soil]:
         """Exact for the lower bound, whose gradient the probabilities use."""
-        overburden = self._checks.effective_overburden(soil)
+        overburden = self._checks.consolidated.effective_overburden(soil)
         _, stress, governs = self._undrained(soil, overburden, side)
         by_gained = gradient * governs
         by_stress = by_gained * Shansep().gained(self._clay, soil, stress)[1]
@@ -118,7 +118,7 @@ class CornerSoil:
         return [
             Shansep().gained_pullback(self._clay, soil, stress, by_gained),
             {"least_strength": self._clay.by_cell(gradient - by_gained)},
-            self._checks.effective_overburden_pullback(soil, by_check),
+            self._checks.consolidated.effective_overburden_pullback(soil, by_check),
         ]
 
 

@@ -1,6 +1,6 @@
 """A section's seepage and drawdown, with the checks that need its outline and materials."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -46,6 +46,7 @@ def with_water_conditions(
         _require_fixed_head(section, seepage)
     if study.drawdown:
         section = replace(section, drawdown=_drawdown(study.drawdown, section, drawn_down))
+        notes += _idle_drawdown(section)
     _check_idle_keys(section, materials, notes)
     return section
 
@@ -71,7 +72,7 @@ def _seepage(table: SeepageTable, section: Section, unit_weight: float) -> Seepa
     seepage = Seepage(
         unit_weight, left, right, rain, tuple(boundaries), cutoffs, (), table.elements
     )
-    return replace(seepage, times=_times(table, seepage.bends))
+    return replace(seepage, times=_times(table, seepage.bends), has_default_times=not table.times)
 
 
 def _series(condition: Condition | None) -> TimeSeries | None:
@@ -192,6 +193,30 @@ def _drawdown(table: DrawdownTable, section: Section, line: Floats | None) -> Dr
         line = _lowered(section, table.left_level, table.right_level)
     drawn = None if line is None else tuple(map(tuple, line.tolist()))
     return Drawdown(table.method, drawn, table.left_level, table.right_level)
+
+
+def _idle_drawdown(section: Section) -> Iterator[str]:
+    """A new level may be given for the dry side, or above the old one."""
+    drawdown, seepage, (x, ground) = section.drawdown, section.seepage, section.ground.T
+    assert drawdown
+    if drawdown.phreatic and section.water:
+        x = np.union1d(x, np.clip(np.array(drawdown.phreatic)[:, 0], x[0], x[-1]))
+        falls = section.pond_level(x) - np.interp(x, *np.transpose(drawdown.phreatic))
+    elif seepage and not drawdown.phreatic:
+        pairs = zip(seepage.values, (drawdown.left_level, drawdown.right_level), strict=False)
+        falls = np.array([old.values[0] - new for old, new in pairs if old and new is not None])
+    else:
+        return
+    if falls.max(initial=0) <= _tolerance(section):
+        yield (
+            "[drawdown] lowers no water, so this is not the factor of a drawdown. Give the new "
+            "level for the side of the reservoir, below the old one."
+        )
+    elif falls.min() < -0.01 * np.ptp(ground) - _tolerance(section):
+        yield (
+            f"[drawdown] raises the water by up to {-falls.min():.3g} {section.units.length} in "
+            "places. Check its levels."
+        )
 
 
 def _lowered(section: Section, left: float | None, right: float | None) -> Floats:

@@ -31,7 +31,8 @@ STRENGTH, FRICTION, BOND, TAN_PHI, VERTICAL, HORIZONTAL, MOMENT, EFFECTIVE = ran
 # A cell's law, and how many parameters a law may have.
 STRAIGHT, POWER, HOEK_BROWN, SHANSEP = range(4)
 PARAMETERS = 5
-LINE_LOAD = np.dtype([("index", "i8"), ("offset", "f8"), ("y", "f8")])  # offset: from mid-slice
+# The part of a line load that one slice carries. Its offset is from the middle of the slice.
+LINE_LOAD = np.dtype([("index", "i8"), ("share", "f8"), ("offset", "f8"), ("y", "f8")])
 
 
 class SoilArrays(NamedTuple):
@@ -144,8 +145,8 @@ def _line_loads(further: Further, index: int) -> tuple[Vector, Vector, Vector]:
     down = along = moment = splat(0.0)
     for i in range(further.first_load[index], further.first_load[index + 1]):
         one = further.line_loads[i]
-        push = load(further.loading, 1 + 2 * one.index)
-        press = load(further.loading, 2 + 2 * one.index)
+        push = load(further.loading, 1 + 2 * one.index) * one.share
+        press = load(further.loading, 2 + 2 * one.index) * one.share
         down, along, moment = down + press, along + push, moment + push * one.y + press * one.offset
     return down, along, moment
 
@@ -179,7 +180,8 @@ def assemble(
         cohesion = (load(lanes.cohesion, one.cell) + gain) * one.width
         if further is not None:
             if further.law[one.cell] == SHANSEP:
-                cohesion = _undrained(further, one.cell, effective / one.width) * one.width
+                stress = (effective + one.lost_stress) / one.width
+                cohesion = _undrained(further, one.cell, stress) * one.width
             down, along, turning = _line_loads(further, surface.first + i)
             down -= load(further.loading, 0) * weight
             vertical, effective = vertical + down, effective + down

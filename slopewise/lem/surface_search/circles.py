@@ -49,7 +49,8 @@ class Circles:
         rows[:, :2] = self.snap_ends(rows[:, :2], 0.15 * size[:, None], 0.4, rng)
         faces = edges_of(np.clip(frame.station_of(frame.outline), *frame.reach))
         rows = np.vstack([rows, np.column_stack([faces, np.zeros(len(faces))]).repeat(4, axis=0)])
-        rows = self.spanning(np.vstack([rows, *self._on_small_faces(count // 25, rng)]))
+        local = [*self._on_small_faces(count // 25, rng), *self._at_load_edges(count // 50, rng)]
+        rows = self.spanning(np.vstack([rows, *local]))
         least, most = self._angle_range(_Chords(frame, rows))
         rows[:, 2] = least + (most - least) * rng.uniform(-0.05, 1.1, len(rows))
         return self._fit(rows, np.where(rng.random(len(rows)) < 0.4, np.inf, 0.0))[0]
@@ -92,6 +93,16 @@ class Circles:
             size = foot - head
             ends = [head, foot] + size * rng.uniform([-1.5, -0.3], [0.3, 1], (count, 2))
             yield np.column_stack([self.snap_ends(ends, size, 0.4, rng), np.zeros(count)])
+
+    def _at_load_edges(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
+        """The least circles across each edge, which may punch in however small they are."""
+        frame = self.frame
+        edges = np.unique([load.right for load in frame.section.loads])
+        for edge in frame.station_of(np.column_stack([edges, frame.ground_level(edges)])):
+            size = self.shortest * (1.0001 + 3 * rng.random(count) ** 3)
+            head = edge - size * rng.uniform(0.2, 0.7, count)
+            ends = np.clip(np.column_stack([head, head + size]), *frame.reach)
+            yield np.column_stack([ends, np.zeros(count)])
 
     def _anchors(self, count: int, rng: np.random.Generator) -> Floats:
         """Stations drawn mostly where the ground falls, and at corners."""

@@ -8,10 +8,10 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
-from slopewise.lem.further_inputs import widths_of_line_load
+from slopewise.lem.line_loads import widths_of_line_load
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slice_water import SliceWater, wetted
-from slopewise.lem.slices import DrySlices, cut
+from slopewise.lem.slices import DrySlices, cut, meets_another_material
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
@@ -45,6 +45,7 @@ class Slicer:
     min_depth: float
     is_search: bool = True
     water: SliceWater | None = None  # of one sample, in place of the mean
+    needs_layers: bool = False  # whether to leave out surfaces that lie within one material
 
     def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
         """A solver for the surfaces that are large enough, and which those are."""
@@ -68,6 +69,12 @@ class Slicer:
         is_kept = cuts.surfaces["depth"] >= self.min_depth
         if self.is_search and self.frame.section.line_loads:
             is_kept &= widths_of_line_load(self.frame, shapes) >= NARROWEST
+        if self.is_search and isinstance(
+            shapes, Arcs
+        ):  # one with a higher centre stands for a slab
+            is_kept &= cuts.surfaces["taper"] > 0
+        if self.needs_layers:
+            is_kept &= meets_another_material(cuts)
         kept = np.flatnonzero(is_kept)
         if len(kept) < len(shapes):
             cuts = cut(self.frame, self.cells, shapes.take(kept), self.slices)
@@ -185,10 +192,11 @@ class SurfaceSearch:
 def lowest_wedge(search: SurfaceSearch, ceiling: float) -> float:
     """Spencer's factor of the weakest wedge. Janbu's is lower and quicker, so it goes first."""
     simplified = "bishop" if search.slicer.method == "bishop" else "simplified"
-    janbu = SurfaceSearch(replace(search.slicer, method=simplified), search.soils).wedges()
+    slicer = replace(search.slicer, needs_layers=True)
+    janbu = SurfaceSearch(replace(slicer, method=simplified), search.soils).wedges()
     if not len(janbu.rows) or janbu.factors[0] >= ceiling:
         return np.inf
-    spencer = SurfaceSearch(replace(search.slicer, method="spencer"), search.soils)
+    spencer = SurfaceSearch(replace(slicer, method="spencer"), search.soils)
     return float(
         min(spencer.wedges().factors[0], *spencer.factors(janbu.family.shapes(janbu.rows)))
     )

@@ -19,7 +19,8 @@ class Shansep:
     """su = max(least_strength, S OCR^m sv'), with no friction (Ladd and Foott 1974).
 
     OCR is `ocr`, or 1 + `pop` / sv'. sv' is the effective weight of the column above, with its
-    ponds and surcharges. So the clay is taken to have consolidated under all of them.
+    ponds and surcharges. So the clay is taken to have consolidated under all of them. In a
+    drawdown they are those before it.
     """
 
     name: ClassVar[str] = "shansep"
@@ -30,17 +31,17 @@ class Shansep:
     def at(
         self, points: "Points", soil: Soil, normal_stress: Floats | float
     ) -> tuple[Floats, Floats]:
-        gained, _ = self.gained(points, soil, points.effective_overburden(soil))
+        gained, _ = self.gained(points, soil, points.consolidated.effective_overburden(soil))
         return np.maximum(gained, soil["least_strength"][points.cell]), np.zeros(len(gained))
 
     def pullback(
         self, points: "Points", soil: Soil, by_cohesion: Floats, by_tan_phi: Floats
     ) -> dict[str, Floats]:
-        stress = points.effective_overburden(soil)
+        stress = points.consolidated.effective_overburden(soil)
         gained, slope = self.gained(points, soil, stress)
         by_gained = by_cohesion * (gained >= soil["least_strength"][points.cell])
         return (
-            points.effective_overburden_pullback(soil, by_gained * slope)
+            points.consolidated.effective_overburden_pullback(soil, by_gained * slope)
             | self.gained_pullback(points, soil, stress, by_gained)
             | {"least_strength": points.by_cell(by_cohesion - by_gained)}
         )

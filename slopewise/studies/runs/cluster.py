@@ -142,6 +142,7 @@ class Cluster:
                     f"Install slopewise {VERSION} for every worker."
                 ) from None
             except self._dask.KilledWorker:
+                self._require_same_dask()
                 raise AnalysisError(
                     "Several workers died on one chunk of samples. Give them more memory, "
                     "and run the same command again."
@@ -152,6 +153,7 @@ class Cluster:
                 if task.status == "error":
                     task.result()  # the function's own error
                 self.cores()
+                self._require_same_dask()  # of any worker that has joined since
 
     @contextmanager
     def _faults_explained(self) -> Iterator[None]:

@@ -143,6 +143,29 @@ CORRECTIONS = [
         rereads=True,
         reread_inputs=("readings.",),
     ),
+    Correction(
+        revision=12,
+        reason="Its slices straddled the bends of a water line, turned a slab on rigid rock about "
+        "the circle's centre, put a line load on one point, and could miss a load's edge.",
+        applies=lambda _, options: options.get("solver", "fem") != "fem",
+        features=frozenset({"water", "bedrock", "loads"}),
+        changes_model=True,
+    ),
+    Correction(
+        revision=13,
+        reason="It let SHANSEP clay gain strength at once from a drawdown.",
+        applies=lambda *_: True,
+        features=frozenset({"SHANSEP in a drawdown"}),
+        changes_model=True,
+    ),
+    Correction(
+        revision=14,
+        reason="It took the worst of the listed times, and could pass over the peak of a flood, or "
+        "stop while the factor was still falling. The worst time is now searched for.",
+        applies=lambda _, options: "time" not in options,
+        features=frozenset({"transient"}),
+        changes_model=True,
+    ),
 ]
 
 

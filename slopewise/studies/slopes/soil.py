@@ -199,7 +199,12 @@ class SoilSlope:
         has = {
             "files": self.has_files,
             "readings": self.site.readings,
-            "water": section.water,
+            "water": section.water or any(each.phreatic for each in section.materials),
+            "bedrock": section.bedrock,
+            "loads": section.loads or section.line_loads,
+            "transient": section.seepage and section.seepage.times,
+            "SHANSEP in a drawdown": section.drawdown
+            and any(each.model.name == "shansep" for each in section.materials),
             "small faces": has_small_faces(section),
             "toe on the base": section.outline.length > LARGE_OUTLINE
             and (section.ground[[0, -1], 1] == section.base[[0, -1], 1]).any(),

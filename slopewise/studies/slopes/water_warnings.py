@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+import shapely
 
+from slopewise.arrays import Floats
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.points import Points
 from slopewise.studies.slopes.property_map import Input
@@ -39,9 +41,10 @@ def overtopping_warnings(section: Section, inputs: Mapping[str, Input]) -> Itera
 def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
     """The mean gradient up to the ground, over that which would lift the soil between."""
     (left, bottom, right, top), soil = section.bounds, Soils.mean(section, cells).sample(0)
-    x = np.repeat(np.linspace(left, right, VERTICALS + 2)[1:-1], DEPTHS)
+    verticals = _open_verticals(section, np.linspace(left, right, VERTICALS + 2)[1:-1])
+    x = np.repeat(verticals, DEPTHS)
     ground, base = np.interp(x, *section.ground.T), np.interp(x, *section.base.T)
-    depth = (top - bottom) * np.tile(np.geomspace(LEAST_DEPTH, 1, DEPTHS), VERTICALS)
+    depth = (top - bottom) * np.tile(np.geomspace(LEAST_DEPTH, 1, DEPTHS), len(verticals))
     x, ground, depth = (each[ground - depth > base] for each in (x, ground, depth))
     points = Points(
         section, cells, section.strata.material_at(x, ground - depth), x, ground - depth
@@ -58,6 +61,24 @@ def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
             "this analysis leaves out. If small slips there set the factor, --min-depth gives the "
             "slope's own."
         )
+
+
+def _open_verticals(section: Section, x: Floats) -> Floats:
+    """Those that meet no seal, and more beside the ends of boundaries, where the flow crowds."""
+    assert section.seepage
+    boundaries, beside = section.seepage.boundaries, 2e-4 * np.ptp(section.ground[:, 0])
+    ends = [
+        each.along[end][0] + way * beside
+        for each in boundaries
+        for end in (0, -1)
+        for way in (-1, 1)
+    ]
+    x = np.union1d(x, np.clip(ends, x[0], x[-1]))
+    tops, is_open = shapely.points(x, np.interp(x, *section.ground.T)), np.ones(len(x), dtype=bool)
+    for each in boundaries:  # a later one overrides an earlier
+        is_on = shapely.dwithin(shapely.LineString(each.along), tops, beside / 2)
+        is_open[is_on] = each.type not in ("impervious", "flux")
+    return x[is_open]
 
 
 def _unsettled(water: StudyWater, time: float) -> Iterator[str]:

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any
 
 from slopewise.errors import InputError
+from slopewise.section.facing import facing_warnings
+from slopewise.section.restriction import Restriction
 from slopewise.studies.options import Options
 from slopewise.studies.runs.progress import Silent
 from slopewise.studies.slopes.soil import SoilSlope
@@ -65,6 +67,9 @@ def _with_water(
 ) -> Solver:
     """With its water solved, at the time that is asked for, or else at the worst."""
     slope.site.require_usable()
+    within = Restriction.of(slope.section, region=options.peek("region"))
+    if facing := tuple(facing_warnings(slope.section, within)):
+        slope = replace(slope, warnings=tuple(dict.fromkeys((*slope.warnings, *facing))))
     time = options.take("time") if slope.section.seepage and slope.section.seepage.times else None
     if not seeks_worst_time(slope, options):
         return solver_of(slope.with_water(time))

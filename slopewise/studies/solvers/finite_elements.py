@@ -165,7 +165,7 @@ class FiniteElementSolver(SoilSolver):
 
     def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
         likely = self.sample(typical) if len(typical) else self.analyse(self.slope.mean_soils())
-        effect = ", so the probability may be several times too low"
+        effect = ", so the probability may be too low, and a small one several times so"
         coarse = self._resolution_warnings(likely, DEEP_ENOUGH_FOR_PF, effect)
         return likely, [*likely.warnings, *self.coarseness_warnings(), *coarse]
 
