@@ -1,4 +1,4 @@
-"""The relative permeability of a link between two nodes.
+"""The relative permeability of a link between two nodes, in soil with no retention curve.
 
 With a sharp phreatic surface it is nearly the share of the link that is wet. Two measures of that
 are blended, each rounded over a fringe f:
@@ -9,9 +9,6 @@ are blended, each rounded over a fringe f:
 The first is the more accurate, but alone it lets no water fall through dry soil, and Newton's
 method fails in a shell behind a tight core. The second is the share of the link's rise that lies
 below the upstream head, which does let it fall. Neither moves still water.
-
-A retention curve gives the mean of the two nodes' kr, but no more than twice the upstream one's.
-The greater of the two values holds, so a curve that is too steep for the mesh acts as a sharp one.
 """
 
 import math
@@ -21,7 +18,6 @@ from slopewise.arrays import Floats
 from slopewise.seepage.network import Arrays
 from slopewise.simd import inline
 
-KR, KR_SLOPE = range(2)  # columns, for each curve
 UPSTREAM = 0.2  # its share of the blend
 
 
@@ -72,30 +68,14 @@ def _sharp(
 
 
 @inline
-def _of_curve(kr: Floats, up: int, down: int) -> tuple[float, float, float]:
-    if kr[down, KR] > 3 * kr[up, KR]:
-        return 2 * kr[up, KR], 2 * kr[up, KR_SLOPE], 0.0
-    return 0.5 * (kr[up, KR] + kr[down, KR]), 0.5 * kr[up, KR_SLOPE], 0.5 * kr[down, KR_SLOPE]
-
-
-@inline
-def link_kr(
-    mesh: Arrays, link: Any, head: Floats, kr: Floats, sharpness: float
-) -> tuple[float, float, float]:
+def sharp_kr(mesh: Arrays, link: Any, head: Floats, sharpness: float) -> tuple[float, float, float]:
     """kr, and its slopes by the heads of the link's node and of its other one.
 
     The fringe is divided by `sharpness`.
     """
     one, other = (head[link.node], mesh.y[link.node]), (head[link.other], mesh.y[link.other])
-    if sharpness == 0 or min(one[0] - one[1], other[0] - other[1]) > -1e-12:
-        return 1.0, 0.0, 0.0
-    is_forward, curve = one[0] >= other[0], mesh.curves[link.curve]
+    is_forward, least = one[0] >= other[0], mesh.curves[link.curve].least_kr
     fringe = 0.5 * (mesh.fringe[link.node] + mesh.fringe[link.other]) / sharpness
     value, by_up, by_down = _sharp(one, other, fringe) if is_forward else _sharp(other, one, fringe)
-    if curve.alpha > 0:
-        up, down = (link.curve, link.other_curve) if is_forward else (link.other_curve, link.curve)
-        own = _of_curve(kr, up, down)
-        if own[0] > value:
-            value, by_up, by_down = own
-    value += curve.least_kr * (1 - value)
+    value += least * (1 - value)
     return (value, by_up, by_down) if is_forward else (value, by_down, by_up)

@@ -4,34 +4,34 @@
 
 A free node has R = 0, and at a fixed head R is the inflow. One rule covers seepage faces, drains
 and ponding rain: max(p_i, R_i / D_i) = 0, where D is the saturated diagonal. Each step chooses
-afresh which of those nodes are held at p = 0.
+afresh which of those nodes are held at p = 0: those that would still take in water there.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.seepage import sparse_lu
-from slopewise.seepage.link_permeability import KR, KR_SLOPE, link_kr
-from slopewise.seepage.network import Arrays
+from slopewise.seepage.damping import damped_on_curve, damped_without_curve
+from slopewise.seepage.link_flow import KR, LOG_KR, LOG_KR_SLOPE, downward_flow, end_of
+from slopewise.seepage.link_permeability import sharp_kr
+from slopewise.seepage.network import FRINGE, Arrays
 from slopewise.seepage.retention import at_pressure
 from slopewise.seepage.sparse_lu import LOWER, UPPER
 from slopewise.simd import inline, kernel
 
 FREE, FIXED, FACE = range(3)
 FLOW, BY_NODE, BY_OTHER = range(3)  # columns, for each link
-# In fringes: the least suction over which a curve's kr may vanish; that beyond which a soil with no
-# curve has no head worth waiting for; and that beyond which its kr is at its floor.
-CHORD, DRY, REACH = 3, 5, 30
-WETTING, DRYING = 1.5, 15  # fringes: about the most that a head moves in one step
+DRY = 5  # fringes: the suction beyond which a soil with no curve has no head worth waiting for
 HASTY_STEPS = 20
 ROUNDING = 2e-16
 
 
 class Equations(NamedTuple):
     conductance: Floats
+    saturated: Floats  # the sum of each node's conductances
     scale: Floats  # D
     kind: Ints
     fixed: Floats  # the head, where it is fixed
@@ -44,10 +44,11 @@ class Equations(NamedTuple):
 class Work(NamedTuple):
     """Room for one solve. All but the last three describe the heads that were last evaluated."""
 
-    kr: Floats  # (curves, 2)
+    kr: Floats  # (curves, 3)
     links: Floats  # (links, 3)
     water: Floats
     capacity: Floats  # dW/dh
+    shortfall: Floats  # about how much R would rise if the node's own soil were saturated
     reaction: Floats  # R
     is_held: Bools
     error: Floats  # what Newton's method drives to zero
@@ -57,26 +58,49 @@ class Work(NamedTuple):
 
     @classmethod
     def of(cls, mesh: Arrays) -> "Work":
-        water, capacity, reaction, error, step, last = np.zeros((6, len(mesh.y)))
-        kr, links = np.zeros((len(mesh.curves), 2)), np.zeros((len(mesh.links), 3))
+        water, capacity, short, reaction, error, step, last = np.zeros((7, len(mesh.y)))
+        kr, links = np.zeros((len(mesh.curves), 3)), np.zeros((len(mesh.links), 3))
         is_held, jacobian = np.zeros(len(mesh.y), dtype=bool), sparse_lu.room_for(mesh.pattern)
-        return cls(kr, links, water, capacity, reaction, is_held, error, jacobian, step, last)
+        return cls(
+            kr, links, water, capacity, short, reaction, is_held, error, jacobian, step, last
+        )
 
 
 @inline
 def _store(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> None:
     for i in range(len(head)):
-        work.water[i] = work.capacity[i] = 0.0
+        work.water[i] = work.capacity[i] = work.shortfall[i] = 0.0
     for index in range(len(mesh.curves)):
         curve = mesh.curves[index]
-        p, chord = head[curve.node] - mesh.y[curve.node], CHORD * mesh.fringe[curve.node]
-        kr, slope, water, capacity = at_pressure(curve, p, chord)
-        work.kr[index, KR], work.kr[index, KR_SLOPE] = kr, slope
+        p = head[curve.node] - mesh.y[curve.node]
+        log_kr, slope, water, capacity = at_pressure(curve, p * equations.sharpness)
+        work.kr[index, KR], work.kr[index, LOG_KR] = math.exp(log_kr) if log_kr else 1.0, log_kr
+        work.kr[index, LOG_KR_SLOPE] = slope * equations.sharpness
         work.water[curve.node] += curve.volume * water
         work.capacity[curve.node] += curve.volume * capacity
+        if log_kr < 0:
+            unfilled = equations.rate * curve.volume * (curve.drainable - water)
+            size = mesh.fringe[curve.node] / FRINGE
+            unpassed = equations.saturated[curve.node] * size * (1 - work.kr[index, KR])
+            work.shortfall[curve.node] += unfilled + unpassed
     for i in range(len(head)):
         gain = equations.rate * (work.water[i] - equations.stored[i])
         work.reaction[i] = gain - equations.source[i]
+
+
+@inline
+def _on_curve(mesh: Arrays, link: Any, head: Floats, kr: Floats) -> tuple[float, float, float]:
+    one = end_of(kr, link.curve, head[link.node] - mesh.y[link.node])
+    other = end_of(kr, link.other_curve, head[link.other] - mesh.y[link.other])
+    fall, least = mesh.y[link.node] - mesh.y[link.other], mesh.curves[link.curve].least_kr
+    top, bottom = (one, other) if fall >= 0 else (other, one)
+    flow, by_top, by_bottom = downward_flow(top, bottom, abs(fall))
+    flow, by_one, by_other = (
+        (flow, by_top, by_bottom) if fall >= 0 else (-flow, -by_bottom, -by_top)
+    )
+    leak = least * (head[link.node] - head[link.other])
+    rest = 1 - least
+    return rest * flow + leak, rest * by_one + least, rest * by_other - least
 
 
 @inline
@@ -84,10 +108,17 @@ def _conduct(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> No
     for index in range(len(mesh.links)):
         link, conductance = mesh.links[index], equations.conductance[index]
         fall = head[link.node] - head[link.other]
-        kr, by_node, by_other = link_kr(mesh, link, head, work.kr, equations.sharpness)
-        work.links[index, FLOW] = flow = conductance * kr * fall
-        work.links[index, BY_NODE] = conductance * (by_node * fall + kr)
-        work.links[index, BY_OTHER] = conductance * (by_other * fall - kr)
+        least = min(head[link.node] - mesh.y[link.node], head[link.other] - mesh.y[link.other])
+        if equations.sharpness == 0 or least > -1e-12:
+            flow, by_node, by_other = fall, 1.0, -1.0
+        elif mesh.curves[link.curve].alpha > 0:
+            flow, by_node, by_other = _on_curve(mesh, link, head, work.kr)
+        else:
+            kr, by_node, by_other = sharp_kr(mesh, link, head, equations.sharpness)
+            flow, by_node, by_other = kr * fall, by_node * fall + kr, by_other * fall - kr
+        work.links[index, FLOW] = flow = conductance * flow
+        work.links[index, BY_NODE] = conductance * by_node
+        work.links[index, BY_OTHER] = conductance * by_other
         work.reaction[link.node] += flow
         work.reaction[link.other] -= flow
 
@@ -100,7 +131,8 @@ def evaluate(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> fl
     total = 0.0
     for i in range(len(head)):
         error, p = work.reaction[i] / equations.scale[i], head[i] - mesh.y[i]
-        work.is_held[i] = equations.kind[i] == FIXED or (equations.kind[i] == FACE and p >= error)
+        is_wet = p - work.shortfall[i] / equations.scale[i] >= error
+        work.is_held[i] = equations.kind[i] == FIXED or (equations.kind[i] == FACE and is_wet)
         if work.is_held[i]:
             error = head[i] - equations.fixed[i] if equations.kind[i] == FIXED else p
         work.error[i] = error
@@ -149,11 +181,14 @@ def _direction(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> 
 
 
 @inline
-def _is_balanced(equations: Equations, head: Floats, work: Work, share: float) -> bool:
+def _is_balanced(
+    mesh: Arrays, equations: Equations, head: Floats, work: Work, share: float
+) -> bool:
     """Whether the flow that is out of balance is within this share of that at the boundaries."""
     unbalanced = allowed = 0.0
     for i in range(len(head)):
-        allowed += share * abs(equations.source[i]) + ROUNDING * equations.scale[i] * abs(head[i])
+        size = abs(head[i]) + mesh.y[i]  # the pressure is their difference
+        allowed += share * abs(equations.source[i]) + ROUNDING * equations.scale[i] * size
         if work.is_held[i]:
             allowed += share * abs(work.reaction[i])
         else:
@@ -162,27 +197,25 @@ def _is_balanced(equations: Equations, head: Floats, work: Work, share: float) -
 
 
 @inline
-def _damped(change: float, p: float, fringe: float) -> float:
-    """In unsaturated soil kr is exponential in the head, so a change counts by its logarithm."""
-    if change > 0 and p < 0:
-        free, scale = max(-p - REACH * fringe, 0.0), WETTING * fringe
-    elif change < 0:
-        free, scale = max(p, 0.0), DRYING * fringe
-    else:
-        return change
-    excess = abs(change) - free
-    return (
-        change if excess <= 0 else math.copysign(free + scale * math.log1p(excess / scale), change)
-    )
-
-
-@inline
 def _move(mesh: Arrays, equations: Equations, head: Floats, work: Work, share: float) -> None:
+    """Each node goes as far as the most cautious of its materials lets it."""
     for i in range(len(head)):
-        change = share * work.step[i]
-        if equations.sharpness > 0 and equations.kind[i] != FIXED:
-            change = _damped(change, work.last[i] - mesh.y[i], mesh.fringe[i] / equations.sharpness)
-        head[i] = work.last[i] + change
+        head[i] = share * work.step[i]
+    for index in range(len(mesh.curves) if equations.sharpness > 0 else 0):
+        curve = mesh.curves[index]
+        i, sharpness = curve.node, equations.sharpness
+        p, change = work.last[i] - mesh.y[i], share * work.step[i]
+        if equations.kind[i] == FIXED:
+            continue
+        if curve.alpha > 0:
+            storage = equations.rate * curve.volume / equations.saturated[i]
+            change = damped_on_curve(curve, change, p, (storage, 3 * mesh.fringe[i], sharpness))
+        else:
+            change = damped_without_curve(change, p, mesh.fringe[i] / sharpness)
+        if abs(change) < abs(head[i]):
+            head[i] = change
+    for i in range(len(head)):
+        head[i] += work.last[i]
 
 
 @kernel
@@ -210,7 +243,7 @@ def newton(
             norm, share = evaluate(mesh, equations, head, work), share / 2
             if norm < max(last if is_patient else 2 * last, 1e-6 * tolerances[0]):
                 break
-        if largest <= tolerances[0] and _is_balanced(equations, head, work, tolerances[1]):
+        if largest <= tolerances[0] and _is_balanced(mesh, equations, head, work, tolerances[1]):
             return True, count
     return False, most
 

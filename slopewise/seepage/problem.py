@@ -38,6 +38,14 @@ class FlowProblem:
         curves = self.mesh.curves
         capacity = 0.1 * curves["drainable"] * curves["alpha"] + curves["specific_storage"]
         self._capacity = sum_by(curves["node"], curves["volume"] * capacity, len(self.mesh.y))
+        self._pores = sum_by(
+            curves["node"], curves["volume"] * curves["drainable"], len(self.mesh.y)
+        )
+
+    def wetness(self, state: State) -> Floats:
+        """Each node's effective saturation, which is 1 where no soil has a curve."""
+        full = np.ones(len(self._pores))
+        return np.minimum(np.divide(state.water, self._pores, out=full, where=self._pores > 0), 1)
 
     def equations(
         self, values: Floats, stored: Floats | None = None, rate: float = 0.0
@@ -45,7 +53,9 @@ class FlowProblem:
         kind, column, source = self.boundaries.conditions(values)
         fixed = np.where(kind == FIXED, values[column] - self.network.datum, 0)
         scale, stored = self._diagonal + rate * self._capacity, source if stored is None else stored
-        return Equations(self.conductance, scale, kind, fixed, source, stored, float(rate), 1.0)
+        return Equations(
+            self.conductance, self._diagonal, scale, kind, fixed, source, stored, float(rate), 1.0
+        )
 
     def solve(
         self, equations: Equations, start: Floats, tolerances: tuple[float, float], most: int

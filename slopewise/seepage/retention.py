@@ -18,6 +18,7 @@ from slopewise.simd import inline
 # The floor on kr lets water through dry soil. With no curve it is this share of the tightest soil's
 # permeability, since a lower one only slows the iteration.
 LEAST_KR, DRY_SHARE = 1e-9, 1e-5
+CHORD = 1e-3  # of 1 / alpha: about a millimetre of suction in a clay
 
 # One material at one node. An alpha of 0 stands for no curve, and an n of 0 for Gardner's.
 CURVE = np.dtype(
@@ -50,31 +51,34 @@ def curves_of(materials: tuple[Material, ...], material: Ints) -> np.ndarray:
 
 @inline
 def _van_genuchten(s: float, n: float) -> tuple[float, float, float, float]:
-    """kr and Se at s = |alpha p|, each with its slope by s."""
-    m, power = 1 - 1 / n, math.exp(n * math.log(s))
-    saturation = math.exp(-m * math.log(1 + power))
-    rest = power / s * saturation  # (1 - Se^(1/m))^m
-    rate = (n - 1) / (s * (1 + power))
-    root = math.sqrt(saturation) * (1 - rest)
-    by_s = -root * rate * (0.5 * power * (1 - rest) + 2 * rest)
-    return root * (1 - rest), by_s, saturation, -saturation * rate * power
+    """ln(kr) and Se at s = |alpha p|, each with its slope by s."""
+    m, log_power = 1 - 1 / n, min(max(n * math.log(s), -600.0), 600.0)
+    power = math.exp(log_power)
+    log_saturation = -m * math.log1p(power)
+    rest = -math.expm1(-m * math.log1p(1 / power))  # 1 - (1 - Se^(1/m))^m
+    rate, saturation = (n - 1) / (s * (1 + power)), math.exp(log_saturation)
+    by_s = -rate * (0.5 * power + 2 * (1 - rest) / rest)
+    return 0.5 * log_saturation + 2 * math.log(rest), by_s, saturation, -saturation * rate * power
 
 
 @inline
-def at_pressure(curve: Any, p: float, chord: float) -> tuple[float, float, float, float]:
-    """kr and W, each with its slope by p. kr falls no faster than to 0 in a suction of `chord`.
+def at_pressure(curve: Any, p: float) -> tuple[float, float, float, float]:
+    """ln(kr) and W, each with its slope by p. Without a curve, kr is left to the links.
 
-    Without that, van Genuchten's has an infinite slope at p = 0 for n < 2.
+    kr falls no faster than to 0 at alpha p = -CHORD. Without that, van Genuchten's has an infinite
+    slope at p = 0 for n < 2.
     """
     if p > -1e-12:
-        return 1.0, 0.0, curve.drainable + curve.specific_storage * p, curve.specific_storage
-    kr = by_s = saturation = rate = 0.0
+        return 0.0, 0.0, curve.drainable + curve.specific_storage * p, curve.specific_storage
+    if curve.alpha == 0:
+        return 0.0, 0.0, 0.0, 0.0
+    s = -curve.alpha * p
     if curve.n > 0:
-        kr, by_s, saturation, rate = _van_genuchten(-curve.alpha * p, curve.n)
-    elif curve.alpha > 0:
-        kr = saturation = math.exp(max(curve.alpha * p, -200.0))
-        by_s = rate = -kr
+        log_kr, by_s, saturation, rate = _van_genuchten(s, curve.n)
+    else:
+        log_kr, by_s, saturation = -s, -1.0, math.exp(-min(s, 600.0))
+        rate = -saturation
+    if s < CHORD and log_kr < math.log1p(-s / CHORD):
+        log_kr, by_s = math.log1p(-s / CHORD), -1 / (CHORD - s)
     stored, capacity = curve.drainable * saturation, -curve.drainable * curve.alpha * rate
-    if kr < 1 + p / chord:
-        return 1 + p / chord, 1 / chord, stored, capacity
-    return kr, -curve.alpha * by_s, stored, capacity
+    return log_kr, -curve.alpha * by_s, stored, capacity

@@ -24,6 +24,7 @@ ACCURACY = 1e-3  # of the predicted heads: their root mean square error, over th
 TOLERANCES, NEWTON_STEPS, PATIENT_STEPS = (3e-3, 4e-4), 15, 100
 FIRST_STEP, SHORTEST = 1e-3, 1e-10  # shares of the time to the next stop
 MOST_STEPS = 200_000
+DAMP = 0.3  # a saturation
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,11 @@ class _Stepper:
         values = self._values_at(time)
         equations = problem.equations(values, np.asarray(stored), lead / length)
         predicted = _extrapolated(states, time)
+        # Ahead of a front, a head leaps as soon as a little water arrives, and says nothing more.
+        wetness = problem.wetness(states[0])
+        suction = np.maximum(problem.mesh.y - states[0].head, 0)
+        leap = np.where(wetness < DAMP, 0.5 * suction, np.inf)
+        predicted = states[0].head + np.clip(predicted - states[0].head, -leap, leap)
         head = problem.solve(equations, predicted, TOLERANCES, NEWTON_STEPS)
         if head is None and (len(states) == 1 or length < 1e-3 * time):
             # Soil that stores no water while saturated reacts at once, however short the step.
@@ -97,7 +103,7 @@ class _Stepper:
             return None, 0.25
         growth = 2.0
         if len(states) == 3:
-            miss = (head - predicted) * (equations.kind != FIXED)
+            miss = (head - predicted) * (equations.kind != FIXED) * np.minimum(wetness / DAMP, 1)
             error = np.sqrt(self._shares @ miss**2) / (ACCURACY * problem.height)
             growth = float(np.clip(0.85 / (error + 1e-9) ** (1 / 3), 0.3, 2.0))
             if error > 3 and length > 1e-4 * time:

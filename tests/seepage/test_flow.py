@@ -231,7 +231,7 @@ def test_water_that_leaves_at_a_fixed_head_has_no_exit_point():
 
 @kernel
 def _at_pressure(curves, p):
-    return at_pressure(curves[0], p, 1e-9)
+    return at_pressure(curves[0], p)
 
 
 @pytest.mark.parametrize(("alpha", "n"), [(0.8, 1.3), (14.5, 2.68), (1.5, 0)])
@@ -243,7 +243,7 @@ def test_the_curves_and_their_slopes(alpha, n):
         m = 1 - 1 / n if n else 0
         kr = saturation**0.5 * (1 - (1 - saturation ** (1 / m)) ** m) ** 2 if n else saturation
         low, own, high = (np.array(_at_pressure(curve, p + d)) for d in (-1e-7, 0, 1e-7))
-        assert own[[0, 2]] == pytest.approx([kr, 0.3 * saturation])
+        assert own[[0, 2]] == pytest.approx([np.log(kr), 0.3 * saturation])
         assert own[[1, 3]] == pytest.approx((high - low)[[0, 2]] / 2e-7, rel=1e-5)
 
 

@@ -166,6 +166,14 @@ CORRECTIONS = [
         features=frozenset({"transient"}),
         changes_model=True,
     ),
+    Correction(
+        revision=15,
+        reason="It smoothed each retention curve over the mesh, so rain sank too fast and left too "
+        "much suction.",
+        applies=lambda *_: True,
+        features=frozenset({"retention"}),
+        changes_model=True,
+    ),
 ]
 
 

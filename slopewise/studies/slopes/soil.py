@@ -200,6 +200,7 @@ class SoilSlope:
             "files": self.has_files,
             "readings": self.site.readings,
             "water": section.water or any(each.phreatic for each in section.materials),
+            "retention": section.seepage and any(each.retention for each in section.materials),
             "bedrock": section.bedrock,
             "loads": section.loads or section.line_loads,
             "transient": section.seepage and section.seepage.times,
