@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from slopewise.variables.random_fields.conditioning import Conditioning
 
 HERMITE_POINTS = 24
+BLOCK = 2**17  # covariances at a time, since each takes several temporary numbers
 
 
 class SiteVariables(Variables):
@@ -48,13 +49,18 @@ class SiteVariables(Variables):
 
     def covariance(self, first: Evidence, second: Evidence) -> Floats:
         """Between two sets of readings, without their own errors."""
+        matrix, step = np.empty((len(first), len(second))), max(BLOCK // max(len(second), 1), 1)
+        for start in range(0, len(first), step):
+            rows = np.arange(start, min(start + step, len(first)))
+            matrix[rows] = self._covariance_rows(first.take(rows), second)
+        return matrix
+
+    def _covariance_rows(self, first: Evidence, second: Evidence) -> Floats:
         same = first.campaign[:, None] == second.campaign
         matrix = same * np.outer(first.shared, second.shared)
         for i, j in zip(*np.nonzero(self.rho), strict=True):
-            rows, columns = (
-                np.flatnonzero(first.variable == i),
-                np.flatnonzero(second.variable == j),
-            )
+            rows = np.flatnonzero(first.variable == i)
+            columns = np.flatnonzero(second.variable == j)
             if (field := self.variables[i].field) and len(rows) and len(columns):
                 points = first.points[rows], second.points[columns]
                 matrix[np.ix_(rows, columns)] += self.rho[i, j] * field.correlation(*points)
@@ -62,7 +68,9 @@ class SiteVariables(Variables):
 
     def variance(self, readings: Evidence) -> Floats:
         """The covariance matrix of one set, with all its errors."""
-        return self.covariance(readings, readings) + np.diag(readings.own**2 + NUGGET)
+        matrix = self.covariance(readings, readings)
+        matrix[np.diag_indices(len(readings))] += readings.own**2 + NUGGET
+        return matrix
 
     def seen_by(self, readings: Evidence) -> LinearMap:
         """From unconditioned normals u to the mean of the readings, given u."""
@@ -82,7 +90,8 @@ class SiteVariables(Variables):
 
         assert self.evidence
         with threadpool_limits(1, user_api="blas"):
-            return cholesky(self.variance(self.evidence), lower=True, overwrite_a=True)
+            # Transposed, it is in LAPACK's order, and is factorised in place.
+            return cholesky(self.variance(self.evidence).T, lower=True, overwrite_a=True)
 
     @cached_property
     def conditioning(self) -> "Conditioning":

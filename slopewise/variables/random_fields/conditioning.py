@@ -31,11 +31,11 @@ class Conditioning:
     @classmethod
     def on(cls, readings: LinearMap, dimension: int, lower: Floats, y: Floats) -> "Conditioning":
         """`lower` is L."""
-        whiten = solve_triangular(lower, np.eye(len(y)), lower=True)
-        seen = [readings.apply(readings.transpose(rows)) for rows in _blocks(whiten, dimension)]
-        shares, vectors = eigh(np.vstack(seen) @ whiten.T)
-        axes, roots = vectors.T @ whiten, np.sqrt(1 - np.clip(shares, 0, 1))
-        shrink = Matrix(axes.T / (1 + roots) @ axes)
+        whiten = solve_triangular(lower, np.eye(len(y), order="F"), lower=True, overwrite_b=True)
+        shares, axes = _eigenpairs(readings, dimension, whiten)
+        axes, roots = axes.T @ whiten, np.sqrt(1 - np.clip(shares, 0, 1))
+        scaled = np.divide(axes, np.sqrt(1 + roots)[:, None], out=whiten)
+        shrink = Matrix(scaled.T @ scaled)
         return cls(readings, dimension, axes.T @ (axes @ y), axes, roots, shrink)
 
     def apply(self, u: Floats) -> Floats:
@@ -56,6 +56,16 @@ class Conditioning:
     def explained(self) -> Iterator[Floats]:
         """Batches of rows w. The readings remove the sum of w w' from the covariance of u."""
         return (self.readings.transpose(rows) for rows in _blocks(self.axes, self.dimension))
+
+
+def _eigenpairs(readings: LinearMap, dimension: int, whiten: Floats) -> tuple[Floats, Floats]:
+    """S and Q. The matrix is made a few rows at a time, so that only it and Q take room."""
+    matrix, start = np.empty(whiten.shape), 0
+    for rows in _blocks(whiten, max(dimension, 4 * len(whiten))):
+        seen = readings.apply(readings.transpose(np.ascontiguousarray(rows)))
+        matrix[start : start + len(rows)] = seen @ whiten.T
+        start += len(rows)
+    return eigh(matrix.T, lower=False, overwrite_a=True)
 
 
 def _blocks(rows: Floats, dimension: int) -> Iterator[Floats]:
