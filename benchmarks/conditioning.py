@@ -14,10 +14,12 @@ KINDS = ("exponential", "gaussian")
 OUTLINE = [[0, 0], [100, 0], [100, 20], [60, 20], [40, 25], [0, 25]]
 
 
-def study_of(readings: bool, kind: str = "exponential") -> slopewise.Study:
+def study_of(readings: bool, kind: str = "exponential", count: int = 500) -> slopewise.Study:
     """The readings are scattered, so that no two share a hole or a cell's midpoint."""
     rng = np.random.default_rng(1)
-    points = np.column_stack([rng.uniform(0, [100, 20], (500, 2)), rng.lognormal(3.3, 0.1, 500)])
+    points = np.column_stack(
+        [rng.uniform(0, [100, 20], (count, 2)), rng.lognormal(3.3, 0.1, count)]
+    )
     cohesion = {"distribution": "lognormal", "mean": 28, "cov": 0.3, "autocorrelation": kind}
     clay = {"unit_weight": 20, "friction_angle": 0}
     return slopewise.Study(
@@ -82,7 +84,18 @@ def beside_gstools(kind: str) -> None:
         target("difference of the kriged means", difference, at_most=1e-6)
 
 
+def growth_of_a_check() -> None:
+    """The job needs one matrix of the readings' covariances."""
+    few, many = (
+        in_process("-m", "benchmarks.conditioning", str(count))["peak_megabytes"]
+        for count in (300, 3000)
+    )
+    print(f"check on 300 and 3,000 readings: {few:.0f} and {many:.0f} MB")
+    target("its growth, over one such matrix", (many - few) / (8 * 3000**2 / 2**20), at_most=1.5)
+
+
 def main() -> None:
+    growth_of_a_check()
     found = in_process("-m", "benchmarks.conditioning", "alone")
     print(f"pf by Bishop: {found['solves']:,} solves in {found['seconds']:.0f} s")
     target("peak memory, MB", found["peak_megabytes"], at_most=1000)
@@ -92,7 +105,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
+    if sys.argv[1:] and sys.argv[1].isdigit():
+        print(json.dumps({"used": study_of(True, count=int(sys.argv[1])).check().readings[0].used}))
+    elif sys.argv[1:]:
         print(json.dumps(whole_job()))
     else:
         main()

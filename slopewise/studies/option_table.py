@@ -33,7 +33,7 @@ _SURFACE = "pf --method response-surface"
 class TimeOptions(TypedDict, total=False):
     time: Annotated[float, Option(
         "The time of a transient flow, in seconds.", "T",
-        "the worst of the study's times; for seepage, the last", {"ge": 0, "le": 1e15},
+        "the worst; for seepage, the last", {"ge": 0, "le": 1e15},
         "a study whose [seepage] changes with time")]
 
 

@@ -90,6 +90,11 @@ def test_a_sweep_may_stand_in_the_study_file(tmp_path):
     assert "Did you mean 'height'" in command("check", path).stderr
 
 
+def test_a_second_sweep_is_refused():
+    done = command("pf", "cho-c-phi", "--sweep", "cohesion=9,10", "--sweep", "friction_angle=30,31")
+    assert done.exit_code == 2 and "--sweep is given twice" in done.stderr
+
+
 def test_a_sweep_of_the_plane_slides_height():
     rows = answer("pf", "rock-plane", "--sweep", "height=20:40:10", "--samples", 5000, "--seed", 1)[
         "rows"

@@ -93,7 +93,8 @@ class SeepageTable(Table):
     rain: Annotated[Condition, OverTime(0, unit=VELOCITY)] | None = None
     """On the horizontal. Default: 0."""
     times: Annotated[list[Number], Field(min_length=1, max_length=MAX_TIMES), TIME] | None = None
-    """Of the results of transient flow. Default: four in each span of the inputs."""
+    """Of the results of transient flow. Default: four in each span of the inputs, and `fs` goes
+    on until the flow settles."""
     boundaries: list[BoundaryTable] = Field(default_factory=list, max_length=MAX_BOUNDARIES)
     """Drains, heads, inflows and impervious parts."""
     cutoffs: list[CutoffTable] = Field(default_factory=list, max_length=MAX_BOUNDARIES)
