@@ -164,8 +164,9 @@ class Frame:
         """The x at which each drawn line bends. Under an inclined one the pressure jumps there."""
         world = self.world_section
         waters = [each.water for each in (world, world.before) if each and each.water]
-        lines = [each.phreatic for each in (*waters, *world.materials) if each.phreatic is not None]
-        for line in (self.local(np.array(each)) for each in lines if len(each) > 1):
+        lines = [each.phreatic for each in waters]
+        lines += [np.array(each.phreatic) for each in world.materials if each.phreatic]
+        for line in (self.local(each) for each in lines if len(each) > 1):
             simple = shapely.simplify(shapely.LineString(line), 2e-3 * self.relief)
             x = shapely.get_coordinates(simple)[:, 0]
             yield x[(x > 0) & (x < self.width)]

@@ -54,12 +54,14 @@ def damped_on_curve(
     start, finish = at_pressure(curve, p * sharpness)[0], at_pressure(curve, end * sharpness)[0]
     floor, least = math.log(curve.least_kr), NEARLY_WET / (curve.alpha * sharpness)
     most = SMALL_STEP if change > 0 or p >= 0 else MOST_DRYING
+    # Saturated soil shows no storage, so a head that rises stops once just short of that.
+    furthest = -least - p if p < -2 * least else math.inf
     if abs(finish - start) <= most or (change < 0 and start < floor and not weights[0]):
-        return change
+        return min(change, furthest) if end > 0 else change
     effort, slope = _effort(curve, p, weights)
     target = effort + slope * change
     if change > 0 and _effort(curve, min(end, 0.0), weights)[0] <= target:
-        return min(change, least - p)
+        return min(change, furthest, least - p) if end > 0 else change
     wet, dry = math.log(max(-max(p, end), least)), math.log(max(-min(p, end), least))
     for _ in range(HALVINGS):
         middle = 0.5 * (wet + dry)

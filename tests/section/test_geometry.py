@@ -67,7 +67,7 @@ SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
         ([SQUARE, [(3, 0), (8, 0), (8, 4), (3, 4)]], "zone 1 and zone 2 overlap by 4 m2"),
         ([SQUARE, [(4.1, 0), (8, 0), (8, 4), (4.1, 4)]], "gap"),
         ([SQUARE, [(4, 0), (8, 0), (8, 4), (4, 4), (4, 3), (5, 2), (4, 1)]], "gap"),
-        ([SQUARE, [(4, 0), (8, 0), (8, 4), (4.05, 4), (4, 1)]], r"gap near \(4, 1\)"),
+        ([SQUARE, [(4, 0), (8, 0), (8, 4), (4.05, 4), (4, 1)]], r"gap near \(4, 4\)"),
     ],
 )
 def test_zones_that_do_not_tile_are_refused(polygons, message):

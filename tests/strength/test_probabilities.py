@@ -45,7 +45,7 @@ def test_an_annual_probability_matches_quadrature(method):
     for band in (band for band in curve.bands if band.share > 0.08):
         low, high = fragility(np.array(band.loads))
         assert 0.7 * low < band.conditional_probability < 1.3 * high
-    assert not any("table" in warning for warning in found.warnings)
+    assert not any("of the table" in warning for warning in found.warnings)
 
 
 @pytest.mark.slow

@@ -87,7 +87,7 @@ def test_an_earlier_run_of_a_misread_file_opens(tmp_path):
     first = run(40)
     with pytest.raises(InputError, match="belongs to another run"):
         run(30)
-    execute(tmp_path, "DROP TABLE inputs")  # as release 0.2.0 wrote it
+    execute(tmp_path, "DROP TABLE inputs", "DROP TABLE revisions")  # as release 0.2.0 wrote it
     (warning,) = [each for each in run(30).warnings if "earlier release" in each]
     assert f"{first.probability_of_failure:.3g}" in warning and "misread" in warning
 

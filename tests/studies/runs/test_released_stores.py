@@ -24,6 +24,10 @@ RUNS = {
 # Each with the revision of the results that it was stored with.
 CORRECTED = {
     "cfc2c6f/bounds-defaults": 2,
+    "cfc2c6f/b-bar": 6,
+    "cfc2c6f/mixed-slices": 3,
+    "cfc2c6f/three-stage": 6,
+    "cfc2c6f/transient": 0,
     "9c299d7/fe-defaults": 0,
     "9c299d7/fe-200": 0,
     "9c299d7/fe-field": 0,
@@ -126,7 +130,6 @@ def chunks(folder):
         return set(file.execute("SELECT * FROM chunks"))
 
 
-@pytest.mark.mostly_slow(2)
 @pytest.mark.parametrize("name", CORRECTED)
 def test_a_corrected_run_keeps_its_solves_and_quotes_its_result(
     name, tmp_path, monkeypatch, forbid_solves
