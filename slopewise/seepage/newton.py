@@ -141,8 +141,12 @@ def evaluate(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> fl
 
 
 @kernel
-def _factor_jacobian(mesh: Arrays, equations: Equations, work: Work) -> None:
-    """Of R at the heads of `work`, with the identity's row at each held node."""
+def _factor_jacobian(mesh: Arrays, equations: Equations, work: Work, is_exact: bool) -> None:
+    """Of R at the heads of `work`, with the identity's row at each held node.
+
+    Where kr falls steeply from saturation, a link's flow may rise with the head downstream.
+    Newton's method would circle there, so unless `is_exact` that slope is left out.
+    """
     diagonal, entries, _ = work.jacobian
     for q in range(len(entries)):
         entries[q, LOWER] = entries[q, UPPER] = 0.0
@@ -151,6 +155,8 @@ def _factor_jacobian(mesh: Arrays, equations: Equations, work: Work) -> None:
     for index in range(len(mesh.links)):
         link = mesh.links[index]
         by_node, by_other = work.links[index, BY_NODE], work.links[index, BY_OTHER]
+        if not is_exact and mesh.curves[link.curve].alpha > 0:
+            by_node, by_other = max(by_node, 0.0), min(by_other, 0.0)
         if not work.is_held[link.node]:
             diagonal[link.node] += by_node
             entries[link.entry, UPPER] += by_other
@@ -165,7 +171,7 @@ def _factor_jacobian(mesh: Arrays, equations: Equations, work: Work) -> None:
 @inline
 def _direction(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> float:
     """Put Newton's step in `work`, and return its largest change of a head that matters."""
-    _factor_jacobian(mesh, equations, work)
+    _factor_jacobian(mesh, equations, work, np.bool_(False))
     for i in range(len(head)):
         work.step[i] = -work.error[i] if work.is_held[i] else -work.reaction[i]
         work.last[i] = head[i]
@@ -251,5 +257,5 @@ def newton(
 @kernel
 def solve_adjoint(mesh: Arrays, equations: Equations, work: Work, gradient: Floats) -> None:
     """In place, with the transposed Jacobian at the heads of `work`."""
-    _factor_jacobian(mesh, equations, work)
+    _factor_jacobian(mesh, equations, work, np.bool_(True))
     sparse_lu.solve_transposed(mesh.pattern, work.jacobian, gradient)
