@@ -68,6 +68,19 @@ def test_a_zoned_dam_converges_with_no_setting_changed(seed):
         assert flow.node_heads.max() <= table["seepage"]["left_level"] + 1e-6
 
 
+@pytest.mark.mostly_slow(8)
+@pytest.mark.parametrize("seed", range(3000, 3040))
+def test_a_zoned_dam_converges_whatever_its_retention_curves(seed):
+    """Among them are curves that fall almost at once from saturation, as those of clays do."""
+    table, rng = zoned_dam(seed), np.random.default_rng(seed)
+    for material in table["materials"].values():
+        alpha, n = 10 ** rng.uniform(-0.4, 1.2), 1 + 10 ** rng.uniform(-1.1, 0.3)
+        material["retention"] = {"model": "van-genuchten", "alpha": alpha, "n": n}
+        material |= {"suction_angle": 15} if seed % 2 else {}
+    flow = slopewise.Study(table).seepage()
+    assert flow.mass_balance_error < 1e-6 and flow.discharge > 0
+
+
 @pytest.mark.mostly_slow(12)
 @pytest.mark.parametrize("seed", range(2000, 2024))
 def test_a_zoned_dam_converges_through_a_drawdown_and_a_storm(seed):
