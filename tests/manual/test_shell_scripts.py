@@ -96,3 +96,12 @@ def test_the_worked_change_applies_and_passes_its_test(tmp_path):
     (tmp_path / "change.diff").write_text("".join(blocks("CONTRIBUTING.md", "diff")))
     script = "git apply change.diff; python -m pytest -q tests"
     assert "2 passed" in shell(script, tmp_path)
+
+
+def test_the_script_for_windows_installs_what_the_other_does():
+    script = (ROOT / "run.cmd").read_bytes()
+    assert script.count(b"\n") == script.count(b"\r\n")  # or cmd misses its labels
+    extras = r"extras=([\w,]+)"
+    assert set(re.findall(extras, script.decode())) == set(
+        re.findall(extras, (ROOT / "run").read_text())
+    )
