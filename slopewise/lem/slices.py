@@ -42,8 +42,8 @@ SLICE = np.dtype(
         ("y", "f8"),
         ("below_datum", "f8"),  # for the cohesion gradient
         ("uplift", "f8"),  # pore pressure, other than that of ru, times the width
-        ("suction", "f8"),  # the cohesion that it adds
-        ("lost_stress", "f8"),  # the vertical effective force before a drawdown, less that after
+        ("suction", "f4"),  # the cohesion that it adds
+        ("lost_stress", "f4"),  # the vertical effective force before a drawdown, less that after
         ("pond", "f8"),  # weight of the water on top
         ("thrust", "f8"),  # of ponded and crack water, to the right
         ("thrust_moment", "f8"),  # the thrust times its level

@@ -308,11 +308,11 @@ def test_random_water_is_the_same_on_any_workers_resumes_and_can_be_sent(tmp_pat
 def test_a_transient_study_gives_its_history_and_its_worst_time():
     study = case("transient-drawdown", materials__fill__cohesion=lognormal(5, 0.3))
     found = study.factor_of_safety(solver="bishop")
-    assert [row.time for row in found.history] == study.table["seepage"]["times"]
-    assert found.time == 461858 and found.factor_of_safety == min(
+    assert [row.time for row in found.history] == sorted([*study.table["seepage"]["times"], 432000])
+    assert found.time == 432000 and found.factor_of_safety == min(
         r.factor_of_safety for r in found.history
     )
-    assert any("--time 432000" in warning for warning in found.warnings)
+    assert any("432000 s, is not among" in warning for warning in found.warnings)
     at_start = study.factor_of_safety(solver="bishop", time=0)
     assert (
         at_start.history is None and at_start.factor_of_safety == found.history[0].factor_of_safety
@@ -321,7 +321,7 @@ def test_a_transient_study_gives_its_history_and_its_worst_time():
         study.probability_of_failure(solver="bishop", seed=1, **when)
         for when in ({}, {"time": 2e5})
     )
-    assert (worst.time, early.time) == (461858, 2e5)
+    assert (worst.time, early.time) == (432000, 2e5)
     assert worst.probability_of_failure > 10 * early.probability_of_failure
 
 

@@ -26,7 +26,7 @@ from slopewise.io.formats.workbooks import (
     sheets_of,
     suffix_of,
 )
-from slopewise.io.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_VERTICES, require_within
+from slopewise.io.limits import MAX_TABLE_BYTES, MAX_VERTICES, require_within
 from slopewise.units import ANGLE, STRESS, UNIT_WEIGHT
 
 Required = tuple[str | tuple[str, ...], ...]  # each a column, or a choice of columns
@@ -263,7 +263,6 @@ def plain_unit(text: str) -> str:
 
 
 def _found(source: _Source, names: list[str], header: list[str], skipped: int) -> FoundTable:
-    require_within(len(header), MAX_TABLE_COLUMNS, "columns", "Keep those that are needed.")
     rows = list(islice(source.rows(), skipped + MAX_VERTICES + 2))
     line, rows = rows[skipped - 1][0] if skipped else 0, rows[skipped:]
     stated = (_UNIT.search(unicodedata.normalize("NFKC", cell[:200])) for cell in header)
