@@ -4,6 +4,9 @@ Stores of format 1 hold only a hash of those fields, in one fixed spelling. `_FO
 that spelling, so renaming or reordering a class's fields cannot orphan a store. A field that is
 added later counts once it differs from its default. So old stores still open, and no solve is
 reused for other inputs. A field with `compare=False` affects no solve, and is left out.
+
+The later fields and classes are spelt by their names. A test holds the fingerprints that release
+cfc2c6f gave, and so fails if one of those is renamed. A class may keep its old name in `stored_as`.
 """
 
 import hashlib
@@ -86,16 +89,20 @@ def _differs(value: Any, default: Any) -> bool:
     return type(value) is not type(default) or plain(value) != plain(default)
 
 
+def _name(record: Any) -> str:
+    return getattr(record, "stored_as", type(record).__name__)
+
+
 def _fields(value: Any) -> dict[str, Any] | None:
     if not (is_dataclass(value) or isinstance(value, BaseModel)):
         return None
-    known = _FORMAT_1.get(type(value).__name__, ())
+    known = _FORMAT_1.get(_name(value), ())
     return {name: getattr(value, name) for name in known} | later_fields(value, known)
 
 
 def _spelling(value: Any) -> str:
     if (own := _fields(value)) is not None:
-        return f"{type(value).__name__}({', '.join(f'{k}={_spelling(v)}' for k, v in own.items())})"
+        return f"{_name(value)}({', '.join(f'{k}={_spelling(v)}' for k, v in own.items())})"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key!r}: {_spelling(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
@@ -107,7 +114,7 @@ def _spelling(value: Any) -> str:
 
 def _described(value: Any) -> Any:
     if (own := _fields(value)) is not None:
-        return {"type": type(value).__name__} | _described(own)
+        return {"type": _name(value)} | _described(own)
     if isinstance(value, Mapping):
         return {str(key): _described(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -22,8 +22,9 @@ from slopewise.meshes.mesh import Mesh
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.small_faces import has_small_faces
-from slopewise.studies.runs.identity import Identity, later_fields
+from slopewise.studies.runs.identity import Identity
 from slopewise.studies.slopes import field_grids
+from slopewise.studies.slopes.identity import section_inputs
 from slopewise.studies.slopes.property_map import Input, inputs_of
 from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.site import Site
@@ -167,19 +168,10 @@ class SoilSlope:
     @cached_property
     def identity(self) -> Identity:
         """Saving a file another way leaves it alone."""
-        section, mesh, water = self.section, self.mesh, self.section.water
-        loading = {name: getattr(section, name) for name in ("loads", "kh", "crack", "direction")}
-        later = later_fields(section, ("materials", "zones", "water", *loading))
-        if water:
-            later |= later_fields(water, ("phreatic", "unit_weight"))
-        if source := section.pore_pressure:
-            later["pore_pressure"] = {"source": type(source).__name__, **source.describe()}
-        later |= self.site.identity
+        section, mesh = self.section, self.mesh
+        groups, later = section_inputs(section)
         identity = Identity.of(
-            {"materials": section.materials},
-            {"zones": [(zone.material, zone.polygon.wkb_hex) for zone in section.zones]},
-            {"water": water and (water.phreatic.tolist(), water.unit_weight)},
-            loading,
+            *groups,
             {
                 "field_grids": self.cells.grids,
                 "variables": self.variables.variables,
@@ -190,7 +182,7 @@ class SoilSlope:
                 "mesh": mesh
                 and (mesh.nodes.tolist(), mesh.elements.tolist(), mesh.material.tolist())
             },
-            later=later,
+            later=later | self.site.identity,
         )
         return replace(identity, features=self._features())
 

@@ -1,9 +1,13 @@
+import json
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import pytest
 
 import slopewise
+from slopewise import section
 from slopewise.studies.runs.identity import Identity
+from tests.studies.runs import every_input
 
 
 @dataclass(frozen=True)
@@ -22,10 +26,16 @@ def fingerprint(load):
 
 
 def test_a_later_field_counts_only_once_it_is_set():
-    released = fingerprint(slopewise.section.Load(1.0, 2.0, 30.0))
+    released = fingerprint(section.Load(1.0, 2.0, 30.0))
     assert fingerprint(Load(30.0, 1.0, 2.0)) == released
     assert fingerprint(Load(30.0, 1.0, 2.0, label="crane")) == released
     assert fingerprint(Load(30.0, 1.0, 2.0, angle=5.0)) != released
+
+
+def test_every_input_is_spelt_as_release_cfc2c6f_spelt_it():
+    released = json.loads(Path(__file__).with_name("fingerprints_cfc2c6f.json").read_text())
+    now = every_input.fingerprints()
+    assert {name: now[name] for name in released} == released
 
 
 @pytest.mark.slow

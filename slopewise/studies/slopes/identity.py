@@ -1,0 +1,28 @@
+"""A section's inputs as stores spell them. The names here are frozen, whatever the classes say."""
+
+from typing import Any
+
+from slopewise.section import Section
+
+
+def section_inputs(section: Section) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The groups of format 1 in their order, and the later inputs that this section has."""
+    line, source = section.water, section.pore_pressure
+    groups: list[dict[str, Any]] = [
+        {"materials": section.materials},
+        {"zones": [(zone.material, zone.polygon.wkb_hex) for zone in section.zones]},
+        {"water": line and (line.phreatic.tolist(), line.unit_weight)},
+        {name: getattr(section, name) for name in ("loads", "kh", "crack", "direction")},
+    ]
+    later = {
+        "pore_pressure": source and {"source": type(source).__name__, **source.describe()},
+        "kv": section.kv,
+        "line_loads": section.line_loads or None,
+        "bedrock": section.bedrock or None,
+        "units": section.units if section.units.is_us else None,
+        "seepage": section.seepage,
+        "drawdown": section.drawdown,
+        "inclined": line and (line.inclined or None),
+        "random_shift": line and line.random_shift,
+    }
+    return groups, {name: value for name, value in later.items() if value is not None}
