@@ -16,8 +16,8 @@ from slopewise.lem.equilibrium.slice_forces import (
     Lanes,
     SoilArrays,
 )
-from slopewise.lem.further_inputs import FurtherInputs, needs_further
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.optional_inputs import FurtherInputs, needs_further
 from slopewise.lem.screening import Screen, no_screening
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Soils

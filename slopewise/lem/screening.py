@@ -6,7 +6,7 @@ from slopewise.arrays import Floats, sum_by
 from slopewise.lem.equilibrium.curved_envelopes import FIRST_SHARE
 from slopewise.lem.equilibrium.least_factor import TERMS, Screening
 from slopewise.lem.equilibrium.slice_forces import SHANSEP, STRAIGHT, SoilArrays
-from slopewise.lem.further_inputs import FurtherInputs
+from slopewise.lem.optional_inputs import FurtherInputs
 from slopewise.lem.slices import Slices
 from slopewise.section import Soils
 

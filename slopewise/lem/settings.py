@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from slopewise.errors import InputError, suggestion
-from slopewise.lem.further_inputs import LAWS
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.optional_inputs import LAWS
 from slopewise.lem.three_stage_solver import require_static_and_straight
 from slopewise.section import Cells, Section, Soils
 from slopewise.section.restriction import Restriction

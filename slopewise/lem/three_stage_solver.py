@@ -11,8 +11,8 @@ from slopewise.lem.batch_solver import BatchSolver, interslice_function
 from slopewise.lem.equilibrium import three_stage
 from slopewise.lem.equilibrium.least_factor import Screening
 from slopewise.lem.equilibrium.slice_forces import Lanes, SoilArrays
-from slopewise.lem.further_inputs import FurtherInputs
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.optional_inputs import FurtherInputs
 from slopewise.lem.slices import Slices
 from slopewise.section import Cells, Section, Soils
 

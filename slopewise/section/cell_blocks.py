@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Bools, Floats
+from slopewise.section.batch import Soils
 from slopewise.section.cells import Cells, Grid
 from slopewise.section.cross_section import Section
 from slopewise.section.materials import PROPERTIES
-from slopewise.section.soil_batch import Soils
 
 NEGLIGIBLE = 3e-4  # a c.o.v. within a block that is below the solver's tolerance
 GROWTH = 1.3  # of a block's side, in one step

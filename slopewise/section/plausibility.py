@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from slopewise.section.batch import Soils
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
 from slopewise.section.flow_plausibility import flow_warnings
 from slopewise.section.materials import Material
 from slopewise.section.points import Points
-from slopewise.section.soil_batch import Soils
 from slopewise.section.strength import Shansep
 from slopewise.units import STRESS, UNIT_WEIGHT
 
