@@ -36,7 +36,9 @@ def beside_pyslope() -> None:
         lambda: [model().analyse(soils.take([row])).factor_of_safety for row in range(SEARCHES)], 2
     )
     study, factors = cpu_seconds(lambda: model().factors(samples_of(slope, SAMPLES)), 2)
-    strengths = np.column_stack([soils.cohesion, np.degrees(np.arctan(soils.tan_phi))])[:SEARCHES]
+    strengths = np.column_stack([soils["cohesion"], np.degrees(np.arctan(soils["tan_phi"]))])[
+        :SEARCHES
+    ]
     request = {"height": 10, "angle": 45, "unit_weight": 20, "slices": SLICES}
     for circles in (250, 500, 1000, 2000, 5000, 10_000, 20_000):
         answer = peer("run_pyslope", strengths=strengths.tolist(), circles=circles, **request)

@@ -7,7 +7,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
 from slopewise.results import Result
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section
 from slopewise.section.points import Points
 from slopewise.section.restriction import Restriction, region_warning
 
@@ -103,7 +103,7 @@ class Mechanism(Result):
 
 
 def infinite_slope_warnings(
-    section: Section, cells: Cells, soils: Soils, factor: float, restriction: Restriction
+    section: Section, cells: Cells, soils: Batch, factor: float, restriction: Restriction
 ) -> list[str]:
     """A face with no cohesion fails as an infinite slope, at F = tan(phi) / tan(slope) or less.
 

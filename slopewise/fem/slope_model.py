@@ -12,7 +12,7 @@ from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError, suggestion
 from slopewise.fem.assembly.criteria import kind_of
 from slopewise.fem.assembly.dofs import Layout
-from slopewise.fem.assembly.loads import Loading, Sample
+from slopewise.fem.assembly.loads import Loading, PointValues
 from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.lane_scheduler import Engine, run_searches
 from slopewise.fem.limit_analysis import deep_slides, direct_search, multipliers
@@ -24,7 +24,7 @@ from slopewise.fem.viscoplasticity.elasticity import Elasticity
 from slopewise.fem.viscoplasticity.iteration import Viscoplastic
 from slopewise.meshes import Mesh
 from slopewise.meshes.shape_functions import Element, QuadraticElement
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section, mean_batch
 from slopewise.section.restriction import Restriction, depth_below_ground
 
 SEARCHES = ("direct", "bisection", "sifting")
@@ -92,7 +92,7 @@ class FiniteElementModel:
         self._crust = depth_below_ground(section, layout.x, layout.y) < restriction.min_depth
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
-        self._mean = Soils.mean(section, cells)
+        self._mean = mean_batch(section, cells)
         self._idle: list[Engine] = []
         self._prepared = False
 
@@ -104,11 +104,11 @@ class FiniteElementModel:
         """Each point's further criteria, if any point has some."""
         return self.loading.criteria.kinds if self.loading.criteria else None
 
-    def factors(self, soils: Soils) -> Floats:
+    def factors(self, soils: Batch) -> Floats:
         return np.array([solution.factor for solution in self.solve(soils)], dtype=float)
 
     def solve(
-        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
+        self, soils: Batch, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
     ) -> list[Solution]:
         """A solution for every sample, or AnalysisError. Only the direct search has gradients.
 
@@ -122,7 +122,7 @@ class FiniteElementModel:
         )
         return self._run(searches)
 
-    def solve_within(self, soils: Soils, windows: Floats) -> list[Solution]:
+    def solve_within(self, soils: Batch, windows: Floats) -> list[Solution]:
         """Each sample with gradients, and with the ground outside its own two x held rigid."""
 
         def search(row: int) -> Searching:
@@ -190,7 +190,7 @@ class FiniteElementModel:
         loads += [float(np.hypot(*load.force)) / load.width for load in section.line_loads]
         return (soil + pond + max(loads, default=0)) / 4
 
-    def ways(self, soils: Soils, row: int) -> list[int]:
+    def ways(self, soils: Batch, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
         shaken = soils.sample(row)["kh"].any()
         both = [self._downhill, -self._downhill] if shaken else [1]
@@ -203,7 +203,7 @@ class FiniteElementModel:
         left, right = y + self.section.water_pressure(x, y) / self.section.water_unit_weight
         return 1 if left >= right else -1
 
-    def _sample(self, soils: Soils, row: int, sliding: int) -> tuple[Sample, Floats]:
+    def _sample(self, soils: Batch, row: int, sliding: int) -> tuple[PointValues, Floats]:
         """With the tangent of its dilation angle, which is never above its friction angle."""
         sample = self.loading.sample(soils, row, sliding)
         if self._outside.any():
@@ -213,7 +213,7 @@ class FiniteElementModel:
         return sample, np.minimum(self._tan_psi, sample.tan_phi)
 
     def _weakest(
-        self, soils: Soils, row: int, guides: Guides, gradients: bool, mechanisms: bool
+        self, soils: Batch, row: int, guides: Guides, gradients: bool, mechanisms: bool
     ) -> Searching:
         first, *others = self.ways(soils, row)
         sample, tan_psi = self._sample(soils, row, first)
@@ -244,12 +244,12 @@ class FiniteElementModel:
 
     def _solved(
         self,
-        sample: Sample,
+        sample: PointValues,
         tan_psi: Floats,
         guide: Guide | None,
         gradients: bool,
         mechanisms: bool,
-    ) -> Generator[Any, Any, tuple[Solution, Sample | None]]:
+    ) -> Generator[Any, Any, tuple[Solution, PointValues | None]]:
         """With the gradient by the sample's values at its points."""
         if self.search.name != "direct":
             return (yield from self._viscoplastic(sample, tan_psi, mechanisms)), None
@@ -282,7 +282,7 @@ class FiniteElementModel:
         dissipation = multipliers.dissipation(optimum, self.layout.weights)
         return self._shown(solution, optimum.displacement, dissipation)
 
-    def _viscoplastic(self, sample: Sample, tan_psi: Floats, mechanisms: bool) -> Searching:
+    def _viscoplastic(self, sample: PointValues, tan_psi: Floats, mechanisms: bool) -> Searching:
         bracket = Bracket(sample, tan_psi, self.search.ceiling)
         climb = bracket.sift if self.search.name == "sifting" else bracket.bisect
         yield from climb(self.search.tolerance or VISCOPLASTIC_TOLERANCE)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from slopewise.arrays import Floats
-from slopewise.section import Soils
+from slopewise.section import Batch
 
 # No search looks beyond these factors.
 LOWEST, HIGHEST = 0.01, 100.0
@@ -33,7 +33,7 @@ class Solution:
     trials: int
     iterations: int
     fell_back: bool = False
-    gradient: Soils | None = None
+    gradient: Batch | None = None  # one row: dF by each array of the sample
     displacement: Floats | None = None  # at the mesh's nodes
     dissipation: Floats | None = None  # in each element; adds up to 1
     # Of the bound elements, at each triangle's corners:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from slopewise.lem.batch_solver import BatchSolver
-from slopewise.section import Soils
+from slopewise.section import Batch
 
 MOST_TENSION = 0.5  # over the greatest compression. A cohesive crest always has a little
 MOST_HELP = 0.02  # of the work of the forces that drive the slide
 
 
-def tension_and_help(solver: BatchSolver, soils: Soils, factor: float) -> tuple[float, float]:
+def tension_and_help(solver: BatchSolver, soils: Batch, factor: float) -> tuple[float, float]:
     """The greatest tension over the greatest compression, and the work that the shear gives out.
 
     When the mass moves a unit to the right, each slice drops tan(alpha), and slides past the next
@@ -23,7 +23,7 @@ def tension_and_help(solver: BatchSolver, soils: Soils, factor: float) -> tuple[
     return float(tension), float(-(shear[:-1] @ slip) / max(drive, 1e-300))
 
 
-def admissibility_warnings(solver: BatchSolver, soils: Soils, factor: float) -> Iterator[str]:
+def admissibility_warnings(solver: BatchSolver, soils: Batch, factor: float) -> Iterator[str]:
     if not factor > 0 or np.ptp(solver.cuts.slices["slope"]) < 1e-6:  # a plane needs no such force
         return
     tension, help_ = tension_and_help(solver, soils, factor)

@@ -1,4 +1,4 @@
-"""Between `Soils` and the kernels: the factors of many samples on a set of sliced surfaces."""
+"""Between a batch and the kernels: the factors of many samples on a set of sliced surfaces."""
 
 from functools import cached_property
 
@@ -17,10 +17,10 @@ from slopewise.lem.equilibrium.slice_forces import (
     SoilArrays,
 )
 from slopewise.lem.local_frame import Frame
-from slopewise.lem.optional_inputs import FurtherInputs, needs_further
+from slopewise.lem.optional_inputs import OptionalInputs, has_optional_inputs
 from slopewise.lem.screening import Screen, no_screening
 from slopewise.lem.slices import Slices
-from slopewise.section import Cells, Soils
+from slopewise.section import Batch, Cells, mean_batch
 
 _SCREENED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient", "kv", "force")
 
@@ -33,9 +33,11 @@ class BatchSolver:
     ) -> None:
         """Screening the surfaces pays only if many samples are to come."""
         self.frame, self.cells, self.cuts, self._screens = frame, cells, cuts, screens
-        self._further = FurtherInputs(frame, cells, cuts) if needs_further(frame.section) else None
-        self._is_straight = not self._further or not self._further.law.any()
-        is_shared = self._further and method == "bishop"  # one more kernel to compile, and not two
+        self._optional = (
+            OptionalInputs(frame, cells, cuts) if has_optional_inputs(frame.section) else None
+        )
+        self._is_straight = not self._optional or not self._optional.law.any()
+        is_shared = self._optional and method == "bishop"  # one more kernel to compile, and not two
         self._shape = interslice_function(cuts, "simplified" if is_shared else method)
         self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
 
@@ -49,7 +51,7 @@ class BatchSolver:
         return BatchSolver(self.frame, self.cells, self.cuts, "simplified", self._screens)
 
     def lowest(
-        self, soils: Soils, ceiling: Floats | None = None, rough: bool = False
+        self, soils: Batch, ceiling: Floats | None = None, rough: bool = False
     ) -> tuple[Floats, Ints]:
         """Each sample's least factor and its surface; `ceiling` and -1 if none is lower.
 
@@ -62,7 +64,7 @@ class BatchSolver:
             screening, samples = self._screen.screening, self._screen.scaled(soils, samples)
         return self._run(soils, samples, ceiling, screening, simd.zeros(0, 0, 2))
 
-    def every(self, soils: Soils) -> tuple[Floats, Floats]:
+    def every(self, soils: Batch) -> tuple[Floats, Floats]:
         """The simplified and the final factor of every surface, each (samples, surfaces)."""
         surfaces = len(self.cuts.surfaces)
         every = simd.zeros(-(-soils.count // simd.WIDTH), surfaces, 2)
@@ -72,7 +74,7 @@ class BatchSolver:
 
     def _run(
         self,
-        soils: Soils,
+        soils: Batch,
         samples: SoilArrays,
         ceiling: Floats | None,
         screening: Screening,
@@ -86,16 +88,16 @@ class BatchSolver:
 
     def _solve(
         self,
-        soils: Soils,
+        soils: Batch,
         samples: SoilArrays,
         lanes: Lanes,
         screening: Screening,
         results: tuple[Floats, Floats, Floats],
     ) -> None:
-        further = self._further and self._further.of(soils)
-        solve(self.cuts, self._shape, screening, samples, lanes, further, *results)
+        optional = self._optional and self._optional.of(soils)
+        solve(self.cuts, self._shape, screening, samples, lanes, optional, *results)
 
-    def interslice_forces(self, soils: Soils, factor: float) -> tuple[Floats, Floats, float]:
+    def interslice_forces(self, soils: Batch, factor: float) -> tuple[Floats, Floats, float]:
         """E and X to the right of each slice of the only surface, and the sum of what drives it."""
         from slopewise.lem.equilibrium.interslice_forces import interslice_forces
 
@@ -116,26 +118,26 @@ class BatchSolver:
         totals = np.r_[0, np.cumsum(areas)]
         return totals[surfaces["last"]] - totals[surfaces["first"]]
 
-    def stages(self, soils: Soils) -> tuple[float, ...] | None:
+    def stages(self, soils: Batch) -> tuple[float, ...] | None:
         """Of a three-stage drawdown."""
         return None
 
-    def tan_phi(self, soils: Soils) -> Floats:
+    def tan_phi(self, soils: Batch) -> Floats:
         """At each slice's base, for one sample. It is 0 on a curved envelope."""
         return self._samples(soils).tan_phi[0, self.cuts.slices["cell"]]
 
-    def _samples(self, soils: Soils) -> SoilArrays:
+    def _samples(self, soils: Batch) -> SoilArrays:
         edges = self.frame.load_edges
-        pressure = np.zeros((len(soils.pressure), len(edges) + 1))
-        for load, values in zip(self.frame.section.loads, soils.pressure.T, strict=True):
+        pressure = np.zeros((len(soils["pressure"]), len(edges) + 1))
+        for load, values in zip(self.frame.section.loads, soils["pressure"].T, strict=True):
             first, last = np.searchsorted(edges, [load.left, load.right]) + 1
             pressure[:, first:last] += values[:, None]
-        arrays = [soils.cohesion, soils.tan_phi, soils.cohesion_gradient, soils.ru]
-        if "bedding_dip" in soils.further:  # each cell again, for a base on its bedding
-            weak = [soils.further["bedding_cohesion"], soils.further["bedding_tan_phi"]]
-            pairs = zip(arrays, [*weak, np.zeros((1, 1)), soils.ru], strict=True)
+        arrays = [soils["cohesion"], soils["tan_phi"], soils["cohesion_gradient"], soils["ru"]]
+        if "bedding_dip" in soils.arrays:  # each cell again, for a base on its bedding
+            weak = [soils["bedding_cohesion"], soils["bedding_tan_phi"]]
+            pairs = zip(arrays, [*weak, np.zeros((1, 1)), soils["ru"]], strict=True)
             arrays = [np.hstack(np.broadcast_arrays(*pair)) for pair in pairs]
-        arrays += [soils.unit_weights, pressure, soils.kh]
+        arrays += [soils.unit_weights, pressure, soils["kh"]]
         return SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
     def _lanes(self, samples: SoilArrays) -> Lanes:
@@ -143,18 +145,18 @@ class BatchSolver:
         return Lanes(
             **{name: simd.zeros(array.shape[1]) for name, array in samples._asdict().items()},
             weights=simd.zeros(len(beneath), 3),
-            forces=simd.zeros(self._longest, ROWS if self._further else EFFECTIVE),
+            forces=simd.zeros(self._longest, ROWS if self._optional else EFFECTIVE),
             beneath=beneath,
             floor=floor,
         )
 
     @cached_property
-    def _mean(self) -> Soils:
-        return Soils.mean(self.frame.section, self.cells)
+    def _mean(self) -> Batch:
+        return mean_batch(self.frame.section, self.cells)
 
     @cached_property
     def _columns(self) -> tuple[Ints, Floats]:
-        """The cell beneath each of `Soils.unit_weights`, and the level between them."""
+        """The cell beneath each of `Batch.unit_weights`, and the level between them."""
         beneath, floor = np.full((2, self.cells.count), -1), np.zeros((2, self.cells.count))
         for first, grid in zip(self.cells.first, self.cells.grids, strict=False):
             if grid:
@@ -166,7 +168,7 @@ class BatchSolver:
 
     @cached_property
     def _screen(self) -> Screen:
-        return Screen(self.cuts, self._mean, self._samples(self._mean), self._further)
+        return Screen(self.cuts, self._mean, self._samples(self._mean), self._optional)
 
 
 def interslice_function(cuts: Slices, method: str) -> Floats | None:

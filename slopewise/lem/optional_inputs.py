@@ -5,11 +5,11 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.lem.equilibrium import slice_forces
-from slopewise.lem.equilibrium.slice_forces import PARAMETERS, Further
+from slopewise.lem.equilibrium.slice_forces import PARAMETERS, OptionalArrays
 from slopewise.lem.line_loads import carried_loads
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section
 from slopewise.section.strength import MODELS, Curve
 from slopewise.section.strength.shansep import LEAST_STRESS
 
@@ -22,21 +22,21 @@ LAWS = {
 _OF_SHANSEP = ("strength_ratio", "pop", "exponent", "ocr", "least_strength")
 
 
-def needs_further(section: Section) -> bool:
+def has_optional_inputs(section: Section) -> bool:
     is_straight = all(LAWS[each.model] == slice_forces.STRAIGHT for each in section.materials)
     return not is_straight or section.kv is not None or bool(section.line_loads)
 
 
-class FurtherInputs:
+class OptionalInputs:
     def __init__(self, frame: Frame, cells: Cells, cuts: Slices) -> None:
         self.frame, self.cells = frame, cells
         law = np.array([LAWS[each.model] for each in frame.section.materials])[cells.material]
         self.law = np.r_[law, np.full(cells.count, slice_forces.STRAIGHT)]  # then on the bedding
         self.first_load, self.line_loads = carried_loads(frame, cuts)
 
-    def of(self, soils: Soils) -> Further:
+    def of(self, soils: Batch) -> OptionalArrays:
         parameters, loading = self._parameters(soils), self._loading(soils)
-        return Further(
+        return OptionalArrays(
             self.law,
             not all(each.model.is_linear for each in self.frame.section.materials),
             self.first_load,
@@ -47,7 +47,7 @@ class FurtherInputs:
             simd.zeros(loading.shape[1]),
         )
 
-    def forces(self, soils: Soils, weight: Floats) -> tuple[Floats, Floats, Floats]:
+    def forces(self, soils: Batch, weight: Floats) -> tuple[Floats, Floats, Floats]:
         """On each slice of one sample, as `slice_forces` has them: down, along, and the moment."""
         (loading,), loads = self._loading(soils), self.line_loads
         push, press = (loading[side + 2 * loads["index"]] * loads["share"] for side in (1, 2))
@@ -56,7 +56,7 @@ class FurtherInputs:
         down, along, moment = (sum_by(owner, each, len(weight)) for each in parts)
         return down - loading[0] * weight, along, moment
 
-    def tangents(self, soils: Soils, cell: Ints, stress: Floats) -> tuple[Floats, Floats]:
+    def tangents(self, soils: Batch, cell: Ints, stress: Floats) -> tuple[Floats, Floats]:
         """c and tan(phi) of each sample, in cells that are not Mohr-Coulomb."""
         table = self._parameters(soils).reshape(-1, self.cells.count, PARAMETERS)
         cohesion, tan_phi = np.zeros((2, len(table), len(cell)))
@@ -72,24 +72,24 @@ class FurtherInputs:
                 cohesion[:, rows], tan_phi[:, rows] = curve.tangent(held, is_principal, steps=3)
         return cohesion, tan_phi
 
-    def _parameters(self, soils: Soils) -> Floats:
+    def _parameters(self, soils: Batch) -> Floats:
         if not self.law.any():
             return np.empty((1, 0))
-        arrays = soils.further
-        rows = np.zeros((max(map(len, arrays.values())), self.cells.count, PARAMETERS))
+        own: list[tuple[slice, int, Floats]] = []
         for index, material in enumerate(self.frame.section.materials):
             span, columns = self.cells.span(index), []
             if envelope := material.curved_envelope:
-                columns = list(envelope.curve(envelope.values(arrays, span)))
+                columns = list(envelope.curve(envelope.values(soils.arrays, span)))
             elif LAWS[material.model] == slice_forces.SHANSEP:
-                columns = [arrays[name][:, span] for name in _OF_SHANSEP]
-            for column, values in enumerate(columns):
-                rows[:, span, column] = values
+                columns = [soils[name][:, span] for name in _OF_SHANSEP]
+            own += [(span, column, values) for column, values in enumerate(columns)]
+        rows = np.zeros((max(len(values) for *_, values in own), self.cells.count, PARAMETERS))
+        for span, column, values in own:
+            rows[:, span, column] = values
         return rows.reshape(len(rows), -1)
 
-    def _loading(self, soils: Soils) -> Floats:
-        kv = soils.further.get("kv", np.zeros((1, 1)))
-        force = soils.further.get("force", np.zeros((1, 0)))
+    def _loading(self, soils: Batch) -> Floats:
+        kv, force = soils["kv"], soils["force"]
         along = 1 if self.frame.direction == "right" else -1
         rows = np.empty((max(len(kv), len(force)), 1 + force.shape[1]))
         rows[:, :1], rows[:, 1::2], rows[:, 2::2] = kv, along * force[:, ::2], -force[:, 1::2]

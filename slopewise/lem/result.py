@@ -16,7 +16,7 @@ from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import NARROWEST
 from slopewise.results import Result
-from slopewise.section import Soils
+from slopewise.section import Batch
 
 _SHALLOW = 0.05  # depth, as a share of the slope's height
 SLAB = (
@@ -122,7 +122,7 @@ def _punching_edge(frame: Frame, points: Floats, depth: float) -> float | None:
     return float(frame.world(edges[-1:], edges[-1:])[0][0])
 
 
-def m_alpha_warnings(solver: BatchSolver, soils: Soils, factor: float) -> Iterator[str]:
+def m_alpha_warnings(solver: BatchSolver, soils: Batch, factor: float) -> Iterator[str]:
     rises = solver.cuts.slices["slope"] < 0
     if factor > 0 and rises.any():
         slope, tan_phi = solver.cuts.slices["slope"][rises], solver.tan_phi(soils)[rises]
@@ -134,7 +134,7 @@ def m_alpha_warnings(solver: BatchSolver, soils: Soils, factor: float) -> Iterat
             )
 
 
-def wedge_warnings(solver: BatchSolver, soils: Soils) -> Iterator[str]:
+def wedge_warnings(solver: BatchSolver, soils: Batch) -> Iterator[str]:
     """A mass must shear to pass a sharp bend. A solution no higher than Janbu's ignores that."""
     turn = np.ptp(np.arctan(solver.cuts.slices["slope"]))
     janbu, factor = (both[0, 0] for both in solver.every(soils))

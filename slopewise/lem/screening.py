@@ -6,9 +6,9 @@ from slopewise.arrays import Floats, sum_by
 from slopewise.lem.equilibrium.curved_envelopes import FIRST_SHARE
 from slopewise.lem.equilibrium.least_factor import TERMS, Screening
 from slopewise.lem.equilibrium.slice_forces import SHANSEP, STRAIGHT, SoilArrays
-from slopewise.lem.optional_inputs import FurtherInputs
+from slopewise.lem.optional_inputs import OptionalInputs
 from slopewise.lem.slices import Slices
-from slopewise.section import Soils
+from slopewise.section import Batch
 
 # A tangent lies above its curve, by about this much where the stress is a third off.
 ALLOWANCE = 0.98
@@ -26,12 +26,12 @@ class Screen:
     """
 
     def __init__(
-        self, cuts: Slices, mean: Soils, arrays: SoilArrays, further: FurtherInputs | None
+        self, cuts: Slices, mean: Batch, arrays: SoilArrays, optional: OptionalInputs | None
     ) -> None:
-        (surfaces, slices, _), self._mean, self._further = cuts, mean, further
+        (surfaces, slices, _), self._mean, self._optional = cuts, mean, optional
         width, cell, strip = slices["width"], slices["cell"], slices["strip"]
         weight, moment = _weights(cuts, arrays.unit_weights[0])
-        down, along, turning = further.forces(mean, weight) if further else (0, 0, 0)
+        down, along, turning = optional.forces(mean, weight) if optional else (0, 0, 0)
         vertical = weight + slices["pond"] + down
 
         terms = np.empty(len(slices), TERMS)
@@ -57,7 +57,7 @@ class Screen:
         self.screening = Screening(
             terms, np.column_stack([fixed, sideways(weight, moment), *loads])
         )
-        if further and further.law.any():
+        if optional and optional.law.any():
             burden = np.maximum(effective / width + arrays.pressure[0, strip], 0)
             friction = fixed / np.maximum(total(burden * width), 1e-300)  # as mobilised
             means = total(burden * width) / total(width)
@@ -65,34 +65,34 @@ class Screen:
             normal = burden / np.maximum(1 + friction * slices["slope"], 0.3)
             stress = np.maximum(normal, FIRST_SHARE * means)
             before = np.maximum(burden + slices["lost_stress"] / width, 0)
-            self._take_tangents(further, np.where(further.law[cell] == SHANSEP, before, stress))
+            self._take_tangents(optional, np.where(optional.law[cell] == SHANSEP, before, stress))
 
-    def scaled(self, soils: Soils, arrays: SoilArrays) -> SoilArrays:
+    def scaled(self, soils: Batch, arrays: SoilArrays) -> SoilArrays:
         """With the multiple in place of SHANSEP's c or a curve's tan(phi). No solve reads those."""
-        further = self._further
-        if not further or not further.law.any():
+        optional = self._optional
+        if not optional or not optional.law.any():
             return arrays
-        cells = np.flatnonzero(further.law)
+        cells = np.flatnonzero(optional.law)
 
-        def strength(of: Soils, stress: float) -> Floats:
-            cohesion, tan_phi = further.tangents(of, cells, np.full(len(cells), stress))
+        def strength(of: Batch, stress: float) -> Floats:
+            cohesion, tan_phi = optional.tangents(of, cells, np.full(len(cells), stress))
             return cohesion + tan_phi * stress + 1e-300
 
         ratios = [strength(soils, each) / strength(self._mean, each) for each in self._quartiles]
         multiple = np.zeros((soils.count, arrays.cohesion.shape[1]))
         multiple[:, cells] = ALLOWANCE * np.min(ratios, axis=0)
-        is_clay = further.law[: multiple.shape[1]] == SHANSEP
+        is_clay = optional.law[: multiple.shape[1]] == SHANSEP
         return arrays._replace(
             cohesion=arrays.cohesion + multiple * is_clay,
             tan_phi=arrays.tan_phi + multiple * ~is_clay,
         )
 
-    def _take_tangents(self, further: FurtherInputs, stress: Floats) -> None:
-        rows = np.flatnonzero(further.law[self.screening.terms["cell"]] != STRAIGHT)
+    def _take_tangents(self, optional: OptionalInputs, stress: Floats) -> None:
+        rows = np.flatnonzero(optional.law[self.screening.terms["cell"]] != STRAIGHT)
         own = self.screening.terms[rows]
-        (cohesion,), (tan_phi,) = further.tangents(self._mean, own["cell"], stress[rows])
+        (cohesion,), (tan_phi,) = optional.tangents(self._mean, own["cell"], stress[rows])
         own["effective"] = cohesion * own["width"] + tan_phi * own["effective"]
-        own["width"] *= np.where(further.law[own["cell"]] == SHANSEP, cohesion, tan_phi)
+        own["width"] *= np.where(optional.law[own["cell"]] == SHANSEP, cohesion, tan_phi)
         own["slope"] *= tan_phi
         self.screening.terms[rows] = own
         self._quartiles = np.quantile(stress[rows] if len(rows) else stress, [0.25, 0.75])

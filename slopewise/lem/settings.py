@@ -10,21 +10,17 @@ from slopewise.errors import InputError, suggestion
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.optional_inputs import LAWS
 from slopewise.lem.three_stage_solver import require_static_and_straight
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section
 from slopewise.section.restriction import Restriction
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
 _SURFACES = ("circular", "non-circular")
 
 
-def check_soils(section: Section, cells: Cells, soils: Soils) -> None:
-    """The kernels check no index, so the shapes must be right."""
-    columns = {"pressure": len(section.loads), "force": 2 * len(section.line_loads)}
-    columns |= dict.fromkeys(("kh", "kv", "level_shift"), 1)
-    columns |= {name: len(x) for flow in section.flows for name, x in flow.arrays.items()}
-    columns["boundary_values"] = len(section.seepage.values) if section.seepage else 0
+def check_soils(section: Section, mean: Batch, soils: Batch) -> None:
+    """The kernels check no index, so each array must be as wide as the mean's."""
     for name, values in soils.arrays.items():
-        width = columns.get(name, cells.count)
+        width = mean.arrays.get(name, values).shape[1]
         if values.shape not in ((1, width), (soils.count, width)):
             raise InputError(
                 f"soils.{name} has the shape {values.shape}. "
@@ -35,15 +31,15 @@ def check_soils(section: Section, cells: Cells, soils: Soils) -> None:
             raise InputError(f"soils.{name} holds a value that is not finite.")
         if least < 0 and name in ("cohesion", "tan_phi"):
             raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
-    dips = soils.further.get("bedding_dip")
-    if dips is not None and (dips != Soils.mean(section, cells).further["bedding_dip"]).any():
+    dips = soils.arrays.get("bedding_dip")
+    if dips is not None and (dips != mean["bedding_dip"]).any():
         raise InputError(
             "A bedding.dip is random. Slices try the same surfaces for all samples, and "
             "those cannot follow it. Fix the dip, or use the solver 'fem'."
         )
     source = section.pore_pressure
     for name in source.reads if source else ():
-        if (soils.arrays[name] != Soils.mean(section, cells).arrays[name]).any():
+        if (soils[name] != mean[name]).any():
             raise InputError(
                 f"The pore pressure depends on {name}, which is random. Slices find the pore "
                 "pressure once for all samples, so use the solver 'fem'."

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.section import Soils
+from slopewise.section import Batch
 
 if TYPE_CHECKING:
     from slopewise.lem.slope_model import SliceModel
@@ -29,7 +29,7 @@ class ShiftingWater:
             self._made
         )
 
-    def solve(self, soils: Soils) -> tuple[Floats, Bools]:
+    def solve(self, soils: Batch) -> tuple[Floats, Bools]:
         rise = self._rise(soils)
         below = np.floor(rise / self.step)
         ends, is_bishops = np.empty((2, soils.count)), np.zeros(soils.count, dtype=bool)
@@ -44,7 +44,7 @@ class ShiftingWater:
         lowest[is_finite] = low + (rise / self.step - below)[is_finite] * (high - low)
         return lowest, is_bishops
 
-    def sliding_areas(self, soils: Soils) -> Floats:
+    def sliding_areas(self, soils: Batch) -> Floats:
         """At the nearest level."""
         nearest, areas = np.round(self._rise(soils) / self.step), np.empty(soils.count)
         for level in np.unique(nearest):
@@ -54,10 +54,10 @@ class ShiftingWater:
             areas[rows] = model.sliding_areas(soils.take(rows))
         return areas
 
-    def _rise(self, soils: Soils) -> Floats:
+    def _rise(self, soils: Batch) -> Floats:
         water = self.model.section.water
         assert water and water.random_shift is not None
-        return np.broadcast_to(soils.further["level_shift"][:, 0] - water.random_shift, soils.count)
+        return np.broadcast_to(soils["level_shift"][:, 0] - water.random_shift, soils.count)
 
     def _made(self, level: int) -> "SliceModel":
         nearest = SHARING * round(level / SHARING)

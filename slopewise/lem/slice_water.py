@@ -8,11 +8,11 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import PIECE, DrySlices, Slices
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Cells, Section, mean_batch
 from slopewise.section.groundwater import FLOW_ARRAYS
 from slopewise.section.strength.shansep import Shansep
 
-# The arrays of Soils that go into the slices themselves. Where they are random, each sample needs
+# The arrays of a batch that go into the slices themselves. Where they are random, each sample needs
 # slices of its own.
 WATER_ARRAYS = (*FLOW_ARRAYS, "tan_phi_b", "b_bar")
 
@@ -32,7 +32,7 @@ class SliceWater:
         section = frame.world_section
         if soil is None:
             return cls(
-                frame, section, Soils.mean(section, cells).sample(0) if section.is_wet else {}
+                frame, section, mean_batch(section, cells).sample(0) if section.is_wet else {}
             )
         return cls(frame, section.with_water_of(soil), soil)
 

@@ -49,7 +49,7 @@ SLICE = np.dtype(
         ("thrust_moment", "f8"),  # the thrust times its level
     ]
 )
-# One material's part of a slice, wet or dry. Its cells index `Soils.unit_weights`.
+# One material's part of a slice, wet or dry. Its cells index `Batch.unit_weights`.
 PIECE = np.dtype([("lower", "i4"), ("upper", "i4"), ("bottom", "f8"), ("top", "f8")])
 
 

@@ -47,14 +47,14 @@ from slopewise.lem.surface_search.critical_surface import (
     lowest_wedge,
 )
 from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section, mean_batch
 from slopewise.section.restriction import Restriction, region_warning
 
 # Methods and shapes differ by up to 8% on steep or frictionless slopes, with no fault in either.
 FAR_LOWER = 0.9
 
 
-def _critical_areas(soils: Soils, solvers: list[BatchSolver]) -> Floats:
+def _critical_areas(soils: Batch, solvers: list[BatchSolver]) -> Floats:
     lowest, areas = np.full(soils.count, UNDRIVEN), np.full(soils.count, np.nan)
     for solver in solvers:
         lowest, critical = solver.lowest(soils, lowest)
@@ -83,7 +83,7 @@ class SliceModel:
         slices: int | None = None,
         min_depth: float | None = None,
         region: ArrayLike | None = None,
-        waters: Callable[[], list[Soils]] = list,
+        waters: Callable[[], list[Batch]] = list,
     ) -> None:
         check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
@@ -100,7 +100,7 @@ class SliceModel:
         self._slicers = [
             Slicer(frame, cells, method, self.slices, depth, not fixed) for frame in frames
         ]
-        self._waters = waters
+        self._waters, self._mean = waters, mean_batch(section, cells)
         self._fixed: list[tuple[Shapes, int]] = []
         if circle is not None:
             self._fixed = [fixed_circle(frame, circle) for frame in frames]
@@ -122,13 +122,13 @@ class SliceModel:
             model._trials = like._trials
         return model
 
-    def factors(self, soils: Soils) -> Floats:
+    def factors(self, soils: Batch) -> Floats:
         """Each sample's least factor of safety on the prepared surfaces; inf if nothing drives."""
         return self.solve(soils)[0]
 
-    def solve(self, soils: Soils) -> tuple[Floats, Bools]:
+    def solve(self, soils: Batch) -> tuple[Floats, Bools]:
         """The factors, and for each whether Bishop's method had to stand in."""
-        check_soils(self.section, self.cells, soils)
+        check_soils(self.section, self._mean, soils)
         if soils.count == 0:
             return np.empty(0), np.empty(0, dtype=bool)
         if self._shifting:
@@ -141,7 +141,7 @@ class SliceModel:
         )
         return np.concatenate(factors), np.concatenate(is_bishops)
 
-    def sliding_areas(self, soils: Soils) -> Floats:
+    def sliding_areas(self, soils: Batch) -> Floats:
         """Of each sample's critical mass among the prepared surfaces; NaN if it has none."""
         if self._shifting:
             return self._shifting.sliding_areas(soils)
@@ -150,7 +150,7 @@ class SliceModel:
         ones = (soils.take([row]) for row in range(soils.count))
         return np.concatenate([_critical_areas(one, self._solvers_under(one)) for one in ones])
 
-    def _solve(self, soils: Soils, solvers: list[BatchSolver]) -> tuple[Floats, Bools]:
+    def _solve(self, soils: Batch, solvers: list[BatchSolver]) -> tuple[Floats, Bools]:
         lowest = np.full(soils.count, UNSOLVED)
         for solver in solvers:
             lowest, _ = solver.lowest(soils, lowest)
@@ -165,7 +165,7 @@ class SliceModel:
         lowest[undriven] = np.inf
         return lowest, is_bishops
 
-    def _with_bishops(self, soils: Soils, lowest: Floats, solvers: list[BatchSolver]) -> Floats:
+    def _with_bishops(self, soils: Batch, lowest: Floats, solvers: list[BatchSolver]) -> Floats:
         """Lowered to Bishop's factor on a circle with no other solution, if that is far lower."""
         if self.method == "bishop" or self._fixed:
             return lowest
@@ -177,9 +177,9 @@ class SliceModel:
                 lowered[sample] = hidden.min(initial=lowered[sample])
         return lowered
 
-    def analyse(self, soils: Soils) -> SliceResult:
+    def analyse(self, soils: Batch) -> SliceResult:
         """The factor of safety and critical surface of one sample, by a full search."""
-        check_soils(self.section, self.cells, soils)
+        check_soils(self.section, self._mean, soils)
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
         if rise := self.section.rise(soils.sample(0)):
@@ -259,13 +259,11 @@ class SliceModel:
                 self._prepared = [self._slicers[i].solver(shapes)[0] for i, shapes in self._trials]
             return self._prepared
 
-    def _has_own_water(self, soils: Soils) -> bool:
-        if not (names := [name for name in WATER_ARRAYS if name in soils.further]):
-            return False
-        mean = Soils.mean(self.section, self.cells).further
-        return any((soils.further[name] != mean[name]).any() for name in names)
+    def _has_own_water(self, soils: Batch) -> bool:
+        names = soils.arrays.keys() & WATER_ARRAYS
+        return any((soils[name] != self._mean[name]).any() for name in names)
 
-    def _solvers_under(self, one: Soils) -> list[BatchSolver]:
+    def _solvers_under(self, one: Batch) -> list[BatchSolver]:
         """The same slices, with this sample's water."""
         self._solvers()
         with self._lock:
@@ -275,11 +273,11 @@ class SliceModel:
         slicers = [each.under(one) for each in self._slicers]
         return [slicers[index].solver_of(dry) for index, dry in self._dry]
 
-    def _trial_surfaces(self, index: int, waters: list[Soils]) -> list[Shapes]:
+    def _trial_surfaces(self, index: int, waters: list[Batch]) -> list[Shapes]:
         if self._fixed:
             return [self._fixed[index][0]]
         slicer = self._slicers[index]
-        search = SurfaceSearch(slicer, Soils.mean(self.section, self.cells))
+        search = SurfaceSearch(slicer, self._mean)
         surfaces = preselect(slicer, *self._search(search))
         return [*surfaces, under_other_waters(slicer, waters)] if waters else surfaces
 

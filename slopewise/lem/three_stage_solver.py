@@ -1,4 +1,4 @@
-"""Between `Soils` and the kernel of three-stage rapid drawdown."""
+"""Between a batch and the kernel of three-stage rapid drawdown."""
 
 from functools import cached_property
 
@@ -12,9 +12,9 @@ from slopewise.lem.equilibrium import three_stage
 from slopewise.lem.equilibrium.least_factor import Screening
 from slopewise.lem.equilibrium.slice_forces import Lanes, SoilArrays
 from slopewise.lem.local_frame import Frame
-from slopewise.lem.optional_inputs import FurtherInputs
+from slopewise.lem.optional_inputs import OptionalInputs
 from slopewise.lem.slices import Slices
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section
 
 
 def require_static_and_straight(section: Section) -> None:
@@ -47,7 +47,7 @@ class ThreeStageSolver(BatchSolver):
         self, frame: Frame, cells: Cells, before: Slices, cuts: Slices, method: str
     ) -> None:
         super().__init__(frame, cells, cuts, method, screens=False)
-        self._before, self._further = before, FurtherInputs(frame, cells, cuts)
+        self._before, self._optional = before, OptionalInputs(frame, cells, cuts)
         self._shape = interslice_function(cuts, "simplified" if method == "bishop" else method)
         kinds = np.array([m.undrained_envelope or "" for m in frame.section.materials])
         self._is_r = (kinds == "r")[cells.material]
@@ -58,7 +58,7 @@ class ThreeStageSolver(BatchSolver):
     def simplified(self) -> "ThreeStageSolver":
         return ThreeStageSolver(self.frame, self.cells, self._before, self.cuts, "simplified")
 
-    def stages(self, soils: Soils) -> tuple[float, ...]:
+    def stages(self, soils: Batch) -> tuple[float, ...]:
         """The three factors of one sample, on the only surface."""
         factors, (lowest, critical) = simd.zeros(three_stage.STAGES), simd.zeros(2, 1)
         samples, every = self._samples(soils), simd.zeros(1, 1, 2)
@@ -67,7 +67,7 @@ class ThreeStageSolver(BatchSolver):
 
     def _solve(
         self,
-        soils: Soils,
+        soils: Batch,
         samples: SoilArrays,
         lanes: Lanes,
         screening: Screening,
@@ -75,12 +75,12 @@ class ThreeStageSolver(BatchSolver):
     ) -> None:
         self._call(soils, samples, lanes, *results, simd.zeros(three_stage.STAGES))
 
-    def _call(self, soils: Soils, samples: SoilArrays, lanes: Lanes, *results: np.ndarray) -> None:
-        assert self._further
-        given = soils.further["undrained_cohesion"], soils.further["undrained_tan_phi"]
-        pairs = zip(from_r_envelope(*given, soils.tan_phi), given, strict=True)
+    def _call(self, soils: Batch, samples: SoilArrays, lanes: Lanes, *results: np.ndarray) -> None:
+        assert self._optional
+        given = soils["undrained_cohesion"], soils["undrained_tan_phi"]
+        pairs = zip(from_r_envelope(*given, soils["tan_phi"]), given, strict=True)
         parts = np.broadcast_arrays(*(np.where(self._is_r, *pair) for pair in pairs))
         rows = np.stack(parts, axis=-1).reshape(len(parts[0]), -1)
         envelopes = three_stage.Envelopes(self._is_undrained, rows, simd.zeros(rows.shape[1]))
-        inputs = samples, lanes, self._further.of(soils), envelopes
+        inputs = samples, lanes, self._optional.of(soils), envelopes
         three_stage.solve((self._before, self.cuts), self._shape, *inputs, *results)

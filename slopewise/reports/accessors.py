@@ -5,7 +5,7 @@ from typing import Any, cast
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.meshes import Mesh
-from slopewise.section import Soils
+from slopewise.section import Batch
 from slopewise.studies.analyses.factor_of_safety import MESH_TOLERANCE
 from slopewise.studies.options import REFINING, Options
 from slopewise.studies.outcome import Outcome
@@ -53,7 +53,7 @@ def planned_mesh(slope: SoilSlope) -> Mesh | None:
     return mesh_for(slope.section, finite_element_solver(slope, options).elements)
 
 
-def solved_soils(slope: SoilSlope, result: Outcome) -> Soils:
+def solved_soils(slope: SoilSlope, result: Outcome) -> Batch:
     """The soil of the result's solved sample."""
     typical = result.failures(1)
     return slope.soils(typical) if len(typical) else slope.mean_soils()

@@ -7,7 +7,8 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.reports.accessors import solved_soils
-from slopewise.section.points import Points, Soil
+from slopewise.section import Sample
+from slopewise.section.points import Points
 from slopewise.section.strength import Shansep
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.soil import SoilSlope
@@ -21,7 +22,7 @@ class OnSlide:
     """One material's part of the slide. `point` is where its stress is the median."""
 
     point: Points
-    soil: Soil
+    soil: Sample
     stresses: tuple[float, float]  # the least and greatest, without the outer 2% of the slide
 
 
@@ -45,7 +46,7 @@ def slide_stresses(slope: SoilSlope, result: Outcome) -> list[OnSlide]:
     return found
 
 
-def _on_surface(slope: SoilSlope, solved: Any, soil: Soil) -> tuple[Points, Floats, Floats]:
+def _on_surface(slope: SoilSlope, solved: Any, soil: Sample) -> tuple[Points, Floats, Floats]:
     """By the vertical equilibrium of each base, without the shear between slices."""
     corners = solved.surface.points
     along = np.cumsum([0, *np.abs(np.diff(corners[:, 0]))])
@@ -59,7 +60,7 @@ def _on_surface(slope: SoilSlope, solved: Any, soil: Soil) -> tuple[Points, Floa
     return points, np.hypot(1, fall), _with_clay(points, soil, stress)
 
 
-def _in_band(slope: SoilSlope, solved: Any, soil: Soil) -> tuple[Points, Floats, Floats]:
+def _in_band(slope: SoilSlope, solved: Any, soil: Sample) -> tuple[Points, Floats, Floats]:
     """Where the lower bound's Mohr circles touch the reduced envelope."""
     mesh = solved.mechanism.mesh
     points = _points(slope, soil, mesh.material, *mesh.centres.T)
@@ -73,13 +74,13 @@ def _in_band(slope: SoilSlope, solved: Any, soil: Soil) -> tuple[Points, Floats,
     return points, solved.mechanism.dissipation, _with_clay(points, soil, stress)
 
 
-def _with_clay(points: Points, soil: Soil, stress: Floats) -> Floats:
+def _with_clay(points: Points, soil: Sample, stress: Floats) -> Floats:
     """SHANSEP's strength goes by the vertical stress under which it consolidated."""
     vertical = np.maximum(points.consolidated.effective_overburden(soil), 0)
     return np.where(_is_clay(points), vertical, stress)
 
 
-def _points(slope: SoilSlope, soil: Soil, material: Any, x: Floats, y: Floats) -> Points:
+def _points(slope: SoilSlope, soil: Sample, material: Any, x: Floats, y: Floats) -> Points:
     return Points(slope.section, slope.cells, material, x, y, rise=slope.section.rise(soil))
 
 

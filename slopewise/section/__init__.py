@@ -1,21 +1,27 @@
 """Zones, materials, water and loads: the slope that every solver sees."""
 
-from slopewise.section.batch import Soils
+from slopewise.section.batch import Batch, Gradient, Sample
 from slopewise.section.cells import Cells, Grid
 from slopewise.section.cross_section import Crack, LineLoad, Load, Section, Water, Zone
 from slopewise.section.materials import Material
+from slopewise.section.means import mean_batch
+from slopewise.section.released import Soils
 from slopewise.section.tiling import tile
 
 __all__ = [
+    "Batch",
     "Cells",
     "Crack",
+    "Gradient",
     "Grid",
     "LineLoad",
     "Load",
     "Material",
+    "Sample",
     "Section",
     "Soils",
     "Water",
     "Zone",
+    "mean_batch",
     "tile",
 ]

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Bools, Floats
-from slopewise.section.batch import Soils
+from slopewise.section.batch import Batch
 from slopewise.section.cells import Cells, Grid
 from slopewise.section.cross_section import Section
 from slopewise.section.materials import PROPERTIES
@@ -50,7 +50,7 @@ class Blocks:
         return self.hidden <= NEGLIGIBLE
 
 
-def blocks_for(section: Section, cells: Cells, soils: Soils, most: int) -> tuple[Blocks, ...]:
+def blocks_for(section: Section, cells: Cells, soils: Batch, most: int) -> tuple[Blocks, ...]:
     """At most about `most` blocks in all, for the materials in which these samples vary."""
     fields = [_Field(section, cells, soils, m) for m, grid in enumerate(cells.grids) if grid]
     chosen = {field: field.in_blocks(1, 1) for field in fields}
@@ -71,7 +71,7 @@ def blocks_for(section: Section, cells: Cells, soils: Soils, most: int) -> tuple
 class _Field:
     """The arrays that vary within one material, each over its mean."""
 
-    def __init__(self, section: Section, cells: Cells, soils: Soils, material: int) -> None:
+    def __init__(self, section: Section, cells: Cells, soils: Batch, material: int) -> None:
         grid = cells.grids[material]
         assert grid
         self._material, self._grid, self._inside = material, grid, _touched(section, material, grid)

@@ -59,7 +59,7 @@ class Overburden:
     shape: tuple[int, int]  # points, cells
 
     def matrix(self, values: Floats | None = None) -> sparse.csr_array:
-        """Sums `values` (by default the thickness) times `Soils.unit_weights` above each point."""
+        """Sums `values` (by default the thickness) times `Batch.unit_weights` above each point."""
         values = self.top - self.bottom if values is None else values
         points, cells = self.shape
         index = (self.point, self.cell + cells * self.wet)

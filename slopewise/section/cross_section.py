@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import shapely
@@ -133,6 +133,21 @@ class Section:
         return Strata.of([z.polygon for z in self.zones], [z.material for z in self.zones])
 
     @property
+    def inputs(self) -> dict[str, Any]:
+        """The arrays that its loads and its water add to a sample, at mean values."""
+        inputs: dict[str, Any] = {
+            "pressure": [load.pressure for load in self.loads],
+            "force": [part for load in self.line_loads for part in load.force],
+            "kh": [self.kh],
+            "kv": [self.kv or 0.0],
+        }
+        if self.water and self.water.random_shift is not None:
+            inputs["level_shift"] = [self.water.random_shift]
+        if self.seepage:
+            inputs["boundary_values"] = self.seepage.first_values
+        return inputs | {name: x for flow in self.flows for name, x in flow.arrays.items()}
+
+    @property
     def is_wet(self) -> bool:
         """Whether anything but `ru` gives a pore pressure."""
         has_lines = self.water or any(m.phreatic for m in self.materials)
@@ -238,14 +253,14 @@ class Section:
     def loaded_as(self, soil: Mapping[str, Floats]) -> "Section":
         """With one sample's water level, loads and earthquake in place of the means."""
         strips = zip(self.loads, soil["pressure"].tolist(), strict=True)
-        forces = np.reshape(soil.get("force", ()), (-1, 2)).tolist()
+        forces = np.reshape(soil["force"], (-1, 2)).tolist()
         lines = zip(self.line_loads, forces, strict=True)
         return replace(
             self.with_water_raised(rise) if (rise := self.rise(soil)) else self.with_water_of(soil),
             loads=tuple(replace(load, pressure=pressure) for load, pressure in strips),
             line_loads=tuple(replace(load, force=(x, y)) for load, (x, y) in lines),
             kh=float(soil["kh"][0]),
-            kv=float(soil["kv"][0]) if "kv" in soil else None,
+            kv=float(soil["kv"][0]) if self.kv is not None else None,
         )
 
     def station_of(self, points: Floats) -> Floats:

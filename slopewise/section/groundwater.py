@@ -1,6 +1,6 @@
 """A solved field of heads, as the solvers read it.
 
-A sample carries its own water in two arrays of `Soils`: the total head at each node of the flow's
+A sample carries its own water in two arrays of `Batch`: the total head at each node of the flow's
 mesh, and that of the water standing on each end of each edge of the ground. Pore pressure, suction,
 ponds and the weight of wet soil all follow from those two.
 """

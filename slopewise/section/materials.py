@@ -1,6 +1,6 @@
 """A material, and the one table of its properties.
 
-The study file's schema, the CSV reader, `Soils`, the gradients, the report and the manual read it.
+The study file's schema, the CSV reader, the batch, the report and the manual all read it.
 """
 
 import math
@@ -88,7 +88,7 @@ class Material:
 class Property:
     """What is known of one property, whichever material has it.
 
-    A property with a `role` may be random, or a field, and has an array in `Soils`. It either
+    A property with a `role` may be random, or a field, and has an array in a batch. It either
     "resists" sliding, "weakens" that resistance or at least may do so, or "drives" the slide.
     """
 
@@ -99,8 +99,8 @@ class Property:
     role: Literal["resists", "weakens", "drives"] | None = None
     aliases: tuple[str, ...] = ()  # other headings of its column in a CSV file
     open_end: Literal["lower", "upper"] | None = None  # a limit that is itself out of range
-    tangent: str | None = None  # for an angle: the array of Soils that holds its tangent
-    logarithm: str | None = None  # the array of Soils that holds its logarithm
+    tangent: str | None = None  # for an angle: the array of a batch that holds its tangent
+    logarithm: str | None = None  # the array of a batch that holds its logarithm
     same_as: str | None = None  # the property that stands for it when it is not given
     when_absent: str | None = None  # what tables say when it is not given
     shown_with: str | None = None  # tables leave it out where that property is 0

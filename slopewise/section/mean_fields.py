@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False)
 class MeanField:
     material: int
-    arrays: tuple[str, ...]  # of Soils
+    arrays: tuple[str, ...]  # of a batch
     grid: "Grid"
     entries: Floats  # (rows, columns)
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slopewise.section.batch import Soils
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
 from slopewise.section.flow_plausibility import flow_warnings
 from slopewise.section.materials import Material
+from slopewise.section.means import mean_batch
 from slopewise.section.points import Points
 from slopewise.section.strength import Shansep
 from slopewise.units import STRESS, UNIT_WEIGHT
@@ -142,7 +142,7 @@ def _ratios_below_the_line(section: Section) -> Iterator[str]:
     column, bottom, top, material = section.strata.layers(x)
     x, y = x[column], bottom + 0.05 * (top - bottom)
     cells = Cells((None,) * len(section.materials))
-    own = Points(section, cells, material, x, y).pore_pressure(Soils.mean(section, cells).sample(0))
+    own = Points(section, cells, material, x, y).pore_pressure(mean_batch(section, cells).sample(0))
     lost = section.phreatic_pressure(x, y) - own
     for index, each in enumerate(section.materials):
         most = lost[material == index].max(initial=0)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.errors import InputError
+from slopewise.section.batch import Sample, summed
 from slopewise.section.cells import Cells, Overburden
 from slopewise.section.cross_section import Section
 from slopewise.section.groundwater import FLOW_ARRAYS, Undrained
@@ -20,7 +21,6 @@ from slopewise.section.pore_pressure import (
     PorePressureRatio,
 )
 from slopewise.section.strength import StrengthModel
-from slopewise.section.strength.protocol import Soil
 
 Law = TypeVar("Law")
 
@@ -66,7 +66,7 @@ class Points:
 
     @cached_property
     def soil_above(self) -> sparse.csr_array:
-        """Maps `Soils.unit_weights` to the weight of the soil above each point."""
+        """Maps `Batch.unit_weights` to the weight of the soil above each point."""
         return self._columns.matrix()
 
     @cached_property
@@ -80,42 +80,42 @@ class Points:
         assert self.section.before
         return Points(self.section.before, self.cells, self.material, self.x, self.y, self.cell)
 
-    def overburden(self, soil: Soil) -> Floats:
+    def overburden(self, soil: Sample) -> Floats:
         """The total weight of the soil above."""
         weights = np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
         return self.soil_above_in(soil) @ weights
 
-    def soil_above_in(self, soil: Soil) -> sparse.csr_array:
+    def soil_above_in(self, soil: Sample) -> sparse.csr_array:
         """`soil_above`, wet as far as this sample's groundwater reaches."""
         flow = self.section.wetting.groundwater
         if not flow or not self.section.has_wet_weight or (flow.of(soil).head == flow.head).all():
             return self.soil_above
         return self._columns.matrix_under(self.section.with_water_of(soil).water_level(self.x))
 
-    def pond_pressure(self, soil: Soil) -> Floats:
+    def pond_pressure(self, soil: Sample) -> Floats:
         """On the ground above each point."""
         if flow := self.section.groundwater:
             depth = self._from_ponds @ flow.of(soil).pond - self._ground_level
             return self.section.water_unit_weight * np.maximum(depth, 0)
         return self.section.water_pressure(self.x, self._ground_level, self.rise)
 
-    def pond_pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+    def pond_pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
         if not (flow := self.section.groundwater):
             return {}
         by_depth = self.section.water_unit_weight * gradient * (self.pond_pressure(soil) > 0)
         return {flow.names[1]: self._from_ponds.T @ by_depth}
 
-    def suction(self, soil: Soil) -> Floats:
+    def suction(self, soil: Sample) -> Floats:
         assert self.section.groundwater
         return np.maximum(-self.section.groundwater.pressure(self, soil), 0)
 
-    def effective_overburden(self, soil: Soil) -> Floats:
+    def effective_overburden(self, soil: Sample) -> Floats:
         """The vertical stress of the column's soil, pond and surcharges, less the pore pressure."""
         total = self.overburden(soil) + self.pond_pressure(soil)
         total += soil["pressure"] @ self._under_loads
         return total - self.pore_pressure(soil)
 
-    def effective_overburden_pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+    def effective_overburden_pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
         dry, wet = np.split(self.soil_above_in(soil).T @ gradient, 2)
         own = {"unit_weight": dry, "saturated_unit_weight": wet}
         own["pressure"] = self._under_loads @ gradient
@@ -134,7 +134,7 @@ class Points:
         return Points(self.section, self.cells, self.material, self.x, self.y, self.cell, rise)
 
     def strength(
-        self, soil: Soil, normal_stress: Floats | float | None = None
+        self, soil: Sample, normal_stress: Floats | float | None = None
     ) -> tuple[Floats, Floats]:
         """c and tan(phi), each by its material's model. With no stress, a curve has neither."""
         cohesion, tan_phi = np.zeros((2, len(self.x)))
@@ -144,26 +144,28 @@ class Points:
                 cohesion[rows], tan_phi[rows] = model.at(part, soil, stress[rows])
         return cohesion, tan_phi
 
-    def pore_pressure(self, soil: Soil) -> Floats:
+    def pore_pressure(self, soil: Sample) -> Floats:
         pressure = np.empty(len(self.x))
         for source, rows, part in self._sources:
             pressure[rows] = pressure_from(source, part, soil)
         return pressure
 
     def pullback(
-        self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
+        self, soil: Sample, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
     ) -> dict[str, Floats]:
         """The chain rule through `strength` and `pore_pressure`, for each array of the soil."""
         by_strength = self.strength_pullbacks(soil, by_cohesion, by_tan_phi)
         return summed(soil, by_strength + self.pressure_pullbacks(soil, by_pore_pressure))
 
-    def strength_pullbacks(self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats) -> list[Soil]:
+    def strength_pullbacks(
+        self, soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
+    ) -> list[Sample]:
         return [
             model.pullback(part, soil, by_cohesion[rows], by_tan_phi[rows])
             for model, rows, part in self._models
         ]
 
-    def pressure_pullbacks(self, soil: Soil, by_pore_pressure: Floats) -> list[Soil]:
+    def pressure_pullbacks(self, soil: Sample, by_pore_pressure: Floats) -> list[Sample]:
         return [
             source.pullback(part, _only(soil, source.reads), by_pore_pressure[rows])
             for source, rows, part in self._sources
@@ -221,15 +223,7 @@ class Points:
         return groups
 
 
-def summed(soil: Soil, gradients: Iterable[Soil]) -> dict[str, Floats]:
-    """Gradients by some of the soil's arrays, as one gradient by them all."""
-    total = {name: np.zeros(len(values)) for name, values in soil.items()}
-    for name, values in (item for gradient in gradients for item in gradient.items()):
-        total[name] += values
-    return total
-
-
-def pressure_from(source: PorePressure, points: Points, soil: Soil) -> Floats:
+def pressure_from(source: PorePressure, points: Points, soil: Sample) -> Floats:
     """A source's pressures, checked. It sees only what it declares, so no gradient is missed."""
     pressure = np.asarray(source.at(points, _only(soil, source.reads)), dtype=float)
     if pressure.shape != points.x.shape or not np.isfinite(pressure).all():
@@ -241,5 +235,5 @@ def pressure_from(source: PorePressure, points: Points, soil: Soil) -> Floats:
     return pressure
 
 
-def _only(soil: Soil, names: Iterable[str]) -> Soil:
+def _only(soil: Sample, names: Iterable[str]) -> Sample:
     return {name: soil[name] for name in (*names, *(soil.keys() & FLOW_ARRAYS))}

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from slopewise.section.batch import Sample
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import Section
-from slopewise.section.points import Points, Soil
+from slopewise.section.points import Points
 from slopewise.units import STRESS
 
 COLUMNS = 500
@@ -12,7 +13,7 @@ DEPTHS = np.array([1e-4, 0.02, 0.1, 0.25, 0.5, 0.75, 1 - 1e-4])  # in each layer
 LEAST_EXCESS = 0.2  # kPa. Less is a line that was drawn along the ground
 
 
-def uplift_warnings(section: Section, cells: Cells, soil: Soil) -> list[str]:
+def uplift_warnings(section: Section, cells: Cells, soil: Sample) -> list[str]:
     """Where a sample's pore pressure exceeds the weight of the soil, pond and loads above it.
 
     The vertical effective stress is then negative, and only the strength of the cover holds it

@@ -1,6 +1,6 @@
 """The flow through a section on one mesh: a sample's permeabilities and levels to its heads."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.errors import InputError
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Soils
+from slopewise.section import Cells, Sample, mean_batch
 from slopewise.seepage import adjoint
 from slopewise.seepage.boundary_conditions import Boundaries
 from slopewise.seepage.flow_mesh import Mesher
@@ -18,7 +18,6 @@ from slopewise.seepage.problem import FlowProblem, State
 from slopewise.seepage.steady import FINAL, STEPS, steady_flow
 from slopewise.seepage.transient import Step, transient_flow
 
-Soil = Mapping[str, Floats]
 DRAINED = 0.01  # a suction, as a share of the section's height, at which a soil has lost water
 
 
@@ -32,7 +31,7 @@ class FlowModel:
         self.network = Network(self.section, cells, mesh)
         self.mesh = self.network.mesh
         self.boundaries = Boundaries(mesher, self.mesh)
-        self.mean = Soils.mean(self.section, cells).sample(0)
+        self.mean = mean_batch(self.section, cells).sample(0)
         guess = None
         if coarser:
             guess = coarser.interpolation.inside(*self.mesh.points.T) @ coarser.start.head
@@ -61,7 +60,7 @@ class FlowModel:
         stored = (state.water - self.start.water).sum()
         return float(abs(inflow - outflow - stored) / max(inflow, outflow))
 
-    def problem(self, soil: Soil) -> FlowProblem:
+    def problem(self, soil: Sample) -> FlowProblem:
         return FlowProblem(self.network, self.boundaries, soil["log_permeability"])
 
     def settle_dry_heads(self) -> None:
@@ -92,7 +91,7 @@ class FlowModel:
         """Every step of the flow at mean values, up to the last of these times."""
         return (step.state for step in self._steps(self.problem(self.mean), self.start, times))
 
-    def solve(self, soil: Soil, time: float = 0.0) -> State:
+    def solve(self, soil: Sample, time: float = 0.0) -> State:
         problem = self.problem(soil)
         start = steady_flow(problem, soil["boundary_values"], self.start.head)
         for step in self._steps(problem, start, [time]):  # noqa: B007  (only the last is kept)
@@ -106,7 +105,7 @@ class FlowModel:
         return head, known[self.boundaries.pond_sources(state.values)]
 
     def pullback(
-        self, soil: Soil, time: float, head: Floats, by_head: Floats, by_pond: Floats
+        self, soil: Sample, time: float, head: Floats, by_head: Floats, by_pond: Floats
     ) -> dict[str, Floats]:
         """The chain rule through `solve` and `heads`, which gave `head`."""
         problem, values = self.problem(soil), soil["boundary_values"]

@@ -110,7 +110,7 @@ def flows(study, count, seed=1):
     slope = study.subject
     soils = slope.soils(np.random.default_rng(seed).standard_normal((count, study.dimension)))
     states = [slope.water.model.solve(soils.sample(row)) for row in range(count)]
-    return np.exp(soils.further["log_permeability"]), states
+    return np.exp(soils["log_permeability"]), states
 
 
 def test_one_random_permeability_scales_the_discharge_and_leaves_the_heads():

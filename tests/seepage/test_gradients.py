@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from slopewise.section import Batch
 from slopewise.studies.analyses.factor_of_safety import MESH_TOLERANCE
 from slopewise.studies.options import Options
+from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers import choose_solver, refining_solver
 from tests.seepage.cases import bank, lognormal, normal
 
@@ -50,15 +52,16 @@ def test_the_flows_adjoint(name):
     slope = study.subject.with_water(3e5 if name == "transient" else None)
     ways, u = way_and_point(study)
     soils = slope.soils(u)
-    is_wet = soils.further["head"] > slope.water.model.mesh.points[:, 1]
+    is_wet = soils["head"] > slope.water.model.mesh.points[:, 1]
     weights = {key: np.zeros_like(values[:1]) for key, values in soils.arrays.items()}
     weights |= {"head": is_wet / is_wet.sum(), "pond": np.ones_like(weights["pond"]) / 100}
 
     def value(u):
-        own = slope.soils(u).further
+        own = slope.soils(u)
         return sum((weights[key] * own[key]).sum() for key in ("head", "pond"))
 
-    gradient = slope.pullback(u, slope.through_flow(soils, 0, type(soils).of(1, weights)))
+    inputs = SoilInputs(slope)
+    gradient = inputs.pullback(u, inputs.gradient(soils.sample(0), Batch(1, weights))[None])
     step = 0.05 if name == "transient" else 1e-3  # its steps of time adapt, which adds noise
     differences = [(value(u + step * way) - value(u - step * way)) / (2 * step) for way in ways]
     assert ways @ gradient[0] == pytest.approx(

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats, Ints
-from slopewise.section import Cells, Material, Section
-from slopewise.section.points import Soil
+from slopewise.section import Cells, Material, Sample, Section
 from slopewise.section.strength import Curve, CurvedEnvelope
 
 CUT_OFF, BEDDED, CURVED, PRINCIPAL = 1, 2, 4, 8  # the bits of a point's kind
@@ -45,7 +44,7 @@ class Criteria:
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[material]
 
-    def at(self, soil: Soil) -> dict[str, Floats]:
+    def at(self, soil: Sample) -> dict[str, Floats]:
         own = {name: soil.get(name, np.zeros(self.cells.count)).copy() for name in NAMES}
         own["has_chord"] = np.zeros(self.cells.count)
         for envelope, span, is_apex in self._curves(soil):
@@ -57,7 +56,7 @@ class Criteria:
         tan_psi = np.minimum(self._tan_psi, at_points["bedding_tan_phi"])
         return at_points | {"bedding_tan_psi": tan_psi}
 
-    def pullback(self, soil: Soil, gradient: Mapping[str, Floats]) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, gradient: Mapping[str, Floats]) -> dict[str, Floats]:
         by = {name: self.average.T @ gradient[name] for name in NAMES}
         total = defaultdict[str, Floats](lambda: np.zeros(self.cells.count))
         for envelope, span, is_apex in self._curves(soil):
@@ -70,7 +69,7 @@ class Criteria:
                 total[name][span] = values
         return dict(total) | {name: by[name] for name in NAMES if name in soil}
 
-    def _curves(self, soil: Soil) -> Iterator[tuple[CurvedEnvelope, slice, np.ndarray]]:
+    def _curves(self, soil: Sample) -> Iterator[tuple[CurvedEnvelope, slice, np.ndarray]]:
         """Each curved material's cells, and in which of them the curve's apex is the cut-off."""
         for index, material in enumerate(self.section.materials):
             if envelope := material.curved_envelope:

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from slopewise.arrays import Bools, Floats, Ints
+from slopewise.section import Sample
 from slopewise.section.groundwater import Groundwater
-from slopewise.section.points import Soil
 
 STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its corners
 
@@ -31,10 +31,10 @@ class CornerHeads:
         self.flow, self._y = flow, corners[..., 1]
         self._from_nodes = flow.interpolation.inside(*corners.reshape(-1, 2).T)
 
-    def __call__(self, soil: Soil) -> Floats:
+    def __call__(self, soil: Sample) -> Floats:
         return (self._from_nodes @ self.flow.of(soil).head).reshape(-1, 3) - self._y
 
-    def pullback(self, soil: Soil, value: Callable[[Floats, Bools], Floats]) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, value: Callable[[Floats, Bools], Floats]) -> dict[str, Floats]:
         """The gradient of the sum of `value(heads, rows)`, which is 0 or constant unless cut."""
         heads = self(soil)
         is_cut, gradient = (heads.min(axis=1) < 0) & (heads.max(axis=1) > 0), np.zeros_like(heads)
@@ -53,7 +53,7 @@ class WetWeight:
     average: sparse.csr_array  # (pieces, cells)
     spread: sparse.csr_array  # (nodes, pieces): the weight at each node, of a unit weight
 
-    def body(self, soil: Soil) -> LinearOperator:
+    def body(self, soil: Sample) -> LinearOperator:
         """From the unit weights, dry and then wet, to each node's weight."""
         wet = wet_shares(self.heads(soil))
 
@@ -68,7 +68,7 @@ class WetWeight:
         shape = (self.spread.shape[0], 2 * self.average.shape[1])
         return LinearOperator(shape, forward, backward, dtype=float)
 
-    def pullback(self, soil: Soil, by_weight: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, by_weight: Floats) -> dict[str, Floats]:
         gain = self.average @ (soil["saturated_unit_weight"] - soil["unit_weight"])
         by_share = gain * (self.spread.T @ by_weight)
         return self.heads.pullback(soil, lambda heads, rows: by_share[rows] * wet_shares(heads))
@@ -81,11 +81,11 @@ class PondPressures:
         self.flow, self._unit_weight = flow, unit_weight
         self._from_ends, self._y = flow.interpolation.on_ground(points), points[:, 1]
 
-    def __call__(self, soil: Soil) -> Floats:
+    def __call__(self, soil: Sample) -> Floats:
         depth = self._from_ends @ self.flow.of(soil).pond - self._y
         return self._unit_weight * np.maximum(depth, 0)
 
-    def pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
         by_depth = self._unit_weight * gradient * (self(soil) > 0)
         return {self.flow.names[1]: self._from_ends.T @ by_depth}
 
@@ -93,9 +93,9 @@ class PondPressures:
 class Cause(Protocol):
     """Values that follow a sample's groundwater."""
 
-    def __call__(self, soil: Soil) -> Floats: ...
+    def __call__(self, soil: Sample) -> Floats: ...
 
-    def pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]: ...
+    def pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +105,10 @@ class WaterForces:
     cause: Cause
     spread: sparse.csr_array
 
-    def __call__(self, soil: Soil) -> Floats:
+    def __call__(self, soil: Sample) -> Floats:
         return (self.spread @ self.cause(soil).ravel()).reshape(-1, 2)
 
-    def pullback(self, soil: Soil, by_force: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, by_force: Floats) -> dict[str, Floats]:
         return self.cause.pullback(soil, self.spread.T @ by_force.ravel())
 
 

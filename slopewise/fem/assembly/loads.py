@@ -18,8 +18,8 @@ from slopewise.fem.assembly.flow_loads import (
     WetWeight,
     force_matrix,
 )
-from slopewise.section import Cells, Section, Soils
-from slopewise.section.points import Points, Soil
+from slopewise.section import Batch, Cells, Sample, Section
+from slopewise.section.points import Points
 
 BONDS = ("tensile_strength", "bedding_cohesion")
 POND_SPANS = 8  # of each edge
@@ -27,32 +27,32 @@ RISE_STEP = 1e-5  # of the section's height, for the derivative by the water lev
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class PointValues:
     """One slope to solve, or the gradient of its factor of safety with respect to each array.
 
-    `further` and `kinds` are those of `Criteria`. On a curve, `cohesion` is only what is added.
+    `criteria` and `kinds` are those of `Criteria`. On a curve, `cohesion` is only what is added.
     """
 
     cohesion: Floats
     tan_phi: Floats
     pore_pressure: Floats
     forces: Floats  # (nodes, 2)
-    further: Mapping[str, Floats] = field(default_factory=dict)
+    criteria: Mapping[str, Floats] = field(default_factory=dict)
     kinds: Ints | None = None
 
-    def strengthened(self, added: Floats) -> "Sample":
+    def strengthened(self, added: Floats) -> "PointValues":
         """With this added to each of the `BONDS` too."""
-        bonds = {name: self.further[name] + added for name in BONDS if self.further}
-        return replace(self, cohesion=self.cohesion + added, further={**self.further, **bonds})
+        bonds = {name: self.criteria[name] + added for name in BONDS if self.criteria}
+        return replace(self, cohesion=self.cohesion + added, criteria={**self.criteria, **bonds})
 
 
 class SoilAtPoints(Protocol):
-    def strength(self, soil: Soil) -> tuple[Floats, Floats]: ...
+    def strength(self, soil: Sample) -> tuple[Floats, Floats]: ...
 
-    def pore_pressure(self, soil: Soil) -> Floats: ...
+    def pore_pressure(self, soil: Sample) -> Floats: ...
 
     def pullback(
-        self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
+        self, soil: Sample, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
     ) -> dict[str, Floats]: ...
 
 
@@ -95,20 +95,20 @@ class Loading:
             _ponds(layout, section),
         )
 
-    def sample(self, soils: Soils, row: int, sliding: float) -> Sample:
+    def sample(self, soils: Batch, row: int, sliding: float) -> PointValues:
         """`sliding` is the direction of the seismic force: 1 to the right, -1 to the left."""
         soil = soils.sample(row)
         sample = self._sample(soil, sliding, self._wetting(soil))
         if not self.criteria:
             return sample
-        return replace(sample, further=self.criteria.at(soil), kinds=self.criteria.kinds)
+        return replace(sample, criteria=self.criteria.at(soil), kinds=self.criteria.kinds)
 
-    def reversed(self, sample: Sample, soil: Soil, sliding: float) -> Sample:
+    def reversed(self, sample: PointValues, soil: Sample, sliding: float) -> PointValues:
         """A sample of this soil whose seismic force acted toward `sliding`, with that turned."""
         shaking = sliding * soil["kh"] * _weight(self._wetting(soil).body, soil)
         return replace(sample, forces=sample.forces - np.outer(shaking, [2, 0]) * self.free)
 
-    def pullback(self, soils: Soils, row: int, sliding: float, gradient: Sample) -> Soils:
+    def pullback(self, soils: Batch, row: int, sliding: float, gradient: PointValues) -> Batch:
         """The chain rule through `sample`: the gradient with respect to each array of the soils."""
         soil, (along, up) = soils.sample(row), gradient.forces.T
         points, body, _ = self._wetting(soil)
@@ -119,37 +119,34 @@ class Loading:
         by["saturated_unit_weight"] += wet
         by["pressure"] -= (self.strips * up).sum(axis=1)
         by["kh"] += sliding * (along * _weight(body, soil)).sum()
-        if "kv" in soil:
-            by["kv"] += up @ _weight(body, soil)
-        if "force" in soil:
-            by["force"] += (self.lines @ (gradient.forces * self.free)).ravel()
+        by["kv"] += up @ _weight(body, soil)
+        by["force"] += (self.lines @ (gradient.forces * self.free)).ravel()
         if "level_shift" in soil:
             by["level_shift"] += self._by_rise(soil, sliding, gradient)
         parts = [each.pullback(soil, gradient.forces * self.free) for each in self.water_forces]
         parts += [self.wet_weight.pullback(soil, by_weight)] if self.wet_weight else []
-        parts += [self.criteria.pullback(soil, gradient.further)] if self.criteria else []
+        parts += [self.criteria.pullback(soil, gradient.criteria)] if self.criteria else []
         for name, values in (item for part in parts for item in part.items()):
             by[name] += values
-        return Soils.of(1, {name: values[None] for name, values in by.items()})
+        return soils.holding(by)
 
     @cached_property
     def usual(self) -> Wetting:
         return self.wetted(0.0)
 
-    def _wetting(self, soil: Soil) -> Wetting:
+    def _wetting(self, soil: Sample) -> Wetting:
         points, body, pond = self.wetted(rise) if (rise := self.section.rise(soil)) else self.usual
         body = self.wet_weight.body(soil) if self.wet_weight else body
         return Wetting(points, body, sum((each(soil) for each in self.water_forces), pond))
 
-    def _sample(self, soil: Soil, sliding: float, wetting: Wetting) -> Sample:
+    def _sample(self, soil: Sample, sliding: float, wetting: Wetting) -> PointValues:
         points, weight = wetting.points, _weight(wetting.body, soil)
         down = _gravity(soil) * weight + (soil["pressure"][:, None] * self.strips).sum(axis=0)
         forces = wetting.pond + np.column_stack([sliding * soil["kh"] * weight, -down])
-        if "force" in soil:
-            forces += self.lines.T @ soil["force"].reshape(-1, 2)
-        return Sample(*points.strength(soil), points.pore_pressure(soil), forces * self.free)
+        forces += self.lines.T @ soil["force"].reshape(-1, 2)
+        return PointValues(*points.strength(soil), points.pore_pressure(soil), forces * self.free)
 
-    def _by_rise(self, soil: Soil, sliding: float, gradient: Sample) -> float:
+    def _by_rise(self, soil: Sample, sliding: float, gradient: PointValues) -> float:
         """The level moves pressures, weights and ponds at once, so this is a central difference."""
         step = RISE_STEP * (self.section.bounds[3] - self.section.bounds[1])
         rises = (self.section.rise(soil) + way * step for way in (1, -1))
@@ -159,11 +156,11 @@ class Loading:
         return sum(float(each.sum()) for each in changes) / (2 * step)
 
 
-def _gravity(soil: Soil) -> float:
-    return 1 - float(soil["kv"][0]) if "kv" in soil else 1.0
+def _gravity(soil: Sample) -> float:
+    return 1 - float(soil["kv"][0])
 
 
-def _weight(body: sparse.csr_array, soil: Soil) -> Floats:
+def _weight(body: sparse.csr_array, soil: Sample) -> Floats:
     return body @ np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
 
 

@@ -13,9 +13,10 @@ from slopewise.arrays import Bools, Floats, sum_by
 from slopewise.fem.bounds.bounding_planes import BoundingPlanes
 from slopewise.fem.bounds.moved_water import shares_below
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Section
+from slopewise.section import Cells, Sample, Section
+from slopewise.section.batch import summed
 from slopewise.section.overlaps import overlaps
-from slopewise.section.points import Points, Soil, summed
+from slopewise.section.points import Points
 from slopewise.section.strength import Shansep
 
 ABOVE, BELOW = 1, -1  # which plane stands for the pore pressure: the lower bound's, or the upper's
@@ -63,7 +64,7 @@ class CornerSoil:
         return other
 
     def strength(
-        self, soil: Soil, side: int = BELOW, normal_stress: float | None = None
+        self, soil: Sample, side: int = BELOW, normal_stress: float | None = None
     ) -> tuple[Floats, Floats]:
         cohesion, tan_phi = (self._mean @ x for x in self._pieces.strength(soil, normal_stress))
         if len(self._clay_corners):
@@ -71,11 +72,11 @@ class CornerSoil:
             cohesion += self._clay_mean @ self._undrained(soil, overburden, side)[0]
         return cohesion, tan_phi
 
-    def pore_pressure(self, soil: Soil, side: int) -> Floats:
+    def pore_pressure(self, soil: Sample, side: int) -> Floats:
         return self._planes.at_corners(self._checks.pore_pressure(soil), side)
 
     def pullback(
-        self, soil: Soil, side: int, by_cohesion: Floats, by_tan_phi: Floats, by_pressure: Floats
+        self, soil: Sample, side: int, by_cohesion: Floats, by_tan_phi: Floats, by_pressure: Floats
     ) -> dict[str, Floats]:
         by_check = self._planes.pullback(self._checks.pore_pressure(soil), side, by_pressure)
         by_pieces = self._mean.T @ by_cohesion, self._mean.T @ by_tan_phi
@@ -85,7 +86,7 @@ class CornerSoil:
         return summed(soil, parts + self._checks.pressure_pullbacks(soil, by_check))
 
     def _undrained(
-        self, soil: Soil, overburden: Floats, side: int
+        self, soil: Sample, overburden: Floats, side: int
     ) -> tuple[Floats, Floats, Floats]:
         """SHANSEP's strength, the vertical stress, and the share that follows from that stress.
 
@@ -107,7 +108,7 @@ class CornerSoil:
             governs = np.where(gained >= least, 1.0, 0.0)
         return least + governs * (gained - least), stress, governs
 
-    def _undrained_pullbacks(self, soil: Soil, side: int, gradient: Floats) -> list[Soil]:
+    def _undrained_pullbacks(self, soil: Sample, side: int, gradient: Floats) -> list[Sample]:
         """Exact for the lower bound, whose gradient the probabilities use."""
         overburden = self._checks.consolidated.effective_overburden(soil)
         _, stress, governs = self._undrained(soil, overburden, side)

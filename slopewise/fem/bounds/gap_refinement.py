@@ -15,8 +15,7 @@ from slopewise.fem.bounds.surface_burst import bursts
 from slopewise.fem.bounds.surface_slip import SurfaceSlips
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
-from slopewise.section import Soils
-from slopewise.section.points import Soil
+from slopewise.section import Batch, Sample
 
 # The triangles that a width needs grow as its inverse to about this power.
 GROWTH_POWER, LEAST_LEAP = 1.4, 1.3
@@ -101,7 +100,7 @@ class Bounded:
 
 def close_bounds(
     domain: Domain,
-    soils: Soils,
+    soils: Batch,
     search: Search,
     tolerance: float,
     limit: int,
@@ -122,7 +121,7 @@ def close_bounds(
 
 def close_further(
     found: Bounded,
-    soils: Soils,
+    soils: Batch,
     search: Search,
     tolerance: float,
     limit: int,
@@ -147,7 +146,7 @@ def close_further(
     return found
 
 
-def _bound_or_retry(domain: Domain, soils: Soils, search: Search, threads: int) -> Bounded:
+def _bound_or_retry(domain: Domain, soils: Batch, search: Search, threads: int) -> Bounded:
     """A breakdown comes from a few awkward triangles, so it seldom recurs on another mesh."""
     for _ in range(RETRIES):
         try:
@@ -157,10 +156,10 @@ def _bound_or_retry(domain: Domain, soils: Soils, search: Search, threads: int) 
     return bound(domain, soils, search, threads)
 
 
-def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bounded:
+def bound(domain: Domain, soils: Batch, search: Search, threads: int = 1) -> Bounded:
     """Both bounds, on this mesh."""
 
-    def solved(side: Callable[[Domain, Soils, Search], list[Solution]]) -> list[Solution]:
+    def solved(side: Callable[[Domain, Batch, Search], list[Solution]]) -> list[Solution]:
         return side(domain, soils, search)
 
     with ThreadPoolExecutor(2) as pool:
@@ -184,7 +183,7 @@ def bound(domain: Domain, soils: Soils, search: Search, threads: int = 1) -> Bou
 
 
 def _capped(
-    domain: Domain, soil: Soil, below: Solution, above: Solution
+    domain: Domain, soil: Sample, below: Solution, above: Solution
 ) -> tuple[Solution, Solution]:
     """One sample's bounds, with the failures at the surface that have a closed form."""
     if exact := load_edge_failure(domain, soil):
@@ -194,11 +193,11 @@ def _capped(
     return below, capped_at_load_edges(domain, soil, above)
 
 
-def lower_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
+def lower_bounds(domain: Domain, soils: Batch, search: Search) -> list[Solution]:
     return LowerBound(domain, search).solve(soils, mechanisms=True, warm=False)
 
 
-def upper_bounds(domain: Domain, soils: Soils, search: Search) -> list[Solution]:
+def upper_bounds(domain: Domain, soils: Batch, search: Search) -> list[Solution]:
     model = UpperBound(domain, search)
     solutions = model.solve(soils, mechanisms=True, warm=False)
     if domain.restriction.min_depth:  # it excludes slips at the surface

@@ -21,14 +21,14 @@ from slopewise.fem.bounds.model import Domain
 from slopewise.fem.bounds.prandtl_fan import Envelope, excess_turn
 from slopewise.fem.bounds.surface_slip import with_davis
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
-from slopewise.section.points import Soil
+from slopewise.section import Sample
 from slopewise.section.strength import Curve
 
 STRESSES = 4000  # at which the envelope is taken, evenly in their logarithm
 LEAST_GAIN = 1e-3  # of strength with depth, as a share of the cohesion, that needs the cap
 
 
-def load_edge_failure(domain: Domain, soil: Soil) -> Solution | None:
+def load_edge_failure(domain: Domain, soil: Sample) -> Solution | None:
     """If loaded and bare ground meet at a point where no triangle has any cohesion."""
     mesh, cohesion = domain.mesh, domain.soil.strength(soil, normal_stress=0)[0]
     ends = mesh.triangles[:, ENDS][domain.supports.ground]
@@ -41,7 +41,7 @@ def load_edge_failure(domain: Domain, soil: Soil) -> Solution | None:
     return Solution(0.0, (0.0, LOWEST), trials=0, iterations=0, load_edge=x)
 
 
-def capped_at_load_edges(domain: Domain, soil: Soil, upper: Solution) -> Solution:
+def capped_at_load_edges(domain: Domain, soil: Sample, upper: Solution) -> Solution:
     """`upper`, unless a load's edge in one material punches in at a lower factor."""
     for hub, corners, excess in _fans(domain, soil):
         top = min(upper.bracket[1], HIGHEST)
@@ -62,14 +62,14 @@ def capped_at_load_edges(domain: Domain, soil: Soil, upper: Solution) -> Solutio
     return upper
 
 
-def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[float], float]]]:
+def _fans(domain: Domain, soil: Sample) -> Iterator[tuple[int, Ints, Callable[[float], float]]]:
     """Each end of a load, its corners, and a function of F that is positive where it fails."""
     if not len(domain.load_ends):
         return
     mesh, ground, rise = domain.mesh, domain.supports.ground, domain.section.rise(soil)
     ends, length = mesh.triangles[:, ENDS][ground], mesh.lengths[ground][:, None]
     tangent, normal = mesh.sides[ground] / length, mesh.normals[ground] / length
-    force = domain.line_shares.T @ soil.get("force", np.empty(0)).reshape(-1, 2)
+    force = domain.line_shares.T @ soil["force"].reshape(-1, 2)
     force[:, 1] -= soil["pressure"] @ domain.covered
     pressing, shear = ((force / length * way).sum(axis=1) for way in (-normal, tangent))
     wetted, pond = domain.soil.raised(rise), domain.pond(soil)
@@ -89,7 +89,7 @@ def _fans(domain: Domain, soil: Soil) -> Iterator[tuple[int, Ints, Callable[[flo
         yield hub, corners, partial(excess_turn, envelope, more, less, angle)
 
 
-def _gains_with_depth(domain: Domain, soil: Soil, corners: Ints) -> bool:
+def _gains_with_depth(domain: Domain, soil: Sample, corners: Ints) -> bool:
     """Whether the material at these corners may be stronger elsewhere, by weight or by cohesion."""
     mesh = domain.mesh
     cohesion, tan_phi = domain.soil.raised(domain.section.rise(soil)).strength(soil)
@@ -102,7 +102,7 @@ def _gains_with_depth(domain: Domain, soil: Soil, corners: Ints) -> bool:
 
 
 def _envelope(
-    domain: Domain, soil: Soil, corners: Ints, straight: tuple[Floats, Floats], stress: float
+    domain: Domain, soil: Sample, corners: Ints, straight: tuple[Floats, Floats], stress: float
 ) -> Envelope:
     """Without bedding or a cut-off, which could only weaken it."""
     triangles = corners // 3

@@ -30,10 +30,9 @@ from slopewise.fem.solution import Solution
 from slopewise.meshes import Mesh
 from slopewise.meshes.triangles.beds import SHARP_TURN, blocks
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Section
+from slopewise.section import Cells, Sample, Section
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.overlaps import pieces_of_edges
-from slopewise.section.points import Soil
 from slopewise.section.restriction import Restriction
 
 
@@ -71,7 +70,7 @@ class Domain:
         has_ratio = any(each.ru is not None for each in section.materials)
         return bool(section.flows or section.before or section.pore_pressure or moves or has_ratio)
 
-    def pond(self, soil: Soil) -> Floats:
+    def pond(self, soil: Sample) -> Floats:
         """(ground edges, 2 ends): the water's pressure."""
         if self.section.groundwater:
             return self.flow_ponds(soil).reshape(-1, 2)
@@ -81,7 +80,7 @@ class Domain:
         x, y = np.moveaxis(self._ground_ends, -1, 0)
         return self.section.water_pressure(x, y, rise) * bool(self.section.water)
 
-    def unit_weights(self, soil: Soil) -> Floats:
+    def unit_weights(self, soil: Sample) -> Floats:
         """Of each triangle."""
         dry, saturated = soil["unit_weight"], soil["saturated_unit_weight"]
         if self.corner_heads:
@@ -89,7 +88,7 @@ class Domain:
             return self.soil.average @ dry + wet * (self.soil.average @ (saturated - dry))
         return self.soil.raised(self.section.rise(soil)).unit_weight @ np.r_[dry, saturated]
 
-    def seepage_errors(self, soil: Soil) -> Floats:
+    def seepage_errors(self, soil: Sample) -> Floats:
         if self.section.groundwater:
             return self.flow_errors(soil)
         return seepage_errors(self.section, self.mesh, self.section.rise(soil))
@@ -138,9 +137,9 @@ class Domain:
         shares = (np.minimum(last, stop) - np.maximum(first, start)) / (stop - start)
         return np.where(shares > 1e-6, shares, 0)
 
-    def is_loaded(self, soil: Soil) -> Bools:
+    def is_loaded(self, soil: Sample) -> Bools:
         """For each edge of the ground."""
-        forces = np.abs(soil.get("force", np.empty(0))).reshape(-1, 2).sum(axis=1)
+        forces = np.abs(soil["force"]).reshape(-1, 2).sum(axis=1)
         return soil["pressure"] @ self.covered + forces @ self.line_shares > 0
 
     @cached_property
@@ -182,15 +181,15 @@ class _AtPoints:
     spread: sparse.csr_array
     side: int
 
-    def strength(self, soil: Soil) -> tuple[Floats, Floats]:
+    def strength(self, soil: Sample) -> tuple[Floats, Floats]:
         cohesion, tan_phi = self.corners.strength(soil, self.side)
         return self.spread @ cohesion, self.spread @ tan_phi
 
-    def pore_pressure(self, soil: Soil) -> Floats:
+    def pore_pressure(self, soil: Sample) -> Floats:
         return self.spread @ self.corners.pore_pressure(soil, self.side)
 
     def pullback(
-        self, soil: Soil, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
+        self, soil: Sample, by_cohesion: Floats, by_tan_phi: Floats, by_pore_pressure: Floats
     ) -> dict[str, Floats]:
         gradients = (self.spread.T @ each for each in (by_cohesion, by_tan_phi, by_pore_pressure))
         return self.corners.pullback(soil, self.side, *gradients)

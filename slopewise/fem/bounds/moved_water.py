@@ -5,8 +5,7 @@ import numpy as np
 from slopewise.arrays import Bools, Floats
 from slopewise.fem.assembly.flow_loads import CornerHeads, wet_shares
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Section
-from slopewise.section.points import Soil
+from slopewise.section import Sample, Section
 
 
 def shares_below(section: Section, mesh: Triangulation, rise: float) -> Floats:
@@ -36,12 +35,12 @@ class SeepageErrors:
         self._heads = CornerHeads(section.groundwater, mesh.corners[self._rows])
         self._gradients = section.water_unit_weight * mesh.gradients[self._rows]
 
-    def __call__(self, soil: Soil) -> Floats:
+    def __call__(self, soil: Sample) -> Floats:
         errors = np.zeros((self._count, 2))
         errors[self._rows] = _errors(self._heads(soil), self._gradients)
         return errors
 
-    def pullback(self, soil: Soil, gradient: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
         by_error = gradient.reshape(-1, 2)[self._rows]
 
         def work(heads: Floats, rows: Bools) -> Floats:

@@ -14,8 +14,7 @@ from slopewise.fem.bounds.moved_water import shares_below
 from slopewise.fem.bounds.surface_slip import SurfaceSlips
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, Solution
-from slopewise.section import Soils
-from slopewise.section.points import Soil
+from slopewise.section import Batch, Sample
 
 NOTABLE_FALL = 0.03  # of a factor, as a share, that counts as a jump
 MOST_JUMPS = 2
@@ -30,13 +29,13 @@ class SharedLowerBound(LowerBound):
     """
 
     def __init__(
-        self, domain: Domain, search: Search, follow: Callable[[Soils], Domain] | None = None
+        self, domain: Domain, search: Search, follow: Callable[[Batch], Domain] | None = None
     ) -> None:
         super().__init__(domain, search)
         self._follow = follow
 
     def solve(
-        self, soils: Soils, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
+        self, soils: Batch, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
     ) -> list[Solution]:
         doubts_water = self._follow is not None and self._has_loose_face
         shown = mechanisms or doubts_water
@@ -57,16 +56,18 @@ class SharedLowerBound(LowerBound):
                 solutions[row] = self._on_own_water(solutions[row], soils.take([row]), gradients)
             # A doubted sample that slips fails for certain, and needs no better bound.
             if least < solutions[row].factor or (is_doubted and least < 1):
-                solutions[row] = _solution(slips, int(slips.factors.argmin()))
+                solutions[row] = _solution(soils, slips, int(slips.factors.argmin()))
         return solutions
 
-    def slips_of_cells(self, soils: Soils) -> list[Solution]:
+    def slips_of_cells(self, soils: Batch) -> list[Solution]:
         """One sample's weakest slip in each cell of a field, with its gradient."""
         solutions = []
         for slips in self._slips(soils, 0) if self._has_loose_face else ():
             order = np.argsort(slips.factors, kind="stable")
             weakest = order[np.unique(slips.cells[order], return_index=True)[1]]
-            solutions += [_solution(slips, k) for k in weakest if slips.factors[k] < HIGHEST]
+            solutions += [
+                _solution(soils, slips, k) for k in weakest[slips.factors[weakest] < HIGHEST]
+            ]
         return solutions
 
     def wetting_levels(self) -> list[float]:
@@ -86,7 +87,7 @@ class SharedLowerBound(LowerBound):
         lowest = np.minimum.accumulate(factors)
         return shifts[lowest[1:] < (1 - NOTABLE_FALL) * lowest[:-1]][:MOST_JUMPS].tolist()
 
-    def _alone(self, soils: Soils, gradients: bool, warm: bool) -> Solution:
+    def _alone(self, soils: Batch, gradients: bool, warm: bool) -> Solution:
         """A sample that breaks down on this mesh is solved on another, which bounds it as well."""
         try:
             return super().solve(soils, gradients=gradients, warm=warm)[0]
@@ -94,7 +95,7 @@ class SharedLowerBound(LowerBound):
             (solution,) = self._spare.solve(soils, gradients=gradients, warm=False)
             return replace(solution, fell_back=True)
 
-    def _may_be_false(self, solution: Solution, soils: Soils, row: int) -> bool:
+    def _may_be_false(self, solution: Solution, soils: Batch, row: int) -> bool:
         """Whether it nearly fails about triangles at the ground that its water partly fills."""
         rise, mesh = self.section.rise(soils.sample(row)), self.domain.mesh
         if not rise or solution.factor > NEAR_FAILURE:
@@ -107,7 +108,7 @@ class SharedLowerBound(LowerBound):
         is_near = np.isin(mesh.triangles, mesh.triangles[is_shallow & (wet > 0) & (wet < 1)])
         return bool(solution.dissipation[is_near.any(axis=1)].sum() > FALSE_SHARE)
 
-    def _on_own_water(self, solution: Solution, soils: Soils, gradients: bool) -> Solution:
+    def _on_own_water(self, solution: Solution, soils: Batch, gradients: bool) -> Solution:
         """A strict bound, if that is the higher."""
         assert self._follow
         try:
@@ -118,7 +119,7 @@ class SharedLowerBound(LowerBound):
         return own if own.factor > solution.factor else solution
 
     def _second_opinions(
-        self, soils: Soils, rows: list[int], gradients: bool
+        self, soils: Batch, rows: list[int], gradients: bool
     ) -> dict[int, Solution]:
         """These rows on another mesh, or nothing if a solve breaks down there."""
         if not rows:
@@ -133,10 +134,10 @@ class SharedLowerBound(LowerBound):
     def _spare(self) -> LowerBound:
         return LowerBound(shaken(self.domain), self.search)
 
-    def _slips(self, soils: Soils, row: int) -> list[SurfaceSlips]:
+    def _slips(self, soils: Batch, row: int) -> list[SurfaceSlips]:
         return [SurfaceSlips(self.domain, soils.sample(row), way) for way in self.ways(soils, row)]
 
-    def _least_slip(self, soil: Soil) -> float:
+    def _least_slip(self, soil: Sample) -> float:
         ways = self.ways(self._mean, 0)
         return min(float(SurfaceSlips(self.domain, soil, way).factors.min()) for way in ways)
 
@@ -151,8 +152,6 @@ class SharedLowerBound(LowerBound):
         return is_averaged and self._has_loose_face
 
 
-def _solution(slips: SurfaceSlips, slip: int) -> Solution:
-    factor = float(slips.factors[slip])
-    return Solution(
-        factor, (factor, factor), 0, 0, gradient=slips.gradient(slip), is_surface_slip=True
-    )
+def _solution(soils: Batch, slips: SurfaceSlips, slip: int) -> Solution:
+    factor, gradient = float(slips.factors[slip]), soils.holding(slips.gradient(slip))
+    return Solution(factor, (factor, factor), 0, 0, gradient=gradient, is_surface_slip=True)

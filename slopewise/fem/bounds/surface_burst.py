@@ -11,12 +11,12 @@ from slopewise.arrays import Floats
 from slopewise.fem.bounds.corner_soil import BELOW
 from slopewise.fem.bounds.layout import ENDS
 from slopewise.fem.bounds.model import Domain
-from slopewise.section.points import Soil
+from slopewise.section import Sample
 from slopewise.section.uplift import LEAST_EXCESS
 from slopewise.units import STRESS
 
 
-def bursts(domain: Domain, soil: Soil) -> bool:
+def bursts(domain: Domain, soil: Sample) -> bool:
     """Whether that happens at an end of any edge of the ground."""
     wetted = domain.soil.raised(domain.section.rise(soil))
     excess = wetted.pore_pressure(soil, BELOW).reshape(-1, 3) - _tensile_strength(domain, soil)
@@ -25,7 +25,7 @@ def bursts(domain: Domain, soil: Soil) -> bool:
     return bool((excess[~domain.is_loaded(soil)] > least).any())
 
 
-def _tensile_strength(domain: Domain, soil: Soil) -> Floats:
+def _tensile_strength(domain: Domain, soil: Sample) -> Floats:
     """At each triangle's corners. It leaves out bedding, which could only lower it."""
     cohesion, tan_phi = (each.reshape(-1, 3) for each in domain.soil.strength(soil, BELOW, 0))
     strength = np.divide(cohesion, tan_phi, out=np.full(cohesion.shape, np.inf), where=tan_phi > 0)

@@ -20,8 +20,7 @@ from slopewise.fem.bounds.model import Domain
 from slopewise.fem.bounds.moved_water import follows_water
 from slopewise.fem.bounds.upper_element import SIDE_NODES
 from slopewise.fem.solution import LOWEST, Solution
-from slopewise.section import Soils
-from slopewise.section.points import Soil
+from slopewise.section import Gradient, Sample
 
 NO_STRENGTH = 1e-5  # of the pressure under a triangle
 INWARD = 1e-6  # of an edge, so that its end takes the edge's own side of a bend
@@ -36,7 +35,7 @@ class SurfaceSlips:
     """
 
     domain: Domain
-    soil: Soil
+    soil: Sample
     sliding: int
 
     @cached_property
@@ -89,7 +88,7 @@ class SurfaceSlips:
             is_surface_slip=True,
         )
 
-    def gradient(self, slip: int) -> Soils:
+    def gradient(self, slip: int) -> Gradient:
         """Of one slip's factor. It leaves out how Davis's reduction and the wetted share vary."""
         domain, soil, triangle = self.domain, self.soil, self._triangle[slip]
         (tangent, normal), force = (each[slip] for each in self._axes), self._force[slip]
@@ -108,9 +107,8 @@ class SurfaceSlips:
             by_force @ self._gravity
         )
         by["kh"] += self.sliding * self._weight[slip] * by_force[0]
-        if "kv" in soil:
-            by["kv"] += self._weight[slip] * by_force[1]
-        return Soils.of(1, {name: values[None] for name, values in by.items()})
+        by["kv"] += self._weight[slip] * by_force[1]
+        return by
 
     @cached_property
     def _edge(self) -> Ints:
@@ -188,7 +186,7 @@ class SurfaceSlips:
 
     @property
     def _gravity(self) -> Floats:
-        return np.array([self.sliding * self.soil["kh"][0], self.soil.get("kv", [0])[0] - 1])
+        return np.array([self.sliding * self.soil["kh"][0], self.soil["kv"][0] - 1])
 
     @cached_property
     def _force(self) -> Floats:

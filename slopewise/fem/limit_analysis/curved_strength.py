@@ -40,11 +40,13 @@ UPRIGHT = 1e9  # the slope of a plain cut-off
 SETTLED, LONGEST_STEP, MOST_STEPS = 1e-5, 6.0, 30
 
 
-def chord_slopes(further: Mapping[str, Floats], is_principal: Bools) -> Floats:
+def chord_slopes(criteria: Mapping[str, Floats], is_principal: Bools) -> Floats:
     """tan(phi) of each point's cut-off. An exponent below a half needs no chord."""
-    curve = Curve(further["scale"], np.zeros(1), further["power"])
+    curve = Curve(criteria["scale"], np.zeros(1), criteria["power"])
     normal, shear, _ = curve.point(np.array(CHORD_END), is_principal)
-    return np.where((further["has_chord"] > 0) & (curve.power.real >= 0.5), shear / normal, UPRIGHT)
+    return np.where(
+        (criteria["has_chord"] > 0) & (curve.power.real >= 0.5), shear / normal, UPRIGHT
+    )
 
 
 @inline

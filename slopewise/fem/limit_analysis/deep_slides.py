@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.fem.assembly.loads import BONDS, Sample
+from slopewise.fem.assembly.loads import BONDS, PointValues
 from slopewise.fem.limit_analysis.direct_search import Collapse
 from slopewise.fem.limit_analysis.interior_point import Optimum, Program
 from slopewise.fem.limit_analysis.multipliers import dissipation
@@ -30,8 +30,8 @@ FIRST, LEAST, MOST = 0.03, 1e-3, 1e3
 
 
 def deep_search(
-    search: Callable[[Sample], Searching],
-    sample: Sample,
+    search: Callable[[PointValues], Searching],
+    sample: PointValues,
     crust: Bools,
     weights: Floats,
     pressure: float,
@@ -58,9 +58,11 @@ def deep_search(
     return found, np.where(crust, deep * pressure, 0.0)
 
 
-def without_added(solution: Solution, gradient: Sample, added: Floats) -> tuple[Solution, Sample]:
+def without_added(
+    solution: Solution, gradient: PointValues, added: Floats
+) -> tuple[Solution, PointValues]:
     """The same mechanism's factor and gradient, with the true strengths."""
-    by_added = gradient.cohesion + sum(gradient.further.get(name, 0) for name in BONDS)
+    by_added = gradient.cohesion + sum(gradient.criteria.get(name, 0) for name in BONDS)
     share = max(1 - float(added @ by_added) / solution.factor, 0.0)
     stands, fails = solution.bracket
     solution = replace(

@@ -8,7 +8,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.fem.assembly.criteria import PRINCIPAL
-from slopewise.fem.assembly.loads import BONDS, Sample
+from slopewise.fem.assembly.loads import BONDS, PointValues
 from slopewise.fem.limit_analysis.curved_strength import chord_slopes
 from slopewise.fem.limit_analysis.interior_point import Optimum, Program
 from slopewise.fem.limit_analysis.starting_points import Guide, cold_start, starts
@@ -36,7 +36,7 @@ class Collapse:
 
 
 def rough_search(
-    sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
+    sample: PointValues, tan_psi: Floats, weights: Floats, stress_scale: float
 ) -> Generator[Program, Optimum, Guide | None]:
     """An iterate about halfway to the optimum, from which other soils can start."""
     start = cold_start(_scaled(sample, stress_scale), weights)
@@ -47,7 +47,7 @@ def rough_search(
 
 
 def direct_search(
-    sample: Sample,
+    sample: PointValues,
     tan_psi: Floats,
     weights: Floats,
     stress_scale: float,
@@ -74,7 +74,7 @@ def direct_search(
 
 def surely_stands(
     factor: float,
-    sample: Sample,
+    sample: PointValues,
     tan_psi: Floats,
     weights: Floats,
     stress_scale: float,
@@ -88,26 +88,26 @@ def surely_stands(
     return trial.converged and trial.margin > 0, trial.iterations
 
 
-def scaled_further(sample: Sample, stress_scale: float) -> dict[str, Floats]:
-    further = dict(sample.further)
-    if further:
+def scaled_criteria(sample: PointValues, stress_scale: float) -> dict[str, Floats]:
+    criteria = dict(sample.criteria)
+    if criteria:
         for name, least in zip(BONDS, (LEAST_TENSION, LEAST_COHESION), strict=True):
-            further[name] = np.clip(further[name] / stress_scale, least, MOST_COHESION)
-        further["tensile_strength"] += LEAST_COHESION * (further["has_chord"] > 0)
-        further["shift"] = further["shift"] / stress_scale
-        further["scale"] = further["scale"] * stress_scale ** (further["power"] - 1)
+            criteria[name] = np.clip(criteria[name] / stress_scale, least, MOST_COHESION)
+        criteria["tensile_strength"] += LEAST_COHESION * (criteria["has_chord"] > 0)
+        criteria["shift"] = criteria["shift"] / stress_scale
+        criteria["scale"] = criteria["scale"] * stress_scale ** (criteria["power"] - 1)
         assert sample.kinds is not None
-        further["chord"] = chord_slopes(further, sample.kinds & PRINCIPAL > 0)
-    return further
+        criteria["chord"] = chord_slopes(criteria, sample.kinds & PRINCIPAL > 0)
+    return criteria
 
 
-def _scaled(sample: Sample, stress_scale: float) -> Sample:
-    return Sample(
+def _scaled(sample: PointValues, stress_scale: float) -> PointValues:
+    return PointValues(
         np.clip(sample.cohesion / stress_scale, LEAST_COHESION, MOST_COHESION),
         sample.tan_phi,
         sample.pore_pressure / stress_scale,
         sample.forces / stress_scale,
-        scaled_further(sample, stress_scale),
+        scaled_criteria(sample, stress_scale),
         sample.kinds,
     )
 

@@ -27,7 +27,7 @@ from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance
 from slopewise.simd import WIDTH
 
-MOST_ITERATIONS = 60  # and as many again for a graded mesh, and for further criteria
+MOST_ITERATIONS = 60  # and as many again for a graded mesh, and for other criteria
 TO_BOUNDARY = 0.97
 # On a graded mesh, small cones near a free face pull the first steps toward F = 0, where strength
 # hardly depends on F and the climb back takes 100 iterations. So F may fall by this share times n,
@@ -98,9 +98,9 @@ class InteriorPoint:
     def begin(self, lane: int, program: Program) -> None:
         start, sample = program.start, program.start.sample
         soil = [sample.cohesion, sample.tan_phi, program.tan_psi, sample.pore_pressure]
-        if sample.further:
-            twice = 2 * np.radians(sample.further["bedding_dip"])
-            soil += [*(sample.further[name] for name in SOIL), np.cos(twice), np.sin(twice)]
+        if sample.criteria:
+            twice = 2 * np.radians(sample.criteria["bedding_dip"])
+            soil += [*(sample.criteria[name] for name in SOIL), np.cos(twice), np.sin(twice)]
         for column, values in enumerate(soil):
             self.points.soil[:, column, lane] = values
         self.points.state[..., lane] = start.state

@@ -7,7 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.fem.assembly.criteria import BEDDED, CURVED, CUT_OFF, PRINCIPAL
-from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.assembly.loads import PointValues
 from slopewise.fem.limit_analysis.criteria_state import (
     BED_DUAL,
     BED_SLACK,
@@ -17,7 +17,7 @@ from slopewise.fem.limit_analysis.criteria_state import (
     LOG_X,
 )
 from slopewise.fem.limit_analysis.curved_strength import chord_slopes
-from slopewise.fem.limit_analysis.direct_search import MOST_COHESION, scaled_further
+from slopewise.fem.limit_analysis.direct_search import MOST_COHESION, scaled_criteria
 from slopewise.fem.limit_analysis.interior_point import Optimum
 from slopewise.fem.limit_analysis.mohr_coulomb_kkt import DUAL, MEAN_STRESS, SLACK
 from slopewise.section.strength import Curve
@@ -28,8 +28,8 @@ DUALS = [DUAL, DUAL + 1, DUAL + 2, *range(CUT_DUAL, BED_DUAL + 2)]
 
 
 def gradient(
-    optimum: Optimum, sample: Sample, tan_psi: Floats, weights: Floats, stress_scale: float
-) -> Sample:
+    optimum: Optimum, sample: PointValues, tan_psi: Floats, weights: Floats, stress_scale: float
+) -> PointValues:
     """dF by each array of the sample, from the multipliers of the optimum.
 
     With m = w z0 / (a n):  dF/dc = m,  dF/dT = -m (p + uw + s0 da/dT),  dF/duw = -m T  and
@@ -38,31 +38,31 @@ def gradient(
     tan_phi, state = sample.tan_phi, optimum.state
     a, by_factor, by_tan_phi = _reduction(optimum.factor, tan_phi, tan_psi)
     s0, work = state[:, SLACK], weights * state[:, DUAL] / a
-    norm = optimum.norm if sample.further else (work * s0 * by_factor).sum()
+    norm = optimum.norm if sample.criteria else (work * s0 * by_factor).sum()
     effective = state[:, MEAN_STRESS] + sample.pore_pressure / stress_scale
-    straight = Sample(
+    straight = PointValues(
         cohesion=work * (sample.cohesion < MOST_COHESION * stress_scale) / (norm * stress_scale),
         tan_phi=-work * (effective + s0 * by_tan_phi) / norm,
         pore_pressure=-work * tan_phi / (norm * stress_scale),
         forces=-optimum.displacement / (norm * stress_scale),
     )
-    if not sample.further:
+    if not sample.criteria:
         return straight
-    shares, further = weights / norm, scaled_further(sample, stress_scale)
+    shares, criteria = weights / norm, scaled_criteria(sample, stress_scale)
     by, by_curve_pressure = _by_curve(optimum, sample, shares, stress_scale)
-    by_bedding, by_bed_pressure = _by_bedding(optimum, effective, further, shares, stress_scale)
-    by_cut_off = _by_cut_off(optimum, sample, further, shares, stress_scale)
+    by_bedding, by_bed_pressure = _by_bedding(optimum, effective, criteria, shares, stress_scale)
+    by_cut_off = _by_cut_off(optimum, sample, criteria, shares, stress_scale)
     by |= by_bedding | {name: by.get(name, 0) + values for name, values in by_cut_off.items()}
     by_pressure = by_curve_pressure + by_bed_pressure - by["tensile_strength"]
-    return replace(straight, pore_pressure=straight.pore_pressure + by_pressure, further=by)
+    return replace(straight, pore_pressure=straight.pore_pressure + by_pressure, criteria=by)
 
 
 def _by_curve(
-    optimum: Optimum, sample: Sample, shares: Floats, scale: float
+    optimum: Optimum, sample: PointValues, shares: Floats, scale: float
 ) -> tuple[dict[str, Floats], Floats]:
     """A change of the curve acts as a change of its tangent's cohesion. Also dF/duw."""
     assert sample.kinds is not None
-    curve = Curve(*(sample.further[name] for name in Curve._fields))
+    curve = Curve(*(sample.criteria[name] for name in Curve._fields))
     x, is_principal = scale * np.exp(optimum.state[:, LOG_X]), sample.kinds & PRINCIPAL > 0
     tan_phi = curve.point(x, is_principal)[2]
     work = shares * optimum.state[:, DUAL] * (sample.kinds & CURVED > 0)
@@ -72,37 +72,37 @@ def _by_curve(
 
 
 def _by_cut_off(
-    optimum: Optimum, sample: Sample, further: dict[str, Floats], shares: Floats, scale: float
+    optimum: Optimum, sample: PointValues, criteria: dict[str, Floats], shares: Floats, scale: float
 ) -> dict[str, Floats]:
     """By the tensile strength, and by the curve through the slope of its chord."""
     assert sample.kinds is not None
-    chord, work = further["chord"], shares * optimum.state[:, CUT_DUAL]
+    chord, work = criteria["chord"], shares * optimum.state[:, CUT_DUAL]
     norm = np.hypot(optimum.factor, chord)
     by_chord = work * optimum.state[:, CUT_SLACK] * (optimum.factor / norm) ** 2 / (chord + 1e-300)
 
     def by(name: str) -> Floats:
-        nudged: Any = further[name] + 1e-30j
-        return by_chord * 1e30 * chord_slopes(further | {name: nudged}, is_principal).imag
+        nudged: Any = criteria[name] + 1e-30j
+        return by_chord * 1e30 * chord_slopes(criteria | {name: nudged}, is_principal).imag
 
     is_principal = sample.kinds & PRINCIPAL > 0
     by_scale = by("scale")
     return {
         "tensile_strength": work * chord / (norm * scale),
-        "scale": by_scale * scale ** (further["power"] - 1),
-        "power": by("power") + by_scale * further["scale"] * np.log(scale),
+        "scale": by_scale * scale ** (criteria["power"] - 1),
+        "power": by("power") + by_scale * criteria["scale"] * np.log(scale),
     }
 
 
 def _by_bedding(
-    optimum: Optimum, effective: Floats, further: dict[str, Floats], shares: Floats, scale: float
+    optimum: Optimum, effective: Floats, criteria: dict[str, Floats], shares: Floats, scale: float
 ) -> tuple[dict[str, Floats], Floats]:
     """From the equations in `criteria_state`. Also dF/duw."""
     state, tan_phi, twice = (
         optimum.state,
-        further["bedding_tan_phi"],
-        2 * np.radians(further["bedding_dip"]),
+        criteria["bedding_tan_phi"],
+        2 * np.radians(criteria["bedding_dip"]),
     )
-    a, _, by_tan_phi = _reduction(optimum.factor, tan_phi, further["bedding_tan_psi"])
+    a, _, by_tan_phi = _reduction(optimum.factor, tan_phi, criteria["bedding_tan_psi"])
     davis = np.sqrt(a * a - tan_phi * tan_phi)
     turned = (state[:, SLACK + 1] + 1j * state[:, SLACK + 2]) * np.exp(-1j * twice)
     one, other = shares * state[:, BED_DUAL : BED_DUAL + 2].T

@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.fem.assembly.criteria import BEDDED, CUT_OFF
-from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.assembly.loads import PointValues
 from slopewise.fem.limit_analysis.criteria_state import (
     BED_DUAL,
     BED_SLACK,
@@ -28,7 +28,7 @@ LOW_FACTOR = 0.1
 class Start:
     """An iterate strictly inside the cones, and the soil that it was made for."""
 
-    sample: Sample
+    sample: PointValues
     factor: float
     state: Floats  # with the columns of mohr_coulomb_kkt.py, or of criteria_state.py
     displacement: Floats
@@ -41,10 +41,10 @@ class Guide(Start):
     weights: Floats
     highest: float = np.inf  # the factor that a start from it may have
 
-    def resistance(self, soil: Sample) -> float:
+    def resistance(self, soil: PointValues) -> float:
         """The work that a soil's strength does on this mechanism."""
         total = (self._flow * _strength(soil, self._pressure)).sum()
-        if soil.further:
+        if soil.criteria:
             slip = self.weights * self.state[:, BED_DUAL : BED_DUAL + 2].sum(axis=1)
             total += slip @ _bedding_strength(soil, self._pressure)
         return float(total)
@@ -67,7 +67,7 @@ class Guide(Start):
         return np.maximum(-self.state[:, MEAN_STRESS] - self.sample.pore_pressure, 0)
 
 
-def starts(sample: Sample, weights: Floats, guide: Guide | None) -> Iterator[Start]:
+def starts(sample: PointValues, weights: Floats, guide: Guide | None) -> Iterator[Start]:
     """The quickest first. The last is for slopes so weak that a run from F = 1 runs away."""
     if guide:
         yield _warm_start(sample, weights, guide)
@@ -75,14 +75,14 @@ def starts(sample: Sample, weights: Floats, guide: Guide | None) -> Iterator[Sta
     yield cold_start(sample, weights, LOW_FACTOR)
 
 
-def cold_start(sample: Sample, weights: Floats, factor: float = 1.0) -> Start:
+def cold_start(sample: PointValues, weights: Floats, factor: float = 1.0) -> Start:
     """Equal w s o z everywhere. A slack far below a strong point's strength would stall."""
-    state = np.zeros((len(weights), COLUMNS if sample.further else 8))
+    state = np.zeros((len(weights), COLUMNS if sample.criteria else 8))
     reduced = _strength(sample, 1.0) / np.sqrt(factor**2 + sample.tan_phi**2)
     state[:, SLACK], state[:, MEAN_STRESS] = np.maximum(reduced, 1), -1
     state[:, DUAL] = 2 / (len(state) * weights * state[:, SLACK])
     if sample.kinds is not None:
-        cut = sample.further["tensile_strength"] + 1
+        cut = sample.criteria["tensile_strength"] + 1
         bed = np.maximum(_bedding_strength(sample, 1.0) / factor, 1)
         limits = [(CUT_OFF, CUT_SLACK, CUT_DUAL, cut)]
         limits += [(BEDDED, BED_SLACK + way, BED_DUAL + way, bed) for way in range(2)]
@@ -95,20 +95,20 @@ def cold_start(sample: Sample, weights: Floats, factor: float = 1.0) -> Start:
     return Start(sample, factor, state, np.zeros_like(sample.forces))
 
 
-def _strength(sample: Sample, pressure: Floats | float) -> Floats:
+def _strength(sample: PointValues, pressure: Floats | float) -> Floats:
     """Roughly, if the envelope is curved."""
     straight = sample.cohesion + pressure * sample.tan_phi
-    if not sample.further:
+    if not sample.criteria:
         return straight
-    scale, shift, power = (sample.further[name] for name in Curve._fields)
+    scale, shift, power = (sample.criteria[name] for name in Curve._fields)
     return straight + scale * (pressure + shift) ** power / 2
 
 
-def _bedding_strength(sample: Sample, pressure: Floats | float) -> Floats:
-    return sample.further["bedding_cohesion"] + pressure * sample.further["bedding_tan_phi"]
+def _bedding_strength(sample: PointValues, pressure: Floats | float) -> Floats:
+    return sample.criteria["bedding_cohesion"] + pressure * sample.criteria["bedding_tan_phi"]
 
 
-def _warm_start(sample: Sample, weights: Floats, guide: Guide) -> Start:
+def _warm_start(sample: PointValues, weights: Floats, guide: Guide) -> Start:
     """A blend of the guide and a cold start (Skajaa, Andersen and Ye 2013).
 
     F and the duals are first scaled by this soil's strength over the guide's, along the guide's

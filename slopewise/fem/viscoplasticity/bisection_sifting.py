@@ -8,7 +8,7 @@ import math
 from collections.abc import Generator
 
 from slopewise.arrays import Floats
-from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.assembly.loads import PointValues
 from slopewise.fem.solution import HIGHEST, LOWEST, Solution
 from slopewise.fem.viscoplasticity.iteration import Outcome, Trial
 
@@ -22,7 +22,7 @@ Trials = Generator[Trial, Outcome, None]
 class Bracket:
     """One sample's bracket, which its trials narrow. No trial goes above `ceiling`."""
 
-    def __init__(self, sample: Sample, tan_psi: Floats, ceiling: float = HIGHEST) -> None:
+    def __init__(self, sample: PointValues, tan_psi: Floats, ceiling: float = HIGHEST) -> None:
         self.sample, self.tan_psi, self.ceiling = sample, tan_psi, ceiling
         self.stands, self.fails = 0.0, math.inf
         self.trials = self.iterations = 0

@@ -22,7 +22,7 @@ from slopewise.fem.assembly.b_matrix import (
     strain,
     subtract_forces,
 )
-from slopewise.fem.assembly.loads import Sample
+from slopewise.fem.assembly.loads import PointValues
 from slopewise.fem.assembly.unknowns import ElementArrays, Unknowns
 from slopewise.fem.linalg.symbolic import Pattern
 from slopewise.fem.viscoplasticity.elasticity import Elasticity, solve
@@ -62,7 +62,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    sample: Sample
+    sample: PointValues
     tan_psi: Floats
     factor: float
 

@@ -9,8 +9,9 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.io.formats.csv_numbers import parse_distance
-from slopewise.io.formats.csv_tables import Row, listed, plain_name, read_sheet, scale_of
+from slopewise.io.formats.csv_tables import listed, plain_name, read_sheet, scale_of
 from slopewise.io.formats.length_units import LENGTHS
+from slopewise.io.formats.workbooks import Row
 from slopewise.io.geometry.snapping import Stroke
 from slopewise.units import SI, System
 

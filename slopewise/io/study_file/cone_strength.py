@@ -13,7 +13,7 @@ from slopewise.errors import InputError
 from slopewise.io.formats.hole_logs import Log
 from slopewise.io.study_file.place_readings import Placed
 from slopewise.io.study_file.site_schema import ReadingsTable
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Cells, Section, mean_batch
 from slopewise.units import STRESS, System
 
 # Deltares' defaults: Nkt has a c.o.v. of 0.25, and three quarters of its variance is shared.
@@ -85,7 +85,7 @@ def vertical_stress(section: Section, x: Floats, y: Floats, ground_level: float 
     that starts above the section's ground has more of the topmost soil over it.
     """
     cells = Cells.uniform(section)
-    weights, ground = Soils.mean(section, cells).unit_weights[0], np.interp(x, *section.ground.T)
+    weights, ground = mean_batch(section, cells).unit_weights[0], np.interp(x, *section.ground.T)
     top = ground if ground_level is None else np.full(len(x), ground_level)
     at_cone, at_top = (cells.overburden(section, x, z).matrix() @ weights for z in (y, top))
     higher = weights[section.strata.material_at(x, ground)] * np.maximum(top - ground, 0)

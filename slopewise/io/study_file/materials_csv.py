@@ -7,7 +7,8 @@ from typing import Any
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.io.formats.csv_numbers import parse_number, readings
-from slopewise.io.formats.csv_tables import ASIDES, Row, Sheet, plain_name, read_sheet, scale_of
+from slopewise.io.formats.csv_tables import ASIDES, Sheet, plain_name, read_sheet, scale_of
+from slopewise.io.formats.workbooks import Row
 from slopewise.io.limits import MAX_MATERIALS, require_within
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.validation import validate

@@ -21,7 +21,7 @@ from slopewise.lem.equilibrium.slice_forces import (
     UNDRIVEN,
     UNSOLVED,
     VERTICAL,
-    Further,
+    OptionalArrays,
 )
 from slopewise.lem.equilibrium.spencer_morgenstern_price import first_ratio, rigorous_factor
 from slopewise.lem.slices import Slices
@@ -53,17 +53,17 @@ FIRST_SHARE, GREATEST_FALL = 0.3, 0.125
 
 
 @inline
-def _is_curved(further: Further, cell: int) -> bool:
-    return further.law[cell] == POWER or further.law[cell] == HOEK_BROWN
+def _is_curved(optional: OptionalArrays, cell: int) -> bool:
+    return optional.law[cell] == POWER or optional.law[cell] == HOEK_BROWN
 
 
 @inline
-def _touch(one: Any, i: int, forces: Floats, further: Further, x: Vector) -> None:
+def _touch(one: Any, i: int, forces: Floats, optional: OptionalArrays, x: Vector) -> None:
     """Give slice i the tangent at x."""
     first = PARAMETERS * one.cell
-    shift, power = load(further.parameters, first + 1), load(further.parameters, first + 2)
-    y = load(further.parameters, first) * exp(power * log(x))
-    is_principal = further.law[one.cell] == HOEK_BROWN
+    shift, power = load(optional.parameters, first + 1), load(optional.parameters, first + 2)
+    y = load(optional.parameters, first) * exp(power * log(x))
+    is_principal = optional.law[one.cell] == HOEK_BROWN
     normal, shear, tan_phi, rate, _ = point_on_curve(x, y, power, is_principal)
     cohesion = (shear - (normal - shift) * tan_phi) * one.width
     effective = load(forces, (i, EFFECTIVE))
@@ -77,18 +77,18 @@ def _touch(one: Any, i: int, forces: Floats, further: Further, x: Vector) -> Non
 
 
 @inline
-def _first_tangents(cuts: Slices, surface: Any, forces: Floats, further: Further) -> None:
+def _first_tangents(cuts: Slices, surface: Any, forces: Floats, optional: OptionalArrays) -> None:
     total, span = splat(0.0), 0.0
     for i in range(surface.last - surface.first):
         total += load(forces, (i, EFFECTIVE))
         span += cuts.slices[surface.first + i].width
     for i in range(surface.last - surface.first):
         one = cuts.slices[surface.first + i]
-        if _is_curved(further, one.cell):
+        if _is_curved(optional, one.cell):
             own = load(forces, (i, EFFECTIVE)) / (one.width * (1 + max(one.slope, 0.0) ** 2))
             stress = maximum(own, total * (FIRST_SHARE / span))
-            x = stress + load(further.parameters, PARAMETERS * one.cell + 1) + LEAST_X
-            _touch(one, i, forces, further, x)
+            x = stress + load(optional.parameters, PARAMETERS * one.cell + 1) + LEAST_X
+            _touch(one, i, forces, optional, x)
 
 
 @inline
@@ -120,7 +120,7 @@ def _move_tangents(
     shape: Floats,
     surface: Any,
     forces: Floats,
-    further: Further,
+    optional: OptionalArrays,
     k: Vector,
     ratio: Vector,
 ) -> None:
@@ -132,10 +132,10 @@ def _move_tangents(
             shape[surface.first + i] if len(shape) else 0.0,
         )
         stress, n = base_stress(one, i, forces, (k, ratio), e, (f, f_next))
-        if _is_curved(further, one.cell):
+        if _is_curved(optional, one.cell):
             x = load(forces, (i, X))
             moved = x + (stress - load(forces, (i, NORMAL))) / load(forces, (i, RATE))
-            _touch(one, i, forces, further, maximum(moved, GREATEST_FALL * x + LEAST_X))
+            _touch(one, i, forces, optional, maximum(moved, GREATEST_FALL * x + LEAST_X))
         e, f = n, f_next
 
 
@@ -145,7 +145,7 @@ def curved_factor(
     shape: Floats,
     surface: Any,
     forces: Floats,
-    further: Further,
+    optional: OptionalArrays,
     start: Vector,
     bar: Vector,
     active: Mask,
@@ -155,7 +155,7 @@ def curved_factor(
 
     A factor that is clearly above `bar` is left unsettled, since it cannot be the least.
     """
-    _first_tangents(cuts, surface, forces, further)
+    _first_tangents(cuts, surface, forces, optional)
     factor, found = start, splat(UNSOLVED)
     ratio = first_ratio(cuts.slices, surface) if rigorous else splat(0.0)
     for round_ in range(MOST_ROUNDS):
@@ -172,5 +172,5 @@ def curved_factor(
         active = active & (factor - 3 * change < 1.02 * bar)
         if not any_lane(active):
             break
-        _move_tangents(cuts, shape, surface, forces, further, 1.0 / factor, ratio)
+        _move_tangents(cuts, shape, surface, forces, optional, 1.0 / factor, ratio)
     return where(active, UNSOLVED, found)

@@ -10,8 +10,8 @@ from slopewise.lem.equilibrium.curved_envelopes import curved_factor
 from slopewise.lem.equilibrium.slice_forces import (
     UNDRIVEN,
     UNSOLVED,
-    Further,
     Lanes,
+    OptionalArrays,
     SoilArrays,
     assemble,
     fill_lanes,
@@ -79,15 +79,15 @@ def _rigorous(
 
 @inline
 def _with_curves(
-    cuts: Slices, shape: Floats, surface: Any, lanes: Lanes, further: Further, bar: Vector
+    cuts: Slices, shape: Floats, surface: Any, lanes: Lanes, optional: OptionalArrays, bar: Vector
 ) -> tuple[Vector, Vector]:
     """The simplified and the final factor."""
-    drive = assemble(cuts, surface, lanes, True, further)
+    drive = assemble(cuts, surface, lanes, True, optional)
     simplified = factor = drive
     wanted = regular = drive >= 0.0
     for is_rigorous in range(2 if len(shape) else 1):  # a loop, so that it is compiled once
         factor = curved_factor(
-            cuts, shape, surface, lanes.forces, further, simplified, bar, wanted, is_rigorous > 0
+            cuts, shape, surface, lanes.forces, optional, simplified, bar, wanted, is_rigorous > 0
         )
         if not is_rigorous:
             simplified, regular = factor, (factor > 0.0) & (factor < UNDRIVEN)
@@ -105,7 +105,7 @@ def solve(
     screening: Screening,
     samples: SoilArrays,
     lanes: Lanes,
-    further: Further | None,
+    optional: OptionalArrays | None,
     lowest: Floats,
     critical: Floats,
     every: Floats,
@@ -119,7 +119,7 @@ def solve(
     """
     rigorous = shape is not None and len(shape) > 0
     for group in range(len(lowest)):
-        fill_lanes(samples, group, lanes, further)
+        fill_lanes(samples, group, lanes, optional)
         best, which = load(lowest, group), load(critical, group)
         for index in range(len(cuts.surfaces)):
             surface = cuts.surfaces[index]
@@ -130,10 +130,10 @@ def solve(
                 may_beat(screening, index, surface, lanes, loose) | (bar > UNDRIVEN)
             ):
                 continue
-            if further is not None and shape is not None and further.is_curved:
-                simplified, factor = _with_curves(cuts, shape, surface, lanes, further, bar)
+            if optional is not None and shape is not None and optional.is_curved:
+                simplified, factor = _with_curves(cuts, shape, surface, lanes, optional, bar)
             else:
-                drive = assemble(cuts, surface, lanes, rigorous, further)
+                drive = assemble(cuts, surface, lanes, rigorous, optional)
                 count = surface.last - surface.first
                 resistance, _ = resistance_at(lanes.forces, count, loose)
                 if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):

@@ -36,7 +36,7 @@ LINE_LOAD = np.dtype([("index", "i8"), ("share", "f8"), ("offset", "f8"), ("y", 
 
 
 class SoilArrays(NamedTuple):
-    """Soils as the kernels read them. Each array has a row per sample, or one row for all."""
+    """A batch as the kernels read them. Each array has a row per sample, or one row for all."""
 
     cohesion: Floats
     tan_phi: Floats
@@ -63,7 +63,7 @@ class Lanes(NamedTuple):
     floor: Floats  # the level between the two
 
 
-class Further(NamedTuple):
+class OptionalArrays(NamedTuple):
     """What only some sections need. The others pass None, and their kernel has none of it."""
 
     law: Ints
@@ -103,7 +103,9 @@ def _integrate_weights(lanes: Lanes) -> None:
 
 
 @inline
-def fill_lanes(samples: SoilArrays, group: int, lanes: Lanes, further: Further | None) -> None:
+def fill_lanes(
+    samples: SoilArrays, group: int, lanes: Lanes, optional: OptionalArrays | None
+) -> None:
     """Put a group of samples in the lanes. Group 0 must come first: it brings the shared rows."""
     transpose(samples.cohesion, group, lanes.cohesion)
     transpose(samples.tan_phi, group, lanes.tan_phi)
@@ -114,9 +116,9 @@ def fill_lanes(samples: SoilArrays, group: int, lanes: Lanes, further: Further |
     transpose(samples.unit_weights, group, lanes.unit_weights)
     if group == 0 or len(samples.unit_weights) > 1:
         _integrate_weights(lanes)
-    if further is not None:
-        transpose(further.parameter_rows, group, further.parameters)
-        transpose(further.loading_rows, group, further.loading)
+    if optional is not None:
+        transpose(optional.parameter_rows, group, optional.parameters)
+        transpose(optional.loading_rows, group, optional.loading)
 
 
 @inline
@@ -140,30 +142,30 @@ def _weigh(one: Any, pieces: np.ndarray, weights: Floats) -> tuple[Vector, Vecto
 
 
 @inline
-def _line_loads(further: Further, index: int) -> tuple[Vector, Vector, Vector]:
+def _line_loads(optional: OptionalArrays, index: int) -> tuple[Vector, Vector, Vector]:
     """On one slice: downward, along the slide, and their moment as `Lanes.forces` counts it."""
     down = along = moment = splat(0.0)
-    for i in range(further.first_load[index], further.first_load[index + 1]):
-        one = further.line_loads[i]
-        push = load(further.loading, 1 + 2 * one.index) * one.share
-        press = load(further.loading, 2 + 2 * one.index) * one.share
+    for i in range(optional.first_load[index], optional.first_load[index + 1]):
+        one = optional.line_loads[i]
+        push = load(optional.loading, 1 + 2 * one.index) * one.share
+        press = load(optional.loading, 2 + 2 * one.index) * one.share
         down, along, moment = down + press, along + push, moment + push * one.y + press * one.offset
     return down, along, moment
 
 
 @inline
-def _undrained(further: Further, cell: int, stress: Vector) -> Vector:
+def _undrained(optional: OptionalArrays, cell: int, stress: Vector) -> Vector:
     """su = max(least, S (ocr + pop / sv')^m sv'), as in `Shansep`."""
     first, stress = PARAMETERS * cell, maximum(stress, LEAST_STRESS)
-    ocr = maximum(load(further.parameters, first + 3), 1.0)
-    ocr += load(further.parameters, first + 1) / stress
-    ratio = load(further.parameters, first) * exp(load(further.parameters, first + 2) * log(ocr))
-    return maximum(ratio * stress, load(further.parameters, first + 4))
+    ocr = maximum(load(optional.parameters, first + 3), 1.0)
+    ocr += load(optional.parameters, first + 1) / stress
+    ratio = load(optional.parameters, first) * exp(load(optional.parameters, first + 2) * log(ocr))
+    return maximum(ratio * stress, load(optional.parameters, first + 4))
 
 
 @inline
 def assemble(
-    cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool, further: Further | None
+    cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool, optional: OptionalArrays | None
 ) -> Vector:
     """Fill `lanes.forces` for one surface. Returns its drive, or 0 if nothing drives it."""
     forces, kh = lanes.forces, load(lanes.kh, 0)
@@ -178,12 +180,12 @@ def assemble(
         tan_phi = load(lanes.tan_phi, one.cell)
         gain = load(lanes.gradient, one.cell) * one.below_datum + one.suction
         cohesion = (load(lanes.cohesion, one.cell) + gain) * one.width
-        if further is not None:
-            if further.law[one.cell] == SHANSEP:
+        if optional is not None:
+            if optional.law[one.cell] == SHANSEP:
                 stress = (effective + one.lost_stress) / one.width
-                cohesion = _undrained(further, one.cell, stress) * one.width
-            down, along, turning = _line_loads(further, surface.first + i)
-            down -= load(further.loading, 0) * weight
+                cohesion = _undrained(optional, one.cell, stress) * one.width
+            down, along, turning = _line_loads(optional, surface.first + i)
+            down -= load(optional.loading, 0) * weight
             vertical, effective = vertical + down, effective + down
             horizontal, moment = horizontal + along, moment + turning
             store(forces, (i, EFFECTIVE), maximum(effective, 0.0))

@@ -30,8 +30,8 @@ from slopewise.lem.equilibrium.slice_forces import (
     UNDRIVEN,
     UNSOLVED,
     VERTICAL,
-    Further,
     Lanes,
+    OptionalArrays,
     SoilArrays,
     assemble,
     fill_lanes,
@@ -145,7 +145,7 @@ def _all_stages(
     shape: Floats,
     surface: Any,
     lanes: Lanes,
-    further: Further,
+    optional: OptionalArrays,
     envelopes: Envelopes,
     rigorous: Mask,
     factors: Floats,
@@ -153,7 +153,7 @@ def _all_stages(
     """The answer. `factors` receives that of each stage."""
     for stage in range(STAGES):
         cuts = both[min(stage, 1)]
-        drive = assemble(cuts, surface, lanes, True, further)
+        drive = assemble(cuts, surface, lanes, True, optional)
         if stage:
             _apply_strengths(cuts, surface, lanes.forces, envelopes)
         solution = _one_stage(cuts, shape, surface, lanes.forces, drive, rigorous)
@@ -171,7 +171,7 @@ def solve(
     shape: Floats,
     samples: SoilArrays,
     lanes: Lanes,
-    further: Further,
+    optional: OptionalArrays,
     envelopes: Envelopes,
     lowest: Floats,
     critical: Floats,
@@ -183,7 +183,7 @@ def solve(
     `factors` is left with the stages of the last group on the last surface.
     """
     for group in range(len(lowest)):
-        fill_lanes(samples, group, lanes, further)
+        fill_lanes(samples, group, lanes, optional)
         transpose(envelopes.rows, group, envelopes.lanes)
         best, which = load(lowest, group), load(critical, group)
         for index in range(len(both[1].surfaces)):
@@ -193,7 +193,7 @@ def solve(
             rigorous = bar < 0.0
             for is_second in range(2):  # a loop, so that it is compiled once
                 found = _all_stages(
-                    both, shape, surface, lanes, further, envelopes, rigorous, factors
+                    both, shape, surface, lanes, optional, envelopes, rigorous, factors
                 )
                 if is_second:
                     factor = where(rigorous, found, simplified)

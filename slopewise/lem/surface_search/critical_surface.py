@@ -17,7 +17,7 @@ from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.lem.three_stage_solver import ThreeStageSolver
-from slopewise.section import Cells, Soils
+from slopewise.section import Batch, Cells
 
 # Ever smaller slides under a line load have ever lower factors. A footing's is twice its width.
 NARROWEST = 2
@@ -60,7 +60,7 @@ class Slicer:
             return ThreeStageSolver(self.frame, self.cells, before, cuts, self.method)
         return BatchSolver(self.frame, self.cells, cuts, self.method, screens=not self.water)
 
-    def under(self, soils: Soils) -> "Slicer":
+    def under(self, soils: Batch) -> "Slicer":
         """With this one sample's water."""
         return replace(self, water=SliceWater.of(self.frame, self.cells, soils.sample(0)))
 
@@ -93,7 +93,7 @@ class Candidates:
 class SurfaceSearch:
     """Its random numbers are its own and always the same, so its result is repeatable."""
 
-    def __init__(self, slicer: Slicer, soils: Soils) -> None:
+    def __init__(self, slicer: Slicer, soils: Batch) -> None:
         self.slicer, self.soils = slicer, soils
         self.rng = np.random.default_rng(0)
         self.tried = self.left_out = self.unsolved = 0

@@ -18,11 +18,12 @@ from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer, SurfaceSearch
 from slopewise.lem.surface_search.polylines import Lines
-from slopewise.section import Cells, Grid, Section, Soils
+from slopewise.section import Batch, Cells, Grid, Section, mean_batch
 
 _SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
-# Other strengths follow the lognormal factor of cohesion (0) or friction (1), to this power.
-_FOLLOWERS = {"coefficient": (1, 0.7), "offset": (0, 1), "ucs": (0, 2), "mi": (1, 1)}
+# Each strength follows the lognormal factor of cohesion (0) or friction (1), to this power.
+_FOLLOWERS = {"cohesion": (0, 1), "tan_phi": (1, 0.7)}
+_FOLLOWERS |= {"coefficient": (1, 0.7), "offset": (0, 1), "ucs": (0, 2), "mi": (1, 1)}
 _FOLLOWERS |= {"strength_ratio": (0, 1), "least_strength": (1, 1), "pop": (1, 1)}
 _FOLLOWERS |= {"bedding_cohesion": (1, 1), "bedding_tan_phi": (0, 0.7)}
 _FOLLOWERS |= {"undrained_cohesion": (1, 1), "undrained_tan_phi": (0, 0.7)}
@@ -53,7 +54,7 @@ def preselect(
     return [*(_blocks(slicer, each, count // 4, rng) for each in blocks), lines, arcs.shapes(rows)]
 
 
-def under_other_waters(slicer: Slicer, samples: Sequence[Soils]) -> Shapes:
+def under_other_waters(slicer: Slicer, samples: Sequence[Batch]) -> Shapes:
     """The critical circles of samples that have water of their own, unlike the synthetic ones."""
     quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
     arcs, rows = Circles(slicer.frame), []
@@ -131,9 +132,9 @@ def _coarsened(grid: Grid | None) -> Grid | None:
     return Grid(grid.left, grid.bottom, dx, dy, columns, rows)
 
 
-def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.Generator) -> Soils:
+def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.Generator) -> Batch:
     """Each material's strengths times lognormal factors, and layered fields on its grid."""
-    mean = Soils.mean(section, cells)
+    mean = mean_batch(section, cells)
     spread = rng.uniform(0.15, 1.0, (count, 1))
     logs = spread * rng.standard_normal((2, count, len(cells.grids)))
     # Now and then a cohesion all but vanishes, as a normal variable's does.
@@ -143,12 +144,12 @@ def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.G
         if grid:
             logs[:, :, cells.span(material)] *= 0.6
             logs[:, :, cells.span(material)] += 0.7 * spread * _field(grid, count, rng)
-    cohesion, tan_phi = mean.cohesion * np.exp(logs[0]), mean.tan_phi * np.exp(0.7 * logs[1])
-    further = dict(mean.further)
-    for name in further.keys() & _FOLLOWERS.keys():
-        leader, power = _FOLLOWERS[name]
-        further[name] = further[name] * np.exp(power * logs[leader])
-    return replace(mean, count=count, cohesion=cohesion, tan_phi=tan_phi, further=further)
+    varied = {
+        name: mean[name] * np.exp(power * logs[leader])
+        for name, (leader, power) in _FOLLOWERS.items()
+        if name in mean.arrays
+    }
+    return replace(mean, count=count) | varied
 
 
 def _field(grid: Grid, count: int, rng: np.random.Generator) -> Floats:
@@ -163,20 +164,16 @@ def _field(grid: Grid, count: int, rng: np.random.Generator) -> Floats:
     return field.reshape(2, count, grid.count)
 
 
-def _vary_loads(soils: Soils, cells: Cells, rng: np.random.Generator) -> Soils:
+def _vary_loads(soils: Batch, cells: Cells, rng: np.random.Generator) -> Batch:
     def by_material(spread: float) -> Floats:
         return rng.lognormal(0, spread, (soils.count, len(cells.grids)))[:, cells.material]
 
-    heavier, further = by_material(0.1), dict(soils.further)
-    if "force" in further:
-        further["force"] = further["force"] * rng.lognormal(0, 0.9, (soils.count, 1))
-    return replace(
-        soils,
-        cohesion_gradient=soils.cohesion_gradient * by_material(0.7),
-        unit_weight=soils.unit_weight * heavier,
-        saturated_unit_weight=soils.saturated_unit_weight * heavier,
-        ru=np.minimum(soils.ru * by_material(0.5), 0.9),
-        pressure=soils.pressure * rng.lognormal(0, 0.9, (soils.count, soils.pressure.shape[1])),
-        kh=soils.kh * rng.lognormal(0, 0.7, (soils.count, 1)),
-        further=further,
-    )
+    def lognormal(spread: float, columns: int = 1) -> Floats:
+        return rng.lognormal(0, spread, (soils.count, columns))
+
+    factors = dict.fromkeys(("unit_weight", "saturated_unit_weight"), by_material(0.1))
+    factors |= {"force": lognormal(0.9)} if soils["force"].size else {}
+    factors |= {"cohesion_gradient": by_material(0.7), "ru": by_material(0.5)}
+    factors |= {"pressure": lognormal(0.9, soils["pressure"].shape[1]), "kh": lognormal(0.7)}
+    varied = {name: soils[name] * factor for name, factor in factors.items()}
+    return soils | varied | {"ru": np.minimum(varied["ru"], 0.9)}

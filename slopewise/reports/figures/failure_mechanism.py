@@ -16,7 +16,7 @@ from slopewise.reports.accessors import outcome_of, solved_slope, solved_soils
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
-from slopewise.section import Section, Soils
+from slopewise.section import Batch, Section
 from slopewise.studies.slopes.soil import SoilSlope
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def _arrows(ax: Axes, found: "Mechanism") -> None:
     ax.quiver(*origins.T, *step.T, color="#444444", width=0.008, headwidth=4.5, zorder=4, **scale)
 
 
-def _bishop(ax: Axes, slope: SoilSlope, soils: Soils, options: dict[str, Any]) -> Entries:
+def _bishop(ax: Axes, slope: SoilSlope, soils: Batch, options: dict[str, Any]) -> Entries:
     from slopewise.lem import SliceModel
 
     within: Any = {name: options.get(name) for name in ("min_depth", "region")}

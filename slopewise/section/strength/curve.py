@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.section.strength.protocol import Soil
+from slopewise.section.batch import Sample
 
 if TYPE_CHECKING:
     from slopewise.section.points import Points
@@ -60,13 +60,13 @@ class CurvedEnvelope(ABC):
     optional: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def curve(self, values: Soil) -> Curve:
+    def curve(self, values: Sample) -> Curve:
         """From its own properties, element by element. They may be complex."""
 
-    def values(self, soil: Soil, cell: np.ndarray | slice) -> Soil:
+    def values(self, soil: Sample, cell: np.ndarray | slice) -> Sample:
         return {name: soil[name][..., cell] for name in (*self.required, *self.optional)}
 
-    def curve_pullback(self, values: Soil, gradient: Curve) -> dict[str, Floats]:
+    def curve_pullback(self, values: Sample, gradient: Curve) -> dict[str, Floats]:
         """The chain rule through `curve`, by the complex step (Squire and Trapp 1998)."""
 
         def by(name: str) -> Floats:
@@ -77,12 +77,12 @@ class CurvedEnvelope(ABC):
         return {name: by(name) for name in values}
 
     def at(
-        self, points: "Points", soil: Soil, normal_stress: Floats | float
+        self, points: "Points", soil: Sample, normal_stress: Floats | float
     ) -> tuple[Floats, Floats]:
         return self.curve(self.values(soil, points.cell)).tangent(normal_stress, self.is_principal)
 
     def pullback(
-        self, points: "Points", soil: Soil, by_cohesion: Floats, by_tan_phi: Floats
+        self, points: "Points", soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
     ) -> dict[str, Floats]:
         """Nothing: a solver works on the curve itself, and uses `curve_pullback`."""
         return {}

@@ -1,14 +1,12 @@
 """What a solver asks of a strength model."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
 from slopewise.arrays import Floats
+from slopewise.section.batch import Sample
 
 if TYPE_CHECKING:
     from slopewise.section.points import Points
-
-Soil = Mapping[str, Floats]  # one sample's arrays of Soils, by cell
 
 
 class StrengthModel(Protocol):
@@ -20,11 +18,11 @@ class StrengthModel(Protocol):
     optional: ClassVar[tuple[str, ...]]
 
     def at(
-        self, points: "Points", soil: Soil, normal_stress: Floats | float
+        self, points: "Points", soil: Sample, normal_stress: Floats | float
     ) -> tuple[Floats, Floats]:
         """c and tan(phi) of the envelope's tangent at this effective normal stress."""
 
     def pullback(
-        self, points: "Points", soil: Soil, by_cohesion: Floats, by_tan_phi: Floats
+        self, points: "Points", soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
     ) -> dict[str, Floats]:
         """The chain rule through a linear `at`: a gradient by cell, for each array it reads."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.section.strength.protocol import Soil
+from slopewise.section.batch import Sample
 
 if TYPE_CHECKING:
     from slopewise.section.points import Points
@@ -29,13 +29,13 @@ class Shansep:
     optional: ClassVar[tuple[str, ...]] = ("exponent", "ocr", "pop", "least_strength")
 
     def at(
-        self, points: "Points", soil: Soil, normal_stress: Floats | float
+        self, points: "Points", soil: Sample, normal_stress: Floats | float
     ) -> tuple[Floats, Floats]:
         gained, _ = self.gained(points, soil, points.consolidated.effective_overburden(soil))
         return np.maximum(gained, soil["least_strength"][points.cell]), np.zeros(len(gained))
 
     def pullback(
-        self, points: "Points", soil: Soil, by_cohesion: Floats, by_tan_phi: Floats
+        self, points: "Points", soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
     ) -> dict[str, Floats]:
         stress = points.consolidated.effective_overburden(soil)
         gained, slope = self.gained(points, soil, stress)
@@ -46,14 +46,14 @@ class Shansep:
             | {"least_strength": points.by_cell(by_cohesion - by_gained)}
         )
 
-    def gained(self, points: "Points", soil: Soil, stress: Floats) -> tuple[Floats, Floats]:
+    def gained(self, points: "Points", soil: Sample, stress: Floats) -> tuple[Floats, Floats]:
         """S OCR^m sv', which is concave in sv', and its slope."""
         ratio, power, pop, ocr, held = _terms(points, soil, stress)
         per_stress = ratio * ocr**power
         return per_stress * held, per_stress * (1 - power * pop / (ocr * held)) * (held == stress)
 
     def gained_pullback(
-        self, points: "Points", soil: Soil, stress: Floats, gradient: Floats
+        self, points: "Points", soil: Sample, stress: Floats, gradient: Floats
     ) -> dict[str, Floats]:
         """By its own properties, at a fixed stress."""
         ratio, power, _, ocr, held = _terms(points, soil, stress)
@@ -64,7 +64,7 @@ class Shansep:
         return {name: points.by_cell(values) for name, values in by.items()}
 
 
-def _terms(points: "Points", soil: Soil, stress: Floats) -> tuple[Floats, ...]:
+def _terms(points: "Points", soil: Sample, stress: Floats) -> tuple[Floats, ...]:
     names = ("strength_ratio", "exponent", "pop", "ocr")
     ratio, power, pop, ocr = (soil[name][points.cell] for name in names)
     held = np.maximum(stress, LEAST_STRESS)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.errors import AnalysisError
-from slopewise.section import Soils
+from slopewise.section import Batch
 from slopewise.studies.solvers import SoilSolver
 from slopewise.studies.solvers.factor_result import FactorResult
 
@@ -15,17 +15,17 @@ HIGHEST, FIRST = 2.0, 0.1
 MOST_TRIALS = 30
 
 
-def with_critical_kh(result: FactorResult, solver: SoilSolver, soils: Soils) -> FactorResult:
+def with_critical_kh(result: FactorResult, solver: SoilSolver, soils: Batch) -> FactorResult:
     """Each trial is a full search, since the critical slide is not the static one."""
-    trials = {float(soils.kh[0, 0]): result}
+    trials = {float(soils["kh"][0, 0]): result}
 
     def factor(kh: float) -> float:
         if kh not in trials:
-            trials[kh] = solver.analyse(replace(soils, kh=np.array([[kh]])))
+            trials[kh] = solver.analyse(soils | {"kh": np.array([[kh]])})
         return trials[kh].factor_of_safety
 
     if factor(0.0) < 1:
-        state = "with kv alone" if np.any(soils.further.get("kv", 0)) else "with no earthquake"
+        state = "with kv alone" if soils["kv"].any() else "with no earthquake"
         notes = [f"The factor is {factor(0.0):.3f} {state}, so the slope has no critical kh."]
         return replace(result, warnings=(*result.warnings, *notes))
     # A search or a mesh is not a smooth function of kh, so this is about as near as one can tell.

@@ -42,7 +42,7 @@ class Estimation:
     estimator: Estimator
     function: Callable[..., Estimate]
     settings: dict[str, Any]
-    further_splits: tuple[Split, ...] = ()
+    added_splits: tuple[Split, ...] = ()
 
     @property
     def subject(self) -> str:
@@ -67,7 +67,7 @@ class Estimation:
         self, margins: StudyLimitState, seed: int, announce: Announce | None = None
     ) -> Estimate:
         """In strata, if an input matters only beyond a threshold."""
-        splits = [*self.further_splits, *splits_of(self.solver)] if self.can_stratify else []
+        splits = [*self.added_splits, *splits_of(self.solver)] if self.can_stratify else []
         keywords = self._keywords(margins) | {"announce": announce}
         if not splits:
             return self._run(margins, None, keywords | {"seed": seed})

@@ -46,7 +46,7 @@ def checked_estimate(
     if (missed := _contradiction(found, solve, rays)) and estimation.can_stratify:
         name, direction, distance = missed
         split = split_at(solver.slope, name, direction * (distance - LEAD))
-        again = replace(estimation, further_splits=(split,))(margins, setup.seed, progress.announce)
+        again = replace(estimation, added_splits=(split,))(margins, setup.seed, progress.announce)
         note = (
             f"A first run gave {found.probability_of_failure:.3g}, and passed over what {name} "
             "alone can do. This result corrects it, by sampling that input's tail apart."

@@ -9,7 +9,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability import Estimate
 from slopewise.reliability.model_change import SolvedFailures
-from slopewise.section import Soils
+from slopewise.section import Batch
 from slopewise.studies.analyses.estimation import choose_pilot
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.splits import splits_of
@@ -116,7 +116,7 @@ def _refined(
     return SharedMesh(replace(solver, shared=_steady(bounded)), refinement, solves + bounded.solved)
 
 
-def _stand_in(solver: BoundSolver) -> Soils:
+def _stand_in(solver: BoundSolver) -> Batch:
     """For failures that were not found: the soil at each threshold, or else the mean soil."""
     if not (splits := splits_of(solver)):
         return solver.slope.mean_soils()

@@ -108,8 +108,8 @@ def sweep(
         for value, estimation in zip(values, estimations, strict=True):
             result = estimate(estimation, setup, progress, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
-            further = ("mesh_error", "time", "sliding_area", "risk")
-            figures = {name: getattr(result, name) for name in (*shown, *further)}
+            others = ("mesh_error", "time", "sliding_area", "risk")
+            figures = {name: getattr(result, name) for name in (*shown, *others)}
             rows.append(
                 SweepRow(value=value, result=result, slope=estimation.solver.slope, **figures)
             )

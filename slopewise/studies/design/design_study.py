@@ -13,7 +13,7 @@ from slopewise.errors import AnalysisError, InputError
 from slopewise.io.encoding import within
 from slopewise.io.study_file.design_schema import DesignTable
 from slopewise.io.study_file.validation import validate
-from slopewise.section import Section, Soils
+from slopewise.section import Batch, Section
 from slopewise.section.materials import PROPERTIES
 from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.design.calibration import Calibrator, Candidate
@@ -179,13 +179,13 @@ class DesignStudy:
         return Candidate(design, solver, found.factor_of_safety, (*found.warnings, *coarse))
 
     @property
-    def _characteristic_soils(self) -> Soils:
+    def _characteristic_soils(self) -> Batch:
         design = self._table.design
         weak = self._largest.quantile_soils(design.characteristic_quantile)
         quantile = design.characteristic_load_quantile or design.characteristic_quantile
         resisting = [each.array for each in PROPERTIES.values() if each.role == "resists"]
         strengths = {name: values for name, values in weak.arrays.items() if name in resisting}
-        return Soils.of(1, self._largest.quantile_soils(quantile).arrays | strengths)
+        return self._largest.quantile_soils(quantile) | strengths
 
     @property
     def _random_loads(self) -> list[str]:

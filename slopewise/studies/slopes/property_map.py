@@ -1,4 +1,4 @@
-"""Where each input of a soil study lands in a batch of Soils."""
+"""Where each input of a soil study lands in a batch."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ _RADIANS = np.pi / 180
 
 @dataclass(frozen=True)
 class Input:
-    """A quantity, and the columns that it fills in some arrays of Soils."""
+    """A quantity, and the columns that it fills in some arrays of a batch."""
 
     quantity: Quantity
     arrays: tuple[str, ...]
@@ -35,7 +35,7 @@ class Input:
         return np.clip(values, self.quantity.lower, self.quantity.upper)
 
     def entries(self, clipped: Floats) -> Floats:
-        """What Soils holds for these values."""
+        """What a batch holds for these values."""
         if self.is_logarithm:
             return np.log(clipped)
         if not self.is_angle:

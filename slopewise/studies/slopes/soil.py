@@ -1,4 +1,4 @@
-"""A soil slope and its random inputs: standard normals to batches of Soils."""
+"""A soil slope and its random inputs: standard normals to batches of samples."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -19,7 +19,7 @@ from slopewise.io.study_file.read_readings import read_readings
 from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Batch, Cells, Section, mean_batch
 from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.small_faces import has_small_faces
 from slopewise.studies.runs.identity import Identity
@@ -262,10 +262,10 @@ class SoilSlope:
             warnings=(*self.warnings, note) if ratios else self.warnings,
         )
 
-    def mean_soils(self) -> Soils:
+    def mean_soils(self) -> Batch:
         return self._mean
 
-    def quantile_soils(self, q: float) -> Soils:
+    def quantile_soils(self, q: float) -> Batch:
         """One sample, with every random input at its q quantile everywhere."""
         if not 0 < q < 1:
             raise InputError(f"A quantile lies between 0 and 1, and {q:g} does not.")
@@ -276,40 +276,16 @@ class SoilSlope:
         }
         return self._assemble(1, values)[0]
 
-    def soils(self, u: Floats) -> Soils:
+    def soils(self, u: Floats) -> Batch:
         """The samples, clipped to the physical range."""
         return self.soils_and_clipped(u)[0]
 
-    def soils_of(self, values: Mapping[str, Floats]) -> Soils:
+    def soils_of(self, values: Mapping[str, Floats]) -> Batch:
         """From each random input's physical values."""
         return self._assemble(len(next(iter(values.values()))), values)[0]
 
-    def through_flow(self, soils: Soils, row: int, gradient: Soils | None) -> Soils | None:
-        """One sample's gradient, with that by its heads passed on to permeabilities and levels."""
-        if not gradient or not self.has_random_flow:
-            return gradient
-        return self.water.pullback(soils.sample(row), self.time or 0.0, gradient)
-
-    def clipped(self, u: Floats) -> Bools:
-        """(samples, variables): whether a value, or any cell of a field, left its range."""
-        clipped = np.zeros((len(u), len(self.variables)), dtype=bool)
-        for index, (name, values) in enumerate(self.variables.values(u).items()):
-            clipped[:, index] = self._left_range(self.inputs[name], _columns(values))
-        return clipped
-
-    def soils_and_clipped(self, u: Floats) -> tuple[Soils, Bools]:
+    def soils_and_clipped(self, u: Floats) -> tuple[Batch, Bools]:
         return self._assemble(len(u), self.variables.values(u))
-
-    def pullback(self, u: Floats, gradient: Soils) -> Floats:
-        """dG/du, where `gradient` holds dG/d(each array of Soils)."""
-        by_value, arrays = {}, gradient.arrays
-        for name, values in self.variables.values(u).items():
-            each = self.inputs[name]
-            by_entry = np.sum([arrays[array][:, each.columns] for array in each.arrays], axis=0)
-            if values.ndim == 1:
-                by_entry = np.ascontiguousarray(by_entry).sum(axis=1, keepdims=True)
-            by_value[name] = by_entry * each.slope(_columns(values))
-        return self.variables.pullback(u, by_value)
 
     def realisation(self, u: Floats) -> dict[str, float | FieldValues]:
         """The physical values of one sample, u of shape (dimension,), as the solvers see them."""
@@ -328,8 +304,8 @@ class SoilSlope:
         return result
 
     @cached_property
-    def _mean(self) -> Soils:
-        return Soils.mean(self.section, self.cells)
+    def _mean(self) -> Batch:
+        return mean_batch(self.section, self.cells)
 
     @cached_property
     def inside(self) -> dict[int, Bools]:
@@ -345,7 +321,7 @@ class SoilSlope:
             outside &= self.inside[each.material].ravel()
         return np.asarray(outside.any(axis=1))
 
-    def _assemble(self, count: int, values: Mapping[str, Floats]) -> tuple[Soils, Bools]:
+    def _assemble(self, count: int, values: Mapping[str, Floats]) -> tuple[Batch, Bools]:
         means, arrays = self._mean.arrays, {}
         clipped = np.zeros((count, len(values)), dtype=bool)
         for index, (name, given) in enumerate(values.items()):
@@ -360,7 +336,7 @@ class SoilSlope:
                 if array not in arrays:
                     arrays[array] = np.repeat(means[array], count, axis=0)
                 arrays[array][:, each.columns] = entries
-        soils = Soils.of(count, means | arrays)
+        soils = Batch(count, {**means, **arrays})
         if self.has_random_flow and self.is_solvable:
             soils = self.water.with_heads(soils, self.time or 0.0)
         return soils, clipped

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.section import Soils
+from slopewise.section import Batch, Gradient, Sample
 from slopewise.studies.slopes.property_map import Input
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.slopes.water import FLOW_INPUTS
@@ -30,13 +30,17 @@ class SoilInputs:
         centre, scale = self._standard
         return (entries - centre) / scale if self.slope.has_random_flow else entries
 
-    def gradient(self, gradient: Soils | None) -> Floats:
-        """One sample's dFS/d(entries), from its gradient by the arrays of Soils."""
-        result = np.zeros(self.slope.variables.cells)
-        arrays = gradient.arrays if gradient else {}
-        for name, span in self.slope.variables.cell_spans.items() if gradient else ():
-            each = self.slope.inputs[name]
-            by_cell = np.sum([arrays[a][0, each.columns] for a in each.arrays], axis=0)
+    def gradient(self, sample: Sample, gradient: Batch | None) -> Floats:
+        """One sample's dFS/d(entries), from a solver's gradient by the arrays of that sample."""
+        slope, result = self.slope, np.zeros(self.slope.variables.cells)
+        if gradient is None:
+            return result
+        by: Gradient = gradient.sample(0)
+        if slope.has_random_flow:
+            by = slope.water.pullback(sample, slope.time or 0.0, by)
+        for name, span in slope.variables.cell_spans.items():
+            each = slope.inputs[name]
+            by_cell = np.sum([by[array][each.columns] for array in each.arrays], axis=0)
             result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
         return result * self._standard[1]
 

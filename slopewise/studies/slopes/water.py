@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.section import Cells, Section, Soils, Water
+from slopewise.section import Batch, Cells, Gradient, Sample, Section, Water
 from slopewise.section.groundwater import BEFORE, NOW, Groundwater
 from slopewise.section.water_conditions import LEFT, RIGHT
 from slopewise.studies.slopes.property_map import Input
@@ -17,9 +17,8 @@ if TYPE_CHECKING:
     from slopewise.seepage.adaptation import Adapted
     from slopewise.seepage.model import FlowModel
 
-Soil = Mapping[str, Floats]
 FLOOD = 0.999  # a quantile
-FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of Soils that the flow reads
+FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of a batch that the flow reads
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,30 +67,29 @@ class StudyWater:
         heads = self.model.heads(self.model.solve(self._lowered(self.model.mean)))
         return replace(after, groundwater=Groundwater(self.model.interpolation, *heads))
 
-    def with_heads(self, soils: Soils, time: float) -> Soils:
+    def with_heads(self, soils: Batch, time: float) -> Batch:
         """With each sample's own groundwater."""
-        arrays = soils.arrays
         for names, inputs in self._states:
-            heads, ponds = (np.empty((soils.count, arrays[name].shape[1])) for name in names)
+            heads, ponds = (np.empty((soils.count, soils[name].shape[1])) for name in names)
             for row in range(soils.count):
                 heads[row], ponds[row] = self.model.heads(
                     self.model.solve(inputs(soils.sample(row)), time)
                 )
-            arrays |= dict(zip(names, (heads, ponds), strict=True))
-        return Soils.of(soils.count, arrays)
+            soils |= dict(zip(names, (heads, ponds), strict=True))
+        return soils
 
-    def pullback(self, soil: Soil, time: float, gradient: Soils) -> Soils:
+    def pullback(self, soil: Sample, time: float, gradient: Gradient) -> Gradient:
         """One sample's gradient, with that by its heads passed on to the flow's inputs."""
-        by = gradient.sample(0)
+        by = dict(gradient)
         for (head, pond), inputs in self._states:
             own = self.model.pullback(inputs(soil), time, soil[head], by[head], by[pond])
             if head == NOW[0]:
                 own["boundary_values"][list(self._new_levels)] = 0
             by |= {name: by[name] + values for name, values in own.items()}
-        return Soils.of(1, {name: values[None] for name, values in by.items()})
+        return by
 
     @property
-    def _states(self) -> list[tuple[tuple[str, str], Callable[[Soil], Soil]]]:
+    def _states(self) -> list[tuple[tuple[str, str], Callable[[Sample], Sample]]]:
         """The names of each solved flow's arrays, and how its inputs follow from a sample's."""
         if not (drawdown := self.section.drawdown):
             return [(NOW, dict)]
@@ -103,7 +101,7 @@ class StudyWater:
         levels = {LEFT: drawdown.left_level, RIGHT: drawdown.right_level} if drawdown else {}
         return {side: level for side, level in levels.items() if level is not None}
 
-    def _lowered(self, soil: Soil) -> Soil:
+    def _lowered(self, soil: Sample) -> Sample:
         values = soil["boundary_values"].copy()
         values[list(self._new_levels)] = list(self._new_levels.values())
         return {**soil, "boundary_values": values}

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.section import Cells, Section, Soils
+from slopewise.section import Cells, Section, mean_batch
 from slopewise.section.points import Points
 from slopewise.studies.slopes.property_map import Input
 from slopewise.studies.slopes.water import StudyWater
@@ -40,7 +40,7 @@ def overtopping_warnings(section: Section, inputs: Mapping[str, Input]) -> Itera
 
 def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
     """The mean gradient up to the ground, over that which would lift the soil between."""
-    (left, bottom, right, top), soil = section.bounds, Soils.mean(section, cells).sample(0)
+    (left, bottom, right, top), soil = section.bounds, mean_batch(section, cells).sample(0)
     verticals = _open_verticals(section, np.linspace(left, right, VERTICALS + 2)[1:-1])
     x = np.repeat(verticals, DEPTHS)
     ground, base = np.interp(x, *section.ground.T), np.interp(x, *section.base.T)

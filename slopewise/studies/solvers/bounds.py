@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section import Soils
+from slopewise.section import Batch
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
@@ -79,7 +79,7 @@ class BoundSolver(FiniteElementSolver):
     def refined(
         self,
         domain: "Domain",
-        soils: Soils,
+        soils: Batch,
         tolerance: float,
         limit: int,
         leap: float | None = None,
@@ -91,14 +91,14 @@ class BoundSolver(FiniteElementSolver):
         limit, search = min(limit, self.elements), self._search_for(weights, tolerance)
         return close_bounds(domain, soils, search, tolerance, limit, self.threads, leap, weights)
 
-    def refined_further(self, found: "Bounded", soils: Soils, weights: Floats) -> "Bounded":
+    def refined_further(self, found: "Bounded", soils: Batch, weights: Floats) -> "Bounded":
         """With all the triangles that are allowed."""
         from slopewise.fem.bounds.gap_refinement import close_further
 
         limits, search = (self.tolerance, self.elements), self._search_for(weights, self.tolerance)
         return close_further(found, soils, search, *limits, self.threads, np.inf, weights)
 
-    def bounded(self, soils: Soils, tolerance: float, limit: int) -> "Bounded":
+    def bounded(self, soils: Batch, tolerance: float, limit: int) -> "Bounded":
         """Strictly, for samples that are alike in their level of water and their dips."""
         return self.refined(self.following.for_samples(soils, self.shared), soils, tolerance, limit)
 
@@ -118,7 +118,7 @@ class BoundSolver(FiniteElementSolver):
         slips = self.model.slips_of_cells(self.slope.soils(median))
         return [*super().separate_mechanisms(), *((median[0], each) for each in slips)]
 
-    def sliding_areas(self, soils: Soils) -> Floats:
+    def sliding_areas(self, soils: Batch) -> Floats:
         from slopewise.fem.bounds.gap_refinement import upper_bounds
 
         section, mesh = self.domain.section, self.domain.quadratic
@@ -126,7 +126,7 @@ class BoundSolver(FiniteElementSolver):
         found = (mechanism_of(each, section, mesh, is_graded=True) for each in solutions)
         return np.array([each.area if each else np.nan for each in found])
 
-    def analyse(self, soils: Soils) -> FactorResult:
+    def analyse(self, soils: Batch) -> FactorResult:
         found = self.bounded(soils, self.tolerance, self.elements)
         result = self.described(found, soils)
         notes = self.averaging_warnings(found.domain.cell_blocks)
@@ -139,7 +139,7 @@ class BoundSolver(FiniteElementSolver):
         likely = replace(self, tolerance=np.inf).described(found, soils)
         return likely if self.is_strict else replace(likely, bounds=None), list(likely.warnings)
 
-    def described(self, found: "Bounded", soils: Soils) -> FactorResult:
+    def described(self, found: "Bounded", soils: Batch) -> FactorResult:
         """Of one sample."""
         (below,), (above,), domain = found.below, found.above, found.domain
         lower, upper = with_allowances(found)
@@ -215,7 +215,7 @@ class BoundSolver(FiniteElementSolver):
             )
         return [warning]
 
-    def _associated(self, found: "Bounded", soils: Soils) -> float:
+    def _associated(self, found: "Bounded", soils: Batch) -> float:
         """On the mesh that was refined for Davis's soil, and further if that is not enough."""
         if not self.uses_davis:
             return float(found.estimates[0])

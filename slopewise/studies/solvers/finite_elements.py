@@ -9,7 +9,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.meshes import Mesh
-from slopewise.section import Section, Soils
+from slopewise.section import Batch, Section
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.meshing import mesh_for
@@ -122,7 +122,7 @@ class FiniteElementSolver(SoilSolver):
         for i, solution in enumerate(self.model.solve(soils, gradients=with_gradients)):
             margin[i], fell_back[i] = solution.factor - 1, solution.fell_back
             if with_gradients:
-                gradient[i] = inputs.gradient(self.slope.through_flow(soils, i, solution.gradient))
+                gradient[i] = inputs.gradient(soils.sample(i), solution.gradient)
         return rows
 
     def known_mechanisms(self) -> "KnownMechanisms | None":
@@ -135,7 +135,7 @@ class FiniteElementSolver(SoilSolver):
         points, which = np.unique([u for u, _ in found], axis=0, return_inverse=True)
         soils = slope.soils(points)
         gradients = [
-            inputs.gradient(slope.through_flow(soils, row, each.gradient))
+            inputs.gradient(soils.sample(row), each.gradient)
             for row, (_, each) in zip(which.ravel().tolist(), found, strict=True)
         ]
         factors = np.array([each.factor for _, each in found])
@@ -169,13 +169,13 @@ class FiniteElementSolver(SoilSolver):
         coarse = self._resolution_warnings(likely, DEEP_ENOUGH_FOR_PF, effect)
         return likely, [*likely.warnings, *self.coarseness_warnings(), *coarse]
 
-    def analyse(self, soils: Soils) -> FactorResult:
+    def analyse(self, soils: Batch) -> FactorResult:
         return _in_full(self, soils)
 
-    def factors(self, soils: Soils) -> Floats:
+    def factors(self, soils: Batch) -> Floats:
         return self.model.factors(soils)
 
-    def sliding_areas(self, soils: Soils) -> Floats:
+    def sliding_areas(self, soils: Batch) -> Floats:
         solutions = self.model.solve(soils, mechanisms=True)
         found = (mechanism_of(each, self.slope.section, self.model.mesh) for each in solutions)
         return np.array([each.area if each else np.nan for each in found])
@@ -257,7 +257,7 @@ def _meshing(options: Options, search: str, elements: int) -> dict[str, Any]:
     return {"adapt": adapt, "elements": elements}
 
 
-def _in_full(solver: FiniteElementSolver, soils: Soils) -> FactorResult:
+def _in_full(solver: FiniteElementSolver, soils: Batch) -> FactorResult:
     from slopewise.fem import adaptive_refinement
     from slopewise.fem.mechanism import infinite_slope_warnings
 
@@ -304,7 +304,7 @@ def mechanism_of(
     return Mechanism.of(section, mesh, displacement, solution.dissipation, is_graded)
 
 
-def _associated(solver: FiniteElementSolver, soils: Soils, solution: "Solution") -> float | None:
+def _associated(solver: FiniteElementSolver, soils: Batch, solution: "Solution") -> float | None:
     if not solver.uses_davis:
         return solution.factor if solver.is_direct else None
     section = solver.slope.section

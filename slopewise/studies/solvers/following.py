@@ -9,9 +9,8 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.meshes.simplify import without_detail
 from slopewise.meshes.triangles.first_mesh import first_mesh
-from slopewise.section import Section, Soils
+from slopewise.section import Batch, Sample, Section
 from slopewise.section.cell_blocks import Blocks, blocks_for
-from slopewise.section.points import Soil
 from slopewise.section.restriction import Restriction
 from slopewise.studies.slopes.soil import SoilSlope
 
@@ -51,7 +50,7 @@ class Following:
         names = [name for name in dips if not self.slope.variables[name].field]
         return [LEVEL, *names] if LEVEL in self.slope.inputs else names
 
-    def alike(self, u: Floats) -> Soils:
+    def alike(self, u: Floats) -> Batch:
         """These samples, all with the middle one of their values of each moving line."""
         values = self.slope.variables.values(u)
         for name in self.moving_lines:
@@ -66,13 +65,13 @@ class Following:
     def blocks_of_any_sample(self, most: int) -> tuple[Blocks, ...]:
         return self._blocks(self._field_samples, most)
 
-    def for_batch(self, soils: Soils, most: int, earlier: "Domain") -> "Domain":
+    def for_batch(self, soils: Batch, most: int, earlier: "Domain") -> "Domain":
         """For these alike samples, and for any others. It is the earlier mesh, if that serves."""
         if self.follows_fields(earlier):
             return self.moved(soils, earlier)
         return self._domain(self._section_of(soils.sample(0)), self.blocks_of_any_sample(most))
 
-    def for_samples(self, soils: Soils, earlier: "Domain | None") -> "Domain":
+    def for_samples(self, soils: Batch, earlier: "Domain | None") -> "Domain":
         """For these alike samples alone, as strictly as the limit on the blocks allows."""
         if earlier and self.follows_fields(earlier):
             return self.moved(soils, earlier)
@@ -81,13 +80,13 @@ class Following:
             blocks = self._blocks(soils, self.most_blocks)
         return self._domain(self._section_of(soils.sample(0)), blocks)
 
-    def moved(self, soils: Soils, earlier: "Domain") -> "Domain":
+    def moved(self, soils: Batch, earlier: "Domain") -> "Domain":
         """A first mesh with the earlier one's blocks, and the lines of these alike samples."""
         if not self.moving_lines:
             return earlier
         return self._domain(self._section_of(soils.sample(0)), earlier.cell_blocks)
 
-    def _section_of(self, soil: Soil) -> Section:
+    def _section_of(self, soil: Sample) -> Section:
         section, materials = self.section, list(self.section.materials)
         for name in self.moving_lines:
             if (index := self.slope.inputs[name].material) is not None:
@@ -104,14 +103,14 @@ class Following:
         return replace(section, materials=tuple(materials)) if self.moving_lines else section
 
     @cached_property
-    def _field_samples(self) -> Soils:
+    def _field_samples(self) -> Batch:
         """They only choose a mesh, so every seed has the same ones, with no flow solved."""
         shape = FIELD_SAMPLES, self.slope.variables.dimension
         return replace(self.slope, is_solvable=False).soils(
             np.random.default_rng(0).normal(size=shape)
         )
 
-    def _blocks(self, soils: Soils, most: int) -> tuple[Blocks, ...]:
+    def _blocks(self, soils: Batch, most: int) -> tuple[Blocks, ...]:
         return blocks_for(self.section, self.slope.cells, soils, min(most, self.most_blocks))
 
     def _domain(self, section: Section, blocks: tuple[Blocks, ...]) -> "Domain":

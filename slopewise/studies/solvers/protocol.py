@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.section import Soils
+from slopewise.section import Batch
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers.factor_result import FactorResult
 
@@ -110,12 +110,12 @@ class Solver(Protocol):
 
 
 class SoilSolver(Solver, Protocol):
-    def factors(self, soils: Soils) -> Floats: ...
+    def factors(self, soils: Batch) -> Floats: ...
 
-    def analyse(self, soils: Soils) -> FactorResult:
+    def analyse(self, soils: Batch) -> FactorResult:
         """One sample in full, with its mechanism or critical surface."""
 
-    def sliding_areas(self, soils: Soils) -> Floats:
+    def sliding_areas(self, soils: Batch) -> Floats:
         """Of each sample's failing mass. NaN where it shows none."""
 
     def coarseness_warnings(self) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.section import Soils
+from slopewise.section import Batch
 from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
@@ -50,10 +50,10 @@ class SliceSolver(SoilSolver):
             return 1, 16
         return 8, int(np.clip(2**21 // self.slope.cells.count // 8 * 8, 8, 512))
 
-    def factors(self, soils: Soils) -> Floats:
+    def factors(self, soils: Batch) -> Floats:
         return self.model.factors(soils)
 
-    def sliding_areas(self, soils: Soils) -> Floats:
+    def sliding_areas(self, soils: Batch) -> Floats:
         return self.model.sliding_areas(soils)
 
     @property
@@ -81,7 +81,7 @@ class SliceSolver(SoilSolver):
         likely, prepared = self.sample(typical), self.factors(self.slope.soils(typical))[0]
         return likely, [*likely.warnings, *_search_warnings(prepared, likely)]
 
-    def analyse(self, soils: Soils) -> FactorResult:
+    def analyse(self, soils: Batch) -> FactorResult:
         found = self.model.analyse(soils)
         uplift = uplift_warnings(self.slope.section, self.slope.cells, soils.sample(0))
         return FactorResult(
@@ -105,7 +105,7 @@ def slice_solver(slope: SoilSlope, options: Options, name: str) -> SliceSolver:
     return SliceSolver(slope, name, SliceModel(slope.section, slope.cells, method=name, **settings))
 
 
-def _wide_waters(slope: SoilSlope) -> list[Soils]:
+def _wide_waters(slope: SoilSlope) -> list[Batch]:
     """Samples whose plain variables scatter widely. They only suggest surfaces, so may be lost."""
     u = np.random.default_rng(0).standard_normal((WATERS // 2, slope.variables.dimension))
     samples = []

@@ -1,5 +1,4 @@
 import pickle
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +6,7 @@ from scipy import stats
 
 from slopewise.section import Grid
 from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.slopes.solver_inputs import SoilInputs
 from tests.io.samples import cutting, dam
 
 
@@ -45,51 +45,57 @@ def normals(slope, count):
     return np.random.default_rng(1).standard_normal((count, slope.variables.dimension))
 
 
+def pulled_back(slope, u, gradients):
+    """By the way that a solver's gradients take."""
+    inputs, soils = SoilInputs(slope), slope.soils(u)
+    rows = [inputs.gradient(soils.sample(k), gradients.take([k])) for k in range(len(u))]
+    return inputs.pullback(u, np.reshape(rows, (len(u), slope.variables.cells)))
+
+
 def test_values_land_in_their_columns(slope):
     u = normals(slope, 50)
     soils, values, fill = slope.soils(u), slope.variables.values(u), slope.cells.span(0)
-    assert np.array_equal(soils.cohesion[:, fill], np.maximum(values["fill.cohesion"], 0))
-    assert np.allclose(soils.tan_phi[:, fill], np.tan(np.radians(values["fill.friction_angle"])))
-    assert (soils.saturated_unit_weight[:, fill] == values["fill.unit_weight"][:, None]).all()
-    assert (soils.saturated_unit_weight[:, -1] == 21).all()
-    assert (soils.cohesion[:, -1] == 10).all()
-    assert np.array_equal(soils.ru[:, -1], values["clay.ru"])
-    assert np.array_equal(soils.pressure, np.c_[np.full(50, 7), values["loads.2.pressure"]])
-    assert np.array_equal(soils.kh[:, 0], np.maximum(values["seismic.kh"], 0))
+    assert np.array_equal(soils["cohesion"][:, fill], np.maximum(values["fill.cohesion"], 0))
+    assert np.allclose(soils["tan_phi"][:, fill], np.tan(np.radians(values["fill.friction_angle"])))
+    assert (soils["saturated_unit_weight"][:, fill] == values["fill.unit_weight"][:, None]).all()
+    assert (soils["saturated_unit_weight"][:, -1] == 21).all()
+    assert (soils["cohesion"][:, -1] == 10).all()
+    assert np.array_equal(soils["ru"][:, -1], values["clay.ru"])
+    assert np.array_equal(soils["pressure"], np.c_[np.full(50, 7), values["loads.2.pressure"]])
+    assert np.array_equal(soils["kh"][:, 0], np.maximum(values["seismic.kh"], 0))
 
 
 def test_the_middle_sample_and_the_quantiles(slope):
     middle = slope.soils(np.zeros((1, slope.variables.dimension)))
     for name, array in slope.mean_soils().arrays.items():
         assert middle.arrays[name] == pytest.approx(array)
-    low = slope.quantile_soils(0.2).cohesion
+    low = slope.quantile_soils(0.2)["cohesion"]
     assert low[0, slope.cells.span(0)] == pytest.approx(stats.norm(10, 4).ppf(0.2))
 
 
 def test_a_sample_does_not_depend_on_its_batch(slope):
     u = normals(slope, 19)
     whole = slope.soils(u)
-    pulled = slope.pullback(u, whole)
+    pulled = pulled_back(slope, u, whole)
     for rows in ([], [4], [1, 7, 18]):
         part = slope.soils(u[rows])
         assert all(np.array_equal(a, whole.take(rows).arrays[n]) for n, a in part.arrays.items())
-        assert np.array_equal(slope.pullback(u[rows], part), pulled[rows])
+        assert np.array_equal(pulled_back(slope, u[rows], part), pulled[rows])
 
 
 def test_the_dams_angle_is_clipped_about_once_in_1700():
     slope = SoilSlope.from_table(dam())
     u = normals(slope, 400_000)
     soils, clipped = slope.soils_and_clipped(u)
-    assert np.array_equal(clipped, slope.clipped(u))
     assert 1 / clipped[:, 1].mean() == pytest.approx(1700, rel=0.2)
-    assert soils.tan_phi.max() == pytest.approx(np.tan(np.radians(89)))
+    assert soils["tan_phi"].max() == pytest.approx(np.tan(np.radians(89)))
 
 
 def test_cells_in_the_air_do_not_count_as_clipped(slope):
     u = np.zeros((1, slope.variables.dimension))
     u[0, slope.variables.spans["fill.cohesion"].stop - 1] = -30  # the upper right corner
-    assert slope.soils(u).cohesion.min() == 0
-    assert not slope.clipped(u).any()
+    assert slope.soils(u)["cohesion"].min() == 0
+    assert not slope.soils_and_clipped(u)[1].any()
 
 
 def test_pullback_matches_finite_differences(slope):
@@ -100,9 +106,9 @@ def test_pullback_matches_finite_differences(slope):
         return sum(np.sin(array).sum(axis=1) for array in slope.soils(u).arrays.values())
 
     soils, step = slope.soils(u), 1e-6 * np.eye(u.shape[1])
-    gradient = replace(soils, **{name: np.cos(array) for name, array in soils.arrays.items()})
+    gradient = soils | {name: np.cos(array) for name, array in soils.arrays.items()}
     exact = (total(u + step) - total(u - step)) / 2e-6
-    assert slope.pullback(u, gradient)[0] == pytest.approx(exact, abs=1e-6)
+    assert pulled_back(slope, u, gradient)[0] == pytest.approx(exact, abs=1e-6)
 
 
 def test_a_realisation_is_the_soil_that_solvers_see(slope):
@@ -111,9 +117,9 @@ def test_a_realisation_is_the_soil_that_solvers_see(slope):
     field = realisation["fill.cohesion"]
     row, column = np.nonzero(field.inside)
     cell = slope.cells.locate(np.zeros_like(row), field.x[column], field.y[row])
-    assert np.array_equal(field.values[field.inside], slope.soils(u).cohesion[0, cell])
+    assert np.array_equal(field.values[field.inside], slope.soils(u)["cohesion"][0, cell])
     assert field.inside[0, 0] and not field.inside[-1, -1]
-    assert realisation["clay.ru"] == slope.soils(u).ru[0, -1]
+    assert realisation["clay.ru"] == slope.soils(u)["ru"][0, -1]
 
 
 @pytest.mark.parametrize(
