@@ -13,7 +13,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate, read_table
 from slopewise.results import plain
-from slopewise.section.pore_pressure import PorePressure
+from slopewise.section.water.given import PorePressure
 from slopewise.studies import option_table as takes
 from slopewise.studies.analyses import check, factor_of_safety
 from slopewise.studies.keywords import with_keywords

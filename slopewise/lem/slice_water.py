@@ -9,8 +9,8 @@ from slopewise.arrays import Floats, Ints
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import PIECE, DrySlices, Slices
 from slopewise.section import Cells, Section, mean_batch
-from slopewise.section.groundwater import FLOW_ARRAYS
 from slopewise.section.strength.shansep import Shansep
+from slopewise.section.water.head_field import FLOW_ARRAYS
 
 # The arrays of a batch that go into the slices themselves. Where they are random, each sample needs
 # slices of its own.

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.section.groundwater import Groundwater
 from slopewise.section.materials import Material
 from slopewise.section.mean_fields import MeanFields
-from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.vertical_strips import Strata
-from slopewise.section.water_conditions import Drawdown, Seepage
+from slopewise.section.water.conditions import Drawdown, Seepage
+from slopewise.section.water.given import PorePressure
+from slopewise.section.water.head_field import Groundwater
 from slopewise.units import SI, System
 
 Direction = Literal["left", "right", "both"]

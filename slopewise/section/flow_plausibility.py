@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from slopewise.section.cross_section import Section
 from slopewise.section.materials import Material
-from slopewise.section.water_conditions import Seepage
+from slopewise.section.water.conditions import Seepage
 from slopewise.units import VELOCITY
 
 # The least permeability, in m/s, that is too high for a fine soil, a coarse one, and any other.

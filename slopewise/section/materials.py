@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, cast
 
 from slopewise.section.strength import CurvedEnvelope, MohrCoulomb, StrengthModel
-from slopewise.section.water_conditions import Retention
+from slopewise.section.water.conditions import Retention
 from slopewise.units import (
     ANGLE,
     LENGTH,

@@ -12,15 +12,15 @@ from slopewise.errors import InputError
 from slopewise.section.batch import Sample, summed
 from slopewise.section.cells import Cells, Overburden
 from slopewise.section.cross_section import Section
-from slopewise.section.groundwater import FLOW_ARRAYS, Undrained
 from slopewise.section.materials import Material
-from slopewise.section.pore_pressure import (
+from slopewise.section.strength import StrengthModel
+from slopewise.section.water.given import (
     PhreaticLine,
     PiezometricLine,
     PorePressure,
     PorePressureRatio,
 )
-from slopewise.section.strength import StrengthModel
+from slopewise.section.water.head_field import FLOW_ARRAYS, Undrained
 
 Law = TypeVar("Law")
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section.water_conditions import LEFT, RAIN, RIGHT
+from slopewise.section.water.conditions import LEFT, RAIN, RIGHT
 from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.newton import FACE, FIXED, FREE
 

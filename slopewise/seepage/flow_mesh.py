@@ -16,7 +16,7 @@ from slopewise.meshes.triangles.delaunay import flipped, smoothed
 from slopewise.meshes.triangles.first_mesh import of_polygons
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Section
-from slopewise.section.water_conditions import Line, Seepage
+from slopewise.section.water.conditions import Line, Seepage
 
 NEAR = 1e-6  # of the section's width
 OFF_THE_OUTLINE = 0.021  # m

@@ -16,7 +16,7 @@ import numpy as np
 
 from slopewise.arrays import Floats, sum_by
 from slopewise.errors import AnalysisError
-from slopewise.section.water_conditions import Seepage
+from slopewise.section.water.conditions import Seepage
 from slopewise.seepage.newton import FIXED, Equations
 from slopewise.seepage.problem import FlowProblem, State
 

@@ -8,7 +8,7 @@ from typing import Any
 from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
 from slopewise.io.study_file.hazard_files import with_curves
-from slopewise.section.pore_pressure import PorePressure
+from slopewise.section.water.given import PorePressure
 from slopewise.studies.slopes.protocol import Subject
 from slopewise.studies.slopes.soil import SoilSlope
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.fem.assembly.criteria import Criteria, has_criteria
 from slopewise.fem.assembly.dofs import Layout
-from slopewise.fem.assembly.flow_loads import (
+from slopewise.fem.assembly.water_loads import (
     CornerHeads,
     PondPressures,
     WaterForces,

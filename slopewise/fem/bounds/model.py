@@ -8,7 +8,8 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.assembly.criteria import Criteria, has_criteria
-from slopewise.fem.assembly.flow_loads import (
+from slopewise.fem.assembly.loads import Loading, Wetting
+from slopewise.fem.assembly.water_loads import (
     CornerHeads,
     PondPressures,
     WaterForces,
@@ -16,7 +17,6 @@ from slopewise.fem.assembly.flow_loads import (
     force_matrix,
     wet_shares,
 )
-from slopewise.fem.assembly.loads import Loading, Wetting
 from slopewise.fem.bounds.corner_soil import ABOVE, BELOW, CornerSoil
 from slopewise.fem.bounds.layout import ENDS, BoundElements, BoundLayout, Supports
 from slopewise.fem.bounds.lower_element import lower_elements

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.fem.assembly.flow_loads import CornerHeads, wet_shares
+from slopewise.fem.assembly.water_loads import CornerHeads, wet_shares
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Sample, Section
 

@@ -20,7 +20,7 @@ from slopewise.section.bedrock import require_rock_beneath
 from slopewise.section.materials import BY_KEY, PROPERTIES
 from slopewise.section.plausibility import plausibility_warnings
 from slopewise.section.strength import MODELS
-from slopewise.section.water_conditions import Retention
+from slopewise.section.water.conditions import Retention
 from slopewise.units import STRESS, System
 
 LINE_LOAD_WIDTH = 1.0  # m

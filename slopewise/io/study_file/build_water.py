@@ -13,7 +13,7 @@ from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.soil_schema import SoilTable, WaterTable
 from slopewise.io.study_file.water_schema import Condition, DrawdownTable, SeepageTable
 from slopewise.section import Section
-from slopewise.section.water_conditions import Drawdown, FlowBoundary, Line, Seepage, TimeSeries
+from slopewise.section.water.conditions import Drawdown, FlowBoundary, Line, Seepage, TimeSeries
 from slopewise.units import System
 
 OFF_THE_OUTLINE = 0.02  # m: a point that is given to the centimetre may miss it by this much

@@ -10,7 +10,7 @@ from slopewise.errors import InputError
 from slopewise.io.limits import MAX_BOUNDARIES, MAX_ELEMENTS, MAX_TIMES
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.validation import Line, MissingKey, Number, Pair, Table
-from slopewise.section.water_conditions import TimeSeries
+from slopewise.section.water.conditions import TimeSeries
 from slopewise.units import LENGTH, PER_LENGTH, TIME, VELOCITY
 
 Condition = Quantity | TimeSeries

@@ -7,7 +7,7 @@ from slopewise.reports import formatting
 from slopewise.reports.formatting import MISSING, given, number, with_unit
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
 from slopewise.section import Section
-from slopewise.section.water_conditions import TimeSeries
+from slopewise.section.water.conditions import TimeSeries
 from slopewise.units import DISCHARGE, UNIT_WEIGHT, VELOCITY, System
 
 if TYPE_CHECKING:

@@ -20,8 +20,8 @@ from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
 from slopewise.section import Batch, Cells, Section, mean_batch
-from slopewise.section.pore_pressure import PorePressure
 from slopewise.section.small_faces import has_small_faces
+from slopewise.section.water.given import PorePressure
 from slopewise.studies.runs.identity import Identity
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.identity import section_inputs

@@ -9,8 +9,8 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.section import Batch, Cells, Gradient, Sample, Section, Water
-from slopewise.section.groundwater import BEFORE, NOW, Groundwater
-from slopewise.section.water_conditions import LEFT, RIGHT
+from slopewise.section.water.conditions import LEFT, RIGHT
+from slopewise.section.water.head_field import BEFORE, NOW, Groundwater
 from slopewise.studies.slopes.property_map import Input
 
 if TYPE_CHECKING:

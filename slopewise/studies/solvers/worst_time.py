@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from slopewise.errors import SlopewiseError
-from slopewise.section.water_conditions import Seepage
+from slopewise.section.water.conditions import Seepage
 from slopewise.studies.runs.progress import Progress
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.factor_result import FactorResult

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.section import Sample
-from slopewise.section.groundwater import Groundwater
+from slopewise.section.water.head_field import Groundwater
 
 STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its corners
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats
-from slopewise.section.pore_pressure import PorePressure
+from slopewise.section.water.given import PorePressure
 
 if TYPE_CHECKING:
     from slopewise.section.points import Points

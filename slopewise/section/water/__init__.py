@@ -1,0 +1,1 @@
+"""The kinds of water, one to a file."""
