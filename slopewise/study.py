@@ -154,7 +154,7 @@ class Study:
         soil = cast(SoilSlope, self.subject) if self.kind == "soil" else None
         is_waiting = soil and soil.site.obstacle
         # Any other study has a solver that takes it, whatever its [analysis] lacks.
-        needs_slices = soil and soil.section.has_three_stages
+        needs_slices = soil and soil.section.case.has_three_stages
         if (self.subject.analysis or needs_slices) and self.kind != "design" and not is_waiting:
             self._check_analysis()
         return self._answer(Options({"out": out}, {}, ()), lambda: check.summarise(self.subject))

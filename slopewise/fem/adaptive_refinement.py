@@ -9,7 +9,7 @@ from slopewise.fem.slope_model import FiniteElementModel, Search
 from slopewise.meshes import Mesh, generate
 from slopewise.meshes.gmsh_mesher import Sizes
 from slopewise.results import Result
-from slopewise.section import Batch, Cells, Section
+from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.restriction import Restriction
 
 # Shares of the element limit. The first mesh is uniform, and each later one follows the last.
@@ -61,7 +61,7 @@ class Refinement(Result):
 
 
 def refine(
-    section: Section,
+    section: CrossSection,
     cells: Cells,
     soils: Batch,
     limit: int,

@@ -7,7 +7,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
 from slopewise.results import Result
-from slopewise.section import Batch, Cells, Section
+from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.points import Points
 from slopewise.section.restriction import Restriction, region_warning
 
@@ -28,7 +28,7 @@ class Mechanism(Result):
     @classmethod
     def of(
         cls,
-        section: Section,
+        section: CrossSection,
         mesh: Mesh,
         displacement: Floats,
         dissipation: Floats,
@@ -64,7 +64,7 @@ class Mechanism(Result):
         """The depth, in elements of the size that the shear band has."""
         return self.depth / float(self.dissipation @ np.sqrt(self.mesh.areas))
 
-    def warnings(self, section: Section, restriction: Restriction | None = None) -> list[str]:
+    def warnings(self, section: CrossSection, restriction: Restriction | None = None) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
         warnings, unit = [], section.units.length
         if section.direction not in ("both", self.direction) and not section.is_symmetric:
@@ -103,7 +103,7 @@ class Mechanism(Result):
 
 
 def infinite_slope_warnings(
-    section: Section, cells: Cells, soils: Batch, factor: float, restriction: Restriction
+    section: CrossSection, cells: Cells, soils: Batch, factor: float, restriction: Restriction
 ) -> list[str]:
     """A face with no cohesion fails as an infinite slope, at F = tan(phi) / tan(slope) or less.
 

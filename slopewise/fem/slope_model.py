@@ -24,7 +24,7 @@ from slopewise.fem.viscoplasticity.elasticity import Elasticity
 from slopewise.fem.viscoplasticity.iteration import Viscoplastic
 from slopewise.meshes import Mesh
 from slopewise.meshes.shape_functions import Element, QuadraticElement
-from slopewise.section import Batch, Cells, Section, mean_batch
+from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.restriction import Restriction, depth_below_ground
 
 SEARCHES = ("direct", "bisection", "sifting")
@@ -63,7 +63,7 @@ class FiniteElementModel:
 
     def __init__(
         self,
-        section: Section,
+        section: CrossSection,
         cells: Cells,
         mesh: Mesh,
         search: Search | None = None,
@@ -77,7 +77,7 @@ class FiniteElementModel:
 
     def _set_up(
         self,
-        section: Section,
+        section: CrossSection,
         cells: Cells,
         layout: Unknowns,
         loading: Loading,
@@ -185,7 +185,7 @@ class FiniteElementModel:
         section = self.section
         _, bottom, _, top = section.bounds
         soil = max(m.unit_weight for m in section.materials) * (top - bottom)
-        pond = section.water_pressure(*section.ground.T).max()
+        pond = section.case.water.pond_pressure(*section.ground.T).max()
         loads = [load.pressure for load in section.loads]
         loads += [float(np.hypot(*load.force)) / load.width for load in section.line_loads]
         return (soil + pond + max(loads, default=0)) / 4
@@ -199,8 +199,8 @@ class FiniteElementModel:
     @cached_property
     def _downhill(self) -> int:
         """Toward the end where the ground, or its pond, is lower. That is the likelier way."""
-        x, y = self.section.ground[[0, -1]].T
-        left, right = y + self.section.water_pressure(x, y) / self.section.water_unit_weight
+        water, (x, y) = self.section.case.water, self.section.ground[[0, -1]].T
+        left, right = y + water.pond_pressure(x, y) / water.unit_weight
         return 1 if left >= right else -1
 
     def _sample(self, soils: Batch, row: int, sliding: int) -> tuple[PointValues, Floats]:
@@ -299,7 +299,7 @@ class FiniteElementModel:
         )
 
 
-def _require_straight_envelopes(section: Section, search: str) -> None:
+def _require_straight_envelopes(section: CrossSection, search: str) -> None:
     for material in filter(kind_of, section.materials):
         feature = "bedding" if material.is_bedded else "a tensile_strength"
         if material.curved_envelope:

@@ -21,8 +21,16 @@ from slopewise.lem.optional_inputs import OptionalInputs, has_optional_inputs
 from slopewise.lem.screening import Screen, no_screening
 from slopewise.lem.slices import Slices
 from slopewise.section import Batch, Cells, mean_batch
+from slopewise.section.water import WEIGHT_SHARE
 
-_SCREENED = ("unit_weight", "saturated_unit_weight", "ru", "cohesion_gradient", "kv", "force")
+_SCREENED = (
+    "unit_weight",
+    "saturated_unit_weight",
+    WEIGHT_SHARE,
+    "cohesion_gradient",
+    "kv",
+    "force",
+)
 
 
 class BatchSolver:
@@ -132,10 +140,15 @@ class BatchSolver:
         for load, values in zip(self.frame.section.loads, soils["pressure"].T, strict=True):
             first, last = np.searchsorted(edges, [load.left, load.right]) + 1
             pressure[:, first:last] += values[:, None]
-        arrays = [soils["cohesion"], soils["tan_phi"], soils["cohesion_gradient"], soils["ru"]]
+        arrays = [
+            soils["cohesion"],
+            soils["tan_phi"],
+            soils["cohesion_gradient"],
+            soils[WEIGHT_SHARE],
+        ]
         if "bedding_dip" in soils.arrays:  # each cell again, for a base on its bedding
             weak = [soils["bedding_cohesion"], soils["bedding_tan_phi"]]
-            pairs = zip(arrays, [*weak, np.zeros((1, 1)), soils["ru"]], strict=True)
+            pairs = zip(arrays, [*weak, np.zeros((1, 1)), soils[WEIGHT_SHARE]], strict=True)
             arrays = [np.hstack(np.broadcast_arrays(*pair)) for pair in pairs]
         arrays += [soils.unit_weights, pressure, soils["kh"]]
         return SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))

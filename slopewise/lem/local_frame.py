@@ -14,7 +14,7 @@ import shapely
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section import Cells, Grid, Load, Section, Zone
+from slopewise.section import Cells, CrossSection, Grid, Load, Zone
 from slopewise.section.bedrock import on_bedrock
 from slopewise.section.restriction import Restriction
 from slopewise.section.small_faces import small_faces
@@ -27,7 +27,7 @@ class Frame:
     """The geometry that slip surfaces are drawn on. Edges are arrays (count, 2 ends, x and y)."""
 
     def __init__(
-        self, section: Section, cells: Cells, direction: str, within: Restriction | None = None
+        self, section: CrossSection, cells: Cells, direction: str, within: Restriction | None = None
     ) -> None:
         left, bottom, right, top = section.bounds
         self.direction, self.world_section = direction, section
@@ -117,11 +117,11 @@ class Frame:
         left, right = np.sort(self.local(np.array([[within.left, 0], [within.right, 0]]))[:, 0])
         return np.interp([left - HAIR / 2, right + HAIR / 2], self.ground[:, 0], self.stations)
 
-    def _localise(self, section: Section) -> Section:
+    def _localise(self, section: CrossSection) -> CrossSection:
         zones = (Zone(z.material, shapely.transform(z.polygon, self.local)) for z in section.zones)
-        water, loads = section.water, []
-        if water:
-            water = replace(water, phreatic=self.local(water.phreatic)[:: int(self._scale[0])])
+        water, loads = section.case.water, []
+        if water.line is not None:
+            water = replace(water, line=self.local(water.line)[:: int(self._scale[0])])
         for load in section.loads:
             left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
             loads.append(Load(left, right, load.pressure))
@@ -129,10 +129,8 @@ class Frame:
             replace(each, outline=tuple(map(tuple, self.local(np.array(each.outline)))))
             for each in section.bedrock
         )
-        local = replace(
-            section, zones=tuple(zones), water=water, loads=tuple(loads), bedrock=bedrock
-        )
-        return replace(local, groundwater=None, before=None)  # `SliceWater` reads those
+        local = replace(section, zones=tuple(zones), loads=tuple(loads), bedrock=bedrock)
+        return local.under(water=water)
 
     def _rows(self, grid: Grid | None) -> Floats:
         """The edges between a grid's rows."""
@@ -162,11 +160,7 @@ class Frame:
 
     def _water_bends(self) -> Iterator[Floats]:
         """The x at which each drawn line bends. Under an inclined one the pressure jumps there."""
-        world = self.world_section
-        waters = [each.water for each in (world, world.before) if each and each.water]
-        lines = [each.phreatic for each in waters]
-        lines += [np.array(each.phreatic) for each in world.materials if each.phreatic]
-        for line in (self.local(each) for each in lines if len(each) > 1):
+        for line in (self.local(each) for each in self.world_section.water_lines if len(each) > 1):
             simple = shapely.simplify(shapely.LineString(line), 2e-3 * self.relief)
             x = shapely.get_coordinates(simple)[:, 0]
             yield x[(x > 0) & (x < self.width)]
@@ -176,7 +170,7 @@ def edges_of(line: Floats) -> Floats:
     return np.stack([line[:-1], line[1:]], axis=1)
 
 
-def _interfaces(section: Section) -> Floats:
+def _interfaces(section: CrossSection) -> Floats:
     """The edges between two materials, each from left to right."""
     materials = defaultdict(set)
     for zone in section.zones:

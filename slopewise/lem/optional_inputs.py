@@ -9,7 +9,7 @@ from slopewise.lem.equilibrium.slice_forces import PARAMETERS, OptionalArrays
 from slopewise.lem.line_loads import carried_loads
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
-from slopewise.section import Batch, Cells, Section
+from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.strength import MODELS, Curve
 from slopewise.section.strength.shansep import LEAST_STRESS
 
@@ -22,7 +22,7 @@ LAWS = {
 _OF_SHANSEP = ("strength_ratio", "pop", "exponent", "ocr", "least_strength")
 
 
-def has_optional_inputs(section: Section) -> bool:
+def has_optional_inputs(section: CrossSection) -> bool:
     is_straight = all(LAWS[each.model] == slice_forces.STRAIGHT for each in section.materials)
     return not is_straight or section.kv is not None or bool(section.line_loads)
 

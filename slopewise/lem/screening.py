@@ -41,7 +41,7 @@ class Screen:
         terms["gain"] = gain * terms["width"]
         # Left negative under a load, which errs low, so no surface is wrongly dismissed.
         least = np.where((strip > 0) & (strip < arrays.pressure.size - 1), -np.inf, 0)
-        effective = vertical - slices["uplift"] - arrays.ru[0, cell] * weight
+        effective = vertical - slices["uplift"] - arrays.weight_share[0, cell] * weight
         terms["effective"] = np.maximum(effective, least) * slices["shear_lever"]
 
         def total(values: Floats) -> Floats:

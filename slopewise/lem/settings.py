@@ -10,14 +10,14 @@ from slopewise.errors import InputError, suggestion
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.optional_inputs import LAWS
 from slopewise.lem.three_stage_solver import require_static_and_straight
-from slopewise.section import Batch, Cells, Section
+from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.restriction import Restriction
 
 METHODS = ("bishop", "spencer", "morgenstern-price")
 _SURFACES = ("circular", "non-circular")
 
 
-def check_soils(section: Section, mean: Batch, soils: Batch) -> None:
+def check_soils(section: CrossSection, mean: Batch, soils: Batch) -> None:
     """The kernels check no index, so each array must be as wide as the mean's."""
     for name, values in soils.arrays.items():
         width = mean.arrays.get(name, values).shape[1]
@@ -37,7 +37,7 @@ def check_soils(section: Section, mean: Batch, soils: Batch) -> None:
             "A bedding.dip is random. Slices try the same surfaces for all samples, and "
             "those cannot follow it. Fix the dip, or use the solver 'fem'."
         )
-    source = section.pore_pressure
+    source = section.case.water.source
     for name in source.reads if source else ():
         if (soils[name] != mean[name]).any():
             raise InputError(
@@ -46,8 +46,8 @@ def check_soils(section: Section, mean: Batch, soils: Batch) -> None:
             )
 
 
-def require_known_models(section: Section) -> None:
-    if section.has_three_stages:
+def require_known_models(section: CrossSection) -> None:
+    if section.case.has_three_stages:
         require_static_and_straight(section)
     for material in section.materials:
         if material.model not in LAWS:
@@ -74,7 +74,7 @@ def check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_dep
         )
 
 
-def frames_of(section: Section, cells: Cells, fixed: bool, within: Restriction) -> list[Frame]:
+def frames_of(section: CrossSection, cells: Cells, fixed: bool, within: Restriction) -> list[Frame]:
     if section.direction != "both":
         return [Frame(section, cells, section.direction, within)]
     frames = [Frame(section, cells, way, within) for way in ("right", "left")]

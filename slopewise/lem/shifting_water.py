@@ -55,9 +55,7 @@ class ShiftingWater:
         return areas
 
     def _rise(self, soils: Batch) -> Floats:
-        water = self.model.section.water
-        assert water and water.random_shift is not None
-        return np.broadcast_to(soils["level_shift"][:, 0] - water.random_shift, soils.count)
+        return np.broadcast_to(self.model.section.case.water.shift_in(soils.arrays), soils.count)
 
     def _made(self, level: int) -> "SliceModel":
         nearest = SHARING * round(level / SHARING)

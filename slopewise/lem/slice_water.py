@@ -1,6 +1,6 @@
 """The water on slices: pore pressure and suction, wet soil, ponds, and water in a crack."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +8,9 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import PIECE, DrySlices, Slices
-from slopewise.section import Cells, Section, mean_batch
+from slopewise.section import Cells, Sample, mean_batch
 from slopewise.section.strength.shansep import Shansep
-from slopewise.section.water.head_field import FLOW_ARRAYS
-
-# The arrays of a batch that go into the slices themselves. Where they are random, each sample needs
-# slices of its own.
-WATER_ARRAYS = (*FLOW_ARRAYS, "tan_phi_b", "b_bar")
+from slopewise.section.water import Water
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,65 +18,59 @@ class SliceWater:
     """One sample's water, at the local x of a frame."""
 
     frame: Frame
-    section: Section  # in the world's coordinates
-    soil: Mapping[str, Floats]
-    is_before: bool = False  # a drawdown
+    water: Water  # in the world's coordinates
+    soil: Sample
+    is_earlier: bool = False  # whether this is the water from which the section's has fallen
 
     @classmethod
-    def of(cls, frame: Frame, cells: Cells, soil: Mapping[str, Floats] | None) -> "SliceWater":
-        """None stands for the mean."""
-        section = frame.world_section
+    def of(cls, frame: Frame, cells: Cells, soil: Sample | None) -> "SliceWater":
+        """The water of this sample, or else the mean water."""
+        section, water = frame.world_section, frame.world_section.case.water
         if soil is None:
-            return cls(
-                frame, section, mean_batch(section, cells).sample(0) if section.is_wet else {}
-            )
-        return cls(frame, section.with_water_of(soil), soil)
+            return cls(frame, water, mean_batch(section, cells).sample(0) if section.is_wet else {})
+        return cls(frame, water.with_arrays_of(soil), soil)
 
     @property
-    def before(self) -> "SliceWater":
-        return SliceWater(self.frame, self.section.wetting, self.soil, is_before=True)
+    def earlier(self) -> "SliceWater":
+        return SliceWater(self.frame, self.water.earlier, self.soil, is_earlier=True)
 
     def pore_pressure(self, dry: DrySlices) -> Floats:
-        """The kernels add that of `ru` themselves."""
-        has_own = self.section.pore_pressure or any(m.phreatic for m in self.section.materials)
-        if self._is_drawn and not has_own:
-            return self.frame.section.phreatic_pressure(dry.slices["x"], dry.y)
-        return (dry.bases.before if self.is_before else dry.bases).pore_pressure(self.soil)
+        """The kernels themselves add any that is a share of the weight."""
+        if (local := self._local) and not self.frame.section.has_other_pressures:
+            return local.pore_pressure(dry.slices["x"], dry.y)(self.soil)
+        return (dry.bases.consolidated if self.is_earlier else dry.bases).pore_pressure(self.soil)
 
     def wet_level(self, x: Floats) -> Floats:
-        if self._is_drawn:
-            return self.frame.section.water_level(x)
-        return self._local(self.section.water_level, x)
+        return self._local.wet_level(x) if self._local else self._seen(self.water.wet_level, x)
 
     def pond_level(self, x: Floats) -> Floats:
-        if self._is_drawn:
-            return self.frame.section.pond_level(x)
-        return self._local(self.section.pond_level, x)
+        return self._local.pond_level(x) if self._local else self._seen(self.water.pond_level, x)
 
-    def _local(self, level_at: Callable[[Floats], Floats], x: Floats) -> Floats:
+    def _seen(self, level_at: Callable[[Floats], Floats], x: Floats) -> Floats:
         along, datum = self.frame.world(x, np.zeros(1))
         return level_at(along) - datum
 
     @property
-    def _is_drawn(self) -> bool:
-        """Then it is read in the frame's own coordinates, so that mirror images agree."""
-        return not (self.section.seepage or self.section.drawdown or self.is_before)
+    def _local(self) -> Water | None:
+        """A line alone is read in the frame's own coordinates, so that mirror images agree."""
+        is_line_alone = not (self.water.varies or self.water.has_fallen or self.is_earlier)
+        return self.frame.section.case.water if is_line_alone else None
 
 
 def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
     """`in_place` saves a copy, where the dry slices serve only once."""
-    section = water.section
-    is_twice = section.before and any(isinstance(m.model, Shansep) for m in section.materials)
-    earlier = wetted(dry, water.before).slices if is_twice else None
+    section, own = dry.frame.world_section, water.water
+    is_twice = own.has_fallen and any(isinstance(m.model, Shansep) for m in section.materials)
+    earlier = wetted(dry, water.earlier).slices if is_twice else None
     slices = dry.slices if in_place else dry.slices.copy()
     if section.is_wet:
-        has_no_ru = np.array([m.ru is None for m in section.materials])[dry.material]
-        slices["uplift"] = water.pore_pressure(dry) * slices["width"] * has_no_ru
-    if section.groundwater and any(m.suction_angle for m in section.materials):
+        is_apart = np.array([m.pressure_follows_weight for m in section.materials])[dry.material]
+        slices["uplift"] = water.pore_pressure(dry) * slices["width"] * ~is_apart
+    if own.varies and any(m.suction_angle for m in section.materials):
         is_intact, tan_phi_b = slices["cell"] < dry.cells.count, water.soil["tan_phi_b"]
         slices["suction"] = is_intact * tan_phi_b[dry.bases.cell] * dry.bases.suction(water.soil)
     pieces = _pieces(slices, dry, water)
-    if section.water or section.groundwater:
+    if not own.is_dry:
         _add_pond(slices, dry, water)
     if section.crack:
         _add_crack_water(slices, dry.surfaces["first"][dry.cracked], dry.frame, dry.ends[0])
@@ -92,9 +82,9 @@ def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
 
 def _pieces(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> np.ndarray:
     """The soil above the bases, parted where it becomes wet."""
-    (column, bottom, top, material), x, section = dry.layers, slices["x"], water.section.wetting
+    (column, bottom, top, material), x, own = dry.layers, slices["x"], water.water.earlier
     wet = np.zeros(len(column), bool)
-    if section.water or (section.groundwater and section.has_wet_weight):
+    if not own.is_dry and (not own.varies or dry.frame.section.has_wet_weight):
         level = np.clip(water.wet_level(x)[column], bottom, np.maximum(top, bottom))
         bottom, top = np.ravel([bottom, level], "F"), np.ravel([level, top], "F")
         wet = np.tile([True, False], len(column))
@@ -116,7 +106,7 @@ def _add_pond(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
     Both the water line and the ground may slope, so the thrust follows the depth between them.
     """
     frame, surfaces, left, ends, cracked = dry.frame, dry.surfaces, dry.left, dry.ends, dry.cracked
-    unit_weight = frame.section.water_unit_weight
+    unit_weight = frame.section.case.water.unit_weight
     right = left + slices["width"]
     ground = np.array([frame.ground_level(left + HAIR), frame.ground_level(right - HAIR)])
     level = np.array([water.pond_level(left + HAIR), water.pond_level(right - HAIR)])
@@ -131,7 +121,7 @@ def _add_pond(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
     before[wetted] = ends[0][wetted]
     after = np.roll(before, -1)
     after[surfaces["last"] - 1] = ends[1][surfaces["last"] - 1]
-    if water.section.groundwater:  # its level on top of a step is not that of the pond beside it
+    if water.water.varies:  # its level on top of a step is not that of the pond beside it
         level = np.array([water.pond_level(left - HAIR), water.pond_level(right + HAIR)])
     slices["thrust"], slices["thrust_moment"] = (
         unit_weight * rise * np.array([depth, moment])
@@ -154,7 +144,7 @@ def _add_crack_water(slices: np.ndarray, heads: Ints, frame: Frame, left_base: F
     heads = heads[slices["pond"][heads] == 0]
     foot = left_base[heads]
     level = foot + crack.water_fill * crack.depth
-    thrust, moment = _hydrostatic(frame.section.water_unit_weight, level, foot, level)
+    thrust, moment = _hydrostatic(frame.section.case.water.unit_weight, level, foot, level)
     slices["thrust"][heads] += thrust
     slices["thrust_moment"][heads] += moment
 

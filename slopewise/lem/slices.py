@@ -41,7 +41,7 @@ SLICE = np.dtype(
         ("x", "f8"),  # the middle of the base's chord
         ("y", "f8"),
         ("below_datum", "f8"),  # for the cohesion gradient
-        ("uplift", "f8"),  # pore pressure, other than that of ru, times the width
+        ("uplift", "f8"),  # pore pressure, other than a share of the weight, times the width
         ("suction", "f4"),  # the cohesion that it adds
         ("lost_stress", "f4"),  # the vertical effective force before a drawdown, less that after
         ("pond", "f8"),  # weight of the water on top

@@ -37,7 +37,6 @@ from slopewise.lem.settings import (
     slice_count,
 )
 from slopewise.lem.shifting_water import ShiftingWater
-from slopewise.lem.slice_water import WATER_ARRAYS
 from slopewise.lem.slices import DrySlices
 from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import (
@@ -47,8 +46,9 @@ from slopewise.lem.surface_search.critical_surface import (
     lowest_wedge,
 )
 from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
-from slopewise.section import Batch, Cells, Section, mean_batch
+from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.restriction import Restriction, region_warning
+from slopewise.section.water import PRESSURE_ARRAYS
 
 # Methods and shapes differ by up to 8% on steep or frictionless slopes, with no fault in either.
 FAR_LOWER = 0.9
@@ -73,7 +73,7 @@ class SliceModel:
 
     def __init__(
         self,
-        section: Section,
+        section: CrossSection,
         cells: Cells,
         *,
         method: str = "bishop",
@@ -114,8 +114,8 @@ class SliceModel:
         return bool(self._fixed)
 
     def raised(self, rise: float, like: "SliceModel | None" = None) -> "SliceModel":
-        """With the phreatic line fixed that much higher, and the trial surfaces of `like`."""
-        section = self.section.with_water_raised(rise)
+        """With the water fixed that much higher, and the trial surfaces of `like`."""
+        section = self.section.under(water=self.section.case.water.fixed_at(rise))
         model = SliceModel(section, self.cells, method=self.method, **self._settings)
         if like:
             like._solvers()
@@ -182,7 +182,7 @@ class SliceModel:
         check_soils(self.section, self._mean, soils)
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
-        if rise := self.section.rise(soils.sample(0)):
+        if rise := self.section.case.water.shift_in(soils.sample(0)):
             return self.raised(rise).analyse(soils)
         is_own = self._has_own_water(soils)
         searches = [SurfaceSearch(s.under(soils) if is_own else s, soils) for s in self._slicers]
@@ -243,8 +243,7 @@ class SliceModel:
     def _begin(self) -> None:
         self._prepared: list[BatchSolver] | None = None
         self._dry: list[tuple[int, DrySlices]] | None = None
-        self._lock, water = Lock(), self.section.water
-        is_random = water and water.random_shift is not None
+        self._lock, is_random = Lock(), self.section.case.water.can_shift
         self._shifting = ShiftingWater(self, self._slicers[0].frame.relief) if is_random else None
 
     def _solvers(self) -> list[BatchSolver]:
@@ -260,7 +259,7 @@ class SliceModel:
             return self._prepared
 
     def _has_own_water(self, soils: Batch) -> bool:
-        names = soils.arrays.keys() & WATER_ARRAYS
+        names = soils.arrays.keys() & PRESSURE_ARRAYS
         return any((soils[name] != self._mean[name]).any() for name in names)
 
     def _solvers_under(self, one: Batch) -> list[BatchSolver]:

@@ -14,10 +14,10 @@ from slopewise.lem.equilibrium.slice_forces import Lanes, SoilArrays
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.optional_inputs import OptionalInputs
 from slopewise.lem.slices import Slices
-from slopewise.section import Batch, Cells, Section
+from slopewise.section import Batch, Cells, CrossSection
 
 
-def require_static_and_straight(section: Section) -> None:
+def require_static_and_straight(section: CrossSection) -> None:
     for material in section.materials:
         if material.curved_envelope:
             raise InputError(

@@ -16,7 +16,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.simplify import is_dense, thinned
-from slopewise.section import Section
+from slopewise.section import CrossSection
 
 _GMSH_LOCK = threading.Lock()  # gmsh has one global state
 _TRIANGLE, _QUADRILATERAL = 9, 16  # gmsh's numbers for the six- and eight-node elements
@@ -40,7 +40,7 @@ class Sizes:
 
 
 def generate(
-    section: Section,
+    section: CrossSection,
     elements: int,
     sizes: Sizes | None = None,
     *,
@@ -75,7 +75,7 @@ def generate(
     raise AnalysisError("gmsh could not mesh the whole section. Try another --elements.")
 
 
-def _is_sound(mesh: Mesh, section: Section) -> bool:
+def _is_sound(mesh: Mesh, section: CrossSection) -> bool:
     """Recombination in a thin zone can leave a folded or concave quadrilateral."""
     sides = (np.roll(mesh.corners, -1, axis=1) - mesh.corners)[~mesh.is_triangle] @ [1, 1j]
     turns = np.sin(np.angle(np.roll(sides, -1, axis=1) / sides))
@@ -116,7 +116,9 @@ def _muted() -> Iterator[None]:
             os.close(saved)
 
 
-def _mesh(gmsh: Any, section: Section, size: float, sizes: Sizes | None, triangles: bool) -> Mesh:
+def _mesh(
+    gmsh: Any, section: CrossSection, size: float, sizes: Sizes | None, triangles: bool
+) -> Mesh:
     gmsh.clear()
     origin = np.array(section.bounds[:2])
     surfaces = _draw(gmsh.model.geo, section, origin)
@@ -147,7 +149,7 @@ def _mesh(gmsh: Any, section: Section, size: float, sizes: Sizes | None, triangl
     return _read(gmsh.model.mesh, section, surfaces, origin)
 
 
-def _draw(geo: Any, section: Section, origin: Floats) -> list[int]:
+def _draw(geo: Any, section: CrossSection, origin: Floats) -> list[int]:
     """Neighbouring zones have equal vertices, so they share points and lines, and then nodes."""
     points: dict[tuple[float, float], int] = {}
     lines: dict[tuple[int, int], int] = {}
@@ -189,7 +191,7 @@ def _set_sizes(gmsh: Any, sizes: Sizes, mean_size: float, origin: Floats) -> Non
     field.setAsBackgroundMesh(tag)
 
 
-def _read(source: Any, section: Section, surfaces: list[int], origin: Floats) -> Mesh:
+def _read(source: Any, section: CrossSection, surfaces: list[int], origin: Floats) -> Mesh:
     tags, coordinates, _ = source.getNodes()
     position = np.zeros((int(tags.max()) + 1, 2))
     position[tags] = coordinates.reshape(-1, 3)[:, :2]

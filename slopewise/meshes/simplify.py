@@ -6,30 +6,30 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.section import Section, Zone
+from slopewise.section import CrossSection, Zone
 
 # Of the element size: an edge below the first is short, and may move by about the second.
 SHORT, DEVIATION = 0.25, 0.025
 DENSE_LINE = 100  # points
 
 
-def is_dense(section: Section, size: float, elements: int) -> bool:
+def is_dense(section: CrossSection, size: float, elements: int) -> bool:
     return int(_edges(section, size)[1].sum()) > max(elements / 8, 100)
 
 
-def without_detail(section: Section, elements: int = 1500) -> Section:
+def without_detail(section: CrossSection, elements: int = 1500) -> CrossSection:
     """The section itself, unless its lines are dense beside this many uniform elements."""
     size = np.sqrt(1.25 * section.outline.area / elements)
-    if section.water and len(line := section.water.phreatic) > DENSE_LINE:
+    if (line := section.case.water.line) is not None and len(line) > DENSE_LINE:
         kept = shapely.get_coordinates(
             shapely.simplify(shapely.LineString(line), DEVIATION * size / 4)
         )
         if len(kept) < len(line):
-            section = replace(section, water=replace(section.water, phreatic=kept))
+            section = section.under(water=replace(section.case.water, line=kept))
     return thinned(section, size) if is_dense(section, size, elements) else section
 
 
-def thinned(section: Section, size: float) -> Section:
+def thinned(section: CrossSection, size: float) -> CrossSection:
     """Without the points that runs of short edges do not need (Douglas and Peucker's rule).
 
     Junctions, the ends of long edges and the sides stay, so that the zones still tile.
@@ -46,7 +46,7 @@ def thinned(section: Section, size: float) -> Section:
     return section
 
 
-def _edges(section: Section, size: float) -> tuple[Floats, np.ndarray]:
+def _edges(section: CrossSection, size: float) -> tuple[Floats, np.ndarray]:
     """Each edge once, as (edges, 2 ends, x and y), and whether it is short."""
     rings = shapely.get_rings([zone.polygon for zone in section.zones])
     points, ring = shapely.get_coordinates(rings, return_index=True)

@@ -45,7 +45,11 @@ def planned_mesh(slope: SoilSlope) -> Mesh | None:
     """The mesh that the study's own options would solve on, before any refinement."""
     from slopewise.studies.meshing import mesh_for
 
-    if slope.mesh or slope.analysis.get("solver", "fem") != "fem" or slope.section.has_three_stages:
+    if (
+        slope.mesh
+        or slope.analysis.get("solver", "fem") != "fem"
+        or slope.section.case.has_three_stages
+    ):
         return slope.mesh
     options = Options({}, slope.analysis, REFINING)
     if refining := bound_solver(slope, options, MESH_TOLERANCE):

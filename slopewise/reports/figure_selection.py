@@ -160,9 +160,9 @@ def _water(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     if result.topic == "fs" and result.history:
         caption = "The factor of safety at each of the study's times."
         yield ReportFigure("history", caption, partial(figures.history, result))
-    if seepage := slope.section.seepage:
+    if seepage := slope.section.case.seepage:
         when = f", at {formatting.moment(slope.time or 0.0)}" * bool(seepage.times)
-        when += ", before the drawdown" * bool(slope.section.drawdown)
+        when += ", before the drawdown" * bool(slope.section.case.drawdown)
         caption = f"The flow net at mean values{when}. Each band has an equal drop of head."
         yield ReportFigure("flow-net", caption, partial(figures.flow_net, slope, result))
 

@@ -81,7 +81,9 @@ def _with_clay(points: Points, soil: Sample, stress: Floats) -> Floats:
 
 
 def _points(slope: SoilSlope, soil: Sample, material: Any, x: Floats, y: Floats) -> Points:
-    return Points(slope.section, slope.cells, material, x, y, rise=slope.section.rise(soil))
+    return Points(
+        slope.section, slope.cells, material, x, y, rise=slope.section.case.water.shift_in(soil)
+    )
 
 
 def _is_clay(points: Points) -> Any:

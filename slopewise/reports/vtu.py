@@ -43,7 +43,7 @@ def write_flow_vtu(path: Path, slope: SoilSlope, result: Outcome) -> None:
     model = slope.water.model
     (step,), mesh = model.at_mean([result.flow_time() or 0.0]), model.mesh
     head, _ = model.heads(step.state)
-    pressure = slope.section.water_unit_weight * (head - mesh.points[:, 1])
+    pressure = slope.section.case.water.unit_weight * (head - mesh.points[:, 1])
     meshio.Mesh(
         _in_space(mesh.points),
         [("triangle", mesh.triangles)],
@@ -58,10 +58,10 @@ def write_flow_vtu(path: Path, slope: SoilSlope, result: Outcome) -> None:
 def _soil(slope: SoilSlope, result: Outcome, mesh: Mesh) -> dict[str, Any]:
     """At each element's centre. A curve gives its tangent at the effective vertical stress."""
     soils, (x, y) = solved_soils(slope, result), mesh.centres.T
-    rise = slope.section.rise(soil := soils.sample(0))
+    rise = slope.section.case.water.shift_in(soil := soils.sample(0))
     points = Points(slope.section, slope.cells, mesh.material, x, y, rise=rise)
     cohesion, tan_phi = points.strength(soil, points.effective_overburden(soil))
-    wet = y < slope.section.with_water_of(soil).water_level(x) + rise
+    wet = y < points.water.with_arrays_of(soil).wet_level(x)
     water = {"pore_pressure": points.pore_pressure(soil)} if slope.section.is_wet else {}
     return water | {
         "material": mesh.material + 1,

@@ -2,16 +2,17 @@
 
 from slopewise.section.batch import Batch, Gradient, Sample
 from slopewise.section.cells import Cells, Grid
-from slopewise.section.cross_section import Crack, LineLoad, Load, Section, Water, Zone
+from slopewise.section.cross_section import Crack, CrossSection, LineLoad, Load, Zone
 from slopewise.section.materials import Material
 from slopewise.section.means import mean_batch
-from slopewise.section.released import Soils
+from slopewise.section.released import Section, Soils, Water
 from slopewise.section.tiling import tile
 
 __all__ = [
     "Batch",
     "Cells",
     "Crack",
+    "CrossSection",
     "Gradient",
     "Grid",
     "LineLoad",

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.vertical_strips import ranges
+from slopewise.section.water import Water
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Cells:
     grids: tuple[Grid | None, ...]
 
     @classmethod
-    def uniform(cls, section: Section) -> "Cells":
+    def uniform(cls, section: CrossSection) -> "Cells":
         return cls((None,) * len(section.materials))
 
     @cached_property
@@ -116,11 +117,14 @@ class Cells:
                 cell[inside] += grid.row(y[inside]) * grid.columns + grid.column(x[inside])
         return cell
 
-    def overburden(self, section: Section, x: Floats, y: Floats) -> Overburden:
+    def overburden(
+        self, section: CrossSection, x: Floats, y: Floats, water: Water | None = None
+    ) -> Overburden:
         """The soil on the verticals from the points (x, y) up to the ground."""
         point, bottom, top, material = section.strata.layers(x)
         bottom = np.maximum(bottom, y[point])
-        level = np.clip(section.water_level(x)[point], bottom, np.maximum(top, bottom))
+        level = (water or section.case.water).wet_level(x)
+        level = np.clip(level[point], bottom, np.maximum(top, bottom))
         wet = np.repeat([True, False], len(point))
         bottom, top = np.concatenate([bottom, level]), np.concatenate([level, top])
         keep = np.flatnonzero(top > bottom)

@@ -3,18 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import shapely
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Bools, Floats
+from slopewise.section.load_case import LoadCase
 from slopewise.section.materials import Material
 from slopewise.section.mean_fields import MeanFields
 from slopewise.section.vertical_strips import Strata
-from slopewise.section.water.conditions import Drawdown, Seepage
-from slopewise.section.water.given import PorePressure
-from slopewise.section.water.head_field import Groundwater
 from slopewise.units import SI, System
 
 Direction = Literal["left", "right", "both"]
@@ -24,24 +22,6 @@ Direction = Literal["left", "right", "both"]
 class Zone:
     material: int  # index into Section.materials
     polygon: shapely.Polygon
-
-
-@dataclass(frozen=True, eq=False)
-class Water:
-    """A phreatic line, level beyond its ends. Soil is wet below it, and water ponds up to it."""
-
-    phreatic: Floats  # (points, 2), x ascending
-    unit_weight: float = 9.81
-    inclined: bool = False  # whether the head is times cos^2 of the line's slope
-    random_shift: float | None = None  # if its level is random: the mean shift, which is applied
-
-    def head_share(self, x: Floats) -> Floats | float:
-        """The pressure head over the depth below the line, for flow parallel to the line."""
-        if not self.inclined:
-            return 1.0
-        run, rise = np.diff(self.phreatic, axis=0).T
-        shares = np.r_[1, run**2 / (run**2 + rise**2), 1]
-        return shares[np.searchsorted(self.phreatic[:, 0], x)]
 
 
 @dataclass(frozen=True)
@@ -77,31 +57,26 @@ class Crack:
     water_fill: float = 0.0  # share of the depth
 
 
-@dataclass(frozen=True, eq=False)
-class Section:
-    """Zones that have passed `tile`, with their materials, water and loads.
-
-    As it is read, it has only the conditions of its `seepage` and `drawdown`. The solvers get it
-    with its `groundwater` solved, and after any drawdown, with the section as it was `before`.
-    """
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CrossSection:
+    """Zones that have passed `tile`, with their materials, water and loads."""
 
     materials: tuple[Material, ...]
     zones: tuple[Zone, ...]
-    water: Water | None = None
+    case: LoadCase
     loads: tuple[Load, ...] = ()
     kh: float = 0.0
     crack: Crack | None = None
     direction: Direction = "both"
-    pore_pressure: PorePressure | None = None  # None: from the phreatic line
     kv: float | None = None  # upward
     line_loads: tuple[LineLoad, ...] = ()
     bedrock: tuple[Bedrock, ...] = ()
     units: System = field(default=SI)
-    seepage: Seepage | None = None
-    drawdown: Drawdown | None = None
-    groundwater: Groundwater | None = field(default=None, compare=False)
-    before: "Section | None" = field(default=None, compare=False)
     varying: MeanFields | None = field(default=None, compare=False, repr=False)
+
+    def under(self, **changed: Any) -> Self:
+        """The same ground, with these parts of its load case changed."""
+        return replace(self, case=replace(self.case, **changed))
 
     @cached_property
     def outline(self) -> shapely.Polygon:
@@ -141,31 +116,27 @@ class Section:
             "kh": [self.kh],
             "kv": [self.kv or 0.0],
         }
-        if self.water and self.water.random_shift is not None:
-            inputs["level_shift"] = [self.water.random_shift]
-        if self.seepage:
-            inputs["boundary_values"] = self.seepage.first_values
-        return inputs | {name: x for flow in self.flows for name, x in flow.arrays.items()}
+        return inputs | self.case.inputs
 
     @property
     def is_wet(self) -> bool:
-        """Whether anything but `ru` gives a pore pressure."""
-        has_lines = self.water or any(m.phreatic for m in self.materials)
-        return bool(has_lines or self.pore_pressure or self.seepage)
+        """Whether anything but a share of the weight gives a pore pressure."""
+        return bool(not self.case.water.is_dry or self.case.seepage or self.has_other_pressures)
 
     @property
-    def flows(self) -> list[Groundwater]:
-        """Its groundwater, and that before any drawdown."""
-        return [each.groundwater for each in (self, self.before) if each and each.groundwater]
+    def has_other_pressures(self) -> bool:
+        """Whether a program, or a material's own line, gives a pore pressure."""
+        return bool(self.case.water.source or any(each.phreatic for each in self.materials))
 
     @property
-    def wetting(self) -> "Section":
-        """The section whose water says which soil is wet. A drawdown is too quick to dry any."""
-        return self.before or self
-
-    @property
-    def has_three_stages(self) -> bool:
-        return bool(self.drawdown and self.drawdown.method == "three-stage")
+    def follows_water(self) -> Bools:
+        """For each material, whether its pore pressure is simply that of the case's water."""
+        water = self.case.water
+        others = (
+            m.ru is not None or m.phreatic or water.source or (water.before and m.b_bar is not None)
+            for m in self.materials
+        )
+        return np.array([not each for each in others])
 
     @property
     def has_wet_weight(self) -> bool:
@@ -173,9 +144,12 @@ class Section:
 
     @property
     def water_lines(self) -> list[Floats]:
-        """The phreatic line, that before any drawdown, and then the materials' own."""
-        own = dict.fromkeys(each.phreatic for each in self.materials if each.phreatic)
-        drawn = [each.water.phreatic for each in (self, self.before) if each and each.water]
+        """The water's line, that before any drawdown, and then the materials' own."""
+        own, water = (
+            dict.fromkeys(m.phreatic for m in self.materials if m.phreatic),
+            self.case.water,
+        )
+        drawn = [each.line for each in (water, water.before) if each and each.line is not None]
         return [*drawn, *map(np.array, own)]
 
     @cached_property
@@ -191,72 +165,20 @@ class Section:
             pressure = sum(a.pressure * ((a.left < x) & (x < a.right)) for a in self.loads)
             material = np.where(shapely.contains_xy(self.outline, x, y), 0, -1)
             material[inside] += self.strata.material_at(x[inside], y[inside])
-            return np.array([material, self.water_pressure(x, y), pressure + 0 * x])
+            return np.array([material, self.case.water.pond_pressure(x, y), pressure + 0 * x])
 
-        is_plain = not (self.pore_pressure or self.line_loads or self.seepage or self.drawdown)
+        is_plain = not (self.has_other_pressures or self.line_loads or self.case.is_computed)
         is_plain &= not self.varying
-        is_plain &= not any(m.phreatic or m.bedding_dip for m in self.materials)
+        is_plain &= not any(m.bedding_dip for m in self.materials)
         return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
 
-    @property
-    def water_unit_weight(self) -> float:
-        given = self.water or self.seepage
-        return given.unit_weight if given else self.units.water_unit_weight
-
-    def water_level(self, x: Floats) -> Floats:
-        """The elevation below which the soil is wet; minus infinity in a dry section."""
-        if self.before:
-            return self.before.water_level(x)
-        return np.interp(x, *self._water_table.T) if self.groundwater else self.pond_level(x)
-
-    def pond_level(self, x: Floats) -> Floats:
-        """Where this is above the ground, water stands up to it."""
-        if flow := self.groundwater:
-            return flow.interpolation.pond_level(x, flow.pond)
-        if self.water is None:
-            return np.full(np.shape(x), -np.inf)
-        return np.interp(x, *self.water.phreatic.T)
-
-    def water_pressure(self, x: Floats, y: Floats, rise: float = 0.0) -> Floats:
-        """The water's unit weight times the vertical depth below the phreatic line or the pond."""
-        return self.water_unit_weight * np.maximum(self.pond_level(x) + rise - y, 0.0)
-
-    def phreatic_pressure(self, x: Floats, y: Floats, rise: float = 0.0) -> Floats:
-        """The same in the ground, where an inclined line gives less."""
-        return self.water_pressure(x, y, rise) * (self.water.head_share(x) if self.water else 1)
-
-    def rise(self, soil: Mapping[str, Floats]) -> float:
-        """How far one sample's phreatic line lies above the section's."""
-        if not self.water or self.water.random_shift is None:
-            return 0.0
-        return float(soil["level_shift"][0]) - self.water.random_shift
-
-    def with_water_raised(self, rise: float) -> "Section":
-        """The section in which the line is fixed that much higher."""
-        assert self.water
-        line = self.water.phreatic + np.array([0, rise])
-        return replace(self, water=replace(self.water, phreatic=line, random_shift=None))
-
-    def with_water_of(self, soil: Mapping[str, Floats]) -> "Section":
-        """With one sample's groundwater in place of the mean."""
-        if not self.flows:
-            return self
-        other = replace(
-            self,
-            groundwater=self.groundwater and self.groundwater.of(soil),
-            before=self.before and self.before.with_water_of(soil),
-        )
-        geometry = ("outline", "strata", "_ground_and_base")  # cached, and the same
-        other.__dict__.update({name: getattr(self, name) for name in geometry})
-        return other
-
-    def loaded_as(self, soil: Mapping[str, Floats]) -> "Section":
+    def loaded_as(self, soil: Mapping[str, Floats]) -> "CrossSection":
         """With one sample's water level, loads and earthquake in place of the means."""
         strips = zip(self.loads, soil["pressure"].tolist(), strict=True)
         forces = np.reshape(soil["force"], (-1, 2)).tolist()
         lines = zip(self.line_loads, forces, strict=True)
         return replace(
-            self.with_water_raised(rise) if (rise := self.rise(soil)) else self.with_water_of(soil),
+            self.under(water=self.case.water.as_in(soil)),
             loads=tuple(replace(load, pressure=pressure) for load, pressure in strips),
             line_loads=tuple(replace(load, force=(x, y)) for load, (x, y) in lines),
             kh=float(soil["kh"][0]),
@@ -275,11 +197,6 @@ class Section:
         middles = self.station_of(np.reshape([(a.x, a.y) for a in self.line_loads], (-1, 2)))
         starts = np.clip(middles - widths / 2, 0, length - widths)
         return np.column_stack([starts, starts + widths])
-
-    @cached_property
-    def _water_table(self) -> Floats:
-        assert self.groundwater
-        return self.groundwater.interpolation.water_table(self.groundwater.head)
 
     @cached_property
     def _ground_and_base(self) -> tuple[Floats, Floats]:

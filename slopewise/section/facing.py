@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.restriction import Restriction
 
 SLIGHT = 0.1  # a fall in the study's direction, over that in the other
 
 
-def facing_warnings(section: Section, within: Restriction) -> Iterator[str]:
+def facing_warnings(section: CrossSection, within: Restriction) -> Iterator[str]:
     x, y = section.ground.T
     inner = (x >= within.left) & (x <= within.right)
     ends = np.interp([max(within.left, x[0]), min(within.right, x[-1])], x, y)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.materials import Material
 from slopewise.section.water.conditions import Seepage
 from slopewise.units import VELOCITY
@@ -16,8 +16,8 @@ HEAVIEST_RAIN = 1e-4  # m/s, which is 360 mm an hour
 SHORTEST_RUN = 600.0  # s
 
 
-def flow_warnings(section: Section) -> Iterator[str]:
-    if not (seepage := section.seepage):
+def flow_warnings(section: CrossSection) -> Iterator[str]:
+    if not (seepage := section.case.seepage):
         return
     unit = section.units.symbol(VELOCITY)
     for each in section.materials:
@@ -47,7 +47,7 @@ def _limit(material: Material) -> float:
     return FINE if is_slow or _FINE_NAMES.search(material.name) else OTHER
 
 
-def _overtopping(section: Section, seepage: Seepage) -> Iterator[str]:
+def _overtopping(section: CrossSection, seepage: Seepage) -> Iterator[str]:
     (left, right, *_), ground = seepage.values, section.ground[:, 1]
     for name, own, other, near, far in (
         ("left", left, right, 0, -1),

@@ -76,6 +76,11 @@ class Material:
         return not (self.cohesion or self.least_strength or self.offset or self.ucs)
 
     @property
+    def pressure_follows_weight(self) -> bool:
+        """Whether its pore pressure is a share of the weight of the soil above."""
+        return self.ru is not None
+
+    @property
     def curved_envelope(self) -> CurvedEnvelope | None:
         return None if self.model.is_linear else cast(CurvedEnvelope, self.model)
 

@@ -5,13 +5,13 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.section.batch import Batch
 from slopewise.section.cells import Cells
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.materials import PROPERTIES, Property
 
 _ALWAYS = ("saturated_unit_weight", "ru")  # a material need not give them
 
 
-def mean_batch(section: Section, cells: Cells) -> Batch:
+def mean_batch(section: CrossSection, cells: Cells) -> Batch:
     """A property has an array if it may be random, and some material has it."""
     arrays = {
         each.array: _means(each, section)[None, cells.material]
@@ -25,7 +25,7 @@ def mean_batch(section: Section, cells: Cells) -> Batch:
     return Batch(1, arrays | {name: np.array([x], float) for name, x in section.inputs.items()})
 
 
-def _means(each: Property, section: Section) -> Floats:
+def _means(each: Property, section: CrossSection) -> Floats:
     """For each material. A property that is not given is 0, unless another stands for it."""
     values = [
         getattr(material, each.name) or getattr(material, each.same_as or each.name) or 0

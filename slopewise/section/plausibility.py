@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from slopewise.section.cells import Cells
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.flow_plausibility import flow_warnings
 from slopewise.section.materials import Material
 from slopewise.section.means import mean_batch
@@ -22,7 +22,7 @@ RADIANS = (0.1, 0.9)
 SHALLOWEST_POND = 0.1  # m, or a hundredth of the relief. Less is a line drawn along the ground
 
 
-def plausibility_warnings(section: Section) -> list[str]:
+def plausibility_warnings(section: CrossSection) -> list[str]:
     (_, bottom, _, top), units = section.bounds, section.units
     notes = [note for material in section.materials for note in _units(material, section)]
     if top - bottom > units.from_si(HIGHEST):
@@ -30,7 +30,7 @@ def plausibility_warnings(section: Section) -> list[str]:
             f"The section is {top - bottom:,.0f} {units.length} high. Check that it is in "
             f"{units.length_name}."
         )
-    water, heaviest = section.water_unit_weight, max(m.unit_weight for m in section.materials)
+    water, heaviest = section.case.water.unit_weight, max(m.unit_weight for m in section.materials)
     if units.is_us and water < METRIC[1] < heaviest:
         notes.append(
             f"The water's unit weight is {water:g}, which looks metric. In pcf it is 62.4."
@@ -43,7 +43,7 @@ def plausibility_warnings(section: Section) -> list[str]:
     return notes + [note for check in (*checks, flow_warnings) for note in check(section)]
 
 
-def _weights(material: Material, section: Section) -> Iterator[str]:
+def _weights(material: Material, section: CrossSection) -> Iterator[str]:
     name, units = material.name, section.units
     weights = material.unit_weight, material.saturated_unit_weight or material.unit_weight
     light = [each for each in weights if TONNES[0] <= each <= TONNES[1]]
@@ -53,14 +53,14 @@ def _weights(material: Material, section: Section) -> Iterator[str]:
     elif units.is_us:
         if METRIC[0] <= min(weights) <= METRIC[1]:
             yield f"The unit weight of {name} is {min(weights):g}. Check that it is in pcf."
-    elif light and section.water_unit_weight > TONNES[1]:
+    elif light and section.case.water.unit_weight > TONNES[1]:
         yield (
             f"The unit weight of {name} is {light[0]:g}, which looks like t/m3 or g/cm3. "
             f"In kN/m3 that is {9.81 * light[0]:.3g}."
         )
 
 
-def _units(material: Material, section: Section) -> Iterator[str]:
+def _units(material: Material, section: CrossSection) -> Iterator[str]:
     name, dry, units = material.name, material.unit_weight, section.units
     saturated = material.saturated_unit_weight or dry
     yield from _weights(material, section)
@@ -82,7 +82,7 @@ def _units(material: Material, section: Section) -> Iterator[str]:
         )
 
 
-def _leaning_sides(section: Section) -> Iterator[str]:
+def _leaning_sides(section: CrossSection) -> Iterator[str]:
     """The ground starts at the outermost point, so a side that leans inward is part of it."""
     for name, (end, beside) in (("left", section.ground[:2]), ("right", section.ground[:-3:-1])):
         run, rise = abs(beside[0] - end[0]), beside[1] - end[1]
@@ -93,7 +93,7 @@ def _leaning_sides(section: Section) -> Iterator[str]:
             )
 
 
-def _held_faces(section: Section) -> Iterator[str]:
+def _held_faces(section: CrossSection) -> Iterator[str]:
     """The outermost verticals are sides on rollers, and all that faces down is fixed."""
     remedy = "If it is a free face, draw the ground beyond its foot."
     for name, base in (("left", section.base), ("right", section.base[::-1])):
@@ -115,12 +115,12 @@ def _held_faces(section: Section) -> Iterator[str]:
         )
 
 
-def _sloping_ponds(section: Section) -> Iterator[str]:
-    if not section.water:
+def _sloping_ponds(section: CrossSection) -> Iterator[str]:
+    if section.case.water.is_dry:
         return
     ground, unit = section.ground, section.units.length
     x = np.union1d(np.linspace(ground[0, 0], ground[-1, 0], 2001), ground[:, 0])
-    level = section.water_level(x)
+    level = section.case.water.wet_level(x)
     least = max(section.units.from_si(SHALLOWEST_POND), 0.01 * np.ptp(ground[:, 1]))
     is_ponded = level - np.interp(x, *ground.T) > least
     for start, stop in np.flatnonzero(np.diff(np.r_[0, is_ponded, 0])).reshape(-1, 2):
@@ -134,16 +134,16 @@ def _sloping_ponds(section: Section) -> Iterator[str]:
             )
 
 
-def _ratios_below_the_line(section: Section) -> Iterator[str]:
-    if not section.water or all(each.ru is None for each in section.materials):
+def _ratios_below_the_line(section: CrossSection) -> Iterator[str]:
+    if section.case.water.is_dry or all(each.ru is None for each in section.materials):
         return
     left, _, right, _ = section.bounds
     x = np.linspace(left, right, 202)[1:-1]
     column, bottom, top, material = section.strata.layers(x)
     x, y = x[column], bottom + 0.05 * (top - bottom)
     cells = Cells((None,) * len(section.materials))
-    own = Points(section, cells, material, x, y).pore_pressure(mean_batch(section, cells).sample(0))
-    lost = section.phreatic_pressure(x, y) - own
+    mean, points = mean_batch(section, cells).sample(0), Points(section, cells, material, x, y)
+    lost = section.case.water.pore_pressure(x, y)(mean) - points.pore_pressure(mean)
     for index, each in enumerate(section.materials):
         most = lost[material == index].max(initial=0)
         if each.ru is not None and most > section.units.from_si(1, STRESS):
@@ -154,7 +154,7 @@ def _ratios_below_the_line(section: Section) -> Iterator[str]:
             )
 
 
-def _loaded_clay(section: Section) -> Iterator[str]:
+def _loaded_clay(section: CrossSection) -> Iterator[str]:
     clays = [each.name for each in section.materials if each.model == Shansep()]
     if clays and section.loads:
         yield (

@@ -1,28 +1,24 @@
 """Points in the ground, and one sample's strength and pore pressure at them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats, Ints, sum_by
-from slopewise.errors import InputError
-from slopewise.section.batch import Sample, summed
-from slopewise.section.cells import Cells, Overburden
-from slopewise.section.cross_section import Section
+from slopewise.section.batch import Gradient, Sample, summed
+from slopewise.section.cells import Cells
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.materials import Material
+from slopewise.section.overburden import SoilAbove
 from slopewise.section.strength import StrengthModel
-from slopewise.section.water.given import (
-    PhreaticLine,
-    PiezometricLine,
-    PorePressure,
-    PorePressureRatio,
-)
-from slopewise.section.water.head_field import FLOW_ARRAYS, Undrained
-
-Law = TypeVar("Law")
+from slopewise.section.water import Response, Water
+from slopewise.section.water.b_bar import Undrained
+from slopewise.section.water.given import GivenPressure
+from slopewise.section.water.head_field import HeadField
+from slopewise.section.water.phreatic_line import PhreaticLine
+from slopewise.section.water.ratio import PressureRatio
 
 
 class Points:
@@ -36,7 +32,7 @@ class Points:
         Each point's index into `section.materials`.
     cell : ndarray of int
         Each point's index into a sample's values by cell.
-    section : Section
+    section : CrossSection
         The slope at mean values.
     rise : float
         How far this sample's phreatic line lies above the section's.
@@ -44,15 +40,17 @@ class Points:
 
     def __init__(
         self,
-        section: Section,
+        section: CrossSection,
         cells: Cells,
         material: Ints,
         x: Floats,
         y: Floats,
         cell: Ints | None = None,
         rise: float = 0.0,
+        water: Water | None = None,
     ):
         self.section, self.cells, self.rise = section, cells, rise
+        self.water = water or section.case.water.shifted(rise)
         self.material, self.x, self.y = material, x, y
         self.cell = cells.locate(material, x, y) if cell is None else cell
 
@@ -64,50 +62,40 @@ class Points:
         """Values at the points, summed over each cell."""
         return sum_by(self.cell, values, self.cells.count)
 
-    @cached_property
+    @property
     def soil_above(self) -> sparse.csr_array:
         """Maps `Batch.unit_weights` to the weight of the soil above each point."""
-        return self._columns.matrix()
+        return self._weight.usual
 
     @cached_property
     def from_nodes(self) -> sparse.csr_array:
         """Maps the heads of the flow's mesh to those at the points."""
-        return self.section.flows[0].interpolation.inside(self.x, self.y)
+        field = self.water if self.water.varies else self.water.earlier
+        assert isinstance(field, HeadField)
+        return field.interpolation.inside(self.x, self.y)
 
     @cached_property
     def before(self) -> "Points":
         """The same points, before the drawdown."""
-        assert self.section.before
-        return Points(self.section.before, self.cells, self.material, self.x, self.y, self.cell)
+        return self._like(self.water.earlier, self.rise)
 
     def overburden(self, soil: Sample) -> Floats:
         """The total weight of the soil above."""
-        weights = np.concatenate([soil["unit_weight"], soil["saturated_unit_weight"]])
-        return self.soil_above_in(soil) @ weights
+        return self._weight(soil)
 
     def soil_above_in(self, soil: Sample) -> sparse.csr_array:
-        """`soil_above`, wet as far as this sample's groundwater reaches."""
-        flow = self.section.wetting.groundwater
-        if not flow or not self.section.has_wet_weight or (flow.of(soil).head == flow.head).all():
-            return self.soil_above
-        return self._columns.matrix_under(self.section.with_water_of(soil).water_level(self.x))
+        """`soil_above`, wet as far as this sample's water reaches."""
+        return self._weight.matrix(soil)
 
     def pond_pressure(self, soil: Sample) -> Floats:
-        """On the ground above each point."""
-        if flow := self.section.groundwater:
-            depth = self._from_ponds @ flow.of(soil).pond - self._ground_level
-            return self.section.water_unit_weight * np.maximum(depth, 0)
-        return self.section.water_pressure(self.x, self._ground_level, self.rise)
+        """The pressure of any pond on the ground above each point."""
+        return self._pond(soil)
 
-    def pond_pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
-        if not (flow := self.section.groundwater):
-            return {}
-        by_depth = self.section.water_unit_weight * gradient * (self.pond_pressure(soil) > 0)
-        return {flow.names[1]: self._from_ponds.T @ by_depth}
+    def pond_pullback(self, soil: Sample, gradient: Floats) -> Gradient:
+        return self._pond.pullback(soil, gradient)
 
     def suction(self, soil: Sample) -> Floats:
-        assert self.section.groundwater
-        return np.maximum(-self.section.groundwater.pressure(self, soil), 0)
+        return self._suction(soil)
 
     def effective_overburden(self, soil: Sample) -> Floats:
         """The vertical stress of the column's soil, pond and surcharges, less the pore pressure."""
@@ -116,22 +104,18 @@ class Points:
         return total - self.pore_pressure(soil)
 
     def effective_overburden_pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
-        dry, wet = np.split(self.soil_above_in(soil).T @ gradient, 2)
-        own = {"unit_weight": dry, "saturated_unit_weight": wet}
-        own["pressure"] = self._under_loads @ gradient
-        parts = [own, self.pond_pullback(soil, gradient), *self.pressure_pullbacks(soil, -gradient)]
+        parts = [self._weight.pullback(soil, gradient), {"pressure": self._under_loads @ gradient}]
+        parts += [self.pond_pullback(soil, gradient), *self.pressure_pullbacks(soil, -gradient)]
         return summed({name: soil[name] for part in parts for name in part}, parts)
 
     @property
     def consolidated(self) -> "Points":
         """Those whose stresses set an undrained strength, which cannot follow a drawdown."""
-        return self.before if self.section.before else self
+        return self.before if self.water.has_fallen else self
 
     def raised(self, rise: float) -> "Points":
-        """The same points, under a phreatic line that much above the section's."""
-        if rise == self.rise:
-            return self
-        return Points(self.section, self.cells, self.material, self.x, self.y, self.cell, rise)
+        """The same points, under water that is that much above the section's."""
+        return self if rise == self.rise else self._like(self.water.shifted(rise), rise)
 
     def strength(
         self, soil: Sample, normal_stress: Floats | float | None = None
@@ -146,8 +130,8 @@ class Points:
 
     def pore_pressure(self, soil: Sample) -> Floats:
         pressure = np.empty(len(self.x))
-        for source, rows, part in self._sources:
-            pressure[rows] = pressure_from(source, part, soil)
+        for source, rows in self._sources:
+            pressure[rows] = source(soil)
         return pressure
 
     def pullback(
@@ -165,24 +149,22 @@ class Points:
             for model, rows, part in self._models
         ]
 
-    def pressure_pullbacks(self, soil: Sample, by_pore_pressure: Floats) -> list[Sample]:
-        return [
-            source.pullback(part, _only(soil, source.reads), by_pore_pressure[rows])
-            for source, rows, part in self._sources
-        ]
+    def pressure_pullbacks(self, soil: Sample, by_pore_pressure: Floats) -> list[Gradient]:
+        return [source.pullback(soil, by_pore_pressure[rows]) for source, rows in self._sources]
 
     @cached_property
-    def _columns(self) -> Overburden:
-        section = self.section.with_water_raised(self.rise) if self.rise else self.section
-        return self.cells.overburden(section, self.x, self.y)
+    def _weight(self) -> SoilAbove:
+        water = self.water.fixed_at(self.rise) if self.rise else self.water
+        return SoilAbove(self.section, self.cells, water, self.x, self.y)
 
     @cached_property
-    def _ground_level(self) -> Floats:
-        return np.interp(self.x, *self.section.ground.T)
+    def _pond(self) -> Response:
+        ground = np.interp(self.x, *self.section.ground.T)
+        return self.water.ponds(self.x, ground, along_ground=False)
 
     @cached_property
-    def _from_ponds(self) -> sparse.csr_array:
-        return self.section.flows[0].interpolation.over(self.x)
+    def _suction(self) -> Response:
+        return self.water.suction(self.x, self.y)
 
     @cached_property
     def _under_loads(self) -> Floats:
@@ -191,49 +173,42 @@ class Points:
 
     @cached_property
     def _models(self) -> list[tuple[StrengthModel, Ints | slice, "Points"]]:
-        return self._grouped(lambda material: material.model)
+        groups = self._grouped(lambda material: material.model)
+        return [(material.model, rows, part) for material, rows, part in groups]
 
     @cached_property
-    def _sources(self) -> list[tuple[PorePressure, Ints | slice, "Points"]]:
-        section, ratio, undrained = self.section, PorePressureRatio(), Undrained()
-        usual = section.pore_pressure or section.groundwater or PhreaticLine()
-        by_b_bar = section.before and section.drawdown and section.drawdown.method == "b-bar"
+    def _sources(self) -> list[tuple[Response, Ints | slice]]:
+        groups = self._grouped(lambda m: (self._is_undrained(m), m.ru is None, m.phreatic))
+        return [(part._pressure_in(material), rows) for material, rows, part in groups]
 
-        def source(material: Material) -> PorePressure:
-            if by_b_bar and material.b_bar is not None:
-                return undrained
-            if material.ru is not None:
-                return ratio
-            return PiezometricLine(material.phreatic) if material.phreatic else usual
+    def _pressure_in(self, material: Material) -> Response:
+        water = self.water
+        if self._is_undrained(material):
+            before = self.before
+            return Undrained(self.cell, before._pressure_in(material), before._pond, self._pond)
+        if material.ru is not None:
+            return PressureRatio(self.cell, self._weight)
+        if material.phreatic:
+            water = PhreaticLine(unit_weight=water.unit_weight, line=np.array(material.phreatic))
+        if water.source:
+            return GivenPressure(water.source, self)
+        return water.pore_pressure(self.x, self.y)
 
-        return self._grouped(source)
+    def _is_undrained(self, material: Material) -> bool:
+        is_by_b_bar = self.water.has_fallen and not self.section.case.has_three_stages
+        return is_by_b_bar and material.b_bar is not None
 
     def _grouped(
-        self, law_of: Callable[[Material], Law]
-    ) -> list[tuple[Law, Ints | slice, "Points"]]:
-        """Each law, with the rows and the points that follow it."""
-        laws = [law_of(material) for material in self.section.materials]
-        first = np.array([laws.index(law) for law in laws])[self.material]
-        groups: list[tuple[Law, Ints | slice, Points]] = []
+        self, key: Callable[[Material], object]
+    ) -> Iterator[tuple[Material, Ints | slice, "Points"]]:
+        """The first of each group of materials with one key, and the group's rows and points."""
+        keys = [key(material) for material in self.section.materials]
+        first = np.array([keys.index(each) for each in keys])[self.material]
         for index in np.unique(first):
             rows = np.flatnonzero(first == index)
-            x, y, cell = self.x[rows], self.y[rows], self.cell[rows]
-            part = Points(self.section, self.cells, self.material[rows], x, y, cell, self.rise)
-            groups.append((laws[index], slice(None) if len(rows) == len(first) else rows, part))
-        return groups
+            whole = slice(None) if len(rows) == len(first) else rows
+            yield self.section.materials[index], whole, self._like(self.water, self.rise, rows)
 
-
-def pressure_from(source: PorePressure, points: Points, soil: Sample) -> Floats:
-    """A source's pressures, checked. It sees only what it declares, so no gradient is missed."""
-    pressure = np.asarray(source.at(points, _only(soil, source.reads)), dtype=float)
-    if pressure.shape != points.x.shape or not np.isfinite(pressure).all():
-        raise InputError(
-            f"{type(source).__name__}.at must give one finite pore pressure for each of the "
-            f"{len(points.x):,} points. It gave the shape {pressure.shape}, with "
-            f"{np.count_nonzero(~np.isfinite(pressure)):,} values that are not finite."
-        )
-    return pressure
-
-
-def _only(soil: Sample, names: Iterable[str]) -> Sample:
-    return {name: soil[name] for name in (*names, *(soil.keys() & FLOW_ARRAYS))}
+    def _like(self, water: Water, rise: float, rows: Ints | slice = slice(None)) -> "Points":
+        own = self.material[rows], self.x[rows], self.y[rows], self.cell[rows]
+        return Points(self.section, self.cells, *own, rise, water)

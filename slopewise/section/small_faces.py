@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.units import SI, System
 
 SMALL = 0.15  # of the whole relief
@@ -38,7 +38,7 @@ def small_faces(ground: Floats, load_edges: Floats, relief: float, units: System
     return np.vstack([faces[:MOST], loads[(widths > detail) & (widths < SMALL * relief)][:MOST]])
 
 
-def has_small_faces(section: Section) -> bool:
+def has_small_faces(section: CrossSection) -> bool:
     ground, ways = section.ground, {"right": [1], "left": [-1], "both": [1, -1]}[section.direction]
     edges = np.unique([[load.left, load.right] for load in section.loads])
     relief = float(np.ptp(ground[:, 1])) or section.bounds[3] - section.bounds[1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from slopewise.section.batch import Sample
 from slopewise.section.cells import Cells
-from slopewise.section.cross_section import Section
+from slopewise.section.cross_section import CrossSection
 from slopewise.section.points import Points
 from slopewise.units import STRESS
 
@@ -13,7 +13,7 @@ DEPTHS = np.array([1e-4, 0.02, 0.1, 0.25, 0.5, 0.75, 1 - 1e-4])  # in each layer
 LEAST_EXCESS = 0.2  # kPa. Less is a line that was drawn along the ground
 
 
-def uplift_warnings(section: Section, cells: Cells, soil: Sample) -> list[str]:
+def uplift_warnings(section: CrossSection, cells: Cells, soil: Sample) -> list[str]:
     """Where a sample's pore pressure exceeds the weight of the soil, pond and loads above it.
 
     The vertical effective stress is then negative, and only the strength of the cover holds it
@@ -27,7 +27,9 @@ def uplift_warnings(section: Section, cells: Cells, soil: Sample) -> list[str]:
     column, bottom, top, material = section.strata.layers(columns)
     y = (top[:, None] - DEPTHS * (top - bottom)[:, None]).ravel()
     column, material = np.repeat([column, material], len(DEPTHS), axis=1)
-    points = Points(section, cells, material, columns[column], y, rise=section.rise(soil))
+    points = Points(
+        section, cells, material, columns[column], y, rise=section.case.water.shift_in(soil)
+    )
     excess, units = -points.effective_overburden(soil), section.units
     if not (is_lifted := excess > units.from_si(LEAST_EXCESS, STRESS)).any():
         return []

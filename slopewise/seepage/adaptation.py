@@ -11,7 +11,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Section
+from slopewise.section import Cells, CrossSection
 from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.model import FlowModel
 from slopewise.seepage.problem import State
@@ -37,7 +37,7 @@ class Adapted:
 
 
 def adapted_flow(
-    section: Section, cells: Cells, scales: Mapping[int, float], flood: Floats | None = None
+    section: CrossSection, cells: Cells, scales: Mapping[int, float], flood: Floats | None = None
 ) -> Adapted:
     """`scales` has the least scale of fluctuation of each field of permeability, by material.
 

@@ -15,7 +15,7 @@ from slopewise.meshes.triangles.cutting import with_line, with_point
 from slopewise.meshes.triangles.delaunay import flipped, smoothed
 from slopewise.meshes.triangles.first_mesh import of_polygons
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.water.conditions import Line, Seepage
 
 NEAR = 1e-6  # of the section's width
@@ -25,16 +25,16 @@ MOST_ROUNDS = 8
 
 @dataclass(frozen=True, eq=False)
 class Mesher:
-    given: Section
+    given: CrossSection
 
     @cached_property
-    def section(self) -> Section:
+    def section(self) -> CrossSection:
         return without_detail(self.given)
 
     @cached_property
     def seepage(self) -> Seepage:
-        assert self.given.seepage
-        return self.given.seepage
+        assert self.given.case.seepage
+        return self.given.case.seepage
 
     @cached_property
     def near(self) -> float:

@@ -99,7 +99,7 @@ class FlowModel:
         return step.state
 
     def heads(self, state: State) -> tuple[Floats, Floats]:
-        """A sample's two arrays of `Groundwater`."""
+        """A sample's two arrays of `HeadField`."""
         head = state.head + self.network.datum
         known = np.concatenate([head, state.values, self.mesh.points[:, 1]])
         return head, known[self.boundaries.pond_sources(state.values)]

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints, sum_by
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Material, Section
+from slopewise.section import Cells, CrossSection, Material
 from slopewise.section.overlaps import overlaps
 from slopewise.seepage import sparse_lu
 from slopewise.seepage.retention import curves_of
@@ -36,7 +36,7 @@ class Arrays(NamedTuple):
 class Network:
     """`mesh` is the given one, with its points in the order of elimination."""
 
-    def __init__(self, section: Section, cells: Cells, given: Triangulation) -> None:
+    def __init__(self, section: CrossSection, cells: Cells, given: Triangulation) -> None:
         count, kinds = len(given.points), len(section.materials)
         self.number, pattern = sparse_lu.analyse(given.edges, count)
         points = given.points[np.argsort(self.number)]
@@ -96,9 +96,9 @@ class Network:
         return self.arrays.curves["node"].astype(int)
 
 
-def _needs_suction(material: Material, section: Section) -> bool:
+def _needs_suction(material: Material, section: CrossSection) -> bool:
     """For its strength, or for the water that it stores."""
-    is_transient = section.seepage and section.seepage.times
+    is_transient = section.case.is_transient
     return bool(material.retention and (material.suction_angle is not None or is_transient))
 
 

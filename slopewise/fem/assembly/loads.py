@@ -11,15 +11,10 @@ from scipy import sparse
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.fem.assembly.criteria import Criteria, has_criteria
 from slopewise.fem.assembly.dofs import Layout
-from slopewise.fem.assembly.water_loads import (
-    CornerHeads,
-    PondPressures,
-    WaterForces,
-    WetWeight,
-    force_matrix,
-)
-from slopewise.section import Batch, Cells, Sample, Section
+from slopewise.fem.assembly.water_loads import CornerHeads, WaterForces, WetWeight, force_matrix
+from slopewise.section import Batch, Cells, CrossSection, Sample
 from slopewise.section.points import Points
+from slopewise.section.water import SHIFT, Water
 
 BONDS = ("tensile_strength", "bedding_cohesion")
 POND_SPANS = 8  # of each edge
@@ -57,7 +52,7 @@ class SoilAtPoints(Protocol):
 
 
 class Wetting(NamedTuple):
-    """All that depends on the level of the phreatic line."""
+    """All that depends on the level of the water."""
 
     points: SoilAtPoints
     body: sparse.csr_array  # from the unit weights, dry and then wet, to each node's weight
@@ -66,17 +61,17 @@ class Wetting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    section: Section
-    wetted: Callable[[float], Wetting]  # with the line this far above the section's
+    section: CrossSection
+    wetted: Callable[[float], Wetting]  # with the water this far above the section's
     strips: Floats  # (loads, nodes): the downward forces of a unit pressure
     lines: Floats  # (line loads, nodes): each node's share of the force
     free: Floats
     criteria: Criteria | None
-    wet_weight: WetWeight | None = None  # with groundwater, in place of `Wetting.body`
+    wet_weight: WetWeight | None = None  # if the water varies, in place of `Wetting.body`
     water_forces: tuple[WaterForces, ...] = ()
 
     @classmethod
-    def of(cls, section: Section, cells: Cells, layout: Layout) -> "Loading":
+    def of(cls, section: CrossSection, cells: Cells, layout: Layout) -> "Loading":
         """For displacement elements."""
         points, criteria = Points(section, cells, layout.material, layout.x, layout.y), None
         if has_criteria(section):
@@ -92,7 +87,7 @@ class Loading:
             layout.free,
             criteria,
             _wet_weight(layout, points),
-            _ponds(layout, section),
+            _ponds(layout, points.water),
         )
 
     def sample(self, soils: Batch, row: int, sliding: float) -> PointValues:
@@ -121,8 +116,8 @@ class Loading:
         by["kh"] += sliding * (along * _weight(body, soil)).sum()
         by["kv"] += up @ _weight(body, soil)
         by["force"] += (self.lines @ (gradient.forces * self.free)).ravel()
-        if "level_shift" in soil:
-            by["level_shift"] += self._by_rise(soil, sliding, gradient)
+        if self.section.case.water.can_shift:
+            by[SHIFT] += self._by_rise(soil, sliding, gradient)
         parts = [each.pullback(soil, gradient.forces * self.free) for each in self.water_forces]
         parts += [self.wet_weight.pullback(soil, by_weight)] if self.wet_weight else []
         parts += [self.criteria.pullback(soil, gradient.criteria)] if self.criteria else []
@@ -135,7 +130,8 @@ class Loading:
         return self.wetted(0.0)
 
     def _wetting(self, soil: Sample) -> Wetting:
-        points, body, pond = self.wetted(rise) if (rise := self.section.rise(soil)) else self.usual
+        rise = self.section.case.water.shift_in(soil)
+        points, body, pond = self.wetted(rise) if rise else self.usual
         body = self.wet_weight.body(soil) if self.wet_weight else body
         return Wetting(points, body, sum((each(soil) for each in self.water_forces), pond))
 
@@ -149,7 +145,7 @@ class Loading:
     def _by_rise(self, soil: Sample, sliding: float, gradient: PointValues) -> float:
         """The level moves pressures, weights and ponds at once, so this is a central difference."""
         step = RISE_STEP * (self.section.bounds[3] - self.section.bounds[1])
-        rises = (self.section.rise(soil) + way * step for way in (1, -1))
+        rises = (self.section.case.water.shift_in(soil) + way * step for way in (1, -1))
         high, low = (self._sample(soil, sliding, self.wetted(rise)) for rise in rises)
         names = ("cohesion", "pore_pressure", "forces")
         changes = (getattr(gradient, n) * (getattr(high, n) - getattr(low, n)) for n in names)
@@ -165,40 +161,40 @@ def _weight(body: sparse.csr_array, soil: Sample) -> Floats:
 
 
 def _wetted(layout: Layout, points: Points, rise: float) -> Wetting:
-    section, count = points.section, points.cells.count
-    depth = section.water_level(layout.x) + rise - layout.y
-    if section.water and section.water.random_shift is not None:
+    points, count = points.raised(rise), points.cells.count
+    depth = points.water.wet_level(layout.x) - layout.y
+    if points.water.can_shift:
         # A point's soil is wetted gradually, so that the factor does not jump as the level rises.
         wet = np.clip(0.5 + depth / np.sqrt(layout.weights), 0, 1)
         body = _body_forces(layout, points.cell, 2 * count, 1 - wet)
         body += _body_forces(layout, points.cell + count, 2 * count, wet)
     else:
         body = _body_forces(layout, points.cell + count * (depth > 0), 2 * count)
-    return Wetting(points.raised(rise), body, _pond_forces(layout, section, rise))
+    return Wetting(points, body, _pond_forces(layout, points.water))
 
 
 def _wet_weight(layout: Layout, points: Points) -> WetWeight | None:
     """A small triangle about each Gauss point says how wet it is."""
-    section, count = points.section, layout.points
-    if not (flow := section.wetting.groundwater) or not section.has_wet_weight:
+    water, count = points.water.earlier, layout.points
+    if not water.varies or not points.section.has_wet_weight:
         return None
     around = 0.3 * np.sqrt(layout.weights)[:, None] * 1j * np.exp(2j * np.pi * np.arange(3) / 3)
     corners = np.stack([layout.x[:, None] + around.real, layout.y[:, None] + around.imag], axis=-1)
     own = sparse.eye_array(points.cells.count, format="csr")[points.cell]
-    return WetWeight(CornerHeads(flow, corners), own, _body_forces(layout, np.arange(count), count))
+    spread = _body_forces(layout, np.arange(count), count)
+    return WetWeight(CornerHeads(water, corners), own, spread)
 
 
-def _ponds(layout: Layout, section: Section) -> tuple[WaterForces, ...]:
-    if not (flow := section.groundwater):
+def _ponds(layout: Layout, water: Water) -> tuple[WaterForces, ...]:
+    if not water.varies:
         return ()
     starts = np.arange(POND_SPANS)[:, None] / POND_SPANS + np.zeros(len(layout.ground_edges))
     spans = (_edge_points(layout, start, start + 1 / POND_SPANS) for start in starts)
     shapes, at, tangents = (np.hstack(each) for each in zip(*spans, strict=True))
     nodes = np.repeat(layout.number[layout.ground_edges], at.shape[1], axis=0)
     inward = tangents.reshape(-1, 2)[:, ::-1] * [-1, 1]
-    pressures = PondPressures(flow, section.water_unit_weight, at.reshape(-1, 2))
     spread = force_matrix(nodes, shapes.reshape(nodes.shape), inward, layout.size)
-    return (WaterForces(pressures, spread),)
+    return (WaterForces(water.ponds(*at.reshape(-1, 2).T), spread),)
 
 
 def _body_forces(
@@ -227,13 +223,15 @@ def _to_nodes(layout: Layout, shapes: Floats, values: Floats) -> Floats:
     return sum_by(nodes.ravel(), shares.ravel(), layout.size)
 
 
-def _pond_forces(layout: Layout, section: Section, rise: float) -> Floats:
+def _pond_forces(layout: Layout, water: Water) -> Floats:
     """Water presses normal to the ground. Short spans follow the kink at the shore."""
     forces, spans = np.zeros((layout.size, 2)), POND_SPANS
-    for span in range(spans if section.water else 0):
+    if water.is_dry or water.varies:
+        return forces
+    for span in range(spans):
         start = np.full(len(layout.ground_edges), span / spans)
         shapes, at, tangents = _edge_points(layout, start, start + 1 / spans)
-        pressure = section.water_pressure(at[..., 0], at[..., 1], rise)
+        pressure = water.pond_pressure(at[..., 0], at[..., 1])
         forces[:, 0] -= _to_nodes(layout, shapes, pressure * tangents[..., 1])
         forces[:, 1] += _to_nodes(layout, shapes, pressure * tangents[..., 0])
     return forces
@@ -248,7 +246,7 @@ def _strip_forces(layout: Layout, left: float, right: float) -> Floats:
     return _to_nodes(layout, shapes, -tangents[..., 0])
 
 
-def _line_shares(layout: Layout, section: Section, first: float, last: float) -> Floats:
+def _line_shares(layout: Layout, section: CrossSection, first: float, last: float) -> Floats:
     """Of a force that is spread evenly between two stations of the ground."""
     start, end = (section.station_of(layout.mesh.nodes[layout.ground_edges[:, i]]) for i in (0, 2))
     run = np.where(start > end, start - end, np.inf)

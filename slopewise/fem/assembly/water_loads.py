@@ -1,16 +1,15 @@
-"""The forces that follow a sample's groundwater: the weight of wet soil, and the ponds."""
+"""The forces that follow water which each sample carries: the weight of wet soil, and the ponds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from slopewise.arrays import Bools, Floats, Ints
-from slopewise.section import Sample
-from slopewise.section.water.head_field import Groundwater
+from slopewise.section import Gradient, Sample
+from slopewise.section.water import Response, Water
 
 STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its corners
 
@@ -27,14 +26,13 @@ def wet_shares(heads: Floats) -> Floats:
 class CornerHeads:
     """The pressure heads at the corners of some triangles, (triangles, 3, 2)."""
 
-    def __init__(self, flow: Groundwater, corners: Floats) -> None:
-        self.flow, self._y = flow, corners[..., 1]
-        self._from_nodes = flow.interpolation.inside(*corners.reshape(-1, 2).T)
+    def __init__(self, water: Water, corners: Floats) -> None:
+        self._heads = water.pressure_heads(*corners.reshape(-1, 2).T)
 
     def __call__(self, soil: Sample) -> Floats:
-        return (self._from_nodes @ self.flow.of(soil).head).reshape(-1, 3) - self._y
+        return self._heads(soil).reshape(-1, 3)
 
-    def pullback(self, soil: Sample, value: Callable[[Floats, Bools], Floats]) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, value: Callable[[Floats, Bools], Floats]) -> Gradient:
         """The gradient of the sum of `value(heads, rows)`, which is 0 or constant unless cut."""
         heads = self(soil)
         is_cut, gradient = (heads.min(axis=1) < 0) & (heads.max(axis=1) > 0), np.zeros_like(heads)
@@ -42,7 +40,7 @@ class CornerHeads:
         for corner, nudge in enumerate(np.eye(3)):
             high, low = (value(heads[is_cut] + way * step * nudge, is_cut) for way in (1, -1))
             gradient[is_cut, corner] = (high - low) / (2 * step[:, 0])
-        return {self.flow.names[0]: self._from_nodes.T @ gradient.ravel()}
+        return self._heads.pullback(soil, gradient.ravel())
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,47 +66,23 @@ class WetWeight:
         shape = (self.spread.shape[0], 2 * self.average.shape[1])
         return LinearOperator(shape, forward, backward, dtype=float)
 
-    def pullback(self, soil: Sample, by_weight: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, by_weight: Floats) -> Gradient:
         gain = self.average @ (soil["saturated_unit_weight"] - soil["unit_weight"])
         by_share = gain * (self.spread.T @ by_weight)
         return self.heads.pullback(soil, lambda heads, rows: by_share[rows] * wet_shares(heads))
-
-
-class PondPressures:
-    """At some points of the ground, (points, 2)."""
-
-    def __init__(self, flow: Groundwater, unit_weight: float, points: Floats) -> None:
-        self.flow, self._unit_weight = flow, unit_weight
-        self._from_ends, self._y = flow.interpolation.on_ground(points), points[:, 1]
-
-    def __call__(self, soil: Sample) -> Floats:
-        depth = self._from_ends @ self.flow.of(soil).pond - self._y
-        return self._unit_weight * np.maximum(depth, 0)
-
-    def pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
-        by_depth = self._unit_weight * gradient * (self(soil) > 0)
-        return {self.flow.names[1]: self._from_ends.T @ by_depth}
-
-
-class Cause(Protocol):
-    """Values that follow a sample's groundwater."""
-
-    def __call__(self, soil: Sample) -> Floats: ...
-
-    def pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]: ...
 
 
 @dataclass(frozen=True, eq=False)
 class WaterForces:
     """Forces at the nodes, (nodes, 2), which are linear in a cause's values."""
 
-    cause: Cause
+    cause: Response
     spread: sparse.csr_array
 
     def __call__(self, soil: Sample) -> Floats:
         return (self.spread @ self.cause(soil).ravel()).reshape(-1, 2)
 
-    def pullback(self, soil: Sample, by_force: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, by_force: Floats) -> Gradient:
         return self.cause.pullback(soil, self.spread.T @ by_force.ravel())
 
 

@@ -1,6 +1,6 @@
 """A plane on each triangle that lies above, or below, a stress that bends inside it.
 
-Pore pressure and overburden bend below each corner of the phreatic line or of the ground. The plane
+Pore pressure and overburden bend below each corner of the water's line or of the ground. The plane
 is not moved at the ground, where soil with no cohesion could not bear that.
 """
 
@@ -10,7 +10,7 @@ import shapely
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.bounds.layout import ENDS
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Section
+from slopewise.section import Cells, CrossSection
 from slopewise.section.points import Points
 from slopewise.section.strength import Shansep
 from slopewise.section.vertical_strips import ranges
@@ -21,12 +21,14 @@ INWARD = 1e-7  # of the way to the centre, so that a point on a step takes its o
 class BoundingPlanes:
     """The stress is given at `checks`. `side` is 1 for the plane above it, and -1 for below."""
 
-    def __init__(self, section: Section, cells: Cells, mesh: Triangulation, ground: Bools) -> None:
+    def __init__(
+        self, section: CrossSection, cells: Cells, mesh: Triangulation, ground: Bools
+    ) -> None:
         """`ground` marks the triangles' sides that lie on it."""
         self._holder, self._blend = _check_points(section, cells, mesh)
         self._moves = ~np.isin(mesh.triangles, mesh.triangles[:, ENDS][ground])
         self._moves[~self._moves.any(axis=1)] = True
-        self._has_flow = section.groundwater is not None
+        self._water_varies = section.case.water.varies
         levers = (self._blend * self._moves[self._holder]).sum(axis=1)
         self._gain = np.divide(1, levers, out=np.zeros_like(levers), where=levers > 1e-4)
         inside = self._blend + INWARD * (1 / 3 - self._blend)
@@ -58,18 +60,18 @@ class BoundingPlanes:
         return corners, side * (stress - plane) * self._gains(stress, side)
 
     def _gains(self, stress: Floats, side: int) -> Floats:
-        """No plane dips for a computed phreatic surface: `moved_water` allows for that bend."""
-        if side > 0 or not self._has_flow:
+        """No plane dips for water that varies: `moved_water` allows for that bend."""
+        if side > 0 or not self._water_varies:
             return self._gain
         is_wet = stress[: self._moves.size].reshape(-1, 3).min(axis=1) > 0
         return self._gain * is_wet[self._holder]
 
 
-def _weighs_columns(section: Section) -> bool:
-    return any(each.ru is not None or each.model == Shansep() for each in section.materials)
+def _weighs_columns(section: CrossSection) -> bool:
+    return any(m.pressure_follows_weight or m.model == Shansep() for m in section.materials)
 
 
-def _check_points(section: Section, cells: Cells, mesh: Triangulation) -> tuple[Ints, Floats]:
+def _check_points(section: CrossSection, cells: Cells, mesh: Triangulation) -> tuple[Ints, Floats]:
     """The triangle and area coordinates of each: the corners, and then where pressure may bend."""
     count, kinks = len(mesh), _kinks(section)
     start, end = np.moveaxis(mesh.corners[:, ENDS, 0].reshape(-1, 2), 1, 0)
@@ -80,35 +82,25 @@ def _check_points(section: Section, cells: Cells, mesh: Triangulation) -> tuple[
     a, b = np.moveaxis(np.eye(3)[ENDS[side % 3]], 1, 0)
     holders = [np.repeat(np.arange(count), 3), side // 3]
     blends = [np.tile(np.eye(3), (count, 1)), a + along * (b - a)]
-    moves = section.water and section.water.random_shift is not None
-    if (
-        section.pore_pressure
-        or section.flows
-        or section.before
-        or moves
-        or (_weighs_columns(section) and any(cells.grids))
-    ):
-        # It may bend anywhere.
+    if section.case.water.bends_anywhere or (_weighs_columns(section) and any(cells.grids)):
         holders.append(np.repeat(np.arange(count), 4))
         blends.append(np.tile(np.vstack([(1 - np.eye(3)) / 2, np.full(3, 1 / 3)]), (count, 1)))
     return np.concatenate(holders), np.vstack(blends)
 
 
-def _kinks(section: Section) -> Floats:
+def _kinks(section: CrossSection) -> Floats:
     """The verticals between which each stress is linear in each triangle."""
-    x = [section.water.phreatic[:, 0] if section.water else np.empty(0)]
-    if section.water and section.water.inclined:  # the head jumps at each bend of the line
-        x += [x[0] + side * 1e-6 * np.ptp(section.strata.x) for side in (-1, 1)]
-    if section.before:  # the fall of the pond bends at each shore, and with the ground
+    water, strips = section.case.water, section.strata.x
+    x = [water.jumps + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]
+    if water.has_fallen:  # the fall of the pond bends at each shore, and with the ground
         ground = shapely.LineString(section.ground)
         shores = shapely.intersection(ground, list(map(shapely.LineString, section.water_lines)))
         x += [section.ground[:, 0], shapely.get_coordinates(shores)[:, 0]]
     if _weighs_columns(section):
-        strips = section.strata.x
         x += [strips + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]  # both sides of a step
-        if section.water:
-            along = np.union1d(strips[[0, -1]], x[0])
-            line = shapely.LineString(np.column_stack([along, section.water_level(along)]))
+        if water.line is not None:
+            along = np.union1d(strips[[0, -1]], water.line[:, 0])
+            line = shapely.LineString(np.column_stack([along, water.wet_level(along)]))
             outlines = shapely.boundary([zone.polygon for zone in section.zones])
             x.append(shapely.get_coordinates(shapely.intersection(outlines, line))[:, 0])
     return np.unique(np.concatenate(x + [line[:, 0] for line in section.water_lines]))

@@ -13,7 +13,7 @@ from slopewise.arrays import Bools, Floats, sum_by
 from slopewise.fem.bounds.bounding_planes import BoundingPlanes
 from slopewise.fem.bounds.moved_water import shares_below
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Sample, Section
+from slopewise.section import Cells, CrossSection, Sample
 from slopewise.section.batch import summed
 from slopewise.section.overlaps import overlaps
 from slopewise.section.points import Points
@@ -26,12 +26,14 @@ FLOOR = 0.5  # of the least strength, below which the lower bound takes no corne
 class CornerSoil:
     """Its arrays have three entries for each triangle."""
 
-    def __init__(self, section: Section, cells: Cells, mesh: Triangulation, ground: Bools) -> None:
+    def __init__(
+        self, section: CrossSection, cells: Cells, mesh: Triangulation, ground: Bools
+    ) -> None:
         """`ground` marks the triangles' sides that lie on it."""
         self.section, self.mesh = section, mesh
         triangle, cell, share = overlaps(cells, mesh.material, mesh.corners)
         self.average = sparse.csr_array((share, (triangle, cell)), (len(mesh), cells.count))
-        wet = mesh.centres[:, 1] < section.water_level(mesh.centres[:, 0])
+        wet = mesh.centres[:, 1] < section.case.water.wet_level(mesh.centres[:, 0])
         # From the unit weights, dry and then wet, to that of each triangle.
         self.unit_weight = sparse.csr_array(
             (share, (triangle, cell + cells.count * wet[triangle])), (len(mesh), 2 * cells.count)
@@ -55,7 +57,7 @@ class CornerSoil:
         self._checks = self._planes.checks
 
     def raised(self, rise: float) -> "CornerSoil":
-        """Under a phreatic line that much higher. A triangle that it cuts is partly wet."""
+        """Under water that much higher. A triangle that it cuts is partly wet."""
         if not rise:
             return self
         other, wet = copy.copy(self), shares_below(self.section, self.mesh, rise)[:, None]

@@ -66,7 +66,7 @@ def _fans(domain: Domain, soil: Sample) -> Iterator[tuple[int, Ints, Callable[[f
     """Each end of a load, its corners, and a function of F that is positive where it fails."""
     if not len(domain.load_ends):
         return
-    mesh, ground, rise = domain.mesh, domain.supports.ground, domain.section.rise(soil)
+    mesh, ground, rise = domain.mesh, domain.supports.ground, domain.water.shift_in(soil)
     ends, length = mesh.triangles[:, ENDS][ground], mesh.lengths[ground][:, None]
     tangent, normal = mesh.sides[ground] / length, mesh.normals[ground] / length
     force = domain.line_shares.T @ soil["force"].reshape(-1, 2)
@@ -92,7 +92,7 @@ def _fans(domain: Domain, soil: Sample) -> Iterator[tuple[int, Ints, Callable[[f
 def _gains_with_depth(domain: Domain, soil: Sample, corners: Ints) -> bool:
     """Whether the material at these corners may be stronger elsewhere, by weight or by cohesion."""
     mesh = domain.mesh
-    cohesion, tan_phi = domain.soil.raised(domain.section.rise(soil)).strength(soil)
+    cohesion, tan_phi = domain.soil.raised(domain.water.shift_in(soil)).strength(soil)
     material = mesh.material[corners[0] // 3]
     if domain.section.materials[material].curved_envelope:
         return True

@@ -11,7 +11,6 @@ from slopewise.fem.assembly.criteria import Criteria, has_criteria
 from slopewise.fem.assembly.loads import Loading, Wetting
 from slopewise.fem.assembly.water_loads import (
     CornerHeads,
-    PondPressures,
     WaterForces,
     WetWeight,
     force_matrix,
@@ -30,17 +29,18 @@ from slopewise.fem.solution import Solution
 from slopewise.meshes import Mesh
 from slopewise.meshes.triangles.beds import SHARP_TURN, blocks
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Cells, Sample, Section
+from slopewise.section import Cells, CrossSection, Sample
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.overlaps import pieces_of_edges
 from slopewise.section.restriction import Restriction
+from slopewise.section.water import Response, Water
 
 
 @dataclass(frozen=True, eq=False)
 class Domain:
     """A section on a triangulation: all that the two bounds have in common."""
 
-    section: Section
+    section: CrossSection
     cells: Cells
     mesh: Triangulation
     restriction: Restriction
@@ -65,20 +65,23 @@ class Domain:
     @property
     def has_uneven_seepage(self) -> bool:
         """Whether the seepage force may differ from each triangle to the next."""
-        section = self.section
-        moves = section.water and section.water.random_shift is not None
-        has_ratio = any(each.ru is not None for each in section.materials)
-        return bool(section.flows or section.before or section.pore_pressure or moves or has_ratio)
+        follows_weight = any(each.pressure_follows_weight for each in self.section.materials)
+        return self.water.bends_anywhere or follows_weight
+
+    @property
+    def water(self) -> Water:
+        return self.section.case.water
 
     def pond(self, soil: Sample) -> Floats:
         """(ground edges, 2 ends): the water's pressure."""
-        if self.section.groundwater:
-            return self.flow_ponds(soil).reshape(-1, 2)
-        return self.drawn_pond(self.section.rise(soil))
+        if self.water.varies:
+            return self.varying_ponds(soil).reshape(-1, 2)
+        return self.fixed_pond(self.water.shift_in(soil))
 
-    def drawn_pond(self, rise: float) -> Floats:
+    def fixed_pond(self, rise: float) -> Floats:
+        """The same, under water that much higher. It is 0 if each sample carries its own."""
         x, y = np.moveaxis(self._ground_ends, -1, 0)
-        return self.section.water_pressure(x, y, rise) * bool(self.section.water)
+        return 0 * x if self.water.varies else self.water.shifted(rise).pond_pressure(x, y)
 
     def unit_weights(self, soil: Sample) -> Floats:
         """Of each triangle."""
@@ -86,39 +89,32 @@ class Domain:
         if self.corner_heads:
             wet = wet_shares(self.corner_heads(soil))
             return self.soil.average @ dry + wet * (self.soil.average @ (saturated - dry))
-        return self.soil.raised(self.section.rise(soil)).unit_weight @ np.r_[dry, saturated]
+        return self.soil.raised(self.water.shift_in(soil)).unit_weight @ np.r_[dry, saturated]
 
     def seepage_errors(self, soil: Sample) -> Floats:
-        if self.section.groundwater:
-            return self.flow_errors(soil)
-        return seepage_errors(self.section, self.mesh, self.section.rise(soil))
+        if self.water.varies:
+            return self.varying_errors(soil)
+        return seepage_errors(self.section, self.mesh, self.water.shift_in(soil))
 
     @cached_property
-    def flow_ponds(self) -> PondPressures:
+    def varying_ponds(self) -> Response:
         """The lower bound may not let a pressure jump, so a step takes its higher side."""
-        flow, unit_weight, ends = (
-            self.section.groundwater,
-            self.section.water_unit_weight,
-            self._ground_ends,
-        )
-        assert flow
+        ends = self._ground_ends
         sides = (ends + 1e-9 * (ends[:, ::-1] - ends)).reshape(-1, 2)
         point = self.mesh.triangles[:, ENDS][self.supports.ground].ravel()
-        order = np.lexsort((PondPressures(flow, unit_weight, sides)(flow.arrays), point))
+        order = np.lexsort((self.water.ponds(*sides.T)(self.water.inputs), point))
         highest = order[np.searchsorted(point[order], point, side="right") - 1]
-        return PondPressures(flow, unit_weight, sides[highest])
+        return self.water.ponds(*sides[highest].T)
 
     @cached_property
-    def flow_errors(self) -> SeepageErrors:
+    def varying_errors(self) -> SeepageErrors:
         return SeepageErrors(self.section, self.mesh)
 
     @cached_property
     def corner_heads(self) -> CornerHeads | None:
-        """If the weight of the soil follows the groundwater."""
-        flow = self.section.wetting.groundwater
-        return (
-            CornerHeads(flow, self.mesh.corners) if flow and self.section.has_wet_weight else None
-        )
+        """If the weight of the soil follows the water that each sample carries."""
+        matters = self.water.earlier.varies and self.section.has_wet_weight
+        return CornerHeads(self.water.earlier, self.mesh.corners) if matters else None
 
     @cached_property
     def covered(self) -> Floats:
@@ -221,7 +217,7 @@ class _Bound(FiniteElementModel):
 
 
 def _wetted(domain: Domain, layout: BoundLayout, side: int, rise: float) -> Wetting:
-    soil, shares, pond = domain.soil.raised(rise), layout.weight_shares, domain.drawn_pond(rise)
+    soil, shares, pond = domain.soil.raised(rise), layout.weight_shares, domain.fixed_pond(rise)
     inward = -domain.mesh.normals[domain.supports.ground]
     forces = np.column_stack([layout.edge_forces(pond * n[:, None]) for n in inward.T])
     if rise:
@@ -230,14 +226,14 @@ def _wetted(domain: Domain, layout: BoundLayout, side: int, rise: float) -> Wett
 
 
 def _water_forces(domain: Domain, layout: BoundLayout) -> tuple[WaterForces, ...]:
-    if not domain.section.groundwater:
+    if not domain.water.varies:
         return ()
     nodes = np.repeat(layout.number[layout.source.loaded], 2, axis=0)
     shares = np.tile(layout.source.traction.T, (len(nodes) // 2, 1))
     inward = np.repeat(-domain.mesh.normals[domain.supports.ground], 2, axis=0)
     return (
-        WaterForces(domain.flow_ponds, force_matrix(nodes, shares, inward, layout.size)),
-        WaterForces(domain.flow_errors, sparse.kron(layout.weight_shares, np.eye(2), "csr")),
+        WaterForces(domain.varying_ponds, force_matrix(nodes, shares, inward, layout.size)),
+        WaterForces(domain.varying_errors, sparse.kron(layout.weight_shares, np.eye(2), "csr")),
     )
 
 

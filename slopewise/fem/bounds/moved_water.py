@@ -1,46 +1,46 @@
-"""A phreatic surface that lies off the mesh's edges, averaged over the triangles it cuts."""
+"""A water table that lies off the mesh's edges, averaged over the triangles it cuts."""
 
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
 from slopewise.fem.assembly.water_loads import CornerHeads, wet_shares
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Sample, Section
+from slopewise.section import CrossSection, Gradient, Sample
 
 
-def shares_below(section: Section, mesh: Triangulation, rise: float) -> Floats:
-    """Of each triangle's area, below a phreatic line that is this much higher."""
+def shares_below(section: CrossSection, mesh: Triangulation, rise: float) -> Floats:
+    """Of each triangle's area, below water that is this much higher."""
     return wet_shares(_depths(section, mesh, rise))
 
 
-def seepage_errors(section: Section, mesh: Triangulation, rise: float) -> Floats:
+def seepage_errors(section: CrossSection, mesh: Triangulation, rise: float) -> Floats:
     """(triangles, 2): the gradient of the plane of pore pressure, less the true mean gradient.
 
     As a body force it leaves the soil its true seepage force. Without it, sand at the shore would
     slide under the false one, however small the triangle.
     """
-    if not rise or not section.water or section.pore_pressure:
+    if not rise:
         return np.zeros((len(mesh), 2))
-    weight = follows_water(section, mesh) * section.water.unit_weight
-    weight = weight * section.water.head_share(mesh.centres[:, 0])
-    return weight[:, None] * _errors(_depths(section, mesh, rise), mesh.gradients)
+    uplift = section.case.water.seepage_force(mesh.centres[:, 0])[:, 1]
+    return (section.follows_water[mesh.material] * uplift)[:, None] * _errors(
+        _depths(section, mesh, rise), mesh.gradients
+    )
 
 
 class SeepageErrors:
-    """The same, for a sample's groundwater."""
+    """The same, for water that each sample carries."""
 
-    def __init__(self, section: Section, mesh: Triangulation) -> None:
-        assert section.groundwater
-        self._count, self._rows = len(mesh), np.flatnonzero(follows_water(section, mesh))
-        self._heads = CornerHeads(section.groundwater, mesh.corners[self._rows])
-        self._gradients = section.water_unit_weight * mesh.gradients[self._rows]
+    def __init__(self, section: CrossSection, mesh: Triangulation) -> None:
+        self._count, self._rows = len(mesh), np.flatnonzero(section.follows_water[mesh.material])
+        self._heads = CornerHeads(section.case.water, mesh.corners[self._rows])
+        self._gradients = section.case.water.unit_weight * mesh.gradients[self._rows]
 
     def __call__(self, soil: Sample) -> Floats:
         errors = np.zeros((self._count, 2))
         errors[self._rows] = _errors(self._heads(soil), self._gradients)
         return errors
 
-    def pullback(self, soil: Sample, gradient: Floats) -> dict[str, Floats]:
+    def pullback(self, soil: Sample, gradient: Floats) -> Gradient:
         by_error = gradient.reshape(-1, 2)[self._rows]
 
         def work(heads: Floats, rows: Bools) -> Floats:
@@ -54,14 +54,5 @@ def _errors(heads: Floats, gradients: Floats) -> Floats:
     return np.einsum("tk,tkx->tx", excess, gradients)
 
 
-def follows_water(section: Section, mesh: Triangulation) -> Bools:
-    """Whether each triangle's pore pressure is that of the section's own water."""
-    is_own = [
-        m.ru is None and not m.phreatic and not (section.before and m.b_bar is not None)
-        for m in section.materials
-    ]
-    return np.array(is_own)[mesh.material]
-
-
-def _depths(section: Section, mesh: Triangulation, rise: float) -> Floats:
-    return section.water_level(mesh.corners[..., 0]) + rise - mesh.corners[..., 1]
+def _depths(section: CrossSection, mesh: Triangulation, rise: float) -> Floats:
+    return section.case.water.wet_level(mesh.corners[..., 0]) + rise - mesh.corners[..., 1]

@@ -15,6 +15,7 @@ from slopewise.fem.bounds.surface_slip import SurfaceSlips
 from slopewise.fem.slope_model import Search
 from slopewise.fem.solution import HIGHEST, Solution
 from slopewise.section import Batch, Sample
+from slopewise.section.water import SHIFT
 
 NOTABLE_FALL = 0.03  # of a factor, as a share, that counts as a jump
 MOST_JUMPS = 2
@@ -71,19 +72,18 @@ class SharedLowerBound(LowerBound):
         return solutions
 
     def wetting_levels(self) -> list[float]:
-        """The shifts of a random phreatic line at which it first reaches a face with no cohesion.
+        """The shifts of the water at which it first reaches a face with no cohesion.
 
         The factor of that face jumps there, from the dry slip's to the wet one's.
         """
-        water = self.section.water
-        if not water or water.random_shift is None or not self._has_loose_face:
+        water, mean = self.domain.water, self._mean.sample(0)
+        if not water.can_shift or not self._has_loose_face:
             return []
         x, y = self.domain.ground_cells[2].reshape(-1, 2).T
-        shifts = np.unique((water.random_shift + y - self.section.water_level(x)).round(9))
+        shifts = np.unique((mean[SHIFT] + y - water.wet_level(x)).round(9))
         shifts = shifts[np.r_[True, np.diff(shifts) > 1e-6]]
         trials = np.r_[shifts[0] - 1, shifts + 1e-3 * np.diff(shifts, append=shifts[-1] + 1)]
-        mean = self._mean.sample(0)
-        factors = [self._least_slip(mean | {"level_shift": np.array([each])}) for each in trials]
+        factors = [self._least_slip(mean | {SHIFT: np.array([each])}) for each in trials]
         lowest = np.minimum.accumulate(factors)
         return shifts[lowest[1:] < (1 - NOTABLE_FALL) * lowest[:-1]][:MOST_JUMPS].tolist()
 
@@ -97,7 +97,7 @@ class SharedLowerBound(LowerBound):
 
     def _may_be_false(self, solution: Solution, soils: Batch, row: int) -> bool:
         """Whether it nearly fails about triangles at the ground that its water partly fills."""
-        rise, mesh = self.section.rise(soils.sample(row)), self.domain.mesh
+        rise, mesh = self.section.case.water.shift_in(soils.sample(row)), self.domain.mesh
         if not rise or solution.factor > NEAR_FAILURE:
             return False
         if solution.dissipation is None:
@@ -147,9 +147,7 @@ class SharedLowerBound(LowerBound):
 
     @cached_property
     def _may_hide_slips(self) -> bool:
-        water = self.section.water
-        is_averaged = any(self.cells.grids) or bool(water and water.random_shift is not None)
-        return is_averaged and self._has_loose_face
+        return (any(self.cells.grids) or self.domain.water.can_shift) and self._has_loose_face
 
 
 def _solution(soils: Batch, slips: SurfaceSlips, slip: int) -> Solution:

@@ -18,7 +18,7 @@ from slopewise.units import STRESS
 
 def bursts(domain: Domain, soil: Sample) -> bool:
     """Whether that happens at an end of any edge of the ground."""
-    wetted = domain.soil.raised(domain.section.rise(soil))
+    wetted = domain.soil.raised(domain.water.shift_in(soil))
     excess = wetted.pore_pressure(soil, BELOW).reshape(-1, 3) - _tensile_strength(domain, soil)
     excess = excess[:, ENDS][domain.supports.ground] - domain.pond(soil)
     least = domain.section.units.from_si(LEAST_EXCESS, STRESS) / 10

@@ -17,7 +17,6 @@ from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.bounds.corner_soil import BELOW
 from slopewise.fem.bounds.layout import ENDS
 from slopewise.fem.bounds.model import Domain
-from slopewise.fem.bounds.moved_water import follows_water
 from slopewise.fem.bounds.upper_element import SIDE_NODES
 from slopewise.fem.solution import LOWEST, Solution
 from slopewise.section import Gradient, Sample
@@ -162,19 +161,17 @@ class SurfaceSlips:
 
     @cached_property
     def _rise(self) -> float:
-        return self.domain.section.rise(self.soil)
+        return self.domain.water.shift_in(self.soil)
 
     @cached_property
     def _has_own_water(self) -> Bools:
-        """Where the sample's phreatic line has left the edges of the mesh."""
-        section = self.domain.section
-        has_moved = bool(self._rise) and not section.pore_pressure
-        return follows_water(section, self.domain.mesh)[self._triangle] & has_moved
+        """Where the sample's water has left the edges of the mesh."""
+        return self.domain.section.follows_water[self._material] & bool(self._rise)
 
     @cached_property
     def _is_wet(self) -> Bools:
         x, y = self.domain.ground_cells[2].reshape(-1, 2).T
-        return self.domain.section.water_level(x) + self._rise >= y
+        return self.domain.water.wet_level(x) + self._rise >= y
 
     @cached_property
     def _weight(self) -> Floats:
@@ -193,12 +190,8 @@ class SurfaceSlips:
         """The effective body force."""
         seepage = self.domain.seepage_errors(self.soil)[self._triangle]
         seepage = seepage - self._slope_of(self._corner_values[2])
-        if self._has_own_water.any() and (water := self.domain.section.water):
-            x = self._places[:, 0]
-            run, rise = np.diff(water.phreatic, axis=0).T
-            slope = np.r_[0, rise / run, 0][np.searchsorted(water.phreatic[:, 0], x)]
-            weight = water.unit_weight * water.head_share(x) * self._is_wet
-            own = weight[:, None] * np.column_stack([-slope, np.ones(len(x))])
+        if self._has_own_water.any():
+            own = self.domain.water.seepage_force(self._places[:, 0]) * self._is_wet[:, None]
             seepage = np.where(self._has_own_water[:, None], own, seepage)
         return self._weight[:, None] * self._gravity + seepage
 

@@ -15,12 +15,15 @@ from slopewise.io.study_file.build_water import water_unit_weight, with_water_co
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.read_geometry import Geometry
 from slopewise.io.study_file.soil_schema import CrackTable, LoadTable, SoilTable, WaterTable
-from slopewise.section import Crack, LineLoad, Load, Material, Section, Water
+from slopewise.section import Crack, CrossSection, LineLoad, Load, Material, Section
 from slopewise.section.bedrock import require_rock_beneath
+from slopewise.section.load_case import LoadCase
 from slopewise.section.materials import BY_KEY, PROPERTIES
 from slopewise.section.plausibility import plausibility_warnings
 from slopewise.section.strength import MODELS
+from slopewise.section.water import Water
 from slopewise.section.water.conditions import Retention
+from slopewise.section.water.phreatic_line import PhreaticLine
 from slopewise.units import STRESS, System
 
 LINE_LOAD_WIDTH = 1.0  # m
@@ -29,10 +32,10 @@ OFF_THE_GROUND = 0.05  # m, or a hundredth of the section's height
 
 def build_section(
     study: SoilTable, materials: Mapping[str, MaterialTable], geometry: Geometry, notes: list[str]
-) -> Section:
+) -> CrossSection:
     """Appends to `notes` whatever is allowed but probably not meant."""
     seismic, units = study.seismic, study.system
-    section = Section(
+    section: CrossSection = Section(  # programs may read its released attributes
         materials=tuple(_material(name, materials[name], units) for name in geometry.materials),
         zones=geometry.zones,
         kh=seismic.kh.mean if seismic and seismic.kh else 0.0,
@@ -42,7 +45,7 @@ def build_section(
         units=units,
     )
     require_rock_beneath(section)
-    water = None
+    water = Water(unit_weight=water_unit_weight(study.water, units))
     if study.water and geometry.phreatic is not None:
         water = _water(study.water, geometry.phreatic, section, notes)
     crack = _crack(study.tension_crack, section)
@@ -51,7 +54,7 @@ def build_section(
     section = replace(
         section,
         materials=tuple(_with_line(m, lines.get(m.name), section) for m in section.materials),
-        water=water,
+        case=LoadCase(water=water),
         loads=tuple(_load(place, load, section, notes) for place, load in numbered if load.x),
         line_loads=tuple(_line_load(place, load, section) for place, load in numbered if load.at),
         crack=crack,
@@ -77,15 +80,17 @@ def _material(name: str, table: MaterialTable, units: System) -> Material:
     return Material(name, **given, model=MODELS[table.model])
 
 
-def _water(table: WaterTable, line: Floats, section: Section, notes: list[str]) -> Water:
+def _water(table: WaterTable, line: Floats, section: CrossSection, notes: list[str]) -> Water:
     unit_weight, shift = water_unit_weight(table, section.units), table.level_shift
     with within("water.phreatic"):
         line = _phreatic(line + np.array([0, shift.mean]) if shift else line, section, notes)
     random = shift.mean if shift and shift.distribution else None
-    return Water(line, unit_weight, table.inclined, random)
+    return PhreaticLine(
+        line=line, unit_weight=unit_weight, inclined=table.inclined, random_shift=random
+    )
 
 
-def _crack(table: CrackTable | None, section: Section) -> Crack | None:
+def _crack(table: CrackTable | None, section: CrossSection) -> Crack | None:
     if not table or table.depth == 0:
         return None
     (_, bottom, _, top), unit = section.bounds, section.units.length
@@ -97,14 +102,14 @@ def _crack(table: CrackTable | None, section: Section) -> Crack | None:
     return Crack(table.depth, table.water_fill)
 
 
-def _with_line(material: Material, line: Floats | None, section: Section) -> Material:
+def _with_line(material: Material, line: Floats | None, section: CrossSection) -> Material:
     if line is None:
         return material
     with within(f"materials.{material.name}.phreatic"):
         return replace(material, phreatic=tuple(map(tuple, _phreatic(line, section, []).tolist())))
 
 
-def _phreatic(line: Floats, section: Section, notes: list[str]) -> Floats:
+def _phreatic(line: Floats, section: CrossSection, notes: list[str]) -> Floats:
     line = left_to_right(line)
     step = np.diff(line[:, 0])
     left, bottom, right, _ = section.bounds
@@ -126,7 +131,7 @@ def _phreatic(line: Floats, section: Section, notes: list[str]) -> Floats:
     return line
 
 
-def _load(place: str, table: LoadTable, section: Section, notes: list[str]) -> Load:
+def _load(place: str, table: LoadTable, section: CrossSection, notes: list[str]) -> Load:
     left, _, right, _ = section.bounds
     assert table.x and table.pressure
     start, end = table.x
@@ -140,7 +145,7 @@ def _load(place: str, table: LoadTable, section: Section, notes: list[str]) -> L
     return Load(max(start, left), min(end, right), table.pressure.mean)
 
 
-def _line_load(place: str, table: LoadTable, section: Section) -> LineLoad:
+def _line_load(place: str, table: LoadTable, section: CrossSection) -> LineLoad:
     assert table.at and table.force
     (_, bottom, _, top), units = section.bounds, section.units
     to_ground = shapely.shortest_line(shapely.LineString(section.ground), shapely.Point(table.at))

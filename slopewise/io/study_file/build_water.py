@@ -12,7 +12,7 @@ from slopewise.errors import InputError
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.soil_schema import SoilTable, WaterTable
 from slopewise.io.study_file.water_schema import Condition, DrawdownTable, SeepageTable
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.water.conditions import Drawdown, FlowBoundary, Line, Seepage, TimeSeries
 from slopewise.units import System
 
@@ -32,26 +32,26 @@ def water_unit_weight(table: WaterTable | None, units: System) -> float:
 
 
 def with_water_conditions(
-    section: Section,
+    section: CrossSection,
     study: SoilTable,
     materials: Mapping[str, MaterialTable],
     drawn_down: Floats | None,
     notes: list[str],
-) -> Section:
+) -> CrossSection:
     """`drawn_down` is the line of [drawdown], if it has one."""
     if study.seepage:
-        seepage = _seepage(study.seepage, section, water_unit_weight(study.water, section.units))
-        section = replace(section, seepage=seepage)
+        seepage = _seepage(study.seepage, section, section.case.water.unit_weight)
+        section = section.under(seepage=seepage)
         _require_flow_properties(section, seepage)
         _require_fixed_head(section, seepage)
     if study.drawdown:
-        section = replace(section, drawdown=_drawdown(study.drawdown, section, drawn_down))
+        section = section.under(drawdown=_drawdown(study.drawdown, section, drawn_down))
         notes += _idle_drawdown(section)
     _check_idle_keys(section, materials, notes)
     return section
 
 
-def _seepage(table: SeepageTable, section: Section, unit_weight: float) -> Seepage:
+def _seepage(table: SeepageTable, section: CrossSection, unit_weight: float) -> Seepage:
     left, right, rain, *values = map(_series, table.conditions.values())
     boundaries = []
     for number, (each, value) in enumerate(zip(table.boundaries, values, strict=True), 1):
@@ -95,16 +95,16 @@ def _times(table: SeepageTable, bends: list[float]) -> tuple[float, ...]:
     return tuple(np.unique(spans).tolist() if len(spans) <= 10 else sorted({0.0, *bends}))
 
 
-def _near(geometry: shapely.Geometry, section: Section) -> shapely.Geometry:
+def _near(geometry: shapely.Geometry, section: CrossSection) -> shapely.Geometry:
     return geometry.buffer(1.01 * _tolerance(section))
 
 
-def _tolerance(section: Section) -> float:
+def _tolerance(section: CrossSection) -> float:
     left, bottom, right, top = section.bounds
     return min(section.units.from_si(OFF_THE_OUTLINE), 0.01 * min(right - left, top - bottom))
 
 
-def _placed(place: str, along: list[list[float]], section: Section) -> Line:
+def _placed(place: str, along: list[list[float]], section: CrossSection) -> Line:
     """A line within the section. Points that nearly lie on a corner or an edge move onto it."""
     line, unit = shapely.LineString(along), section.units.length
     if line.length <= 2 * _tolerance(section):
@@ -125,7 +125,7 @@ def _placed(place: str, along: list[list[float]], section: Section) -> Line:
     return tuple(map(tuple, shapely.get_coordinates(points).tolist()))
 
 
-def _cutoff(place: str, along: list[list[float]], section: Section) -> Line:
+def _cutoff(place: str, along: list[list[float]], section: CrossSection) -> Line:
     line = _placed(place, along, section)
     if _near(section.outline.boundary, section).covers(shapely.LineString(line)):
         raise InputError(
@@ -135,7 +135,7 @@ def _cutoff(place: str, along: list[list[float]], section: Section) -> Line:
     return line
 
 
-def _require_flow_properties(section: Section, seepage: Seepage) -> None:
+def _require_flow_properties(section: CrossSection, seepage: Seepage) -> None:
     for each in section.materials:
         if each.permeability is None:
             raise InputError(
@@ -154,7 +154,7 @@ def _require_flow_properties(section: Section, seepage: Seepage) -> None:
         )
 
 
-def _require_fixed_head(section: Section, seepage: Seepage) -> None:
+def _require_fixed_head(section: CrossSection, seepage: Seepage) -> None:
     kinds = {each.type for each in seepage.boundaries}
     sides = zip(seepage.values, section.base[[0, -1], 1], strict=False)
     has_level = any(level and level.values[0] >= foot for level, foot in sides)
@@ -166,13 +166,13 @@ def _require_fixed_head(section: Section, seepage: Seepage) -> None:
         )
 
 
-def _drawdown(table: DrawdownTable, section: Section, line: Floats | None) -> Drawdown:
-    if not section.water and not section.seepage:
+def _drawdown(table: DrawdownTable, section: CrossSection, line: Floats | None) -> Drawdown:
+    if section.case.water.is_dry and not section.case.seepage:
         raise InputError("[drawdown] needs the water before it. Add [water] or [seepage].")
     for is_there, what, remedy in (
-        (section.seepage and section.seepage.times, "transient seepage", "Keep one of the two"),
+        (section.case.is_transient, "transient seepage", "Keep one of the two"),
         (
-            section.water and section.water.random_shift is not None,
+            section.case.water.can_shift,
             "a random water.level_shift",
             "Give a random level under [seepage]",
         ),
@@ -186,22 +186,22 @@ def _drawdown(table: DrawdownTable, section: Section, line: Floats | None) -> Dr
             f"drawdown.method is '{table.method}', and no material has {key}, so every soil would "
             "drain at once. Add it to those that do not."
         )
-    for side in ("left_level", "right_level") if section.seepage else ():
-        if getattr(table, side) is not None and not getattr(section.seepage, side):
+    for side in ("left_level", "right_level") if section.case.seepage else ():
+        if getattr(table, side) is not None and not getattr(section.case.seepage, side):
             raise InputError(f"drawdown.{side} needs the level before it. Add seepage.{side}.")
-    if line is None and section.water:
+    if line is None and not section.case.water.is_dry:
         line = _lowered(section, table.left_level, table.right_level)
     drawn = None if line is None else tuple(map(tuple, line.tolist()))
     return Drawdown(table.method, drawn, table.left_level, table.right_level)
 
 
-def _idle_drawdown(section: Section) -> Iterator[str]:
+def _idle_drawdown(section: CrossSection) -> Iterator[str]:
     """A new level may be given for the dry side, or above the old one."""
-    drawdown, seepage, (x, ground) = section.drawdown, section.seepage, section.ground.T
+    drawdown, seepage, (x, ground) = section.case.drawdown, section.case.seepage, section.ground.T
     assert drawdown
-    if drawdown.phreatic and section.water:
+    if drawdown.phreatic and not section.case.water.is_dry:
         x = np.union1d(x, np.clip(np.array(drawdown.phreatic)[:, 0], x[0], x[-1]))
-        falls = section.pond_level(x) - np.interp(x, *np.transpose(drawdown.phreatic))
+        falls = section.case.water.pond_level(x) - np.interp(x, *np.transpose(drawdown.phreatic))
     elif seepage and not drawdown.phreatic:
         pairs = zip(seepage.values, (drawdown.left_level, drawdown.right_level), strict=False)
         falls = np.array([old.values[0] - new for old, new in pairs if old and new is not None])
@@ -219,10 +219,10 @@ def _idle_drawdown(section: Section) -> Iterator[str]:
         )
 
 
-def _lowered(section: Section, left: float | None, right: float | None) -> Floats:
+def _lowered(section: CrossSection, left: float | None, right: float | None) -> Floats:
     """The drawn line, cut off at the new levels. Two levels are joined across the crest."""
-    assert section.water
-    (x, y), (along, level) = section.ground.T, section.water.phreatic.T
+    assert section.case.water.line is not None
+    (x, y), (along, level) = section.ground.T, section.case.water.line.T
     crest = x[y == y.max()][[0, -1]] + [-1e-6, 1e-6]
     ceiling = [each for each in (left, right) if each is not None]
 
@@ -237,12 +237,12 @@ def _lowered(section: Section, left: float | None, right: float | None) -> Float
 
 
 def _check_idle_keys(
-    section: Section, materials: Mapping[str, MaterialTable], notes: list[str]
+    section: CrossSection, materials: Mapping[str, MaterialTable], notes: list[str]
 ) -> None:
     """One table of materials may serve several studies, so a fixed value only earns a warning."""
-    method = section.drawdown and section.drawdown.method
+    method = section.case.drawdown and section.case.drawdown.method
     for keys, is_used, needs in (
-        ((*_OF_FLOW, "suction_angle"), section.seepage, "[seepage]"),
+        ((*_OF_FLOW, "suction_angle"), section.case.seepage, "[seepage]"),
         (("b_bar",), method == "b-bar", '[drawdown] with method = "b-bar"'),
         (("undrained",), method == "three-stage", '[drawdown] with method = "three-stage"'),
     ):

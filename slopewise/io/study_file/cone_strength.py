@@ -13,7 +13,7 @@ from slopewise.errors import InputError
 from slopewise.io.formats.hole_logs import Log
 from slopewise.io.study_file.place_readings import Placed
 from slopewise.io.study_file.site_schema import ReadingsTable
-from slopewise.section import Cells, Section, mean_batch
+from slopewise.section import Cells, CrossSection, mean_batch
 from slopewise.units import STRESS, System
 
 # Deltares' defaults: Nkt has a c.o.v. of 0.25, and three quarters of its variance is shared.
@@ -63,22 +63,24 @@ def with_possible_values(log: Log, pond: float, system: System, notes: list[str]
     return replace(log, unfit=unfit, pore_pressure=pressure)
 
 
-def pond_pressure(section: Section, x: Floats, ground_level: float | None) -> Floats:
+def pond_pressure(section: CrossSection, x: Floats, ground_level: float | None) -> Floats:
     """At the top of the hole, under a drawn pond or the first level of a reservoir."""
     along, levels = section.ground.T
     top = np.interp(x, along, levels)
     top = top if ground_level is None else np.fmax(ground_level, top)
-    if not (seepage := section.seepage):
-        return section.water_pressure(x, top)
+    if not (seepage := section.case.seepage):
+        return section.case.water.pond_pressure(x, top)
     depth = np.zeros(len(x))
     for series, way in ((seepage.left_level, 1), (seepage.right_level, -1)):
         if series:  # it reaches from its own side to where the ground first rises above it
             shore = (way * along[levels >= series.values[0]]).min(initial=np.inf)
             depth = np.fmax(depth, (way * x < shore) * (series.values[0] - top))
-    return section.water_unit_weight * depth
+    return section.case.water.unit_weight * depth
 
 
-def vertical_stress(section: Section, x: Floats, y: Floats, ground_level: float | None) -> Floats:
+def vertical_stress(
+    section: CrossSection, x: Floats, y: Floats, ground_level: float | None
+) -> Floats:
     """The total stress from soil when the hole was made, by the section's mean unit weights.
 
     Soil above the hole's own ground level is taken off, as for a dam that was built later. A hole
@@ -93,14 +95,14 @@ def vertical_stress(section: Section, x: Floats, y: Floats, ground_level: float 
 
 
 def strengths(
-    placed: Placed, kept: Bools, section: Section, table: ReadingsTable, notes: list[str]
+    placed: Placed, kept: Bools, section: CrossSection, table: ReadingsTable, notes: list[str]
 ) -> Floats:
     """The x, y, offset and undrained strength of each interval of a sounding."""
     log, units = placed.log, section.units
     x, y, offset = placed.x[kept], placed.y[kept], placed.offset[kept]
     stress = vertical_stress(section, x, y, placed.ground_level)
     pond = pond_pressure(section, x, placed.ground_level)
-    zeroed_at = table.zeroed_at or ("ground" if section.seepage else "water-surface")
+    zeroed_at = table.zeroed_at or ("ground" if section.case.seepage else "water-surface")
     if pond.any() and not table.zeroed_at:
         notes.append(
             f"{log.name} lies under {pond.max():.3g} {units.stress} of water, which is "

@@ -19,7 +19,7 @@ from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.place_readings import Placed
 from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.soil_schema import SoilTable
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.materials import BY_KEY
 from slopewise.section.readings import LeftOut, Readings
 from slopewise.units import STRESS
@@ -33,7 +33,7 @@ MANY_AT_A_POINT = 3
 def read_readings(
     study: SoilTable,
     materials: Mapping[str, MaterialTable],
-    section: Section,
+    section: CrossSection,
     folder: Path,
     notes: list[str],
 ) -> tuple[Readings, ...]:
@@ -65,7 +65,7 @@ class _Reader:
         self,
         study: SoilTable,
         materials: Mapping[str, MaterialTable],
-        section: Section,
+        section: CrossSection,
         folder: Path,
         notes: list[str],
     ) -> None:

@@ -34,7 +34,7 @@ from slopewise.simd import (
 # A batch assumes that no rigorous factor is below this share of the simplified one.
 LEAST_SHARE = 0.9
 
-# What the quick test needs of a slice, while unit weights, ru and gradients are the section's own.
+# What the quick test needs of a slice, while the weights and the gradients are at their means.
 TERMS = np.dtype(
     [
         ("cell", "i4"),

@@ -41,7 +41,7 @@ class SoilArrays(NamedTuple):
     cohesion: Floats
     tan_phi: Floats
     gradient: Floats
-    ru: Floats
+    weight_share: Floats
     unit_weights: Floats
     pressure: Floats  # on each strip between load edges
     kh: Floats
@@ -53,7 +53,7 @@ class Lanes(NamedTuple):
     cohesion: Floats
     tan_phi: Floats
     gradient: Floats
-    ru: Floats
+    weight_share: Floats
     pressure: Floats
     kh: Floats
     unit_weights: Floats
@@ -110,7 +110,7 @@ def fill_lanes(
     transpose(samples.cohesion, group, lanes.cohesion)
     transpose(samples.tan_phi, group, lanes.tan_phi)
     transpose(samples.gradient, group, lanes.gradient)
-    transpose(samples.ru, group, lanes.ru)
+    transpose(samples.weight_share, group, lanes.weight_share)
     transpose(samples.pressure, group, lanes.pressure)
     transpose(samples.kh, group, lanes.kh)
     transpose(samples.unit_weights, group, lanes.unit_weights)
@@ -176,7 +176,7 @@ def assemble(
         burden = weight + load(lanes.pressure, one.strip) * one.width
         vertical = burden + one.pond
         horizontal, moment = kh * weight + one.thrust, kh * moment + one.thrust_moment
-        effective = vertical - one.uplift - load(lanes.ru, one.cell) * weight
+        effective = vertical - one.uplift - load(lanes.weight_share, one.cell) * weight
         tan_phi = load(lanes.tan_phi, one.cell)
         gain = load(lanes.gradient, one.cell) * one.below_datum + one.suction
         cohesion = (load(lanes.cohesion, one.cell) + gain) * one.width

@@ -54,7 +54,7 @@ class Slicer:
 
     def solver_of(self, dry: DrySlices, in_place: bool = False) -> BatchSolver:
         water = self.water or SliceWater.of(self.frame, self.cells, None)
-        before = wetted(dry, water.before) if water.section.has_three_stages else None
+        before = wetted(dry, water.earlier) if self.frame.section.case.has_three_stages else None
         cuts = wetted(dry, water, in_place)
         if before is not None:
             return ThreeStageSolver(self.frame, self.cells, before, cuts, self.method)
@@ -69,9 +69,8 @@ class Slicer:
         is_kept = cuts.surfaces["depth"] >= self.min_depth
         if self.is_search and self.frame.section.line_loads:
             is_kept &= widths_of_line_load(self.frame, shapes) >= NARROWEST
-        if self.is_search and isinstance(
-            shapes, Arcs
-        ):  # one with a higher centre stands for a slab
+        if self.is_search and isinstance(shapes, Arcs):
+            # A circle with a higher centre stands for a slab.
             is_kept &= cuts.surfaces["taper"] > 0
         if self.needs_layers:
             is_kept &= meets_another_material(cuts)

@@ -18,7 +18,8 @@ from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer, SurfaceSearch
 from slopewise.lem.surface_search.polylines import Lines
-from slopewise.section import Batch, Cells, Grid, Section, mean_batch
+from slopewise.section import Batch, Cells, CrossSection, Grid, mean_batch
+from slopewise.section.water import WEIGHT_SHARE
 
 _SCALES = np.array([0.12, 0.08, 0.05, 0.03, 0.02, 0.01])
 # Each strength follows the lognormal factor of cohesion (0) or friction (1), to this power.
@@ -132,7 +133,9 @@ def _coarsened(grid: Grid | None) -> Grid | None:
     return Grid(grid.left, grid.bottom, dx, dy, columns, rows)
 
 
-def _vary_strengths(section: Section, cells: Cells, count: int, rng: np.random.Generator) -> Batch:
+def _vary_strengths(
+    section: CrossSection, cells: Cells, count: int, rng: np.random.Generator
+) -> Batch:
     """Each material's strengths times lognormal factors, and layered fields on its grid."""
     mean = mean_batch(section, cells)
     spread = rng.uniform(0.15, 1.0, (count, 1))
@@ -173,7 +176,7 @@ def _vary_loads(soils: Batch, cells: Cells, rng: np.random.Generator) -> Batch:
 
     factors = dict.fromkeys(("unit_weight", "saturated_unit_weight"), by_material(0.1))
     factors |= {"force": lognormal(0.9)} if soils["force"].size else {}
-    factors |= {"cohesion_gradient": by_material(0.7), "ru": by_material(0.5)}
+    factors |= {"cohesion_gradient": by_material(0.7), WEIGHT_SHARE: by_material(0.5)}
     factors |= {"pressure": lognormal(0.9, soils["pressure"].shape[1]), "kh": lognormal(0.7)}
     varied = {name: soils[name] * factor for name, factor in factors.items()}
-    return soils | varied | {"ru": np.minimum(varied["ru"], 0.9)}
+    return soils | varied | {WEIGHT_SHARE: np.minimum(varied[WEIGHT_SHARE], 0.9)}

@@ -15,7 +15,7 @@ from slopewise.meshes.triangles.delaunay import flipped, smoothed
 from slopewise.meshes.triangles.followed_lines import FollowedLines, line_load_ends, strip_load_ends
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.meshes.triangles.unlocking import unlocked, without_ears
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction
 
@@ -29,7 +29,7 @@ NEAR = 2e-6  # of the section's width
 
 
 def first_mesh(
-    section: Section,
+    section: CrossSection,
     restriction: Restriction,
     imported: Mesh | None = None,
     cell_blocks: tuple[Blocks, ...] = (),
@@ -67,7 +67,9 @@ def _finer_at_outcrops(mesh: Triangulation) -> Triangulation:
     return mesh.bisected(np.isin(mesh.triangles, outcrops).sum(axis=1) > 0)
 
 
-def _loose_corners(section: Section, mesh: Triangulation, corners: Floats, near: float) -> Floats:
+def _loose_corners(
+    section: CrossSection, mesh: Triangulation, corners: Floats, near: float
+) -> Floats:
     """Those of soil with no cohesion."""
     is_loose = np.array([each.is_cohesionless for each in section.materials])
     points = mesh.points[np.unique(mesh.triangles[is_loose[mesh.material]])]
@@ -93,7 +95,7 @@ def _outlined(followed: FollowedLines, near: float) -> Triangulation:
     return of_polygons(section, shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines))))
 
 
-def of_polygons(section: Section, polygons: Any) -> Triangulation:
+def of_polygons(section: CrossSection, polygons: Any) -> Triangulation:
     """Neighbours have equal vertices, so their triangles conform."""
     parts = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons))
     corners = shapely.get_coordinates(shapely.orient_polygons(parts)).reshape(-1, 4, 2)[:, :3]
@@ -102,7 +104,7 @@ def of_polygons(section: Section, polygons: Any) -> Triangulation:
     return Triangulation(points, triangles.reshape(-1, 3), material)
 
 
-def _features(section: Section) -> tuple[Floats, Floats, Floats]:
+def _features(section: CrossSection) -> tuple[Floats, Floats, Floats]:
     """The ground's corners and the ends of loads; the size of each; and those that need a fan."""
     ground = section.ground
     along = np.diff(ground, axis=0) @ [1, 1j]
@@ -118,7 +120,7 @@ def _features(section: Section) -> tuple[Floats, Floats, Floats]:
     return np.vstack([ground[1:-1][sharp], ends]), sizes, np.vstack([toes, ends])
 
 
-def _survey_points(section: Section, largest: float) -> tuple[KDTree | None, Floats]:
+def _survey_points(section: CrossSection, largest: float) -> tuple[KDTree | None, Floats]:
     """The close points of the ground, and the size of triangle that can stand on each."""
     ground = section.ground
     lengths = np.hypot(*np.diff(ground, axis=0).T)

@@ -1,6 +1,6 @@
 """The lines and points that a mesh must follow, for its bounds to be strict.
 
-The soil and the loads must be linear on each triangle. So its edges follow the zones, the phreatic
+The soil and the loads must be linear on each triangle. So its edges follow the zones, the water's
 line, the shore, the ends of loads, each datum of cohesion, and the cells of any field.
 """
 
@@ -14,7 +14,7 @@ from slopewise.arrays import Floats, Ints
 from slopewise.meshes.triangles.beds import beds, blocks
 from slopewise.meshes.triangles.cell_lines import block_at
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction, depth_below_ground
 from slopewise.section.strength import Shansep
@@ -24,7 +24,7 @@ MOST_SHORES = 8
 
 @dataclass(frozen=True, eq=False)
 class FollowedLines:
-    section: Section
+    section: CrossSection
     restriction: Restriction
     cell_blocks: tuple[Blocks, ...] = ()
 
@@ -47,12 +47,10 @@ class FollowedLines:
     @property
     def points(self) -> Floats:
         """Of the ground, where the pressure on it jumps or bends."""
-        section = self.section
-        x, level = section.water.phreatic.T if section.water else np.empty((2, 0))
-        may_rise = bool(section.water and section.water.random_shift is not None)
-        x = np.r_[
-            strip_load_ends(section), x[(depth_below_ground(section, x, level) < 0) | may_rise]
-        ]
+        section, water = self.section, self.section.case.water
+        x, level = np.empty((2, 0)) if water.line is None else water.line.T
+        may_pond = (depth_below_ground(section, x, level) < 0) | water.can_shift
+        x = np.r_[strip_load_ends(section), x[may_pond]]
         kinks = np.column_stack([x, np.interp(x, *section.ground.T)])
         return np.vstack([kinks, line_load_ends(section), _shores(section)[1]])
 
@@ -80,40 +78,38 @@ class FollowedLines:
         return shapely.multilinestrings(shapely.linestrings(mesh.points[mesh.edges[edges]]))
 
 
-def _datums(section: Section) -> list[float]:
+def _datums(section: CrossSection) -> list[float]:
     """A random gradient may have a mean of 0."""
     graded = (each for each in section.materials if each.cohesion_gradient or each.cohesion_datum)
     return sorted({each.cohesion_datum for each in graded})
 
 
-def _shores(section: Section) -> tuple[Floats, ...]:
+def _shores(section: CrossSection) -> tuple[Floats, ...]:
     """Of computed ponds, and the ends of seepage faces, where sand slides first."""
-    if not (flow := section.groundwater):
-        return np.empty((0, 2)), np.empty((0, 2))
-    return tuple(each[:MOST_SHORES] for each in flow.interpolation.shores(flow.pond))
+    return tuple(each[:MOST_SHORES] for each in section.case.water.shores())
 
 
-def _levels(section: Section) -> list[float]:
-    """Of the horizontal lines to follow. Beside a pond, the phreatic surface is nearly one."""
+def _levels(section: CrossSection) -> list[float]:
+    """Of the horizontal lines to follow. Beside a pond, the water table is nearly one."""
     return sorted({*_datums(section), *_shores(section)[0][:, 1].tolist()})
 
 
-def _steps(section: Section) -> list[float]:
+def _steps(section: CrossSection) -> list[float]:
     """Where the vertical stress jumps, if any strength or pore pressure follows it."""
     x, steps = section.ground[:, 0], set[float]()
     has_clay = any(each.model == Shansep() for each in section.materials)
-    if has_clay or any(each.ru is not None for each in section.materials):
+    if has_clay or any(each.pressure_follows_weight for each in section.materials):
         steps.update(x[1:][np.diff(x) == 0].tolist())
     if has_clay:
         steps.update(strip_load_ends(section))
     return sorted(steps - {x[0], x[-1]})
 
 
-def line_load_ends(section: Section) -> Floats:
+def line_load_ends(section: CrossSection) -> Floats:
     stations = section.line_load_spans.ravel()
     ends = shapely.line_interpolate_point(shapely.LineString(section.ground), stations)
     return shapely.get_coordinates(ends)
 
 
-def strip_load_ends(section: Section) -> list[float]:
+def strip_load_ends(section: CrossSection) -> list[float]:
     return [x for load in section.loads for x in (load.left, load.right)]

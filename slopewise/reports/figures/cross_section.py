@@ -16,7 +16,7 @@ from slopewise.reports.accessors import drawn_slope, soil_slope
 from slopewise.reports.figures import canvas, rock
 from slopewise.reports.figures.canvas import GREY, INK, RED, Entries
 from slopewise.reports.figures.water_marks import highest_water, water_marks
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.units import LINE_FORCE
 
@@ -61,7 +61,7 @@ def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> 
 
 
 def ground_axes(
-    ax: Axes | None, ground: Section, window: tuple[float, float] | None = None
+    ax: Axes | None, ground: CrossSection, window: tuple[float, float] | None = None
 ) -> Axes:
     """`window` is the range of x to show, if not all of it."""
     corners = [corner for rock in ground.bedrock for corner in rock.outline]
@@ -85,13 +85,13 @@ def ground_axes(
     return ax
 
 
-def region(ground: Section, material: int) -> Path:
+def region(ground: CrossSection, material: int) -> Path:
     zones = [zone.polygon for zone in ground.zones if zone.material == material]
     rings = shapely.get_rings(shapely.orient_polygons(np.array(zones)))
     return Path.make_compound_path(*(Path(np.array(r.coords), closed=True) for r in rings))
 
 
-def outline(ax: Axes, ground: Section) -> Entries:
+def outline(ax: Axes, ground: CrossSection) -> Entries:
     """The interfaces, water and loads, over whatever fills the ground. Returns legend entries."""
     rings = shapely.get_rings(np.array([zone.polygon for zone in ground.zones]))
     lines = [np.array(ring.coords) for ring in rings]
@@ -119,13 +119,13 @@ def borings(ax: Axes, slope: SoilSlope) -> Entries:
     return [(dots, f"{len(x):,} readings")]
 
 
-def _bedrock(ax: Axes, ground: Section) -> Entries:
+def _bedrock(ax: Axes, ground: CrossSection) -> Entries:
     style: Any = {"facecolor": "#bdbdbd", "edgecolor": GREY, "hatch": "xx", "linewidth": 0}
     fills = {rock.name: ax.fill(*np.transpose(rock.outline), **style)[0] for rock in ground.bedrock}
     return [(fill, f"{name} (rigid)") for name, fill in fills.items()]
 
 
-def _bedding(ax: Axes, ground: Section) -> Entries:
+def _bedding(ax: Axes, ground: CrossSection) -> Entries:
     entries, (left, bottom, right, top) = [], ground.bounds
     reach = np.hypot(right - left, top - bottom) / 2
     for index, material in enumerate(ground.materials):
@@ -147,12 +147,12 @@ def _mesh(ax: Axes, mesh: Mesh) -> Any:
     return ax.plot(*points.T, color=INK, alpha=0.4, linewidth=0.3, rasterized=large)[0]
 
 
-def _arrow(ground: Section) -> float:
+def _arrow(ground: CrossSection) -> float:
     left, bottom, right, top = ground.bounds
     return 0.035 * float(np.clip(right - left, 1.8 * (top - bottom), 8 * (top - bottom)))
 
 
-def _loads(ax: Axes, ground: Section) -> Entries:
+def _loads(ax: Axes, ground: CrossSection) -> Entries:
     """Pressures are named in the legend, where those of neighbouring loads cannot collide."""
     entries, length = [], _arrow(ground)
     heaviest = max((abs(load.pressure) for load in ground.loads), default=0) or 1
@@ -187,7 +187,7 @@ def _loads(ax: Axes, ground: Section) -> Entries:
     return entries[-MOST_LOADS:]
 
 
-def _crack(ax: Axes, ground: Section) -> Entries:
+def _crack(ax: Axes, ground: CrossSection) -> Entries:
     if ground.crack is None:
         return []
     x, y = ground.ground.T

@@ -16,7 +16,7 @@ from slopewise.reports.accessors import outcome_of, solved_slope, solved_soils
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
-from slopewise.section import Batch, Section
+from slopewise.section import Batch, CrossSection
 from slopewise.studies.slopes.soil import SoilSlope
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def mechanism(
     return ax
 
 
-def window_of(ground: Section, solved: Any) -> tuple[float, float]:
+def window_of(ground: CrossSection, solved: Any) -> tuple[float, float]:
     """A long section is cut to the part around the slide, which would otherwise be a speck."""
     left, bottom, right, top = ground.bounds
     x = solved.mechanism.extent if solved.mechanism else solved.surface.points[:, 0]
@@ -167,7 +167,7 @@ def _bishop(ax: Axes, slope: SoilSlope, soils: Batch, options: dict[str, Any]) -
     ]
 
 
-def _mass(ax: Axes, ground: Section, surface: "SlipSurface") -> Any:
+def _mass(ax: Axes, ground: CrossSection, surface: "SlipSurface") -> Any:
     points = surface.points if surface.direction == "right" else surface.points[::-1]
     x = ground.ground[:, 0]
     above = ground.ground[(x >= points[0, 0]) & (x <= points[-1, 0])]

@@ -64,9 +64,10 @@ def field(
     scale = (LogNorm if slope.inputs[chosen[0]].is_logarithm else Normalize)(
         np.min(ends), np.max(ends)
     )
-    if slope.section.groundwater and slope.has_random_flow:
+    if slope.section.case.water.varies and slope.has_random_flow:
         soil = slope.soils(np.reshape(u, (1, -1))).sample(0)
-        slope = replace(slope, section=slope.section.with_water_of(soil))
+        water = slope.section.case.water.with_arrays_of(soil)
+        slope = replace(slope, section=slope.section.under(water=water))
     picture = draw_cells(ax, slope, layers, cmap="cividis", norm=scale)
     if bar:
         canvas.colour_bar(

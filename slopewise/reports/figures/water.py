@@ -14,6 +14,7 @@ from slopewise.reports.accessors import outcome_of, solved_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREEN, INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
+from slopewise.section.water.head_field import HeadField
 from slopewise.studies.slopes.soil import SoilSlope
 
 DROPS, CHANNELS = 12, 6
@@ -40,10 +41,11 @@ def flow_net(study: Any, result: Any = None, *, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     slope = solved_slope(study, outcome_of(result))
-    ground = slope.section.wetting
-    canvas.require(ground.groundwater, "the study has no [seepage]")
-    assert ground.groundwater
-    mesh, head, ax = slope.water.model.mesh, ground.groundwater.head, ground_axes(ax, ground)
+    flow = slope.section.case.water.earlier
+    canvas.require(flow.varies, "the study has no [seepage]")
+    assert isinstance(flow, HeadField)
+    ground = slope.section.under(water=flow, drawdown=None)
+    mesh, head, ax = slope.water.model.mesh, flow.head, ground_axes(ax, ground)
     for index in range(len(ground.materials)):
         ax.add_patch(PathPatch(region(ground, index), facecolor="#f3f0e8", linewidth=0))
     grid, entries = Triangulation(mesh.points[:, 0], mesh.points[:, 1], mesh.triangles), []

@@ -9,30 +9,33 @@ from matplotlib.axes import Axes
 
 from slopewise.arrays import Floats
 from slopewise.reports.figures.canvas import BLUE, GREEN, INK, PURPLE, SKY, Entries
-from slopewise.section import Section
+from slopewise.section import CrossSection
+from slopewise.section.water import Water
+from slopewise.section.water.head_field import HeadField
+from slopewise.section.water.phreatic_line import PhreaticLine
 
 WATER = "#cfe8f7"
 _BOUNDARIES = {"drain": PURPLE, "head": SKY, "flux": GREEN, "impervious": INK}
 
 
-def water_marks(ax: Axes, ground: Section) -> Entries:
+def water_marks(ax: Axes, ground: CrossSection) -> Entries:
     marks = (_drawn_line, _groundwater, _piezometric, _other_state, _boundaries)
     return [entry for mark in marks for entry in mark(ax, ground)]
 
 
-def highest_water(ground: Section, left: float, right: float) -> float:
-    states = [each for each in (ground, ground.before) if each]
-    levels = [each.pond_level(np.clip(_stations(each), left, right)).max() for each in states]
+def highest_water(ground: CrossSection, left: float, right: float) -> float:
+    states = ground.case.water, ground.case.water.earlier
+    levels = [w.pond_level(np.clip(_stations(ground, w), left, right)).max() for w in states]
     return float(max([*levels, *(line[0, 1] for line in _given_levels(ground))]))
 
 
-def _stations(ground: Section) -> Any:
+def _stations(ground: CrossSection, water: Water) -> Any:
     left, _, right, _ = ground.bounds
-    bends = ground.water.phreatic[:, 0] if ground.water else np.empty(0)
+    bends = np.empty(0) if water.line is None else water.line[:, 0]
     return np.unique(np.clip(np.r_[ground.ground[:, 0], bends], left, right))
 
 
-def _piezometric(ax: Axes, ground: Section) -> Entries:
+def _piezometric(ax: Axes, ground: CrossSection) -> Entries:
     entries, (left, _, right, _) = [], ground.bounds
     for material in (each for each in ground.materials if each.phreatic):
         along, level = np.transpose(material.phreatic or [])
@@ -42,11 +45,11 @@ def _piezometric(ax: Axes, ground: Section) -> Entries:
     return entries[:1]
 
 
-def _drawn_line(ax: Axes, ground: Section) -> Entries:
-    if ground.water is None:
+def _drawn_line(ax: Axes, ground: CrossSection) -> Entries:
+    if ground.case.water.line is None:
         return []
-    x = _stations(ground)
-    level = ground.pond_level(x)
+    x = _stations(ground, ground.case.water)
+    level = ground.case.water.pond_level(x)
     (line,) = ax.plot(x, level, color=BLUE, linewidth=1.2, zorder=4)
     floor = min(level.min(), ground.ground[:, 1].min()) - 1
     wet = shapely.Polygon([*zip(x, level, strict=True), (x[-1], floor), (x[0], floor)])
@@ -56,39 +59,43 @@ def _drawn_line(ax: Axes, ground: Section) -> Entries:
     return [(line, "Phreatic line"), *((fill, "Ponded water") for fill in fills[:1])]
 
 
-def _groundwater(ax: Axes, ground: Section) -> Entries:
-    if not (flow := ground.groundwater):
+def _groundwater(ax: Axes, ground: CrossSection) -> Entries:
+    if not isinstance(flow := ground.case.water, HeadField):
         return []
     surfaces = flow.interpolation.phreatic_surface(flow.head)
     lines = [ax.plot(*each.T, color=BLUE, linewidth=1.2, zorder=4)[0] for each in surfaces]
     x = np.union1d(np.linspace(ground.bounds[0], ground.bounds[2], 1000), ground.ground[:, 0])
-    bed, level = np.interp(x, *ground.ground.T), ground.pond_level(x)
+    bed, level = np.interp(x, *ground.ground.T), ground.case.water.pond_level(x)
     is_ponded = level > bed + 1e-4 * (ground.bounds[3] - ground.bounds[1])
     pond = ax.fill_between(x, bed, level, is_ponded.tolist(), color=WATER, linewidth=0)
     entries: Entries = [(each, "Phreatic surface") for each in lines[:1]]
     return entries + [(pond, "Ponded water")] * bool(is_ponded.any())
 
 
-def _other_state(ax: Axes, ground: Section) -> Entries:
+def _other_state(ax: Axes, ground: CrossSection) -> Entries:
     """The water before a drawdown; or in a section that is not solved, the levels it is given."""
     lines, name = list(_given_levels(ground)), "Water level"
-    if before := ground.before:
-        flow, name = before.groundwater, "Before drawdown"
-        lines = flow.interpolation.phreatic_surface(flow.head) if flow else []
-        lines += list(_given_levels(ground, True)) if flow else before.water_lines[:1]
-    elif ground.drawdown and ground.drawdown.phreatic:
-        lines, name = [*lines, np.array(ground.drawdown.phreatic)], "Water level, or after drawdown"
+    if isinstance(before := ground.case.water.before, HeadField):
+        surfaces, name = before.interpolation.phreatic_surface(before.head), "Before drawdown"
+        lines = [*surfaces, *_given_levels(ground, True)]
+    elif isinstance(before, PhreaticLine):
+        lines, name = [before.line], "Before drawdown"
+    elif ground.case.drawdown and ground.case.drawdown.phreatic:
+        lines, name = (
+            [*lines, np.array(ground.case.drawdown.phreatic)],
+            "Water level, or after drawdown",
+        )
     limits = ax.get_xlim()
     drawn = [ax.plot(*each.T, ":", color=BLUE, linewidth=1.2, zorder=4)[0] for each in lines]
     ax.set_xlim(limits)
     return [(each, name) for each in drawn[:1]]
 
 
-def _given_levels(ground: Section, even_if_solved: bool = False) -> Iterator[Floats]:
+def _given_levels(ground: CrossSection, even_if_solved: bool = False) -> Iterator[Floats]:
     """Each side's first level, from that side to its shore."""
-    if not ground.seepage or (ground.flows and not even_if_solved):
+    if not ground.case.seepage or (ground.case.water.earlier.varies and not even_if_solved):
         return
-    for level, way in zip(ground.seepage.values, (1, -1), strict=False):
+    for level, way in zip(ground.case.seepage.values, (1, -1), strict=False):
         if level and (y := level.values[0]) >= (line := ground.ground[::way])[0, 1]:
             dry = np.flatnonzero(line[:, 1] > y)
             shore = (
@@ -97,8 +104,8 @@ def _given_levels(ground: Section, even_if_solved: bool = False) -> Iterator[Flo
             yield np.array([[line[0, 0], y], [shore, y]])
 
 
-def _boundaries(ax: Axes, ground: Section) -> Entries:
-    drawn, seepage = {}, ground.seepage
+def _boundaries(ax: Axes, ground: CrossSection) -> Entries:
+    drawn, seepage = {}, ground.case.seepage
     style: Any = {"solid_capstyle": "butt", "zorder": 5, "clip_on": False}
     for each in seepage.boundaries if seepage else ():
         (line,) = ax.plot(*np.transpose(each.along), color=_BOUNDARIES[each.type], lw=2.5, **style)

@@ -10,9 +10,10 @@ from slopewise.reports.text.factor_of_safety import details
 from slopewise.reports.text.result_text import TextTable, filled
 from slopewise.reports.text.seepage import water_conditions
 from slopewise.reports.text.site import reading_tables
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.materials import PROPERTIES, Material, Property
 from slopewise.section.strength import MohrCoulomb
+from slopewise.section.water.phreatic_line import PhreaticLine
 from slopewise.studies.analyses.check import summarise
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.slopes.protocol import Slope, Subject
@@ -69,7 +70,7 @@ def _unit(slope: Slope, name: str) -> str:
     return slope.units.symbol(slope.quantities[name].unit) or MISSING
 
 
-def _materials(section: Section) -> TextTable:
+def _materials(section: CrossSection) -> TextTable:
     columns = PROPERTIES.values()
     is_mixed = section.bedrock or any(m.model != MohrCoulomb() for m in section.materials)
     rows = [
@@ -183,20 +184,20 @@ def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
     ]
 
 
-def _conditions(section: Section) -> Iterator[tuple[str, str]]:
-    water, crack = section.water, section.crack
+def _conditions(section: CrossSection) -> Iterator[tuple[str, str]]:
+    water, crack = section.case.water, section.crack
     units, unit = section.units, section.units.length
-    if not section.seepage:
-        yield f"Phreatic line (x, y in {unit})", points(water.phreatic) if water else "none"
-    if water:
+    if not section.case.seepage:
+        yield f"Phreatic line (x, y in {unit})", "none" if water.is_dry else points(water.line)
+    if water.line is not None:
         yield "Unit weight of water", f"{given(water.unit_weight)} {units.symbol(UNIT_WEIGHT)}"
-    if water and water.inclined:
+    if isinstance(water, PhreaticLine) and water.inclined:
         yield "Head", "the depth below the line, times cos² of its slope"
     for material in section.materials:
         if material.phreatic:
             yield f"Piezometric line of {material.name}", points(material.phreatic)
     yield from water_conditions(section)
-    if source := section.pore_pressure:
+    if source := water.source:
         parts = [f"{name} = {value}" for name, value in source.describe().items()]
         yield "Pore pressure", ", ".join([f"from {type(source).__name__}", *parts])
     for index, load in enumerate(section.loads, 1):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, cast
 
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.studies.estimators import ESTIMATORS
 from slopewise.studies.slopes.protocol import Slope, Subject
 from slopewise.studies.slopes.soil import SoilSlope
@@ -227,15 +227,15 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     yield from (topic, "scope")
 
 
-def _water(section: Section, with_strength: bool) -> Iterator[str | None]:
-    if section.seepage:
-        yield from ("flow", "transient" if section.seepage.times else None)
+def _water(section: CrossSection, with_strength: bool) -> Iterator[str | None]:
+    if section.case.seepage:
+        yield from ("flow", "transient" if section.case.seepage.times else None)
     if with_strength:
         yield "suction" if any(each.suction_angle for each in section.materials) else None
-        yield section.drawdown.method if section.drawdown else None
+        yield section.case.drawdown.method if section.case.drawdown else None
 
 
-def _strengths(section: Section) -> Iterator[str | None]:
+def _strengths(section: CrossSection) -> Iterator[str | None]:
     for material in section.materials:
         yield material.model.name
         yield "bedding" if material.is_bedded else None

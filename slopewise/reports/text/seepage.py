@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from slopewise.reports import formatting
 from slopewise.reports.formatting import MISSING, given, number, with_unit
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.section.water.conditions import TimeSeries
 from slopewise.units import DISCHARGE, UNIT_WEIGHT, VELOCITY, System
 
@@ -68,10 +68,10 @@ def _history(result: "SeepageResult", units: System) -> TextTable:
     return table.without_empty_columns(MISSING) if rows else table
 
 
-def water_conditions(section: Section) -> Iterator[Fact]:
+def water_conditions(section: CrossSection) -> Iterator[Fact]:
     """Of a section as it was read, for the report's inputs."""
     units, unit = section.units, section.units.length
-    if seepage := section.seepage:
+    if seepage := section.case.seepage:
         speed = units.symbol(VELOCITY)
         yield "Unit weight of water", f"{given(seepage.unit_weight)} {units.symbol(UNIT_WEIGHT)}"
         names = (("Left level", unit), ("Right level", unit), ("Rain", speed))
@@ -84,7 +84,7 @@ def water_conditions(section: Section) -> Iterator[Fact]:
         for index, line in enumerate(seepage.cutoffs, 1):
             yield f"Cutoff {index}", formatting.points(line)
         yield from _materials(section)
-    if drawdown := section.drawdown:
+    if drawdown := section.case.drawdown:
         levels = {"left": drawdown.left_level, "right": drawdown.right_level}
         after = [f"{side} level {given(y)} {unit}" for side, y in levels.items() if y is not None]
         after = after or [formatting.points(drawdown.phreatic)]
@@ -94,7 +94,7 @@ def water_conditions(section: Section) -> Iterator[Fact]:
             yield f"Undrained envelope of {material.name}", kind
 
 
-def _materials(section: Section) -> Iterator[Fact]:
+def _materials(section: CrossSection) -> Iterator[Fact]:
     for material in section.materials:
         if curve := material.retention:
             parts = [f"{key} = {given(x)}" for key, x in vars(curve).items() if type(x) is float]

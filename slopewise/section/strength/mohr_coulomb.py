@@ -41,16 +41,16 @@ class MohrCoulomb:
             "tan_phi": points.by_cell(by_tan_phi),
             "cohesion_gradient": points.by_cell(by_cohesion * _below_datum(points)),
         }
-        if _has_suction(points, soil) and (flow := points.section.groundwater):
+        if _has_suction(points, soil):
             suction = points.suction(soil)
             by["tan_phi_b"] = points.by_cell(by_cohesion * suction)
-            by_suction = by_cohesion * soil["tan_phi_b"][points.cell] * (suction > 0)
-            by |= flow.pressure_pullback(points, -by_suction)
+            by_suction = by_cohesion * soil["tan_phi_b"][points.cell]
+            by |= points._suction.pullback(soil, by_suction)
         return by
 
 
 def _has_suction(points: "Points", soil: Mapping[str, Floats]) -> bool:
-    return "tan_phi_b" in soil and points.section.groundwater is not None
+    return "tan_phi_b" in soil and points.water.varies
 
 
 def _below_datum(points: "Points") -> Floats:

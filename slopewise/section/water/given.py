@@ -1,15 +1,13 @@
-"""Sources of pore pressure. Ponded water and the weight of wet soil are the section's own."""
+"""A source of pore pressure that a program gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from slopewise.arrays import Floats
-
-if TYPE_CHECKING:
-    from slopewise.section.points import Points
+from slopewise.errors import InputError
+from slopewise.section.batch import Gradient, Sample
 
 
 class PorePressure(Protocol):
@@ -27,7 +25,7 @@ class PorePressure(Protocol):
 
     reads: tuple[str, ...] = ()
 
-    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
+    def at(self, points: Any, soil: Mapping[str, Floats]) -> Floats:
         """The pore pressure of one sample.
 
         Parameters
@@ -53,7 +51,7 @@ class PorePressure(Protocol):
         """
 
     def pullback(
-        self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
+        self, points: Any, soil: Mapping[str, Floats], gradient: Floats
     ) -> dict[str, Floats]:
         """The chain rule through `at`.
 
@@ -74,45 +72,24 @@ class PorePressure(Protocol):
         return {}
 
 
-class PhreaticLine(PorePressure):
-    """u = the water's unit weight times the vertical depth below the section's phreatic line."""
+class GivenPressure(NamedTuple):
+    """A source's pressures, checked. It sees only what it declares, so no gradient is missed."""
 
-    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        return points.section.phreatic_pressure(points.x, points.y, points.rise)
+    source: PorePressure
+    points: Any
 
-    def describe(self) -> Mapping[str, Any]:
-        return {}
+    def __call__(self, sample: Sample) -> Floats:
+        pressure = np.asarray(self.source.at(self.points, self._read(sample)), dtype=float)
+        if pressure.shape != self.points.x.shape or not np.isfinite(pressure).all():
+            raise InputError(
+                f"{type(self.source).__name__}.at must give one finite pore pressure for each of "
+                f"the {len(self.points.x):,} points. It gave the shape {pressure.shape}, with "
+                f"{np.count_nonzero(~np.isfinite(pressure)):,} values that are not finite."
+            )
+        return pressure
 
+    def pullback(self, sample: Sample, gradient: Floats) -> Gradient:
+        return self.source.pullback(self.points, self._read(sample), gradient)
 
-@dataclass(frozen=True)
-class PiezometricLine(PorePressure):
-    """As `PhreaticLine`, below one material's own line."""
-
-    line: tuple[tuple[float, float], ...]
-
-    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        level = np.interp(points.x, *np.transpose(self.line))
-        return points.section.water_unit_weight * np.maximum(level - points.y, 0)
-
-    def describe(self) -> Mapping[str, Any]:
-        return {"line": self.line}
-
-
-class PorePressureRatio(PorePressure):
-    """u = ru times the weight of the soil above (Bishop and Morgenstern 1960)."""
-
-    reads = ("ru", "unit_weight", "saturated_unit_weight")
-
-    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        return soil["ru"][points.cell] * points.overburden(soil)
-
-    def describe(self) -> Mapping[str, Any]:
-        return {}
-
-    def pullback(
-        self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
-    ) -> dict[str, Floats]:
-        above = points.soil_above_in(soil)
-        dry, wet = np.split(above.T @ (gradient * soil["ru"][points.cell]), 2)
-        by_ru = points.by_cell(gradient * points.overburden(soil))
-        return {"ru": by_ru, "unit_weight": dry, "saturated_unit_weight": wet}
+    def _read(self, sample: Sample) -> Sample:
+        return {name: sample[name] for name in self.source.reads}

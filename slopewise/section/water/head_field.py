@@ -1,22 +1,20 @@
 """A solved field of heads, as the solvers read it.
 
-A sample carries its own water in two arrays of `Batch`: the total head at each node of the flow's
+A sample carries its own water in two arrays: the total head at each node of the flow's
 mesh, and that of the water standing on each end of each edge of the ground. Pore pressure, suction,
 ponds and the weight of wet soil all follow from those two.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Protocol
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats
-from slopewise.section.water.given import PorePressure
-
-if TYPE_CHECKING:
-    from slopewise.section.points import Points
+from slopewise.section.batch import Gradient, Sample
+from slopewise.section.water.protocol import Response, Water
 
 NOW, BEFORE = ("head", "pond"), ("head_before", "pond_before")  # a drawdown
 FLOW_ARRAYS = (*NOW, *BEFORE)
@@ -47,68 +45,80 @@ class Interpolation(Protocol):
         """The lines inside the soil on which the pressure is zero."""
 
 
-@dataclass(frozen=True, eq=False)
-class Groundwater(PorePressure):
-    """u = the water's unit weight times the pressure head, where that is positive."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeadField(Water):
+    """u is the water's unit weight times the pressure head, where that is positive."""
 
     interpolation: Interpolation
     head: Floats  # at mean values
     pond: Floats
     names: tuple[str, str] = NOW  # of a sample's two arrays
 
+    varies = True
+
     @property
-    def arrays(self) -> dict[str, Floats]:
-        return dict(zip(self.names, (self.head, self.pond), strict=True))
+    def inputs(self) -> dict[str, Any]:
+        return dict(zip(self.names, (self.head, self.pond), strict=True)) | super().inputs
 
-    def of(self, soil: Mapping[str, Floats]) -> "Groundwater":
-        """With one sample's water in place of the mean."""
-        return replace(self, head=soil[self.names[0]], pond=soil[self.names[1]])
+    def pond_level(self, x: Floats) -> Floats:
+        return self.interpolation.pond_level(x, self.pond)
 
-    def pressure(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        """Negative where there is suction."""
-        head = points.from_nodes @ soil[self.names[0]]
-        return points.section.water_unit_weight * (head - points.y)
+    def table(self, x: Floats) -> Floats:
+        return np.interp(x, *self._table.T)
 
-    def pressure_pullback(self, points: "Points", gradient: Floats) -> dict[str, Floats]:
-        return {self.names[0]: points.section.water_unit_weight * (points.from_nodes.T @ gradient)}
+    def ponds(self, x: Floats, y: Floats, along_ground: bool = True) -> Response:
+        read = self.interpolation
+        matrix = read.on_ground(np.column_stack([x, y])) if along_ground else read.over(x)
+        return _Ponds(_Heads(matrix, self.names[1], y), self.unit_weight)
 
-    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        return np.maximum(self.pressure(points, soil), 0)
+    def pressure_heads(self, x: Floats, y: Floats) -> "_Heads":
+        return _Heads(self.interpolation.inside(x, y), self.names[0], y)
 
-    def pullback(
-        self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
-    ) -> dict[str, Floats]:
-        return self.pressure_pullback(points, gradient * (self.pressure(points, soil) > 0))
+    def pore_pressure(self, x: Floats, y: Floats) -> Response:
+        return _Pressures(self.pressure_heads(x, y), self.unit_weight)
 
-    def describe(self) -> Mapping[str, Any]:
-        return {}
+    def suction(self, x: Floats, y: Floats) -> Response:
+        return _Pressures(self.pressure_heads(x, y), -self.unit_weight)
+
+    def shores(self) -> tuple[Floats, Floats]:
+        return self.interpolation.shores(self.pond)
+
+    def with_arrays_of(self, sample: Sample) -> Self:
+        head, pond = (sample[name] for name in self.names)
+        return replace(super().with_arrays_of(sample), head=head, pond=pond)
+
+    @cached_property
+    def _table(self) -> Floats:
+        return self.interpolation.water_table(self.head)
 
 
-class Undrained(PorePressure):
-    """u = u_before - B-bar times the fall in the pressure of the pond above (Morgenstern 1963).
+class _Heads(NamedTuple):
+    """Pressure heads at the elevations y, from one array of total heads."""
 
-    Any suction that this gives is left out.
-    """
+    matrix: sparse.csr_array
+    name: str
+    y: Floats
 
-    reads = ("b_bar",)
+    def __call__(self, sample: Sample) -> Floats:
+        return self.matrix @ sample[self.name] - self.y
 
-    def at(self, points: "Points", soil: Mapping[str, Floats]) -> Floats:
-        fall = points.before.pond_pressure(soil) - points.pond_pressure(soil)
-        return np.maximum(points.before.pore_pressure(soil) - soil["b_bar"][points.cell] * fall, 0)
+    def pullback(self, sample: Sample, gradient: Floats) -> Gradient:
+        return {self.name: self.matrix.T @ gradient}
 
-    def pullback(
-        self, points: "Points", soil: Mapping[str, Floats], gradient: Floats
-    ) -> dict[str, Floats]:
-        gradient = gradient * (self.at(points, soil) > 0)
-        fall = points.before.pond_pressure(soil) - points.pond_pressure(soil)
-        by_fall = -gradient * soil["b_bar"][points.cell]
-        parts = [
-            {"b_bar": points.by_cell(-gradient * fall)},
-            points.before.pond_pullback(soil, by_fall),
-            points.pond_pullback(soil, -by_fall),
-            *points.before.pressure_pullbacks(soil, gradient),
-        ]
-        return {name: values for part in parts for name, values in part.items()}
 
-    def describe(self) -> Mapping[str, Any]:
-        return {}
+class _Pressures(NamedTuple):
+    heads: _Heads
+    weight: float  # negative for a suction
+
+    def __call__(self, sample: Sample) -> Floats:
+        return np.maximum(self.weight * self.heads(sample), 0)
+
+    def pullback(self, sample: Sample, gradient: Floats) -> Gradient:
+        by_head = self.heads.pullback(sample, gradient * (self(sample) > 0))
+        return {name: self.weight * values for name, values in by_head.items()}
+
+
+class _Ponds(_Pressures):
+    def pullback(self, sample: Sample, gradient: Floats) -> Gradient:
+        """The same, rounded as in the stored runs."""
+        return self.heads.pullback(sample, self.weight * gradient * (self(sample) > 0))

@@ -47,7 +47,7 @@ def factor_of_safety(slope: Slope, options: Options, progress: Progress) -> Fact
 def _check_options(slope: Slope, options: Options) -> None:
     solver = refining_solver(slope.unsolved, options, MESH_TOLERANCE)
     is_soil = slope.kind == "soil"
-    if is_soil and not cast(SoilSlope, slope).section.has_three_stages:
+    if is_soil and not cast(SoilSlope, slope).section.case.has_three_stages:
         options.take("critical_kh")
     stages = " in three stages" * (is_soil and "critical_kh" not in options.used)
     options.refuse_unused(f"fs {'by' if is_soil else 'of'} {solver.subject}{stages}")

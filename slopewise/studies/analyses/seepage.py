@@ -10,7 +10,7 @@ import shapely
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.results import Result
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.runs.progress import Progress
@@ -96,7 +96,7 @@ def seepage(given: Slope, options: Options, progress: Progress) -> SeepageResult
     from slopewise.seepage.exits import exits
 
     start, slope = clock.perf_counter(), cast(SoilSlope, given)
-    if given.kind != "soil" or not (conditions := slope.section.seepage):
+    if given.kind != "soil" or not (conditions := slope.section.case.seepage):
         raise InputError(
             "This study has no [seepage], so there is no flow to solve. Add that table, and a "
             "permeability for each soil. For an example: slopewise examples zoned-dam"
@@ -116,7 +116,7 @@ def seepage(given: Slope, options: Options, progress: Progress) -> SeepageResult
     )
     head, _ = model.heads(steps[-1].state)
     pressures = conditions.unit_weight * (np.array(last.heads) - points[:, 1])
-    notes = ["This is the flow before the [drawdown]."] * bool(slope.section.drawdown)
+    notes = ["This is the flow before the [drawdown]."] * bool(slope.section.case.drawdown)
     return SeepageResult(
         **vars(last),
         exit_point=found.point,
@@ -153,7 +153,7 @@ def _row(model: "FlowModel", step: "Step", points: Floats) -> FlowAtTime:
     )
 
 
-def _points(given: list[list[float]], section: Section) -> Floats:
+def _points(given: list[list[float]], section: CrossSection) -> Floats:
     points = np.reshape(given, (-1, 2)).astype(float)
     for (x, y), gap in zip(
         points, shapely.distance(section.outline, shapely.points(points)), strict=True

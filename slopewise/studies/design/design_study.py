@@ -13,7 +13,7 @@ from slopewise.errors import AnalysisError, InputError
 from slopewise.io.encoding import within
 from slopewise.io.study_file.design_schema import DesignTable
 from slopewise.io.study_file.validation import validate
-from slopewise.section import Batch, Section
+from slopewise.section import Batch, CrossSection
 from slopewise.section.materials import PROPERTIES
 from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.design.calibration import Calibrator, Candidate
@@ -68,7 +68,7 @@ class DesignStudy:
             table = soil_table(self._table, self._given, height, angle)
         return SoilSlope.from_table(table, self._source)
 
-    def section(self, height: float, angle: float) -> Section:
+    def section(self, height: float, angle: float) -> CrossSection:
         """The cross-section of one design.
 
         Parameters
@@ -80,7 +80,7 @@ class DesignStudy:
 
         Returns
         -------
-        Section
+        CrossSection
             With its toe at (0, 0).
         """
         return self.slope(height, angle).section

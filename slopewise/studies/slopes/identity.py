@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from slopewise.section import Section
+from slopewise.section import CrossSection
+from slopewise.section.water.phreatic_line import PhreaticLine
 
 
-def section_inputs(section: Section) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+def section_inputs(section: CrossSection) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     """The groups of format 1 in their order, and the later inputs that this section has."""
-    line, source = section.water, section.pore_pressure
+    water, source = section.case.water, section.case.water.source
+    line = water if isinstance(water, PhreaticLine) else None
     groups: list[dict[str, Any]] = [
         {"materials": section.materials},
         {"zones": [(zone.material, zone.polygon.wkb_hex) for zone in section.zones]},
-        {"water": line and (line.phreatic.tolist(), line.unit_weight)},
+        {"water": line and (line.line.tolist(), line.unit_weight)},
         {name: getattr(section, name) for name in ("loads", "kh", "crack", "direction")},
     ]
     later = {
@@ -20,8 +22,8 @@ def section_inputs(section: Section) -> tuple[list[dict[str, Any]], dict[str, An
         "line_loads": section.line_loads or None,
         "bedrock": section.bedrock or None,
         "units": section.units if section.units.is_us else None,
-        "seepage": section.seepage,
-        "drawdown": section.drawdown,
+        "seepage": section.case.seepage,
+        "drawdown": section.case.drawdown,
         "inclined": line and (line.inclined or None),
         "random_shift": line and line.random_shift,
     }

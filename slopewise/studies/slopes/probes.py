@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.section import Section
+from slopewise.section import CrossSection
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.property_map import Input
 from slopewise.studies.slopes.soil import SoilSlope
@@ -106,7 +106,7 @@ def _inside(slope: SoilSlope, name: str, window: shapely.Polygon) -> Floats:
     return shapely.intersects_xy(ground, grid.x, grid.y[:, None]).ravel().astype(float)
 
 
-def _windows(section: Section) -> Iterator[shapely.Polygon]:
+def _windows(section: CrossSection) -> Iterator[shapely.Polygon]:
     """A box about each face, and about the ground that bears each load."""
     yield from _faces(section)
     spans = [(load.left, load.right) for load in section.loads]
@@ -116,7 +116,7 @@ def _windows(section: Section) -> Iterator[shapely.Polygon]:
         yield shapely.box(left - 2 * width, levels.min() - width, right + 2 * width, levels.max())
 
 
-def _faces(section: Section) -> Iterator[shapely.Polygon]:
+def _faces(section: CrossSection) -> Iterator[shapely.Polygon]:
     """A box about each of the highest runs of ground that slope one way."""
     detail = ROUGHNESS * np.ptp(section.ground[:, 1])
     ground = shapely.get_coordinates(shapely.simplify(shapely.LineString(section.ground), detail))

@@ -10,7 +10,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
-from slopewise.section import Cells, Grid, Section
+from slopewise.section import Cells, CrossSection, Grid
 from slopewise.section.mean_fields import MeanField
 from slopewise.section.readings import NOT_POSITIVE, Readings
 from slopewise.studies.slopes import field_grids, reading_warnings
@@ -23,7 +23,7 @@ from slopewise.variables.site_variables import SiteVariables
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    section: Section  # as it was read
+    section: CrossSection  # as it was read
     cells: Cells
     inputs: Mapping[str, Input]  # all, fixed or random
     readings: tuple[Readings, ...]
@@ -35,7 +35,7 @@ class Site:
     @classmethod
     def of(
         cls,
-        section: Section,
+        section: CrossSection,
         cells: Cells,
         inputs: Mapping[str, Input],
         read: Sequence[Readings],
@@ -129,7 +129,7 @@ def _with(
     return SiteVariables(prior.variables, prior.correlations, trends, evidence)
 
 
-def _trend(section: Section, cells: Cells, name: str, of: Input) -> Floats:
+def _trend(section: CrossSection, cells: Cells, name: str, of: Input) -> Floats:
     grid = cells.grids[of.material or 0]
     assert grid
     inside = field_grids.inside(section, of.material or 0, grid)

@@ -19,7 +19,7 @@ from slopewise.io.study_file.read_readings import read_readings
 from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
-from slopewise.section import Batch, Cells, Section, mean_batch
+from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.small_faces import has_small_faces
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.runs.identity import Identity
@@ -56,7 +56,7 @@ class SoilSlope:
     schema = SoilTable
 
     title: str
-    section: Section = field(repr=False)  # at mean values
+    section: CrossSection = field(repr=False)  # at mean values
     cells: Cells = field(repr=False)
     variables: SiteVariables
     site: Site = field(repr=False)
@@ -128,7 +128,7 @@ class SoilSlope:
             warnings=tuple(notes),
             has_files=from_sheet or geometry.has_files,
             water=StudyWater.of(section, cells, inputs),
-            is_solvable=not (section.seepage or section.drawdown),
+            is_solvable=not section.case.is_computed,
         )
 
     @property
@@ -142,8 +142,7 @@ class SoilSlope:
     @property
     def awaits_time(self) -> bool:
         """Whether its flow is transient, and still to be solved."""
-        is_transient = self.section.seepage and self.section.seepage.times
-        return bool(is_transient) and not (self.is_solvable or self.is_only_checked)
+        return self.section.case.is_transient and not (self.is_solvable or self.is_only_checked)
 
     @cached_property
     def has_random_flow(self) -> bool:
@@ -153,7 +152,7 @@ class SoilSlope:
         """With its seepage solved at mean values, at this time, and after any drawdown."""
         if self.is_solvable or self.is_only_checked:
             return self
-        section = self.water.section_at(time or 0.0)
+        section = self.section.under(water=self.water.at(time or 0.0))
         warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
         return replace(self, section=section, warnings=warnings, is_solvable=True, time=time)
 
@@ -191,12 +190,12 @@ class SoilSlope:
         has = {
             "files": self.has_files,
             "readings": self.site.readings,
-            "water": section.water or any(each.phreatic for each in section.materials),
-            "retention": section.seepage and any(each.retention for each in section.materials),
+            "water": section.water_lines,
+            "retention": section.case.seepage and any(each.retention for each in section.materials),
             "bedrock": section.bedrock,
             "loads": section.loads or section.line_loads,
-            "transient": section.seepage and section.seepage.times,
-            "SHANSEP in a drawdown": section.drawdown
+            "transient": section.case.is_transient,
+            "SHANSEP in a drawdown": section.case.drawdown
             and any(each.model.name == "shansep" for each in section.materials),
             "small faces": has_small_faces(section),
             "toe on the base": section.outline.length > LARGE_OUTLINE
@@ -224,10 +223,10 @@ class SoilSlope:
             "loads": (len(section.loads) + len(section.line_loads), ""),
             "kh": (section.kh, ""),
         }
-        if section.seepage:
-            details["seepage"] = ("transient" if section.seepage.times else "steady", "")
-        if section.drawdown:
-            details["drawdown"] = (section.drawdown.method, "")
+        if section.case.seepage:
+            details["seepage"] = ("transient" if section.case.seepage.times else "steady", "")
+        if section.case.drawdown:
+            details["drawdown"] = (section.case.drawdown.method, "")
         if section.kv is not None:
             details["kv"] = (section.kv, "")
         if self.site.readings:
@@ -258,7 +257,7 @@ class SoilSlope:
         note = f"{', '.join(ratios)}: {own} takes the place of the given source of pore pressure."
         return replace(
             self,
-            section=replace(self.section, pore_pressure=source),
+            section=self.section.under(water=replace(self.section.case.water, source=source)),
             warnings=(*self.warnings, note) if ratios else self.warnings,
         )
 

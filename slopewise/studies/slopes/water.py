@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.section import Batch, Cells, Gradient, Sample, Section, Water
+from slopewise.section import Batch, Cells, CrossSection, Gradient, Sample
+from slopewise.section.water import Water
 from slopewise.section.water.conditions import LEFT, RIGHT
-from slopewise.section.water.head_field import BEFORE, NOW, Groundwater
+from slopewise.section.water.head_field import BEFORE, NOW, HeadField
+from slopewise.section.water.phreatic_line import PhreaticLine
 from slopewise.studies.slopes.property_map import Input
 
 if TYPE_CHECKING:
     from slopewise.seepage.adaptation import Adapted
     from slopewise.seepage.model import FlowModel
+    from slopewise.seepage.problem import State
 
 FLOOD = 0.999  # a quantile
 FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of a batch that the flow reads
@@ -25,14 +28,14 @@ FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of a batch t
 class StudyWater:
     """It solves nothing until it is asked, and the flow at mean values only once."""
 
-    section: Section  # as it was read
+    section: CrossSection  # as it was read
     cells: Cells
     scales: Mapping[int, float]  # the least, of each material whose permeability is a field
     flood: Floats | None  # the boundary values, with the random ones high
 
     @classmethod
-    def of(cls, section: Section, cells: Cells, inputs: Mapping[str, Input]) -> "StudyWater":
-        first = section.seepage.first_values if section.seepage else []
+    def of(cls, section: CrossSection, cells: Cells, inputs: Mapping[str, Input]) -> "StudyWater":
+        first = section.case.seepage.first_values if section.case.seepage else []
         scales, flood = {}, np.array(first)
         for each in inputs.values():
             if each.is_logarithm and each.quantity.scales and each.material is not None:
@@ -51,21 +54,25 @@ class StudyWater:
     def model(self) -> "FlowModel":
         return self.adapted.model
 
-    def section_at(self, time: float) -> Section:
-        section, drawdown = self.section, self.section.drawdown
-        if section.seepage:
-            (step,), names = self.model.at_mean([time]), BEFORE if drawdown else NOW
-            flow = Groundwater(self.model.interpolation, *self.model.heads(step.state), names)
-            section = replace(section, groundwater=flow)
+    def at(self, time: float) -> Water:
+        """The water at mean values at this time, after any drawdown."""
+        water, drawdown = self.section.case.water, self.section.case.drawdown
+        if self.section.case.seepage:
+            water = self._field(self.model.at_mean([time])[0].state, BEFORE if drawdown else NOW)
         if not drawdown:
-            return section
-        after = replace(self.section, before=replace(section, drawdown=None))
-        if drawdown.phreatic:
-            is_inclined = bool(section.water and section.water.inclined)
-            line = Water(np.array(drawdown.phreatic), section.water_unit_weight, is_inclined)
-            return replace(after, water=line)
-        heads = self.model.heads(self.model.solve(self._lowered(self.model.mean)))
-        return replace(after, groundwater=Groundwater(self.model.interpolation, *heads))
+            return water
+        if not drawdown.phreatic:
+            lowered = self.model.solve(self._lowered(self.model.mean))
+            return replace(self._field(lowered, NOW), before=water)
+        line, is_inclined = np.array(drawdown.phreatic), bool(len(water.jumps))
+        return PhreaticLine(
+            line=line, unit_weight=water.unit_weight, inclined=is_inclined, before=water
+        )
+
+    def _field(self, state: "State", names: tuple[str, str]) -> HeadField:
+        (head, pond), weight = self.model.heads(state), self.section.case.water.unit_weight
+        mesh = self.model.interpolation
+        return HeadField(unit_weight=weight, interpolation=mesh, head=head, pond=pond, names=names)
 
     def with_heads(self, soils: Batch, time: float) -> Batch:
         """With each sample's own groundwater."""
@@ -91,13 +98,13 @@ class StudyWater:
     @property
     def _states(self) -> list[tuple[tuple[str, str], Callable[[Sample], Sample]]]:
         """The names of each solved flow's arrays, and how its inputs follow from a sample's."""
-        if not (drawdown := self.section.drawdown):
+        if not (drawdown := self.section.case.drawdown):
             return [(NOW, dict)]
         return [(BEFORE, dict)] if drawdown.phreatic else [(BEFORE, dict), (NOW, self._lowered)]
 
     @property
     def _new_levels(self) -> dict[int, float]:
-        drawdown = self.section.drawdown
+        drawdown = self.section.case.drawdown
         levels = {LEFT: drawdown.left_level, RIGHT: drawdown.right_level} if drawdown else {}
         return {side: level for side, level in levels.items() if level is not None}
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.section import Cells, Section, mean_batch
+from slopewise.section import Cells, CrossSection, mean_batch
 from slopewise.section.points import Points
 from slopewise.studies.slopes.property_map import Input
 from slopewise.studies.slopes.water import StudyWater
@@ -17,15 +17,15 @@ UNSETTLED = 0.1  # the change of the discharge from a mesh of about half the tri
 RARE = 1e-7
 
 
-def solved_flow_warnings(water: StudyWater, section: Section, time: float) -> list[str]:
+def solved_flow_warnings(water: StudyWater, section: CrossSection, time: float) -> list[str]:
     """`section` has the flow at that time."""
-    if not section.seepage:
+    if not section.case.seepage:
         return []
-    heave = _upward_flow(section.wetting, water.cells)
+    heave = _upward_flow(section.under(water=section.case.water.earlier), water.cells)
     return [*heave, *_unsettled(water, time), *_coarse_for_fields(water)]
 
 
-def overtopping_warnings(section: Section, inputs: Mapping[str, Input]) -> Iterator[str]:
+def overtopping_warnings(section: CrossSection, inputs: Mapping[str, Input]) -> Iterator[str]:
     ground = section.ground[:, 1]
     for name, far in (("seepage.left_level", -1), ("seepage.right_level", 0)):
         law = inputs[name].quantity.distribution if name in inputs else None
@@ -38,7 +38,7 @@ def overtopping_warnings(section: Section, inputs: Mapping[str, Input]) -> Itera
                 )
 
 
-def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
+def _upward_flow(section: CrossSection, cells: Cells) -> Iterator[str]:
     """The mean gradient up to the ground, over that which would lift the soil between."""
     (left, bottom, right, top), soil = section.bounds, mean_batch(section, cells).sample(0)
     verticals = _open_verticals(section, np.linspace(left, right, VERTICALS + 2)[1:-1])
@@ -49,7 +49,7 @@ def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
     points = Points(
         section, cells, section.strata.material_at(x, ground - depth), x, ground - depth
     )
-    hydrostatic = section.water_unit_weight * depth
+    hydrostatic = section.case.water.unit_weight * depth
     excess = points.pore_pressure(soil) - points.pond_pressure(soil) - hydrostatic
     buoyant = np.maximum(points.overburden(soil) - hydrostatic, 1e-3 * hydrostatic)
     if len(x) and (excess / buoyant).max() >= NEAR_CRITICAL:
@@ -63,10 +63,10 @@ def _upward_flow(section: Section, cells: Cells) -> Iterator[str]:
         )
 
 
-def _open_verticals(section: Section, x: Floats) -> Floats:
+def _open_verticals(section: CrossSection, x: Floats) -> Floats:
     """Those that meet no seal, and more beside the ends of boundaries, where the flow crowds."""
-    assert section.seepage
-    boundaries, beside = section.seepage.boundaries, 2e-4 * np.ptp(section.ground[:, 0])
+    assert section.case.seepage
+    boundaries, beside = section.case.seepage.boundaries, 2e-4 * np.ptp(section.ground[:, 0])
     ends = [
         each.along[end][0] + way * beside
         for each in boundaries

@@ -48,8 +48,8 @@ def soil_solver(
 
 
 def solver_name(slope: SoilSlope, options: Options, default: str = "fem") -> str:
-    name = options.take("solver", "spencer" if slope.section.has_three_stages else default)
-    if name == "fem" and slope.section.has_three_stages:
+    name = options.take("solver", "spencer" if slope.section.case.has_three_stages else default)
+    if name == "fem" and slope.section.case.has_three_stages:
         raise InputError(
             "Three-stage drawdown takes its strengths from the stresses on each trial surface, so "
             "finite elements cannot do it. Use --solver spencer, morgenstern-price or bishop. "
@@ -70,7 +70,7 @@ def _with_water(
     within = Restriction.of(slope.section, region=options.peek("region"))
     if facing := tuple(facing_warnings(slope.section, within)):
         slope = replace(slope, warnings=tuple(dict.fromkeys((*slope.warnings, *facing))))
-    time = options.take("time") if slope.section.seepage and slope.section.seepage.times else None
+    time = options.take("time") if slope.section.case.is_transient else None
     if not seeks_worst_time(slope, options):
         return solver_of(slope.with_water(time))
     worst = factor_history(slope, solver_of, Silent()).slope

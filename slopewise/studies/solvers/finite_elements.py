@@ -9,7 +9,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.meshes import Mesh
-from slopewise.section import Batch, Section
+from slopewise.section import Batch, CrossSection
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.meshing import mesh_for
@@ -294,7 +294,7 @@ def _in_full(solver: FiniteElementSolver, soils: Batch) -> FactorResult:
 
 
 def mechanism_of(
-    solution: "Solution", section: Section, mesh: Mesh, is_graded: bool = False
+    solution: "Solution", section: CrossSection, mesh: Mesh, is_graded: bool = False
 ) -> "Mechanism | None":
     from slopewise.fem import Mechanism
 

@@ -9,9 +9,11 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.meshes.simplify import without_detail
 from slopewise.meshes.triangles.first_mesh import first_mesh
-from slopewise.section import Batch, Sample, Section
+from slopewise.section import Batch, CrossSection, Sample
 from slopewise.section.cell_blocks import Blocks, blocks_for
 from slopewise.section.restriction import Restriction
+from slopewise.section.water import SHIFT
+from slopewise.section.water.phreatic_line import PhreaticLine
 from slopewise.studies.slopes.soil import SoilSlope
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ class Following:
     most_blocks: int
 
     @cached_property
-    def section(self) -> Section:
+    def section(self) -> CrossSection:
         return self.slope.section if self.slope.mesh else without_detail(self.slope.section)
 
     @cached_property
@@ -86,20 +88,15 @@ class Following:
             return earlier
         return self._domain(self._section_of(soils.sample(0)), earlier.cell_blocks)
 
-    def _section_of(self, soil: Sample) -> Section:
+    def _section_of(self, soil: Sample) -> CrossSection:
         section, materials = self.section, list(self.section.materials)
         for name in self.moving_lines:
             if (index := self.slope.inputs[name].material) is not None:
                 dip = float(soil["bedding_dip"][self.slope.cells.first[index]])
                 materials[index] = replace(materials[index], bedding_dip=dip)
-        if section.water and (rise := section.rise(soil)):
-            line, shift = (
-                section.water.phreatic + np.array([0, rise]),
-                float(soil["level_shift"][0]),
-            )
-            section = replace(
-                section, water=replace(section.water, phreatic=line, random_shift=shift)
-            )
+        if isinstance(water := section.case.water, PhreaticLine) and (rise := water.shift_in(soil)):
+            moved = replace(water.fixed_at(rise), random_shift=float(soil[SHIFT][0]))
+            section = section.under(water=moved)
         return replace(section, materials=tuple(materials)) if self.moving_lines else section
 
     @cached_property
@@ -113,7 +110,7 @@ class Following:
     def _blocks(self, soils: Batch, most: int) -> tuple[Blocks, ...]:
         return blocks_for(self.section, self.slope.cells, soils, min(most, self.most_blocks))
 
-    def _domain(self, section: Section, blocks: tuple[Blocks, ...]) -> "Domain":
+    def _domain(self, section: CrossSection, blocks: tuple[Blocks, ...]) -> "Domain":
         from slopewise.fem.bounds.model import Domain
 
         mesh = first_mesh(section, self.restriction, self.slope.mesh, blocks)

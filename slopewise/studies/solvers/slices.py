@@ -11,6 +11,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.section import Batch
 from slopewise.section.uplift import uplift_warnings
+from slopewise.section.water import PRESSURE_ARRAYS
 from slopewise.studies.options import Options
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.factor_result import FactorResult
@@ -39,10 +40,9 @@ class SliceSolver(SoilSolver):
     @property
     def is_costly(self) -> bool:
         """Whether each sample has water of its own, and so slices of its own."""
-        from slopewise.lem.slice_water import WATER_ARRAYS
 
         arrays = {each.arrays[0] for each in self.slope.inputs.values()}
-        return self.slope.has_random_flow or not arrays.isdisjoint(WATER_ARRAYS)
+        return self.slope.has_random_flow or not arrays.isdisjoint(PRESSURE_ARRAYS)
 
     @property
     def chunk(self) -> tuple[int, int]:

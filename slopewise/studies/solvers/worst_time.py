@@ -46,7 +46,7 @@ def factor_history(
     slope: SoilSlope, solver_of: Callable[[SoilSlope], Solver], progress: Progress
 ) -> History:
     """Its results are at the listed times, at the worst, and at any later ones that were tried."""
-    seepage = slope.section.seepage
+    seepage = slope.section.case.seepage
     assert seepage
     notes, results = list[str](), dict[float, FactorResult]()
     course, listed = _course(slope, seepage, notes), seepage.times
