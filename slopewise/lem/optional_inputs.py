@@ -11,7 +11,7 @@ from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
 from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.strength import MODELS, Curve
-from slopewise.section.strength.shansep import LEAST_STRESS
+from slopewise.section.strength.shansep import LEAST_STRESS, Shansep
 
 LAWS = {
     MODELS["mohr-coulomb"]: slice_forces.STRAIGHT,
@@ -64,9 +64,8 @@ class OptionalInputs:
             rows = self.law[cell] == law
             own, held = np.moveaxis(table[:, cell[rows]], -1, 0), stress[rows] + LEAST_STRESS
             if law == slice_forces.SHANSEP:
-                ratio, pop, power, ocr, least = own
-                gained = ratio * (np.maximum(ocr, 1) + pop / held) ** power * held
-                cohesion[:, rows] = np.maximum(gained, least)
+                values = dict(zip(_OF_SHANSEP, own, strict=True)) | {"vertical_stress": held}
+                cohesion[:, rows], _ = Shansep().at(values, held)
             else:
                 curve, is_principal = Curve(*own[:3]), law == slice_forces.HOEK_BROWN
                 cohesion[:, rows], tan_phi[:, rows] = curve.tangent(held, is_principal, steps=3)

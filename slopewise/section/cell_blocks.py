@@ -13,8 +13,9 @@ import shapely
 
 from slopewise.arrays import Bools, Floats
 from slopewise.section.batch import Batch
-from slopewise.section.cells import Cells, Grid
+from slopewise.section.cells import Cells
 from slopewise.section.cross_section import CrossSection
+from slopewise.section.grid import Grid
 from slopewise.section.materials import PROPERTIES
 
 NEGLIGIBLE = 3e-4  # a c.o.v. within a block that is below the solver's tolerance

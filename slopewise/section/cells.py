@@ -12,40 +12,9 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.section.cross_section import CrossSection
+from slopewise.section.grid import Grid
 from slopewise.section.vertical_strips import ranges
 from slopewise.section.water import Water
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Equal rectangles, numbered `row * columns + column` from the lower left corner."""
-
-    left: float
-    bottom: float
-    dx: float
-    dy: float
-    columns: int
-    rows: int
-
-    @property
-    def count(self) -> int:
-        return self.columns * self.rows
-
-    @property
-    def x(self) -> Floats:
-        """Midpoints of the columns."""
-        return self.left + self.dx * (np.arange(self.columns) + 0.5)
-
-    @property
-    def y(self) -> Floats:
-        """Midpoints of the rows."""
-        return self.bottom + self.dy * (np.arange(self.rows) + 0.5)
-
-    def row(self, y: Floats) -> Ints:
-        return np.clip((y - self.bottom) // self.dy, 0, self.rows - 1).astype(int)
-
-    def column(self, x: Floats) -> Ints:
-        return np.clip((x - self.left) // self.dx, 0, self.columns - 1).astype(int)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Bools, Floats
+from slopewise.section.grid import MeanField
 from slopewise.section.load_case import LoadCase
 from slopewise.section.materials import Material
-from slopewise.section.mean_fields import MeanFields
 from slopewise.section.vertical_strips import Strata
 from slopewise.units import SI, System
 
@@ -72,7 +72,7 @@ class CrossSection:
     line_loads: tuple[LineLoad, ...] = ()
     bedrock: tuple[Bedrock, ...] = ()
     units: System = field(default=SI)
-    varying: MeanFields | None = field(default=None, compare=False, repr=False)
+    mean_fields: tuple[MeanField, ...] = field(default=(), repr=False)
 
     def under(self, **changed: Any) -> Self:
         """The same ground, with these parts of its load case changed."""
@@ -168,7 +168,7 @@ class CrossSection:
             return np.array([material, self.case.water.pond_pressure(x, y), pressure + 0 * x])
 
         is_plain = not (self.has_other_pressures or self.line_loads or self.case.is_computed)
-        is_plain &= not self.varying
+        is_plain &= not self.mean_fields
         is_plain &= not any(m.bedding_dip for m in self.materials)
         return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
 

@@ -18,7 +18,7 @@ def mean_batch(section: CrossSection, cells: Cells) -> Batch:
         for each in PROPERTIES.values()
         if each.role and (each.name in _ALWAYS or any(m.has(each.name) for m in section.materials))
     }
-    for mean in section.varying.mean_fields if section.varying else ():
+    for mean in section.mean_fields:
         if grid := cells.grids[mean.material]:
             for name in mean.arrays:
                 arrays[name][0, cells.span(mean.material)] = mean.on(grid)

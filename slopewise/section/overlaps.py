@@ -3,7 +3,8 @@
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.section.cells import Cells, Grid
+from slopewise.section.cells import Cells
+from slopewise.section.grid import Grid
 from slopewise.section.vertical_strips import ranges
 
 

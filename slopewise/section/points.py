@@ -1,6 +1,6 @@
 """Points in the ground, and one sample's strength and pore pressure at them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -61,6 +61,14 @@ class Points:
     def by_cell(self, values: Floats) -> Floats:
         """Values at the points, summed over each cell."""
         return sum_by(self.cell, values, self.cells.count)
+
+    def values(self, soil: Sample, names: Iterable[str]) -> dict[str, Floats]:
+        """At each point, those of these properties that the sample has."""
+        return {name: soil[name][self.cell] for name in names if name in soil}
+
+    def by_cells(self, soil: Sample, gradient: Mapping[str, Floats]) -> Gradient:
+        """The chain rule through `values`."""
+        return {name: self.by_cell(values) for name, values in gradient.items() if name in soil}
 
     @property
     def soil_above(self) -> sparse.csr_array:
@@ -125,8 +133,19 @@ class Points:
         stress = np.full(len(self.x), 0.0 if normal_stress is None else normal_stress)
         for model, rows, part in self._models:
             if model.is_linear or normal_stress is not None:
-                cohesion[rows], tan_phi[rows] = model.at(part, soil, stress[rows])
+                cohesion[rows], tan_phi[rows] = model.at(part.read_by(model, soil), stress[rows])
         return cohesion, tan_phi
+
+    def read_by(self, model: StrengthModel, soil: Sample) -> dict[str, Floats]:
+        """All that a strength model reads, at each point."""
+        values = self.values(soil, model.reads)
+        if "below_datum" in model.reads:
+            values["below_datum"] = np.maximum(self.fixed("cohesion_datum") - self.y, 0.0)
+        if "suction" in model.reads:
+            values["suction"] = self.suction(soil) if "tan_phi_b" in soil else np.zeros(1)
+        if "vertical_stress" in model.reads:
+            values["vertical_stress"] = self.consolidated.effective_overburden(soil)
+        return values
 
     def pore_pressure(self, soil: Sample) -> Floats:
         pressure = np.empty(len(self.x))
@@ -143,11 +162,16 @@ class Points:
 
     def strength_pullbacks(
         self, soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
-    ) -> list[Sample]:
-        return [
-            model.pullback(part, soil, by_cohesion[rows], by_tan_phi[rows])
-            for model, rows, part in self._models
-        ]
+    ) -> list[Gradient]:
+        parts = []
+        for model, rows, part in self._models:
+            by = model.pullback(part.read_by(model, soil), by_cohesion[rows], by_tan_phi[rows])
+            parts.append(part.by_cells(soil, by))
+            if "suction" in by and "tan_phi_b" in soil:
+                parts.append(part._suction.pullback(soil, by["suction"]))
+            if (by_stress := by.get("vertical_stress")) is not None:
+                parts.append(part.consolidated.effective_overburden_pullback(soil, by_stress))
+        return parts
 
     def pressure_pullbacks(self, soil: Sample, by_pore_pressure: Floats) -> list[Gradient]:
         return [source.pullback(soil, by_pore_pressure[rows]) for source, rows in self._sources]

@@ -85,6 +85,8 @@ class Section(CrossSection):
     def __init__(self, *values: Any, **keywords: Any) -> None:
         given = _given(self, values, keywords)
         case, named = given.pop("case", None), {n: given.pop(n) for n in _OF_CASE if n in given}
+        if "varying" in given:
+            given["mean_fields"] = tuple(getattr(given.pop("varying"), "mean_fields", ()))
         super().__init__(**given, case=case or LoadCase(water=Dry(unit_weight=0)))
         if named or not case:
             parts = SimpleNamespace(**{name: getattr(self, name) for name in _OF_CASE} | named)
@@ -97,6 +99,7 @@ class Section(CrossSection):
     flows = property(
         lambda self: [s.groundwater for s in (self, self.before) if s and s.groundwater]
     )
+    varying = property(lambda self: self if self.mean_fields else None)
     pore_pressure, water_unit_weight = _of_case("water.source"), _of_case("water.unit_weight")
     seepage, drawdown = _of_case("seepage"), _of_case("drawdown")
     has_three_stages = _of_case("has_three_stages")

@@ -98,14 +98,14 @@ class CornerSoil:
         far below the floor, since one corner with no strength can bring down the whole section.
         """
         stress = self._planes.at_corners(overburden, -side)[self._clay_corners]
-        least = soil["least_strength"][self._clay.cell]
+        least = (values := self._clay.values(soil, Shansep.reads))["least_strength"]
         if side == ABOVE:
-            gained, _ = Shansep().gained(self._clay, soil, stress)
+            gained, _ = Shansep().gained(values, stress)
             weakest = np.repeat(gained.reshape(-1, 3).min(axis=1), 3)
             blend = np.where(weakest < FLOOR * least, 0.5, 1.0)
             governs = np.where(_at_centres(gained) >= least, blend, 0.0)
         else:
-            gained, slope = Shansep().gained(self._clay, soil, _at_centres(stress))
+            gained, slope = Shansep().gained(values, _at_centres(stress))
             gained += slope * (stress - _at_centres(stress))
             governs = np.where(gained >= least, 1.0, 0.0)
         return least + governs * (gained - least), stress, governs
@@ -114,13 +114,12 @@ class CornerSoil:
         """Exact for the lower bound, whose gradient the probabilities use."""
         overburden = self._checks.consolidated.effective_overburden(soil)
         _, stress, governs = self._undrained(soil, overburden, side)
-        by_gained = gradient * governs
-        by_stress = by_gained * Shansep().gained(self._clay, soil, stress)[1]
-        by_corner = sum_by(self._clay_corners, by_stress, 3 * len(self.mesh))
+        values, by_gained = self._clay.values(soil, Shansep.reads), gradient * governs
+        by = Shansep().gained_pullback(values, stress, by_gained)
+        by_corner = sum_by(self._clay_corners, by["vertical_stress"], 3 * len(self.mesh))
         by_check = self._planes.pullback(overburden, -side, by_corner)
         return [
-            Shansep().gained_pullback(self._clay, soil, stress, by_gained),
-            {"least_strength": self._clay.by_cell(gradient - by_gained)},
+            self._clay.by_cells(soil, by | {"least_strength": gradient - by_gained}),
             self._checks.consolidated.effective_overburden_pullback(soil, by_check),
         ]
 

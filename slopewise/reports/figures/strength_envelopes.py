@@ -10,7 +10,6 @@ from slopewise.reports.accessors import outcome_of, solved_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import COLOURS, Entries
 from slopewise.reports.slide_stresses import OnSlide, slide_stresses
-from slopewise.section.strength import Shansep
 from slopewise.studies.slopes.soil import SoilSlope
 
 
@@ -63,9 +62,6 @@ def draw_envelopes(slope: SoilSlope, parts: list[OnSlide], ax: Axes | None = Non
 def _strength(part: OnSlide, stress: Floats) -> Floats:
     point, soil = part.point, part.soil
     model = point.section.materials[point.material[0]].model
-    if model == Shansep():
-        return np.maximum(
-            Shansep().gained(point, soil, stress)[0], soil["least_strength"][point.cell]
-        )
-    cohesion, tan_phi = model.at(point, soil, stress)
+    values = point.read_by(model, soil) | {"vertical_stress": stress}
+    cohesion, tan_phi = model.at(values, stress)
     return cohesion + tan_phi * stress

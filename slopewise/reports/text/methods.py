@@ -210,7 +210,7 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
         yield from _strengths(cast(SoilSlope, slope).section)
     if result.topic == "compare":
         yield topic
-    if topic == "fs" and slope.kind == "soil" and cast(SoilSlope, slope).section.varying:
+    if topic == "fs" and slope.kind == "soil" and cast(SoilSlope, slope).site.varies:
         yield "mean fields"
     if topic in ("fs", "searches"):
         return

@@ -6,15 +6,12 @@ y is the difference of the principal stresses. `curve_kernels.py` has the same e
 """
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.section.batch import Sample
-
-if TYPE_CHECKING:
-    from slopewise.section.points import Points
+from slopewise.section.strength.protocol import Values
 
 LEAST_X = 1e-12  # at 0 the tangent is vertical
 
@@ -60,13 +57,17 @@ class CurvedEnvelope(ABC):
     optional: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def curve(self, values: Sample) -> Curve:
+    def curve(self, values: Values) -> Curve:
         """From its own properties, element by element. They may be complex."""
 
-    def values(self, soil: Sample, cell: np.ndarray | slice) -> Sample:
-        return {name: soil[name][..., cell] for name in (*self.required, *self.optional)}
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return *self.required, *self.optional
 
-    def curve_pullback(self, values: Sample, gradient: Curve) -> dict[str, Floats]:
+    def values(self, soil: Values, cell: np.ndarray | slice) -> Values:
+        return {name: soil[name][..., cell] for name in self.reads}
+
+    def curve_pullback(self, values: Values, gradient: Curve) -> dict[str, Floats]:
         """The chain rule through `curve`, by the complex step (Squire and Trapp 1998)."""
 
         def by(name: str) -> Floats:
@@ -76,13 +77,9 @@ class CurvedEnvelope(ABC):
 
         return {name: by(name) for name in values}
 
-    def at(
-        self, points: "Points", soil: Sample, normal_stress: Floats | float
-    ) -> tuple[Floats, Floats]:
-        return self.curve(self.values(soil, points.cell)).tangent(normal_stress, self.is_principal)
+    def at(self, values: Values, normal_stress: Floats | float) -> tuple[Floats, Floats]:
+        return self.curve(values).tangent(normal_stress, self.is_principal)
 
-    def pullback(
-        self, points: "Points", soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
-    ) -> dict[str, Floats]:
+    def pullback(self, values: Values, by_cohesion: Floats, by_tan_phi: Floats) -> Values:
         """Nothing: a solver works on the curve itself, and uses `curve_pullback`."""
         return {}

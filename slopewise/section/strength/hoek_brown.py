@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from slopewise.section.batch import Sample
 from slopewise.section.strength.curve import Curve, CurvedEnvelope
+from slopewise.section.strength.protocol import Values
 
 _LEAST = 1e-6  # of ucs and mi, whose samples may be clipped to 0
 
@@ -26,7 +26,7 @@ class HoekBrown(CurvedEnvelope):
     required: ClassVar[tuple[str, ...]] = ("ucs", "gsi", "mi")
     optional: ClassVar[tuple[str, ...]] = ("disturbance",)
 
-    def curve(self, values: Sample) -> Curve:
+    def curve(self, values: Values) -> Curve:
         ucs, mi = values["ucs"] + _LEAST, values["mi"] + _LEAST
         gsi, disturbance = values["gsi"], values["disturbance"]
         mb = mi * np.exp((gsi - 100) / (28 - 14 * disturbance))

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from slopewise.section.batch import Sample
 from slopewise.section.strength.curve import Curve, CurvedEnvelope
+from slopewise.section.strength.protocol import Values
 
 
 @dataclass(frozen=True)
@@ -20,5 +20,5 @@ class PowerCurve(CurvedEnvelope):
     required: ClassVar[tuple[str, ...]] = ("coefficient", "exponent")
     optional: ClassVar[tuple[str, ...]] = ("offset",)
 
-    def curve(self, values: Sample) -> Curve:
+    def curve(self, values: Values) -> Curve:
         return Curve(values["coefficient"], values["offset"], values["exponent"])

@@ -1,15 +1,12 @@
 """Undrained strength from the vertical effective stress and the stress history."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.section.batch import Sample
-
-if TYPE_CHECKING:
-    from slopewise.section.points import Points
+from slopewise.section.strength.protocol import Values
 
 LEAST_STRESS = 1e-9  # at 0, OCR = 1 + pop / stress has no value
 
@@ -27,45 +24,34 @@ class Shansep:
     is_linear: ClassVar[bool] = True
     required: ClassVar[tuple[str, ...]] = ("strength_ratio",)
     optional: ClassVar[tuple[str, ...]] = ("exponent", "ocr", "pop", "least_strength")
+    reads = (*required, *optional, "vertical_stress")
 
-    def at(
-        self, points: "Points", soil: Sample, normal_stress: Floats | float
-    ) -> tuple[Floats, Floats]:
-        gained, _ = self.gained(points, soil, points.consolidated.effective_overburden(soil))
-        return np.maximum(gained, soil["least_strength"][points.cell]), np.zeros(len(gained))
+    def at(self, values: Values, normal_stress: Floats | float) -> tuple[Floats, Floats]:
+        gained, _ = self.gained(values, values["vertical_stress"])
+        return np.maximum(gained, values["least_strength"]), np.zeros(gained.shape)
 
-    def pullback(
-        self, points: "Points", soil: Sample, by_cohesion: Floats, by_tan_phi: Floats
-    ) -> dict[str, Floats]:
-        stress = points.consolidated.effective_overburden(soil)
-        gained, slope = self.gained(points, soil, stress)
-        by_gained = by_cohesion * (gained >= soil["least_strength"][points.cell])
-        return (
-            points.consolidated.effective_overburden_pullback(soil, by_gained * slope)
-            | self.gained_pullback(points, soil, stress, by_gained)
-            | {"least_strength": points.by_cell(by_cohesion - by_gained)}
-        )
+    def pullback(self, values: Values, by_cohesion: Floats, by_tan_phi: Floats) -> Values:
+        stress = values["vertical_stress"]
+        by_gained = by_cohesion * (self.gained(values, stress)[0] >= values["least_strength"])
+        by_least = {"least_strength": by_cohesion - by_gained}
+        return self.gained_pullback(values, stress, by_gained) | by_least
 
-    def gained(self, points: "Points", soil: Sample, stress: Floats) -> tuple[Floats, Floats]:
-        """S OCR^m sv', which is concave in sv', and its slope."""
-        ratio, power, pop, ocr, held = _terms(points, soil, stress)
+    def gained(self, values: Values, stress: Floats) -> tuple[Floats, Floats]:
+        """S OCR^m sv', which is concave in sv', and its derivative by sv'."""
+        ratio, power, pop, ocr, held = _terms(values, stress)
         per_stress = ratio * ocr**power
         return per_stress * held, per_stress * (1 - power * pop / (ocr * held)) * (held == stress)
 
-    def gained_pullback(
-        self, points: "Points", soil: Sample, stress: Floats, gradient: Floats
-    ) -> dict[str, Floats]:
-        """By its own properties, at a fixed stress."""
-        ratio, power, _, ocr, held = _terms(points, soil, stress)
-        by_ratio = gradient * ocr**power * held
-        by_ocr = by_ratio * ratio * power / ocr
-        by = {"strength_ratio": by_ratio, "exponent": by_ratio * ratio * np.log(ocr)}
-        by |= {"ocr": by_ocr, "pop": by_ocr / held}
-        return {name: points.by_cell(values) for name, values in by.items()}
+    def gained_pullback(self, values: Values, stress: Floats, by: Floats) -> dict[str, Floats]:
+        """The chain rule through the first result of `gained`, whose gradient is `by`."""
+        ratio, power, _, ocr, held = _terms(values, stress)
+        by_ratio = by * ocr**power * held
+        by_ocr, by_stress = by_ratio * ratio * power / ocr, by * self.gained(values, stress)[1]
+        own = {"strength_ratio": by_ratio, "exponent": by_ratio * ratio * np.log(ocr)}
+        return own | {"ocr": by_ocr, "pop": by_ocr / held, "vertical_stress": by_stress}
 
 
-def _terms(points: "Points", soil: Sample, stress: Floats) -> tuple[Floats, ...]:
-    names = ("strength_ratio", "exponent", "pop", "ocr")
-    ratio, power, pop, ocr = (soil[name][points.cell] for name in names)
-    held = np.maximum(stress, LEAST_STRESS)
-    return ratio, power, pop, np.maximum(ocr, 1) + pop / held, held
+def _terms(values: Values, stress: Floats) -> tuple[Floats, ...]:
+    pop, held = values["pop"], np.maximum(stress, LEAST_STRESS)
+    ocr = np.maximum(values["ocr"], 1) + pop / held
+    return values["strength_ratio"], values["exponent"], pop, ocr, held

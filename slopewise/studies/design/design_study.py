@@ -66,7 +66,7 @@ class DesignStudy:
             )
         with within(self._source):
             table = soil_table(self._table, self._given, height, angle)
-        return SoilSlope.from_table(table, self._source)
+        return SoilSlope.from_table(table, self._source).with_water()
 
     def section(self, height: float, angle: float) -> CrossSection:
         """The cross-section of one design.

@@ -11,7 +11,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.encoding import within
 from slopewise.section import Cells, CrossSection, Grid
-from slopewise.section.mean_fields import MeanField
+from slopewise.section.grid import MeanField
 from slopewise.section.readings import NOT_POSITIVE, Readings
 from slopewise.studies.slopes import field_grids, reading_warnings
 from slopewise.studies.slopes.property_map import Input
@@ -76,15 +76,21 @@ class Site:
         assert grid
         return grid
 
+    @property
+    def varies(self) -> bool:
+        """Whether a trend or readings make any mean vary within its material."""
+        return bool(self.readings or self.variables.trends)
+
     @cached_property
-    def mean_fields(self) -> list[MeanField]:
+    def mean_fields(self) -> tuple[MeanField, ...]:
+        """Many readings make these costly, so they wait until something is solved."""
         fields, variables = [], self.variables
         conditioned = [] if self.obstacle else variables.conditioned_names
         for name in dict.fromkeys([*variables.trends, *conditioned]):
             each, grid = self.inputs[name], self.grid(name)
             mean = each.clip(variables.moments(name)[0]).reshape(grid.rows, grid.columns)
             fields.append(MeanField(each.material or 0, each.arrays, grid, each.entries(mean)))
-        return fields
+        return tuple(fields)
 
     @property
     def identity(self) -> dict[str, Any]:

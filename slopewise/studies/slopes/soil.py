@@ -111,8 +111,6 @@ class SoilSlope:
         readings = read_readings(study, materials, section, folder, notes)
         site = Site.of(section, cells, inputs, readings, variables)
         notes += site.warnings()
-        if readings or site.variables.trends:
-            section = replace(section, varying=site)
         notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
         notes += overtopping_warnings(section, inputs)
         return cls(
@@ -127,8 +125,8 @@ class SoilSlope:
             analysis=study.analysis,
             warnings=tuple(notes),
             has_files=from_sheet or geometry.has_files,
-            water=StudyWater.of(section, cells, inputs),
-            is_solvable=not section.case.is_computed,
+            water=StudyWater.of(site),
+            is_solvable=not (section.case.is_computed or site.varies),
         )
 
     @property
@@ -149,10 +147,12 @@ class SoilSlope:
         return any(each.arrays[0] in FLOW_INPUTS for each in self.inputs.values())
 
     def with_water(self, time: float | None = None) -> "SoilSlope":
-        """With its seepage solved at mean values, at this time, and after any drawdown."""
+        """Ready to solve: with its mean fields, and its water at mean values at this time."""
         if self.is_solvable or self.is_only_checked:
             return self
-        section = self.section.under(water=self.water.at(time or 0.0))
+        section = replace(self.section, mean_fields=self.site.mean_fields)
+        if section.case.is_computed:
+            section = section.under(water=self.water.at(time or 0.0))
         warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
         return replace(self, section=section, warnings=warnings, is_solvable=True, time=time)
 
@@ -241,7 +241,7 @@ class SoilSlope:
                 "pore_pressure must be an instance of a subclass of "
                 "slopewise.extensions.PorePressure, with the methods at and describe."
             )
-        if not self.is_solvable:
+        if self.section.case.is_computed:
             raise InputError(
                 "pore_pressure takes the place of the study's own water, so it cannot be combined "
                 "with [seepage] or [drawdown]. Keep one."
@@ -304,7 +304,7 @@ class SoilSlope:
 
     @cached_property
     def _mean(self) -> Batch:
-        return mean_batch(self.section, self.cells)
+        return mean_batch(replace(self.section, mean_fields=self.site.mean_fields), self.cells)
 
     @cached_property
     def inside(self) -> dict[int, Bools]:

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.section import Batch, Cells, CrossSection, Gradient, Sample
+from slopewise.section import Batch, CrossSection, Gradient, Sample
 from slopewise.section.water import Water
 from slopewise.section.water.conditions import LEFT, RIGHT
 from slopewise.section.water.head_field import BEFORE, NOW, HeadField
 from slopewise.section.water.phreatic_line import PhreaticLine
-from slopewise.studies.slopes.property_map import Input
+from slopewise.studies.slopes.site import Site
 
 if TYPE_CHECKING:
     from slopewise.seepage.adaptation import Adapted
@@ -28,27 +28,31 @@ FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of a batch t
 class StudyWater:
     """It solves nothing until it is asked, and the flow at mean values only once."""
 
-    section: CrossSection  # as it was read
-    cells: Cells
+    site: Site
     scales: Mapping[int, float]  # the least, of each material whose permeability is a field
     flood: Floats | None  # the boundary values, with the random ones high
 
     @classmethod
-    def of(cls, section: CrossSection, cells: Cells, inputs: Mapping[str, Input]) -> "StudyWater":
-        first = section.case.seepage.first_values if section.case.seepage else []
+    def of(cls, site: Site) -> "StudyWater":
+        first = site.section.case.inputs.get("boundary_values", [])
         scales, flood = {}, np.array(first)
-        for each in inputs.values():
+        for each in site.inputs.values():
             if each.is_logarithm and each.quantity.scales and each.material is not None:
                 scales[each.material] = min(each.quantity.scales)
             if each.arrays == ("boundary_values",) and (law := each.quantity.distribution):
                 flood[each.columns] = each.clip(law.quantile([FLOOD]))
-        return cls(section, cells, scales, None if flood.tolist() == first else flood)
+        return cls(site, scales, None if flood.tolist() == first else flood)
+
+    @property
+    def section(self) -> CrossSection:
+        return self.site.section
 
     @cached_property
     def adapted(self) -> "Adapted":
         from slopewise.seepage.adaptation import adapted_flow
 
-        return adapted_flow(self.section, self.cells, self.scales, self.flood)
+        section = replace(self.section, mean_fields=self.site.mean_fields)
+        return adapted_flow(section, self.site.cells, self.scales, self.flood)
 
     @property
     def model(self) -> "FlowModel":

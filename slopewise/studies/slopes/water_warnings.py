@@ -21,7 +21,7 @@ def solved_flow_warnings(water: StudyWater, section: CrossSection, time: float) 
     """`section` has the flow at that time."""
     if not section.case.seepage:
         return []
-    heave = _upward_flow(section.under(water=section.case.water.earlier), water.cells)
+    heave = _upward_flow(section.under(water=section.case.water.earlier), water.site.cells)
     return [*heave, *_unsettled(water, time), *_coarse_for_fields(water)]
 
 

@@ -58,15 +58,13 @@ class Halved:
     name = "halved"
     is_linear = True
     optional = ()
+    reads = ("cohesion", "tan_phi")
 
-    def at(self, points, soil, normal_stress):
-        return soil["cohesion"][points.cell] / 2, soil["tan_phi"][points.cell] / 2
+    def at(self, values, normal_stress):
+        return values["cohesion"] / 2, values["tan_phi"] / 2
 
-    def pullback(self, points, soil, by_cohesion, by_tan_phi):
-        return {
-            "cohesion": points.by_cell(by_cohesion) / 2,
-            "tan_phi": points.by_cell(by_tan_phi) / 2,
-        }
+    def pullback(self, values, by_cohesion, by_tan_phi):
+        return {"cohesion": by_cohesion / 2, "tan_phi": by_tan_phi / 2}
 
 
 def made_of(section, model, count=None):
