@@ -67,10 +67,10 @@ class Mechanism(Result):
     def warnings(self, section: CrossSection, restriction: Restriction | None = None) -> list[str]:
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
         warnings, unit = [], section.units.length
-        if section.direction not in ("both", self.direction) and not section.is_symmetric:
+        if section.case.direction not in ("both", self.direction) and not section.is_symmetric:
             warnings.append(
                 f"The weakest mechanism slides to the {self.direction}, but the study's direction "
-                f"is {section.direction}. Give --region to keep it to one face."
+                f"is {section.case.direction}. Give --region to keep it to one face."
             )
         left, bottom, right, top = section.bounds
         is_shallow = self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom)

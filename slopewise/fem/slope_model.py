@@ -186,15 +186,15 @@ class FiniteElementModel:
         _, bottom, _, top = section.bounds
         soil = max(m.unit_weight for m in section.materials) * (top - bottom)
         pond = section.case.water.pond_pressure(*section.ground.T).max()
-        loads = [load.pressure for load in section.loads]
-        loads += [float(np.hypot(*load.force)) / load.width for load in section.line_loads]
-        return (soil + pond + max(loads, default=0)) / 4
+        inputs, widths = section.case.inputs, [each.width for each in section.case.forces]
+        loads = np.r_[inputs["pressure"], np.hypot(*inputs["force"].reshape(-1, 2).T) / widths]
+        return float(soil + pond + loads.max(initial=0)) / 4
 
     def ways(self, soils: Batch, row: int) -> list[int]:
         """A seismic force acts in the sliding direction, so "both" takes two searches."""
         shaken = soils.sample(row)["kh"].any()
         both = [self._downhill, -self._downhill] if shaken else [1]
-        return {"left": [-1], "right": [1], "both": both}[self.section.direction]
+        return {"left": [-1], "right": [1], "both": both}[self.section.case.direction]
 
     @cached_property
     def _downhill(self) -> int:

@@ -41,9 +41,7 @@ class BatchSolver:
     ) -> None:
         """Screening the surfaces pays only if many samples are to come."""
         self.frame, self.cells, self.cuts, self._screens = frame, cells, cuts, screens
-        self._optional = (
-            OptionalInputs(frame, cells, cuts) if has_optional_inputs(frame.section) else None
-        )
+        self._optional = OptionalInputs(frame, cells, cuts) if has_optional_inputs(frame) else None
         self._is_straight = not self._optional or not self._optional.law.any()
         is_shared = self._optional and method == "bishop"  # one more kernel to compile, and not two
         self._shape = interslice_function(cuts, "simplified" if is_shared else method)
@@ -65,8 +63,9 @@ class BatchSolver:
 
         If `rough`, an estimate may dismiss a surface, and so miss one that is slightly lower.
         """
-        own, mean, samples = soils.arrays, self._mean.arrays, self._samples(soils)
-        usual = all((own[name] == mean[name]).all() for name in _SCREENED if name in mean)
+        fixed = (*_SCREENED, "pressure") if self.frame.has_ramps else _SCREENED
+        usual = all((soils[name] == self._mean[name]).all() for name in fixed)
+        samples = self._samples(soils)
         screening = no_screening()
         if self._screens and usual and len(self.cuts.surfaces) and (rough or self._is_straight):
             screening, samples = self._screen.screening, self._screen.scaled(soils, samples)
@@ -135,22 +134,13 @@ class BatchSolver:
         return self._samples(soils).tan_phi[0, self.cuts.slices["cell"]]
 
     def _samples(self, soils: Batch) -> SoilArrays:
-        edges = self.frame.load_edges
-        pressure = np.zeros((len(soils["pressure"]), len(edges) + 1))
-        for load, values in zip(self.frame.section.loads, soils["pressure"].T, strict=True):
-            first, last = np.searchsorted(edges, [load.left, load.right]) + 1
-            pressure[:, first:last] += values[:, None]
-        arrays = [
-            soils["cohesion"],
-            soils["tan_phi"],
-            soils["cohesion_gradient"],
-            soils[WEIGHT_SHARE],
-        ]
+        arrays = [soils[n] for n in ("cohesion", "tan_phi", "cohesion_gradient", WEIGHT_SHARE)]
         if "bedding_dip" in soils.arrays:  # each cell again, for a base on its bedding
-            weak = [soils["bedding_cohesion"], soils["bedding_tan_phi"]]
-            pairs = zip(arrays, [*weak, np.zeros((1, 1)), soils[WEIGHT_SHARE]], strict=True)
-            arrays = [np.hstack(np.broadcast_arrays(*pair)) for pair in pairs]
-        arrays += [soils.unit_weights, pressure, soils["kh"]]
+            weak = soils["bedding_cohesion"], soils["bedding_tan_phi"], np.zeros((1, 1)), arrays[-1]
+            arrays = [
+                np.hstack(np.broadcast_arrays(*two)) for two in zip(arrays, weak, strict=True)
+            ]
+        arrays += [soils.unit_weights, self.frame.on_strips(soils)[0], soils["kh"]]
         return SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
     def _lanes(self, samples: SoilArrays) -> Lanes:

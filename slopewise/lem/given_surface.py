@@ -46,7 +46,7 @@ def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:
 
 def _leaning_crack(frame: Frame, x: Floats, y: Floats) -> Floats:
     """A result's points begin with the tension crack. Leant by a hair, it is cut off again."""
-    crack, x = frame.section.crack, x.copy()
+    crack, x = frame.section.case.crack, x.copy()
     for top, foot, outward in ((0, 1, -1), (-1, -2, 1)) if crack else ():
         if crack and x[top] == x[foot] and abs(y[top] - y[foot] - crack.depth) <= _NEAR:
             x[top] += outward * 100 * HAIR

@@ -14,7 +14,8 @@ import shapely
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section import Cells, CrossSection, Grid, Load, Zone
+from slopewise.section import Batch, Cells, CrossSection, Grid, Ground, Zone
+from slopewise.section.actions.protocol import Pressure
 from slopewise.section.bedrock import on_bedrock
 from slopewise.section.restriction import Restriction
 from slopewise.section.small_faces import small_faces
@@ -30,21 +31,25 @@ class Frame:
         self, section: CrossSection, cells: Cells, direction: str, within: Restriction | None = None
     ) -> None:
         left, bottom, right, top = section.bounds
-        self.direction, self.world_section = direction, section
+        self.direction, self.section = direction, section
         self._origin = np.array([left if direction == "right" else right, bottom])
         self._scale = np.array([1.0 if direction == "right" else -1.0, 1.0])
-        self.section = self._localise(section)
-        self.ground, self.base = self.section.ground, self.section.base
+        local, self.water = self._localise(section), section.case.water
+        if self.water.line is not None:
+            line = self.local(self.water.line)[:: int(self._scale[0])]
+            self.water = replace(self.water, line=line)
+        self.ground, self.base, self.strata = local.ground, local.base, local.strata
         self._refuse_overhangs()
-        self.width, self.height = self.section.bounds[2:]
+        self.width, self.height = local.bounds[2:]
         # The size of the slope itself, however deep or wide the model around it.
         self.relief = float(np.ptp(self.ground[:, 1])) or top - bottom
         self.stations = np.cumsum([0, *np.hypot(*np.diff(self.ground, axis=0).T)])
         self.reach = self._reach(within or Restriction())
-        self.interfaces = _interfaces(self.section)
+        self.interfaces = _interfaces(local)
         self.datums = self.local(np.array([[0, m.cohesion_datum] for m in section.materials]))[:, 1]
-        self.load_edges = np.unique([[load.left, load.right] for load in self.section.loads])
-        spans = section.line_load_spans if section.line_loads else np.empty((0, 2))
+        self.pressures = [self._turned(each) for each in section.case.pressures]
+        self.load_edges = np.unique([[each.left, each.right] for each in self.pressures])
+        spans = section.line_load_spans if section.case.forces else np.empty((0, 2))
         self.line_load_spans = spans if direction == "right" else self.stations[-1] - spans[:, ::-1]
         dips = np.radians(
             [np.nan if m.bedding_dip is None else m.bedding_dip for m in section.materials]
@@ -102,10 +107,24 @@ class Frame:
     def descends(self) -> bool:
         return bool((np.diff(self.ground[:, 1]) < 0).any())
 
+    @property
+    def has_ramps(self) -> bool:
+        """Whether any pressure varies along its strip."""
+        return any(each.gradient for each in self.pressures)
+
+    def on_strips(self, soils: Batch) -> Floats:
+        """(2, samples, strips): a and b of the pressure a + b x between each two load edges."""
+        terms = np.zeros((2, len(soils["pressure"]), len(self.load_edges) + 1))
+        for each, values in zip(self.pressures, soils["pressure"].T, strict=True):
+            first, last = np.searchsorted(self.load_edges, [each.left, each.right]) + 1
+            shape = each.ends[0] - each.gradient * each.left, each.gradient
+            terms[..., first:last] += np.outer(shape, values)[..., None]
+        return terms
+
     def _follow_rock(self) -> None:
         """Circles may reach below the rigid part of the base, and are then cut off by it."""
         edges = self.soft_base
-        is_rock = on_bedrock(self.world_section, np.column_stack(self.world(*edges.mean(axis=1).T)))
+        is_rock = on_bedrock(self.section, np.column_stack(self.world(*edges.mean(axis=1).T)))
         self.rock, self.soft_base = self.base, edges[~is_rock]
         self.interfaces = np.vstack([self.interfaces, edges[is_rock]])
         self.breaks = np.union1d(self.breaks, self.base[1:-1, 0])
@@ -117,20 +136,17 @@ class Frame:
         left, right = np.sort(self.local(np.array([[within.left, 0], [within.right, 0]]))[:, 0])
         return np.interp([left - HAIR / 2, right + HAIR / 2], self.ground[:, 0], self.stations)
 
-    def _localise(self, section: CrossSection) -> CrossSection:
+    def _localise(self, section: Ground) -> Ground:
         zones = (Zone(z.material, shapely.transform(z.polygon, self.local)) for z in section.zones)
-        water, loads = section.case.water, []
-        if water.line is not None:
-            water = replace(water, line=self.local(water.line)[:: int(self._scale[0])])
-        for load in section.loads:
-            left, right = sorted(self.local(np.array([[load.left, 0], [load.right, 0]]))[:, 0])
-            loads.append(Load(left, right, load.pressure))
         bedrock = tuple(
             replace(each, outline=tuple(map(tuple, self.local(np.array(each.outline)))))
             for each in section.bedrock
         )
-        local = replace(section, zones=tuple(zones), loads=tuple(loads), bedrock=bedrock)
-        return local.under(water=water)
+        return Ground(materials=section.materials, zones=tuple(zones), bedrock=bedrock)
+
+    def _turned(self, pressure: Pressure) -> Pressure:
+        left, right = sorted(self.local(np.array([[pressure.left, 0], [pressure.right, 0]]))[:, 0])
+        return Pressure(left, right, pressure.ends if self._scale[0] > 0 else pressure.ends[::-1])
 
     def _rows(self, grid: Grid | None) -> Floats:
         """The edges between a grid's rows."""
@@ -160,7 +176,7 @@ class Frame:
 
     def _water_bends(self) -> Iterator[Floats]:
         """The x at which each drawn line bends. Under an inclined one the pressure jumps there."""
-        for line in (self.local(each) for each in self.world_section.water_lines if len(each) > 1):
+        for line in (self.local(each) for each in self.section.water_lines if len(each) > 1):
             simple = shapely.simplify(shapely.LineString(line), 2e-3 * self.relief)
             x = shapely.get_coordinates(simple)[:, 0]
             yield x[(x > 0) & (x < self.width)]
@@ -170,7 +186,7 @@ def edges_of(line: Floats) -> Floats:
     return np.stack([line[:-1], line[1:]], axis=1)
 
 
-def _interfaces(section: CrossSection) -> Floats:
+def _interfaces(section: Ground) -> Floats:
     """The edges between two materials, each from left to right."""
     materials = defaultdict(set)
     for zone in section.zones:

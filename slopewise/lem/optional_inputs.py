@@ -1,4 +1,4 @@
-"""What the kernels need of other strength models, line loads and a vertical earthquake."""
+"""What the kernels need of other strength models, uneven loads and a vertical earthquake."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from slopewise.lem.equilibrium.slice_forces import PARAMETERS, OptionalArrays
 from slopewise.lem.line_loads import carried_loads
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.slices import Slices
-from slopewise.section import Batch, Cells, CrossSection
+from slopewise.section import Batch, Cells
 from slopewise.section.strength import MODELS, Curve
 from slopewise.section.strength.shansep import LEAST_STRESS, Shansep
 
@@ -22,14 +22,15 @@ LAWS = {
 _OF_SHANSEP = ("strength_ratio", "pop", "exponent", "ocr", "least_strength")
 
 
-def has_optional_inputs(section: CrossSection) -> bool:
-    is_straight = all(LAWS[each.model] == slice_forces.STRAIGHT for each in section.materials)
-    return not is_straight or section.kv is not None or bool(section.line_loads)
+def has_optional_inputs(frame: Frame) -> bool:
+    case, laws = frame.section.case, {LAWS[each.model] for each in frame.section.materials}
+    has_loads = case.forces or case.seismic.kv is not None or frame.has_ramps
+    return bool(has_loads) or laws != {slice_forces.STRAIGHT}
 
 
 class OptionalInputs:
     def __init__(self, frame: Frame, cells: Cells, cuts: Slices) -> None:
-        self.frame, self.cells = frame, cells
+        self.frame, self.cells, self._slices = frame, cells, cuts.slices
         law = np.array([LAWS[each.model] for each in frame.section.materials])[cells.material]
         self.law = np.r_[law, np.full(cells.count, slice_forces.STRAIGHT)]  # then on the bedding
         self.first_load, self.line_loads = carried_loads(frame, cuts)
@@ -54,6 +55,7 @@ class OptionalInputs:
         owner = np.repeat(np.arange(len(weight)), np.diff(self.first_load))
         parts = press, push, push * loads["y"] + press * loads["offset"]
         down, along, moment = (sum_by(owner, each, len(weight)) for each in parts)
+        down += loading[-1 - self._slices["strip"]] * self._slices["x"] * self._slices["width"]
         return down - loading[0] * weight, along, moment
 
     def tangents(self, soils: Batch, cell: Ints, stress: Floats) -> tuple[Floats, Floats]:
@@ -88,8 +90,7 @@ class OptionalInputs:
         return rows.reshape(len(rows), -1)
 
     def _loading(self, soils: Batch) -> Floats:
-        kv, force = soils["kv"], soils["force"]
-        along = 1 if self.frame.direction == "right" else -1
-        rows = np.empty((max(len(kv), len(force)), 1 + force.shape[1]))
-        rows[:, :1], rows[:, 1::2], rows[:, 2::2] = kv, along * force[:, ::2], -force[:, 1::2]
-        return rows
+        ways = [1 if self.frame.direction == "right" else -1, -1] * len(self.frame.line_load_spans)
+        ramps = self.frame.on_strips(soils)[1, : None if self.frame.has_ramps else 1]
+        parts = soils["kv"], ways * soils["force"], ramps[:, ::-1]
+        return np.hstack([np.resize(each, (max(map(len, parts)), each.shape[1])) for each in parts])

@@ -52,7 +52,7 @@ def outline(solver: BatchSolver, shape: Shapes) -> Floats:
     if not isinstance(shape, Arcs):
         x = np.unique(np.clip(shape.x, x[0], shape.stop[0]))
     points = np.column_stack([x, shape.elevation(np.zeros(len(x), int), x)])
-    crack = solver.frame.section.crack
+    crack = solver.frame.section.case.crack
     if crack and surface["start"] > shape.start[0]:
         points = np.vstack([points[0] + [0, crack.depth], points])
     return points
@@ -94,7 +94,7 @@ def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Ite
             f"The critical surface is as shallow as min_depth ({min_depth:g} {unit}) allows. "
             "Shallower ones have lower factors."
         )
-    elif frame.section.line_loads and widths_of_line_load(frame, shape)[0] < 2 * NARROWEST:
+    elif frame.section.case.forces and widths_of_line_load(frame, shape)[0] < 2 * NARROWEST:
         yield (
             "The critical surface is a small slide under a line load, and its factor depends on "
             "that load's width. Give the true width, or set min_depth for the slope's own slide."

@@ -75,10 +75,10 @@ def check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_dep
 
 
 def frames_of(section: CrossSection, cells: Cells, fixed: bool, within: Restriction) -> list[Frame]:
-    if section.direction != "both":
-        return [Frame(section, cells, section.direction, within)]
+    if section.case.direction != "both":
+        return [Frame(section, cells, section.case.direction, within)]
     frames = [Frame(section, cells, way, within) for way in ("right", "left")]
-    if fixed or section.loads or section.line_loads or section.is_wet:
+    if fixed or section.case.loads or section.is_wet:
         return frames
     return [frame for frame in frames if frame.descends] or frames
 

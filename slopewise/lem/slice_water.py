@@ -25,7 +25,7 @@ class SliceWater:
     @classmethod
     def of(cls, frame: Frame, cells: Cells, soil: Sample | None) -> "SliceWater":
         """The water of this sample, or else the mean water."""
-        section, water = frame.world_section, frame.world_section.case.water
+        section, water = frame.section, frame.section.case.water
         if soil is None:
             return cls(frame, water, mean_batch(section, cells).sample(0) if section.is_wet else {})
         return cls(frame, water.with_arrays_of(soil), soil)
@@ -54,12 +54,12 @@ class SliceWater:
     def _local(self) -> Water | None:
         """A line alone is read in the frame's own coordinates, so that mirror images agree."""
         is_line_alone = not (self.water.varies or self.water.has_fallen or self.is_earlier)
-        return self.frame.section.case.water if is_line_alone else None
+        return self.frame.water if is_line_alone else None
 
 
 def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
     """`in_place` saves a copy, where the dry slices serve only once."""
-    section, own = dry.frame.world_section, water.water
+    section, own = dry.frame.section, water.water
     is_twice = own.has_fallen and any(isinstance(m.model, Shansep) for m in section.materials)
     earlier = wetted(dry, water.earlier).slices if is_twice else None
     slices = dry.slices if in_place else dry.slices.copy()
@@ -72,7 +72,7 @@ def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
     pieces = _pieces(slices, dry, water)
     if not own.is_dry:
         _add_pond(slices, dry, water)
-    if section.crack:
+    if section.case.crack:
         _add_crack_water(slices, dry.surfaces["first"][dry.cracked], dry.frame, dry.ends[0])
     if earlier is not None:
         lift = slices["uplift"] - slices["pond"]
@@ -139,7 +139,7 @@ def _wetted(depth: Floats, ground: Floats) -> tuple[Floats, Floats]:
 
 
 def _add_crack_water(slices: np.ndarray, heads: Ints, frame: Frame, left_base: Floats) -> None:
-    crack = frame.section.crack
+    crack = frame.section.case.crack
     assert crack
     heads = heads[slices["pond"][heads] == 0]
     foot = left_base[heads]

@@ -77,7 +77,7 @@ class DrySlices:
     @cached_property
     def bases(self) -> Points:
         world = self.frame.world(self.slices["x"], self.y)
-        return Points(self.frame.world_section, self.cells, self.material, *world)
+        return Points(self.frame.section, self.cells, self.material, *world)
 
     def cell_at(self, material: Ints, x: Floats, y: Floats) -> Ints:
         return _locate(self.frame, self.cells, material, x, y)
@@ -145,7 +145,7 @@ def meets_another_material(dry: DrySlices) -> Bools:
     frame, first = dry.frame, dry.surfaces["first"]
     if not len(first):
         return np.zeros(0, dtype=bool)
-    beneath = frame.section.strata.material_at(dry.slices["x"], dry.y - 0.01 * frame.relief)
+    beneath = frame.strata.material_at(dry.slices["x"], dry.y - 0.01 * frame.relief)
     least = np.minimum.reduceat(np.minimum(dry.material, beneath), first)
     return np.maximum.reduceat(np.maximum(dry.material, beneath), first) > least
 
@@ -158,7 +158,7 @@ def off_bedding(frame: Frame, cells: Cells, slices: np.ndarray) -> Floats:
 
 def _end_at_crack(frame: Frame, shapes: Shapes) -> tuple[Shapes, np.ndarray]:
     """Move each head to where its surface first reaches the crack's depth, if it does."""
-    crack = frame.section.crack
+    crack = frame.section.case.crack
     if not crack or crack.depth <= 0:
         return shapes, np.zeros(len(shapes), bool)
     x = shapes.crossings(edges_of(frame.ground - [0, crack.depth]))
@@ -184,7 +184,7 @@ def _note_soil(
     slices: np.ndarray, frame: Frame, cells: Cells, x: Floats, y: Floats
 ) -> tuple[Ints, tuple[Ints, Floats, Floats, Ints]]:
     """Note the soil at each base (x, y). Returns its material, and the layers above it."""
-    column, bottom, top, material = frame.section.strata.layers(x)
+    column, bottom, top, material = frame.strata.layers(x)
     # A base that runs along an interface lies in the material above it.
     beneath = np.bincount(column, bottom <= y[column] + HAIR, len(x)).astype(int)
     layers = np.bincount(column, minlength=len(x))

@@ -364,7 +364,11 @@ class SliceModel:
         return tuple(warnings)
 
     def _way(self) -> str:
-        return "" if self.section.direction == "both" else f" to the {self.section.direction}"
+        return (
+            ""
+            if self.section.case.direction == "both"
+            else f" to the {self.section.case.direction}"
+        )
 
     def _no_solution(self) -> AnalysisError:
         if self.min_depth:

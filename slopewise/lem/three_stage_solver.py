@@ -24,7 +24,7 @@ def require_static_and_straight(section: CrossSection) -> None:
                 f"{material.name} has the {material.model.name} model, which is curved, and "
                 "three-stage drawdown takes only straight envelopes. Fit one to it."
             )
-    if section.kh or section.kv:
+    if section.case.seismic.kh or section.case.seismic.kv:
         raise InputError(
             "Three-stage drawdown finds the stresses under which the soil consolidated, and takes "
             'no earthquake. Remove [seismic], or use drawdown.method = "b-bar".'

@@ -7,7 +7,7 @@ import shapely
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import InputError
-from slopewise.section.cross_section import Bedrock, CrossSection, Zone
+from slopewise.section.ground import Bedrock, Ground, Zone
 
 NEAR = 1e-6  # of the section's width
 
@@ -30,7 +30,7 @@ def without_bedrock(
     return soil, tuple(Bedrock(rigid[z.material], tuple(z.polygon.exterior.coords)) for z in rocks)
 
 
-def require_rock_beneath(section: CrossSection) -> None:
+def require_rock_beneath(section: Ground) -> None:
     """The soil must be one body, which touches the rock only along its base and sides."""
     if not section.bedrock:
         return
@@ -49,7 +49,7 @@ def require_rock_beneath(section: CrossSection) -> None:
         )
 
 
-def on_bedrock(section: CrossSection, points: Floats) -> Bools:
+def on_bedrock(section: Ground, points: Floats) -> Bools:
     if not section.bedrock:
         return np.zeros(len(points), dtype=bool)
     rock = shapely.union_all([shapely.Polygon(each.outline) for each in section.bedrock])

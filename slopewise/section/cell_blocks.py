@@ -14,8 +14,8 @@ import shapely
 from slopewise.arrays import Bools, Floats
 from slopewise.section.batch import Batch
 from slopewise.section.cells import Cells
-from slopewise.section.cross_section import CrossSection
 from slopewise.section.grid import Grid
+from slopewise.section.ground import Ground
 from slopewise.section.materials import PROPERTIES
 
 NEGLIGIBLE = 3e-4  # a c.o.v. within a block that is below the solver's tolerance
@@ -51,7 +51,7 @@ class Blocks:
         return self.hidden <= NEGLIGIBLE
 
 
-def blocks_for(section: CrossSection, cells: Cells, soils: Batch, most: int) -> tuple[Blocks, ...]:
+def blocks_for(section: Ground, cells: Cells, soils: Batch, most: int) -> tuple[Blocks, ...]:
     """At most about `most` blocks in all, for the materials in which these samples vary."""
     fields = [_Field(section, cells, soils, m) for m, grid in enumerate(cells.grids) if grid]
     chosen = {field: field.in_blocks(1, 1) for field in fields}
@@ -72,7 +72,7 @@ def blocks_for(section: CrossSection, cells: Cells, soils: Batch, most: int) -> 
 class _Field:
     """The arrays that vary within one material, each over its mean."""
 
-    def __init__(self, section: CrossSection, cells: Cells, soils: Batch, material: int) -> None:
+    def __init__(self, section: Ground, cells: Cells, soils: Batch, material: int) -> None:
         grid = cells.grids[material]
         assert grid
         self._material, self._grid, self._inside = material, grid, _touched(section, material, grid)
@@ -102,7 +102,7 @@ class _Field:
             yield self.in_blocks(now.columns, math.ceil(GROWTH * now.rows))
 
 
-def _touched(section: CrossSection, material: int, grid: Grid) -> Bools:
+def _touched(section: Ground, material: int, grid: Grid) -> Bools:
     """For each cell, whether some of the material lies in it."""
     ground = shapely.union_all([z.polygon for z in section.zones if z.material == material])
     x, y = (each.ravel() for each in np.meshgrid(grid.x, grid.y))

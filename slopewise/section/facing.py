@@ -19,10 +19,10 @@ def facing_warnings(section: CrossSection, within: Restriction) -> Iterator[str]
         "right": (np.maximum.accumulate(levels) - levels).max(),
         "left": (levels - np.minimum.accumulate(levels)).max(),
     }
-    other = "left" if section.direction == "right" else "right"
-    if section.direction != "both" and falls[section.direction] < SLIGHT * falls[other]:
+    other = "left" if section.case.direction == "right" else "right"
+    if section.case.direction != "both" and falls[section.case.direction] < SLIGHT * falls[other]:
         yield (
             f"The ground{' in the region' if within.ends else ''} falls to the {other}, but "
-            f'direction = "{section.direction}" excludes that face. To find its slide, give '
+            f'direction = "{section.case.direction}" excludes that face. To find its slide, give '
             f'direction = "{other}" or "both".'
         )

@@ -1,10 +1,24 @@
 """One state in which the ground is analysed."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.section.actions.protocol import ARRAYS, Action, Force, Pressure
+from slopewise.section.actions.seismic import Seismic
 from slopewise.section.water import Water
 from slopewise.section.water.conditions import Drawdown, Seepage
+
+Direction = Literal["left", "right", "both"]
+
+
+@dataclass(frozen=True)
+class Crack:
+    depth: float
+    water_fill: float = 0.0  # share of the depth
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -15,8 +29,12 @@ class LoadCase:
     """
 
     water: Water
+    actions: tuple[Action, ...] = ()
+    crack: Crack | None = None
+    direction: Direction = "both"
     seepage: Seepage | None = None
     drawdown: Drawdown | None = None
+    time: float | None = None  # of a transient flow, once it is solved
 
     @property
     def is_computed(self) -> bool:
@@ -31,7 +49,33 @@ class LoadCase:
         return bool(self.drawdown and self.drawdown.method == "three-stage")
 
     @property
+    def seismic(self) -> Seismic:
+        return next((each for each in self.actions if isinstance(each, Seismic)), Seismic())
+
+    @cached_property
+    def pressures(self) -> list[Pressure]:
+        """One for each column of a sample's "pressure"."""
+        return [pressure for each in self.actions for pressure in each.pressures]
+
+    @cached_property
+    def forces(self) -> list[Force]:
+        """One for each two columns of a sample's "force"."""
+        return [force for each in self.actions for force in each.forces]
+
+    @property
+    def loads(self) -> list[Action]:
+        """The actions that bear on the ground."""
+        return [each for each in self.actions if each.pressures or each.forces]
+
+    @cached_property
     def inputs(self) -> dict[str, Any]:
-        """The arrays that it adds to a sample, at mean values."""
-        given = {"boundary_values": self.seepage.first_values} if self.seepage else {}
-        return given | self.water.inputs
+        """The arrays that it adds to a sample, at mean values. "kh" and "kv" have one column."""
+        own = {n: np.hstack([[], *(a.inputs.get(n, []) for a in self.actions)]) for n in ARRAYS}
+        own |= {name: own[name].sum(keepdims=True) for name in ("kh", "kv")}
+        own |= {"boundary_values": np.array(self.seepage.first_values)} if self.seepage else {}
+        return own | self.water.inputs
+
+    def surcharges(self, x: Floats) -> Floats:
+        """(pressures, points): each one's value on the ground above each x."""
+        under = [each.at(x) * ((each.left < x) & (x < each.right)) for each in self.pressures]
+        return np.reshape(under, (len(under), len(x)))

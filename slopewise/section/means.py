@@ -22,7 +22,8 @@ def mean_batch(section: CrossSection, cells: Cells) -> Batch:
         if grid := cells.grids[mean.material]:
             for name in mean.arrays:
                 arrays[name][0, cells.span(mean.material)] = mean.on(grid)
-    return Batch(1, arrays | {name: np.array([x], float) for name, x in section.inputs.items()})
+    loads = {name: np.array([x], float) for name, x in section.case.inputs.items()}
+    return Batch(1, arrays | loads)
 
 
 def _means(each: Property, section: CrossSection) -> Floats:

@@ -107,7 +107,7 @@ def _held_faces(section: CrossSection) -> Iterator[str]:
                     f"underside as its base. {remedy}"
                 )
                 return
-    is_driven = section.loads or section.line_loads or section.kh or section.is_wet
+    is_driven = section.case.loads or section.case.seismic.kh or section.is_wet
     if np.ptp(section.ground[:, 1]) == 0 and not is_driven:
         yield (
             "The ground is level, so nothing can slide. A vertical face at either end is being "
@@ -156,7 +156,7 @@ def _ratios_below_the_line(section: CrossSection) -> Iterator[str]:
 
 def _loaded_clay(section: CrossSection) -> Iterator[str]:
     clays = [each.name for each in section.materials if each.model == Shansep()]
-    if clays and section.loads:
+    if clays and section.case.pressures:
         yield (
             f"The surcharge counts in the vertical stress of {', '.join(clays)}, and so adds to "
             "its strength. That is unsafe for a load that is newer than the clay's consolidation. "

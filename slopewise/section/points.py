@@ -192,8 +192,7 @@ class Points:
 
     @cached_property
     def _under_loads(self) -> Floats:
-        under = [(load.left < self.x) & (self.x < load.right) for load in self.section.loads]
-        return np.reshape(under, (len(under), len(self.x))).astype(float)
+        return self.section.case.surcharges(self.x)
 
     @cached_property
     def _models(self) -> list[tuple[StrengthModel, Ints | slice, "Points"]]:

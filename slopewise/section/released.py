@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.section.actions.seismic import Seismic
 from slopewise.section.batch import Batch, Sample
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import CrossSection
@@ -22,8 +23,8 @@ from slopewise.units import System
 _OF_CELLS = ("cohesion", "tan_phi", "cohesion_gradient", "unit_weight", "saturated_unit_weight")
 _NAMED = (*_OF_CELLS, "ru", "pressure", "kh")
 _SECTION = """materials zones water loads kh crack direction pore_pressure kv line_loads bedrock
-units seepage drawdown groundwater before varying"""
-_OF_CASE = ("water", "pore_pressure", "seepage", "drawdown", "groundwater", "before")
+units seepage drawdown groundwater before varying""".split()  # noqa: SIM905
+_OF_CASE = set(_SECTION) - {"materials", "zones", "bedrock", "units", "varying"}
 
 
 def _signature(*names: str) -> Signature:
@@ -80,7 +81,7 @@ class Water(PhreaticLine):
 class Section(CrossSection):
     """A cross-section that also takes and gives each part of its load case by name."""
 
-    __signature__ = _signature(*_SECTION.split())
+    __signature__ = _signature(*_SECTION)
 
     def __init__(self, *values: Any, **keywords: Any) -> None:
         given = _given(self, values, keywords)
@@ -101,8 +102,11 @@ class Section(CrossSection):
     )
     varying = property(lambda self: self if self.mean_fields else None)
     pore_pressure, water_unit_weight = _of_case("water.source"), _of_case("water.unit_weight")
-    seepage, drawdown = _of_case("seepage"), _of_case("drawdown")
-    has_three_stages = _of_case("has_three_stages")
+    seepage, drawdown, crack = _of_case("seepage"), _of_case("drawdown"), _of_case("crack")
+    direction, has_three_stages = _of_case("direction"), _of_case("has_three_stages")
+    kh, kv = _of_case("seismic.kh"), _of_case("seismic.kv")
+    loads = property(lambda self: tuple(each for each in self.case.actions if each.pressures))
+    line_loads = property(lambda self: tuple(each for each in self.case.actions if each.forces))
 
     def water_level(self, x: Floats) -> Floats:
         return self.case.water.wet_level(x)
@@ -135,4 +139,6 @@ def _case(parts: Any, units: System) -> LoadCase:
     dry = Dry(unit_weight=parts.seepage.unit_weight if parts.seepage else units.water_unit_weight)
     others = {"source": parts.pore_pressure, "before": parts.before and parts.before.case.water}
     water = replace(parts.groundwater or parts.water or dry, **others)
-    return LoadCase(water=water, seepage=parts.seepage, drawdown=parts.drawdown)
+    actions = (*parts.loads, *parts.line_loads, Seismic(parts.kh, parts.kv))
+    same = {name: getattr(parts, name) for name in ("crack", "direction", "seepage", "drawdown")}
+    return LoadCase(water=water, actions=actions, **same)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section.cross_section import CrossSection
+from slopewise.section.ground import Ground
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Restriction:
 
     @classmethod
     def of(
-        cls, section: CrossSection, min_depth: float | None = None, region: ArrayLike | None = None
+        cls, section: Ground, min_depth: float | None = None, region: ArrayLike | None = None
     ) -> "Restriction":
         """Raises InputError if it leaves no slide."""
         first, _, last, _ = section.bounds
@@ -51,7 +51,7 @@ class Restriction:
         return [x for x in (self.left, self.right) if np.isfinite(x)]
 
 
-def depth_below_ground(section: CrossSection, x: Floats, y: Floats) -> Floats:
+def depth_below_ground(section: Ground, x: Floats, y: Floats) -> Floats:
     return np.interp(x, *section.ground.T) - y
 
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.section.cross_section import Zone
+from slopewise.section.ground import Zone
 from slopewise.units import SI, System
 
 # Metres. Coordinates rounded to the millimetre leave a vertex this far from a sloping edge.

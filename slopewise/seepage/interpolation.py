@@ -8,7 +8,7 @@ from scipy import sparse
 
 from slopewise.arrays import Floats, Ints
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import CrossSection
+from slopewise.section import Ground
 from slopewise.seepage.point_location import Locator
 
 VERTICALS, PROBES = 200, 40  # for the water table
@@ -17,7 +17,7 @@ VERTICALS, PROBES = 200, 40  # for the water table
 class FlowInterpolation:
     """`ground` has the two nodes of each of the ground's edges, from left to right."""
 
-    def __init__(self, section: CrossSection, mesh: Triangulation, ground: Ints) -> None:
+    def __init__(self, section: Ground, mesh: Triangulation, ground: Ints) -> None:
         self.section, self.mesh, self.locator = section, mesh, Locator(mesh)
         self._ends = mesh.points[ground]
         self._x = np.maximum.accumulate(mesh.points[ground.ravel(), 0]).reshape(-1, 2)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats, Ints
-from slopewise.section import Cells, CrossSection, Material, Sample
+from slopewise.section import Cells, Ground, Material, Sample
 from slopewise.section.strength import Curve, CurvedEnvelope
 
 CUT_OFF, BEDDED, CURVED, PRINCIPAL = 1, 2, 4, 8  # the bits of a point's kind
@@ -23,7 +23,7 @@ def kind_of(material: Material) -> int:
     return kind
 
 
-def has_criteria(section: CrossSection) -> bool:
+def has_criteria(section: Ground) -> bool:
     return any(map(kind_of, section.materials))
 
 
@@ -32,7 +32,7 @@ class Criteria:
 
     def __init__(
         self,
-        section: CrossSection,
+        section: Ground,
         cells: Cells,
         material: Ints,
         average: sparse.csr_array,

@@ -8,14 +8,14 @@ from slopewise.errors import InputError
 from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.meshes import Mesh
 from slopewise.meshes.shape_functions import Element
-from slopewise.section import CrossSection
+from slopewise.section import Ground
 from slopewise.section.bedrock import on_bedrock
 
 
 class Layout(Unknowns):
     """The base is fixed, and the two sides are on rollers."""
 
-    def __init__(self, section: CrossSection, mesh: Mesh, element: Element) -> None:
+    def __init__(self, section: Ground, mesh: Mesh, element: Element) -> None:
         self.mesh, self.element = mesh, element
         points = element.quadrature(mesh)
         base, side = base_and_sides(section, mesh.nodes[mesh.boundary[:, [0, 2]]])
@@ -26,7 +26,7 @@ class Layout(Unknowns):
         super().__init__(points, mesh.material, held, mesh.boundary[side])
 
 
-def base_and_sides(section: CrossSection, ends: Floats) -> tuple[Bools, Bools]:
+def base_and_sides(section: Ground, ends: Floats) -> tuple[Bools, Bools]:
     """For outer edges, given as (edges, 2 ends, x and y). The others are on the ground."""
     left, _, right, _ = section.bounds
     near = 1e-5 * (right - left)

@@ -13,6 +13,7 @@ from slopewise.fem.assembly.criteria import Criteria, has_criteria
 from slopewise.fem.assembly.dofs import Layout
 from slopewise.fem.assembly.water_loads import CornerHeads, WaterForces, WetWeight, force_matrix
 from slopewise.section import Batch, Cells, CrossSection, Sample
+from slopewise.section.actions.protocol import Pressure, body_force
 from slopewise.section.points import Points
 from slopewise.section.water import SHIFT, Water
 
@@ -77,7 +78,7 @@ class Loading:
         if has_criteria(section):
             own = sparse.eye_array(cells.count, format="csr")[points.cell]
             criteria = Criteria(section, cells, layout.material, own)
-        strips = [_strip_forces(layout, load.left, load.right) for load in section.loads]
+        strips = [_strip_forces(layout, each) for each in section.case.pressures]
         lines = [_line_shares(layout, section, *span) for span in section.line_load_spans]
         return cls(
             section,
@@ -108,7 +109,8 @@ class Loading:
         soil, (along, up) = soils.sample(row), gradient.forces.T
         points, body, _ = self._wetting(soil)
         by = points.pullback(soil, gradient.cohesion, gradient.tan_phi, gradient.pore_pressure)
-        by_weight = sliding * soil["kh"] * along - _gravity(soil) * up
+        sideways, upward = body_force(soil, sliding)
+        by_weight = sideways * along + upward * up
         dry, wet = np.split(body.T @ by_weight, 2)
         by["unit_weight"] += dry
         by["saturated_unit_weight"] += wet
@@ -137,8 +139,9 @@ class Loading:
 
     def _sample(self, soil: Sample, sliding: float, wetting: Wetting) -> PointValues:
         points, weight = wetting.points, _weight(wetting.body, soil)
-        down = _gravity(soil) * weight + (soil["pressure"][:, None] * self.strips).sum(axis=0)
-        forces = wetting.pond + np.column_stack([sliding * soil["kh"] * weight, -down])
+        forces = np.outer(weight, body_force(soil, sliding))
+        forces[:, 1] -= (soil["pressure"][:, None] * self.strips).sum(axis=0)
+        forces += wetting.pond
         forces += self.lines.T @ soil["force"].reshape(-1, 2)
         return PointValues(*points.strength(soil), points.pore_pressure(soil), forces * self.free)
 
@@ -150,10 +153,6 @@ class Loading:
         names = ("cohesion", "pore_pressure", "forces")
         changes = (getattr(gradient, n) * (getattr(high, n) - getattr(low, n)) for n in names)
         return sum(float(each.sum()) for each in changes) / (2 * step)
-
-
-def _gravity(soil: Sample) -> float:
-    return 1 - float(soil["kv"][0])
 
 
 def _weight(body: sparse.csr_array, soil: Sample) -> Floats:
@@ -237,13 +236,13 @@ def _pond_forces(layout: Layout, water: Water) -> Floats:
     return forces
 
 
-def _strip_forces(layout: Layout, left: float, right: float) -> Floats:
+def _strip_forces(layout: Layout, pressure: Pressure) -> Floats:
     """Downward forces of a unit pressure. Edges that face up run from right to left."""
     start, _, end = layout.mesh.nodes[layout.ground_edges, 0].T
     run = np.where(start > end, start - end, np.inf)
-    span = np.clip([(start - right) / run, (start - left) / run], 0, 1)
-    shapes, _, tangents = _edge_points(layout, *span)
-    return _to_nodes(layout, shapes, -tangents[..., 0])
+    span = np.clip([(start - pressure.right) / run, (start - pressure.left) / run], 0, 1)
+    shapes, at, tangents = _edge_points(layout, *span)
+    return _to_nodes(layout, shapes, -tangents[..., 0] * pressure.at(at[..., 0]))
 
 
 def _line_shares(layout: Layout, section: CrossSection, first: float, last: float) -> Floats:

@@ -12,7 +12,7 @@ from slopewise.fem.assembly.dofs import base_and_sides
 from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.meshes.shape_functions import Quadrature
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import CrossSection
+from slopewise.section import Ground
 from slopewise.section.restriction import Restriction
 
 ENDS = np.array([[0, 1], [1, 2], [2, 0]])  # the corners of each side
@@ -27,7 +27,7 @@ class Supports:
     ground: Bools
 
     @classmethod
-    def of(cls, section: CrossSection, mesh: Triangulation, restriction: Restriction) -> "Supports":
+    def of(cls, section: Ground, mesh: Triangulation, restriction: Restriction) -> "Supports":
         """Where a region cuts the section, the ground beyond it is rigid, like the base."""
         outer = mesh.twin < 0
         ends = mesh.points[mesh.edges[mesh.edge_of[outer]]]

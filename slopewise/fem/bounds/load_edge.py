@@ -69,9 +69,8 @@ def _fans(domain: Domain, soil: Sample) -> Iterator[tuple[int, Ints, Callable[[f
     mesh, ground, rise = domain.mesh, domain.supports.ground, domain.water.shift_in(soil)
     ends, length = mesh.triangles[:, ENDS][ground], mesh.lengths[ground][:, None]
     tangent, normal = mesh.sides[ground] / length, mesh.normals[ground] / length
-    force = domain.line_shares.T @ soil["force"].reshape(-1, 2)
-    force[:, 1] -= soil["pressure"] @ domain.covered
-    pressing, shear = ((force / length * way).sum(axis=1) for way in (-normal, tangent))
+    force = domain.tractions(soil) / length[..., None]
+    pressing, shear = ((force * way[:, None]).sum(axis=2) for way in (-normal, tangent))
     wetted, pond = domain.soil.raised(rise), domain.pond(soil)
     pore_pressure, straight = wetted.pore_pressure(soil, BELOW), wetted.strength(soil)
     for hub in np.unique(domain.load_ends):
@@ -79,11 +78,11 @@ def _fans(domain: Domain, soil: Sample) -> Iterator[tuple[int, Ints, Callable[[f
         angle = mesh.angles.ravel()[corners].sum()
         if len(edges) != 2 or angle < np.pi / 2 or np.ptp(mesh.material[corners // 3]):
             continue
-        stress = pressing[edges] + pond[edges, end] - pore_pressure[corners].min()
+        stress = pressing[edges, end] + pond[edges, end] - pore_pressure[corners].min()
         if stress.max() <= 0 or stress.min() < -1e-6 * stress.max():
             continue
         light, heavy = np.argsort(stress)
-        along = shear[edges] * (1 if end[heavy] else -1)
+        along = shear[edges, end] * (1 if end[heavy] else -1)
         more, less = ((max(stress[i], 0), along[i]) for i in (heavy, light))
         envelope = _envelope(domain, soil, corners, straight, stress.max())
         yield hub, corners, partial(excess_turn, envelope, more, less, angle)

@@ -118,31 +118,39 @@ class Domain:
 
     @cached_property
     def covered(self) -> Floats:
-        """(loads, ground edges): the horizontal length of each edge that lies under each load."""
-        right, left = self._ground_ends[..., 0].T  # edges that face up run from right to left
-        spans = [np.minimum(right, a.right) - np.maximum(left, a.left) for a in self.section.loads]
-        return np.maximum(np.reshape(spans, (len(spans), len(left))), 0)
+        """(pressures, ground edges, 2 ends): each one's value, times the width that it covers."""
+        right, left = (x := self._ground_ends[..., 0]).T  # edges that face up run right to left
+        values = [
+            each.at(x) * (np.minimum(right, each.right) - np.maximum(left, each.left))[:, None]
+            for each in self.section.case.pressures
+        ]
+        return np.maximum(np.reshape(values, (len(values), *x.shape)), 0)
 
     @cached_property
     def line_shares(self) -> Floats:
         """(line loads, ground edges): the share of each load that each edge carries."""
-        if not self.section.line_loads:
+        if not self.section.case.forces:
             return np.empty((0, len(self._ground_ends)))
         last, first = self.section.station_of(self._ground_ends).T
         start, stop = self.section.line_load_spans.T[..., None]
         shares = (np.minimum(last, stop) - np.maximum(first, start)) / (stop - start)
         return np.where(shares > 1e-6, shares, 0)
 
+    def tractions(self, soil: Sample) -> Floats:
+        """(ground edges, 2 ends, x and y): those of the loads, times each edge's length."""
+        tractions = np.stack([self.line_shares.T @ soil["force"].reshape(-1, 2)] * 2, axis=1)
+        tractions[..., 1] -= np.tensordot(soil["pressure"], self.covered, 1)
+        return tractions
+
     def is_loaded(self, soil: Sample) -> Bools:
-        """For each edge of the ground."""
-        forces = np.abs(soil["force"]).reshape(-1, 2).sum(axis=1)
-        return soil["pressure"] @ self.covered + forces @ self.line_shares > 0
+        """For each end of each edge of the ground."""
+        return np.asarray(self.tractions(soil).any(axis=2))
 
     @cached_property
     def load_ends(self) -> Ints:
         """The points of the ground at which a load begins or ends."""
         ends = self.mesh.triangles[:, ENDS][self.supports.ground]
-        loaded = np.vstack([self.covered, self.line_shares]) > 0
+        loaded = np.vstack([self.covered.sum(axis=2), self.line_shares]) > 0
         points = [np.intersect1d(ends[under], ends[~under]) for under in loaded]
         return np.concatenate([np.empty(0, dtype=int), *points])
 
@@ -204,11 +212,11 @@ class _Bound(FiniteElementModel):
             )
 
         def forces(spans: Floats) -> Floats:
-            each = [layout.edge_forces(np.outer(span, [1, 1])) for span in spans]
+            each = [layout.edge_forces(span) for span in spans]
             return np.reshape(each, (len(spans), layout.size))
 
         wetted = partial(_wetted, domain, layout, side)
-        strips, lines = forces(domain.covered), forces(domain.line_shares)
+        strips, lines = forces(domain.covered), forces(domain.line_shares[..., None] * [1, 1])
         heads = domain.corner_heads
         wet = WetWeight(heads, domain.soil.average, layout.weight_shares) if heads else None
         water = _water_forces(domain, layout)

@@ -20,6 +20,7 @@ from slopewise.fem.bounds.model import Domain
 from slopewise.fem.bounds.upper_element import SIDE_NODES
 from slopewise.fem.solution import LOWEST, Solution
 from slopewise.section import Gradient, Sample
+from slopewise.section.actions.protocol import body_force
 
 NO_STRENGTH = 1e-5  # of the pressure under a triangle
 INWARD = 1e-6  # of an edge, so that its end takes the edge's own side of a bend
@@ -157,7 +158,7 @@ class SurfaceSlips:
         at_ends = np.take_along_axis(cohesion - tan_phi * pressure, ENDS[self._side], axis=1)
         strength = (at_ends + tan_phi[:, :1] * domain.pond(self.soil)[self._edge]).max(axis=1)
         least = NO_STRENGTH * self._weight * domain.mesh.lengths[self._triangle, self._side]
-        return (strength <= least) & ~domain.is_loaded(self.soil)[self._edge]
+        return (strength <= least) & ~domain.is_loaded(self.soil)[self._edge].any(axis=1)
 
     @cached_property
     def _rise(self) -> float:
@@ -183,7 +184,7 @@ class SurfaceSlips:
 
     @property
     def _gravity(self) -> Floats:
-        return np.array([self.sliding * self.soil["kh"][0], self.soil["kv"][0] - 1])
+        return body_force(self.soil, self.sliding)
 
     @cached_property
     def _force(self) -> Floats:

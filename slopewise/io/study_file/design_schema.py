@@ -7,9 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from slopewise.errors import InputError, suggestion
+from slopewise.io.study_file.load_schema import SeismicTable
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity, Range
-from slopewise.io.study_file.soil_schema import CrackTable, SeismicTable
+from slopewise.io.study_file.soil_schema import CrackTable
 from slopewise.io.study_file.validation import Number, Positive, PositivePair, StudyTable, Table
 from slopewise.units import STRESS
 

@@ -11,7 +11,7 @@ from slopewise.errors import InputError
 from slopewise.io.formats.hole_logs import Log
 from slopewise.io.formats.soundings import PREDRILLED
 from slopewise.io.study_file.site_schema import HoleTable, SiteTable
-from slopewise.section import CrossSection
+from slopewise.section import Ground
 from slopewise.section.readings import LeftOut
 
 VOID, OUTSIDE = "void, or not a number", "outside the section"
@@ -40,7 +40,7 @@ class Placed:
         offset = offset if given.offset is None else given.offset
         return cls(log, x + np.zeros(len(y)), y, offset + np.zeros(len(y)), level)
 
-    def reasons(self, section: CrossSection, material: int) -> np.ndarray:
+    def reasons(self, section: Ground, material: int) -> np.ndarray:
         """Why each reading is left out. It is empty for one that lies in the material."""
         reasons = np.full(len(self.y), OUTSIDE, dtype=object)
         is_void = ~np.isfinite(self.x + self.y + self.offset + self.log.values)

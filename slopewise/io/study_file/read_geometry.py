@@ -34,7 +34,7 @@ from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.readers.meshio_formats import MESH_SUFFIXES
 from slopewise.section import Zone, tile, tiling
 from slopewise.section.bedrock import without_bedrock
-from slopewise.section.cross_section import Bedrock
+from slopewise.section.ground import Bedrock
 
 _SHEETS = (".csv", ".tsv", ".txt", *WORKBOOKS, *OTHER_WORKBOOKS)
 

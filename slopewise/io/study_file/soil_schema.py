@@ -10,13 +10,13 @@ from pydantic import (
 
 from slopewise.errors import InputError
 from slopewise.io.limits import MAX_MATERIALS, MAX_SITE_FILES, MAX_ZONES
+from slopewise.io.study_file.load_schema import LoadTable, SeismicTable
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.validation import (
     Boundary,
     Line,
-    MissingKey,
     Pair,
     PositivePair,
     StudyTable,
@@ -24,8 +24,8 @@ from slopewise.io.study_file.validation import (
     or_as_given,
 )
 from slopewise.io.study_file.water_schema import DrawdownTable, SeepageTable
-from slopewise.section.cross_section import Direction
-from slopewise.units import LENGTH, LINE_FORCE, STRESS, UNIT_WEIGHT
+from slopewise.section.load_case import Direction
+from slopewise.units import LENGTH, UNIT_WEIGHT
 from slopewise.variables.random_fields.field import Method
 from slopewise.variables.random_fields.karhunen_loeve import MOST_TERMS
 
@@ -35,7 +35,6 @@ _ONE_LINE = (
     "Give either phreatic = [[x, y], ...], or the layer of the drawing that holds the line. For a "
     "dry slope remove [water]."
 )
-_Force = Annotated[Quantity, Range(unit=LINE_FORCE)]
 
 
 class ZoneTable(Table):
@@ -102,46 +101,6 @@ class WaterTable(Table):
     @property
     def has_line(self) -> bool:
         return self.phreatic is not None or self.layer is not None
-
-
-class LoadTable(Table):
-    """A pressure on a strip, or a line load."""
-
-    x: Annotated[Pair, LENGTH] | None = None
-    """`[left, right]` of a strip. A part beyond the section is left out, with a warning."""
-    pressure: Annotated[Quantity, Range(0, unit=STRESS)] | None = None
-    """Vertical, on the strip."""
-    at: Annotated[Pair, LENGTH] | None = None
-    """`[x, y]` of a line load, on the ground."""
-    force: Annotated[list[_Force], Field(min_length=2, max_length=2)] | None = None
-    """`[right, up]` of the line load."""
-    width: Annotated[float, Field(gt=0, le=1e15), LENGTH] | None = None
-    """Of the ground that bears the line load. Default: 1."""
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        is_line = bool(self.at or self.force or self.width)
-        if is_line and (self.x or self.pressure):
-            raise InputError(
-                "Give x and pressure for a strip, or at and force for a line load, and not both."
-            )
-        for key in ("at", "force") if is_line else ("x", "pressure"):
-            if getattr(self, key) is None:
-                raise MissingKey(key)
-        return self
-
-
-class SeismicTable(Table):
-    kh: Annotated[Quantity, Range(0, 2)] | None = None
-    """Horizontal acceleration over gravity, in the sliding direction. Default: 0."""
-    kv: Annotated[Quantity, Range(-1, 0.9)] | None = None
-    """The same, upward. Default: 0."""
-
-    @model_validator(mode="after")
-    def _not_empty(self) -> Self:
-        if not (self.kh or self.kv):
-            raise MissingKey("kh")
-        return self
 
 
 class CrackTable(Table):

@@ -20,6 +20,7 @@ def unit_at(schema: Any, path: Sequence[str | int]) -> Unit:
         if isinstance(part, OverTime) and path and isinstance(path[0], int):
             return part.unit if path[-1] else TIME
         if isinstance(part, Range):
+            path = path[1:] if path and isinstance(path[0], int) else path  # one of a list
             if path and path[0] == "trend":
                 return part.unit.per_length
             own = not path or path[0] in _IN_THE_QUANTITY_S_UNIT

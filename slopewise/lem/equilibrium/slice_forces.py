@@ -43,7 +43,7 @@ class SoilArrays(NamedTuple):
     gradient: Floats
     weight_share: Floats
     unit_weights: Floats
-    pressure: Floats  # on each strip between load edges
+    pressure: Floats  # on each strip between load edges, at x = 0
     kh: Floats
 
 
@@ -72,7 +72,9 @@ class OptionalArrays(NamedTuple):
     line_loads: np.ndarray
     parameter_rows: Floats  # of each cell's law
     parameters: Floats  # the same in the lanes
-    loading_rows: Floats  # kv, and then each line load's force along the slide and downward
+    # kv, then each line load's force along the slide and downward. Last comes the gradient of the
+    # pressure on each strip, with the first strip at the end.
+    loading_rows: Floats
     loading: Floats
 
 
@@ -173,7 +175,10 @@ def assemble(
     for i in range(surface.last - surface.first):
         one = cuts.slices[np.uint32(surface.first + i)]
         weight, moment = _weigh(one, cuts.pieces, lanes.weights)
-        burden = weight + load(lanes.pressure, one.strip) * one.width
+        pressure = load(lanes.pressure, one.strip)
+        if optional is not None:
+            pressure += load(optional.loading, len(optional.loading) - 1 - one.strip) * one.x
+        burden = weight + pressure * one.width
         vertical = burden + one.pond
         horizontal, moment = kh * weight + one.thrust, kh * moment + one.thrust_moment
         effective = vertical - one.uplift - load(lanes.weight_share, one.cell) * weight

@@ -97,7 +97,7 @@ class Circles:
     def _at_load_edges(self, count: int, rng: np.random.Generator) -> Iterator[Floats]:
         """The least circles across each edge, which may punch in however small they are."""
         frame = self.frame
-        edges = np.unique([load.right for load in frame.section.loads])
+        edges = np.unique([load.right for load in frame.pressures])
         for edge in frame.station_of(np.column_stack([edges, frame.ground_level(edges)])):
             size = self.shortest * (1.0001 + 3 * rng.random(count) ** 3)
             head = edge - size * rng.uniform(0.2, 0.7, count)

@@ -67,7 +67,7 @@ class Slicer:
     def dry_slices(self, shapes: Shapes) -> tuple[DrySlices, Ints]:
         cuts = cut(self.frame, self.cells, shapes, self.slices)
         is_kept = cuts.surfaces["depth"] >= self.min_depth
-        if self.is_search and self.frame.section.line_loads:
+        if self.is_search and self.frame.section.case.forces:
             is_kept &= widths_of_line_load(self.frame, shapes) >= NARROWEST
         if self.is_search and isinstance(shapes, Arcs):
             # A circle with a higher centre stands for a slab.

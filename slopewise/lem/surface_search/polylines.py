@@ -60,7 +60,7 @@ class Lines:
         push = step * rng.standard_normal((count, 2)) * (rng.random((count, 2)) < 0.75)
         ends = rows[:, :2] + push[:, :1] * share[:, [0, -1]]
         ends = self.circles.snap_ends(ends, 2 * step, 0.15, rng)
-        material = self.frame.section.strata.material_at(x.ravel(), y.ravel()).reshape(x.shape)
+        material = self.frame.strata.material_at(x.ravel(), y.ravel()).reshape(x.shape)
         resting = y - self._floor(x, material) < 10 * _CLEARANCE
         x, y = x + push[:, :1] * share, y + 0.5 * push[:, 1:] * share
         # Nodes on a floor often stay on it, and others near one drop to it.
@@ -80,11 +80,11 @@ class Lines:
         return x, shapes.elevation(owner, x.ravel()).reshape(x.shape)
 
     def _materials(self, count: int, rng: np.random.Generator) -> Ints:
-        return rng.choice(np.unique(self.frame.section.strata.material), (count, 1))
+        return rng.choice(np.unique(self.frame.strata.material), (count, 1))
 
     def _floor(self, x: Floats, material: Ints) -> Floats:
         """Just above the lowest point of the material on each vertical; NaN where it is absent."""
-        column, bottom, _, found = self.frame.section.strata.layers(x.ravel())
+        column, bottom, _, found = self.frame.strata.layers(x.ravel())
         wanted = np.flatnonzero(found == np.broadcast_to(material, x.shape).ravel()[column])
         floor = np.full(x.size, np.nan)
         np.fmin.at(floor, column[wanted], bottom[wanted] + _CLEARANCE)

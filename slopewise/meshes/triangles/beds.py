@@ -10,13 +10,13 @@ from scipy.sparse.csgraph import connected_components
 
 from slopewise.arrays import Floats, Ints
 from slopewise.meshes.triangles.triangulation import Triangulation
-from slopewise.section import CrossSection
+from slopewise.section import Ground
 
 MOST_BEDS = 8
 SHARP_TURN = np.radians(10)
 
 
-def beds(section: CrossSection) -> list[Floats]:
+def beds(section: Ground) -> list[Floats]:
     """Lines that reach across the section."""
     dips = sorted({m.bedding_dip % 180 for m in section.materials if m.bedding_dip is not None})
     if not dips:
@@ -27,7 +27,7 @@ def beds(section: CrossSection) -> list[Floats]:
     return [toe + reach * way for toe in _toes(section) for way in ways][:MOST_BEDS]
 
 
-def blocks(section: CrossSection, mesh: Triangulation) -> Ints:
+def blocks(section: Ground, mesh: Triangulation) -> Ints:
     """Equal for triangles of one material that no such bed parts. Blocks may touch at a toe."""
     if not (lines := beds(section)):
         return mesh.material
@@ -41,7 +41,7 @@ def blocks(section: CrossSection, mesh: Triangulation) -> Ints:
     return connected_components(joined, directed=False)[1].astype(int)
 
 
-def _toes(section: CrossSection) -> Floats:
+def _toes(section: Ground) -> Floats:
     """Hollow corners of the ground, the sharpest first, and its ends that lie on the base."""
     ground = section.ground
     along = np.diff(ground, axis=0) @ [1, 1j]

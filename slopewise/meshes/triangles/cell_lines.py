@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Bools, Floats, Ints
-from slopewise.section import CrossSection
+from slopewise.section import Ground
 from slopewise.section.cell_blocks import Blocks
 
 # Of a cell's shorter side. Where lines pass nearer than this to a corner, they are led through it.
@@ -33,7 +33,7 @@ def block_at(followed: Sequence[Blocks], material: Ints, points: Floats) -> Ints
     return block
 
 
-def with_cell_lines(outlines: Any, section: CrossSection, followed: Sequence[Blocks]) -> Any:
+def with_cell_lines(outlines: Any, section: Ground, followed: Sequence[Blocks]) -> Any:
     """The outlines keep their shape, since a new point on one of them moves only along it."""
     for each in followed:
         if lines := lines_of(each):

@@ -113,8 +113,8 @@ def _features(section: CrossSection) -> tuple[Floats, Floats, Floats]:
     sharp = sharp[np.abs(turn[sharp]) > SHARP_TURN]
     x = np.array(strip_load_ends(section))
     ends = np.vstack([np.column_stack([x, np.interp(x, *ground.T)]), line_load_ends(section)])
-    spans = [load.right - load.left for load in section.loads]
-    widths = np.repeat([*spans, *(load.width for load in section.line_loads)], 2)
+    spans = [load.right - load.left for load in section.case.pressures]
+    widths = np.repeat([*spans, *(load.width for load in section.case.forces)], 2)
     sizes = np.r_[np.minimum(abs(along[1:]), abs(along[:-1]))[sharp], widths] / 2
     toes = ground[1:-1][sharp[turn[sharp] > 0]]
     return np.vstack([ground[1:-1][sharp], ends]), sizes, np.vstack([toes, ends])

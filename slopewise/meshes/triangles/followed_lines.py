@@ -112,4 +112,4 @@ def line_load_ends(section: CrossSection) -> Floats:
 
 
 def strip_load_ends(section: CrossSection) -> list[float]:
-    return [x for load in section.loads for x in (load.left, load.right)]
+    return [x for load in section.case.pressures for x in (load.left, load.right)]

@@ -11,22 +11,19 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from slopewise.meshes import Mesh
-from slopewise.reports import formatting
 from slopewise.reports.accessors import drawn_slope, soil_slope
 from slopewise.reports.figures import canvas, rock
-from slopewise.reports.figures.canvas import GREY, INK, RED, Entries
+from slopewise.reports.figures.canvas import GREY, INK, Entries
+from slopewise.reports.figures.load_marks import arrow_length, load_marks
 from slopewise.reports.figures.water_marks import highest_water, water_marks
 from slopewise.section import CrossSection
 from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.units import LINE_FORCE
 
 # They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
 FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")
 HATCHES = ("", "//", "..", "\\\\", "xx", "--", "oo", "++")
 TALLEST = 3.0  # inches
 MOST_VECTOR_ELEMENTS = 5000
-MOST_LOADS = 12  # in the legend
-_TRUE_LENGTH: Any = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
 
 
 def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> Axes:
@@ -74,7 +71,7 @@ def ground_axes(
         bottom, top = max(bottom, levels.min() - (right - left) / 6), levels.max()
     left, right = window or (left, right)
     top = max(top, highest_water(ground, left, right))
-    top += 2.2 * _arrow(ground) if ground.loads or ground.line_loads else 0.04 * (top - bottom)
+    top += 2.2 * arrow_length(ground) if ground.case.loads else 0.04 * (top - bottom)
     width = min(canvas.WIDTH, TALLEST * (right - left) / (top - bottom))
     ax = canvas.axes(ax, width, width * (top - bottom) / (right - left))
     side = 0.004 * (right - left)
@@ -97,7 +94,7 @@ def outline(ax: Axes, ground: CrossSection) -> Entries:
     lines = [np.array(ring.coords) for ring in rings]
     ax.add_collection(LineCollection(lines, colors="#555555", linewidths=0.5, zorder=3))
     ax.plot(*ground.outline.exterior.xy, color=INK, linewidth=0.9, zorder=3)
-    marks = (_bedrock, _bedding, water_marks, _loads)
+    marks = (_bedrock, _bedding, water_marks, load_marks)
     return [entry for mark in marks for entry in mark(ax, ground)]
 
 
@@ -147,50 +144,10 @@ def _mesh(ax: Axes, mesh: Mesh) -> Any:
     return ax.plot(*points.T, color=INK, alpha=0.4, linewidth=0.3, rasterized=large)[0]
 
 
-def _arrow(ground: CrossSection) -> float:
-    left, bottom, right, top = ground.bounds
-    return 0.035 * float(np.clip(right - left, 1.8 * (top - bottom), 8 * (top - bottom)))
-
-
-def _loads(ax: Axes, ground: CrossSection) -> Entries:
-    """Pressures are named in the legend, where those of neighbouring loads cannot collide."""
-    entries, length = [], _arrow(ground)
-    heaviest = max((abs(load.pressure) for load in ground.loads), default=0) or 1
-    for load in ground.loads:
-        left, right = np.clip([load.left, load.right], *ground.bounds[::2])
-        x = np.linspace(left, right, 2 + int(1.5 * (right - left) / length))
-        y = np.interp(x + 1e-9 * (x.mean() - x), *ground.ground.T)
-        rise = length * (0.6 + 0.8 * abs(load.pressure) / heaviest)
-        ax.plot(x, y + rise, color=INK, linewidth=0.7)
-        down = np.tile([[0], [-rise]], len(x))
-        ax.quiver(x, y + rise, *down, color=INK, width=0.01, headwidth=5, **_TRUE_LENGTH)
-        place = formatting.span((load.left, load.right), lambda end: f"{round(end, 1):.10g}")
-        (key,) = ax.plot([], [], "v", color=INK, markersize=4)
-        pressure = f"{formatting.given(load.pressure)} {ground.units.stress}"
-        entries.append((key, f"{pressure}, x = {place} {ground.units.length}"))
-    for line in ground.line_loads:
-        size = float(np.hypot(*line.force))
-        step = 1.8 * length * np.array(line.force) / (size or 1)
-        ax.quiver(
-            *([line.x, line.y] - step), *step, color=RED, width=0.018, zorder=5, **_TRUE_LENGTH
-        )
-        (key,) = ax.plot([], [], "v", color=RED, markersize=4)
-        force = f"{size:.4g} {ground.units.symbol(LINE_FORCE)}"
-        entries.append((key, f"{force}, x = {round(line.x, 1):.10g} {ground.units.length}"))
-    if ground.kv:
-        (key,) = ax.plot([], [], "^" if ground.kv > 0 else "v", color=INK, markersize=4)
-        entries.append((key, f"Seismic kv = {ground.kv:.3g}"))
-    if ground.kh:
-        marker = {"left": "<", "right": ">", "both": "d"}[ground.direction]
-        (key,) = ax.plot([], [], marker, color=INK, markersize=4)
-        entries.append((key, f"Seismic kh = {ground.kh:.3g}"))
-    return entries[-MOST_LOADS:]
-
-
 def _crack(ax: Axes, ground: CrossSection) -> Entries:
-    if ground.crack is None:
+    if ground.case.crack is None:
         return []
     x, y = ground.ground.T
-    (line,) = ax.plot(x, y - ground.crack.depth, ":", color=INK, linewidth=1.2, zorder=4)
+    (line,) = ax.plot(x, y - ground.case.crack.depth, ":", color=INK, linewidth=1.2, zorder=4)
     line.set_clip_path(Path(np.array(ground.outline.exterior.coords)), ax.transData)
     return [(line, "Depth of tension crack")]

@@ -185,7 +185,7 @@ def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
 
 
 def _conditions(section: CrossSection) -> Iterator[tuple[str, str]]:
-    water, crack = section.case.water, section.crack
+    water, crack = section.case.water, section.case.crack
     units, unit = section.units, section.units.length
     if not section.case.seepage:
         yield f"Phreatic line (x, y in {unit})", "none" if water.is_dry else points(water.line)
@@ -200,19 +200,21 @@ def _conditions(section: CrossSection) -> Iterator[tuple[str, str]]:
     if source := water.source:
         parts = [f"{name} = {value}" for name, value in source.describe().items()]
         yield "Pore pressure", ", ".join([f"from {type(source).__name__}", *parts])
-    for index, load in enumerate(section.loads, 1):
-        place = span((load.left, load.right), given)
-        yield f"Load {index}", f"{given(load.pressure)} {units.stress}, x = {place} {unit}"
-    for index, line in enumerate(section.line_loads, 1):
-        force = f"{points([line.force])} {units.symbol(LINE_FORCE)}"
-        yield f"Line load {index}", f"{force} at {points([(line.x, line.y)])}"
-    if section.kv:
-        yield "Seismic kv, upward", given(section.kv)
-    if section.kh:
-        yield "Seismic kh", given(section.kh)
+    for index, load in enumerate((each for each in section.case.loads if each.pressures), 1):
+        pressure = " to ".join(map(given, load.pressure_at_ends))
+        place = span(load.pressures[0][:2], given)
+        yield f"Load {index}", f"{pressure} {units.stress}, x = {place} {unit}"
+    forces = section.case.inputs["force"].reshape(-1, 2)
+    for index, (line, force) in enumerate(zip(section.case.forces, forces, strict=True), 1):
+        size = f"{points([force])} {units.symbol(LINE_FORCE)}"
+        yield f"Line load {index}", f"{size} at {points([line[:2]])}"
+    if section.case.seismic.kv:
+        yield "Seismic kv, upward", given(section.case.seismic.kv)
+    if section.case.seismic.kh:
+        yield "Seismic kh", given(section.case.seismic.kh)
     if crack:
         yield (
             "Tension crack",
             f"{given(crack.depth)} {unit} deep, {crack.water_fill:.0%} full of water",
         )
-    yield "Sliding direction", section.direction
+    yield "Sliding direction", section.case.direction

@@ -12,7 +12,7 @@ from slopewise.io.limits import MAX_FIELD_CELLS, require_within
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.io.study_file.soil_schema import FieldsTable
-from slopewise.section import Cells, CrossSection, Grid
+from slopewise.section import Cells, Grid, Ground
 from slopewise.studies.slopes.property_map import Input
 from slopewise.units import System
 from slopewise.variables import Field
@@ -26,11 +26,11 @@ _DEFAULT_SIDE = 3_000
 _REMEDY = "Give a larger cell_size under [fields]."
 
 
-def region(section: CrossSection, material: int) -> shapely.Geometry:
+def region(section: Ground, material: int) -> shapely.Geometry:
     return shapely.union_all([zone.polygon for zone in section.zones if zone.material == material])
 
 
-def inside(section: CrossSection, material: int, grid: Grid) -> Bools:
+def inside(section: Ground, material: int, grid: Grid) -> Bools:
     """(rows, columns): whether each cell's midpoint lies in the material."""
     return shapely.intersects_xy(region(section, material), grid.x, grid.y[:, None])
 
@@ -43,7 +43,7 @@ def smallest_scales(fields: Sequence[Quantity]) -> tuple[float, float]:
 
 
 def cells_of(
-    section: CrossSection,
+    section: Ground,
     materials: Mapping[str, MaterialTable],
     options: FieldsTable | None,
     notes: list[str],
@@ -82,7 +82,7 @@ def fields_of(inputs: Mapping[str, Input], cells: Cells, options: FieldsTable) -
 
 
 def grid_for(
-    section: CrossSection, material: int, fields: Sequence[Quantity], options: FieldsTable
+    section: Ground, material: int, fields: Sequence[Quantity], options: FieldsTable
 ) -> Grid:
     """One grid over the material's bounding box, or over the extent that the options fix."""
     left, bottom, right, top = box = _box(section, material, options)
@@ -125,7 +125,7 @@ def truncation_warnings(fields: Mapping[str, Field]) -> list[str]:
     ]
 
 
-def _box(section: CrossSection, material: int, options: FieldsTable) -> Bounds:
+def _box(section: Ground, material: int, options: FieldsTable) -> Bounds:
     bounds = region(section, material).bounds
     if not (options.origin and options.extent):
         return bounds

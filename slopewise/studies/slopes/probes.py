@@ -109,8 +109,8 @@ def _inside(slope: SoilSlope, name: str, window: shapely.Polygon) -> Floats:
 def _windows(section: CrossSection) -> Iterator[shapely.Polygon]:
     """A box about each face, and about the ground that bears each load."""
     yield from _faces(section)
-    spans = [(load.left, load.right) for load in section.loads]
-    spans += [(a.x - a.width / 2, a.x + a.width / 2) for a in section.line_loads]
+    spans = [each.pressures[0][:2] for each in section.case.loads if each.pressures]
+    spans += [(a.x - a.width / 2, a.x + a.width / 2) for a in section.case.forces]
     for left, right in spans[:MOST_LOADS]:
         levels, width = np.interp([left, right], *section.ground.T), right - left
         yield shapely.box(left - 2 * width, levels.min() - width, right + 2 * width, levels.max())

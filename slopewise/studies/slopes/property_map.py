@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from slopewise.io.study_file.quantities import Quantity
 from slopewise.io.study_file.soil_schema import SoilTable
 from slopewise.section import Cells
 from slopewise.section.materials import BY_KEY, PROPERTIES
+from slopewise.section.water import SHIFT
 
 _RADIANS = np.pi / 180
 
@@ -80,24 +82,18 @@ def inputs_of(
 
 
 def _loading(study: SoilTable) -> dict[str, Input]:
-    """Each fills one column. The order is that of a sample's standard normals."""
+    """Each fills one column of the array that its key names. They are in the normals' order."""
     inputs, filled = {}, Counter[str]()
 
-    def add(name: str, quantity: Quantity | None, array: str, role: str = "drives") -> None:
-        if quantity:
-            column = slice(filled[array], filled[array] + 1)
-            inputs[name] = Input(quantity, (array,), column, role=role)
-            filled[array] += 1
-
-    for number, load in enumerate(study.loads, 1):
-        add(f"loads.{number}.pressure", load.pressure, "pressure")
-        for part, quantity in enumerate(load.force or (), 1):
-            add(f"loads.{number}.force.{part}", quantity, "force")
-    if study.seismic:
-        add("seismic.kh", study.seismic.kh, "kh")
-        add("seismic.kv", study.seismic.kv, "kv")
-    if study.water:
-        add("water.level_shift", study.water.level_shift, "level_shift", "weakens")
+    tables: dict[str, Any] = {f"loads.{n}": load for n, load in enumerate(study.loads, 1)}
+    for place, table in (tables | {"seismic": study.seismic, "water": study.water}).items():
+        for array, given in table or ():
+            parts = enumerate(given, 1) if isinstance(given, list) else [(0, given)]
+            for part, quantity in (each for each in parts if isinstance(each[1], Quantity)):
+                name = f"{place}.{array}.{part}" if part else f"{place}.{array}"
+                column, role = filled[array], "weakens" if array == SHIFT else "drives"
+                inputs[name] = Input(quantity, (array,), slice(column, column + 1), role=role)
+                filled[array] += 1
     for column, (name, value) in enumerate(
         study.seepage.conditions.items() if study.seepage else ()
     ):

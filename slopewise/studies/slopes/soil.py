@@ -69,7 +69,6 @@ class SoilSlope:
     water: StudyWater = field(repr=False)
     is_solvable: bool = True  # not while any seepage or drawdown is still to be solved
     is_only_checked: bool = False
-    time: float | None = None  # of a transient flow, once it is solved
 
     @classmethod
     def from_table(
@@ -152,9 +151,13 @@ class SoilSlope:
             return self
         section = replace(self.section, mean_fields=self.site.mean_fields)
         if section.case.is_computed:
-            section = section.under(water=self.water.at(time or 0.0))
+            section = section.under(water=self.water.at(time or 0.0), time=time)
         warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
-        return replace(self, section=section, warnings=warnings, is_solvable=True, time=time)
+        return replace(self, section=section, warnings=warnings, is_solvable=True)
+
+    @property
+    def time(self) -> float | None:
+        return self.section.case.time
 
     @property
     def units(self) -> System:
@@ -193,7 +196,7 @@ class SoilSlope:
             "water": section.water_lines,
             "retention": section.case.seepage and any(each.retention for each in section.materials),
             "bedrock": section.bedrock,
-            "loads": section.loads or section.line_loads,
+            "loads": section.case.loads,
             "transient": section.case.is_transient,
             "SHANSEP in a drawdown": section.case.drawdown
             and any(each.model.name == "shansep" for each in section.materials),
@@ -218,17 +221,17 @@ class SoilSlope:
             "zones": (len(section.zones), ""),
             "width": (right - left, section.units.length),
             "height": (top - bottom, section.units.length),
-            "direction": (section.direction, ""),
+            "direction": (section.case.direction, ""),
             "water": (section.is_wet, ""),
-            "loads": (len(section.loads) + len(section.line_loads), ""),
-            "kh": (section.kh, ""),
+            "loads": (len(section.case.loads), ""),
+            "kh": (section.case.seismic.kh, ""),
         }
         if section.case.seepage:
             details["seepage"] = ("transient" if section.case.seepage.times else "steady", "")
         if section.case.drawdown:
             details["drawdown"] = (section.case.drawdown.method, "")
-        if section.kv is not None:
-            details["kv"] = (section.kv, "")
+        if section.case.seismic.kv is not None:
+            details["kv"] = (section.case.seismic.kv, "")
         if self.site.readings:
             details["readings"] = (sum(map(len, self.site.used)), "")
         if section.bedrock:

@@ -41,7 +41,7 @@ class StudyWater:
                 scales[each.material] = min(each.quantity.scales)
             if each.arrays == ("boundary_values",) and (law := each.quantity.distribution):
                 flood[each.columns] = each.clip(law.quantile([FLOOD]))
-        return cls(site, scales, None if flood.tolist() == first else flood)
+        return cls(site, scales, None if np.array_equal(flood, first) else flood)
 
     @property
     def section(self) -> CrossSection:

@@ -187,9 +187,9 @@ class FiniteElementSolver(SoilSolver):
 
     def warnings(self) -> list[str]:
         notes = []
-        if self.slope.section.crack:
+        if self.slope.section.case.crack:
             notes.append("The tension crack is for slices only: finite elements leave it out.")
-        if loads := self.slope.section.line_loads:
+        if loads := self.slope.section.case.forces:
             widths = " and ".join(dict.fromkeys(f"{load.width:.3g}" for load in loads))
             notes.append(
                 f"Soil cannot bear a force on a point, so finite elements spread each line load "
