@@ -44,7 +44,7 @@ def _of_case(path: str) -> Any:
 class Soils(Batch):
     """A batch whose first arrays are also arguments and attributes. The rest are `further`."""
 
-    __signature__ = _signature("count", *_NAMED, "further")
+    __signature__ = _signature("count", *_NAMED, "further", "kv", "force")
     arrays: Mapping[str, Floats] = MappingProxyType({})
 
     def __init__(self, *values: Any, **keywords: Any) -> None:

@@ -121,7 +121,7 @@ def test_the_gradients_match_finite_differences(bound, seed):
     (solution,) = model.solve(soils, gradients=True)
     for name, values in soils.arrays.items():
         step = np.random.default_rng(0).uniform(0.002, 0.01, values.shape) * values
-        pair = replace(soils, count=2, **{name: np.vstack([values + step, values - step])})
-        slope = (getattr(solution.gradient, name) * step).sum()
+        pair = replace(soils, count=2) | {name: np.vstack([values + step, values - step])}
+        slope = (solution.gradient[name] * step).sum()
         difference = -np.diff(model.factors(pair))[0] / 2
         assert slope == pytest.approx(difference, rel=0.03, abs=1e-5), name

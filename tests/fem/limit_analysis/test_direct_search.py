@@ -97,7 +97,7 @@ def test_gradients_match_finite_differences(dilation):
     for name, values in soils.arrays.items():
         step = np.random.default_rng(0).uniform(0.002, 0.01, values.shape) * np.maximum(values, 0.5)
         pair = replace(soils, count=2, **{name: np.vstack([values + step, values - step])})
-        slope = (getattr(solution.gradient, name) * step).sum()
+        slope = (solution.gradient[name] * step).sum()
         assert slope == pytest.approx(-np.diff(model.factors(pair))[0] / 2, rel=0.02, abs=1e-5), (
             name
         )
