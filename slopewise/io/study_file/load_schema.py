@@ -1,14 +1,16 @@
 """The keys of [[loads]] and [seismic], and the action that each table gives."""
 
-from typing import Annotated, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
 
 import shapely
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, model_validator
 
 from slopewise.errors import InputError
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.validation import MissingKey, Pair, Table
 from slopewise.section import Ground, LineLoad
+from slopewise.section.actions.linear_load import LinearLoad
 from slopewise.section.actions.protocol import Action
 from slopewise.section.actions.seismic import Seismic
 from slopewise.section.actions.strip_load import StripLoad
@@ -17,7 +19,19 @@ from slopewise.units import LENGTH, LINE_FORCE, STRESS
 LINE_LOAD_WIDTH = 1.0  # m
 OFF_THE_GROUND = 0.05  # m, or a hundredth of the section's height
 
+_Pressure = Annotated[Quantity, Range(0, unit=STRESS)]
 _Force = Annotated[Quantity, Range(unit=LINE_FORCE)]
+
+
+@dataclass(frozen=True)
+class OneOrPair(Range):
+    """One quantity, or a list of two."""
+
+    def quantity(self, given: Any) -> Any:
+        if not isinstance(given, list):
+            return super().quantity(given)
+        pair: Any = Annotated[list[_Pressure], Field(min_length=2, max_length=2)]
+        return TypeAdapter(pair).validate_python(given)
 
 
 class LoadTable(Table):
@@ -25,8 +39,8 @@ class LoadTable(Table):
 
     x: Annotated[Pair, LENGTH] | None = None
     """`[left, right]` of a strip. A part beyond the section is left out, with a warning."""
-    pressure: Annotated[Quantity, Range(0, unit=STRESS)] | None = None
-    """Vertical, on the strip."""
+    pressure: Annotated[Quantity | list[Quantity], OneOrPair(0, unit=STRESS)] | None = None
+    """Vertical, on the strip. With `[left, right]` it varies linearly between its ends."""
     at: Annotated[Pair, LENGTH] | None = None
     """`[x, y]` of a line load, on the ground."""
     force: Annotated[list[_Force], Field(min_length=2, max_length=2)] | None = None
@@ -52,8 +66,12 @@ class LoadTable(Table):
             across, up = (part.mean for part in self.force)
             width = self.width or ground.units.from_si(LINE_LOAD_WIDTH)
             return LineLoad(*self._on_ground(place, ground), (across, up), width)
-        assert self.pressure
-        return StripLoad(*self._strip(place, ground, notes), self.pressure.mean)
+        assert self.pressure and self.x
+        strip = self._strip(place, ground, notes)
+        if isinstance(self.pressure, Quantity):
+            return StripLoad(*strip, self.pressure.mean)
+        left, right = (end.mean for end in self.pressure)
+        return LinearLoad((self.x[0], self.x[1]), (left, right), strip)
 
     def _strip(self, place: str, ground: Ground, notes: list[str]) -> tuple[float, float]:
         (left, _, right, _), (start, end) = ground.bounds, self.x or [0, 0]

@@ -47,6 +47,7 @@ def _pressure(ax: Axes, section: CrossSection, load: Action) -> None:
     left, right = np.clip(load.pressures[0][:2], *section.bounds[::2])
     x = np.linspace(left, right, 2 + int(1.5 * (right - left) / length))
     y = np.interp(x + 1e-9 * (x.mean() - x), *section.ground.T)
-    rise = np.full(len(x), length * (0.6 + 0.8 * max(load.pressure_at_ends) / heaviest))
+    ends = load.pressure_at_ends
+    rise = length * (0.6 + 0.8 * np.linspace(ends[0], ends[-1], len(x)) / heaviest)
     ax.plot(x, y + rise, color=INK, linewidth=0.7)
     ax.quiver(x, y + rise, 0 * x, -rise, color=INK, width=0.01, headwidth=5, **_TRUE_LENGTH)
