@@ -15,7 +15,7 @@ from typing import Any
 from slopewise._version import VERSION
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
-from slopewise.studies.runs.threads import Threads
+from slopewise.job import Threads
 
 CONNECT_SECONDS = 8.0
 WORKER_SECONDS = 30.0  # how long a cluster may have no worker

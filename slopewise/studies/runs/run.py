@@ -13,12 +13,12 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
+from slopewise.job import Threads, available_cores
 from slopewise.studies.runs.cluster import Cluster
 from slopewise.studies.runs.corrections import Correction
 from slopewise.studies.runs.progress import Progress
 from slopewise.studies.runs.resume_check import ResumeCheck
 from slopewise.studies.runs.store import Store, row_keys
-from slopewise.studies.runs.threads import Threads, available_cores
 
 Function = Callable[[Floats], Floats]
 Keep = Callable[[Ints, Floats], None]
