@@ -15,13 +15,12 @@ from benchmarks.harness import cpu_seconds, in_process, target
 from slopewise.io.study_file import locate, read_table
 from slopewise.studies.analyses.probability import probability_of_failure
 from slopewise.studies.options import Options
-from slopewise.studies.runs.progress import Silent
 from slopewise.studies.slopes.soil import SoilSlope
 
 
 def solve(table: dict, **options: object) -> object:
     """With `out` this fills the store, and writes no report."""
-    return probability_of_failure(SoilSlope.from_table(table), Options(options, {}, ()), Silent())
+    return probability_of_failure(SoilSlope.from_table(table), Options(options, {}, ()))
 
 
 def measure(request: str) -> None:

@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from slopewise._version import VERSION
-from slopewise.errors import AnalysisError, InputError, SlopewiseError
+from slopewise.errors import AnalysisError, Cancelled, InputError, SlopewiseError
+from slopewise.job import Job
 
 if TYPE_CHECKING:
     from slopewise.study import Study, load
 
 __version__ = VERSION
-__all__ = ["AnalysisError", "InputError", "SlopewiseError", "Study", "load"]
+__all__ = ["AnalysisError", "Cancelled", "InputError", "Job", "SlopewiseError", "Study", "load"]
 
 
 def __getattr__(name: str) -> Any:

@@ -18,6 +18,10 @@ class AnalysisError(SlopewiseError, RuntimeError):
     """The input is valid, but no trustworthy result came of it. Exit code 3."""
 
 
+class Cancelled(BaseException):
+    """`Job.cancel` stopped the analysis. Like KeyboardInterrupt, it passes `except Exception`."""
+
+
 def listing(names: Iterable[str], most: int = MOST_NAMED, joint: str = "; ") -> str:
     """The first few, and how many more there are."""
     every = list(names)

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate, read_table
+from slopewise.job import Progress
 from slopewise.results import plain
 from slopewise.section.water.given import PorePressure
 from slopewise.studies import option_table as takes
@@ -21,7 +23,6 @@ from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import ESTIMATING, REFINING, RUNNING, SOLVING, Options, parse, swept
 from slopewise.studies.outcome import Outcome
 from slopewise.studies.runs import Run
-from slopewise.studies.runs.progress import Progress, Silent
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.slopes.soil import FieldValues, SoilSlope
 from slopewise.studies.solvers import choose_solver, refining_solver
@@ -392,7 +393,7 @@ class Study:
         slopes = [self.with_value(parameter, value)._slope() for value in numbers]
         chosen, table = self._options(options, _PROBABILITY), plain(self.table)
         return self._answer(
-            chosen, lambda: sweep(table, parameter, numbers, slopes, chosen, progress or Silent())
+            chosen, lambda: sweep(table, parameter, numbers, slopes, chosen), progress
         )
 
     @with_keywords
@@ -492,7 +493,7 @@ class Study:
             )
         family = cast("DesignStudy", self.subject)
         chosen = family.options(options)
-        return self._answer(chosen, lambda: family.run(chosen, progress or Silent()))
+        return self._answer(chosen, lambda: family.run(chosen), progress)
 
     def with_value(self, parameter: str, value: float) -> "Study":
         """The same study with one number changed.
@@ -620,19 +621,22 @@ class Study:
 
     def _analyse(
         self,
-        analysis: Callable[[Any, Options, Progress], Answer],
+        analysis: Callable[[Any, Options], Answer],
         given: Mapping[str, Any],
         names: Sequence[str],
         progress: Progress | None,
     ) -> Answer:
         slope, options = self._slope(), self._options(given, names)
-        return self._answer(options, lambda: analysis(slope, options, progress or Silent()))
+        return self._answer(options, lambda: analysis(slope, options), progress)
 
-    def _answer(self, options: Options, work: Callable[[], Answer]) -> Answer:
-        if (out := options.take("out")) is None:
-            return work()
-        from slopewise import reports
+    def _answer(
+        self, options: Options, work: Callable[[], Answer], progress: Progress | None = None
+    ) -> Answer:
+        with job.running(progress):
+            if (out := options.take("out")) is None:
+                return work()
+            from slopewise import reports
 
-        reports.require_writable(Path(out))
-        result = work()
-        return reports.write(result, self.subject, Path(out), result.command(), self.source)
+            reports.require_writable(Path(out))
+            result = work()
+            return reports.write(result, self.subject, Path(out), result.command(), self.source)

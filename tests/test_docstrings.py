@@ -33,7 +33,9 @@ def public():
             is_method = inspect.isfunction(method) or inspect.ismethod(method)
             if is_method and not member.startswith("_") and not is_default:
                 found[f"{name}.{member}"] = method
-    return {name: value for name, value in found.items() if not name.endswith("Error")}
+    return {
+        name: value for name, value in found.items() if not name.endswith(("Error", "Cancelled"))
+    }
 
 
 PUBLIC = public()

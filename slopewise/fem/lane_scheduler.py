@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from typing import Any, Protocol, TypeVar
 
+from slopewise import job
 from slopewise.simd import WIDTH
 
 Solution = TypeVar("Solution")
@@ -40,6 +41,7 @@ def run_searches(
             solutions[index] = end.value
 
     while True:
+        job.checkpoint()
         while len(waiting) < LISTED and (entry := next(unlisted, None)):
             resume(*entry, None)
         for lane in range(WIDTH):

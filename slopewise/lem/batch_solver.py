@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slopewise import simd
+from slopewise import job, simd
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.equilibrium.curved_envelopes import ROWS
 from slopewise.lem.equilibrium.least_factor import Screening, solve
@@ -87,6 +87,7 @@ class BatchSolver:
         screening: Screening,
         every: Floats,
     ) -> tuple[Floats, Ints]:
+        job.checkpoint()
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
         lowest.flat[:count], critical[:] = UNSOLVED if ceiling is None else ceiling, -1

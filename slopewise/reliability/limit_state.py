@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, suggestion
 from slopewise.reliability.fault_tree import FaultTree
@@ -78,6 +79,7 @@ class Model:
         return np.concatenate([self._table(u[block]) for block in self.blocks(len(u))])
 
     def _table(self, u: Floats) -> Floats:
+        job.checkpoint()
         # A copy, so that a limit state which writes to its argument does no harm.
         margins = self._checked(self.limit_state(np.array(u, dtype=float)), u)
         self.evaluations += len(u)

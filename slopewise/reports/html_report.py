@@ -6,6 +6,7 @@ from datetime import date
 from html import escape
 from typing import Any
 
+from slopewise import job
 from slopewise._version import VERSION
 from slopewise.errors import InputError, SlopewiseError
 from slopewise.meshes import Mesh
@@ -131,6 +132,7 @@ def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> 
         from slopewise.reports.figure_selection import select_figures
 
         for figure in select_figures(subject, result, mesh):
+            job.checkpoint()
             try:
                 drawn.append((figure, figure.svg()))
             except Exception as error:

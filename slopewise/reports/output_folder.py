@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from slopewise import job
 from slopewise.errors import InputError
 from slopewise.reports import csv_export, html_report
 from slopewise.reports.vtu import write_flow_vtu, write_vtu
@@ -71,6 +72,7 @@ def write(result: Answer, subject: Any, out: Path, command: str, source: str) ->
     result
         The same one, with any new warnings.
     """
+    job.stage("Writing the report")
     folder, found = _Folder(out), result
     folder.put(RESULT, lambda path: _write_json(path, found))
     if result.sampled_runs():

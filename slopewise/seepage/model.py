@@ -1,6 +1,6 @@
 """The flow through a section on one mesh: a sample's permeabilities and levels to its heads."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -72,10 +72,8 @@ class FlowModel:
         if head is not None and not self.seepage.times:
             self.start, self._solved = problem.state(0.0, values, equations, head), {}
 
-    def at_mean(
-        self, times: Sequence[float], advance: Callable[[int], None] | None = None
-    ) -> list[Step]:
-        """The flow at each time, which is solved only once. `advance` is told of each."""
+    def at_mean(self, times: Sequence[float]) -> list[Step]:
+        """The flow at each time, which is solved only once."""
         listed = [time for time in self.seepage.times if time not in self._solved]
         for group in (listed, *([time] for time in times)):
             # Apart, so that the steps to a time do not depend on which others are asked for.
@@ -83,8 +81,6 @@ class FlowModel:
                 for step in self._steps(self.problem(self.mean), self.start, sorted(missing)):
                     if step.state.time in missing:
                         self._solved[step.state.time] = step
-                        if advance:
-                            advance(1)
         return [self._solved[time] for time in times]
 
     def states(self, times: Sequence[float]) -> Iterator[State]:

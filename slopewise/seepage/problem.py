@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats, sum_by
 from slopewise.seepage.boundary_conditions import Boundaries
 from slopewise.seepage.network import Network
@@ -61,6 +62,7 @@ class FlowProblem:
         self, equations: Equations, start: Floats, tolerances: tuple[float, float], most: int
     ) -> Floats | None:
         """The heads, or None. The first tolerance is a share of the section's height."""
+        job.checkpoint()
         head = np.where(equations.kind == FIXED, equations.fixed, start)
         limits = tolerances[0] * self.height, tolerances[1]
         is_solved, count = newton(self.mesh, equations, head, self.work, limits, most)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 
 SMOOTHNESS = {"matern52": 2.5, "matern32": 1.5, "exponential": 0.5, "gaussian": math.inf}
@@ -119,6 +120,7 @@ def most_likely(
         return Hyperparameters(float(values[0]), values[lengths], noise)
 
     def cost(theta: Floats) -> tuple[float, Floats]:
+        job.checkpoint()
         value, slope = log_likelihood(kernel, x, y, unpacked(theta))
         offsets = (theta[lengths] - theta[lengths].mean()) / LENGTH_PRIOR_STD
         slope[lengths] -= offsets / LENGTH_PRIOR_STD

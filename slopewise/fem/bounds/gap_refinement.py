@@ -1,11 +1,10 @@
 """Bisect the triangles that hold the gap between the bounds, until it closes."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.fem.bounds.finer_mesh import bisected_once, bisected_to, shaken
@@ -159,11 +158,8 @@ def _bound_or_retry(domain: Domain, soils: Batch, search: Search, threads: int) 
 def bound(domain: Domain, soils: Batch, search: Search, threads: int = 1) -> Bounded:
     """Both bounds, on this mesh."""
 
-    def solved(side: Callable[[Domain, Batch, Search], list[Solution]]) -> list[Solution]:
-        return side(domain, soils, search)
-
-    with ThreadPoolExecutor(2) as pool:
-        below, above = (pool.map if threads > 1 else map)(solved, (lower_bounds, upper_bounds))
+    sides = lower_bounds, upper_bounds
+    below, above = job.in_order(lambda side: side(domain, soils, search), sides, min(threads, 2))
     trials = sum(each.trials for each in below + above)
     iterations = sum(each.iterations for each in below + above)
     uncapped = np.array([each.bracket[1] for each in above])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from slopewise import simd
+from slopewise import job, simd
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.assembly.b_matrix import add_multiple, nodal_product
 from slopewise.fem.assembly.criteria import BEDDED, CUT_OFF
@@ -120,6 +120,7 @@ class InteriorPoint:
                 ended = converged | self._hopeless()
                 if ended[busy].any():
                     return {k: self._optimum(k, bool(converged[k])) for k in busy if ended[k]}
+                job.checkpoint()
                 self._iterate()
 
     def _measure(self) -> None:

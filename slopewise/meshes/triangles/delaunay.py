@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Bools, Ints, sum_by
 from slopewise.meshes.triangles.triangulation import Triangulation
 
@@ -16,6 +17,7 @@ def flipped(mesh: Triangulation, region: Ints, pinned: Bools | None = None) -> T
     An edge between two `pinned` points stays.
     """
     for _ in range(MOST_ROUNDS):
+        job.checkpoint()
         twin, opposite = mesh.twin.ravel(), np.roll(mesh.angles, 1, axis=1).ravel()
         side = np.flatnonzero(twin > np.arange(len(twin)))
         side = side[region[side // 3] == region[twin[side] // 3]]

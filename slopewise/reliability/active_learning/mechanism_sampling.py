@@ -5,7 +5,6 @@ importance sampling along those mechanisms' design directions gives the probabil
 fiftieth of the calls that subset simulation would need for the same precision.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
@@ -13,9 +12,9 @@ from typing import Protocol
 import numpy as np
 from scipy.special import log_ndtr, ndtr, softmax
 
+from slopewise import job
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
-from slopewise.reliability.active_learning.in_turn import MOST_THREADS, in_turn
 from slopewise.reliability.limit_state import Model, block_for
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import KEPT_BYTES, Record, Samples
@@ -25,6 +24,7 @@ FARTHEST = 8.0
 CENTRES = 48
 # A centre serves the design points within this distance. This share may be left with none.
 REACH, UNCOVERED = 1.75, 0.01
+MOST_THREADS = 4  # memory sets the pace beyond that, and each holds a block
 FEW_INPUTS = 12
 LEVEL_SAMPLES, LEVELS = 400, 12
 STRIP_VALUES = 2**15  # normals from one stream
@@ -69,10 +69,12 @@ class Tail:
         search = partial(_design_points, surrogate.planes, entries, dimension)
         size = max(PLANE_VALUES // dimension, 1)
         blocks = [slice(start, start + size) for start in range(0, len(surrogate.planes), size)]
-        with ThreadPoolExecutor(min(threads, MOST_THREADS)) as pool:
-            running = pool.submit(run_levels, model, LEVEL_SAMPLES, max_levels=LEVELS)
-            directions, distances = map(np.concatenate, zip(*pool.map(search, blocks), strict=True))
-        subset_run = running.result()
+        threads, levels_of = min(threads, MOST_THREADS), partial(run_levels, max_levels=LEVELS)
+        running = job.submit(
+            partial(levels_of, model, LEVEL_SAMPLES), threads if threads > 1 else 0
+        )
+        found = zip(*job.in_order(search, blocks, threads), strict=True)
+        (directions, distances), subset_run = map(np.concatenate, found), job.result_of(running)
         shares, designs = _shares(directions, distances), distances[:, None] * directions
         centres = designs[model.rng.choice(len(designs), CENTRES, p=shares)]
         samples = subset_run.samples
@@ -123,7 +125,7 @@ class Draw:
             u = self.points(first + np.arange(block.start, block.stop))
             return *tail.predict(u), tail.weights(u)
 
-        found = (each for _, each in in_turn(judged, tail.model.blocks(len(reach)), tail.threads))
+        found = job.in_order(judged, tail.model.blocks(len(reach)), tail.threads)
         columns = zip((self.g, self.std, first * self.weight), *found, strict=True)
         self.g, self.std, weight = map(np.concatenate, columns)
         self.weight = weight / len(weight)
@@ -159,8 +161,9 @@ class Draw:
         record.add(np.empty((len(self.g), 1)), samples.g[:, None])
         chosen = record.samples(samples.weight, draws=samples.draws)
         u = np.empty((len(chosen.kept), model.dimension))
-        blocks, threads = model.blocks(len(u)), self._tail.threads
-        for block, points in in_turn(lambda rows: self.points(chosen.kept[rows]), blocks, threads):
+        blocks, threads = list(model.blocks(len(u))), self._tail.threads
+        found = job.in_order(lambda rows: self.points(chosen.kept[rows]), blocks, threads)
+        for block, points in zip(blocks, found, strict=True):
             u[block] = points
         return replace(chosen, u=u)
 

@@ -21,7 +21,6 @@ from slopewise.studies.analyses.probability import (
 )
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome
-from slopewise.studies.runs import Progress
 from slopewise.studies.runs.replay import stored_options
 from slopewise.studies.slopes import field_grids
 from slopewise.studies.slopes.protocol import Slope
@@ -94,7 +93,7 @@ class BoringsResult(Outcome):
         return self.candidates
 
 
-def borings(subject: Slope, options: Options, progress: Progress) -> BoringsResult:
+def borings(subject: Slope, options: Options) -> BoringsResult:
     slope, start = cast(SoilSlope, subject), time.perf_counter()
     if slope.kind == "soil":
         slope.site.require_usable()
@@ -106,7 +105,7 @@ def borings(subject: Slope, options: Options, progress: Progress) -> BoringsResu
     own = options.take_aside(["spacing", "error_cov"])
     plan = _Plan(slope, own.get("spacing") or _usual_spacing(slope), own.get("error_cov"))
     _suggest_samples(slope, options)
-    found = probability_of_failure(slope, options, progress)
+    found = probability_of_failure(slope, options)
     with threadpool_limits(1, user_api="blas"):
         worth = Worth(slope.variables, Direction.of(found))
         candidates = [each for x in plan.places() if (each := plan.candidate(x, worth))]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from slopewise import job
 from slopewise.reliability import Estimate
 from slopewise.studies.analyses.cell_size import thin_failure_warnings
 from slopewise.studies.analyses.estimation import Estimation
@@ -11,7 +12,6 @@ from slopewise.studies.analyses.mesh_error import MeshError
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.shared_mesh import share_mesh, shared_again, solved_failures
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.runs import Progress
 from slopewise.studies.runs.replay import FAILING, FINER, PASSES
 from slopewise.studies.solvers import Solver
 
@@ -26,16 +26,14 @@ class Sampled:
     mesh_error: MeshError | None = None
 
 
-def bounded_probability(
-    estimation: Estimation, setup: RunSetup, progress: Progress, name: str
-) -> Sampled:
+def bounded_probability(estimation: Estimation, setup: RunSetup, name: str) -> Sampled:
     """If finer meshes show that the shared one misled the estimator, it is refined and rerun."""
-    shared = share_mesh(estimation.solver, setup, progress, name)
+    shared = share_mesh(estimation.solver, setup, name)
     for number, label in enumerate(PASSES, 1):
         solver, own = shared.solver, f"{name} {label}".strip()
         estimation = replace(estimation, solver=solver)
         margins = estimation.limit_state(setup.run, own)
-        found = checked_estimate(estimation, margins, setup, progress)
+        found = checked_estimate(estimation, margins, setup)
         failures, by_entry = solved_failures(
             found, FAILURES, solver, setup, f"{own} {FAILING}".strip()
         )
@@ -43,12 +41,10 @@ def bounded_probability(
             found = checked_on_strict_bounds(found, solver)
             return Sampled(found, solver, margins, uncorrected_error(found, shared))
         shared = replace(shared, solves=shared.solves + len(failures))
-        correction = mesh_correction(
-            found, failures, shared, setup, progress, f"{own} {FINER}".strip()
-        )
+        correction = mesh_correction(found, failures, shared, setup, f"{own} {FINER}".strip())
         if correction.is_fair or number == len(PASSES):
             break
-        progress.announce("Refining the mesh", 0)
+        job.stage("Refining the mesh")
         spent = shared.solves + margins.solves + correction.finer.solves
         finer = shared_again(replace(shared, solves=spent), found, failures)
         if len(finer.solver.domain.mesh) == len(solver.domain.mesh):

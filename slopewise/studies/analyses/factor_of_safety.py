@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
+from slopewise import job
 from slopewise.studies.analyses.critical_kh import with_critical_kh
 from slopewise.studies.options import Options
-from slopewise.studies.runs.progress import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import SoilSolver, refining_solver, seeks_worst_time
@@ -17,18 +17,19 @@ from slopewise.studies.solvers.worst_time import factor_history
 MESH_TOLERANCE = 0.01
 
 
-def factor_of_safety(slope: Slope, options: Options, progress: Progress) -> FactorResult:
+def factor_of_safety(slope: Slope, options: Options) -> FactorResult:
     start = time.perf_counter()
     solver_of = partial(refining_solver, options=options, tolerance=MESH_TOLERANCE)
     _check_options(slope, options)
     if seeks_worst_time(slope, options):
-        history = factor_history(cast(SoilSlope, slope), solver_of, progress)
+        history = factor_history(cast(SoilSlope, slope), solver_of)
         rows = (
             FactorAtTime(time=when, factor_of_safety=each.factor_of_safety, bounds=each.bounds)
             for when, each in history.results.items()
         )
         solver, result = solver_of(history.slope), replace(history.worst, history=tuple(rows))
     else:
+        job.stage("Factor of safety")
         solver = solver_of(slope)
         result = solver.at_mean()
     if slope.kind == "soil" and options.take("critical_kh"):

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.model_change import SolvedFailures
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.shared_mesh import GROUP
-from slopewise.studies.runs import Progress
 from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
 
 ROUND = 2 * GROUP  # failures that are bounded together
@@ -41,7 +41,6 @@ def bounded_in_rounds(
     weights: Floats,
     solver: BoundSolver,
     setup: RunSetup,
-    progress: Progress,
     name: str,
 ) -> Iterator[FinerBounds]:
     """The bounds of more and more of the failures. Every mechanism is among the first."""
@@ -49,7 +48,7 @@ def bounded_in_rounds(
     solve = setup.run.wrap(partial(_bound_groups, replace(solver, threads=1)), name, (1, 1))
     rows, results = np.empty(0, dtype=int), np.empty(0, _SAMPLE)
     for groups in _rounds(failures, solver):
-        progress.announce("Bounding failures on finer meshes", len(groups))
+        job.stage("Bounding failures on finer meshes", len(groups))
         inputs = np.column_stack([failures.u, weights])[groups].reshape(len(groups), -1)
         rows, results = (
             np.r_[rows, groups.ravel()],

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.study_file.quantities import Quantity
@@ -17,7 +18,6 @@ from slopewise.section.readings import NOT_POSITIVE, Readings
 from slopewise.studies.analyses.fit_advice import pasted_lines, warnings_of
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome
-from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.slopes.reading_warnings import left_out
 from slopewise.studies.slopes.soil import SoilSlope
@@ -96,7 +96,7 @@ class FitResult(Outcome):
         return self.fits
 
 
-def fit(subject: Slope, options: Options, progress: Progress) -> FitResult:
+def fit(subject: Slope, options: Options) -> FitResult:
     slope, start = cast(SoilSlope, subject), time.perf_counter()
     if slope.kind != "soil" or not slope.site.readings:
         raise InputError(
@@ -110,11 +110,11 @@ def fit(subject: Slope, options: Options, progress: Progress) -> FitResult:
     fits, stale = [], (*slope.site.misfits, slope.site.obstacle)
     warnings = [each for each in slope.warnings if each not in stale]
     names = dict.fromkeys(each.of for each in slope.site.readings)
-    progress.announce("Fitting", len(names))
+    job.stage("Fitting", len(names))
     for name in names:
         with threadpool_limits(1, user_api="blas"):  # or the last bits depend on the threads
             fits.append(_fit_one(slope, name, wants_trend, warnings))
-        progress.advance(1)
+        job.advance(1)
     return FitResult(
         fits=tuple(fits),
         warnings=tuple(warnings),

@@ -14,6 +14,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability import Estimate
@@ -21,7 +22,6 @@ from slopewise.studies.analyses.estimation import Estimation
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.splits import scalar_directions, split_at
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.probes import probes
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
@@ -34,11 +34,9 @@ STEPS = 16  # along a ray, to find where the outcome changes
 LEAD = 0.5  # a new stratum begins this far before that
 
 
-def checked_estimate(
-    estimation: Estimation, margins: StudyLimitState, setup: RunSetup, progress: Progress
-) -> Estimate:
+def checked_estimate(estimation: Estimation, margins: StudyLimitState, setup: RunSetup) -> Estimate:
     """If one input alone contradicts the estimate, it is made again in strata of that input."""
-    solver, found = estimation.solver, estimation(margins, setup.seed, progress.announce)
+    solver, found = estimation.solver, estimation(margins, setup.seed, job.stage)
     if estimation.samples_plainly:  # its interval is exact, whatever the limit state
         return found
     solve = setup.run.unrecorded(partial(_margins, solver), solver.chunk)
@@ -46,7 +44,7 @@ def checked_estimate(
     if (missed := _contradiction(found, solve, rays)) and estimation.can_stratify:
         name, direction, distance = missed
         split = split_at(solver.slope, name, direction * (distance - LEAD))
-        again = replace(estimation, added_splits=(split,))(margins, setup.seed, progress.announce)
+        again = replace(estimation, added_splits=(split,))(margins, setup.seed, job.stage)
         note = (
             f"A first run gave {found.probability_of_failure:.3g}, and passed over what {name} "
             "alone can do. This result corrects it, by sampling that input's tail apart."

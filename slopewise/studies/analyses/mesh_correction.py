@@ -19,7 +19,6 @@ from slopewise.studies.analyses.finer_bounds import ROUND, FinerBounds, bounded_
 from slopewise.studies.analyses.mesh_error import MeshError
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.shared_mesh import SharedMesh, width_weights
-from slopewise.studies.runs import Progress
 
 FAILURES = 2 * ROUND
 TARGET_SCATTER, LARGEST_SCATTER = 0.07, 0.15  # of the correction, as a c.o.v.
@@ -157,12 +156,11 @@ def mesh_correction(
     failures: SolvedFailures,
     shared: SharedMesh,
     setup: RunSetup,
-    progress: Progress,
     name: str,
 ) -> MeshCorrection:
     """More failures are bounded only while the scatter of their ratios is the largest error."""
     weights = width_weights(found, failures)
-    for finer in bounded_in_rounds(failures, weights, shared.solver, setup, progress, name):
+    for finer in bounded_in_rounds(failures, weights, shared.solver, setup, name):
         correction = MeshCorrection(found, finer)
         is_precise = correction.middle.scatter <= max(TARGET_SCATTER, found.cov or 0)
         if is_precise or correction.most.factor < FAIR_CHANGES[0]:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, cast
 
+from slopewise import job
 from slopewise.reliability import Estimate
 from slopewise.results import Result
 from slopewise.studies.analyses.estimation import choose_estimator
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.options import Options
-from slopewise.studies.runs import Progress
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 
@@ -72,7 +72,7 @@ class Adapted:
         return MeshError(refinement=self.refinement, probability_without_it=corrected)
 
 
-def adapt_to_failures(adapting: Solver, setup: RunSetup, progress: Progress, name: str) -> Adapted:
+def adapt_to_failures(adapting: Solver, setup: RunSetup, name: str) -> Adapted:
     """A pilot run on a coarse uniform mesh finds failing samples, whose mechanisms guide the mesh.
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
@@ -84,10 +84,10 @@ def adapt_to_failures(adapting: Solver, setup: RunSetup, progress: Progress, nam
     coarse = replace(solver, adapt=False, elements=max(solver.elements // 4, 10))
     estimation = choose_estimator(coarse, Options({}, {}, ()))
     margins = estimation.limit_state(setup.run, f"{name} pilot")
-    pilot = estimation(margins, setup.seed, progress.announce)
+    pilot = estimation(margins, setup.seed, job.stage)
     failures = typical_failures(pilot, FAILURES)
     soils = slope.soils(failures) if len(failures) else slope.mean_soils()
-    progress.announce("Refining the mesh", 0)
+    job.stage("Refining the mesh")
     refinement = refine(
         slope.section, slope.cells, soils, solver.elements, solver.search, solver.restriction
     )

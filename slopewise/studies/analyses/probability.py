@@ -23,7 +23,6 @@ from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome, SampledRun
-from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.slopes.reading_warnings import of_known_means
 from slopewise.studies.solvers import Solver, refining_solver
@@ -129,28 +128,26 @@ def prepare(slope: Slope, options: Options) -> Estimation:
     return estimation
 
 
-def probability_of_failure(slope: Slope, options: Options, progress: Progress) -> ProbabilityResult:
+def probability_of_failure(slope: Slope, options: Options) -> ProbabilityResult:
     checked = prepare(slope.unsolved, options)
-    setup = set_up_run("pf", options, checked.subject, slope.identity, progress)
+    setup = set_up_run("pf", options, checked.subject, slope.identity)
     estimation = checked if slope.unsolved is slope else prepare(slope, options)
     with setup.run:
-        result = estimate(estimation, setup, progress)
+        result = estimate(estimation, setup)
     return replace(result, warnings=(*result.warnings, *setup.run.warnings))
 
 
-def estimate(
-    estimation: Estimation, setup: RunSetup, progress: Progress, name: str = ""
-) -> ProbabilityResult:
+def estimate(estimation: Estimation, setup: RunSetup, name: str = "") -> ProbabilityResult:
     """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
     start, adapted = time.perf_counter(), None
     if estimation.solver.adapts:
-        adapted = adapt_to_failures(estimation.solver, setup, progress, name)
+        adapted = adapt_to_failures(estimation.solver, setup, name)
         estimation = replace(estimation, solver=adapted.solver)
     if estimation.solver.refines:
-        sampled = bounded_probability(estimation, setup, progress, name)
+        sampled = bounded_probability(estimation, setup, name)
     else:
         margins = estimation.limit_state(setup.run, name)
-        found = checked_estimate(estimation, margins, setup, progress)
+        found = checked_estimate(estimation, margins, setup)
         notes = loose_face_warnings(estimation.solver, setup.identity.get("min_depth"))
         found = replace(found, warnings=(*found.warnings, *notes))
         sampled = Sampled(found, estimation.solver, margins)
@@ -159,7 +156,7 @@ def estimate(
     result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
     if not name:
-        result = replace(result, risk_shares=risk_shares(found, solver, setup, progress))
+        result = replace(result, risk_shares=risk_shares(found, solver, setup))
     if area := sliding_area(found, solver, setup.run):
         risk = area.mean * result.probability_of_failure
         result = replace(result, sliding_area=area.mean, sliding_area_error=area.error, risk=risk)

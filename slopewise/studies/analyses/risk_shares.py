@@ -12,12 +12,12 @@ from typing import cast
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.reliability import Estimate
 from slopewise.results import Result
 from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.typical_failures import typical_failures
-from slopewise.studies.runs import Progress
 from slopewise.studies.runs.replay import SHARES
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.slopes.water import FLOW_INPUTS
@@ -38,9 +38,7 @@ class RiskShares(Result):
     solves: int
 
 
-def risk_shares(
-    found: Estimate, solver: Solver, setup: RunSetup, progress: Progress
-) -> RiskShares | None:
+def risk_shares(found: Estimate, solver: Solver, setup: RunSetup) -> RiskShares | None:
     """None unless seepage or drawdown is random, and the median slope stands."""
     slope, failures = cast(SoilSlope, solver.slope), typical_failures(found, FAILURES)
     if slope.kind != "soil" or not len(failures) or not _names(slope, _COMPUTED):
@@ -48,7 +46,7 @@ def risk_shares(
     if len(_names(slope, _WATER)) == len(slope.inputs):
         return RiskShares(water=1.0, strength=0.0, error=0.0, solves=0)
     u = np.vstack([np.zeros(failures.shape[1]), failures])
-    progress.announce("Sharing the risk between water and strength", len(u))
+    job.stage("Sharing the risk between water and strength", len(u))
     rows = setup.run.wrap(partial(_margins, cast(SoilSolver, solver)), SHARES, (1, 8))(u)
     median, (both, water, rest) = rows[0, 0], rows[1:].T
     whole, part = median - both, (median - water + rest - both) / 2

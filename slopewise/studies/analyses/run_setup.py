@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from slopewise.studies.options import Options
-from slopewise.studies.runs import Progress, Run, stored_seed
+from slopewise.studies.runs import Run, stored_seed
 from slopewise.studies.runs.corrections import corrections_of
 from slopewise.studies.runs.identity import Identity
 
@@ -17,9 +17,7 @@ class RunSetup:
     identity: dict[str, Any]
 
 
-def set_up_run(
-    command: str, options: Options, subject: str, study: Identity, progress: Progress
-) -> RunSetup:
+def set_up_run(command: str, options: Options, subject: str, study: Identity) -> RunSetup:
     """Take the last options and refuse the rest. Without a seed, a stored run keeps its own."""
     settings = options.take_present(["workers", "scheduler", "out"])
     if (seed := options.take("seed")) is None:
@@ -31,7 +29,6 @@ def set_up_run(
     run = Run(
         **settings,
         identity=identity,
-        progress=progress,
         inputs=study.inputs,
         corrections=corrections,
     )

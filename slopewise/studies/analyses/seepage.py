@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 import numpy as np
 import shapely
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.results import Result
 from slopewise.section import CrossSection
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome
-from slopewise.studies.runs.progress import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.slopes.soil import SoilSlope
 
@@ -92,7 +92,7 @@ class SeepageResult(FlowAtTime, Outcome):
         return self.history
 
 
-def seepage(given: Slope, options: Options, progress: Progress) -> SeepageResult:
+def seepage(given: Slope, options: Options) -> SeepageResult:
     from slopewise.seepage.exits import exits
 
     start, slope = clock.perf_counter(), cast(SoilSlope, given)
@@ -106,9 +106,9 @@ def seepage(given: Slope, options: Options, progress: Progress) -> SeepageResult
     asked = options.take("time") if conditions.times else None
     options.refuse_unused("steady seepage" if not conditions.times else "seepage")
     times = conditions.times if asked is None and conditions.times else (asked or 0.0,)
-    progress.announce("Solving the flow", len(times))
+    job.stage("Solving the flow")
     model, time = slope.water.model, times[-1]
-    steps = model.at_mean(times, progress.advance)
+    steps = model.at_mean(times)
     rows = [_row(model, step, points) for step in steps]
     last, found = (
         rows[-1] if conditions.times else replace(rows[-1], time=None),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability import Estimate
@@ -15,7 +16,6 @@ from slopewise.studies.analyses.run_setup import RunSetup
 from slopewise.studies.analyses.splits import splits_of
 from slopewise.studies.analyses.typical_failures import typical_failures
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.runs import Progress
 from slopewise.studies.runs.replay import PILOT
 from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers import Solver
@@ -47,26 +47,24 @@ class SharedMesh:
     solves: int
 
 
-def share_mesh(refining: Solver, setup: RunSetup, progress: Progress, name: str) -> SharedMesh:
+def share_mesh(refining: Solver, setup: RunSetup, name: str) -> SharedMesh:
     """A short run on a coarse mesh finds failing samples, and the gap of their bounds refines it.
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
     """
     solver = replace(cast(BoundSolver, refining), threads=setup.run.threads)
-    progress.announce("Refining the mesh", 0)
+    job.stage("Refining the mesh")
     limit = len(solver.domain.mesh) + PILOT_TRIANGLES
     first = solver.refined(solver.domain, solver.slope.mean_soils(), PILOT_WIDTH, limit)
     coarse = replace(solver, shared=first.domain)
     estimation = choose_pilot(coarse)
     margins = estimation.limit_state(setup.run, f"{name} {PILOT}".strip())
     try:
-        pilot = estimation(
-            margins, setup.seed, lambda _, solves: progress.announce("Pilot", solves)
-        )
+        pilot = estimation(margins, setup.seed, lambda _, solves: job.stage("Pilot", solves))
     except AnalysisError:  # too few samples show a mechanism, so another must stand for them
         pilot = None
     failures, _ = solved_failures(pilot, GROUP, coarse, setup, f"{name} {PILOT}".strip())
-    progress.announce("Refining the mesh", 0)
+    job.stage("Refining the mesh")
     solves = first.solved + margins.solves + len(failures)
     return _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
 

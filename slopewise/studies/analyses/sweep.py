@@ -14,7 +14,6 @@ from slopewise.studies.analyses.probability import ProbabilityResult, estimate, 
 from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.options import Options
 from slopewise.studies.outcome import Outcome, SampledRun
-from slopewise.studies.runs import Progress
 from slopewise.studies.runs.identity import Identity
 from slopewise.studies.slopes.protocol import Slope
 
@@ -96,17 +95,16 @@ def sweep(
     values: Sequence[float],
     slopes: Sequence[Slope],
     options: Options,
-    progress: Progress,
 ) -> SweepResult:
     """Every value uses the same seed, so that sampling noise disturbs the trend little."""
     start = time.perf_counter()
     estimations = [prepare(slope, options) for slope in slopes]
     identity = Identity.of_several([slope.identity for slope in slopes])
-    setup = set_up_run("pf", options, estimations[0].subject, identity, progress)
+    setup = set_up_run("pf", options, estimations[0].subject, identity)
     rows, warnings = [], []
     with setup.run:
         for value, estimation in zip(values, estimations, strict=True):
-            result = estimate(estimation, setup, progress, f"{parameter} = {value!r}")
+            result = estimate(estimation, setup, f"{parameter} = {value!r}")
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
             others = ("mesh_error", "time", "sliding_area", "risk")
             figures = {name: getattr(result, name) for name in (*shown, *others)}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from slopewise import job
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.fem.assembly.criteria import has_criteria
 from slopewise.reliability import Estimate
@@ -20,7 +21,6 @@ from slopewise.studies.comparisons.searches import PUBLISHED
 from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
 from slopewise.studies.estimators import ESTIMATORS
 from slopewise.studies.options import Options
-from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
@@ -29,7 +29,7 @@ from slopewise.variables.hazard_table import rare_hazards
 Recipe = tuple[Solver, dict[str, Any]]
 
 
-def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
+def compare(slope: Slope, options: Options) -> Comparison:
     start = time.perf_counter()
     solver = fixed_solver(slope, options, COARSE_ELEMENTS)
     costly = solver.is_costly
@@ -43,13 +43,11 @@ def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
         name: choose_estimator(recipes[name][0], Options(recipes[name][1], {}, ()))
         for name in names
     }
-    setup = set_up_run(
-        "compare methods", options, "compare methods on this study", slope.identity, progress
-    )
+    setup = set_up_run("compare methods", options, "compare methods on this study", slope.identity)
     rows, warnings = [], list(solver.slope.warnings)
     with setup.run:
         for name, estimation in estimations.items():
-            runs = [_run(name, estimation, setup, k, progress) for k in range(repeats)]
+            runs = [_run(name, estimation, setup, k) for k in range(repeats)]
             rows.append(_row(name, runs))
             refusals = [run for run in runs if isinstance(run, str)]
             warnings += [f"{name} gave no result: {reason}" for reason in refusals[:1]]
@@ -98,15 +96,13 @@ def _suitable(solver: Solver, recipes: dict[str, Recipe]) -> list[str]:
     return names + [name for name in published if traits.has_few_inputs or name not in uses_kriging]
 
 
-def _run(
-    name: str, estimation: Estimation, setup: RunSetup, repeat: int, progress: Progress
-) -> Estimate | str:
+def _run(name: str, estimation: Estimation, setup: RunSetup, repeat: int) -> Estimate | str:
     """An estimate, or the reason why there is none."""
     estimation.solver.prepare()
     margins = estimation.limit_state(setup.run, f"{name} {repeat}")
 
     def announce(stage: str, calls: int) -> None:
-        progress.announce(f"{name}, run {repeat + 1}: {stage}", calls)
+        job.stage(f"{name}, run {repeat + 1}: {stage}", calls)
 
     try:
         return estimation(margins, setup.seed + repeat, announce)

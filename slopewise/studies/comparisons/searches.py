@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
 from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.comparisons.result import Comparison, SearchRow
 from slopewise.studies.options import Options
-from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import choose_solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
@@ -42,7 +42,7 @@ class _Timed:
         )
 
 
-def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
+def compare(slope: Slope, options: Options) -> Comparison:
     start = time.perf_counter()
     solver = choose_solver(slope, options)
     if not isinstance(solver, FiniteElementSolver) or not solver.is_direct or solver.adapt:
@@ -55,7 +55,7 @@ def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
     if count > MOST_SAMPLES:
         raise InputError(f"samples is {count:,}. Compare searches on at most {MOST_SAMPLES:,}.")
     setup = set_up_run(
-        "compare searches", options, "compare searches on this study", slope.identity, progress
+        "compare searches", options, "compare searches on this study", slope.identity
     )
     settings = {name: {"name": name, "tolerance": tolerance} for name in ("direct", *PUBLISHED)}
     settings |= {f"{name}, as published": each for name, each in PUBLISHED.items()}
@@ -65,7 +65,7 @@ def compare(slope: Slope, options: Options, progress: Progress) -> Comparison:
         for name, each in settings.items():
             searcher = solver.with_search(**each)
             searcher.model.prepare()
-            progress.announce(name.capitalize(), count)
+            job.stage(name.capitalize(), count)
             table = setup.run.wrap(_Timed(searcher), name, (searcher.chunk[0], 32))(u)
             factors = table[:, 0] + 1
             if each is PUBLISHED["sifting"]:  # the paper takes the first factor that fails

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, subset_simulation
@@ -20,7 +21,6 @@ from slopewise.studies.comparisons.result import Comparison, SurrogateRow
 from slopewise.studies.comparisons.solver import fixed_solver
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.options import Options
-from slopewise.studies.runs import Progress
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
@@ -58,7 +58,7 @@ class _Fitted:
         return (np.exp(mean), np.exp(mean) * std) if self.of_logarithm else (mean, std)
 
 
-def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
+def compare(slope: Any, options: Options) -> Comparison:
     """Training solves are plain samples, so the table shows what refinement has to make up for.
 
     The reference probability, and the held-out points near failure, come from the default method.
@@ -75,22 +75,22 @@ def compare(slope: Any, options: Options, progress: Progress) -> Comparison:
             f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
         )
     setup = set_up_run(
-        "compare surrogates", options, "compare surrogates on this study", slope.identity, progress
+        "compare surrogates", options, "compare surrogates on this study", slope.identity
     )
     rng = np.random.default_rng([setup.seed, 1])
     with setup.run:
-        found = reference(reference.limit_state(setup.run), setup.seed, progress.announce)
+        found = reference(reference.limit_state(setup.run), setup.seed, job.stage)
         margins = StudyLimitState(setup.run, solver, "surrogates", gradients=True)
 
         def solve(u: Floats, stage: str) -> _Solves:
-            progress.announce(stage, len(u))
+            job.stage(stage, len(u))
             margin, gradient = margins.with_entry_gradient(u)
             return _Solves(u, np.minimum(margin + 1, 100), gradient)
 
         training = solve(rng.standard_normal((largest, dimension)), "Training solves")
         ordinary = solve(rng.standard_normal((ORDINARY, dimension)), "Held-out solves")
         near = solve(_near_failure(found, ordinary, rng), "Held-out solves near failure")
-        progress.announce("Fitting the surrogates", 0)
+        job.stage("Fitting the surrogates")
         rows = [
             _row(name, size, fitted, ordinary, near, found)
             for size in sorted({max(round(share * largest), 10) for share in SHARES})

@@ -8,11 +8,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
 from slopewise.io.encoding import within
 from slopewise.io.study_file.design_schema import DesignTable
 from slopewise.io.study_file.validation import validate
+from slopewise.job import Progress
 from slopewise.section import Batch, CrossSection
 from slopewise.section.materials import PROPERTIES
 from slopewise.studies.analyses.run_setup import set_up_run
@@ -25,7 +27,6 @@ from slopewise.studies.keywords import with_keywords
 from slopewise.studies.option_table import SamplingOptions
 from slopewise.studies.options import RUNNING, SOLVING, Options
 from slopewise.studies.runs.identity import Identity
-from slopewise.studies.runs.progress import Progress, Silent
 from slopewise.studies.slopes.protocol import Details
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import soil_solver
@@ -119,12 +120,16 @@ class DesignStudy:
         self, *, progress: Progress | None = None, **options: Unpack[SamplingOptions]
     ) -> DesignResult:
         """As `Study.design`, which also writes the report."""
-        return self.run(self.options(options), progress or Silent())
+        return self.run(self.options(options), progress)
 
     def options(self, given: Mapping[str, Any]) -> Options:
         return Options(given, self.analysis, (*SOLVING, "samples", *RUNNING))
 
-    def run(self, options: Options, progress: Progress) -> DesignResult:
+    def run(self, options: Options, progress: Progress | None = None) -> DesignResult:
+        with job.running(progress):
+            return self._run(options)
+
+    def _run(self, options: Options) -> DesignResult:
         start = time.perf_counter()
         for name in ("circle", "surface", "adapt"):
             if options.take(name):
@@ -133,20 +138,22 @@ class DesignStudy:
         samples = options.take("samples", _SAMPLES[solver.name])
         if samples < _LEAST_SAMPLES:
             raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
-        setup = set_up_run(
-            "design", options, f"design by {solver.subject}", self.identity, progress
-        )
+        setup = set_up_run("design", options, f"design by {solver.subject}", self.identity)
         listed = self._table.design.designs
         designs = np.array(listed) if listed else self._space.test_designs(setup.seed)
         with setup.run:
-            progress.announce("Characteristic factors", len(designs))
+            job.stage("Characteristic factors", len(designs))
+            candidates = []
+            for design in designs:
+                candidates.append(self._candidate(design, options))
+                job.advance(1)
             calibrator = Calibrator(
                 self._table.design,
                 self._space,
-                [self._candidate(design, options, progress) for design in designs],
-                lambda design: self._candidate(design, options, Silent()),
+                candidates,
+                lambda design: self._candidate(design, options),
             )
-            sampler = Sampler(self._largest, setup.run, setup.seed, progress.announce)
+            sampler = Sampler(self._largest, setup.run, setup.seed)
             findings = calibrator.run(sampler, samples)
         return DesignResult(
             **findings,
@@ -168,13 +175,12 @@ class DesignStudy:
             units=self.units.name,
         )
 
-    def _candidate(self, design: Floats, options: Options, progress: Progress) -> Candidate:
+    def _candidate(self, design: Floats, options: Options) -> Candidate:
         slope = self.slope(*design.tolist())
         solver = soil_solver(slope, options, "bishop")
         found = solver.analyse(self._characteristic_soils)
         if not np.isfinite(found.factor_of_safety):
             raise AnalysisError(f"{slope.title} has no finite factor. {' '.join(found.warnings)}")
-        progress.advance(1)
         coarse = solver.coarseness_warnings()
         return Candidate(design, solver, found.factor_of_safety, (*found.warnings, *coarse))
 

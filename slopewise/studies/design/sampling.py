@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.reliability.limit_state import Announce, Model
+from slopewise.reliability.limit_state import Model
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.runs import Run
@@ -37,8 +38,8 @@ class _Factors:
 class Sampler:
     """All designs share their variables and cells, so any one's `slope` gives the soil of all."""
 
-    def __init__(self, slope: SoilSlope, run: Run, seed: int, announce: Announce | None) -> None:
-        self._slope, self._run, self._seed, self._announce = slope, run, seed, announce
+    def __init__(self, slope: SoilSlope, run: Run, seed: int) -> None:
+        self._slope, self._run, self._seed = slope, run, seed
         self.evaluations = self.drawn = self.clipped = 0
         self.stalled = False
 
@@ -77,8 +78,7 @@ class Sampler:
             return table[:, :-1] - 1
 
         def announce(level: str, calls: int) -> None:
-            if self._announce:
-                self._announce(f"{stage}: {level.lower()}", calls)
+            job.stage(f"{stage}: {level.lower()}", calls)
 
         names = [f"design {number + 1}" for number in range(len(solvers))]
         subset_run = run_levels(

@@ -1,6 +1,6 @@
 """Threads, the cluster, the store and progress, wrapped around a model once for every method."""
 
-from slopewise.studies.runs.progress import Progress
+from slopewise.job import Progress
 from slopewise.studies.runs.replay import stored_seed, stored_solves
 from slopewise.studies.runs.run import Run
 

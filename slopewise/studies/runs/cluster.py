@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
+from slopewise import job
 from slopewise._version import VERSION
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, InputError
-from slopewise.job import Threads
 
 CONNECT_SECONDS = 8.0
 WORKER_SECONDS = 30.0  # how long a cluster may have no worker
@@ -173,8 +173,5 @@ class Cluster:
 
 def _in_time(request: Callable[[], Any], seconds: float) -> Any:
     """Dask waits for ever on a peer that accepts a connection and then says nothing."""
-    thread = Threads()
-    thread.grow_to(1)
-    answer = thread.submit(request)
-    thread.close()
-    return answer.result(seconds)
+    with job.running():
+        return job.submit(request, 1).result(seconds)

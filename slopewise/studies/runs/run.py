@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -11,12 +11,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
-from slopewise.job import Threads, available_cores
+from slopewise.job import Progress, available_cores
 from slopewise.studies.runs.cluster import Cluster
 from slopewise.studies.runs.corrections import Correction
-from slopewise.studies.runs.progress import Progress
 from slopewise.studies.runs.resume_check import ResumeCheck
 from slopewise.studies.runs.store import Store, row_keys
 
@@ -24,7 +24,7 @@ Function = Callable[[Floats], Floats]
 Keep = Callable[[Ints, Floats], None]
 
 MAX_WORKERS = 1024
-_GRACE = 0.5  # seconds for which a stopped run waits for the chunks being solved
+_GRACE = 0.4  # seconds for which a stopped run waits for the chunks being solved
 
 
 class Run:
@@ -52,7 +52,6 @@ class Run:
         self.reused = 0  # rows read from the store
         self._workers, self._scheduler, self._out = workers, scheduler, out
         self._claim, self._progress = (identity or {}, inputs, corrections), progress
-        self._threads = Threads()
         self._store: Store | None = None
         self._cluster: Cluster | None = None
         self._resources: ExitStack | None = None
@@ -67,7 +66,7 @@ class Run:
             if self._scheduler is not None:
                 self._cluster = stack.enter_context(closing(Cluster(self._scheduler)))
             stack.enter_context(threadpool_limits(1, user_api="blas"))
-            stack.callback(self._threads.close)
+            stack.enter_context(job.running(self._progress))
             self._resources = stack.pop_all()
         return self
 
@@ -120,7 +119,7 @@ class Run:
         solve = self._cluster.remote(function) if self._cluster else function
 
         def evaluate(u: Floats) -> Floats:
-            batch, (workers, in_flight) = _Batch(len(u), None), self._start_threads()
+            batch, (workers, in_flight) = _Batch(len(u)), self._capacity()
 
             def keep(rows: Ints, outputs: Floats) -> None:
                 batch.fill(rows, np.reshape(outputs, (len(rows), -1)))
@@ -144,7 +143,7 @@ class Run:
         check: ResumeCheck,
         u: Floats,
     ) -> Floats:
-        batch = _Batch(len(u), self._progress)
+        batch = _Batch(len(u))
         keys = row_keys(name, u if self._store else u[:0])
         if self._store:
             for rows, outputs in self._store.find(keys):
@@ -152,6 +151,7 @@ class Run:
                 batch.fill(rows, np.pad(outputs, [(0, 0), (0, missing)]) if missing else outputs)
                 check.reuse(u[rows[0]], outputs[0])
                 self.reused += len(rows)
+                job.advance(len(rows))
             if check.is_due(bool(batch.missing.any())):
                 self._check(solve, check, self._store)
 
@@ -162,9 +162,10 @@ class Run:
                     self._store.add(name, keys[rows[part]], u[rows[part]], stored)
             self.solved += len(rows)
             batch.fill(rows, outputs)
+            job.advance(len(rows))
 
         if batch.missing.any():
-            workers, in_flight = self._start_threads()
+            workers, in_flight = self._capacity()
             chunks = split(np.flatnonzero(batch.missing), workers, *chunk)
             self._solve(lambda rows: solve(u[rows]), chunks, in_flight, keep)
         return batch.outputs
@@ -174,39 +175,36 @@ class Run:
             for warning in check.warnings(outputs):
                 store.warn(warning)
 
-        self._start_threads()
         u = np.array([check.sample])
         self._solve(lambda rows: solve(u[rows]), iter([np.arange(1)]), 1, compare)
 
-    def _start_threads(self) -> tuple[int, int]:
+    def _capacity(self) -> tuple[int, int]:
         """How many chunks are solved at once, and how many are handed out at once."""
         if self._cluster is None:
-            self._threads.grow_to(self.threads)
             return self.threads, 2 * self.threads
         # Here each thread only waits for one task of the cluster's.
         cores = self._cluster.cores()
         in_flight = min(self._workers or 2 * cores, MAX_WORKERS)
-        self._threads.grow_to(in_flight)
         return min(cores, in_flight), in_flight
 
     def _solve(
         self, solve: Callable[[Ints], Floats], chunks: Iterator[Ints], in_flight: int, keep: Keep
     ) -> None:
         pending: dict[Future[Floats], Ints] = {}
+        threads = in_flight if self._cluster else self.threads
         try:
             while True:
                 for rows in islice(chunks, in_flight - len(pending)):
-                    pending[self._threads.submit(partial(solve, rows))] = rows
+                    pending[job.submit(partial(solve, rows), threads)] = rows
                 if not pending:
                     return
                 # Without a timeout, Windows would not deliver Ctrl-C.
-                for future in wait(pending, 0.2, FIRST_COMPLETED).done:
+                for future in wait(pending, job.HEARTBEAT, FIRST_COMPLETED).done:
                     keep(pending.pop(future), future.result())
-        except BaseException as error:
-            started = [future for future in pending if not future.cancel()]
-            finished = wait(started, _GRACE).done
-            for future in finished if isinstance(error, KeyboardInterrupt) else ():
-                if not future.exception():
+                job.checkpoint()
+        except BaseException:
+            for future in wait([each for each in pending if not each.cancel()], _GRACE).done:
+                with suppress(BaseException):  # its solves are stored before that is reported
                     keep(pending[future], future.result())
             raise
 
@@ -222,17 +220,14 @@ def _by_width(outputs: Floats, widths: tuple[int, int] | None) -> list[tuple[Any
 class _Batch:
     """Outputs that arrive in any order. Their width is unknown until the first does."""
 
-    def __init__(self, count: int, progress: Progress | None):
+    def __init__(self, count: int):
         self.missing = np.ones(count, dtype=bool)
         self.outputs = np.empty((count, 0))
-        self._progress = progress
 
     def fill(self, rows: Ints, outputs: Floats) -> None:
         if not self.outputs.size:
             self.outputs = np.empty((len(self.missing), outputs.shape[1]))
         self.outputs[rows], self.missing[rows] = outputs, False
-        if self._progress is not None:
-            self._progress.advance(len(rows))
 
 
 def split(rows: Ints, workers: int, least: int, most: int) -> Iterator[Ints]:

@@ -9,7 +9,6 @@ from slopewise.errors import InputError
 from slopewise.section.facing import facing_warnings
 from slopewise.section.restriction import Restriction
 from slopewise.studies.options import Options
-from slopewise.studies.runs.progress import Silent
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.bounds import bound_solver
 from slopewise.studies.solvers.finite_elements import ELEMENTS, finite_element_solver
@@ -73,7 +72,7 @@ def _with_water(
     time = options.take("time") if slope.section.case.is_transient else None
     if not seeks_worst_time(slope, options):
         return solver_of(slope.with_water(time))
-    worst = factor_history(slope, solver_of, Silent()).slope
+    worst = factor_history(slope, solver_of).slope
     if worst.has_random_flow:
         note = (
             f"All samples are solved at {worst.time:.10g} s, the worst time at mean values. One "

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from slopewise import job
 from slopewise.errors import SlopewiseError
 from slopewise.section.water.conditions import Seepage
-from slopewise.studies.runs.progress import Progress
 from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.factor_result import FactorResult
 from slopewise.studies.solvers.protocol import Solver
@@ -42,9 +42,7 @@ class History:
         return self.results[self.slope.time or 0.0]
 
 
-def factor_history(
-    slope: SoilSlope, solver_of: Callable[[SoilSlope], Solver], progress: Progress
-) -> History:
+def factor_history(slope: SoilSlope, solver_of: Callable[[SoilSlope], Solver]) -> History:
     """Its results are at the listed times, at the worst, and at any later ones that were tried."""
     seepage = slope.section.case.seepage
     assert seepage
@@ -55,11 +53,11 @@ def factor_history(
     slope.water.model.at_mean(listed)
 
     def lowest_with(times: list[float]) -> float:
-        progress.announce("Factor of safety at each time", len(times))
+        job.stage("Factor of safety at each time", len(times))
         for time in times:
             if time not in results:
                 results[time] = solver_of(slope.with_water(time)).at_mean()
-            progress.advance(1)
+            job.advance(1)
         return min(results, key=lambda time: results[time].factor_of_safety)
 
     last = float(course.times[-1])
