@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.harness import CASES, cpu_seconds, peer, target
 from slopewise.lem import SliceModel
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 SLICES, SEARCHES, SAMPLES, ACCURACY = 30, 10, 10_000, 0.005
 

@@ -11,8 +11,8 @@ import numpy as np
 import slopewise
 from benchmarks.harness import cpu_seconds, in_process, peer, target
 from slopewise.fem import FiniteElementModel, Search
-from slopewise.studies.meshing import mesh_for
 from slopewise.studies.solvers.finite_elements import ELEMENTS
+from slopewise.studies.solvers.fixed_mesh import mesh_for
 
 TOLERANCE = 0.01
 

@@ -5,9 +5,9 @@ import numpy as np
 import slopewise
 from benchmarks.harness import target
 from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import Options
 from slopewise.studies.runs import Run
-from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers import choose_solver
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 

@@ -13,9 +13,9 @@ import numpy as np
 import slopewise
 from benchmarks.harness import cpu_seconds, in_process, target
 from slopewise.io.study_file import locate, read_table
-from slopewise.studies.analyses.probability import probability_of_failure
+from slopewise.studies.analyses.probability.command import probability_of_failure
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
 
 
 def solve(table: dict, **options: object) -> object:

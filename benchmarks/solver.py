@@ -12,8 +12,8 @@ from scipy import sparse
 import slopewise
 from benchmarks.harness import cpu_seconds, in_process, target
 from slopewise.fem import FiniteElementModel
-from slopewise.studies.meshing import mesh_for
 from slopewise.studies.solvers.finite_elements import ELEMENTS
+from slopewise.studies.solvers.fixed_mesh import mesh_for
 
 
 def dam(elements: int, samples: int):

@@ -17,7 +17,7 @@ def timed(command: str, name: str, seed: str) -> dict[str, float]:
     from slopewise.cli import process
 
     process.set_up()
-    from slopewise.studies.analyses import bounded_probability
+    from slopewise.studies.analyses.probability import bounded as bounded_probability
     from slopewise.studies.solvers.bounds import BoundSolver
     from slopewise.study import load
 

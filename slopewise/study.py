@@ -17,26 +17,28 @@ from slopewise.job import Progress
 from slopewise.results import plain
 from slopewise.section.water.given import PorePressure
 from slopewise.studies import option_table as takes
-from slopewise.studies.analyses import check, factor_of_safety
+from slopewise.studies.analyses import check
+from slopewise.studies.analyses.factor.command import factor_of_safety
 from slopewise.studies.keywords import with_keywords
 from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.model.protocol import Slope
+from slopewise.studies.model.soil import FieldValues, SoilSlope
 from slopewise.studies.options import ESTIMATING, REFINING, RUNNING, SOLVING, Options, parse, swept
-from slopewise.studies.outcome import Outcome
+from slopewise.studies.results.factor import FactorResult
+from slopewise.studies.results.outcome import Outcome
+from slopewise.studies.results.summary import Summary
 from slopewise.studies.runs import Run
-from slopewise.studies.slopes.protocol import Slope
-from slopewise.studies.slopes.soil import FieldValues, SoilSlope
 from slopewise.studies.solvers import choose_solver, refining_solver
-from slopewise.studies.solvers.factor_result import FactorResult
 from slopewise.studies.subjects import read_subject
 
 if TYPE_CHECKING:
-    from slopewise.studies.analyses.borings import BoringsResult
-    from slopewise.studies.analyses.fit import FitResult
-    from slopewise.studies.analyses.probability import ProbabilityResult
-    from slopewise.studies.analyses.seepage import SeepageResult
-    from slopewise.studies.analyses.sweep import SweepResult
     from slopewise.studies.comparisons import Comparison
     from slopewise.studies.design import DesignResult, DesignStudy
+    from slopewise.studies.results.borings import BoringsResult
+    from slopewise.studies.results.fit import FitResult
+    from slopewise.studies.results.probability import ProbabilityResult
+    from slopewise.studies.results.seepage import SeepageResult
+    from slopewise.studies.results.sweep import SweepResult
 
 _PROBABILITY = (*REFINING, *ESTIMATING, *RUNNING)
 
@@ -139,7 +141,7 @@ class Study:
         """How many standard normals make one sample."""
         return self._slope().variables.dimension
 
-    def check(self, *, out: str | os.PathLike[str] | None = None) -> check.Summary:
+    def check(self, *, out: str | os.PathLike[str] | None = None) -> Summary:
         """Check the [analysis] table too, and summarise the study. Nothing is solved.
 
         Parameters
@@ -193,7 +195,7 @@ class Study:
         >>> clay.mean_interval[0] < 23 < clay.mean_interval[1]
         True
         """
-        from slopewise.studies.analyses.fit import fit
+        from slopewise.studies.analyses.fit.command import fit
 
         return self._analyse(fit, options, ("trend", "out"), progress)
 
@@ -269,7 +271,7 @@ class Study:
         1.36
         """
         names = (*REFINING, "critical_kh", "out")
-        return self._analyse(factor_of_safety.factor_of_safety, options, names, progress)
+        return self._analyse(factor_of_safety, options, names, progress)
 
     @with_keywords
     def probability_of_failure(
@@ -309,7 +311,9 @@ class Study:
         >>> result.converged and 0.05 < low < result.probability_of_failure < high < 0.12
         True
         """
-        from slopewise.studies.analyses.probability import probability_of_failure
+        from slopewise.studies.analyses.probability.command import (
+            probability_of_failure,
+        )
 
         return self._analyse(probability_of_failure, options, _PROBABILITY, progress)
 
@@ -348,7 +352,7 @@ class Study:
         >>> 5 < found.candidates[0].x < 22
         True
         """
-        from slopewise.studies.analyses.borings import borings
+        from slopewise.studies.analyses.borings.command import borings
 
         return self._analyse(borings, options, (*_PROBABILITY, "spacing", "error_cov"), progress)
 
@@ -604,7 +608,7 @@ class Study:
         return Options(given, self.subject.analysis, names)
 
     def _check_analysis(self) -> None:
-        from slopewise.studies.analyses.probability import prepare
+        from slopewise.studies.analyses.probability.command import prepare
 
         slope = self._slope().unsolved
         if text := slope.analysis.get("sweep"):

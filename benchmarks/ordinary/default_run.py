@@ -19,8 +19,8 @@ import slopewise
 from benchmarks.harness import on_every_core, target
 from benchmarks.ordinary.generator import section
 from slopewise.arrays import Floats
-from slopewise.studies.analyses.probability import ProbabilityResult
 from slopewise.studies.options import Options
+from slopewise.studies.results.probability import ProbabilityResult
 from slopewise.studies.solvers import refining_solver
 from slopewise.studies.solvers.bounds import BoundSolver
 

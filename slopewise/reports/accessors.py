@@ -6,11 +6,11 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.meshes import Mesh
 from slopewise.section import Batch
-from slopewise.studies.analyses.factor_of_safety import MESH_TOLERANCE
+from slopewise.studies.analyses.factor.command import MESH_TOLERANCE
+from slopewise.studies.model.protocol import Slope, Subject
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import REFINING, Options
-from slopewise.studies.outcome import Outcome
-from slopewise.studies.slopes.protocol import Slope, Subject
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.results.outcome import Outcome
 from slopewise.studies.solvers.bounds import bound_solver
 from slopewise.studies.solvers.finite_elements import finite_element_solver
 
@@ -43,7 +43,7 @@ def solved_slope(study: Any, result: Outcome) -> SoilSlope:
 
 def planned_mesh(slope: SoilSlope) -> Mesh | None:
     """The mesh that the study's own options would solve on, before any refinement."""
-    from slopewise.studies.meshing import mesh_for
+    from slopewise.studies.solvers.fixed_mesh import mesh_for
 
     if (
         slope.mesh

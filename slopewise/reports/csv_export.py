@@ -9,9 +9,9 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.results import plain
-from slopewise.studies.outcome import Outcome
-from slopewise.studies.slopes.protocol import Slope
-from slopewise.studies.slopes.soil import FieldValues
+from slopewise.studies.model.protocol import Slope
+from slopewise.studies.model.soil import FieldValues
+from slopewise.studies.results.outcome import Outcome
 
 if TYPE_CHECKING:
     from slopewise.reliability.weighted_samples import Samples

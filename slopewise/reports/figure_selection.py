@@ -22,7 +22,7 @@ from slopewise.reports.figures.probability import has_distribution
 from slopewise.reports.figures.site import read_names
 from slopewise.reports.figures.strength_envelopes import draw_envelopes
 from slopewise.reports.slide_stresses import slide_stresses
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 # Text stays text, so that the browser's fonts show the scripts that matplotlib's lack.
 _SVG = {"svg.fonttype": "none"}

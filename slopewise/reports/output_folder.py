@@ -15,7 +15,7 @@ from slopewise.errors import InputError
 from slopewise.reports import csv_export, html_report
 from slopewise.reports.vtu import write_flow_vtu, write_vtu
 from slopewise.results import Result
-from slopewise.studies.outcome import Outcome
+from slopewise.studies.results.outcome import Outcome
 
 Answer = TypeVar("Answer", bound=Outcome)
 

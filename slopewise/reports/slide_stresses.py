@@ -10,8 +10,8 @@ from slopewise.reports.accessors import solved_soils
 from slopewise.section import Sample
 from slopewise.section.points import Points
 from slopewise.section.strength import Shansep
-from slopewise.studies.outcome import Outcome
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.results.outcome import Outcome
 
 LEAST_SHARE, MOST_MATERIALS = 0.01, 6
 STATIONS = 200

@@ -9,8 +9,8 @@ from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
 from slopewise.reports.accessors import importance_densities, solved_soils
 from slopewise.section.points import Points
-from slopewise.studies.outcome import Outcome
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.results.outcome import Outcome
 
 
 def write_vtu(path: Path, slope: SoilSlope, result: Outcome, mesh: Mesh) -> None:

@@ -9,8 +9,8 @@ from slopewise.errors import InputError, suggestion
 from slopewise.io.encoding import within
 from slopewise.io.study_file.hazard_files import with_curves
 from slopewise.section.water.given import PorePressure
-from slopewise.studies.slopes.protocol import Subject
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.protocol import Subject
+from slopewise.studies.model.soil import SoilSlope
 
 KINDS = ("soil", "rock-wedge", "rock-plane", "design")
 
@@ -44,6 +44,6 @@ def _subject(
         from slopewise.studies.design import DesignStudy
 
         return DesignStudy.from_table(table, source)
-    from slopewise.studies.slopes.rock import RockSlope
+    from slopewise.studies.model.rock import RockSlope
 
     return RockSlope.from_table(table, source)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from slopewise.io.study_file import locate, read_table
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 SOIL = {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}
 FILL = [[0, 5.25], [20.5, 5.25], [10.125, 15], [0, 15]]

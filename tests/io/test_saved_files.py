@@ -8,7 +8,7 @@ from slopewise import InputError
 from slopewise.io.encoding import decode
 from slopewise.io.formats.csv_numbers import decimal_mark, parse_number
 from slopewise.io.study_file import read_table
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 from tests.io import samples
 from tests.io.samples import CLAY, FILL, cutting, with_file
 

@@ -7,7 +7,7 @@ import pytest
 
 from slopewise.lem import SliceModel
 from slopewise.section import Cells, Soils
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 from tests.lem.slopes import analyse
 from tests.lem.test_equilibrium import plain_factor
 from tests.sections import CASES, EXPECTED, case

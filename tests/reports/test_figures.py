@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 
 import slopewise
 from slopewise import InputError, reports
+from slopewise.reliability.typical_failures import typical_failures
 from slopewise.reports import figures
 from slopewise.reports.figures.cross_section import FILLS
 from slopewise.reports.figures.design import OUTCOMES
 from slopewise.reports.figures.rock import wedge_corners
-from slopewise.studies.analyses.typical_failures import typical_failures
 from tests.reports.answers import slope
 
 # name: (the kind of result, whether the call takes the study, whether it takes the result)

@@ -121,7 +121,7 @@ def test_the_vtu_of_a_field_study_has_the_failing_field_and_the_importance(writt
 def test_a_bad_folder_is_refused_before_solving(tmp_path, monkeypatch, obstacle):
     (tmp_path / "file").touch()
     (tmp_path / "taken" / "report.html").mkdir(parents=True)
-    monkeypatch.setattr("slopewise.studies.analyses.factor_of_safety.factor_of_safety", pytest.fail)
+    monkeypatch.setattr("slopewise.study.factor_of_safety", pytest.fail)
     with pytest.raises(InputError, match="Give another --out"):
         slope(10).factor_of_safety(out=str(tmp_path / obstacle))
 

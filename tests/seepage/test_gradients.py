@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from slopewise.section import Batch
-from slopewise.studies.analyses.factor_of_safety import MESH_TOLERANCE
+from slopewise.studies.analyses.factor.command import MESH_TOLERANCE
+from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.solver_inputs import SoilInputs
 from slopewise.studies.solvers import choose_solver, refining_solver
 from tests.seepage.cases import bank, lognormal, normal
 

@@ -17,7 +17,7 @@ from slopewise.reports.figures.canvas import GREY, INK, Entries
 from slopewise.reports.figures.load_marks import arrow_length, load_marks
 from slopewise.reports.figures.water_marks import highest_water, water_marks
 from slopewise.section import CrossSection
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 # They stay apart with each common colour blindness. Past the fifth, hatching tells which is which.
 FILLS = ("#eedd88", "#ee8866", "#44bb99", "#dddddd", "#9184d9")

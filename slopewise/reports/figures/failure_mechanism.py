@@ -17,7 +17,7 @@ from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
 from slopewise.section import Batch, CrossSection
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 if TYPE_CHECKING:
     from slopewise.fem import Mechanism

@@ -14,7 +14,7 @@ from slopewise.reports.figures.canvas import BLUE, GREY, ORANGE, TEXT
 from slopewise.reports.figures.probability import estimates
 
 if TYPE_CHECKING:
-    from slopewise.studies.analyses.probability import ProbabilityResult
+    from slopewise.studies.results.probability import ProbabilityResult
 
 
 def fragility(

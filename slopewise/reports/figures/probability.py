@@ -15,8 +15,8 @@ from slopewise.variables.correlation import lower_factor
 
 if TYPE_CHECKING:
     from slopewise.reliability import Estimate
-    from slopewise.studies.analyses.probability import ProbabilityResult
-    from slopewise.studies.analyses.sweep import SweepResult
+    from slopewise.studies.results.probability import ProbabilityResult
+    from slopewise.studies.results.sweep import SweepResult
 
 MOST_ROWS = 16
 CURVE_POINTS, BAND_POINTS = 300, 14

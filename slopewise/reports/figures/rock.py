@@ -13,7 +13,7 @@ from slopewise.reports.figures.canvas import BLUE, GREY, INK, RED, Entries
 from slopewise.units import LINE_FORCE, System
 
 if TYPE_CHECKING:
-    from slopewise.studies.slopes.rock import RockSlope
+    from slopewise.studies.model.rock import RockSlope
 
 ROCK, BLOCK, OTHER_BLOCK = "#e4e4e4", "#eedd88", "#ee8866"
 

@@ -14,8 +14,8 @@ from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, COLOURS, GREY, INK, MARKERS, RED, Entries
 from slopewise.reports.figures.cross_section import borings, ground_axes
 from slopewise.reports.figures.fields import BLUES, draw_cells
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.slopes.trends import depth_below
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.model.trends import depth_below
 from slopewise.variables import Distribution, Lognormal
 
 BAND = (0.05, 0.95)  # quantiles

@@ -10,7 +10,7 @@ from slopewise.reports.accessors import outcome_of, solved_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import COLOURS, Entries
 from slopewise.reports.slide_stresses import OnSlide, slide_stresses
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 
 def envelopes(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:

@@ -15,7 +15,7 @@ from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREEN, INK, RED, Entries
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
 from slopewise.section.water.head_field import HeadField
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 DROPS, CHANNELS = 12, 6
 ARROWS = 36  # across the section

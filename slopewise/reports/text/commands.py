@@ -5,7 +5,7 @@ from typing import Any
 
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate
-from slopewise.studies.outcome import Outcome
+from slopewise.studies.results.outcome import Outcome
 
 _CALLS = {"fs": "factor_of_safety", "pf": "probability_of_failure"}
 

@@ -10,8 +10,8 @@ from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
-    from slopewise.studies.analyses.check import Summary
-    from slopewise.studies.solvers.factor_result import FactorResult
+    from slopewise.studies.results.factor import FactorResult
+    from slopewise.studies.results.summary import Summary
 
 SOLVERS = {
     "fem": "finite elements",

@@ -15,9 +15,9 @@ from slopewise.section.materials import PROPERTIES, Material, Property
 from slopewise.section.strength import MohrCoulomb
 from slopewise.section.water.phreatic_line import PhreaticLine
 from slopewise.studies.analyses.check import summarise
-from slopewise.studies.outcome import Outcome
-from slopewise.studies.slopes.protocol import Slope, Subject
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.protocol import Slope, Subject
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.results.outcome import Outcome
 from slopewise.units import LINE_FORCE, UNIT_WEIGHT
 from slopewise.variables.hazard_table import Table
 

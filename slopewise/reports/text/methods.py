@@ -5,8 +5,8 @@ from typing import Any, cast
 
 from slopewise.section import CrossSection
 from slopewise.studies.estimators import ESTIMATORS
-from slopewise.studies.slopes.protocol import Slope, Subject
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.protocol import Slope, Subject
+from slopewise.studies.model.soil import SoilSlope
 
 SOURCES = {
     "Au and Beck (2001)": "Probabilistic Engineering Mechanics 16(4)",

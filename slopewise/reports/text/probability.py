@@ -8,9 +8,9 @@ from slopewise.reports.text.result_text import Fact, ResultText, TextTable, fact
 from slopewise.units import System
 
 if TYPE_CHECKING:
-    from slopewise.studies.analyses.fragility import Fragility, LoadBand
-    from slopewise.studies.analyses.probability import ProbabilityResult
-    from slopewise.studies.analyses.sweep import SweepResult
+    from slopewise.studies.results.parts import Fragility, LoadBand
+    from slopewise.studies.results.probability import ProbabilityResult
+    from slopewise.studies.results.sweep import SweepResult
 
 
 def of_estimate(result: "ProbabilityResult") -> ResultText:

@@ -11,7 +11,7 @@ from slopewise.section.water.conditions import TimeSeries
 from slopewise.units import DISCHARGE, UNIT_WEIGHT, VELOCITY, System
 
 if TYPE_CHECKING:
-    from slopewise.studies.analyses.seepage import SeepageResult
+    from slopewise.studies.results.seepage import SeepageResult
 
 MOST_POINTS = 60
 

@@ -10,13 +10,13 @@ from slopewise.arrays import Floats
 from slopewise.reports import formatting
 from slopewise.reports.formatting import MISSING, given, number, with_unit
 from slopewise.reports.text.result_text import ResultText, TextTable, facts
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.units import System
 
 if TYPE_CHECKING:
-    from slopewise.studies.analyses.borings import BoringsResult
-    from slopewise.studies.analyses.check import Summary
-    from slopewise.studies.analyses.fit import FieldFit, FitResult
+    from slopewise.studies.results.borings import BoringsResult
+    from slopewise.studies.results.fit import FieldFit, FitResult
+    from slopewise.studies.results.summary import Summary
 
 MOST_CANDIDATES, MOST_READINGS = 8, 200
 

@@ -9,19 +9,19 @@ from slopewise import job
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.fem.assembly.criteria import has_criteria
 from slopewise.reliability import Estimate
-from slopewise.studies.analyses.estimation import (
+from slopewise.studies.comparisons.result import Comparison, MethodRow
+from slopewise.studies.comparisons.searches import PUBLISHED
+from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
+from slopewise.studies.estimation import (
     BY_DESIGN_POINT,
     Estimation,
     choose_estimator,
     traits_of,
 )
-from slopewise.studies.analyses.run_setup import RunSetup, set_up_run
-from slopewise.studies.comparisons.result import Comparison, MethodRow
-from slopewise.studies.comparisons.searches import PUBLISHED
-from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
 from slopewise.studies.estimators import ESTIMATORS
+from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.run_setup import RunSetup, set_up_run
 from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 from slopewise.variables.hazard_table import rare_hazards

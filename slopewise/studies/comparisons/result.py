@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from slopewise.results import Result
-from slopewise.studies.outcome import Outcome
+from slopewise.studies.results.outcome import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)

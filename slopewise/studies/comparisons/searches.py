@@ -10,10 +10,10 @@ from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
-from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.comparisons.result import Comparison, SearchRow
+from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.protocol import Slope
+from slopewise.studies.run_setup import set_up_run
 from slopewise.studies.solvers import choose_solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 

@@ -1,8 +1,8 @@
 """The solver of a comparison."""
 
 from slopewise.errors import InputError
+from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.protocol import Slope
 from slopewise.studies.solvers import Solver, choose_solver
 from slopewise.studies.solvers.finite_elements import ELEMENTS
 

@@ -11,18 +11,18 @@ from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, subset_simulation
-from slopewise.studies.analyses.estimation import (
+from slopewise.studies.comparisons.result import Comparison, SurrogateRow
+from slopewise.studies.comparisons.solver import fixed_solver
+from slopewise.studies.estimation import (
     MECHANISM_INPUTS,
     choose_estimator,
     kriging_features,
 )
-from slopewise.studies.analyses.run_setup import set_up_run
-from slopewise.studies.comparisons.result import Comparison, SurrogateRow
-from slopewise.studies.comparisons.solver import fixed_solver
 from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.slopes.solver_inputs import SoilInputs
+from slopewise.studies.run_setup import set_up_run
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
 from slopewise.surrogates.covariance import SMOOTHNESS
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate

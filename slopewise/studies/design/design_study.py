@@ -17,18 +17,18 @@ from slopewise.io.study_file.validation import validate
 from slopewise.job import Progress
 from slopewise.section import Batch, CrossSection
 from slopewise.section.materials import PROPERTIES
-from slopewise.studies.analyses.run_setup import set_up_run
 from slopewise.studies.design.calibration import Calibrator, Candidate
 from slopewise.studies.design.design_space import Space
 from slopewise.studies.design.result import DesignResult
 from slopewise.studies.design.sampling import Sampler
 from slopewise.studies.design.slope_geometry import soil_table
 from slopewise.studies.keywords import with_keywords
+from slopewise.studies.model.protocol import Details
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.option_table import SamplingOptions
 from slopewise.studies.options import RUNNING, SOLVING, Options
+from slopewise.studies.run_setup import set_up_run
 from slopewise.studies.runs.identity import Identity
-from slopewise.studies.slopes.protocol import Details
-from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import soil_solver
 from slopewise.units import ANGLE
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from slopewise.arrays import Bools, Floats
 from slopewise.results import Result
-from slopewise.studies.outcome import Outcome
+from slopewise.studies.results.outcome import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,8 +11,8 @@ from slopewise.errors import AnalysisError
 from slopewise.reliability.limit_state import Model
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.runs import Run
-from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers import SoilSolver
 from slopewise.variables.hazard_table import rare_hazards
 

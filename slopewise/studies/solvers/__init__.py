@@ -8,8 +8,8 @@ from typing import Any
 from slopewise.errors import InputError
 from slopewise.section.facing import facing_warnings
 from slopewise.section.restriction import Restriction
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
 from slopewise.studies.solvers.bounds import bound_solver
 from slopewise.studies.solvers.finite_elements import ELEMENTS, finite_element_solver
 from slopewise.studies.solvers.protocol import SoilSolver, Solver

@@ -12,9 +12,9 @@ from slopewise.section import Batch
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.finite_elements import (
     FiniteElementSolver,
     mechanism_of,

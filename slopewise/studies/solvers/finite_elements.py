@@ -12,12 +12,12 @@ from slopewise.meshes import Mesh
 from slopewise.section import Batch, CrossSection
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
-from slopewise.studies.meshing import mesh_for
+from slopewise.studies.model.probes import separate_parts
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.probes import separate_parts
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.slopes.solver_inputs import SoilInputs
-from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.results.factor import FactorResult
+from slopewise.studies.solvers.fixed_mesh import mesh_for
 from slopewise.studies.solvers.protocol import Columns, SoilSolver
 
 if TYPE_CHECKING:

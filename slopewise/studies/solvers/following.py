@@ -14,7 +14,7 @@ from slopewise.section.cell_blocks import Blocks, blocks_for
 from slopewise.section.restriction import Restriction
 from slopewise.section.water import SHIFT
 from slopewise.section.water.phreatic_line import PhreaticLine
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 
 if TYPE_CHECKING:
     from slopewise.fem.bounds.model import Domain

@@ -6,11 +6,11 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.section import Batch
-from slopewise.studies.slopes.protocol import Slope
-from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.model.protocol import Slope
+from slopewise.studies.results.factor import FactorResult
 
 if TYPE_CHECKING:
-    from slopewise.studies.slopes.solver_inputs import SoilInputs
+    from slopewise.studies.model.solver_inputs import SoilInputs
     from slopewise.surrogates.mechanisms import KnownMechanisms
 
 

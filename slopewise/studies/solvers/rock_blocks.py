@@ -7,11 +7,11 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.protocol import Columns, Solver
 
 if TYPE_CHECKING:
-    from slopewise.studies.slopes.rock import RockSlope
+    from slopewise.studies.model.rock import RockSlope
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from slopewise.errors import AnalysisError
 from slopewise.section import Batch
 from slopewise.section.uplift import uplift_warnings
 from slopewise.section.water import PRESSURE_ARRAYS
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.protocol import Columns, SoilSolver
 
 if TYPE_CHECKING:

@@ -17,8 +17,8 @@ import shapely
 from slopewise import job
 from slopewise.errors import SlopewiseError
 from slopewise.section.water.conditions import Seepage
-from slopewise.studies.slopes.soil import SoilSlope
-from slopewise.studies.solvers.factor_result import FactorResult
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.protocol import Solver
 
 if TYPE_CHECKING:

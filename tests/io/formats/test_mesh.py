@@ -5,7 +5,7 @@ import pytest
 from slopewise import InputError
 from slopewise.io.formats import mesh
 from slopewise.meshes import generate
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 from tests.io.samples import (
     ELEMENTS,
     NODES,

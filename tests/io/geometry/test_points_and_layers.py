@@ -3,7 +3,7 @@ import pytest
 
 from slopewise import InputError
 from slopewise.io.limits import MAX_TABLE_BYTES, MAX_VERTICES
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 from tests.io.samples import (
     SOIL,
     assert_same_zones,

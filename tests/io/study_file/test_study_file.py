@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from slopewise import InputError
 from slopewise.io.study_file import example_text, examples, locate, read_table
-from slopewise.studies.slopes.soil import SoilSlope
+from slopewise.studies.model.soil import SoilSlope
 from tests.io.samples import cutting
 from tests.sections import CASES, case
 

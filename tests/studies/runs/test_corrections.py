@@ -7,9 +7,9 @@ from contextlib import closing
 import pytest
 
 import slopewise
+from slopewise.studies.model.rock import RockSlope
 from slopewise.studies.runs import Run, corrections, stored_solves
 from slopewise.studies.runs.corrections import Correction
-from slopewise.studies.slopes.rock import RockSlope
 
 
 def run(out, method="monte-carlo"):

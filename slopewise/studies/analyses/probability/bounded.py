@@ -1,0 +1,60 @@
+"""The default probability of finite elements: sampled on lower bounds, and corrected by both."""
+
+from dataclasses import dataclass, replace
+
+from slopewise import job
+from slopewise.reliability import Estimate
+from slopewise.studies.analyses.probability.cell_size import thin_failure_warnings
+from slopewise.studies.analyses.probability.hidden_failures import (
+    checked_estimate,
+    checked_on_strict_bounds,
+)
+from slopewise.studies.estimation import Estimation
+from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.meshing.mesh_correction import FAILURES, mesh_correction, uncorrected_error
+from slopewise.studies.meshing.shared_mesh import share_mesh, shared_again, solved_failures
+from slopewise.studies.results.parts import MeshError
+from slopewise.studies.run_setup import RunSetup
+from slopewise.studies.runs.replay import FAILING, FINER, PASSES
+from slopewise.studies.solvers import Solver
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """An estimate, with the solver that gave it and the tally of its solves."""
+
+    estimate: Estimate
+    solver: Solver
+    margins: StudyLimitState
+    mesh_error: MeshError | None = None
+
+
+def bounded_probability(estimation: Estimation, setup: RunSetup, name: str) -> Sampled:
+    """If finer meshes show that the shared one misled the estimator, it is refined and rerun."""
+    shared = share_mesh(estimation.solver, setup, name)
+    for number, label in enumerate(PASSES, 1):
+        solver, own = shared.solver, f"{name} {label}".strip()
+        estimation = replace(estimation, solver=solver)
+        margins = estimation.limit_state(setup.run, own)
+        found = checked_estimate(estimation, margins, setup)
+        failures, by_entry = solved_failures(
+            found, FAILURES, solver, setup, f"{own} {FAILING}".strip()
+        )
+        if not len(failures):
+            found = checked_on_strict_bounds(found, solver)
+            return Sampled(found, solver, margins, uncorrected_error(found, shared))
+        shared = replace(shared, solves=shared.solves + len(failures))
+        correction = mesh_correction(found, failures, shared, setup, f"{own} {FINER}".strip())
+        if correction.is_fair or number == len(PASSES):
+            break
+        job.stage("Refining the mesh")
+        spent = shared.solves + margins.solves + correction.finer.solves
+        finer = shared_again(replace(shared, solves=spent), found, failures)
+        if len(finer.solver.domain.mesh) == len(solver.domain.mesh):
+            break
+        shared = finer
+    found = correction.estimate()
+    blocks = solver.following.blocks_of_any_sample(solver.following.most_blocks)
+    thin = thin_failure_warnings(solver.slope, failures.u, by_entry)
+    notes = (*found.warnings, *thin, *solver.averaging_warnings(blocks))
+    return Sampled(replace(found, warnings=notes), solver, margins, correction.error(shared))

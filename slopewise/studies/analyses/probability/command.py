@@ -1,0 +1,132 @@
+"""A study's probability of failure."""
+
+import math
+import time
+from dataclasses import fields, replace
+from typing import Any
+
+from slopewise.errors import InputError
+from slopewise.reliability import Estimate, sensitivities
+from slopewise.reliability.typical_failures import typical_failures
+from slopewise.studies.analyses.probability.bounded import Sampled, bounded_probability
+from slopewise.studies.analyses.probability.cell_size import loose_face_warnings
+from slopewise.studies.analyses.probability.fragility import fragilities, survival_warnings
+from slopewise.studies.analyses.probability.hidden_failures import checked_estimate
+from slopewise.studies.analyses.probability.importance_map import importance_map
+from slopewise.studies.analyses.probability.risk_shares import risk_shares
+from slopewise.studies.analyses.probability.sliding_area import sliding_area
+from slopewise.studies.estimation import Estimation, choose_estimator
+from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.meshing.adapted import adapt_to_failures
+from slopewise.studies.meshing.shared_mesh import DEFAULT_TOLERANCE
+from slopewise.studies.model.protocol import Slope
+from slopewise.studies.model.reading_warnings import of_known_means
+from slopewise.studies.options import Options
+from slopewise.studies.results.probability import TARGET_PROBABILITY, ProbabilityResult
+from slopewise.studies.run_setup import RunSetup, set_up_run
+from slopewise.studies.solvers import Solver, refining_solver
+
+
+def prepare(slope: Slope, options: Options) -> Estimation:
+    """Check the options of a probability. It solves only the flow, and none if `unsolved`."""
+    estimation = choose_estimator(refining_solver(slope, options, DEFAULT_TOLERANCE), options)
+    if estimation.estimator.draws_samples:
+        options.take("target_probability")
+    return estimation
+
+
+def probability_of_failure(slope: Slope, options: Options) -> ProbabilityResult:
+    checked = prepare(slope.unsolved, options)
+    setup = set_up_run("pf", options, checked.subject, slope.identity)
+    estimation = checked if slope.unsolved is slope else prepare(slope, options)
+    with setup.run:
+        result = estimate(estimation, setup)
+    return replace(result, warnings=(*result.warnings, *setup.run.warnings))
+
+
+def estimate(estimation: Estimation, setup: RunSetup, name: str = "") -> ProbabilityResult:
+    """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
+    start, adapted = time.perf_counter(), None
+    if estimation.solver.adapts:
+        adapted = adapt_to_failures(estimation.solver, setup, name)
+        estimation = replace(estimation, solver=adapted.solver)
+    if estimation.solver.refines:
+        sampled = bounded_probability(estimation, setup, name)
+    else:
+        margins = estimation.limit_state(setup.run, name)
+        found = checked_estimate(estimation, margins, setup)
+        notes = loose_face_warnings(estimation.solver, setup.identity.get("min_depth"))
+        found = replace(found, warnings=(*found.warnings, *notes))
+        sampled = Sampled(found, estimation.solver, margins)
+    found, solver = sampled.estimate, sampled.solver
+    result = replace(_describe(found, solver, sampled.margins), mesh_error=sampled.mesh_error)
+    result = replace(result, elements=setup.run.elements(name, result.elements))
+    result = _with_safety_ratio(result, setup.identity)
+    if not name:
+        result = replace(result, risk_shares=risk_shares(found, solver, setup))
+    if area := sliding_area(found, solver, setup.run):
+        risk = area.mean * result.probability_of_failure
+        result = replace(result, sliding_area=area.mean, sliding_area_error=area.error, risk=risk)
+    if adapted:
+        error = adapted.error(found)
+        result = replace(
+            result,
+            mesh_error=error,
+            evaluations=result.evaluations + adapted.solves,
+            warnings=(*result.warnings, *error.refinement.warnings()),
+        )
+    seconds = time.perf_counter() - start
+    return replace(result, seed=setup.seed, seconds=seconds, options=setup.identity)
+
+
+def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> ProbabilityResult:
+    slope, variables = solver.slope, solver.slope.variables
+    clipped = {
+        n: int(count) for n, count in zip(variables.names, margins.clipped, strict=True) if count
+    }
+    warnings = [*slope.warnings, *of_known_means(variables), *found.warnings]
+    warnings += [
+        f"{name} was clipped to its physical range in {count:,} of {margins.solves:,} solves."
+        for name, count in clipped.items()
+    ]
+    # Warnings about a mechanism, such as a shallow slip, matter for the samples that fail.
+    likely, about_it = solver.likely_failure(typical_failures(found, 1))
+    warnings += about_it
+    extras: dict[str, Any] = {"solver": solver.name, "elements": solver.mesh_size}
+    shared: dict[str, Any] = {"units": slope.units.name, "time": solver.time}
+    extras |= shared | {"likely_failure": likely and replace(likely, **shared)}
+    if solver.inputs and margins.columns.gradient and variables.has_fields:
+        extras["importance_map"] = importance_map(solver.inputs.slope, margins.importance)
+    extras["fragility"] = fragilities(found, slope)
+    warnings += [warning for each in extras["fragility"] for warning in each.warnings()]
+    warnings += survival_warnings(slope)
+    ranked = sensitivities(found, variables.scores, variables.stds)
+    inherited = {f.name: getattr(found, f.name) for f in fields(found)}
+    extras["warnings"] = tuple(warnings)
+    return ProbabilityResult(
+        **inherited | extras,
+        sensitivities=tuple(s for s in ranked if s.to_mean is not None or s.to_std is not None),
+        clipped=clipped,
+        fallbacks=margins.fell_back,
+    )
+
+
+def _with_safety_ratio(result: ProbabilityResult, options: dict[str, Any]) -> ProbabilityResult:
+    """Unasked, it is given only where real solves reach that far."""
+    asked, on_real_model = "target_probability" in options, result.basis == "real model"
+    result = replace(
+        result, target_probability=options.get("target_probability", TARGET_PROBABILITY)
+    )
+    try:
+        value, (low, high) = result.quantile(result.target_probability)
+    except InputError as error:
+        return replace(result, warnings=(*result.warnings, str(error))) if asked else result
+    if not asked and not (on_real_model and math.isfinite(high - low)):
+        return result
+    if not on_real_model:
+        note = (
+            "The safety ratio comes from a surrogate that is refined near a factor of 1, and its "
+            "interval leaves out the surrogate's error elsewhere. --method subset needs none."
+        )
+        result = replace(result, warnings=(*result.warnings, note))
+    return replace(result, safety_ratio=1 + value, safety_ratio_interval=(1 + low, 1 + high))

@@ -1,0 +1,1 @@
+"""The meshes on which a probability is sampled and corrected."""

@@ -1,0 +1,100 @@
+"""Typical failures of a probability, each between strict bounds on a finer mesh."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from slopewise import job
+from slopewise.arrays import Floats, Ints
+from slopewise.reliability.model_change import SolvedFailures
+from slopewise.studies.meshing.shared_mesh import GROUP
+from slopewise.studies.run_setup import RunSetup
+from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
+
+ROUND = 2 * GROUP  # failures that are bounded together
+LINE_GROUP = 4  # samples that share a level of water or a dip, so that a round has several
+FINE_TRIANGLES, LEAST_LIMIT = 3.75, 4000  # the most: in multiples of the shared mesh's, or a count
+# Bounds that are still this many tolerances apart may take all the triangles that are allowed.
+TOO_WIDE = 3
+
+_SAMPLE = np.dtype(
+    [(name, float) for name in ("margin", "shared", "lower", "upper", "elements", "solves")]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FinerBounds:
+    """Each failure's factor on the shared mesh, and its bounds."""
+
+    failures: SolvedFailures
+    shared: Floats
+    lower: Floats
+    upper: Floats
+    elements: int
+    solves: int
+
+
+def bounded_in_rounds(
+    failures: SolvedFailures,
+    weights: Floats,
+    solver: BoundSolver,
+    setup: RunSetup,
+    name: str,
+) -> Iterator[FinerBounds]:
+    """The bounds of more and more of the failures. Every mechanism is among the first."""
+    solver.model.free_engines()  # the finer meshes set the peak of memory
+    solve = setup.run.wrap(partial(_bound_groups, replace(solver, threads=1)), name, (1, 1))
+    rows, results = np.empty(0, dtype=int), np.empty(0, _SAMPLE)
+    for groups in _rounds(failures, solver):
+        job.stage("Bounding failures on finer meshes", len(groups))
+        inputs = np.column_stack([failures.u, weights])[groups].reshape(len(groups), -1)
+        rows, results = (
+            np.r_[rows, groups.ravel()],
+            np.r_[results, solve(inputs).view(_SAMPLE).ravel()],
+        )
+        yield FinerBounds(
+            failures.take(rows),
+            shared=results["shared"],
+            lower=results["lower"],
+            upper=results["upper"],
+            elements=int(results["elements"].max()),
+            solves=round(results["solves"].sum()),
+        )
+
+
+def _rounds(failures: SolvedFailures, solver: BoundSolver) -> Iterator[Ints]:
+    """(groups, samples) of rows. A group has failures that are alike, so that one mesh suits it."""
+    labels, likeness, size = failures.mechanisms, failures.mechanisms * 1.0, GROUP
+    if moving := solver.following.moving_lines:
+        likeness, size = solver.slope.variables.values(failures.u)[moving[0]], LINE_GROUP
+    counts, turns = np.bincount(labels)[labels], np.zeros(len(labels))
+    for label in np.unique(labels):
+        count = np.count_nonzero(labels == label)  # they are in order of depth, so interleave them
+        turns[labels == label] = np.argsort(np.argsort(np.arange(count) % 2, kind="stable")) / count
+    order = np.lexsort((-counts, turns))
+    for start in range(0, len(order), ROUND):
+        rows = order[start : start + ROUND]
+        groups = -(-len(rows) // size)
+        rows = rows[: len(rows) // groups * groups]
+        yield rows[np.argsort(likeness[rows], kind="stable")].reshape(groups, -1)
+
+
+def _bound_groups(solver: BoundSolver, groups: Floats) -> Floats:
+    """Each row holds a group's normals and weights, and gets a `_SAMPLE` for each."""
+    rows = []
+    for group in groups.reshape(len(groups), -1, solver.slope.variables.dimension + 1):
+        soils, weights = solver.following.alike(group[:, :-1]), group[:, -1]
+        domain = solver.following.for_samples(soils, solver.shared)
+        limit = round(FINE_TRIANGLES * len(solver.domain.mesh))
+        limit = max(limit, 2 * len(domain.mesh), LEAST_LIMIT)
+        found = solver.refined(domain, soils, solver.tolerance, limit, FINE_TRIANGLES, weights)
+        if (weights * found.last.widths).mean() > TOO_WIDE * solver.tolerance:
+            found = solver.refined_further(found, soils, weights)
+        result = np.zeros(len(group), _SAMPLE)
+        result["lower"], result["upper"] = with_allowances(found)
+        result["shared"], result["margin"] = solver.factors(soils), result["lower"] - 1
+        result["elements"], result["solves"] = found.last.elements, found.solved / len(group) + 1
+        rows.append(result.view(float))
+    return np.array(rows)

@@ -1,0 +1,146 @@
+"""One mesh for all the samples of a probability, refined for those near failure."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from slopewise import job
+from slopewise.arrays import Floats
+from slopewise.errors import AnalysisError
+from slopewise.reliability import Estimate
+from slopewise.reliability.model_change import SolvedFailures
+from slopewise.reliability.typical_failures import typical_failures
+from slopewise.section import Batch
+from slopewise.studies.estimation import choose_pilot
+from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.model.solver_inputs import SoilInputs
+from slopewise.studies.run_setup import RunSetup
+from slopewise.studies.runs.replay import PILOT
+from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.bounds import BoundSolver, refinement_of
+from slopewise.studies.solvers.following import LEVEL
+from slopewise.studies.splits import splits_of
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.fem.bounds.gap_refinement import Bounded
+    from slopewise.fem.bounds.model import Domain
+
+GROUP = 8  # samples that share a refinement
+PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of the tolerance
+# The most triangles that each adds to the mesh before it, at the default tolerance.
+PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
+SHARED_BLOCKS = 800  # of a field's cells. Each takes about two of those triangles
+NEAR_THRESHOLD = 0.5  # standard deviations
+STALL = 120  # iterations. A sound solve takes 10 to 40
+LEAP = 2.6  # the most that one step multiplies the triangles by
+# The tolerance suits a probability that changes by this share for each share of the factor. A more
+# sensitive one has its bounds closed further, by up to the second.
+USUAL_SENSITIVITY, MOST_WEIGHT = 12, 8
+
+
+@dataclass(frozen=True, eq=False)
+class SharedMesh:
+    solver: BoundSolver
+    refinement: "Refinement"
+    solves: int
+
+
+def share_mesh(refining: Solver, setup: RunSetup, name: str) -> SharedMesh:
+    """A short run on a coarse mesh finds failing samples, and the gap of their bounds refines it.
+
+    Random fields live on their own grid, so a sample is the same soil on every mesh.
+    """
+    solver = replace(cast(BoundSolver, refining), threads=setup.run.threads)
+    job.stage("Refining the mesh")
+    limit = len(solver.domain.mesh) + PILOT_TRIANGLES
+    first = solver.refined(solver.domain, solver.slope.mean_soils(), PILOT_WIDTH, limit)
+    coarse = replace(solver, shared=first.domain)
+    estimation = choose_pilot(coarse)
+    margins = estimation.limit_state(setup.run, f"{name} {PILOT}".strip())
+    try:
+        pilot = estimation(margins, setup.seed, lambda _, solves: job.stage("Pilot", solves))
+    except AnalysisError:  # too few samples show a mechanism, so another must stand for them
+        pilot = None
+    failures, _ = solved_failures(pilot, GROUP, coarse, setup, f"{name} {PILOT}".strip())
+    job.stage("Refining the mesh")
+    solves = first.solved + margins.solves + len(failures)
+    return _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
+
+
+def shared_again(shared: SharedMesh, found: Estimate, failures: SolvedFailures) -> SharedMesh:
+    """A finer mesh, for the failures that the last one gave."""
+    rows = np.linspace(0, len(failures) - 1, min(len(failures), 2 * GROUP)).round().astype(int)
+    blocks = 3 * max(sum(each.count for each in shared.solver.domain.cell_blocks), SHARED_BLOCKS)
+    return _refined(shared.solver, found, failures.take(rows), blocks, shared.solves, closer=2)
+
+
+def solved_failures(
+    found: Estimate | None, count: int, solver: BoundSolver, setup: RunSetup, name: str
+) -> tuple[SolvedFailures, Floats]:
+    """Typical failures, solved on the solver's mesh, and their gradients by its own inputs."""
+    if not len(u := typical_failures(found, count) if found else np.empty(0)):
+        return SolvedFailures(*np.empty((3, 0))), np.empty(0)
+    margins, by_entry = StudyLimitState(setup.run, solver, name, True).with_entry_gradient(u)
+    return SolvedFailures(u, margins + 1, SoilInputs(solver.slope).pullback(u, by_entry)), by_entry
+
+
+def width_weights(found: Estimate, failures: SolvedFailures) -> Floats:
+    """How many times closer than the tolerance each one's bounds must be."""
+    sensitivities = failures.sensitivities(max(found.probability_of_failure, 1e-15))
+    # Rounded, so that a run that resumes on another processor has the same model.
+    return np.clip(sensitivities / USUAL_SENSITIVITY, 1, MOST_WEIGHT).round(1)
+
+
+def _refined(
+    solver: BoundSolver,
+    found: Estimate | None,
+    failures: SolvedFailures,
+    blocks: int,
+    solves: int,
+    closer: float = 1.0,
+) -> SharedMesh:
+    soils, weights = _stand_in(solver), np.ones(1)
+    if found and len(failures):
+        soils = solver.following.alike(_at_wetting_levels(solver, failures.u))
+        weights = width_weights(found, failures)
+    domain = solver.following.for_batch(soils, blocks, solver.domain)
+    allowance = round(closer * SHARED_TRIANGLES * max(DEFAULT_TOLERANCE / solver.tolerance, 1))
+    limit = max(len(solver.domain.mesh) + allowance, len(domain.mesh) + allowance // 2)
+    width = SHARED_WIDTH * solver.tolerance / closer
+    bounded = solver.refined(domain, soils, width, limit, LEAP, weights)
+    refinement = refinement_of(bounded, SHARED_WIDTH * solver.tolerance)
+    return SharedMesh(replace(solver, shared=_steady(bounded)), refinement, solves + bounded.solved)
+
+
+def _stand_in(solver: BoundSolver) -> Batch:
+    """For failures that were not found: the soil at each threshold, or else the mean soil."""
+    if not (splits := splits_of(solver)):
+        return solver.slope.mean_soils()
+    steps = [each.thresholds[0] * each.direction for each in splits]
+    return solver.slope.soils(np.sum(steps, axis=0, keepdims=True))
+
+
+def _at_wetting_levels(solver: BoundSolver, u: Floats) -> Floats:
+    """Water just above the level that first wets a face is lowered to that level.
+
+    A mesh that followed it would have slivers at the toe, which fail under any other level.
+    """
+    for split in (each for each in splits_of(solver) if each.name == LEVEL):
+        for threshold in split.thresholds:
+            beyond = u @ split.direction - threshold
+            u = u - np.outer(beyond * ((beyond > 0) & (beyond < NEAR_THRESHOLD)), split.direction)
+    return u
+
+
+def _steady(bounded: "Bounded") -> "Domain":
+    """A mesh on which one of a few solves stalled would stall on many, so it is changed."""
+    from slopewise.fem.bounds.finer_mesh import shaken
+
+    stalls = any(each.iterations > STALL for each in bounded.below)
+    return (
+        shaken(bounded.domain)
+        if stalls and not bounded.domain.restriction.min_depth
+        else bounded.domain
+    )

@@ -1,0 +1,149 @@
+"""A study's trends and readings, joined to its random inputs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Floats
+from slopewise.errors import InputError
+from slopewise.io.encoding import within
+from slopewise.section import Cells, CrossSection, Grid
+from slopewise.section.grid import MeanField
+from slopewise.section.readings import NOT_POSITIVE, Readings
+from slopewise.studies.model import field_grids, reading_warnings
+from slopewise.studies.model.property_map import Input
+from slopewise.studies.model.trends import LEAST_SHARE, trend_at, trend_on
+from slopewise.variables import Lognormal, Variables
+from slopewise.variables.evidence import Evidence, value_range
+from slopewise.variables.site_variables import SiteVariables
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    section: CrossSection  # as it was read
+    cells: Cells
+    inputs: Mapping[str, Input]  # all, fixed or random
+    readings: tuple[Readings, ...]
+    used: tuple[Readings, ...]  # those of them that the stated distributions allow
+    variables: SiteVariables
+    obstacle: str | None = None  # why nothing but a fit may use the readings
+    misfits: tuple[str, ...] = ()  # warnings of how they suit those distributions
+
+    @classmethod
+    def of(
+        cls,
+        section: CrossSection,
+        cells: Cells,
+        inputs: Mapping[str, Input],
+        read: Sequence[Readings],
+        prior: Variables,
+    ) -> "Site":
+        readings = tuple(_possible(each, inputs[each.of]) for each in read)
+        for each in readings:
+            reading_warnings.require_some(each, readings)
+        trended = (name for name in prior.names if inputs[name].quantity.trend)
+        trends = {name: _trend(section, cells, name, inputs[name]) for name in trended}
+        obstacle = reading_warnings.obstacle(readings, inputs, section.units)
+        site = cls(section, cells, inputs, readings, readings, _with(prior, trends), obstacle)
+        return site._conditioned() if readings and not obstacle else site
+
+    def warnings(self) -> Iterator[str]:
+        for each in self.readings:
+            quantity = self.inputs[each.of].quantity
+            yield from reading_warnings.of_readings(each, quantity, self.section.units)
+        yield from (*self.misfits, *filter(None, [self.obstacle]))
+
+    def require_usable(self) -> None:
+        if self.obstacle:
+            raise InputError(self.obstacle)
+
+    def evidence(self, readings: Readings) -> Evidence:
+        name, grid = readings.of, self.grid(readings.of)
+        return Evidence.of(
+            self.variables.names.index(name),
+            self.variables[name].distribution,
+            readings.points - [grid.left, grid.bottom, 0],
+            self._without_trend(readings),
+            (readings.error_cov, readings.shared_error_cov),
+            readings.campaign,
+        )
+
+    def grid(self, name: str) -> Grid:
+        grid = self.cells.grids[self.inputs[name].material or 0]
+        assert grid
+        return grid
+
+    @property
+    def varies(self) -> bool:
+        """Whether a trend or readings make any mean vary within its material."""
+        return bool(self.readings or self.variables.trends)
+
+    @cached_property
+    def mean_fields(self) -> tuple[MeanField, ...]:
+        """Many readings make these costly, so they wait until something is solved."""
+        fields, variables = [], self.variables
+        conditioned = [] if self.obstacle else variables.conditioned_names
+        for name in dict.fromkeys([*variables.trends, *conditioned]):
+            each, grid = self.inputs[name], self.grid(name)
+            mean = each.clip(variables.moments(name)[0]).reshape(grid.rows, grid.columns)
+            fields.append(MeanField(each.material or 0, each.arrays, grid, each.entries(mean)))
+        return tuple(fields)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What the store must tell apart."""
+        quantities = {name: self.inputs[name].quantity for name in self.variables.trends}
+        trends = {name: (each.trend, each.trend_datum) for name, each in quantities.items()}
+        readings = {
+            f"readings.{number}": (
+                each.of,
+                each.error_cov,
+                each.shared_error_cov,
+                each.campaign,
+                [f"{x:.9g}" for x in np.column_stack([each.points, each.value]).ravel() + 0.0],
+            )
+            for number, each in enumerate(self.readings, 1)
+        }
+        return readings | ({"trends": trends} if trends else {})
+
+    def _without_trend(self, readings: Readings) -> Floats:
+        trend = trend_at(self.section, self.inputs[readings.of].quantity, readings.x, readings.y)
+        return readings.value / np.maximum(trend, LEAST_SHARE)
+
+    def _conditioned(self) -> "Site":
+        used = tuple(map(self._in_range, self.readings))
+        if obstacle := reading_warnings.none_in_range(used):
+            return replace(self, used=used, obstacle=obstacle)
+        evidence = Evidence.joined([self.evidence(each) for each in used if each])
+        variables = _with(self.variables, self.variables.trends, evidence)
+        misfits, obstacle = reading_warnings.of_misfit(used, self.readings, variables)
+        return replace(self, used=used, variables=variables, obstacle=obstacle, misfits=misfits)
+
+    def _in_range(self, readings: Readings) -> Readings:
+        lowest, highest = value_range(self.variables[readings.of].distribution)
+        values = self._without_trend(readings)
+        reason = f"beyond the range of the distribution of {readings.of}"
+        return readings.only((values > lowest) & (values < highest), reason)
+
+
+def _with(
+    prior: Variables, trends: Mapping[str, Floats], evidence: Evidence | None = None
+) -> SiteVariables:
+    return SiteVariables(prior.variables, prior.correlations, trends, evidence)
+
+
+def _trend(section: CrossSection, cells: Cells, name: str, of: Input) -> Floats:
+    grid = cells.grids[of.material or 0]
+    assert grid
+    inside = field_grids.inside(section, of.material or 0, grid)
+    with within(f"materials.{name}"):
+        return trend_on(section, of.quantity, grid, inside)
+
+
+def _possible(readings: Readings, of: Input) -> Readings:
+    if isinstance(of.quantity.distribution, Lognormal):
+        readings = readings.only(readings.value > 0, NOT_POSITIVE)
+    return readings.only(~of.outside(readings.value), "beyond the property's physical range")

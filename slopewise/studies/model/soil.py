@@ -1,0 +1,348 @@
+"""A soil slope and its random inputs: standard normals to batches of samples."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats
+from slopewise.errors import InputError, suggestion
+from slopewise.io.encoding import within
+from slopewise.io.study_file.build_section import build_section
+from slopewise.io.study_file.materials_csv import read_materials
+from slopewise.io.study_file.quantities import Quantity, build_variables
+from slopewise.io.study_file.read_geometry import read_geometry
+from slopewise.io.study_file.read_readings import read_readings
+from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
+from slopewise.io.study_file.validation import validate
+from slopewise.meshes.mesh import Mesh
+from slopewise.section import Batch, Cells, CrossSection, mean_batch
+from slopewise.section.small_faces import has_small_faces
+from slopewise.section.water.given import PorePressure
+from slopewise.studies.model import field_grids
+from slopewise.studies.model.identity import section_inputs
+from slopewise.studies.model.property_map import Input, inputs_of
+from slopewise.studies.model.protocol import Details
+from slopewise.studies.model.site import Site
+from slopewise.studies.model.water import FLOW_INPUTS, StudyWater
+from slopewise.studies.model.water_warnings import overtopping_warnings, solved_flow_warnings
+from slopewise.studies.model.wide_scatter import scatter_warnings
+from slopewise.studies.runs.identity import Identity
+from slopewise.units import System
+from slopewise.variables.hazard_table import rare_hazards
+from slopewise.variables.site_variables import SiteVariables
+
+LARGE_OUTLINE = 100  # in a smaller section, rounding never lost the base from a search
+
+
+@dataclass(frozen=True, eq=False)
+class FieldValues:
+    """One realisation of a field. `values[row, column]` is at (x[column], y[row]); y runs up."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+    inside: Bools  # whether the cell's midpoint lies in the material
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SoilSlope:
+    """Everything in a soil study's file. `u` is standard normals, (samples, dimension)."""
+
+    kind = "soil"
+    schema = SoilTable
+
+    title: str
+    section: CrossSection = field(repr=False)  # at mean values
+    cells: Cells = field(repr=False)
+    variables: SiteVariables
+    site: Site = field(repr=False)
+    inputs: dict[str, Input] = field(repr=False)  # the random ones, by name
+    scales: dict[str, tuple[float, float]]  # the smallest, for each material that has fields
+    mesh: Mesh | None = field(repr=False)  # if the study imports one
+    analysis: dict[str, Any]
+    warnings: tuple[str, ...]
+    has_files: bool = False  # whether any of it comes from a drawing, table or mesh
+    water: StudyWater = field(repr=False)
+    is_solvable: bool = True  # not while any seepage or drawdown is still to be solved
+    is_only_checked: bool = False
+
+    @classmethod
+    def from_table(
+        cls, table: Mapping[str, Any], source: str = "study", folder: Path | None = None
+    ) -> "SoilSlope":
+        """`source` names the study in messages, and other files are looked for in `folder`."""
+        study = validate(SoilTable, table, source)
+        with within(source):
+            return cls._build(study, study.title or Path(source).stem, Path(folder or "."))
+
+    @classmethod
+    def _build(cls, study: SoilTable, title: str, folder: Path) -> "SoilSlope":
+        defined, from_sheet = study.materials, isinstance(study.materials, str)
+        notes: list[str] = []
+        if isinstance(defined, str):
+            with within(file := defined):
+                defined = read_materials(
+                    folder / file, study.geometry.encoding, notes, study.system
+                )
+            notes = [f"{file}: {note}" for note in notes]
+        geometry = read_geometry(study, defined, folder)
+        materials = {name: defined[name] for name in geometry.materials}
+        drawn = {*materials, *(each.name for each in geometry.bedrock)}
+        unused = [name for name in defined if name not in drawn]
+        notes += geometry.warnings
+        if unused and not from_sheet:
+            notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
+        section = build_section(study, materials, geometry, notes)
+        cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
+        inputs = inputs_of(study, materials, cells)
+        idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
+        fields = field_grids.fields_of(inputs, cells, study.fields or FieldsTable())
+        variables = build_variables(
+            {name: each.quantity for name, each in inputs.items()},
+            [pair for pair in study.correlations if idle.isdisjoint(pair.between)],
+            fields,
+        )
+        notes += field_grids.truncation_warnings(fields)
+        readings = read_readings(study, materials, section, folder, notes)
+        site = Site.of(section, cells, inputs, readings, variables)
+        notes += site.warnings()
+        notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
+        notes += overtopping_warnings(section, inputs)
+        return cls(
+            title=title,
+            section=section,
+            cells=cells,
+            variables=site.variables,
+            site=site,
+            inputs={name: inputs[name] for name in variables.names},
+            scales=scales,
+            mesh=geometry.mesh,
+            analysis=study.analysis,
+            warnings=tuple(notes),
+            has_files=from_sheet or geometry.has_files,
+            water=StudyWater.of(site),
+            is_solvable=not (section.case.is_computed or site.varies),
+        )
+
+    @property
+    def shown(self) -> "SoilSlope":
+        return self
+
+    @property
+    def unsolved(self) -> "SoilSlope":
+        return self if self.is_solvable else replace(self, is_only_checked=True)
+
+    @property
+    def awaits_time(self) -> bool:
+        """Whether its flow is transient, and still to be solved."""
+        return self.section.case.is_transient and not (self.is_solvable or self.is_only_checked)
+
+    @cached_property
+    def has_random_flow(self) -> bool:
+        return any(each.arrays[0] in FLOW_INPUTS for each in self.inputs.values())
+
+    def with_water(self, time: float | None = None) -> "SoilSlope":
+        """Ready to solve: with its mean fields, and its water at mean values at this time."""
+        if self.is_solvable or self.is_only_checked:
+            return self
+        section = replace(self.section, mean_fields=self.site.mean_fields)
+        if section.case.is_computed:
+            section = section.under(water=self.water.at(time or 0.0), time=time)
+        warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
+        return replace(self, section=section, warnings=warnings, is_solvable=True)
+
+    @property
+    def time(self) -> float | None:
+        return self.section.case.time
+
+    @property
+    def units(self) -> System:
+        return self.section.units
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        return {name: each.quantity for name, each in self.inputs.items()}
+
+    @cached_property
+    def identity(self) -> Identity:
+        """Saving a file another way leaves it alone."""
+        section, mesh = self.section, self.mesh
+        groups, later = section_inputs(section)
+        identity = Identity.of(
+            *groups,
+            {
+                "field_grids": self.cells.grids,
+                "variables": self.variables.variables,
+                "correlations": self.variables.rho.round(10).tolist(),
+            },
+            {"random_properties": [each.arrays for each in self.inputs.values()]},
+            {
+                "mesh": mesh
+                and (mesh.nodes.tolist(), mesh.elements.tolist(), mesh.material.tolist())
+            },
+            later=later | self.site.identity,
+        )
+        return replace(identity, features=self._features())
+
+    def _features(self) -> frozenset[str]:
+        section, gradients = self.section, [n for n in self.inputs if n.endswith("_gradient")]
+        has = {
+            "files": self.has_files,
+            "readings": self.site.readings,
+            "water": section.water_lines,
+            "retention": section.case.seepage and any(each.retention for each in section.materials),
+            "bedrock": section.bedrock,
+            "loads": section.case.loads,
+            "transient": section.case.is_transient,
+            "SHANSEP in a drawdown": section.case.drawdown
+            and any(each.model.name == "shansep" for each in section.materials),
+            "small faces": has_small_faces(section),
+            "toe on the base": section.outline.length > LARGE_OUTLINE
+            and (section.ground[[0, -1], 1] == section.base[[0, -1], 1]).any(),
+            "face on rock": section.has_face_on_rock,
+            "rare hazard": rare_hazards(self.variables),
+            "random gradient": any(self.inputs[n].quantity.mean == 0 for n in gradients),
+        }
+        return frozenset(name for name, value in has.items() if value)
+
+    @property
+    def fingerprint(self) -> str:
+        return self.identity.fingerprint
+
+    def details(self) -> Details:
+        section = self.section
+        left, bottom, right, top = section.bounds
+        details: Details = {
+            "materials": ([material.name for material in section.materials], ""),
+            "zones": (len(section.zones), ""),
+            "width": (right - left, section.units.length),
+            "height": (top - bottom, section.units.length),
+            "direction": (section.case.direction, ""),
+            "water": (section.is_wet, ""),
+            "loads": (len(section.case.loads), ""),
+            "kh": (section.case.seismic.kh, ""),
+        }
+        if section.case.seepage:
+            details["seepage"] = ("transient" if section.case.seepage.times else "steady", "")
+        if section.case.drawdown:
+            details["drawdown"] = (section.case.drawdown.method, "")
+        if section.case.seismic.kv is not None:
+            details["kv"] = (section.case.seismic.kv, "")
+        if self.site.readings:
+            details["readings"] = (sum(map(len, self.site.used)), "")
+        if section.bedrock:
+            details["rigid_rock"] = (list(dict.fromkeys(each.name for each in section.bedrock)), "")
+        return details | ({"elements": (len(self.mesh), "")} if self.mesh else {})
+
+    def with_pore_pressure(self, source: PorePressure) -> "SoilSlope":
+        if PorePressure not in type(source).__mro__ or source.describe() is None:
+            raise InputError(
+                "pore_pressure must be an instance of a subclass of "
+                "slopewise.extensions.PorePressure, with the methods at and describe."
+            )
+        if self.section.case.is_computed:
+            raise InputError(
+                "pore_pressure takes the place of the study's own water, so it cannot be combined "
+                "with [seepage] or [drawdown]. Keep one."
+            )
+        for name in source.reads:
+            if name not in self._mean.arrays:
+                raise InputError(
+                    f"{type(source).__name__}.reads names '{name}', which a sample does not have. "
+                    + suggestion(name, self._mean.arrays)
+                )
+        ratios = [m.name for m in self.section.materials if m.ru is not None or m.phreatic]
+        own = "ru or phreatic" if any(m.phreatic for m in self.section.materials) else "ru"
+        note = f"{', '.join(ratios)}: {own} takes the place of the given source of pore pressure."
+        return replace(
+            self,
+            section=self.section.under(water=replace(self.section.case.water, source=source)),
+            warnings=(*self.warnings, note) if ratios else self.warnings,
+        )
+
+    def mean_soils(self) -> Batch:
+        return self._mean
+
+    def quantile_soils(self, q: float) -> Batch:
+        """One sample, with every random input at its q quantile everywhere."""
+        if not 0 < q < 1:
+            raise InputError(f"A quantile lies between 0 and 1, and {q:g} does not.")
+        laws = {variable.name: variable.distribution for variable in self.variables.variables}
+        values = {name: law.quantile([q]) for name, law in laws.items()}
+        values |= {
+            name: values[name] * trend[None] for name, trend in self.variables.trends.items()
+        }
+        return self._assemble(1, values)[0]
+
+    def soils(self, u: Floats) -> Batch:
+        """The samples, clipped to the physical range."""
+        return self.soils_and_clipped(u)[0]
+
+    def soils_of(self, values: Mapping[str, Floats]) -> Batch:
+        """From each random input's physical values."""
+        return self._assemble(len(next(iter(values.values()))), values)[0]
+
+    def soils_and_clipped(self, u: Floats) -> tuple[Batch, Bools]:
+        return self._assemble(len(u), self.variables.values(u))
+
+    def realisation(self, u: Floats) -> dict[str, float | FieldValues]:
+        """The physical values of one sample, u of shape (dimension,), as the solvers see them."""
+        self.site.require_usable()
+        result: dict[str, float | FieldValues] = {}
+        for name, values in self.variables.values(np.reshape(u, (1, -1))).items():
+            each = self.inputs[name]
+            clipped = each.clip(values[0])
+            if each.material is not None and values.ndim == 2:
+                grid = self.cells.grids[each.material]
+                assert grid
+                inside = self.inside[each.material]
+                result[name] = FieldValues(grid.x, grid.y, clipped.reshape(inside.shape), inside)
+            else:
+                result[name] = float(clipped)
+        return result
+
+    @cached_property
+    def _mean(self) -> Batch:
+        return mean_batch(replace(self.section, mean_fields=self.site.mean_fields), self.cells)
+
+    @cached_property
+    def inside(self) -> dict[int, Bools]:
+        return {
+            index: field_grids.inside(self.section, index, grid)
+            for index, grid in enumerate(self.cells.grids)
+            if grid
+        }
+
+    def _left_range(self, each: Input, values: Floats) -> Bools:
+        outside = each.outside(values)
+        if each.material is not None and values.shape[1] > 1:
+            outside &= self.inside[each.material].ravel()
+        return np.asarray(outside.any(axis=1))
+
+    def _assemble(self, count: int, values: Mapping[str, Floats]) -> tuple[Batch, Bools]:
+        means, arrays = self._mean.arrays, {}
+        clipped = np.zeros((count, len(values)), dtype=bool)
+        for index, (name, given) in enumerate(values.items()):
+            each, x = self.inputs[name], _columns(given)
+            if x.size and (x.min() < each.quantity.lower or x.max() > each.quantity.upper):
+                clipped[:, index], x = self._left_range(each, x), each.clip(x)
+            entries = each.entries(x)
+            for array in each.arrays:
+                if entries.shape[1] == means[array].shape[1]:
+                    arrays[array] = entries
+                    continue
+                if array not in arrays:
+                    arrays[array] = np.repeat(means[array], count, axis=0)
+                arrays[array][:, each.columns] = entries
+        soils = Batch(count, {**means, **arrays})
+        if self.has_random_flow and self.is_solvable:
+            soils = self.water.with_heads(soils, self.time or 0.0)
+        return soils, clipped
+
+
+def _columns(values: Floats) -> Floats:
+    return values[:, None] if values.ndim == 1 else values

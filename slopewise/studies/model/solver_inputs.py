@@ -1,0 +1,90 @@
+"""A study's random inputs as the solvers see them: clipped, and with tan(phi) for the angle.
+
+The factor of safety is nearly linear in these, so the mechanism surrogate works on them. An input
+of the flow is measured from its median: a permeability by its logarithm, and a level in standard
+deviations, so that no datum or unit sets its scale.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from slopewise.arrays import Bools, Floats
+from slopewise.section import Batch, Gradient, Sample
+from slopewise.studies.model.property_map import Input
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.model.water import FLOW_INPUTS
+
+
+@dataclass(frozen=True, eq=False)
+class SoilInputs:
+    """Arrays here have a row for each sample, and a column for each scalar and each cell."""
+
+    slope: SoilSlope
+
+    def __call__(self, u: Floats) -> Floats:
+        entries = np.hstack([each.entries(each.clip(x)) for _, each, x in self._values(u)])
+        centre, scale = self._standard
+        return (entries - centre) / scale if self.slope.has_random_flow else entries
+
+    def gradient(self, sample: Sample, gradient: Batch | None) -> Floats:
+        """One sample's dFS/d(entries), from a solver's gradient by the arrays of that sample."""
+        slope, result = self.slope, np.zeros(self.slope.variables.cells)
+        if gradient is None:
+            return result
+        by: Gradient = gradient.sample(0)
+        if slope.has_random_flow:
+            by = slope.water.pullback(sample, slope.time or 0.0, by)
+        for name, span in slope.variables.cell_spans.items():
+            each = slope.inputs[name]
+            by_cell = np.sum([by[array][each.columns] for array in each.arrays], axis=0)
+            result[span] = by_cell if span.stop - span.start > 1 else by_cell.sum()
+        return result * self._standard[1]
+
+    def pullback(self, u: Floats, gradient: Floats) -> Floats:
+        """dFS/du from dFS/d(entries)."""
+        spans, gradient = self.slope.variables.cell_spans, gradient / self._standard[1]
+        by_value = {
+            name: gradient[:, spans[name]] * each.slope(x) for name, each, x in self._values(u)
+        }
+        return self.slope.variables.pullback(u, by_value)
+
+    def strengths(self, material: int | None = None) -> Bools:
+        """The columns that are strengths, of one material or of all."""
+        return self._columns(
+            lambda each: each.role == "resists" and material in (None, each.material)
+        )
+
+    def roles(self) -> dict[str, Any]:
+        """The mechanism surrogate's keywords: the columns of each kind of input."""
+        return {
+            "drives": self._columns(lambda each: each.role == "drives"),
+            "strengths": self.strengths(),
+            "dips": self._columns(lambda each: "bedding_dip" in each.arrays),
+            "flows": self._columns(lambda each: each.arrays[0] in FLOW_INPUTS),
+        }
+
+    @cached_property
+    def _standard(self) -> tuple[Floats, Floats]:
+        """The centre and the scale of each column."""
+        variables = self.slope.variables
+        centre, scale = np.zeros(variables.cells), np.ones(variables.cells)
+        for name, each in self.slope.inputs.items():
+            if each.arrays[0] in FLOW_INPUTS:
+                span, law = variables.cell_spans[name], variables[name].distribution
+                centre[span] = each.entries(each.clip(law.quantile([0.5])))
+                scale[span] = 1 if each.is_logarithm else law.std
+        return centre, scale
+
+    def _columns(self, is_wanted: Callable[[Input], bool]) -> Bools:
+        chosen = np.zeros(self.slope.variables.cells, dtype=bool)
+        for name, each in self.slope.inputs.items():
+            chosen[self.slope.variables.cell_spans[name]] = is_wanted(each)
+        return chosen
+
+    def _values(self, u: Floats) -> Iterator[tuple[str, Input, Floats]]:
+        for name, x in self.slope.variables.values(u).items():
+            yield name, self.slope.inputs[name], x[:, None] if x.ndim == 1 else x

@@ -1,0 +1,1 @@
+"""The classes of the results, and nothing that computes them."""

@@ -1,0 +1,103 @@
+"""The result of pf."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from slopewise.arrays import Floats
+from slopewise.reliability import Estimate, Sensitivity
+from slopewise.reliability.typical_failures import typical_failures
+from slopewise.studies.results.factor import FactorResult
+from slopewise.studies.results.outcome import Outcome, SampledRun
+from slopewise.studies.results.parts import Fragility, ImportanceMap, MeshError, RiskShares
+
+if TYPE_CHECKING:
+    from slopewise.fem.adaptive_refinement import Step
+
+
+TARGET_PROBABILITY = 1e-3
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProbabilityResult(Estimate, Outcome):
+    """An `Estimate`, with what the study adds to it.
+
+    Attributes
+    ----------
+    solver : str
+        As the option, or "rock".
+    elements : int or None
+        In the mesh.
+    safety_ratio, safety_ratio_interval : float or None, (float, float) or None
+        eta_GR: the factor of safety that is undercut with `target_probability`.
+    sensitivities : tuple of Sensitivity
+        To each variable's mean and standard deviation, largest first.
+    importance_map : tuple of ImportanceMap
+        Where in the ground the strength governs failure, for a study with fields.
+    fragility : tuple of Fragility
+        For each input that is a hazard table, its `bands` of `loads`: the `conditional_probability`
+        of failure in each, and its `share` of the whole.
+    clipped : dict
+        For each variable, the solves in which it was brought back into its physical range.
+    fallbacks : int
+        Direct solves that needed the fallback, or samples in which Bishop's method stood in.
+    mesh_error : MeshError or None
+        Each part of the error, unless `elements` or an imported mesh fixes the mesh.
+    risk_shares : RiskShares or None
+        If seepage or drawdown is random: the shares of `water` and of `strength` in the fall of the
+        factor from the median slope to a typical failure, with their standard `error`.
+    sliding_area, sliding_area_error : float or None
+        The mean area of the mass that slides in a failure of soil, and its standard error.
+    risk : float or None
+        The probability times that area.
+    time : float or None
+        In a transient study: the time that was asked for, or else the worst at mean values.
+    options : dict
+        Those that can change the numbers.
+    likely_failure : FactorResult or None
+        A typical failing sample in full, or the mean soil if none failed.
+    """
+
+    topic: ClassVar[str] = "pf"
+
+    solver: str
+    elements: int | None = None
+    target_probability: float = TARGET_PROBABILITY
+    safety_ratio: float | None = None
+    safety_ratio_interval: tuple[float, float] | None = None
+    sensitivities: tuple[Sensitivity, ...] = ()
+    importance_map: tuple[ImportanceMap, ...] = field(default=(), compare=False)
+    fragility: tuple[Fragility, ...] = ()
+    clipped: dict[str, int] = field(default_factory=dict)
+    fallbacks: int = 0
+    units: str = "si"  # or "us"
+    mesh_error: MeshError | None = None
+    risk_shares: RiskShares | None = None
+    sliding_area: float | None = None
+    sliding_area_error: float | None = None
+    risk: float | None = None
+    time: float | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
+
+    def settings(self) -> dict[str, Any]:
+        return self.options
+
+    def flow_time(self) -> float | None:
+        return self.time
+
+    def solved_sample(self) -> FactorResult | None:
+        return self.likely_failure
+
+    def bounded_steps(self) -> "list[Step]":
+        steps = self.mesh_error.refinement.steps if self.mesh_error else ()
+        return [step for step in steps if step.bounds]
+
+    def failures(self, count: int) -> Floats:
+        """Up to `count` failing samples, as rows of standard normals, spread by probability."""
+        return typical_failures(self, count)
+
+    def importance(self) -> tuple[ImportanceMap, ...]:
+        return self.importance_map
+
+    def sampled_runs(self) -> list[SampledRun]:
+        return [SampledRun(self)] if self.samples else []
