@@ -11,7 +11,7 @@ import numpy as np
 import slopewise
 from benchmarks.harness import CASES, on_every_core, target
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import refining_solver
+from slopewise.studies.plan import plan_solver
 from slopewise.studies.solvers.bounds import with_allowances
 
 STUDIES = (
@@ -27,7 +27,7 @@ SHARES = (1 / 4, 1 / 16)  # of the blocks that would follow every cell
 def overlaps(name: str) -> list[bool]:
     study = slopewise.load(name)
     soils = study.subject.soils(study.probability_of_failure(seed=1, workers=1).failures(FAILURES))
-    solver = replace(refining_solver(study.subject, Options({}, {}, ()), WIDTH), threads=1)
+    solver = replace(plan_solver(study.subject, Options.of({}), WIDTH).ready().solver, threads=1)
     strict = solver.bounded(soils, WIDTH, TRIANGLES)
     least, most = with_allowances(strict)
     cells, found = sum(each.count for each in strict.domain.cell_blocks), []

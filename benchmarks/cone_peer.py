@@ -13,7 +13,7 @@ import slopewise
 from benchmarks.harness import cpu_seconds, peer, target
 from slopewise.fem.bounds.model import LowerBound
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import refining_solver
+from slopewise.studies.plan import plan_solver
 
 SAMPLES, PAIRS = 128, 5
 LOOSE = 1e-5  # a tolerance at which Clarabel's margin still places the factor within 0.1%
@@ -44,7 +44,7 @@ def save_program(model: LowerBound, folder: str) -> None:
 
 def main() -> None:
     slope = slopewise.load("cannon-dam").subject
-    solver = refining_solver(slope, Options({}, {}, ()), 0.02)  # as for pf
+    solver = plan_solver(slope, Options.of({}), 0.02).ready().solver  # as for pf
     domain = solver.bounded(slope.mean_soils(), 0.01, solver.elements).domain
     model = LowerBound(domain, solver.search)
     lower, upper = model.solve(slope.mean_soils())[0].bracket

@@ -7,8 +7,8 @@ from benchmarks.harness import target
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import Options
+from slopewise.studies.plan import plan_fixed_solver
 from slopewise.studies.runs import Run
-from slopewise.studies.solvers import choose_solver
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 
 SEEDS = range(1, 6)
@@ -16,7 +16,10 @@ SEEDS = range(1, 6)
 
 def unseen_error(seed: int) -> float:
     slope = slopewise.load("cho-c-phi").subject
-    solver, entries = choose_solver(slope, Options({"elements": 430}, {}, ())), SoilInputs(slope)
+    solver, entries = (
+        plan_fixed_solver(slope, Options.of({"elements": 430})).ready().solver,
+        SoilInputs(slope),
+    )
     u = np.random.default_rng(seed).standard_normal((720, slope.variables.dimension))
     with Run() as run:
         g, gradient = StudyLimitState(run, solver, gradients=True).with_entry_gradient(u)

@@ -20,7 +20,7 @@ from slopewise.studies.options import Options
 
 def solve(table: dict, **options: object) -> object:
     """With `out` this fills the store, and writes no report."""
-    return probability_of_failure(SoilSlope.from_table(table), Options(options, {}, ()))
+    return probability_of_failure(SoilSlope.from_table(table), Options.of(options))
 
 
 def measure(request: str) -> None:

@@ -19,7 +19,7 @@ from slopewise.seepage import adaptation
 from slopewise.seepage.model import FlowModel
 from slopewise.seepage.newton import FACE
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import choose_solver
+from slopewise.studies.plan import plan_fixed_solver
 
 STEADY = ("homogeneous-dam", "thick-core", "underseepage")
 LADDER = (500, 1000, 2000, 4000, 8000, 16_000)
@@ -142,7 +142,7 @@ def against_xslope(name: str, least: float) -> None:
 
 
 def against_stability() -> None:
-    solver = choose_solver(slopewise.load("zoned-dam").subject, Options({}, {}, ()))
+    solver = plan_fixed_solver(slopewise.load("zoned-dam").subject, Options.of({})).ready().solver
     u = np.random.default_rng(1).standard_normal((64, solver.slope.variables.dimension))
     solver.rows(u[:8], True)
     flow, soils = cpu_seconds(lambda: solver.slope.soils(u), 2)

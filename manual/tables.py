@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from manual import DOCS, study_keys
+from slopewise.errors import option as flag
 from slopewise.studies import option_table
-from slopewise.studies.keywords import choices, flag, sentence
+from slopewise.studies.keywords import choices, sentence
 
 MARK = re.compile(r"(<!-- table: (.+) -->\n)(?:\n(?:\|.*\n)+)?")
 

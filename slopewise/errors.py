@@ -35,3 +35,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from: {', '.join(choices)}."
+
+
+def option(name: str, value: object = "") -> str:
+    """An option as messages name it. No solver knows how the command line spells one."""
+    return f"--{name.replace('_', '-')} {value}".rstrip()

@@ -21,14 +21,14 @@ from slopewise.studies.analyses import check
 from slopewise.studies.analyses.factor.command import factor_of_safety
 from slopewise.studies.keywords import with_keywords
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.model.protocol import Slope
-from slopewise.studies.model.soil import FieldValues, SoilSlope
-from slopewise.studies.options import ESTIMATING, REFINING, RUNNING, SOLVING, Options, parse, swept
+from slopewise.studies.model.protocol import FieldValues, Slope
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.options import ESTIMATING, REFINING, Options, parse, swept
+from slopewise.studies.plan import plan_fixed_solver, plan_solver
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.results.outcome import Outcome
 from slopewise.studies.results.summary import Summary
 from slopewise.studies.runs import Run
-from slopewise.studies.solvers import choose_solver, refining_solver
 from slopewise.studies.subjects import read_subject
 
 if TYPE_CHECKING:
@@ -39,8 +39,6 @@ if TYPE_CHECKING:
     from slopewise.studies.results.probability import ProbabilityResult
     from slopewise.studies.results.seepage import SeepageResult
     from slopewise.studies.results.sweep import SweepResult
-
-_PROBABILITY = (*REFINING, *ESTIMATING, *RUNNING)
 
 Answer = TypeVar("Answer", bound=Outcome)
 
@@ -154,13 +152,13 @@ class Study:
         Summary
             The study's `details`, its random `variables`, and `warnings`.
         """
-        soil = cast(SoilSlope, self.subject) if self.kind == "soil" else None
+        soil = self.subject if isinstance(self.subject, SoilSlope) else None
         is_waiting = soil and soil.site.obstacle
         # Any other study has a solver that takes it, whatever its [analysis] lacks.
         needs_slices = soil and soil.section.case.has_three_stages
         if (self.subject.analysis or needs_slices) and self.kind != "design" and not is_waiting:
             self._check_analysis()
-        return self._answer(Options({"out": out}, {}, ()), lambda: check.summarise(self.subject))
+        return self._answer(Options.of({"out": out}), lambda: check.summarise(self.subject))
 
     @with_keywords
     def fit(
@@ -197,7 +195,7 @@ class Study:
         """
         from slopewise.studies.analyses.fit.command import fit
 
-        return self._analyse(fit, options, ("trend", "out"), progress)
+        return self._analyse(fit, options, takes.FitOptions, progress)
 
     @with_keywords
     def seepage(
@@ -232,7 +230,7 @@ class Study:
         """
         from slopewise.studies.analyses.seepage import seepage
 
-        return self._analyse(seepage, options, ("at", "time", "out"), progress)
+        return self._analyse(seepage, options, takes.SeepageOptions, progress)
 
     @with_keywords
     def factor_of_safety(
@@ -270,8 +268,7 @@ class Study:
         >>> round(result.factor_of_safety, 2)
         1.36
         """
-        names = (*REFINING, "critical_kh", "out")
-        return self._analyse(factor_of_safety, options, names, progress)
+        return self._analyse(factor_of_safety, options, takes.FactorOptions, progress)
 
     @with_keywords
     def probability_of_failure(
@@ -315,7 +312,7 @@ class Study:
             probability_of_failure,
         )
 
-        return self._analyse(probability_of_failure, options, _PROBABILITY, progress)
+        return self._analyse(probability_of_failure, options, takes.ProbabilityOptions, progress)
 
     @with_keywords
     def borings(
@@ -354,7 +351,7 @@ class Study:
         """
         from slopewise.studies.analyses.borings.command import borings
 
-        return self._analyse(borings, options, (*_PROBABILITY, "spacing", "error_cov"), progress)
+        return self._analyse(borings, options, takes.BoringOptions, progress)
 
     @with_keywords
     def sweep(
@@ -395,7 +392,7 @@ class Study:
         if not numbers:
             raise InputError(f"The sweep of {parameter} has no values. Give at least one.")
         slopes = [self.with_value(parameter, value)._slope() for value in numbers]
-        chosen, table = self._options(options, _PROBABILITY), plain(self.table)
+        chosen, table = self._options(options, takes.ProbabilityOptions), plain(self.table)
         return self._answer(
             chosen, lambda: sweep(table, parameter, numbers, slopes, chosen), progress
         )
@@ -421,9 +418,7 @@ class Study:
         """
         from slopewise.studies.comparisons import searches
 
-        return self._analyse(
-            searches.compare, options, ("elements", "time", "samples", *RUNNING), progress
-        )
+        return self._analyse(searches.compare, options, takes.SearchesOptions, progress)
 
     @with_keywords
     def compare_methods(
@@ -446,8 +441,7 @@ class Study:
         """
         from slopewise.studies.comparisons import methods
 
-        names = (*SOLVING, "samples", "repeats", "methods", *RUNNING)
-        return self._analyse(methods.compare, options, names, progress)
+        return self._analyse(methods.compare, options, takes.MethodsOptions, progress)
 
     @with_keywords
     def compare_surrogates(
@@ -470,7 +464,7 @@ class Study:
         """
         from slopewise.studies.comparisons import surrogates
 
-        return self._analyse(surrogates.compare, options, (*SOLVING, "samples", *RUNNING), progress)
+        return self._analyse(surrogates.compare, options, takes.SamplingOptions, progress)
 
     @with_keywords
     def design(
@@ -539,15 +533,13 @@ class Study:
             From standard normals of shape (samples, dimension) to the factor of safety less 1.
             For rock it gives each mode's margin, with shape (samples, modes).
         """
-        slope, chosen = self._slope(), self._options(options, (*REFINING, "workers"))
-        workers = chosen.take("workers")
-        chosen.refuse_refining("a limit state")
-        solver = choose_solver(slope, chosen)
-        chosen.refuse_unused("this limit state")
+        chosen = Options.of(options, self.subject.analysis, (*REFINING, "workers"))
+        plan = plan_fixed_solver(self._slope(), chosen.on_one_mesh("a limit state"))
+        plan = plan.checked("this limit state", "workers").ready()
 
         def limit_state(u: Floats) -> Floats:
-            with Run(workers) as run:
-                return StudyLimitState(run, solver)(self._normals(u))
+            with Run(plan.options["workers"]) as run:
+                return StudyLimitState(run, plan.solver)(self._normals(u))
 
         return limit_state
 
@@ -584,11 +576,11 @@ class Study:
         FactorResult
             Its `factor_of_safety`, with its `mechanism` or critical `surface`.
         """
-        chosen = self._options(options, REFINING)
-        solver = refining_solver(self._slope(), chosen, None)
-        chosen.refuse_unused(solver.subject)
-        result = solver.sample(self._normals(np.reshape(u, (1, -1))))
-        return replace(result, units=self.subject.units.name, time=solver.time)
+        plan = plan_solver(self._slope(), self._options(options, takes.SampleAnalysisOptions))
+        with job.running():
+            solver = plan.checked(plan.solver.subject).ready().solver
+            result = solver.sample(self._normals(np.reshape(u, (1, -1))))
+        return replace(result, units=self.subject.units.name, time=solver.slope.time)
 
     def _slope(self) -> Slope:
         if self.kind == "design":
@@ -604,40 +596,38 @@ class Study:
             )
         return rows
 
-    def _options(self, given: Mapping[str, Any], names: Sequence[str]) -> Options:
-        return Options(given, self.subject.analysis, names)
+    def _options(self, given: Mapping[str, Any], group: type) -> Options:
+        return Options.of(given, self.subject.analysis, takes.rows(group))
 
     def _check_analysis(self) -> None:
-        from slopewise.studies.analyses.probability.command import prepare
+        from slopewise.studies.analyses.probability.command import plan_probability
 
-        slope = self._slope().unsolved
+        slope, options = self._slope(), Options.of({}, self.subject.analysis, REFINING + ESTIMATING)
         if text := slope.analysis.get("sweep"):
             parameter, values = swept(text)
             self.with_value(parameter, values[0])
-        options = self._options({}, REFINING + ESTIMATING)
         if slope.variables.dimension:
-            subject = prepare(slope, options).subject
+            plan_probability(slope, options)
         else:
-            subject = "a study with nothing random"
-            if self.kind == "soil":
-                subject += f", solved by {refining_solver(slope, options, None).subject}"
-        options.refuse_unused(subject)
+            plan = plan_solver(slope, options)
+            by = f", solved by {plan.solver.subject}" if isinstance(slope, SoilSlope) else ""
+            plan.checked(f"a study with nothing random{by}")
 
     def _analyse(
         self,
         analysis: Callable[[Any, Options], Answer],
         given: Mapping[str, Any],
-        names: Sequence[str],
+        group: type,
         progress: Progress | None,
     ) -> Answer:
-        slope, options = self._slope(), self._options(given, names)
+        slope, options = self._slope(), self._options(given, group)
         return self._answer(options, lambda: analysis(slope, options), progress)
 
     def _answer(
         self, options: Options, work: Callable[[], Answer], progress: Progress | None = None
     ) -> Answer:
         with job.running(progress):
-            if (out := options.take("out")) is None:
+            if (out := options["out"]) is None:
                 return work()
             from slopewise import reports
 

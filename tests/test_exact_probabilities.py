@@ -8,7 +8,7 @@ import pytest
 import slopewise
 from benchmarks.exact.generator import KINDS, face_and_footing, study
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import refining_solver
+from slopewise.studies.plan import plan_solver
 from tests.sections import CASES
 from tests.test_faults import says
 
@@ -48,7 +48,7 @@ def test_the_bounds_of_a_layered_sand_hold_for_its_weakest_row_of_cells():
     """Every row meets the face, which slips as an infinite slope of 1 on 2."""
     table = slopewise.load(EXACT / "sand-layered-field.toml").table
     layered = slopewise.Study(table, fields={"cell_size": [1.25, 0.5]})
-    solver = refining_solver(layered.subject, Options({}, {}, ()), 0.02)
+    solver = plan_solver(layered.subject, Options.of({}), 0.02).ready().solver
     for u in np.random.default_rng(1).normal(size=(2, 1, layered.dimension)):
         (angles,) = solver.slope.variables.values(u).values()
         exact = 2 * np.tan(np.radians(angles.min()))

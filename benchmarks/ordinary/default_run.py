@@ -20,8 +20,8 @@ from benchmarks.harness import on_every_core, target
 from benchmarks.ordinary.generator import section
 from slopewise.arrays import Floats
 from slopewise.studies.options import Options
+from slopewise.studies.plan import plan_solver
 from slopewise.studies.results.probability import ProbabilityResult
-from slopewise.studies.solvers import refining_solver
 from slopewise.studies.solvers.bounds import BoundSolver
 
 FRESH_DRAW, SECTIONS, SAMPLED = 2, 300, 40
@@ -106,7 +106,7 @@ def _limits_of_slices(
 
 def _default_factors(study: slopewise.Study, u: Floats) -> Floats:
     """Both bounds of each sample, or its one factor where the default solver has no bounds."""
-    solver = refining_solver(study.subject, Options({}, {}, ()), 0.02)
+    solver = plan_solver(study.subject, Options.of({}), 0.02).ready().solver
     if not isinstance(solver, BoundSolver):
         return 1 + study.limit_state(workers=1)(u)[:, None]
     bounds = [solver.bounded(solver.slope.soils(row[None]), 0.02, 4000).last for row in u]

@@ -22,7 +22,7 @@ from benchmarks.rare.accuracy import runs_of
 from benchmarks.rare.references import stored
 from slopewise.arrays import Floats
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import refining_solver
+from slopewise.studies.plan import plan_solver
 
 FILE = Path(__file__).with_name("fine_meshes.json")
 STUDIES = (
@@ -58,7 +58,7 @@ def importance_samples(study: slopewise.Study, solver) -> tuple[Floats, Floats]:
 
 def reference(name: str) -> dict[str, float]:
     study = study_of(name)
-    solver = refining_solver(study.subject, Options({}, {}, ()), 0.01)
+    solver = plan_solver(study.subject, Options.of({}), 0.01).ready().solver
     u, weight = importance_samples(study, solver)
     failed, doubtful, finest = np.full(SAMPLES, 0.5), np.arange(SAMPLES), 0
     for width, limit, group, margin in STAGES:

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from slopewise.studies.keywords import flag, sentence
+from slopewise.errors import option as flag
+from slopewise.studies.keywords import sentence
 from slopewise.studies.option_table import DrillingOptions, RunOptions, SampleAnalysisOptions, rows
 
 SOLVER = "Solver"

@@ -24,7 +24,7 @@ from slopewise.fem.viscoplasticity.elasticity import Elasticity
 from slopewise.fem.viscoplasticity.iteration import Viscoplastic
 from slopewise.meshes import Mesh
 from slopewise.meshes.shape_functions import Element, QuadraticElement
-from slopewise.section import Batch, Cells, CrossSection, mean_batch
+from slopewise.section import Batch, Cells, CrossSection, Ground, mean_batch
 from slopewise.section.restriction import Restriction, depth_below_ground
 
 SEARCHES = ("direct", "bisection", "sifting")
@@ -57,6 +57,23 @@ class Search:
                 "less, or fewer --max-iterations."
             )
 
+    @property
+    def is_direct(self) -> bool:
+        return self.name == "direct"
+
+    def require_suited(self, section: Ground) -> None:
+        """Raises InputError if a material has a strength that this search cannot take."""
+        material = next(filter(kind_of, section.materials), None)
+        if self.is_direct or material is None:
+            return
+        feature = "bedding" if material.is_bedded else "a tensile_strength"
+        if material.curved_envelope:
+            feature = f"the {material.model.name} model, which is curved"
+        raise InputError(
+            f"{material.name} has {feature}. The {self.name} search takes only a straight "
+            "envelope, the same in every direction. Use the direct search."
+        )
+
 
 class FiniteElementModel:
     """Strength reduction on one mesh. Threads may share a model: each takes an engine."""
@@ -86,8 +103,7 @@ class FiniteElementModel:
     ) -> None:
         self.section, self.cells, self.layout, self.loading = section, cells, layout, loading
         self.search, self.restriction = search or Search(), restriction
-        if self.search.name != "direct":
-            _require_straight_envelopes(section, self.search.name)
+        self.search.require_suited(section)
         self._outside = (layout.x < restriction.left) | (layout.x > restriction.right)
         self._crust = depth_below_ground(section, layout.x, layout.y) < restriction.min_depth
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
@@ -114,7 +130,7 @@ class FiniteElementModel:
 
         It starts from the mean soil's solution if `warm`, which pays only in a long run.
         """
-        guided = soils.differs_from(self._mean) & (warm and self.search.name == "direct")
+        guided = soils.differs_from(self._mean) & (warm and self.search.is_direct)
         guides = self._guides if guided.any() else {}
         searches = (
             self._weakest(soils, row, guides if guided[row] else {}, gradients, mechanisms)
@@ -155,7 +171,7 @@ class FiniteElementModel:
         return found
 
     def _new_engine(self) -> Engine:
-        if self.search.name == "direct":
+        if self.search.is_direct:
             return InteriorPoint(self.layout, self.kinds)
         limits = self.search.max_iterations, self.search.displacement_tolerance
         return Viscoplastic(self.layout, self._elasticity, *limits)
@@ -170,8 +186,7 @@ class FiniteElementModel:
             )
             for way in ways
         )
-        # On a graded mesh F may fall only slowly, and a guide overrates a sample that fails.
-        highest = 1.0 if self.layout.is_graded else np.inf
+        highest = self.layout.settings.highest_guided
         guides = (guide and replace(guide, highest=highest) for guide in self._run(searches))
         return dict(zip(ways, guides, strict=True))
 
@@ -221,7 +236,7 @@ class FiniteElementModel:
         found, tried = [(*(yield from search(sample, guide=guides.get(first))), first)], 0
         for sliding in others:
             turned, stands = self.loading.reversed(sample, soils.sample(row), first), False
-            if self.search.name == "direct" and not self.restriction.min_depth:
+            if self.search.is_direct and not self.restriction.min_depth:
                 scales = self.layout.weights, self._stress_scale, self._tolerance
                 top = found[0][0].bracket[1]
                 stands, tried = yield from direct_search.surely_stands(
@@ -251,7 +266,7 @@ class FiniteElementModel:
         mechanisms: bool,
     ) -> Generator[Any, Any, tuple[Solution, PointValues | None]]:
         """With the gradient by the sample's values at its points."""
-        if self.search.name != "direct":
+        if not self.search.is_direct:
             return (yield from self._viscoplastic(sample, tan_psi, mechanisms)), None
         weights = self.layout.weights
         search = partial(
@@ -296,15 +311,4 @@ class FiniteElementModel:
             solution,
             displacement=self.layout.by_node(displacement) / np.hypot(*displacement.T).max(),
             dissipation=self.layout.by_element(dissipation) / dissipation.sum(),
-        )
-
-
-def _require_straight_envelopes(section: CrossSection, search: str) -> None:
-    for material in filter(kind_of, section.materials):
-        feature = "bedding" if material.is_bedded else "a tensile_strength"
-        if material.curved_envelope:
-            feature = f"the {material.model.name} model, which is curved"
-        raise InputError(
-            f"{material.name} has {feature}. The {search} search takes only a straight envelope, "
-            "the same in every direction. Use the direct search."
         )

@@ -1,6 +1,7 @@
 """What the slope model of slices accepts, and its defaults."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
 
@@ -31,15 +32,19 @@ def check_soils(section: CrossSection, mean: Batch, soils: Batch) -> None:
             raise InputError(f"soils.{name} holds a value that is not finite.")
         if least < 0 and name in ("cohesion", "tan_phi"):
             raise InputError(f"soils.{name} holds a negative value. Clip it at 0.")
-    dips = soils.arrays.get("bedding_dip")
-    if dips is not None and (dips != mean["bedding_dip"]).any():
+    require_fixed(section, lambda name: name in mean.arrays and (soils[name] != mean[name]).any())
+
+
+def require_fixed(section: CrossSection, is_random: Callable[[str], Any]) -> None:
+    """All samples share their slices, so the arrays that shape those must not be random."""
+    if is_random("bedding_dip"):
         raise InputError(
             "A bedding.dip is random. Slices try the same surfaces for all samples, and "
             "those cannot follow it. Fix the dip, or use the solver 'fem'."
         )
     source = section.case.water.source
     for name in source.reads if source else ():
-        if (soils[name] != mean[name]).any():
+        if is_random(name):
             raise InputError(
                 f"The pore pressure depends on {name}, which is random. Slices find the pore "
                 "pressure once for all samples, so use the solver 'fem'."

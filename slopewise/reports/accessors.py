@@ -1,6 +1,6 @@
 """What the reports need to know of a study, whichever kind it is."""
 
-from typing import Any, cast
+from typing import Any
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
@@ -10,9 +10,11 @@ from slopewise.studies.analyses.factor.command import MESH_TOLERANCE
 from slopewise.studies.model.protocol import Slope, Subject
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import REFINING, Options
+from slopewise.studies.plan import plan_solver
 from slopewise.studies.results.outcome import Outcome
-from slopewise.studies.solvers.bounds import bound_solver
-from slopewise.studies.solvers.finite_elements import finite_element_solver
+from slopewise.studies.solvers.bounds import BoundSolver
+from slopewise.studies.solvers.finite_elements import FiniteElementSolver
+from slopewise.studies.solvers.fixed_mesh import mesh_for
 
 
 def subject_of(study: Any) -> Subject:
@@ -31,9 +33,9 @@ def drawn_slope(study: Any) -> Slope:
 
 
 def soil_slope(study: Any) -> SoilSlope:
-    if (slope := drawn_slope(study)).kind != "soil":
+    if not isinstance(slope := drawn_slope(study), SoilSlope):
         raise InputError("This figure is of soil, and the study is of rock. Use section instead.")
-    return cast(SoilSlope, slope)
+    return slope
 
 
 def solved_slope(study: Any, result: Outcome) -> SoilSlope:
@@ -43,18 +45,12 @@ def solved_slope(study: Any, result: Outcome) -> SoilSlope:
 
 def planned_mesh(slope: SoilSlope) -> Mesh | None:
     """The mesh that the study's own options would solve on, before any refinement."""
-    from slopewise.studies.solvers.fixed_mesh import mesh_for
-
-    if (
-        slope.mesh
-        or slope.analysis.get("solver", "fem") != "fem"
-        or slope.section.case.has_three_stages
-    ):
+    if slope.mesh or slope.analysis.get("solver", "fem") != "fem" or slope.site.obstacle:
         return slope.mesh
-    options = Options({}, slope.analysis, REFINING)
-    if refining := bound_solver(slope, options, MESH_TOLERANCE):
-        return refining.domain.quadratic
-    return mesh_for(slope.section, finite_element_solver(slope, options).elements)
+    solver = plan_solver(slope, Options.of({}, slope.analysis, REFINING), MESH_TOLERANCE).solver
+    if isinstance(solver, FiniteElementSolver):
+        return mesh_for(slope.section, solver.elements)
+    return solver.domain.quadratic if isinstance(solver, BoundSolver) else None
 
 
 def solved_soils(slope: SoilSlope, result: Outcome) -> Batch:

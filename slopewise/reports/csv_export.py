@@ -9,9 +9,10 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.results import plain
-from slopewise.studies.model.protocol import Slope
-from slopewise.studies.model.soil import FieldValues
+from slopewise.studies.model.protocol import FieldValues, Slope
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.outcome import Outcome
+from slopewise.studies.solvers.protocol import factor_of
 
 if TYPE_CHECKING:
     from slopewise.reliability.weighted_samples import Samples
@@ -37,11 +38,11 @@ def _sample_lines(slope: Slope, result: Any, runs: int) -> tuple[list[str], list
     """The headings and lines of one of `runs`, which share the file's room."""
     samples, real = result.samples, result.basis == "real model"
     rows, weights = thinned(samples, (MOST_REAL_ROWS if real else MOST_SURROGATE_ROWS) // runs)
-    g, on_soil = samples.g[rows], slope.kind == "soil"
+    g, on_soil = samples.g[rows], isinstance(slope, SoilSlope)
     columns = {
         "weight": weights,
         "failed": g < 0,
-        "factor_of_safety" if on_soil else "margin": g + on_soil,
+        "factor_of_safety" if on_soil else "margin": factor_of(g) if on_soil else g,
     }
     for mode, margins in zip(result.modes, samples.modes.T, strict=False):
         columns[f"{mode.name}.margin"] = margins[rows]

@@ -63,16 +63,16 @@ class ReportFigure:
 def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     """The answer's own figures first, and the model last."""
     slope = subject.shown
-    if slope.kind == "soil" and result.topic not in ("check", "fit"):
+    if isinstance(slope, SoilSlope) and result.topic not in ("check", "fit"):
         slope = slope.with_water(result.flow_time())
         yield from _slide(slope, result)
         yield from _water(slope, result)
     if result.topic in _BY_TOPIC:
         yield from _BY_TOPIC[result.topic](slope, result)
-    if slope.kind == "soil":
+    if isinstance(slope, SoilSlope):
         yield from _bounds(slope, result)
     yield from _model(subject, slope, mesh)
-    if slope.kind == "soil" and result.topic not in ("seepage", "fit"):
+    if isinstance(slope, SoilSlope) and result.topic not in ("seepage", "fit"):
         yield from _profiles(slope, result)
         if not slope.site.obstacle:
             yield from _conditional(slope)
@@ -185,7 +185,7 @@ def _bounds(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
 def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:
     if has_distribution(result):
         caption = "The distribution of the safety margin. Failure is below 0."
-        if slope.kind == "soil":
+        if isinstance(slope, SoilSlope):
             caption = "The distribution of the factor of safety. Failure is below 1."
         if result.basis != "real model":
             caption += (

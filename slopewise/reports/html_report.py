@@ -10,11 +10,12 @@ from slopewise import job
 from slopewise._version import VERSION
 from slopewise.errors import InputError, SlopewiseError
 from slopewise.meshes import Mesh
-from slopewise.reports.accessors import planned_mesh, soil_slope, subject_of
+from slopewise.reports.accessors import planned_mesh, subject_of
 from slopewise.reports.text import describe
 from slopewise.reports.text.commands import reproduction
 from slopewise.reports.text.inputs import input_tables, typical_sample
 from slopewise.reports.text.methods import method
+from slopewise.studies.model.soil import SoilSlope
 
 _HEADINGS = {
     "check": "Model check",
@@ -79,10 +80,10 @@ def mesh_of(subject: Any, result: Any, notes: list[str]) -> Mesh | None:
     """The mesh that was solved on, or for a check, the one that would be."""
     if (solved := result.solved_sample()) and solved.mechanism:
         return solved.mechanism.mesh
-    if subject.kind != "soil" or result.topic != "check":
+    if not isinstance(subject, SoilSlope) or result.topic != "check":
         return None
     try:
-        return planned_mesh(soil_slope(subject))
+        return planned_mesh(subject)
     except SlopewiseError as error:
         notes.append(f"The section is drawn without a mesh. {error}")
         return None

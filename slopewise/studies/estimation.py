@@ -11,6 +11,11 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate
+from slopewise.reliability.active_learning.mechanism_schedule import (
+    NEARLY_LINEAR,
+    NONLINEAR,
+    Schedule,
+)
 from slopewise.reliability.active_learning.mechanism_subset import mechanism_subset
 from slopewise.reliability.limit_state import Announce
 from slopewise.reliability.stratification import Split, Stratum, combined, strata_of
@@ -18,8 +23,9 @@ from slopewise.studies.estimators import ESTIMATORS, Estimator, Traits
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.probes import probes
 from slopewise.studies.options import Options
+from slopewise.studies.plan import Plan
 from slopewise.studies.runs import Run
-from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.protocol import Solver
 from slopewise.studies.splits import splits_of
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 from slopewise.variables import Variables
@@ -35,24 +41,21 @@ FEWEST_SOLVES = 48  # in a stratum
 
 
 @dataclass(frozen=True, eq=False)
-class Estimation:
-    """An estimator, set up for one solver."""
+class Estimation(Plan):
+    """The plan of a probability: an estimator, set up for one solver."""
 
-    solver: Solver
     estimator: Estimator
-    function: Callable[..., Estimate]
     settings: dict[str, Any]
     added_splits: tuple[Split, ...] = ()
 
     @property
     def subject(self) -> str:
-        surrogate = " on the mechanism surrogate" if self.function is mechanism_subset else ""
-        return f"{self.estimator.name}{surrogate} with {self.solver.subject}"
+        return f"{self.estimator.name} with {self.solver.subject}"
 
     def limit_state(self, run: Run, name: str = "") -> StudyLimitState:
         variables = self.solver.slope.variables
         mapped = variables.has_fields and variables.cells <= MECHANISM_INPUTS
-        needed = self.function is mechanism_subset or self._accepts("gradient")
+        needed = self._accepts("gradient") or self._accepts("entries")
         return StudyLimitState(run, self.solver, name, mapped or needed, not needed)
 
     @property
@@ -86,24 +89,33 @@ class Estimation:
         known = {"features": kriging_features(self.solver.slope.variables)} | self.solver.hints
         if margins.columns.gradient:
             known["gradient"] = margins.with_gradient
-        if self.function is mechanism_subset and (entries := self.solver.inputs):
-            known = {"entries": entries, "probes": probes(entries.slope)}
-            known["threads"] = margins.threads
-            known["is_rough"] = entries.slope.has_random_flow
-            mechanisms = self.solver.known_mechanisms()
-            known["fit"] = partial(MechanismSurrogate, known=mechanisms, **entries.roles())
         return {name: value for name, value in known.items() if self._accepts(name)} | self.settings
 
-    def _run(
-        self, margins: StudyLimitState, stratum: Stratum | None, keywords: dict[str, Any]
-    ) -> Estimate:
-        solve: Any = margins.with_entry_gradient if self.function is mechanism_subset else margins
+    def _run(self, solve: Any, stratum: Stratum | None, keywords: dict[str, Any]) -> Estimate:
         if stratum:
             solve, keywords = _Within(solve, stratum), _keywords_within(keywords, stratum)
-        return self.function(solve, self.solver.slope.variables.dimension, **keywords)
+        return self.estimator.function(solve, self.solver.slope.variables.dimension, **keywords)
 
     def _accepts(self, name: str) -> bool:
-        return name in inspect.signature(self.function).parameters
+        return name in inspect.signature(self.estimator.function).parameters
+
+
+class MechanismEstimation(Estimation):
+    """Hybrid subset simulation on the mechanism surrogate, which learns from gradients."""
+
+    @property
+    def subject(self) -> str:
+        return f"{self.estimator.name} on the mechanism surrogate with {self.solver.subject}"
+
+    def _keywords(self, margins: StudyLimitState) -> dict[str, Any]:
+        entries = self.solver.inputs
+        assert entries
+        fit = partial(MechanismSurrogate, known=self.solver.known_mechanisms(), **entries.roles())
+        known = {"entries": entries, "probes": probes(entries.slope), "threads": margins.threads}
+        return known | {"fit": fit, "schedule": _schedule(self.solver)} | self.settings
+
+    def _run(self, solve: Any, stratum: Stratum | None, keywords: dict[str, Any]) -> Estimate:
+        return super()._run(solve.with_entry_gradient, stratum, keywords)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,24 +147,37 @@ def _keywords_within(keywords: dict[str, Any], stratum: Stratum) -> dict[str, An
     return keywords | moved
 
 
-def choose_estimator(solver: Solver, options: Options) -> Estimation:
+def plan_estimator(plan: Plan) -> Estimation:
+    solver, options = plan.solver, plan.options.using(method=_default_method(plan.solver))
     if not solver.slope.variables.dimension:
         raise InputError(
             "Nothing in this study is random, so it has no probability of failure. Give an input "
             'a distribution, as in cohesion = { distribution = "lognormal", mean = 10, cov = 0.3 '
             "}, or use fs."
         )
-    estimator = ESTIMATORS[options.take("method", _default_method(solver))]
+    estimator = ESTIMATORS[options["method"]]
     if estimator.name in BY_DESIGN_POINT and (flat := rare_hazards(solver.slope.variables)):
         raise InputError(
             f"{flat[0]} is at its table's first value in most years, so {estimator.name} would "
             "find no way to raise it from there. Use the default method, or begin the table at an "
             "exceedance above 0.5."
         )
-    function, names = estimator.function, estimator.options
-    if estimator.name == "hybrid-subset" and _uses_mechanisms(solver, options):
-        function, names = mechanism_subset, ("samples", "max_solves")
-    return Estimation(solver, estimator, function, options.take_present(names))
+    solver.require_batches()
+    kind = Estimation
+    if estimator.name == "hybrid-subset":
+        is_usual = _suits_mechanisms(solver) and options.offered("recipe") != "published"
+        options = options.using("recipe", surrogate="mechanism" if is_usual else "kriging")
+        if options["surrogate"] == "mechanism":
+            _require_mechanisms(solver, options)
+            own = replace(estimator, function=mechanism_subset, options=("samples", "max_solves"))
+            kind, estimator = MechanismEstimation, own
+    options = options.using(*estimator.options)
+    return kind(solver, options, estimator, options.present(*estimator.options))
+
+
+def estimation_with(solver: Solver, **options: Any) -> Estimation:
+    """For a run within an analysis, which chooses its options itself."""
+    return plan_estimator(Plan(solver, Options.of(options)))
 
 
 def kriging_features(variables: Variables) -> Callable[[Floats], Floats]:
@@ -165,9 +190,9 @@ def choose_pilot(solver: Solver) -> Estimation:
     variables = solver.slope.variables
     budget = 32 * int(np.clip(variables.dimension // 3, 1, 5))
     settings = {"max_solves": budget} if _suits_mechanisms(solver) else {"samples": 100}
-    pilot = choose_estimator(solver, Options(settings, {}, ()))
-    if pilot.function is mechanism_subset:
-        return replace(pilot, settings=pilot.settings | {"is_pilot": True})
+    pilot = estimation_with(solver, **settings)
+    if isinstance(pilot, MechanismEstimation):
+        return replace(pilot, settings=pilot.settings | {"schedule": _schedule(solver).for_pilot()})
     return pilot
 
 
@@ -193,17 +218,16 @@ def _suits_mechanisms(solver: Solver) -> bool:
     return solver.inputs is not None and solver.slope.variables.cells <= MECHANISM_INPUTS
 
 
-def _uses_mechanisms(solver: Solver, options: Options) -> bool:
-    suits, published = _suits_mechanisms(solver), options.take("recipe") == "published"
-    by_default = suits and not published
-    if options.take("surrogate", "mechanism" if by_default else "kriging") == "kriging":
-        return False
-    if published:
+def _schedule(solver: Solver) -> Schedule:
+    return NONLINEAR if solver.inputs and solver.inputs.slope.has_random_flow else NEARLY_LINEAR
+
+
+def _require_mechanisms(solver: Solver, options: Options) -> None:
+    if options["recipe"] == "published":
         raise InputError("The published recipe uses Kriging. Leave out --surrogate or --recipe.")
-    if not suits:
+    if not _suits_mechanisms(solver):
         raise InputError(
             "The mechanism surrogate needs the gradients of --solver fem with --search direct, and "
             f"at most {MECHANISM_INPUTS:,} random inputs. Use those, or --method subset, or with "
             "few inputs --surrogate kriging."
         )
-    return True

@@ -19,10 +19,6 @@ def choices(name: str) -> tuple[str, ...]:
     return get_args(kind) if get_origin(kind) is Literal else ()
 
 
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def sentence(name: str) -> str:
     """An option's meaning, and its choices if it has any."""
     meaning = rows(AllOptions)[name][1].meaning

@@ -6,9 +6,11 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.studies.runs import Run
-from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.protocol import Rows, Solver
 
 NEAR_FAILURE = 0.01  # margin
+# A likely failure's |u|^2 is within this many deviations of its mean, plus the second number.
+WIDE_DEVIATIONS, FAILURE_RADIUS_SQUARED = 6, 40
 
 
 class StudyLimitState:
@@ -36,34 +38,32 @@ class StudyLimitState:
         self.importance = np.zeros(self.columns.gradient)
 
     def __call__(self, u: Floats) -> Floats:
-        margin, modes, *_ = self._tally(u)
-        return modes if self.columns.modes else margin[:, 0]
+        rows = self._tally(u)
+        return rows.modes if self.columns.modes else rows.margin
 
     def with_entry_gradient(self, u: Floats) -> tuple[Floats, Floats]:
-        margin, *_, gradient = self._tally(u)
-        return margin[:, 0], gradient
+        rows = self._tally(u)
+        return rows.margin, rows.gradient
 
     def with_gradient(self, u: Floats) -> tuple[Floats, Floats]:
         assert self._entries
         margin, gradient = self.with_entry_gradient(u)
         return margin, self._entries.pullback(u, gradient)
 
-    def _tally(self, u: Floats) -> list[Floats]:
-        parts = margin, _, clipped, fell_back, gradient = self.columns.split(self._solve(u))
+    def _tally(self, u: Floats) -> Rows:
+        rows = self.columns.split(self._solve(u))
         self.solves += len(u)
-        self.clipped += np.count_nonzero(clipped, axis=0)
-        self.fell_back += int(fell_back.sum())
+        self.clipped += np.count_nonzero(rows.clipped, axis=0)
+        self.fell_back += int(rows.fell_back.sum())
         if self._entries:
             # Solves drawn at a wider scatter say nothing of how the slope is likely to fail.
-            dimension = u.shape[1]
-            likely = (u * u).sum(axis=1) < dimension + 6 * np.sqrt(2 * dimension) + 40
-            near = likely & (margin[:, 0] < NEAR_FAILURE)
-            self.importance += (gradient[near] * self._entries(u[near])).sum(axis=0)
-        return parts
+            usual = u.shape[1] + WIDE_DEVIATIONS * np.sqrt(2 * u.shape[1]) + FAILURE_RADIUS_SQUARED
+            near = ((u * u).sum(axis=1) < usual) & (rows.margin < NEAR_FAILURE)
+            self.importance += (rows.gradient[near] * self._entries(u[near])).sum(axis=0)
+        return rows
 
 
 def _near_failure(solver: Solver, u: Floats) -> Floats:
-    rows = solver.rows(u, True)
-    margin, *_, gradient = solver.columns(True).split(rows)
-    gradient[margin[:, 0] >= NEAR_FAILURE] = 0
-    return rows
+    rows = solver.columns(True).split(table := solver.rows(u, True))
+    rows.gradient[rows.margin >= NEAR_FAILURE] = 0
+    return table

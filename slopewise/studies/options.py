@@ -1,14 +1,15 @@
 """The options of an analysis: from the caller, or else from the study's [analysis] table."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from slopewise.errors import InputError
+from slopewise.errors import InputError, option
 from slopewise.io.study_file.validation import Number, Pair, Table, validate
-from slopewise.studies.keywords import choices, flag
+from slopewise.studies.keywords import choices
 from slopewise.studies.option_table import (
     AllOptions,
     EstimatorOptions,
@@ -21,6 +22,9 @@ SOLVING, ESTIMATING, RUNNING = (
     tuple(rows(group)) for group in (SolverOptions, EstimatorOptions, RunOptions)
 )
 REFINING = (*SOLVING, "mesh_tolerance")
+_SHAPES, _REFINERS = {"circle", "surface", "surfaces"}, ("adapt", "mesh_tolerance")
+_ASIDE = ("workers", "scheduler", "out", "spacing", "error_cov")  # they change no solve
+
 # These have several spellings, and are checked once `parse` has brought them to this one.
 _PARSED = {
     "circle": Annotated[list[Number], Field(min_length=3, max_length=3)],
@@ -32,78 +36,80 @@ _PARSED = {
 }
 
 
+@dataclass(frozen=True)
 class Options:
-    """Hands out options, and remembers which were asked for, so that none is silently ignored."""
+    """The options that are offered to an analysis, and those of them that its plan uses.
 
-    def __init__(
-        self, given: Mapping[str, Any], filed: Mapping[str, Any], names: Iterable[str]
-    ) -> None:
-        """`filed` is the study's table. It serves every command, so only `names` are read."""
-        self.given = parse(given, "options")
-        known = parse(filed, "[analysis]")
-        self._filed = {name: known[name] for name in names if name in known}
-        if {"circle", "surface", "surfaces"} & set(self.given):
-            self._filed = _without(self._filed, ("circle", "surface", "surfaces"))
-        if "mesh_tolerance" in self.given:
-            self._filed = _without(self._filed, ("elements", "adapt"))
-        elif self.given.get("elements") or self.given.get("adapt"):
-            self._filed = _without(self._filed, ("mesh_tolerance",))
-        self.used: dict[str, Any] = {}
-        self._aside: tuple[str, ...] = ("workers", "scheduler", "out")
+    Those in use are the run's identity. Any other is refused, so that none is silently ignored.
+    """
 
-    def take(self, name: str, default: Any = None) -> Any:
-        self.used[name] = self.given.get(name, self._filed.get(name, default))
+    given: Mapping[str, Any]
+    filed: Mapping[str, Any]  # in the study's table
+    used: Mapping[str, Any]  # with their defaults, or None
+
+    @classmethod
+    def of(
+        cls, given: Mapping[str, Any], filed: Mapping[str, Any] = {}, names: Iterable[str] = ()
+    ) -> "Options":
+        """The study's table serves every command, so only `names` are read from it."""
+        given, known = parse(given, "options"), parse(filed, "[analysis]")
+        lapsed = _SHAPES if _SHAPES & set(given) else set()
+        if "mesh_tolerance" in given:
+            lapsed = lapsed | {"elements", "adapt"}
+        elif given.get("elements") or given.get("adapt"):
+            lapsed = lapsed | {"mesh_tolerance"}
+        filed = {name: known[name] for name in names if name in known and name not in lapsed}
+        return cls(given, filed, {}).using("out")
+
+    def __getitem__(self, name: str) -> Any:
         return self.used[name]
 
-    def has(self, name: str) -> bool:
-        """Whether it is given or filed. That does not count as using it."""
-        return bool(self.peek(name))
+    def offered(self, name: str, default: Any = None) -> Any:
+        """Its value, whether or not it is used."""
+        return self.given.get(name, self.filed.get(name, default))
 
-    def peek(self, name: str) -> Any:
-        """Its value, without using it."""
-        return self.given.get(name, self._filed.get(name))
+    def using(self, *names: str, **defaults: Any) -> "Options":
+        """With these options in use too. The keywords are those that have a default."""
+        wanted = dict.fromkeys(names) | defaults
+        return replace(
+            self, used={**self.used, **{n: self.offered(n, x) for n, x in wanted.items()}}
+        )
 
-    def take_present(self, names: Iterable[str]) -> dict[str, Any]:
-        return {name: value for name in names if (value := self.take(name)) is not None}
+    def present(self, *names: str) -> dict[str, Any]:
+        """Those of these options that are in use and have a value."""
+        return {name: self.used[name] for name in names if self.used.get(name) is not None}
 
-    def suggest(self, name: str, value: Any) -> None:
-        """A default, for whatever takes this option later."""
-        self._filed.setdefault(name, value)
+    def checked(self, subject: str, *names: str) -> "Options":
+        """With these last options in use. It raises InputError for any that is offered in vain.
 
-    def take_aside(self, names: Iterable[str]) -> dict[str, Any]:
-        """Options that only read a run's result, and so stay out of its identity."""
-        taken = self.take_present(names)
-        self._aside += tuple(taken)
-        return taken
-
-    def refuse_unused(self, subject: str) -> None:
-        """The table's options may lapse when the caller chooses another solver or method."""
+        The table's options may lapse when the caller chooses another solver or method.
+        """
         overridden = {"solver", "search", "method"} & set(self.given)
-        offered = self.given if overridden else self._filed | self.given
-        for name, value in offered.items():
-            if name not in self.used and value is not False:
-                place = flag(name) if name in self.given else f"analysis.{name}"
+        for name, value in (self.given if overridden else {**self.filed, **self.given}).items():
+            if name not in (*self.used, *names) and value is not False:
+                place = option(name) if name in self.given else f"analysis.{name}"
                 raise InputError(f"{place} has no effect on {subject}. {_remedy(name)}")
+        return self.using(*names)
 
-    def refuse_refining(self, subject: str) -> None:
-        """For what keeps one mesh. The table's wish lapses if the caller says which mesh."""
+    def on_one_mesh(self, subject: str) -> "Options":
+        """The table's wish to refine lapses if the caller says which mesh. Others are refused."""
         is_overridden = bool({"solver", "search", "elements", "adapt"} & set(self.given))
-        for name in ("adapt", "mesh_tolerance"):
+        for name in _REFINERS:
             if self.given.get(name):
                 raise InputError(
                     f"{name} needs a mechanism to follow, so it is for fs and pf only."
                 )
-            if self._filed.pop(name, None) and not is_overridden:
+            if self.filed.get(name) and not is_overridden:
                 raise InputError(
                     f"analysis.{name} is for fs and pf only, and {subject} keeps one mesh. "
                     "Give elements, to say which."
                 )
+        return replace(self, filed={n: x for n, x in self.filed.items() if n not in _REFINERS})
 
     @property
     def identity(self) -> dict[str, Any]:
-        """The options in use that can change the numbers."""
-        chosen = _without(self.used, self._aside)
-        return {name: value for name, value in chosen.items() if value is not None}
+        """The options in use that can change a run's solves."""
+        return self.present(*(name for name in self.used if name not in _ASIDE))
 
 
 def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
@@ -155,10 +161,6 @@ def _numbers(text: str, name: str, form: str) -> list[float]:
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(f"{name}: '{text}' is not a list of numbers. Write {form}.") from None
-
-
-def _without(options: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name not in names}
 
 
 @cache

@@ -17,13 +17,13 @@ class RunSetup:
     identity: dict[str, Any]
 
 
-def set_up_run(command: str, options: Options, subject: str, study: Identity) -> RunSetup:
-    """Take the last options and refuse the rest. Without a seed, a stored run keeps its own."""
-    settings = options.take_present(["workers", "scheduler", "out"])
-    if (seed := options.take("seed")) is None:
+def set_up_run(command: str, options: Options, study: Identity) -> RunSetup:
+    """From a plan's options. Without a seed, a stored run keeps its own."""
+    settings = options.present("workers", "scheduler", "out")
+    if (seed := options["seed"]) is None:
         stored = stored_seed(settings["out"]) if "out" in settings else None
-        seed = options.take("seed", secrets.randbits(31) if stored is None else stored)
-    options.refuse_unused(subject)
+        seed = secrets.randbits(31) if stored is None else stored
+    options = options.using(seed=seed)
     identity = {"study": study.fingerprint} | options.identity
     corrections = corrections_of(command, options.identity, study.features)
     run = Run(

@@ -8,7 +8,8 @@ from slopewise.arrays import Floats
 from slopewise.reliability.stratification import Split
 from slopewise.studies.analyses.probability.fragility import hazard_tables
 from slopewise.studies.model.protocol import Slope
-from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.bounds import BoundSolver
+from slopewise.studies.solvers.protocol import Solver
 from slopewise.variables.distributions import Distribution
 from slopewise.variables.hazard_table import rare_hazards
 
@@ -19,7 +20,7 @@ def splits_of(solver: Solver) -> list[Split]:
     """At the start of each rare hazard, and wherever the solver's factor jumps."""
     slope, tables = solver.slope, hazard_tables(solver.slope)
     starts = {name: [-ndtri(tables[name].exceedance[0])] for name in rare_hazards(slope.variables)}
-    for name, value in solver.jumps:
+    for name, value in solver.jumps if isinstance(solver, BoundSolver) else ():
         law = slope.variables[name].distribution
         if _excess(-FARTHEST, law, value) < 0 < _excess(FARTHEST, law, value):
             normal = brentq(_excess, -FARTHEST, FARTHEST, (law, value), xtol=1e-12)

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from slopewise.cli import progress
 from slopewise.cli.commands import app
-from slopewise.fem.limit_analysis import interior_point
+from slopewise.fem.assembly.unknowns import InteriorPointSettings, Unknowns
 from tests.sections import CASES
 
 PF_KEYS = {"probability_of_failure", "reliability_index", "cov", "interval", "evaluations", "seed"}
@@ -142,7 +142,7 @@ def test_bad_input_exits_2_with_nothing_on_standard_output(arguments, message):
 
 
 def test_a_breakdown_exits_3(monkeypatch):
-    monkeypatch.setattr(interior_point, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(Unknowns, "settings", InteriorPointSettings(max_iterations=2))
     done = command("pf", "cannon-dam", "--elements", 80, "--json")
     assert (done.exit_code, done.stdout) == (3, "")
     assert "broke down" in done.stderr

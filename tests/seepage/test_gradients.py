@@ -7,7 +7,7 @@ from slopewise.section import Batch
 from slopewise.studies.analyses.factor.command import MESH_TOLERANCE
 from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import choose_solver, refining_solver
+from slopewise.studies.plan import plan_fixed_solver, plan_solver
 from tests.seepage.cases import bank, lognormal, normal
 
 CURVE = {"model": "van-genuchten", "alpha": 0.5, "n": 1.8, "saturated": 0.4, "residual": 0.05}
@@ -75,16 +75,22 @@ def test_the_flows_adjoint(name):
 def test_the_factors_gradient(name, is_bounded):
     study = bank(**STUDIES[name])
     if is_bounded:
-        solver = refining_solver(
-            study.subject, Options({"tolerance": 1e-5}, {}, ()), MESH_TOLERANCE
+        solver = (
+            plan_solver(study.subject, Options.of({"tolerance": 1e-5}), MESH_TOLERANCE)
+            .ready()
+            .solver
         )
     else:
-        solver = choose_solver(study.subject, Options({"elements": 200, "tolerance": 1e-5}, {}, ()))
+        solver = (
+            plan_fixed_solver(study.subject, Options.of({"elements": 200, "tolerance": 1e-5}))
+            .ready()
+            .solver
+        )
     (ways, u), step = way_and_point(study), 0.04
-    margin, *_, by_entry = solver.columns(True).split(solver.rows(u, True))
+    rows = solver.columns(True).split(solver.rows(u, True))
     ends = solver.rows(np.vstack([u + step * ways, u - step * ways]), False)[:, 0].reshape(2, -1)
     # As the water passes a point the slope has a kink, so it is only between the one-sided ones.
-    low, high = np.sort((ends - margin) / [[step], [-step]], axis=0)
-    found = ways @ solver.inputs.pullback(u, by_entry)[0]
+    low, high = np.sort((ends - rows.margin) / [[step], [-step]], axis=0)
+    found = ways @ solver.inputs.pullback(u, rows.gradient)[0]
     assert found == pytest.approx(np.clip(found, low, high), rel=0.02, abs=3e-4)
     assert np.abs(found).max() > 0.005 and (high - low).max() < 0.2 * np.abs(found).max()

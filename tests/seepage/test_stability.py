@@ -18,7 +18,7 @@ from slopewise.reports.figures.canvas import BLUE
 from slopewise.seepage import model as flow_model
 from slopewise.seepage import problem
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import choose_solver
+from slopewise.studies.plan import plan_fixed_solver
 from tests.seepage.cases import FOLDER, SLOPE, bank, case, lognormal, normal
 
 CURVE = {"model": "van-genuchten", "alpha": 0.5, "n": 1.8, "saturated": 0.4, "residual": 0.05}
@@ -297,7 +297,7 @@ def test_random_water_is_the_same_on_any_workers_resumes_and_can_be_sent(tmp_pat
     with pytest.raises(slopewise.InputError, match="seepage"):
         bank(**field, seepage__left_level=2.5).probability_of_failure(**options, out=tmp_path)
     for given in ({"elements": 120}, {"solver": "bishop"}):
-        solver = choose_solver(bank(**field).subject, Options(given, {}, ()))
+        solver = plan_fixed_solver(bank(**field).subject, Options.of(given)).ready().solver
         u = np.ones((1, solver.slope.variables.dimension))
         assert np.array_equal(
             solver.rows(u, False), pickle.loads(pickle.dumps(solver)).rows(u, False)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import refining_solver
+from slopewise.studies.plan import plan_solver
 from tests.strength.slopes import SOILS, slope
 
 WATER = {"phreatic": [[0, 7], [15, 6], [26, 2], [45, 2]]}
@@ -24,12 +24,14 @@ def assert_matches(study, options, ways):
     The factor has a kink where two mechanisms tie, so the difference is held between the gradients
     at its two ends.
     """
-    solver = refining_solver(study.subject, Options(options | {"tolerance": 1e-5}, {}, ()), None)
+    solver = (
+        plan_solver(study.subject, Options.of(options | {"tolerance": 1e-5}), None).ready().solver
+    )
     u = np.random.default_rng(1).standard_normal((1, study.dimension))
     factors, slopes = [], []
     for at in (u + 0.1 * ways, u - 0.1 * ways):
         rows = solver.rows(at, True)
-        gradient = solver.inputs.pullback(at, solver.columns(True).split(rows)[-1])
+        gradient = solver.inputs.pullback(at, solver.columns(True).split(rows).gradient)
         factors.append(rows[:, 0])
         slopes.append((ways * gradient).sum(axis=1))
     difference = (factors[0] - factors[1]) / 0.2

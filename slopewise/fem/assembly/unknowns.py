@@ -23,6 +23,17 @@ class ElementArrays(NamedTuple):
     gauss: tuple[int, ...]  # of the points in an element
 
 
+class InteriorPointSettings(NamedTuple):
+    """What the direct search needs of a kind of element. These suit elements of one size."""
+
+    diagonal_shift: float = 0.0  # the share of its own diagonal that is added to the matrix
+    damping: float = 1e-7  # of changes in mean stress, as a share of the plastic multiplier
+    max_iterations: int = 60
+    checks_work: bool = False  # whether unbalanced forces must also do no work on the mechanism
+    max_fall: float | None = None  # of F in one step, as a share of it, times the duals' scale n
+    highest_guided: float = np.inf  # the highest factor at which a search starts from a guide
+
+
 class Unknowns:
     """Two for each node that is not `held`, less the x of those on `rollers`.
 
@@ -30,9 +41,7 @@ class Unknowns:
     there are zero, and forces there are ignored.
     """
 
-    diagonal_shift = 0.0  # the share of its own diagonal that is added to the matrix
-    damping = 1e-7  # of changes in mean stress, as a share of the plastic multiplier
-    is_graded = False  # whether the elements' sizes may differ by orders of magnitude
+    settings = InteriorPointSettings()
 
     def __init__(self, points: Quadrature, material: Ints, held: Bools, rollers: Ints) -> None:
         _, self.points_per_element, places_per_element = points.shapes.shape

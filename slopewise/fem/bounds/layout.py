@@ -9,7 +9,7 @@ from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.assembly.dofs import base_and_sides
-from slopewise.fem.assembly.unknowns import Unknowns
+from slopewise.fem.assembly.unknowns import InteriorPointSettings, Unknowns
 from slopewise.meshes.shape_functions import Quadrature
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Ground
@@ -60,8 +60,10 @@ class BoundElements:
 class BoundLayout(Unknowns):
     # Some of the lower bound's equations are dependent, which needs the shift. With less damping
     # than this, the shift would keep frictionless soil out of balance.
-    diagonal_shift, damping = 1e-14, 1e-4
-    is_graded = True
+    # Sizes differ by orders of magnitude. Small cones near a free face then pull the first steps
+    # toward F = 0, where strength hardly depends on F and the climb back takes 100 iterations. So
+    # F may fall only slowly, and a guide that overrates a failing sample would hold it up.
+    settings = InteriorPointSettings(1e-14, 1e-4, 120, True, max_fall=0.06, highest_guided=1.0)
 
     def __init__(self, mesh: Triangulation, elements: BoundElements) -> None:
         self.mesh, self.source, each = mesh, elements, elements.slopes.shape[1]

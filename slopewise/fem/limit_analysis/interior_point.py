@@ -27,12 +27,8 @@ from slopewise.fem.linalg.substitution import backward, forward
 from slopewise.fem.solution import HIGHEST, LOWEST, Tolerance
 from slopewise.simd import WIDTH
 
-MOST_ITERATIONS = 60  # and as many again for a graded mesh, and for other criteria
+CRITERIA_ITERATIONS = 60  # more, if any point has other criteria
 TO_BOUNDARY = 0.97
-# On a graded mesh, small cones near a free face pull the first steps toward F = 0, where strength
-# hardly depends on F and the climb back takes 100 iterations. So F may fall by this share times n,
-# which grows when F really is too high.
-FALL = 0.06
 # n should be 1. It runs away when F starts so high that no short step finds stresses that stand.
 RUNAWAY = 1e4
 # Below this gap, in units of the stress scale, the sign of the margin is taken as it is.
@@ -92,8 +88,9 @@ class InteriorPoint:
         self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
         self.patience = np.ones(WIDTH)
-        self.damping = layout.damping, 1e-9 / layout.weights.sum()
-        self.most_iterations = MOST_ITERATIONS * (1 + layout.is_graded + (kinds is not None))
+        self.damping = layout.settings.damping, 1e-9 / layout.weights.sum()
+        self.most_iterations = layout.settings.max_iterations
+        self.most_iterations += 0 if kinds is None else CRITERIA_ITERATIONS
 
     def begin(self, lane: int, program: Program) -> None:
         start, sample = program.start, program.start.sample
@@ -144,7 +141,7 @@ class InteriorPoint:
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
         sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
         found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
-        if self.layout.is_graded and (found & (admissible | (margin < 0))).any():
+        if self.layout.settings.checks_work and (found & (admissible | (margin < 0))).any():
             # A force that is small beside the largest load may still move a small mechanism.
             work = np.abs(self.unbalanced * self.displacement).sum(axis=(0, 1))
             admissible &= (work <= 0.1 * slack * resistance) & (excess <= 0.1 * slack)
@@ -216,7 +213,9 @@ class InteriorPoint:
         # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
         # the scale of z, while shortening the whole step would stall it.
         cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
-        fall = np.clip(FALL * self.measures[1], 0.01, 1) if layout.is_graded else 1
+        fall = (
+            np.clip(most * self.measures[1], 0.01, 1) if (most := layout.settings.max_fall) else 1
+        )
         control[CHANGE] = np.minimum(np.maximum(wanted, -cap * fall), cap)
         add_multiple(target, control[CHANGE:], change)
         backward(layout.pattern, self.factor.values, target)

@@ -32,7 +32,7 @@ class CholeskyFactor(NamedTuple):
         blocks = int(layout.pattern.offset[-1])
         stresses = simd.zeros(layout.points_per_element, 6)
         rows = np.zeros(layout.size, np.uint32)
-        return cls(simd.zeros(4 * blocks), rows, stresses, 1 + layout.diagonal_shift)
+        return cls(simd.zeros(4 * blocks), rows, stresses, 1 + layout.settings.diagonal_shift)
 
 
 @inline

@@ -44,9 +44,9 @@ def near(model: Model, points: Floats, count: int) -> Floats:
 class Explorer:
     """`probes` are unit vectors of u, each of which weakens one part of the ground."""
 
-    def __init__(self, model: Model, probes: Floats, is_rough: bool = False) -> None:
+    def __init__(self, model: Model, probes: Floats, cosine: float = 0.7) -> None:
         # The cosine between two ways to one mechanism. More inputs, and a flow, add noise to each.
-        self._alike = 0.9 if model.dimension <= FEW_INPUTS else 0.55 if is_rough else 0.7
+        self._alike = 0.9 if model.dimension <= FEW_INPUTS else cosine
         self._model, self._probes, self._tried = model, probes, 0
         self._followed = self._missed = np.empty((0, model.dimension))
         self._missed_margins = np.empty(0)

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.reliability.active_learning.correction import Band, Corrected
 from slopewise.reliability.active_learning.mechanism_sampling import Draw, SolverInputs, Tail
+from slopewise.reliability.active_learning.mechanism_schedule import NEARLY_LINEAR, Schedule
 from slopewise.reliability.estimate import SurrogateCheck
 from slopewise.reliability.limit_state import Model
 from slopewise.surrogates.mechanisms import MechanismSurrogate
@@ -20,7 +21,7 @@ Fit = Callable[..., MechanismSurrogate]
 NEGLIGIBLE = 1e-12
 ROUND_SAMPLES = 2000
 # The final draw grows, a step at a time, while its own c.o.v. is above the target.
-FINAL_SAMPLES, MORE_SAMPLES, MOST_SAMPLES = 16_000, 8000, 48_000
+MORE_SAMPLES = 8000
 # The c.o.v. that the check is sized for, and the largest with which it passes.
 TARGET_COV, LARGEST_COV = 0.05, 0.1
 LEAST_EFFECTIVE_SIZE = 70
@@ -47,16 +48,16 @@ class Learner:
         solve: Solve,
         entries: SolverInputs,
         fit: Fit,
-        is_rough: bool = False,
+        schedule: Schedule = NEARLY_LINEAR,
         threads: int = 1,
     ) -> None:
-        self._is_rough, self._threads = is_rough, threads
+        self._schedule, self._threads = schedule, threads
         self.model, self._solve, self._entries, self._fit = model, solve, entries, fit
         self.x = self.gradient = np.empty((0, entries(np.zeros((1, model.dimension))).shape[1]))
         self.factor, self._typical = np.empty(0), np.empty(0, dtype=bool)
         self._inflation = 2.0  # how far real errors have exceeded the predicted ones
         self._surrogate: MechanismSurrogate | None = None
-        self.check_needed = math.inf  # solves, if a rough factor's last round were its final one
+        self.check_needed = math.inf  # solves, if the last round were the final one
 
     def solve(self, u: Floats, stage: str, typical: Bools | bool) -> Floats:
         """`typical` marks samples like those near failure, whose errors the surrogate learns."""
@@ -82,12 +83,12 @@ class Learner:
         u = np.vstack([draw.points(rows), leads])
         actual = self.solve(u, "Refining", np.arange(count) < len(rows))[: len(rows)]
         ratios = (actual - draw.g[rows]) / draw.std[rows]
-        # A rough factor has a few large errors, which must not set the size of all.
-        size = 1.25 * np.abs(ratios).mean() if self._is_rough else np.sqrt(np.mean(ratios**2))
+        is_heavy = self._schedule.is_heavy_tailed  # then a few errors must not set the size of all
+        size = 1.25 * np.abs(ratios).mean() if is_heavy else np.sqrt(np.mean(ratios**2))
         self._inflation = float(np.clip(size, 1.2, 3))
         # With errors e that do not depend on g, the real probability is the mean of P(g < -e).
         below = np.maximum(_below(draw, np.r_[0, draw.g[rows] - actual]), NEGLIGIBLE)
-        if not self._is_rough:
+        if not is_heavy:
             return abs(math.log(below[1:].mean() / below[0]))
         self.check_needed = draw.band(self._inflation).solves_for(TARGET_COV)
         # Only what the predicted errors and the noise of so few solves do not explain.
@@ -102,11 +103,12 @@ class Learner:
         missed = (predicted > 0) & (actual < 0)
         return u[missed], actual[missed]
 
-    def check(self, tail: Tail, least: int, most: int, is_pilot: bool = False) -> Check:
+    def check(self, tail: Tail, least: int, most: int) -> Check:
         """Solve from `least` to `most` of the samples that carry the estimate."""
-        draw = tail.draw(ROUND_SAMPLES if is_pilot else FINAL_SAMPLES)
+        first, limit = self._schedule.final_samples
+        draw = tail.draw(first)
         band = draw.band(self._inflation)
-        while not is_pilot and len(draw.g) < MOST_SAMPLES and _is_noisy(draw, band):
+        while len(draw.g) < limit and _is_noisy(draw, band):
             draw.extend(MORE_SAMPLES)
             band = draw.band(self._inflation)
         wanted = 8 * math.ceil(min(band.solves_for(TARGET_COV), most) / 8)

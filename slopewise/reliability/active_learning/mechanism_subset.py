@@ -21,16 +21,18 @@ from slopewise.reliability.active_learning.mechanism_learner import (
     Solve,
 )
 from slopewise.reliability.active_learning.mechanism_sampling import SolverInputs, Tail
+from slopewise.reliability.active_learning.mechanism_schedule import (
+    NEARLY_LINEAR,
+    NONLINEAR,
+    Schedule,
+)
 from slopewise.reliability.estimate import Estimate, report
 from slopewise.reliability.limit_state import Announce, Model, whole_number
 from slopewise.reliability.simulation.subset import subset_simulation
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 MOST_FIRST = 4000
-MORE_FIRST_ROUNDS, LEAST_ROUNDS = 3, 2
-PILOT_CHECK = 8
-ROUGH_ROUNDS = 5  # a rough factor's curvature takes about 200 solves to learn
-ROUGH_CHECK, ROUGH_RUN = 208, 496  # its longer check takes what is left of so many solves
+MORE_FIRST_ROUNDS = 3
 SETTLED = 0.2  # the most that a round's errors may move log Pf
 # An unconverged surrogate may lack mechanisms, so its interval is widened more at the top.
 WIDENING = (2, 4)
@@ -75,8 +77,7 @@ def mechanism_subset(
     seed: int | None = None,
     announce: Announce | None = None,
     max_solves: int | None = None,
-    is_rough: bool = False,
-    is_pilot: bool = False,
+    schedule: Schedule = NEARLY_LINEAR,
     threads: int = 1,
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
@@ -88,29 +89,24 @@ def mechanism_subset(
     the samples that carry the estimate correct it. If that correction is large or uncertain, the
     rounds reopen too.
 
-    If `is_rough`, the factor is so far from linear in the entries that more planes leave most of
-    the error. The rounds then end once that error is known or small, and more solves go to the
-    correction.
-
-    A pilot run only has to find typical failures, so it has a short check and never converges.
     `threads` sample the surrogate, and do not change the result.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
-    learner = Learner(model, solve, entries, fit, is_rough, threads)
+    learner = Learner(model, solve, entries, fit, schedule, threads)
     budget = Budget.of(dimension, samples, max_solves)
     if not _first_solves(learner, budget, probes):
         if (learner.factor >= 1).all() and len(learner.factor) >= budget.first + len(probes):
             return _nothing_fails(model)
         return _on_real_solves(model, solve, max_solves)
 
-    explorer = Explorer(model, probes, is_rough)
-    rounds = 1 if is_pilot else ROUGH_ROUNDS if is_rough else LEAST_ROUNDS
+    explorer = Explorer(model, probes, schedule.same_mechanism_cosine)
+    rounds = schedule.min_rounds
     while True:  # ends, since every pass spends some of the budget
         tail, settled = _refine(learner, explorer, budget, rounds)
-        if is_pilot:
-            return _conclude(model, learner.check(tail, PILOT_CHECK, PILOT_CHECK, True), False)
+        if count := schedule.only_check:
+            return _conclude(model, learner.check(tail, count, count), False)
         left = budget.total - model.evaluations
-        longer = min(ROUGH_CHECK, ROUGH_RUN - model.evaluations) * is_rough
+        longer = min(schedule.longer_check, schedule.solve_target - model.evaluations)
         check = learner.check(tail, budget.least_check, min(max(budget.most_check, longer), left))
         converged, rounds = settled and check.solves.passed, 0
         if converged or budget.total - model.evaluations < budget.least_check:
@@ -149,7 +145,7 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
         if is_open:
             change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), budget.batch)
             if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
-                rounds -= ROUGH_ROUNDS - LEAST_ROUNDS
+                rounds -= NONLINEAR.min_rounds - NEARLY_LINEAR.min_rounds
             rounds = max(rounds - 1, int(change > SETTLED))
         else:
             missed, margins = learner.explore(tail, explorer.called_safe(tail, budget.batch))

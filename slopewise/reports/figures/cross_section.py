@@ -1,6 +1,6 @@
 """The section, to true scale."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from slopewise.meshes import Mesh
-from slopewise.reports.accessors import drawn_slope, soil_slope
+from slopewise.reports.accessors import drawn_slope
 from slopewise.reports.figures import canvas, rock
 from slopewise.reports.figures.canvas import GREY, INK, Entries
 from slopewise.reports.figures.load_marks import arrow_length, load_marks
@@ -42,9 +42,9 @@ def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> 
     -------
     matplotlib.axes.Axes
     """
-    if drawn_slope(study).kind != "soil":
-        return rock.sketch(cast(Any, drawn_slope(study)), ax)
-    slope = soil_slope(study)
+    slope: Any = drawn_slope(study)
+    if not isinstance(slope, SoilSlope):
+        return rock.sketch(slope, ax)
     ground = slope.section
     ax, entries = ground_axes(ax, ground), []
     for index, material in enumerate(ground.materials):

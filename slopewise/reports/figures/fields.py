@@ -16,7 +16,8 @@ from slopewise.reports import formatting
 from slopewise.reports.accessors import importance_densities, outcome_of, soil_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.cross_section import ground_axes, outline, region
-from slopewise.studies.model.soil import FieldValues, SoilSlope
+from slopewise.studies.model.protocol import FieldValues
+from slopewise.studies.model.soil import SoilSlope
 from slopewise.variables import Distribution
 
 BLUES = ("#f7f4ec", "#9ecae1", "#3182bd", "#08306b")

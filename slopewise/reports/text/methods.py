@@ -1,7 +1,7 @@
 """How a result was found, with the limits and the sources of each method."""
 
 from collections.abc import Iterator
-from typing import Any, cast
+from typing import Any
 
 from slopewise.section import CrossSection
 from slopewise.studies.estimators import ESTIMATORS
@@ -196,8 +196,8 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     if topic == "borings":
         yield from (*_keys(slope, result.probability), topic)
         return
-    if slope.kind == "soil":
-        yield from _water(cast(SoilSlope, slope).section, with_strength=topic != "seepage")
+    if isinstance(slope, SoilSlope):
+        yield from _water(slope.section, with_strength=topic != "seepage")
     if topic == "seepage":
         return
     yield from (slope.kind, result.options.get("solver"))
@@ -206,18 +206,18 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     is_bounded = "mesh_tolerance" in result.options
     if result.options.get("solver") == "fem":
         yield "bounds" if is_bounded else "one mesh"
-    if slope.kind == "soil":
-        yield from _strengths(cast(SoilSlope, slope).section)
+    if isinstance(slope, SoilSlope):
+        yield from _strengths(slope.section)
     if result.topic == "compare":
         yield topic
-    if topic == "fs" and slope.kind == "soil" and cast(SoilSlope, slope).site.varies:
+    if topic == "fs" and isinstance(slope, SoilSlope) and slope.site.varies:
         yield "mean fields"
     if topic in ("fs", "searches"):
         return
     if slope.variables.has_fields:
         yield from ("fields", "averaged" if is_bounded else None)
         yield from (each.field.method for each in slope.variables.variables if each.field)
-        yield "readings" if cast(SoilSlope, slope).site.readings else None
+        yield "readings" if isinstance(slope, SoilSlope) and slope.site.readings else None
     if topic in ("pf", "sweep"):
         yield from (result.method, "shared mesh" if is_bounded else None)
     if topic == "pf":

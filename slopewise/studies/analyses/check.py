@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 
@@ -31,7 +30,7 @@ def summarise(subject: Subject) -> Summary:
         units=subject.units.name,
         detail_units={key: unit for key, (_, unit) in details.items()},
         variables=inputs,
-        readings=tuple(_readings(cast(SoilSlope, subject))) if subject.kind == "soil" else (),
+        readings=tuple(_readings(subject)) if isinstance(subject, SoilSlope) else (),
         dimension=subject.variables.dimension,
         warnings=tuple(subject.warnings),
     )

@@ -2,7 +2,7 @@
 
 import time as clock
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -23,19 +23,19 @@ if TYPE_CHECKING:
 OFF_THE_SECTION = 0.02  # m
 
 
-def seepage(given: Slope, options: Options) -> SeepageResult:
+def seepage(slope: Slope, options: Options) -> SeepageResult:
     from slopewise.seepage.exits import exits
 
-    start, slope = clock.perf_counter(), cast(SoilSlope, given)
-    if given.kind != "soil" or not (conditions := slope.section.case.seepage):
+    start = clock.perf_counter()
+    if not isinstance(slope, SoilSlope) or not (conditions := slope.section.case.seepage):
         raise InputError(
             "This study has no [seepage], so there is no flow to solve. Add that table, and a "
             "permeability for each soil. For an example: slopewise examples zoned-dam"
         )
     slope.site.require_usable()
-    points = _points(options.take("at") or [], slope.section)
-    asked = options.take("time") if conditions.times else None
-    options.refuse_unused("steady seepage" if not conditions.times else "seepage")
+    points, asked = _points(options.offered("at", []), slope.section), options.offered("time")
+    use = ("seepage", "at", "time") if conditions.times else ("steady seepage", "at")
+    options, asked = options.checked(*use), asked if conditions.times else None
     times = conditions.times if asked is None and conditions.times else (asked or 0.0,)
     job.stage("Solving the flow")
     model, time = slope.water.model, times[-1]
@@ -47,7 +47,7 @@ def seepage(given: Slope, options: Options) -> SeepageResult:
     )
     head, _ = model.heads(steps[-1].state)
     pressures = conditions.unit_weight * (np.array(last.heads) - points[:, 1])
-    notes = ["This is the flow before the [drawdown]."] * bool(slope.section.case.drawdown)
+    notes = ["This is the flow before the [drawdown]."] if slope.section.case.drawdown else []
     return SeepageResult(
         **vars(last),
         exit_point=found.point,

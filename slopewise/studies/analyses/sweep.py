@@ -7,7 +7,7 @@ from typing import Any
 
 from slopewise.errors import InputError, suggestion
 from slopewise.io.study_file.stated_units import unit_at
-from slopewise.studies.analyses.probability.command import estimate, prepare
+from slopewise.studies.analyses.probability.command import estimate, plan_probability
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
 from slopewise.studies.results.sweep import SweepResult, SweepRow
@@ -41,13 +41,13 @@ def sweep(
 ) -> SweepResult:
     """Every value uses the same seed, so that sampling noise disturbs the trend little."""
     start = time.perf_counter()
-    estimations = [prepare(slope, options) for slope in slopes]
+    plans = [plan_probability(slope, options) for slope in slopes]
     identity = Identity.of_several([slope.identity for slope in slopes])
-    setup = set_up_run("pf", options, estimations[0].subject, identity)
-    rows, warnings = [], []
+    setup = set_up_run("pf", plans[-1].options, identity)
+    rows, warnings, estimations = [], [], [plan.ready() for plan in plans]
     with setup.run:
         for value, estimation in zip(values, estimations, strict=True):
-            result = estimate(estimation, setup, f"{parameter} = {value!r}")
+            result = estimate(estimation, setup, f"{parameter} = {value!r}", shares_risk=False)
             shown = ("probability_of_failure", "reliability_index", "interval", "evaluations")
             others = ("mesh_error", "time", "sliding_area", "risk")
             figures = {name: getattr(result, name) for name in (*shown, *others)}

@@ -11,39 +11,35 @@ from slopewise.fem.assembly.criteria import has_criteria
 from slopewise.reliability import Estimate
 from slopewise.studies.comparisons.result import Comparison, MethodRow
 from slopewise.studies.comparisons.searches import PUBLISHED
-from slopewise.studies.comparisons.solver import COARSE_ELEMENTS, fixed_solver
-from slopewise.studies.estimation import (
-    BY_DESIGN_POINT,
-    Estimation,
-    choose_estimator,
-    traits_of,
-)
+from slopewise.studies.estimation import BY_DESIGN_POINT, Estimation, estimation_with, traits_of
 from slopewise.studies.estimators import ESTIMATORS
 from slopewise.studies.model.protocol import Slope
-from slopewise.studies.options import Options
+from slopewise.studies.options import RUNNING, Options
+from slopewise.studies.plan import plan_comparison
 from slopewise.studies.run_setup import RunSetup, set_up_run
-from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
+from slopewise.studies.solvers.protocol import Solver
 from slopewise.variables.hazard_table import rare_hazards
+
+# Comparing methods takes tens of thousands of solves, and the mesh favours none of them.
+COARSE_ELEMENTS = 400
+COSTLY, CHEAP = {"repeats": 3, "samples": 300}, {"repeats": 10, "samples": 1000}
 
 Recipe = tuple[Solver, dict[str, Any]]
 
 
 def compare(slope: Slope, options: Options) -> Comparison:
-    start = time.perf_counter()
-    solver = fixed_solver(slope, options, COARSE_ELEMENTS)
-    costly = solver.is_costly
-    repeats = options.take("repeats", 3 if costly else 10)
-    recipes = _recipes(solver, options.take("samples", 300 if costly else 1000))
-    names = options.take("methods") or _suitable(solver, recipes)
+    start, plan = time.perf_counter(), plan_comparison(slope, options, COARSE_ELEMENTS)
+    defaults = COSTLY if plan.solver.is_costly else CHEAP
+    options = plan.options.using("methods", **defaults)
+    options = options.checked("compare methods on this study", *RUNNING)
+    setup, solver = set_up_run("compare methods", options, slope.identity), plan.ready().solver
+    recipes, repeats = _recipes(solver, options["samples"]), options["repeats"]
+    names = options["methods"] or _suitable(solver, recipes)
     for name in names:
         if name not in recipes:
             raise InputError(f"This study has no method '{name}'. {suggestion(name, recipes)}")
-    estimations = {
-        name: choose_estimator(recipes[name][0], Options(recipes[name][1], {}, ()))
-        for name in names
-    }
-    setup = set_up_run("compare methods", options, "compare methods on this study", slope.identity)
+    estimations = {name: estimation_with(recipes[name][0], **recipes[name][1]) for name in names}
     rows, warnings = [], list(solver.slope.warnings)
     with setup.run:
         for name, estimation in estimations.items():

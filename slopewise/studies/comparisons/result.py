@@ -90,8 +90,5 @@ class Comparison(Outcome):
     def command(self) -> str:
         return f"compare {self.kind}"
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
     def records(self) -> Sequence[Result]:
         return self.rows

@@ -1,7 +1,8 @@
 """Bisection, sifting and the direct search on the same samples."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from slopewise.errors import InputError
 from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
 from slopewise.studies.comparisons.result import Comparison, SearchRow
 from slopewise.studies.model.protocol import Slope
-from slopewise.studies.options import Options
+from slopewise.studies.options import RUNNING, Options
+from slopewise.studies.plan import plan_fixed_solver
 from slopewise.studies.run_setup import set_up_run
-from slopewise.studies.solvers import choose_solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
+from slopewise.studies.solvers.protocol import factor_of, margin_of
 
 # Du, Xu, Luo and Li (2018): eight halvings, or one climb, and 500 iterations.
 PUBLISHED: dict[str, dict[str, Any]] = {
@@ -25,38 +27,37 @@ PUBLISHED: dict[str, dict[str, Any]] = {
 MOST_SAMPLES = 10_000
 
 
-@dataclass(frozen=True, eq=False)
-class _Timed:
-    """Rows of: margin, the bracket's upper end, trials, iterations and the thread's seconds."""
+_SOLVE = np.dtype([(name, float) for name in ("margin", "top", "trials", "iterations", "seconds")])
 
-    solver: FiniteElementSolver
 
-    def __call__(self, u: Floats) -> Floats:
-        slope = self.solver.slope
-        soils = slope.soils(u) if slope.variables.dimension else slope.mean_soils()
-        start = time.thread_time()
-        solutions = self.solver.model.solve(soils)
-        seconds = (time.thread_time() - start) / len(u)
-        return np.array(
-            [[v.factor - 1, v.bracket[1], v.trials, v.iterations, seconds] for v in solutions]
-        )
+def _timed(solver: FiniteElementSolver, u: Floats) -> Floats:
+    """A `_SOLVE` for each sample, with the top of its bracket and the thread's own time."""
+    soils = solver.slope.soils(u) if solver.slope.variables.dimension else solver.slope.mean_soils()
+    start = time.thread_time()
+    solutions = solver.model.solve(soils)
+    seconds = (time.thread_time() - start) / len(u)
+    return np.array(
+        [[margin_of(v.factor), v.bracket[1], v.trials, v.iterations, seconds] for v in solutions]
+    )
 
 
 def compare(slope: Slope, options: Options) -> Comparison:
-    start = time.perf_counter()
-    solver = choose_solver(slope, options)
-    if not isinstance(solver, FiniteElementSolver) or not solver.is_direct or solver.adapt:
+    # The study's own tolerance is for one search, and would not suit the comparison.
+    filed = {name: value for name, value in options.filed.items() if name != "tolerance"}
+    start, plan = time.perf_counter(), plan_fixed_solver(slope, replace(options, filed=filed))
+    if plan.options.used.get("search") != "direct" or plan.options.used.get("adapt"):
         raise InputError(
             "compare searches runs every finite-element search on one uniform mesh of a soil "
             "study. Give a soil study, and no solver, search or adapt."
         )
-    dimension, tolerance = slope.variables.dimension, options.take("tolerance", 0.01)
-    count = options.take("samples", 16) if dimension else 1
+    options, dimension = plan.options.using(tolerance=0.01), slope.variables.dimension
+    options = options.using(samples=16) if dimension else options
+    count, tolerance = options.used.get("samples", 1), options["tolerance"]
     if count > MOST_SAMPLES:
         raise InputError(f"samples is {count:,}. Compare searches on at most {MOST_SAMPLES:,}.")
-    setup = set_up_run(
-        "compare searches", options, "compare searches on this study", slope.identity
-    )
+    options = options.checked("compare searches on this study", *RUNNING)
+    setup, solver = set_up_run("compare searches", options, slope.identity), plan.ready().solver
+    assert isinstance(solver, FiniteElementSolver)
     settings = {name: {"name": name, "tolerance": tolerance} for name in ("direct", *PUBLISHED)}
     settings |= {f"{name}, as published": each for name, each in PUBLISHED.items()}
     u = np.random.default_rng(setup.seed).standard_normal((count, max(dimension, 1)))
@@ -66,10 +67,11 @@ def compare(slope: Slope, options: Options) -> Comparison:
             searcher = solver.with_search(**each)
             searcher.model.prepare()
             job.stage(name.capitalize(), count)
-            table = setup.run.wrap(_Timed(searcher), name, (searcher.chunk[0], 32))(u)
-            factors = table[:, 0] + 1
+            solve = setup.run.wrap(partial(_timed, searcher), name, (searcher.chunk[0], 32))
+            table = solve(u).view(_SOLVE).ravel()
+            factors = factor_of(table["margin"])
             if each is PUBLISHED["sifting"]:  # the paper takes the first factor that fails
-                factors = np.where(np.isfinite(table[:, 1]), table[:, 1], factors)
+                factors = np.where(np.isfinite(table["top"]), table["top"], factors)
             if not rows:
                 direct = factors
             rows.append(_row(name, each["tolerance"], table, factors, factors - direct))
@@ -85,14 +87,11 @@ def compare(slope: Slope, options: Options) -> Comparison:
     )
 
 
-def _row(name: str, tolerance: float, table: Floats, factors: Floats, off: Floats) -> SearchRow:
-    trials, iterations, seconds = table[:, 2:].mean(axis=0).tolist()
+def _row(name: str, tolerance: float, table: Any, factors: Floats, off: Floats) -> SearchRow:
     return SearchRow(
         name=name,
         tolerance=tolerance,
-        trials=trials,
-        iterations=iterations,
-        seconds=seconds,
+        **{key: float(table[key].mean()) for key in ("trials", "iterations", "seconds")},
         factor_of_safety=float(factors.mean()),
         mean_difference=float(off.mean()),
         largest_difference=float(off[np.abs(off).argmax()]),

@@ -2,8 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,17 +11,15 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, subset_simulation
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
-from slopewise.studies.comparisons.solver import fixed_solver
-from slopewise.studies.estimation import (
-    MECHANISM_INPUTS,
-    choose_estimator,
-    kriging_features,
-)
+from slopewise.studies.estimation import MECHANISM_INPUTS, estimation_with, kriging_features
 from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.solver_inputs import SoilInputs
-from slopewise.studies.options import Options
+from slopewise.studies.options import RUNNING, Options
+from slopewise.studies.plan import plan_comparison
 from slopewise.studies.run_setup import set_up_run
+from slopewise.studies.solvers.protocol import factor_of
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
 from slopewise.surrogates.covariance import SMOOTHNESS
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
@@ -58,25 +55,24 @@ class _Fitted:
         return (np.exp(mean), np.exp(mean) * std) if self.of_logarithm else (mean, std)
 
 
-def compare(slope: Any, options: Options) -> Comparison:
+def compare(slope: Slope, options: Options) -> Comparison:
     """Training solves are plain samples, so the table shows what refinement has to make up for.
 
     The reference probability, and the held-out points near failure, come from the default method.
     """
-    start = time.perf_counter()
-    solver = fixed_solver(slope, options)
-    if slope.kind != "soil":
+    start, plan = time.perf_counter(), plan_comparison(slope, options)
+    if not isinstance(slope, SoilSlope):
         raise InputError("A rock slope is solved in microseconds, and needs no surrogate. Use pf.")
-    reference = choose_estimator(solver, Options({}, {}, ()))
-    largest, dimension = options.take("samples", 120), slope.variables.dimension
+    reference, options = estimation_with(plan.solver), plan.options.using(samples=120)
+    largest, dimension = options["samples"], slope.variables.dimension
     if not FEWEST_SAMPLES <= largest <= MOST_SAMPLES or dimension > MECHANISM_INPUTS:
         raise InputError(
             f"compare surrogates takes --samples from {FEWEST_SAMPLES} to {MOST_SAMPLES:,} and at "
             f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
         )
-    setup = set_up_run(
-        "compare surrogates", options, "compare surrogates on this study", slope.identity
-    )
+    options = options.checked("compare surrogates on this study", *RUNNING)
+    setup, solver = set_up_run("compare surrogates", options, slope.identity), plan.ready().solver
+    reference = replace(reference, solver=solver)
     rng = np.random.default_rng([setup.seed, 1])
     with setup.run:
         found = reference(reference.limit_state(setup.run), setup.seed, job.stage)
@@ -85,7 +81,7 @@ def compare(slope: Any, options: Options) -> Comparison:
         def solve(u: Floats, stage: str) -> _Solves:
             job.stage(stage, len(u))
             margin, gradient = margins.with_entry_gradient(u)
-            return _Solves(u, np.minimum(margin + 1, 100), gradient)
+            return _Solves(u, np.minimum(factor_of(margin), 100), gradient)
 
         training = solve(rng.standard_normal((largest, dimension)), "Training solves")
         ordinary = solve(rng.standard_normal((ORDINARY, dimension)), "Held-out solves")
@@ -94,7 +90,7 @@ def compare(slope: Any, options: Options) -> Comparison:
         rows = [
             _row(name, size, fitted, ordinary, near, found)
             for size in sorted({max(round(share * largest), 10) for share in SHARES})
-            for name, fitted in _fits(cast(SoilSlope, solver.slope), training.first(size))
+            for name, fitted in _fits(slope, training.first(size))
         ]
     names = list(dict.fromkeys(row.name for row in rows))
     return Comparison(
@@ -145,6 +141,7 @@ def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
 def _row(
     name: str, size: int, fitted: _Fitted, ordinary: _Solves, near: _Solves, found: Estimate
 ) -> SurrogateRow:
+    job.checkpoint()
     body = accuracy(*fitted.predict(ordinary.u), ordinary.factor)
     tail = accuracy(*fitted.predict(near.u), near.factor, near=1.0)
     # Errors near failure are shown on the same scale as the others.

@@ -14,7 +14,7 @@ from slopewise.studies.design.design_space import Quadratic, Space
 from slopewise.studies.design.feasible_domains import compare
 from slopewise.studies.design.result import Calibration, Design
 from slopewise.studies.design.sampling import SMALLEST, Sampler
-from slopewise.studies.solvers import SoilSolver
+from slopewise.studies.solvers.protocol import SoilSolver
 
 EQUIVALENT = 0.99  # the least adjusted R^2
 _LISTED_WITHIN = 0.01  # a listed critical design serves an allowable factor this near its F_Sk

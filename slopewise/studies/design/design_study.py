@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -25,11 +26,12 @@ from slopewise.studies.design.slope_geometry import soil_table
 from slopewise.studies.keywords import with_keywords
 from slopewise.studies.model.protocol import Details
 from slopewise.studies.model.soil import SoilSlope
-from slopewise.studies.option_table import SamplingOptions
-from slopewise.studies.options import RUNNING, SOLVING, Options
+from slopewise.studies.option_table import SamplingOptions, rows
+from slopewise.studies.options import RUNNING, Options
+from slopewise.studies.plan import Plan, plan_fixed_solver
 from slopewise.studies.run_setup import set_up_run
 from slopewise.studies.runs.identity import Identity
-from slopewise.studies.solvers import soil_solver
+from slopewise.studies.solvers.protocol import SoilSolver
 from slopewise.units import ANGLE
 
 _SAMPLES = {"bishop": 2000, "spencer": 1000, "morgenstern-price": 1000, "fem": 300}
@@ -123,22 +125,16 @@ class DesignStudy:
         return self.run(self.options(options), progress)
 
     def options(self, given: Mapping[str, Any]) -> Options:
-        return Options(given, self.analysis, (*SOLVING, "samples", *RUNNING))
+        return Options.of(given, self.analysis, rows(SamplingOptions))
 
     def run(self, options: Options, progress: Progress | None = None) -> DesignResult:
         with job.running(progress):
             return self._run(options)
 
     def _run(self, options: Options) -> DesignResult:
-        start = time.perf_counter()
-        for name in ("circle", "surface", "adapt"):
-            if options.take(name):
-                raise InputError(f"--{name} suits one slope, not a family of them. Leave it out.")
-        solver = soil_solver(self._largest, options, "bishop")
-        samples = options.take("samples", _SAMPLES[solver.name])
-        if samples < _LEAST_SAMPLES:
-            raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
-        setup = set_up_run("design", options, f"design by {solver.subject}", self.identity)
+        start, plan = time.perf_counter(), self._plan(options)
+        options, solver, samples = plan.options, plan.solver, plan.options["samples"]
+        setup = set_up_run("design", options, self.identity)
         listed = self._table.design.designs
         designs = np.array(listed) if listed else self._space.test_designs(setup.seed)
         with setup.run:
@@ -175,9 +171,20 @@ class DesignStudy:
             units=self.units.name,
         )
 
+    def _plan(self, options: Options) -> Plan:
+        options = options.using(*(names := ("circle", "surface", "adapt")))
+        if name := next(filter(options.offered, names), None):
+            raise InputError(f"--{name} suits one slope, not a family of them. Leave it out.")
+        plan = plan_fixed_solver(self._largest, options, default="bishop")
+        plan = replace(plan, options=plan.options.using(samples=_SAMPLES[plan.solver.name]))
+        if (samples := plan.options["samples"]) < _LEAST_SAMPLES:
+            raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
+        return plan.checked(f"design by {plan.solver.subject}", *RUNNING)
+
     def _candidate(self, design: Floats, options: Options) -> Candidate:
         slope = self.slope(*design.tolist())
-        solver = soil_solver(slope, options, "bishop")
+        solver = plan_fixed_solver(slope, options, default="bishop").solver
+        assert isinstance(solver, SoilSolver)
         found = solver.analyse(self._characteristic_soils)
         if not np.isfinite(found.factor_of_safety):
             raise AnalysisError(f"{slope.title} has no finite factor. {' '.join(found.warnings)}")

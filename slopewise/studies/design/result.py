@@ -103,8 +103,5 @@ class DesignResult(Outcome):
     characteristic_factors: Floats = field(repr=False, compare=False)
     safety_ratios: Floats = field(repr=False, compare=False)
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
     def records(self) -> tuple[Design, ...]:
         return self.designs

@@ -13,7 +13,7 @@ from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.runs import Run
-from slopewise.studies.solvers import SoilSolver
+from slopewise.studies.solvers.protocol import SoilSolver, margin_of
 from slopewise.variables.hazard_table import rare_hazards
 
 SMALLEST = 1e-12  # probability that a run goes down to
@@ -72,10 +72,10 @@ class Sampler:
         solve = self._run.wrap(_Factors(self._slope, solvers), stage, (least, min(most, 128)))
 
         def margins(u: Floats) -> Floats:
-            table = solve(u)
+            factors, clipped = np.split(solve(u), [len(solvers)], axis=1)
             self.evaluations += len(u) * len(solvers)
-            self.drawn, self.clipped = self.drawn + len(u), self.clipped + int(table[:, -1].sum())
-            return table[:, :-1] - 1
+            self.drawn, self.clipped = self.drawn + len(u), self.clipped + int(clipped.sum())
+            return margin_of(factors)
 
         def announce(level: str, calls: int) -> None:
             job.stage(f"{stage}: {level.lower()}", calls)

@@ -1,16 +1,14 @@
 """Refine the mesh for the samples that fail, and say what its error does to the probability."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from slopewise import job
 from slopewise.reliability import Estimate
 from slopewise.reliability.typical_failures import typical_failures
-from slopewise.studies.estimation import choose_estimator
-from slopewise.studies.options import Options
+from slopewise.studies.estimation import estimation_with
 from slopewise.studies.results.parts import MeshError
 from slopewise.studies.run_setup import RunSetup
-from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 
 if TYPE_CHECKING:
@@ -37,17 +35,16 @@ class Adapted:
         return MeshError(refinement=self.refinement, probability_without_it=corrected)
 
 
-def adapt_to_failures(adapting: Solver, setup: RunSetup, name: str) -> Adapted:
+def adapt_to_failures(solver: FiniteElementSolver, setup: RunSetup, name: str) -> Adapted:
     """A pilot run on a coarse uniform mesh finds failing samples, whose mechanisms guide the mesh.
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
     """
     from slopewise.fem.adaptive_refinement import refine
 
-    solver = cast(FiniteElementSolver, adapting)  # no other has a mesh
     slope = solver.slope
     coarse = replace(solver, adapt=False, elements=max(solver.elements // 4, 10))
-    estimation = choose_estimator(coarse, Options({}, {}, ()))
+    estimation = estimation_with(coarse)
     margins = estimation.limit_state(setup.run, f"{name} pilot")
     pilot = estimation(margins, setup.seed, job.stage)
     failures = typical_failures(pilot, FAILURES)

@@ -12,6 +12,7 @@ from slopewise.reliability.model_change import SolvedFailures
 from slopewise.studies.meshing.shared_mesh import GROUP
 from slopewise.studies.run_setup import RunSetup
 from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
+from slopewise.studies.solvers.protocol import margin_of
 
 ROUND = 2 * GROUP  # failures that are bounded together
 LINE_GROUP = 4  # samples that share a level of water or a dip, so that a round has several
@@ -94,7 +95,7 @@ def _bound_groups(solver: BoundSolver, groups: Floats) -> Floats:
             found = solver.refined_further(found, soils, weights)
         result = np.zeros(len(group), _SAMPLE)
         result["lower"], result["upper"] = with_allowances(found)
-        result["shared"], result["margin"] = solver.factors(soils), result["lower"] - 1
+        result["shared"], result["margin"] = solver.factors(soils), margin_of(result["lower"])
         result["elements"], result["solves"] = found.last.elements, found.solved / len(group) + 1
         rows.append(result.view(float))
     return np.array(rows)

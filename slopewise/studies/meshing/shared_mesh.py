@@ -1,7 +1,7 @@
 """One mesh for all the samples of a probability, refined for those near failure."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,9 +17,9 @@ from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.run_setup import RunSetup
 from slopewise.studies.runs.replay import PILOT
-from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.bounds import BoundSolver, refinement_of
 from slopewise.studies.solvers.following import LEVEL
+from slopewise.studies.solvers.protocol import factor_of
 from slopewise.studies.splits import splits_of
 
 if TYPE_CHECKING:
@@ -47,12 +47,12 @@ class SharedMesh:
     solves: int
 
 
-def share_mesh(refining: Solver, setup: RunSetup, name: str) -> SharedMesh:
+def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
     """A short run on a coarse mesh finds failing samples, and the gap of their bounds refines it.
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
     """
-    solver = replace(cast(BoundSolver, refining), threads=setup.run.threads)
+    solver = replace(refining, threads=setup.run.threads)
     job.stage("Refining the mesh")
     limit = len(solver.domain.mesh) + PILOT_TRIANGLES
     first = solver.refined(solver.domain, solver.slope.mean_soils(), PILOT_WIDTH, limit)
@@ -82,8 +82,11 @@ def solved_failures(
     """Typical failures, solved on the solver's mesh, and their gradients by its own inputs."""
     if not len(u := typical_failures(found, count) if found else np.empty(0)):
         return SolvedFailures(*np.empty((3, 0))), np.empty(0)
+    job.stage("Solving typical failures", len(u))
     margins, by_entry = StudyLimitState(setup.run, solver, name, True).with_entry_gradient(u)
-    return SolvedFailures(u, margins + 1, SoilInputs(solver.slope).pullback(u, by_entry)), by_entry
+    return SolvedFailures(
+        u, factor_of(margins), SoilInputs(solver.slope).pullback(u, by_entry)
+    ), by_entry
 
 
 def width_weights(found: Estimate, failures: SolvedFailures) -> Floats:

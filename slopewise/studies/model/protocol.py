@@ -1,18 +1,26 @@
 """What the analyses and reports ask of the subject of a study, whichever kind it is."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Protocol
+from dataclasses import dataclass
+from typing import Any, Protocol
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Bools, Floats
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.studies.runs.identity import Identity
 from slopewise.units import System
 from slopewise.variables import Variables
 
-if TYPE_CHECKING:
-    from slopewise.studies.model.soil import FieldValues
-
 Details = dict[str, tuple[Any, str]]  # each value with its unit
+
+
+@dataclass(frozen=True, eq=False)
+class FieldValues:
+    """One realisation of a field. `values[row, column]` is at (x[column], y[row]); y runs up."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+    inside: Bools  # whether the cell's midpoint lies in the material
 
 
 class Subject(Protocol):
@@ -59,8 +67,8 @@ class Slope(Subject, Protocol):
         """Its inputs by name. All the random ones are there."""
 
     @property
-    def unsolved(self) -> "Slope":
-        """For checking options. A solver of it solves no flow first, and must solve nothing."""
+    def time(self) -> float | None:
+        """That of its transient flow, once the flow is solved."""
 
-    def realisation(self, u: Floats) -> "Mapping[str, float | FieldValues]":
+    def realisation(self, u: Floats) -> Mapping[str, float | FieldValues]:
         """The physical values of one sample."""

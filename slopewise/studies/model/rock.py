@@ -46,6 +46,8 @@ class RockSlope:
     warnings: tuple[str, ...] = ()
     units: System = SI
 
+    time = None
+
     @classmethod
     def from_table(cls, table: Mapping[str, Any], source: str = "study") -> "RockSlope":
         """`source` names the study in messages."""
@@ -76,10 +78,6 @@ class RockSlope:
     def mode_names(self) -> tuple[str, ...]:
         """The branches of the tree's top OR gate, so the system is always their minimum."""
         return self.system.mode_names
-
-    @property
-    def unsolved(self) -> "RockSlope":
-        return self
 
     @property
     def shown(self) -> "RockSlope":

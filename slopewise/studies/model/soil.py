@@ -25,7 +25,7 @@ from slopewise.section.water.given import PorePressure
 from slopewise.studies.model import field_grids
 from slopewise.studies.model.identity import section_inputs
 from slopewise.studies.model.property_map import Input, inputs_of
-from slopewise.studies.model.protocol import Details
+from slopewise.studies.model.protocol import Details, FieldValues
 from slopewise.studies.model.site import Site
 from slopewise.studies.model.water import FLOW_INPUTS, StudyWater
 from slopewise.studies.model.water_warnings import overtopping_warnings, solved_flow_warnings
@@ -36,16 +36,6 @@ from slopewise.variables.hazard_table import rare_hazards
 from slopewise.variables.site_variables import SiteVariables
 
 LARGE_OUTLINE = 100  # in a smaller section, rounding never lost the base from a search
-
-
-@dataclass(frozen=True, eq=False)
-class FieldValues:
-    """One realisation of a field. `values[row, column]` is at (x[column], y[row]); y runs up."""
-
-    x: Floats
-    y: Floats
-    values: Floats
-    inside: Bools  # whether the cell's midpoint lies in the material
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,8 +57,7 @@ class SoilSlope:
     warnings: tuple[str, ...]
     has_files: bool = False  # whether any of it comes from a drawing, table or mesh
     water: StudyWater = field(repr=False)
-    is_solvable: bool = True  # not while any seepage or drawdown is still to be solved
-    is_only_checked: bool = False
+    is_ready: bool = True  # not until `with_water` has solved any flow, and any mean fields
 
     @classmethod
     def from_table(
@@ -125,21 +114,12 @@ class SoilSlope:
             warnings=tuple(notes),
             has_files=from_sheet or geometry.has_files,
             water=StudyWater.of(site),
-            is_solvable=not (section.case.is_computed or site.varies),
+            is_ready=not (section.case.is_computed or site.varies),
         )
 
     @property
     def shown(self) -> "SoilSlope":
         return self
-
-    @property
-    def unsolved(self) -> "SoilSlope":
-        return self if self.is_solvable else replace(self, is_only_checked=True)
-
-    @property
-    def awaits_time(self) -> bool:
-        """Whether its flow is transient, and still to be solved."""
-        return self.section.case.is_transient and not (self.is_solvable or self.is_only_checked)
 
     @cached_property
     def has_random_flow(self) -> bool:
@@ -147,13 +127,16 @@ class SoilSlope:
 
     def with_water(self, time: float | None = None) -> "SoilSlope":
         """Ready to solve: with its mean fields, and its water at mean values at this time."""
-        if self.is_solvable or self.is_only_checked:
+        if self.is_ready:
             return self
         section = replace(self.section, mean_fields=self.site.mean_fields)
         if section.case.is_computed:
             section = section.under(water=self.water.at(time or 0.0), time=time)
         warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
-        return replace(self, section=section, warnings=warnings, is_solvable=True)
+        return replace(self, section=section, warnings=warnings, is_ready=True)
+
+    def warned(self, *notes: str) -> "SoilSlope":
+        return replace(self, warnings=(*self.warnings, *notes)) if notes else self
 
     @property
     def time(self) -> float | None:
@@ -339,7 +322,7 @@ class SoilSlope:
                     arrays[array] = np.repeat(means[array], count, axis=0)
                 arrays[array][:, each.columns] = entries
         soils = Batch(count, {**means, **arrays})
-        if self.has_random_flow and self.is_solvable:
+        if self.has_random_flow and self.is_ready:
             soils = self.water.with_heads(soils, self.time or 0.0)
         return soils, clipped
 

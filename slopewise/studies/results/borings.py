@@ -56,9 +56,6 @@ class BoringsResult(Outcome):
     options: dict[str, Any] = field(default_factory=dict)
     probability: ProbabilityResult = field(repr=False, compare=False)
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
     def flow_time(self) -> float | None:
         return self.probability.time
 

@@ -88,12 +88,6 @@ class FactorResult(Outcome):
     units: str = "si"  # or "us"
     options: dict[str, Any] = field(default_factory=dict)
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
-    def flow_time(self) -> float | None:
-        return self.time
-
     def records(self) -> tuple[FactorAtTime, ...]:
         return self.history or ()
 

@@ -61,8 +61,5 @@ class FitResult(Outcome):
     units: str = "si"  # or "us"
     options: dict[str, Any] = field(default_factory=dict)
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
     def records(self) -> tuple[FieldFit, ...]:
         return self.fits

@@ -8,19 +8,17 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.results import Result
+from slopewise.studies.results.parts import ImportanceMap
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Step
-    from slopewise.studies.results.factor import FactorResult
-    from slopewise.studies.results.parts import ImportanceMap
-    from slopewise.studies.results.probability import ProbabilityResult
 
 
 @dataclass(frozen=True)
 class SampledRun:
     """One estimate. In a sweep it has a value, and a slope of its own."""
 
-    result: "ProbabilityResult"
+    result: Any  # a ProbabilityResult
     value: float | None = None
     slope: Any = None
 
@@ -35,17 +33,17 @@ class Outcome(Result):
 
     def settings(self) -> dict[str, Any]:
         """The options that can change its numbers."""
-        return {}
+        return getattr(self, "options", {})
 
     def swept(self) -> tuple[str, list[float]] | None:
         return None
 
     def flow_time(self) -> float | None:
         """The time of the transient flow that it is for."""
-        return None
+        return getattr(self, "time", None)
 
-    def solved_sample(self) -> "FactorResult | None":
-        """The one sample that it holds in full: the mean soil, or a typical failure."""
+    def solved_sample(self) -> Any:
+        """The `FactorResult` of the one sample that it holds: the mean soil, or a failure."""
         return None
 
     def bounded_steps(self) -> "Sequence[Step]":
@@ -56,7 +54,7 @@ class Outcome(Result):
         """The standard normals of up to `count` typical failures."""
         return np.empty((0, 0))
 
-    def importance(self) -> "Sequence[ImportanceMap]":
+    def importance(self) -> Sequence[ImportanceMap]:
         return ()
 
     def sampled_runs(self) -> list[SampledRun]:

@@ -79,12 +79,6 @@ class ProbabilityResult(Estimate, Outcome):
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
-    def flow_time(self) -> float | None:
-        return self.time
-
     def solved_sample(self) -> FactorResult | None:
         return self.likely_failure
 

@@ -68,11 +68,5 @@ class SeepageResult(FlowAtTime, Outcome):
     triangles: np.ndarray = field(repr=False)
     node_heads: Floats = field(repr=False)
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
-    def flow_time(self) -> float | None:
-        return self.time
-
     def records(self) -> tuple[FlowAtTime, ...]:
         return self.history

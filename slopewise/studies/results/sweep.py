@@ -51,9 +51,6 @@ class SweepResult(Outcome):
     def command(self) -> str:
         return "pf"
 
-    def settings(self) -> dict[str, Any]:
-        return self.options
-
     def swept(self) -> tuple[str, list[float]]:
         return self.parameter, [row.value for row in self.rows]
 

@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from operator import attrgetter
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
 from slopewise.section import Batch
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
-from slopewise.studies.model.soil import SoilSlope
-from slopewise.studies.options import Options
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.finite_elements import (
     FiniteElementSolver,
@@ -21,13 +19,15 @@ from slopewise.studies.solvers.finite_elements import (
     solution_warnings,
 )
 from slopewise.studies.solvers.following import LEVEL, Following, allowances
+from slopewise.studies.solvers.protocol import SoilSolver
 
 if TYPE_CHECKING:
-    from slopewise.fem import Search, Solution
+    from slopewise.fem import Search
     from slopewise.fem.adaptive_refinement import Refinement
     from slopewise.fem.bounds.gap_refinement import Bounded
     from slopewise.fem.bounds.model import Domain
     from slopewise.fem.bounds.shared_model import SharedLowerBound
+    from slopewise.surrogates.mechanisms import KnownMechanisms
 
 MOST_TRIANGLES = 15_000
 BRACKET_SHARE = 0.05  # each solve's own tolerance, as a share of the bounds'
@@ -36,16 +36,22 @@ TRIANGLES_PER_BLOCK = 3  # of a field's cells, with some room for refinement
 
 
 @dataclass(frozen=True, eq=False)
-class BoundSolver(FiniteElementSolver):
+class BoundSolver(SoilSolver):
     """One sample is bounded on a mesh of its own. `elements` is the limit on that mesh.
 
     A batch has the mesh `shared`. Its factors are the lower bound there, which cannot overlook a
     mechanism.
     """
 
-    tolerance: float = 0.01
+    search: "Search"
+    restriction: Restriction
+    elements: int
+    tolerance: float
     shared: "Domain | None" = None
     threads: int = 2
+
+    name = "fem"
+    is_costly = True
 
     @cached_property
     def following(self) -> Following:
@@ -56,16 +62,32 @@ class BoundSolver(FiniteElementSolver):
         return self.shared or self.following.plain
 
     @cached_property
-    def model(self) -> "SharedLowerBound":
-        from slopewise.fem.bounds.shared_model import SharedLowerBound
-
-        follow = partial(self.following.moved, earlier=self.domain)
-        has_level = LEVEL in self.slope.inputs
-        return SharedLowerBound(self.domain, self.search, follow if has_level else None)
+    def batch(self) -> FiniteElementSolver:
+        """The solver of many samples, on the shared mesh."""
+        model_of = partial(_lower_bound, self.following, self.shared, self.search)
+        return FiniteElementSolver(self.slope, self.search, self.restriction, model_of=model_of)
 
     @property
-    def refines(self) -> bool:
-        return True
+    def model(self) -> "SharedLowerBound":
+        return cast("SharedLowerBound", self.batch.model)
+
+    # All that concerns a batch is that solver's.
+    subject, chunk, hints, inputs, mesh_size = (
+        property(attrgetter(f"batch.{name}"))
+        for name in ("subject", "chunk", "hints", "inputs", "mesh_size")
+    )
+
+    def rows(self, u: Floats, with_gradients: bool) -> Floats:
+        return self.batch.rows(u, with_gradients)
+
+    def factors(self, soils: Batch) -> Floats:
+        return self.batch.factors(soils)
+
+    def known_mechanisms(self) -> "KnownMechanisms | None":
+        """With the slip of each cell on a face that has no cohesion."""
+        median = np.zeros((1, self.slope.variables.dimension))
+        slips = self.model.slips_of_cells(self.slope.soils(median))
+        return self.batch.known_mechanisms(*((median[0], each) for each in slips))
 
     @property
     def is_strict(self) -> bool:
@@ -112,12 +134,6 @@ class BoundSolver(FiniteElementSolver):
             "--mesh-tolerance, or give a larger cell_size under [fields]."
         ]
 
-    def separate_mechanisms(self) -> list[tuple[Floats, "Solution"]]:
-        """With the slip of each cell on a face that has no cohesion."""
-        median = np.zeros((1, self.slope.variables.dimension))
-        slips = self.model.slips_of_cells(self.slope.soils(median))
-        return [*super().separate_mechanisms(), *((median[0], each) for each in slips)]
-
     def sliding_areas(self, soils: Batch) -> Floats:
         from slopewise.fem.bounds.gap_refinement import upper_bounds
 
@@ -150,7 +166,7 @@ class BoundSolver(FiniteElementSolver):
         if found.last.widths[0] > 0:
             solution = replace(solution, bracket=(0.0, 1.0))  # a warning below gives the range
         warnings = uplift_warnings(self.slope.section, self.slope.cells, soils.sample(0))
-        warnings += self.warnings() + solution_warnings(solution, self)
+        warnings += self.warnings() + solution_warnings(solution, self.batch)
         mechanism = mechanism_of(above, domain.section, domain.quadratic, is_graded=True)
         if mechanism and not above.is_surface_slip:
             warnings += mechanism.warnings(domain.section, self.restriction)
@@ -171,21 +187,13 @@ class BoundSolver(FiniteElementSolver):
         )
 
     def warnings(self) -> list[str]:
-        notes = super().warnings()
-        if self.uses_davis:
-            notes[-1] += " The bounds are those of that reduced soil."
+        notes = self.batch.warnings(" The bounds are those of that reduced soil.")
         if self.following.section is not self.slope.section:
             notes.append(
                 "The section has many closely spaced points, and those that hardly bend its lines "
                 "are left out. The bounds are those of the thinned section."
             )
         return notes
-
-    def coarseness_warnings(self) -> list[str]:
-        return []
-
-    def _resolution_warnings(self, result: FactorResult, fewest: int, effect: str) -> list[str]:
-        return []
 
     def _search_for(self, weights: Floats | float, tolerance: float) -> "Search":
         own = self.search.relative_tolerance
@@ -217,7 +225,7 @@ class BoundSolver(FiniteElementSolver):
 
     def _associated(self, found: "Bounded", soils: Batch) -> float:
         """On the mesh that was refined for Davis's soil, and further if that is not enough."""
-        if not self.uses_davis:
+        if not self.batch.uses_davis:
             return float(found.estimates[0])
         from slopewise.fem.bounds.gap_refinement import close_bounds
 
@@ -229,34 +237,20 @@ class BoundSolver(FiniteElementSolver):
         return float(replace(other, usual_place=found.place).estimates[0])
 
 
+def _lower_bound(
+    following: Following, shared: "Domain | None", search: "Search"
+) -> "SharedLowerBound":
+    from slopewise.fem.bounds.shared_model import SharedLowerBound
+
+    domain = shared or following.plain
+    follow = partial(following.moved, earlier=domain) if LEVEL in following.slope.inputs else None
+    return SharedLowerBound(domain, search, follow)
+
+
 def with_allowances(found: "Bounded") -> tuple[Floats, Floats]:
     """The last bounds, with the error of any cells that the mesh does not follow."""
     below, above = allowances(found.domain.cell_blocks)
     return found.last.lower * (1 - below), found.last.upper * (1 + above)
-
-
-def bound_solver(slope: SoilSlope, options: Options, tolerance: float | None) -> BoundSolver | None:
-    """None if the options keep to one mesh. `tolerance` is the default, if there is one."""
-    from slopewise.fem import Search
-
-    is_fixed = slope.mesh is not None or options.has("elements") or options.has("adapt")
-    is_asked = options.has("mesh_tolerance")
-    if options.take("search", "direct") != "direct" or not (
-        is_asked or (tolerance and not is_fixed)
-    ):
-        return None
-    if options.has("adapt"):
-        raise InputError("--adapt and --mesh-tolerance are two ways to refine. Leave out --adapt.")
-    tolerance = options.take("mesh_tolerance", tolerance)
-    assert tolerance
-    bracket = min(BRACKET_SHARE * tolerance, 1e-3)
-    return BoundSolver(
-        slope,
-        Search(relative_tolerance=bracket, **options.take_present(["tolerance"])),
-        elements=options.take("elements", MOST_TRIANGLES),
-        restriction=Restriction.of(slope.section, **options.take_present(["region", "min_depth"])),
-        tolerance=tolerance,
-    )
 
 
 def refinement_of(found: "Bounded", tolerance: float) -> "Refinement":

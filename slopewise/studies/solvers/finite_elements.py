@@ -1,5 +1,6 @@
 """A soil study solved by finite elements."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -7,18 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError, InputError
+from slopewise.errors import AnalysisError
 from slopewise.meshes import Mesh
 from slopewise.section import Batch, CrossSection
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
 from slopewise.studies.model.probes import separate_parts
-from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.solver_inputs import SoilInputs
-from slopewise.studies.options import Options
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.fixed_mesh import mesh_for
-from slopewise.studies.solvers.protocol import Columns, SoilSolver
+from slopewise.studies.solvers.protocol import SoilSolver, margin_of
 
 if TYPE_CHECKING:
     from slopewise.fem import FiniteElementModel, Mechanism, Search, Solution
@@ -34,12 +33,13 @@ DEEP_ENOUGH_FOR_FS, DEEP_ENOUGH_FOR_PF = 3, 6
 class FiniteElementSolver(SoilSolver):
     """Finite elements. The mesh is made when the model is first needed."""
 
-    slope: SoilSlope
     search: "Search"
+    restriction: Restriction = Restriction()  # noqa: RUF009  (it is frozen)
     elements: int = ELEMENTS
     adapt: bool = False
     mesh: Mesh | None = None
-    restriction: Restriction = Restriction()  # noqa: RUF009  (it is frozen)
+    model_of: "Callable[[], FiniteElementModel] | None" = None  # in place of displacement elements
+
     name = "fem"
     is_costly = True
 
@@ -47,6 +47,8 @@ class FiniteElementSolver(SoilSolver):
     def model(self) -> "FiniteElementModel":
         from slopewise.fem import FiniteElementModel
 
+        if self.model_of:
+            return self.model_of()
         slope = self.slope
         mesh = self.mesh or slope.mesh or mesh_for(slope.section, self.elements)
         return FiniteElementModel(
@@ -59,30 +61,22 @@ class FiniteElementSolver(SoilSolver):
         return f"the {self.search.name} search of finite elements{imported}"
 
     @property
-    def time(self) -> float | None:
-        return self.slope.time
-
-    @property
-    def is_direct(self) -> bool:
-        return self.search.name == "direct"
-
-    @property
     def noise(self) -> float:
         """How far a factor near 1 may be from a smooth function of the inputs."""
-        width = self.search.tolerance or (1e-3 if self.is_direct else 5e-3)
-        return width / 5 if self.is_direct else width
+        width = self.search.tolerance or (1e-3 if self.search.is_direct else 5e-3)
+        return width / 5 if self.search.is_direct else width
 
     @property
     def chunk(self) -> tuple[int, int]:
         from slopewise.simd import WIDTH
 
         # Long chunks keep the lanes full; short ones keep Ctrl-C and the progress bar prompt.
-        rounds = 12 if self.is_direct else 3
+        rounds = 12 if self.search.is_direct else 3
         return WIDTH, WIDTH * int(np.clip(rounds * ELEMENTS // len(self.model.mesh), 1, rounds))
 
     @property
     def uses_davis(self) -> bool:
-        return self.is_direct and any(
+        return self.search.is_direct and any(
             m.dilation_angle is not None
             and (
                 m.dilation_angle < max(m.friction_angle, m.bedding_friction_angle or 0)
@@ -97,11 +91,7 @@ class FiniteElementSolver(SoilSolver):
 
     @property
     def inputs(self) -> SoilInputs | None:
-        return SoilInputs(self.slope) if self.is_direct else None
-
-    @property
-    def adapts(self) -> bool:
-        return self.adapt
+        return SoilInputs(self.slope) if self.search.is_direct else None
 
     @property
     def mesh_size(self) -> int:
@@ -110,26 +100,21 @@ class FiniteElementSolver(SoilSolver):
     def prepare(self) -> None:
         self.model.prepare()
 
-    def columns(self, with_gradients: bool) -> Columns:
-        variables = self.slope.variables
-        return Columns(0, len(variables), 1, variables.cells if with_gradients else 0)
-
     def rows(self, u: Floats, with_gradients: bool) -> Floats:
         columns, inputs = self.columns(with_gradients), SoilInputs(self.slope)
-        rows = np.zeros((len(u), 1 + sum(columns)))
-        margin, _, clipped, fell_back, gradient = columns.split(rows)
-        soils, clipped[:] = self.slope.soils_and_clipped(u)
+        rows = columns.split(table := np.zeros((len(u), 1 + sum(columns))))
+        soils, rows.clipped[:] = self.slope.soils_and_clipped(u)
         for i, solution in enumerate(self.model.solve(soils, gradients=with_gradients)):
-            margin[i], fell_back[i] = solution.factor - 1, solution.fell_back
+            rows.margin[i], rows.fell_back[i] = margin_of(solution.factor), solution.fell_back
             if with_gradients:
-                gradient[i] = inputs.gradient(soils.sample(i), solution.gradient)
-        return rows
+                rows.gradient[i] = inputs.gradient(soils.sample(i), solution.gradient)
+        return table
 
-    def known_mechanisms(self) -> "KnownMechanisms | None":
+    def known_mechanisms(self, *others: tuple[Floats, "Solution"]) -> "KnownMechanisms | None":
         from slopewise.surrogates.mechanisms import KnownMechanisms
 
         inputs, slope = SoilInputs(self.slope), self.slope
-        found = [(u, each) for u, each in self.separate_mechanisms() if each.gradient]
+        found = [(u, each) for u, each in (*self._separate_mechanisms(), *others) if each.gradient]
         if not found:
             return None
         points, which = np.unique([u for u, _ in found], axis=0, return_inverse=True)
@@ -141,7 +126,7 @@ class FiniteElementSolver(SoilSolver):
         factors = np.array([each.factor for _, each in found])
         return KnownMechanisms(inputs(points)[which.ravel()], factors, np.array(gradients))
 
-    def separate_mechanisms(self) -> list[tuple[Floats, "Solution"]]:
+    def _separate_mechanisms(self) -> list[tuple[Floats, "Solution"]]:
         """The slide of each face and load with all other ground rigid, and its sample's normals."""
         u, windows = separate_parts(self.slope)
         try:
@@ -154,17 +139,14 @@ class FiniteElementSolver(SoilSolver):
             return []
 
     def at_mean(self) -> FactorResult:
-        result = self.analyse(self.slope.mean_soils())
+        result = super().at_mean()
         coarse = self._resolution_warnings(
             result, DEEP_ENOUGH_FOR_FS, " by several percent or more"
         )
         return replace(result, warnings=(*result.warnings, *coarse))
 
-    def sample(self, u: Floats) -> FactorResult:
-        return self.analyse(self.slope.soils(u))
-
     def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
-        likely = self.sample(typical) if len(typical) else self.analyse(self.slope.mean_soils())
+        likely = self.sample(typical) if len(typical) else super().at_mean()
         effect = ", so the probability may be too low, and a small one several times so"
         coarse = self._resolution_warnings(likely, DEEP_ENOUGH_FOR_PF, effect)
         return likely, [*likely.warnings, *self.coarseness_warnings(), *coarse]
@@ -185,7 +167,7 @@ class FiniteElementSolver(SoilSolver):
 
         return replace(self, search=Search(**settings), mesh=self.model.mesh)
 
-    def warnings(self) -> list[str]:
+    def warnings(self, of_davis: str = "") -> list[str]:
         notes = []
         if self.slope.section.case.crack:
             notes.append("The tension crack is for slices only: finite elements leave it out.")
@@ -199,6 +181,7 @@ class FiniteElementSolver(SoilSolver):
             notes.append(
                 "Dilation is below the friction angle, so the direct search uses Davis's reduced "
                 "strengths, which are conservative. Sifting and bisection use the true flow rule."
+                + of_davis
             )
         return notes
 
@@ -230,33 +213,6 @@ class FiniteElementSolver(SoilSolver):
         return any(f"{material}.{key}" in self.slope.inputs for key in keys)
 
 
-def finite_element_solver(
-    slope: SoilSlope, options: Options, elements: int = ELEMENTS
-) -> FiniteElementSolver:
-    from slopewise.fem import Search
-
-    search = options.take("search", "direct")
-    limits = [] if search == "direct" else ["max_iterations", "displacement_tolerance"]
-    narrowing = options.take_present(["region", "min_depth"] if search == "direct" else ["region"])
-    solver = FiniteElementSolver(
-        slope,
-        Search(name=search, **options.take_present(["tolerance", *limits])),
-        restriction=Restriction.of(slope.section, **narrowing),
-    )
-    return solver if slope.mesh else replace(solver, **_meshing(options, search, elements))
-
-
-def _meshing(options: Options, search: str, elements: int) -> dict[str, Any]:
-    adapt = options.take("adapt") or False
-    if adapt and search != "direct":
-        raise InputError(
-            f"--adapt follows the direct search's mechanism, and cannot use --search {search}. "
-            "Leave out one of the two."
-        )
-    elements = options.take("elements", ADAPTED_ELEMENTS if adapt else elements)
-    return {"adapt": adapt, "elements": elements}
-
-
 def _in_full(solver: FiniteElementSolver, soils: Batch) -> FactorResult:
     from slopewise.fem import adaptive_refinement
     from slopewise.fem.mechanism import infinite_slope_warnings
@@ -286,8 +242,8 @@ def _in_full(solver: FiniteElementSolver, soils: Batch) -> FactorResult:
         iterations=solution.iterations,
         bracket=solution.bracket,
         associated_factor_of_safety=_associated(solver, soils, solution),
-        max_iterations=None if solver.is_direct else search.max_iterations,
-        displacement_tolerance=None if solver.is_direct else search.displacement_tolerance,
+        max_iterations=None if solver.search.is_direct else search.max_iterations,
+        displacement_tolerance=None if solver.search.is_direct else search.displacement_tolerance,
         mechanism=mechanism,
         refinement=refinement,
     )
@@ -306,7 +262,7 @@ def mechanism_of(
 
 def _associated(solver: FiniteElementSolver, soils: Batch, solution: "Solution") -> float | None:
     if not solver.uses_davis:
-        return solution.factor if solver.is_direct else None
+        return solution.factor if solver.search.is_direct else None
     section = solver.slope.section
     materials = tuple(replace(material, dilation_angle=None) for material in section.materials)
     slope = replace(solver.slope, section=replace(section, materials=materials))

@@ -103,7 +103,7 @@ class Following:
     def _field_samples(self) -> Batch:
         """They only choose a mesh, so every seed has the same ones, with no flow solved."""
         shape = FIELD_SAMPLES, self.slope.variables.dimension
-        return replace(self.slope, is_solvable=False).soils(
+        return replace(self.slope, is_ready=False).soils(
             np.random.default_rng(0).normal(size=shape)
         )
 

@@ -1,7 +1,7 @@
 """A rock study, solved in closed form as rigid blocks."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +10,10 @@ from slopewise.errors import InputError
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.protocol import Columns, Solver
 
-if TYPE_CHECKING:
-    from slopewise.studies.model.rock import RockSlope
-
 
 @dataclass(frozen=True, eq=False)
 class RockSolver(Solver):
-    slope: "RockSlope"
+    slope: Any  # a RockSlope
     name = "rock"
     subject = "a rock slope"
     chunk = (1024, 16384)
@@ -43,6 +40,3 @@ class RockSolver(Solver):
 
     def sample(self, u: Floats) -> FactorResult:
         raise InputError("A rock slope has no mechanism to find. Use limit_state instead.")
-
-    def likely_failure(self, typical: Floats) -> tuple[None, list[str]]:
-        return None, []

@@ -1,8 +1,9 @@
 """A soil study solved by a method of slices."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,9 +14,8 @@ from slopewise.section import Batch
 from slopewise.section.uplift import uplift_warnings
 from slopewise.section.water import PRESSURE_ARRAYS
 from slopewise.studies.model.soil import SoilSlope
-from slopewise.studies.options import Options
 from slopewise.studies.results.factor import FactorResult
-from slopewise.studies.solvers.protocol import Columns, SoilSolver
+from slopewise.studies.solvers.protocol import SoilSolver, margin_of
 
 if TYPE_CHECKING:
     from slopewise.lem import SliceModel
@@ -25,17 +25,26 @@ WATERS, WIDER = 24, 2.0  # samples of random water, and their scatter over the r
 
 @dataclass(frozen=True, eq=False)
 class SliceSolver(SoilSolver):
-    slope: SoilSlope
-    name: str
-    model: "SliceModel"
+    method: str
+    settings: Mapping[str, Any]  # the keywords of `SliceModel`
+
+    @cached_property
+    def model(self) -> "SliceModel":
+        from slopewise.lem import SliceModel
+
+        slope = self.slope
+        waters = partial(_wide_waters, slope) if slope.has_random_flow else list
+        return SliceModel(
+            slope.section, slope.cells, method=self.method, waters=waters, **self.settings
+        )
+
+    @property
+    def name(self) -> str:
+        return self.method
 
     @property
     def subject(self) -> str:
         return f"the {self.name} solver"
-
-    @property
-    def time(self) -> float | None:
-        return self.slope.time
 
     @property
     def is_costly(self) -> bool:
@@ -50,6 +59,12 @@ class SliceSolver(SoilSolver):
             return 1, 16
         return 8, int(np.clip(2**21 // self.slope.cells.count // 8 * 8, 8, 512))
 
+    def require_batches(self) -> None:
+        from slopewise.lem.settings import require_fixed
+
+        random = {array for each in self.slope.inputs.values() for array in each.arrays}
+        require_fixed(self.slope.section, random.__contains__)
+
     def factors(self, soils: Batch) -> Floats:
         return self.model.factors(soils)
 
@@ -60,19 +75,10 @@ class SliceSolver(SoilSolver):
     def hints(self) -> dict[str, Any]:
         return {"log_offset": 1.0, "noise": 1e-4}
 
-    def columns(self, with_gradients: bool) -> Columns:
-        return Columns(0, len(self.slope.variables), 1, 0)
-
     def rows(self, u: Floats, with_gradients: bool) -> Floats:
         soils, clipped = self.slope.soils_and_clipped(u)
         factors, is_bishops = self.model.solve(soils)
-        return np.column_stack([factors - 1, clipped, is_bishops])
-
-    def at_mean(self) -> FactorResult:
-        return self.analyse(self.slope.mean_soils())
-
-    def sample(self, u: Floats) -> FactorResult:
-        return self.analyse(self.slope.soils(u))
+        return np.column_stack([margin_of(factors), clipped, is_bishops])
 
     def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
         if not len(typical):
@@ -93,16 +99,6 @@ class SliceSolver(SoilSolver):
             surfaces_tried=found.surfaces_tried,
             surfaces_left_out=found.surfaces_left_out,
         )
-
-
-def slice_solver(slope: SoilSlope, options: Options, name: str) -> SliceSolver:
-    from slopewise.lem import SliceModel
-
-    names = ["circle", "surface", "surfaces", "slices", "min_depth", "region"]
-    settings = options.take_present(names)
-    if slope.has_random_flow:
-        settings["waters"] = partial(_wide_waters, slope)
-    return SliceSolver(slope, name, SliceModel(slope.section, slope.cells, method=name, **settings))
 
 
 def _wide_waters(slope: SoilSlope) -> list[Batch]:

@@ -6,8 +6,8 @@ measured by how far the water moves, since a flood may take an hour and its seep
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -19,7 +19,7 @@ from slopewise.errors import SlopewiseError
 from slopewise.section.water.conditions import Seepage
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.factor import FactorResult
-from slopewise.studies.solvers.protocol import Solver
+from slopewise.studies.solvers.protocol import SoilSolver
 
 if TYPE_CHECKING:
     from slopewise.seepage.course import Course
@@ -42,10 +42,11 @@ class History:
         return self.results[self.slope.time or 0.0]
 
 
-def factor_history(slope: SoilSlope, solver_of: Callable[[SoilSlope], Solver]) -> History:
+def factor_history(solver: SoilSolver) -> History:
     """Its results are at the listed times, at the worst, and at any later ones that were tried."""
-    seepage = slope.section.case.seepage
+    slope, seepage = solver.slope, solver.slope.section.case.seepage
     assert seepage
+    job.stage("Solving the flow")
     notes, results = list[str](), dict[float, FactorResult]()
     course, listed = _course(slope, seepage, notes), seepage.times
     if seepage.has_default_times and len(listed) > MOST_DEFAULT_TIMES:
@@ -56,7 +57,7 @@ def factor_history(slope: SoilSlope, solver_of: Callable[[SoilSlope], Solver]) -
         job.stage("Factor of safety at each time", len(times))
         for time in times:
             if time not in results:
-                results[time] = solver_of(slope.with_water(time)).at_mean()
+                results[time] = solver.at(time).at_mean()
             job.advance(1)
         return min(results, key=lambda time: results[time].factor_of_safety)
 
@@ -74,10 +75,9 @@ def factor_history(slope: SoilSlope, solver_of: Callable[[SoilSlope], Solver]) -
     if results[worst].factor_of_safety >= (1 - GAIN) * results[lowest_listed].factor_of_safety:
         worst = lowest_listed
     notes += _remarks(results, worst, lowest_listed, seepage)
-    chosen = slope.with_water(worst)
     later = (time for time in results if time > _end(seepage))
     shown = {time: results[time] for time in sorted({*listed, worst, *later})}
-    return History(shown, replace(chosen, warnings=(*chosen.warnings, *notes)))
+    return History(shown, slope.with_water(worst).warned(*notes))
 
 
 def _end(seepage: Seepage) -> float:

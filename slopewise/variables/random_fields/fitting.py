@@ -16,6 +16,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import minimize, minimize_scalar
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.variables.random_fields.autocorrelation import Autocorrelation, correlation
 
@@ -107,6 +108,7 @@ class _Likelihood:
 
 def factor_at(survey: Survey, logs: Floats) -> Floats:
     """The Cholesky factor of the covariance of the readings' logarithms."""
+    job.checkpoint()
     (sigma, *scales), (along, across) = np.exp(logs), survey.lags
     matrix = correlation(survey.autocorrelation, along / scales[0], across / scales[1])
     matrix.flat[:: len(matrix) + 1] += _JITTER

@@ -4,7 +4,7 @@ import numpy as np
 
 import slopewise
 from slopewise.studies.options import Options
-from slopewise.studies.solvers import refining_solver
+from slopewise.studies.plan import plan_solver
 
 
 def generated(seed):
@@ -47,7 +47,7 @@ def generated(seed):
 
 
 def solver_of(study, **options):
-    return refining_solver(study.subject, Options(options, {}, ()), 0.01)
+    return plan_solver(study.subject, Options.of(options), 0.01).ready().solver
 
 
 def simple(cohesion, friction_angle, ground, bottom, **keys):

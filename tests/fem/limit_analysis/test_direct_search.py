@@ -8,6 +8,7 @@ import pytest
 import slopewise
 from slopewise import AnalysisError
 from slopewise.fem import Mechanism, Search, adaptive_refinement
+from slopewise.fem.assembly.unknowns import InteriorPointSettings, Unknowns
 from slopewise.fem.limit_analysis import interior_point
 from slopewise.section import Cells, Grid, Load, Soils, Water
 from tests.fem import plain
@@ -166,7 +167,7 @@ def test_the_fallback_finds_the_same_factor_and_gradient(name, monkeypatch):
 
 
 def test_a_breakdown_of_the_fallback_too_is_never_a_number(monkeypatch):
-    monkeypatch.setattr(interior_point, "MOST_ITERATIONS", 2)
+    monkeypatch.setattr(Unknowns, "settings", InteriorPointSettings(max_iterations=2))
     with pytest.raises(AnalysisError, match="broke down, and so did its fallback"):
         factor_of(case("acads-1a"))
 

@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 import slopewise
 from slopewise import InputError
 from slopewise.studies.estimators import ESTIMATORS
+from slopewise.studies.plan import plan_fixed_solver
 from tests.sections import CASES
 from tests.studies.clay import clay_slope, lognormal
 
@@ -203,11 +204,12 @@ def test_one_realisation_reaches_both_solvers_and_the_user():
 @pytest.mark.slow
 def test_two_thousand_wide_dam_samples_need_no_fallback():
     from slopewise.studies.options import Options
-    from slopewise.studies.solvers import choose_solver
+
+    pass
 
     slope = slopewise.load("cannon-dam").subject
     soils = slope.soils(1.5 * np.random.default_rng(1).standard_normal((2000, 4)))
-    solutions = choose_solver(slope, Options({}, {}, ())).model.solve(soils)
+    solutions = plan_fixed_solver(slope, Options.of({})).ready().solver.model.solve(soils)
     assert not any(solution.fell_back for solution in solutions)
     assert all(0 < v.factor < v.bracket[1] <= 1.001 * v.factor for v in solutions)
 

@@ -1,6 +1,7 @@
 """Whole design studies. The quick ones have no fields; the bundled ones are slow."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from slopewise.io.study_file.design_schema import SpaceTable
 from slopewise.studies.design.calibration import regression
 from slopewise.studies.design.design_space import Space
-from slopewise.studies.solvers import soil_solver
+from slopewise.studies.plan import plan_fixed_solver
 from tests.studies.design import designs as paper
 from tests.studies.design.designs import study
 
@@ -150,9 +151,10 @@ def prepared_once(solvers, monkeypatch):
     """Listed designs are the same for every seed, so they can keep their slices."""
 
     def choose(slope, options, default):
-        return solvers.setdefault(slope.fingerprint, soil_solver(slope, options, default))
+        plan = plan_fixed_solver(slope, options, default=default)
+        return replace(plan, solver=solvers.setdefault(slope.fingerprint, plan.solver))
 
-    monkeypatch.setattr("slopewise.studies.design.design_study.soil_solver", choose)
+    monkeypatch.setattr("slopewise.studies.design.design_study.plan_fixed_solver", choose)
 
 
 @pytest.mark.slow

@@ -2,20 +2,18 @@
 
 import time
 from collections.abc import Iterator
-from typing import cast
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from threadpoolctl import threadpool_limits
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.limits import MAX_BORING_READINGS, require_within
 from slopewise.studies.analyses.borings.worth import Direction, Worth
-from slopewise.studies.analyses.probability.command import (
-    prepare,
-    probability_of_failure,
-)
+from slopewise.studies.analyses.probability.command import plan_probability, probability_of_failure
 from slopewise.studies.model import field_grids
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
@@ -32,29 +30,30 @@ SAMPLES = 20_000  # in each level, where they are cheap
 NOISY = 0.07  # the best candidate's standard error, over its value
 
 
-def borings(subject: Slope, options: Options) -> BoringsResult:
-    slope, start = cast(SoilSlope, subject), time.perf_counter()
-    if slope.kind == "soil":
+def borings(slope: Slope, options: Options) -> BoringsResult:
+    start = time.perf_counter()
+    if isinstance(slope, SoilSlope):
         slope.site.require_usable()
-    if not slope.variables.has_fields:
+    if not isinstance(slope, SoilSlope) or not slope.variables.has_fields:
         raise InputError(
             "No soil here varies from place to place, so one boring is as good as another. Give a "
             "strength a scale_of_fluctuation."
         )
-    own = options.take_aside(["spacing", "error_cov"])
-    plan = _Plan(slope, own.get("spacing") or _usual_spacing(slope), own.get("error_cov"))
-    _suggest_samples(slope, options)
-    found = probability_of_failure(slope, options)
+    options = options.using("spacing", "error_cov")
+    own = options.present("spacing", "error_cov")
+    drilling = _Drilling(slope, own.get("spacing") or _usual_spacing(slope), own.get("error_cov"))
+    found = probability_of_failure(slope, _with_samples(slope, options))
+    job.stage("Ranking the borings")
     with threadpool_limits(1, user_api="blas"):
         worth = Worth(slope.variables, Direction.of(found))
-        candidates = [each for x in plan.places() if (each := plan.candidate(x, worth))]
+        candidates = [each for x in drilling.places() if (each := drilling.candidate(x, worth))]
     candidates.sort(key=lambda each: -each.variance_reduction)
     if not candidates:
         raise InputError("No reading would fall in a random field. Give a smaller --spacing.")
     return BoringsResult(
         candidates=tuple(candidates),
-        of=tuple(plan.names),
-        spacing=plan.spacing,
+        of=tuple(drilling.names),
+        spacing=drilling.spacing,
         probability_of_failure=found.probability_of_failure,
         interval=found.interval,
         evaluations=found.evaluations,
@@ -67,7 +66,7 @@ def borings(subject: Slope, options: Options) -> BoringsResult:
     )
 
 
-class _Plan:
+class _Drilling:
     """A boring reads every field that it passes, as the study's first readings of it were read."""
 
     def __init__(self, slope: SoilSlope, spacing: float, error_cov: float | None) -> None:
@@ -90,6 +89,7 @@ class _Plan:
         return np.round(left + step * (np.arange(count) + 0.5), digits).tolist()
 
     def candidate(self, x: float, worth: Worth) -> Candidate | None:
+        job.checkpoint()
         section = self.slope.section
         ground, base = (float(np.interp(x, *line.T)) for line in (section.ground, section.base))
         depths = np.arange(self.spacing / 2, ground - base, self.spacing)
@@ -122,11 +122,13 @@ class _Plan:
         return Evidence.of(index, law, points, medians, errors, like.campaign if like else 0)
 
 
-def _suggest_samples(slope: SoilSlope, options: Options) -> None:
+def _with_samples(slope: SoilSlope, options: Options) -> Options:
     """A ranking needs more failures than a probability does. A stored run keeps its own count."""
-    estimation, stored = prepare(slope.unsolved, options), stored_options(options.take("out"))
-    if estimation.estimator.name == "subset" and not estimation.solver.is_costly:
-        options.suggest("samples", stored.get("samples") if stored else SAMPLES)
+    plan, stored = plan_probability(slope, options), stored_options(options["out"])
+    if plan.estimator.name != "subset" or plan.solver.is_costly:
+        return options
+    default = {"samples": stored.get("samples") if stored else SAMPLES}
+    return replace(options, filed={**default, **options.filed})
 
 
 def _usual_spacing(slope: SoilSlope) -> float:

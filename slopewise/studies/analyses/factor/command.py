@@ -2,53 +2,52 @@
 
 import time
 from dataclasses import replace
-from functools import partial
-from typing import cast
 
 from slopewise import job
 from slopewise.studies.analyses.factor.critical_kh import with_critical_kh
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
+from slopewise.studies.plan import Plan, plan_solver
 from slopewise.studies.results.factor import FactorAtTime, FactorResult
-from slopewise.studies.solvers import SoilSolver, refining_solver, seeks_worst_time
+from slopewise.studies.solvers.protocol import SoilSolver
 from slopewise.studies.solvers.worst_time import factor_history
 
 MESH_TOLERANCE = 0.01
 
 
+def plan_factor(slope: Slope, options: Options) -> Plan:
+    plan = plan_solver(slope, options, MESH_TOLERANCE)
+    if not isinstance(slope, SoilSlope):
+        return plan.checked(f"fs of {plan.solver.subject}")
+    if slope.section.case.has_three_stages:
+        return plan.checked(f"fs by {plan.solver.subject} in three stages")
+    return plan.checked(f"fs by {plan.solver.subject}", "critical_kh")
+
+
 def factor_of_safety(slope: Slope, options: Options) -> FactorResult:
-    start = time.perf_counter()
-    solver_of = partial(refining_solver, options=options, tolerance=MESH_TOLERANCE)
-    _check_options(slope, options)
-    if seeks_worst_time(slope, options):
-        history = factor_history(cast(SoilSlope, slope), solver_of)
+    start, plan = time.perf_counter(), plan_factor(slope, options)
+    if isinstance(solver := plan.solver, SoilSolver) and plan.seeks_worst_time:
+        history = factor_history(solver)
         rows = (
             FactorAtTime(time=when, factor_of_safety=each.factor_of_safety, bounds=each.bounds)
             for when, each in history.results.items()
         )
-        solver, result = solver_of(history.slope), replace(history.worst, history=tuple(rows))
+        solver = replace(solver, slope=history.slope)
+        result = replace(history.worst, history=tuple(rows))
     else:
-        job.stage("Factor of safety")
-        solver = solver_of(slope)
+        solver = plan.ready().solver
+        job.stage("Factor of safety", 1)
         result = solver.at_mean()
-    if slope.kind == "soil" and options.take("critical_kh"):
-        soils = cast(SoilSlope, solver.slope).mean_soils()
-        result = with_critical_kh(result, cast(SoilSolver, solver), soils)
+        job.advance(1)
+    if isinstance(solver, SoilSolver) and plan.options.used.get("critical_kh"):
+        job.stage("Critical kh")
+        result = with_critical_kh(result, solver, solver.slope.mean_soils())
     return replace(
         result,
         warnings=(*solver.slope.warnings, *result.warnings),
         seconds=time.perf_counter() - start,
-        options=options.identity,
+        options=plan.options.identity,
         units=slope.units.name,
-        time=solver.time,
+        time=solver.slope.time,
     )
-
-
-def _check_options(slope: Slope, options: Options) -> None:
-    solver = refining_solver(slope.unsolved, options, MESH_TOLERANCE)
-    is_soil = slope.kind == "soil"
-    if is_soil and not cast(SoilSlope, slope).section.case.has_three_stages:
-        options.take("critical_kh")
-    stages = " in three stages" * (is_soil and "critical_kh" not in options.used)
-    options.refuse_unused(f"fs {'by' if is_soil else 'of'} {solver.subject}{stages}")

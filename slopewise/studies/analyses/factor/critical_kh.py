@@ -9,7 +9,7 @@ import numpy as np
 from slopewise.errors import AnalysisError
 from slopewise.section import Batch
 from slopewise.studies.results.factor import FactorResult
-from slopewise.studies.solvers import SoilSolver
+from slopewise.studies.solvers.protocol import SoilSolver
 
 HIGHEST, FIRST = 2.0, 0.1
 MOST_TRIALS = 30

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -34,16 +33,14 @@ FEWEST, MOST = 5, 800  # readings; the work grows with their cube
 USUAL_SCALES = (50.0, 2.0)  # m, after Phoon and Kulhawy (1999)
 
 
-def fit(subject: Slope, options: Options) -> FitResult:
-    slope, start = cast(SoilSlope, subject), time.perf_counter()
-    if slope.kind != "soil" or not slope.site.readings:
+def fit(slope: Slope, options: Options) -> FitResult:
+    start = time.perf_counter()
+    if not isinstance(slope, SoilSlope) or not slope.site.readings:
         raise InputError(
             "The study has no readings to fit. Add them to a soil study, as in: [[readings]], "
             'of = "clay.cohesion", file = "vanes.csv".'
         )
-    wants_trend = bool(options.take("trend"))
-    options.take("out")
-    options.refuse_unused("a fit")
+    options = options.checked("a fit", "trend")
     # The fit replaces the stated distribution, so how the readings suit that is of no interest.
     fits, stale = [], (*slope.site.misfits, slope.site.obstacle)
     warnings = [each for each in slope.warnings if each not in stale]
@@ -51,7 +48,7 @@ def fit(subject: Slope, options: Options) -> FitResult:
     job.stage("Fitting", len(names))
     for name in names:
         with threadpool_limits(1, user_api="blas"):  # or the last bits depend on the threads
-            fits.append(_fit_one(slope, name, wants_trend, warnings))
+            fits.append(_fit_one(slope, name, bool(options["trend"]), warnings))
         job.advance(1)
     return FitResult(
         fits=tuple(fits),

@@ -16,7 +16,8 @@ from slopewise.studies.meshing.shared_mesh import share_mesh, shared_again, solv
 from slopewise.studies.results.parts import MeshError
 from slopewise.studies.run_setup import RunSetup
 from slopewise.studies.runs.replay import FAILING, FINER, PASSES
-from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.bounds import BoundSolver
+from slopewise.studies.solvers.protocol import Solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +30,11 @@ class Sampled:
     mesh_error: MeshError | None = None
 
 
-def bounded_probability(estimation: Estimation, setup: RunSetup, name: str) -> Sampled:
+def bounded_probability(
+    estimation: Estimation, first: BoundSolver, setup: RunSetup, name: str
+) -> Sampled:
     """If finer meshes show that the shared one misled the estimator, it is refined and rerun."""
-    shared = share_mesh(estimation.solver, setup, name)
+    shared = share_mesh(first, setup, name)
     for number, label in enumerate(PASSES, 1):
         solver, own = shared.solver, f"{name} {label}".strip()
         estimation = replace(estimation, solver=solver)

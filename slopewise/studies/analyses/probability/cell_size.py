@@ -4,13 +4,11 @@ A rough field has ever weaker spots as its cells shrink. A slide through many ce
 out, but one that lies in a single cell or row does not.
 """
 
-from typing import cast
-
 import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.studies.model.soil import SoilSlope
-from slopewise.studies.solvers import Solver
+from slopewise.studies.solvers.protocol import SoilSolver, Solver
 
 FEW_ROWS = 2.5  # that share a failure's resistance, as an equivalent number of equal ones
 NOTABLE = 0.2  # share of the failures
@@ -27,8 +25,7 @@ def thin_failure_warnings(slope: SoilSlope, u: Floats, by_entry: Floats) -> list
     }
     whole = sum(each.sum(axis=1) for each in resistances.values())
     for name in _rough_strengths(slope):
-        grid = slope.cells.grids[cast(int, slope.inputs[name].material)]
-        assert grid
+        grid = slope.site.grid(name)
         by_row = resistances[name].reshape(len(u), grid.rows, -1).sum(axis=2)
         total, squares = by_row.sum(axis=1), (by_row**2).sum(axis=1)
         is_thin = (total**2 < FEW_ROWS * squares) & (total > whole / 3)
@@ -40,9 +37,9 @@ def thin_failure_warnings(slope: SoilSlope, u: Floats, by_entry: Floats) -> list
 
 def loose_face_warnings(solver: Solver, min_depth: float | None) -> list[str]:
     """For a solver that cannot see a slip as thin as one cell."""
-    if solver.slope.kind != "soil" or min_depth:
+    if not isinstance(solver, SoilSolver) or min_depth:
         return []
-    slope = cast(SoilSlope, solver.slope)
+    slope = solver.slope
     section, (run, rise) = slope.section, np.diff(slope.section.ground, axis=0).T
     middles = ((section.ground[1:] + section.ground[:-1]) / 2)[np.abs(rise) > FLATTEST_FACE * run]
     on_faces = section.strata.material_at(*(middles - [0, 1e-6]).T)
@@ -63,8 +60,7 @@ def _rough_strengths(slope: SoilSlope) -> list[str]:
 
 
 def _warning(slope: SoilSlope, name: str, reason: str) -> str:
-    grid = slope.cells.grids[cast(int, slope.inputs[name].material)]
-    assert grid
+    grid = slope.site.grid(name)
     return (
         f"The probability depends on the size of the cells of {name}, {grid.dx:.3g} by "
         f"{grid.dy:.3g} {slope.units.length}: {reason}. Smaller cells would raise it. Under "

@@ -5,6 +5,7 @@ import time
 from dataclasses import fields, replace
 from typing import Any
 
+from slopewise import job
 from slopewise.errors import InputError
 from slopewise.reliability import Estimate, sensitivities
 from slopewise.reliability.typical_failures import typical_failures
@@ -15,43 +16,45 @@ from slopewise.studies.analyses.probability.hidden_failures import checked_estim
 from slopewise.studies.analyses.probability.importance_map import importance_map
 from slopewise.studies.analyses.probability.risk_shares import risk_shares
 from slopewise.studies.analyses.probability.sliding_area import sliding_area
-from slopewise.studies.estimation import Estimation, choose_estimator
+from slopewise.studies.estimation import Estimation, plan_estimator
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.meshing.adapted import adapt_to_failures
 from slopewise.studies.meshing.shared_mesh import DEFAULT_TOLERANCE
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.reading_warnings import of_known_means
-from slopewise.studies.options import Options
+from slopewise.studies.options import RUNNING, Options
+from slopewise.studies.plan import plan_solver
 from slopewise.studies.results.probability import TARGET_PROBABILITY, ProbabilityResult
 from slopewise.studies.run_setup import RunSetup, set_up_run
-from slopewise.studies.solvers import Solver, refining_solver
+from slopewise.studies.solvers.bounds import BoundSolver
+from slopewise.studies.solvers.finite_elements import FiniteElementSolver
+from slopewise.studies.solvers.protocol import Solver, factor_of
 
 
-def prepare(slope: Slope, options: Options) -> Estimation:
-    """Check the options of a probability. It solves only the flow, and none if `unsolved`."""
-    estimation = choose_estimator(refining_solver(slope, options, DEFAULT_TOLERANCE), options)
-    if estimation.estimator.draws_samples:
-        options.take("target_probability")
-    return estimation
+def plan_probability(slope: Slope, options: Options) -> Estimation:
+    plan = plan_estimator(plan_solver(slope, options, DEFAULT_TOLERANCE))
+    quantile = ["target_probability"] if plan.estimator.draws_samples else []
+    return plan.checked(plan.subject, *quantile, *RUNNING)
 
 
 def probability_of_failure(slope: Slope, options: Options) -> ProbabilityResult:
-    checked = prepare(slope.unsolved, options)
-    setup = set_up_run("pf", options, checked.subject, slope.identity)
-    estimation = checked if slope.unsolved is slope else prepare(slope, options)
+    plan = plan_probability(slope, options)
+    setup, estimation = set_up_run("pf", plan.options, slope.identity), plan.ready()
     with setup.run:
         result = estimate(estimation, setup)
     return replace(result, warnings=(*result.warnings, *setup.run.warnings))
 
 
-def estimate(estimation: Estimation, setup: RunSetup, name: str = "") -> ProbabilityResult:
+def estimate(
+    estimation: Estimation, setup: RunSetup, name: str = "", shares_risk: bool = True
+) -> ProbabilityResult:
     """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
     start, adapted = time.perf_counter(), None
-    if estimation.solver.adapts:
+    if isinstance(estimation.solver, FiniteElementSolver) and estimation.solver.adapt:
         adapted = adapt_to_failures(estimation.solver, setup, name)
         estimation = replace(estimation, solver=adapted.solver)
-    if estimation.solver.refines:
-        sampled = bounded_probability(estimation, setup, name)
+    if isinstance(estimation.solver, BoundSolver):
+        sampled = bounded_probability(estimation, estimation.solver, setup, name)
     else:
         margins = estimation.limit_state(setup.run, name)
         found = checked_estimate(estimation, margins, setup)
@@ -59,10 +62,11 @@ def estimate(estimation: Estimation, setup: RunSetup, name: str = "") -> Probabi
         found = replace(found, warnings=(*found.warnings, *notes))
         sampled = Sampled(found, estimation.solver, margins)
     found, solver = sampled.estimate, sampled.solver
+    job.stage("Describing the failures")
     result = replace(_describe(found, solver, sampled.margins), mesh_error=sampled.mesh_error)
     result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
-    if not name:
+    if shares_risk:
         result = replace(result, risk_shares=risk_shares(found, solver, setup))
     if area := sliding_area(found, solver, setup.run):
         risk = area.mean * result.probability_of_failure
@@ -93,7 +97,7 @@ def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> Prob
     likely, about_it = solver.likely_failure(typical_failures(found, 1))
     warnings += about_it
     extras: dict[str, Any] = {"solver": solver.name, "elements": solver.mesh_size}
-    shared: dict[str, Any] = {"units": slope.units.name, "time": solver.time}
+    shared: dict[str, Any] = {"units": slope.units.name, "time": solver.slope.time}
     extras |= shared | {"likely_failure": likely and replace(likely, **shared)}
     if solver.inputs and margins.columns.gradient and variables.has_fields:
         extras["importance_map"] = importance_map(solver.inputs.slope, margins.importance)
@@ -129,4 +133,5 @@ def _with_safety_ratio(result: ProbabilityResult, options: dict[str, Any]) -> Pr
             "interval leaves out the surrogate's error elsewhere. --method subset needs none."
         )
         result = replace(result, warnings=(*result.warnings, note))
-    return replace(result, safety_ratio=1 + value, safety_ratio_interval=(1 + low, 1 + high))
+    interval = factor_of(low), factor_of(high)
+    return replace(result, safety_ratio=factor_of(value), safety_ratio_interval=interval)

@@ -22,8 +22,8 @@ from slopewise.studies.estimation import Estimation
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.probes import probes
 from slopewise.studies.run_setup import RunSetup
-from slopewise.studies.solvers import Solver
 from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
+from slopewise.studies.solvers.protocol import SoilSolver, Solver, margin_of
 from slopewise.studies.splits import scalar_directions, split_at
 
 Margins = Callable[[Floats], Floats]
@@ -39,6 +39,7 @@ def checked_estimate(estimation: Estimation, margins: StudyLimitState, setup: Ru
     solver, found = estimation.solver, estimation(margins, setup.seed, job.stage)
     if estimation.samples_plainly:  # its interval is exact, whatever the limit state
         return found
+    job.stage("Trying each input at its extremes")
     solve = setup.run.unrecorded(partial(_margins, solver), solver.chunk)
     rays = _single_rays(solver)
     if (missed := _contradiction(found, solve, rays)) and estimation.can_stratify:
@@ -68,7 +69,7 @@ def checked_on_strict_bounds(found: Estimate, solver: BoundSolver) -> Estimate:
     def lower_bounds(u: Floats) -> Floats:
         samples = (solver.slope.soils(row[None]) for row in u)
         bounded = (solver.bounded(each, 2 * solver.tolerance, solver.elements) for each in samples)
-        return np.array([[with_allowances(each)[0][0] - 1] for each in bounded])
+        return np.array([[margin_of(with_allowances(each)[0][0])] for each in bounded])
 
     missed = _contradiction(found, lower_bounds, [(name, ray)], STEPS // 4)
     return _doubted(found, *missed[::2]) if missed else found
@@ -120,14 +121,14 @@ def _single_rays(solver: Solver) -> list[tuple[str, Floats]]:
 
 
 def _joint_rays(solver: Solver) -> list[tuple[str, Floats]]:
-    ways = probes(solver.slope) if solver.slope.kind == "soil" else ()  # type: ignore[arg-type]
+    ways = probes(solver.slope) if isinstance(solver, SoilSolver) else ()
     return [("a combination of the inputs", way) for way in ways]
 
 
 def _margins(solver: Solver, u: Floats) -> Floats:
     """NaN for a sample so extreme that it has no solution."""
     try:
-        return solver.rows(u, False)[:, 0]
+        return solver.columns(False).split(solver.rows(u, False)).margin
     except AnalysisError:
         return (
             np.concatenate([_margins(solver, row[None]) for row in u])

@@ -7,7 +7,6 @@ standard normals, that is the sum of the water's squared direction cosines, as F
 """
 
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from slopewise.studies.model.water import FLOW_INPUTS
 from slopewise.studies.results.parts import RiskShares
 from slopewise.studies.run_setup import RunSetup
 from slopewise.studies.runs.replay import SHARES
-from slopewise.studies.solvers import SoilSolver, Solver
+from slopewise.studies.solvers.protocol import SoilSolver, Solver, margin_of
 
 FAILURES = 15
 _COMPUTED = {*FLOW_INPUTS, "b_bar"}
@@ -29,14 +28,14 @@ _WATER = {*_COMPUTED, "ru"}
 
 def risk_shares(found: Estimate, solver: Solver, setup: RunSetup) -> RiskShares | None:
     """None unless seepage or drawdown is random, and the median slope stands."""
-    slope, failures = cast(SoilSlope, solver.slope), typical_failures(found, FAILURES)
-    if slope.kind != "soil" or not len(failures) or not _names(slope, _COMPUTED):
+    failures = typical_failures(found, FAILURES)
+    if not (isinstance(solver, SoilSolver) and len(failures) and _names(solver.slope, _COMPUTED)):
         return None
-    if len(_names(slope, _WATER)) == len(slope.inputs):
+    if len(_names(solver.slope, _WATER)) == len(solver.slope.inputs):
         return RiskShares(water=1.0, strength=0.0, error=0.0, solves=0)
     u = np.vstack([np.zeros(failures.shape[1]), failures])
     job.stage("Sharing the risk between water and strength", len(u))
-    rows = setup.run.wrap(partial(_margins, cast(SoilSolver, solver)), SHARES, (1, 8))(u)
+    rows = setup.run.wrap(partial(_margins, solver), SHARES, (1, 8))(u)
     median, (both, water, rest) = rows[0, 0], rows[1:].T
     whole, part = median - both, (median - water + rest - both) / 2
     if median <= 0 or not np.isfinite(rows).all() or whole.sum() <= 0:
@@ -53,11 +52,11 @@ def _names(slope: SoilSlope, arrays: set[str]) -> list[str]:
 
 def _margins(solver: SoilSolver, u: Floats) -> Floats:
     """Of each sample, then with only its water, and then with all but its water."""
-    slope = cast(SoilSlope, solver.slope)
+    slope = solver.slope
     own, median = slope.variables.values(u), slope.variables.values(np.zeros_like(u))
     water = _names(slope, _WATER)
     mixed = {
         name: np.concatenate([x, x, median[name]] if name in water else [x, median[name], x])
         for name, x in own.items()
     }
-    return solver.factors(slope.soils_of(mixed)).reshape(3, -1).T - 1
+    return margin_of(solver.factors(slope.soils_of(mixed)).reshape(3, -1).T)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -10,9 +9,8 @@ from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.reliability import Estimate
 from slopewise.reliability.typical_failures import weighted_failures
-from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.runs import Run
-from slopewise.studies.solvers import SoilSolver, Solver
+from slopewise.studies.solvers.protocol import SoilSolver, Solver
 
 FAILURES, COSTLY_FAILURES = 400, 16
 
@@ -26,9 +24,9 @@ class SlidingArea:
 def sliding_area(found: Estimate, solver: Solver, run: Run) -> SlidingArea | None:
     """Of failures that are evenly spread over the probability. Their masses are found again."""
     u, weights, lines = weighted_failures(found, COSTLY_FAILURES if solver.is_costly else FAILURES)
-    if solver.slope.kind != "soil" or not len(u):
+    if not isinstance(solver, SoilSolver) or not len(u):
         return None
-    areas = run.unrecorded(partial(_areas, cast(SoilSolver, solver)), solver.chunk)(u)[:, 0]
+    areas = run.unrecorded(partial(_areas, solver), solver.chunk)(u)[:, 0]
     if not (known := np.isfinite(areas)).any():
         return None
     weights, areas, lines = weights[known] / weights[known].sum(), areas[known], lines[known]
@@ -43,6 +41,6 @@ def sliding_area(found: Estimate, solver: Solver, run: Run) -> SlidingArea | Non
 def _areas(solver: SoilSolver, u: Floats) -> Floats:
     """The probability stands even if these solves do not converge."""
     try:
-        return solver.sliding_areas(cast(SoilSlope, solver.slope).soils(u))
+        return solver.sliding_areas(solver.slope.soils(u))
     except AnalysisError:
         return np.full(len(u), np.nan)
