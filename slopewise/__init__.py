@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 from slopewise._version import VERSION
 from slopewise.errors import AnalysisError, Cancelled, InputError, SlopewiseError
 from slopewise.job import Job
+from slopewise.notices import Notice
 
 if TYPE_CHECKING:
     from slopewise.study import Study, load
 
 __version__ = VERSION
-__all__ = ["AnalysisError", "Cancelled", "InputError", "Job", "SlopewiseError", "Study", "load"]
+__all__ = ["AnalysisError", "Cancelled", "InputError", "SlopewiseError"]
+__all__ += ["Job", "Notice", "Study", "load"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
-"""The two ways in which slopewise declines to give a number."""
+"""The ways in which slopewise declines to give a number, and the words of their messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from difflib import get_close_matches
 
 MOST_NAMED = 30
@@ -11,7 +12,18 @@ class SlopewiseError(Exception):
 
 
 class InputError(SlopewiseError, ValueError):
-    """The input is wrong. The message names the place, the cause and the remedy. Exit code 2."""
+    """The input is wrong. The message names the place, the cause and the remedy. Exit code 2.
+
+    Attributes
+    ----------
+    path : str
+        The key of the study file or the option that is at fault, such as "loads.2.x". Lists count
+        from 1. It is empty if no one key is.
+    """
+
+    def __init__(self, *message: object, path: str = "") -> None:
+        super().__init__(*message)
+        self.path = path
 
 
 class AnalysisError(SlopewiseError, RuntimeError):
@@ -40,3 +52,22 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def option(name: str, value: object = "") -> str:
     """An option as messages name it. No solver knows how the command line spells one."""
     return f"--{name.replace('_', '-')} {value}".rstrip()
+
+
+@contextmanager
+def within(place: object, path: str = "") -> Iterator[None]:
+    """Put a file's name, or a place in it, before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}", path=error.path or path) from None
+
+
+def at_key(path: str) -> AbstractContextManager[None]:
+    """As `within`, for a key of the study file."""
+    return within(path, path)
+
+
+def key_error(message: str) -> InputError:
+    """For a message whose first word is the key, such as "loads.2.x" or "[seepage]"."""
+    return InputError(message, path=message.split()[0].strip("[]:"))

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.errors import option
 from slopewise.fem.slope_model import FiniteElementModel, Search
 from slopewise.meshes import Mesh, generate
 from slopewise.meshes.gmsh_mesher import Sizes
+from slopewise.notices import notices
 from slopewise.results import Result
 from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.restriction import Restriction
@@ -49,15 +51,16 @@ class Refinement(Result):
         if self.settled:
             return []
         if self.steps[-1].elements <= self.steps[-2].elements:
-            return [
+            return notices("mesh")(
                 f"The zones' outlines alone need about {len(self.mesh):,} elements, so the mesh "
-                "was not refined, and its error is not known. Allow more with --elements."
-            ]
-        return [
+                "was not refined, and its error is not known. Allow more with "
+                f"{option('elements')}."
+            )
+        return notices("mesh")(
             f"The mesh reached its limit of elements ({len(self.mesh):,}) before the factor "
             f"settled: the last refinement still changed it by {self.remaining_change:.1%}. "
-            "Allow more with --elements."
-        ]
+            f"Allow more with {option('elements')}."
+        )
 
 
 def refine(

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.errors import option
 from slopewise.meshes import Mesh
+from slopewise.notices import notices
 from slopewise.results import Result
 from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.points import Points
@@ -68,17 +70,18 @@ class Mechanism(Result):
         """Reasons why this mechanism may not be the one that the engineer has in mind."""
         warnings, unit = [], section.units.length
         if section.case.direction not in ("both", self.direction) and not section.is_symmetric:
-            warnings.append(
+            warnings += notices("other-face")(
                 f"The weakest mechanism slides to the {self.direction}, but the study's direction "
-                f"is {section.case.direction}. Give --region to keep it to one face."
+                f"is {section.case.direction}. Give {option('region')} to keep it to one face."
             )
         left, bottom, right, top = section.bounds
         is_shallow = self.depth < SHALLOW * (np.ptp(section.ground[:, 1]) or top - bottom)
         if is_shallow and not (restriction and restriction.min_depth):
-            warnings.append(
+            warnings += notices("small-slide")(
                 f"The mechanism is shallow: {self.depth:.2g} {unit} deep and {self.area:.3g} "
                 f"{unit}2, from x = {self.extent[0]:.1f} to {self.extent[1]:.1f} {unit}. The "
-                "factor is that of this slip, and a deeper slide may matter more: see --min-depth."
+                "factor is that of this slip, and a deeper slide may matter more: see "
+                f"{option('min_depth')}."
             )
         for name, x, foot in (
             ("left", left, section.ground[0, 1]),
@@ -87,7 +90,7 @@ class Mechanism(Result):
             beside = np.abs(self.mesh.corners[..., 0] - x) < 1e-5 * (right - left)
             beside &= self.mesh.corners[..., 1] < foot + 1e-5 * (right - left)  # no free face
             if self.dissipation[beside.sum(axis=1) >= 2].sum() > 0.01:
-                warnings.append(
+                warnings += notices("model-edge")(
                     f"The mechanism reaches the model's {name} side, which affects the factor. "
                     "Extend the section there."
                 )
@@ -121,9 +124,9 @@ def infinite_slope_warnings(
     worst = infinite_slope.argmin()
     if infinite_slope[worst] >= 0.97 * factor:
         return []
-    return [
+    return notices("small-slide")(
         f"The face of {section.materials[material[worst]].name} near x = {x[worst]:.1f} "
         f"{section.units.length} has no cohesion, and its surface slides at a factor of "
         f"{infinite_slope[worst]:.3f} or less. That slip is too thin for the mesh, so the factor "
         "here is that of a deeper one."
-    ]
+    )

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.errors import InputError, suggestion
+from slopewise.errors import InputError, option, suggestion
 from slopewise.fem.assembly.criteria import kind_of
 from slopewise.fem.assembly.dofs import Layout
 from slopewise.fem.assembly.loads import Loading, PointValues
@@ -53,8 +53,8 @@ class Search:
             # After n iterations of steady sliding, the last is 1/n of the whole displacement.
             raise InputError(
                 f"Within {self.max_iterations:,} iterations a slope that slides would pass for "
-                f"settled. Give a --displacement-tolerance of {0.1 / self.max_iterations:.1g} or "
-                "less, or fewer --max-iterations."
+                f"settled. Give a {option('displacement_tolerance')} of "
+                f"{0.1 / self.max_iterations:.1g} or less, or fewer {option('max_iterations')}."
             )
 
     @property

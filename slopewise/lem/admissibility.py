@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from slopewise.lem.batch_solver import BatchSolver
+from slopewise.notices import notices
 from slopewise.section import Batch
 
 MOST_TENSION = 0.5  # over the greatest compression. A cohesive crest always has a little
@@ -28,12 +29,12 @@ def admissibility_warnings(solver: BatchSolver, soils: Batch, factor: float) -> 
         return
     tension, help_ = tension_and_help(solver, soils, factor)
     if tension > MOST_TENSION:
-        yield (
+        yield from notices("inadmissible")(
             "The forces of this solution are not admissible: it needs much tension between slices, "
             "which soil cannot carry. Add a [tension_crack], or compare with the solver 'fem'."
         )
     elif help_ > MOST_HELP:
-        yield (
+        yield from notices("inadmissible")(
             "The forces of this solution are not admissible: the shear between slices helps them "
             "to slide past one another, so the factor may be too low. Compare with 'bishop', or "
             "with the solver 'fem'."

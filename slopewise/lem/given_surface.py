@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.lem.local_frame import HAIR, Frame, edges_of
 from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
 
@@ -19,9 +19,7 @@ def fixed_circle(frame: Frame, circle: ArrayLike) -> tuple[Shapes, int]:
     """The arc under each mass that lies in the section, and how many the circle cuts off."""
     values = _numbers(circle)
     if values.shape != (3,) or values[2] <= 0:
-        raise InputError(
-            "circle must be three numbers: the centre's x and y, and a radius above 0."
-        )
+        raise key_error("circle must be three numbers: the centre's x and y, and a radius above 0.")
     (x, y), radius = frame.local(values[:2])[:, None], values[2:]
     remedy = "Raise its centre or shorten its radius, so that its lower half cuts the ground twice."
     return _trim(frame, Arcs(x - radius, x + radius, x, y, radius, frame.rock), "circle", remedy)
@@ -31,7 +29,7 @@ def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:
     """The line under each mass that lies in the section, and how many the line cuts off."""
     points = _numbers(surface)
     if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2:
-        raise InputError("surface must be at least two points, each with an x and a y.")
+        raise key_error("surface must be at least two points, each with an x and a y.")
     points = frame.local(points)
     x, y = (points if points[0, 0] < points[-1, 0] else points[::-1]).T
     x = _leaning_crack(frame, x, y)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.errors import option
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN
 from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
@@ -15,13 +16,15 @@ from slopewise.lem.slices import ON_BEDDING, off_bedding
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import NARROWEST
+from slopewise.notices import Notice, notices
 from slopewise.results import Result
 from slopewise.section import Batch
 
 _SHALLOW = 0.05  # depth, as a share of the slope's height
-SLAB = (
+SLAB = Notice(
     "The circle's centre lies below the top of the soil that slides on rock, so moments about it "
-    "mean nothing. This factor balances the horizontal forces instead, as Janbu's method does."
+    "mean nothing. This factor balances the horizontal forces instead, as Janbu's method does.",
+    "method",
 )
 
 
@@ -78,39 +81,41 @@ def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Ite
     # A side with no height is a toe that stands on the base, and limits nothing.
     sides = frame.ground[[0, -1], 1] > frame.base[[0, -1], 1]
     if (sides & (np.array([shape.start[0], frame.width - shape.stop[0]]) < near)).any():
-        yield (
+        yield from notices("model-edge")(
             "The critical surface reaches the side of the section. A wider section may give a "
             "lower factor."
         )
     x = np.linspace(points[0, 0], points[-1, 0], 400)
     x = x[shape.elevation(np.zeros(len(x), int), x) - frame.base_level(x) < near, None]
     if ((x >= frame.soft_base[:, 0, 0] - HAIR) & (x <= frame.soft_base[:, 1, 0] + HAIR)).any():
-        yield (
+        yield from notices("model-edge")(
             "The critical surface touches the base of the section. Unless the base is firm "
             "ground, a deeper section may give a lower factor."
         )
     if depth < 1.02 * min_depth:
-        yield (
+        yield from notices("small-slide")(
             f"The critical surface is as shallow as min_depth ({min_depth:g} {unit}) allows. "
             "Shallower ones have lower factors."
         )
     elif frame.section.case.forces and widths_of_line_load(frame, shape)[0] < 2 * NARROWEST:
-        yield (
+        yield from notices("small-slide")(
             "The critical surface is a small slide under a line load, and its factor depends on "
             "that load's width. Give the true width, or set min_depth for the slope's own slide."
         )
     elif (edge := _punching_edge(frame, points, depth)) is not None:
-        yield (
+        yield from notices("small-slide")(
             f"The edge of a load punches in at x = {edge:.6g} {unit}, to a depth of {depth:.2g} "
             f"{unit}. That is a bearing failure. Set min_depth for the slope's own slide."
         )
     elif depth < _SHALLOW * frame.relief:
-        yield (
+        yield from notices("small-slide")(
             f"The critical surface is very shallow: {depth:.2g} {unit} deep, in a slope "
             f"{frame.relief:.3g} {unit} high. Set min_depth to look for deeper slides."
         )
     elif np.hypot(*(points[-1] - points[0])) < 1.05 * Circles(frame).shortest:
-        yield "The critical surface is as small as the search allows. Set min_depth."
+        yield from notices("small-slide")(
+            "The critical surface is as small as the search allows. Set min_depth."
+        )
 
 
 def _punching_edge(frame: Frame, points: Floats, depth: float) -> float | None:
@@ -128,7 +133,7 @@ def m_alpha_warnings(solver: BatchSolver, soils: Batch, factor: float) -> Iterat
         slope, tan_phi = solver.cuts.slices["slope"][rises], solver.tan_phi(soils)[rises]
         least = ((1 + slope * tan_phi / factor) / np.hypot(1, slope)).min()
         if least < LEAST_M_ALPHA:
-            yield (
+            yield from notices("inadmissible")(
                 f"The surface rises so steeply at its exit that m_alpha falls to {least:.2f}. "
                 f"Below {LEAST_M_ALPHA}, the factor may be too high."
             )
@@ -139,7 +144,7 @@ def wedge_warnings(solver: BatchSolver, soils: Batch) -> Iterator[str]:
     turn = np.ptp(np.arctan(solver.cuts.slices["slope"]))
     janbu, factor = (both[0, 0] for both in solver.every(soils))
     if turn > np.radians(60) and factor < 1.025 * janbu:
-        yield (
+        yield from notices("inadmissible")(
             "The surface bends sharply, yet its solution has almost no shear between slices, so "
             "the factor may be up to a quarter too low. Compare with circles or the solver 'fem'."
         )
@@ -147,40 +152,45 @@ def wedge_warnings(solver: BatchSolver, soils: Batch) -> Iterator[str]:
 
 def stage_warnings(stages: tuple[float, ...] | None) -> Iterator[str]:
     if stages and stages[0] < 1:
-        yield (
+        yield from notices("extreme-factor")(
             f"The surface fails before the drawdown, at a factor of {stages[0]:.3f}. The later "
             "stages take its soil as consolidated at failure."
         )
 
 
 def weak_layer_warning(wedge: float, factor: float) -> str:
-    return (
+    return Notice(
         f"A wedge gives a factor of {wedge:.3g} by Spencer's method, against {factor:.3g} for the "
-        "critical circle, so circles miss a weak layer and err on the unsafe side. Use --solver "
-        "spencer --surfaces non-circular, or --solver fem."
+        "critical circle, so circles miss a weak layer and err on the unsafe side. Use "
+        f"{option('solver', 'spencer')} {option('surfaces', 'non-circular')}, or "
+        f"{option('solver', 'fem')}.",
+        "missed-surface",
     )
 
 
 def stand_in_warning(method: str, own: float) -> str:
     others = f" The surfaces that it can solve give {own:.3f}." if own < UNDRIVEN else ""
-    return (
+    return Notice(
         f"The method '{method}' has no admissible solution on the critical circle, so this factor "
-        f"is Bishop's.{others} A [tension_crack] usually gives it one."
+        f"is Bishop's.{others} A [tension_crack] usually gives it one.",
+        "inadmissible",
     )
 
 
 def circles_on_bedding_warning(block: float) -> str:
     found = f" A block that slides on it has a factor of {block:.3g}." if block < UNDRIVEN else ""
-    return (
-        f"A circle cannot follow the bedding, so this factor leaves it out.{found} Use --solver "
-        "spencer --surfaces non-circular, or --solver fem."
+    return Notice(
+        f"A circle cannot follow the bedding, so this factor leaves it out.{found} Use "
+        f"{option('solver', 'spencer')} {option('surfaces', 'non-circular')}, or "
+        f"{option('solver', 'fem')}.",
+        "missed-surface",
     )
 
 
 def near_bedding_warnings(solver: BatchSolver) -> Iterator[str]:
     angles = off_bedding(solver.frame, solver.cells, solver.cuts.slices)
     if len(near := angles[(angles > ON_BEDDING) & (angles < np.radians(5))]):
-        yield (
+        yield from notices("missed-surface")(
             f"Part of the surface lies {np.degrees(near.min()):.2g} degrees off the bedding, and "
             f"so has the intact strength. Within {np.degrees(ON_BEDDING):g} degrees it has the "
             "bedding's."

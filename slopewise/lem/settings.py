@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from slopewise.errors import InputError, suggestion
+from slopewise.errors import InputError, key_error, suggestion
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.optional_inputs import LAWS
 from slopewise.lem.three_stage_solver import require_static_and_straight
@@ -95,7 +95,7 @@ def slice_count(slices: int | None, frame: Frame, cells: Cells) -> int:
         finest = min(sizes, default=math.inf)
         return int(np.clip(max(frame.relief, frame.height / 2) / finest, 30, 120))
     if not isinstance(slices, Integral) or not 5 <= slices <= 500:
-        raise InputError(f"slices is {slices}. Give a whole number from 5 to 500.")
+        raise key_error(f"slices is {slices}. Give a whole number from 5 to 500.")
     return int(slices)
 
 
@@ -105,7 +105,7 @@ def least_depth(min_depth: float | None, frame: Frame) -> float:
     x = np.concatenate([frame.ground[:, 0], frame.base[:, 0]])[:, None] + [-1e-6, 1e-6]
     thickest = (frame.ground_level(x) - frame.base_level(x)).max()
     if not isinstance(min_depth, Real) or not 0 <= min_depth < thickest:
-        raise InputError(
+        raise key_error(
             f"min_depth is {min_depth}. Give a depth from 0 to less than the section's greatest "
             f"thickness, {thickest:.4g} {frame.section.units.length}."
         )

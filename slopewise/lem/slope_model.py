@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import AnalysisError, InputError
+from slopewise.errors import AnalysisError, InputError, key_error
 from slopewise.lem.admissibility import admissibility_warnings
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
@@ -46,6 +46,7 @@ from slopewise.lem.surface_search.critical_surface import (
     lowest_wedge,
 )
 from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
+from slopewise.notices import Notice, notices
 from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.restriction import Restriction, region_warning
 from slopewise.section.water import PRESSURE_ARRAYS
@@ -87,7 +88,7 @@ class SliceModel:
     ) -> None:
         check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
-            raise InputError("region steers a search, and has no effect on a fixed surface.")
+            raise key_error("region steers a search, and has no effect on a fixed surface.")
         self._within = Restriction.of(section, region=region)
         require_known_models(section)
         self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
@@ -194,6 +195,7 @@ class SliceModel:
             notes.append(stand_in_warning(self.method, factor))
             index, factor = other, searches[other].lowest_left_out
             shape = searches[other].circle_left_out or shape
+        undriven = f"Nothing drives a slide{self._way()}, so the factor of safety is infinite."
         result = SliceResult(
             factor_of_safety=math.inf,
             method=self.method,
@@ -201,9 +203,7 @@ class SliceModel:
             slices=0,
             surfaces_tried=1 if self._fixed else sum(s.tried for s in searches),
             surfaces_left_out=0 if self._fixed else sum(s.left_out for s in searches),
-            warnings=(
-                f"Nothing drives a slide{self._way()}, so the factor of safety is infinite.",
-            ),
+            warnings=(Notice(undriven, "extreme-factor"),),
         )
         if factor >= UNDRIVEN:
             if factor == UNSOLVED or self.min_depth or any(search.unsolved for search in searches):
@@ -334,12 +334,14 @@ class SliceModel:
             warnings += wedge_warnings(solver, searches[0].soils)
         warnings += self._bedding_warnings(solver, shape, searches)
         if cut_off := [m.name for m in self.section.materials if m.tensile_strength is not None]:
-            warnings.append(
+            warnings += notices("left-out", "materials")(
                 f"The tensile_strength of {', '.join(cut_off)} is for finite elements only: slices "
                 "leave it out. A [tension_crack] does that work for them."
             )
         if factor == 0:
-            warnings.append("The soil along the surface has no strength, so the factor is 0.")
+            warnings += notices("extreme-factor")(
+                "The soil along the surface has no strength, so the factor is 0."
+            )
         if not self._fixed:
             warnings += search_warnings(solver, shape, self.min_depth)
             warnings += self._weak_layer_warnings(searches, factor)
@@ -350,13 +352,13 @@ class SliceModel:
                 region_warning("critical surface", x, self.section.units.length) for x in reached
             ]
         elif (masses := self._fixed[0][1]) > 1:
-            warnings.append(
+            warnings += notices("method")(
                 f"The surface cuts off {masses} separate masses. This is the weakest of those that "
                 "lie within the section."
             )
         hidden = min(search.lowest_left_out for search in searches)
         if hidden < 0.98 * factor:
-            warnings.append(
+            warnings += notices("inadmissible")(
                 f"The method '{self.method}' has no admissible solution on some circles where "
                 f"Bishop's factor is as low as {hidden:.3f}, so this factor may be too high. "
                 "Compare with 'bishop', or add a [tension_crack]."

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError, InputError
+from slopewise.errors import AnalysisError, InputError, option
 from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.simplify import is_dense, thinned
 from slopewise.section import CrossSection
@@ -27,7 +27,7 @@ _NO_GMSH = (
     "Meshing this section needs gmsh, which cannot be imported ({error}). On Debian or Ubuntu, "
     "run: apt-get install libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 "
     "libgomp1. On Linux ARM, install gmsh from conda-forge. Or give the study a mesh file, or "
-    "use --solver bishop."
+    f"use {option('solver', 'bishop')}."
 )
 
 
@@ -72,7 +72,7 @@ def generate(
         return min(sound, key=lambda mesh: (len(mesh) > at_most, abs(len(mesh) - elements)))
     if not triangles:
         return generate(section, elements, sizes, at_most=at_most, triangles=True)
-    raise AnalysisError("gmsh could not mesh the whole section. Try another --elements.")
+    raise AnalysisError(f"gmsh could not mesh the whole section. Try another {option('elements')}.")
 
 
 def _is_sound(mesh: Mesh, section: CrossSection) -> bool:

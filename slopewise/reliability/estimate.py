@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
+from slopewise.notices import notices
 from slopewise.reliability.limit_state import Model, between
 from slopewise.reliability.weighted_samples import Bounded, Samples
 from slopewise.results import Result
@@ -208,10 +209,12 @@ def summarise(
 
 def _scarcity(count: float, upper: float) -> list[str]:
     if count == 0:
-        return [f"No sample failed. The probability is reported as 0, and is below {upper:.2g}."]
+        return notices("no-failure")(
+            f"No sample failed. The probability is reported as 0, and is below {upper:.2g}."
+        )
     if count < FEW_FAILURES:
-        return [
+        return notices("few-samples")(
             f"The estimate rests on the equivalent of only {count:.1f} independent failures, so "
             "read the interval rather than the value. More samples will narrow it."
-        ]
+        )
     return []

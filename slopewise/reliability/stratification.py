@@ -17,6 +17,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from slopewise.arrays import Floats
+from slopewise.notices import prefixed
 from slopewise.reliability.estimate import Estimate, Mode
 from slopewise.reliability.weighted_samples import Samples
 
@@ -116,9 +117,9 @@ def combined(strata: Sequence[Stratum], estimates: Sequence[Estimate]) -> Estima
         seconds=sum(each.seconds for each in estimates),
         converged=all(estimates[k].converged for k in notable),
         warnings=tuple(
-            f"Where {strata[k].label}, which has a probability of {weights[k]:.2g}: {warning}"
+            prefixed(f"Where {strata[k].label}, which has a probability of {weights[k]:.2g}: ", one)
             for k in notable
-            for warning in estimates[k].warnings
+            for one in estimates[k].warnings
         ),
         modes=tuple(
             _mode(weights, each) for each in zip(*(e.modes for e in estimates), strict=True)

@@ -10,6 +10,7 @@ from slopewise import job
 from slopewise._version import VERSION
 from slopewise.errors import InputError, SlopewiseError
 from slopewise.meshes import Mesh
+from slopewise.notices import notices
 from slopewise.reports.accessors import planned_mesh, subject_of
 from slopewise.reports.text import describe
 from slopewise.reports.text.commands import reproduction
@@ -85,7 +86,7 @@ def mesh_of(subject: Any, result: Any, notes: list[str]) -> Mesh | None:
     try:
         return planned_mesh(subject)
     except SlopewiseError as error:
-        notes.append(f"The section is drawn without a mesh. {error}")
+        notes += notices("report")(f"The section is drawn without a mesh. {error}")
         return None
 
 
@@ -137,9 +138,11 @@ def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> 
             try:
                 drawn.append((figure, figure.svg()))
             except Exception as error:
-                notes.append(f"The {figure.name} figure could not be drawn ({cause(error)}).")
+                notes += notices("report")(
+                    f"The {figure.name} figure could not be drawn ({cause(error)})."
+                )
     except Exception as error:
-        notes.append(f"The figures could not be drawn ({cause(error)}).")
+        notes += notices("report")(f"The figures could not be drawn ({cause(error)}).")
     return drawn
 
 

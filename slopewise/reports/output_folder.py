@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from slopewise import job
 from slopewise.errors import InputError
+from slopewise.notices import notices
 from slopewise.reports import csv_export, html_report
 from slopewise.reports.vtu import write_flow_vtu, write_vtu
 from slopewise.results import Result
@@ -113,12 +114,14 @@ class _Folder:
             draft.replace(self.out / name)
             self.written.append(name)
         except OSError as error:
-            self.notes.append(
+            self.notes += notices("report")(
                 f"{self.out / name} could not be written: {_reason(error)}. The result itself is "
                 "complete. Mend that, or give another --out, and run again."
             )
         except Exception as error:
-            self.notes.append(f"{self.out / name} could not be made ({html_report.cause(error)}).")
+            self.notes += notices("report")(
+                f"{self.out / name} could not be made ({html_report.cause(error)})."
+            )
         finally:
             with contextlib.suppress(OSError):
                 draft.unlink(missing_ok=True)

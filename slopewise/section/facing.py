@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from slopewise.notices import notices
 from slopewise.section.cross_section import CrossSection
 from slopewise.section.restriction import Restriction
 
@@ -21,7 +22,7 @@ def facing_warnings(section: CrossSection, within: Restriction) -> Iterator[str]
     }
     other = "left" if section.case.direction == "right" else "right"
     if section.case.direction != "both" and falls[section.case.direction] < SLIGHT * falls[other]:
-        yield (
+        yield from notices("other-face", "direction")(
             f"The ground{' in the region' if within.ends else ''} falls to the {other}, but "
             f'direction = "{section.case.direction}" excludes that face. To find its slide, give '
             f'direction = "{other}" or "both".'

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from slopewise.notices import notices
 from slopewise.section.cross_section import CrossSection
 from slopewise.section.materials import Material
 from slopewise.section.water.conditions import Seepage
@@ -23,7 +24,7 @@ def flow_warnings(section: CrossSection) -> Iterator[str]:
     for each in section.materials:
         if (given := each.permeability or 0) >= section.units.from_si(_limit(each), VELOCITY):
             small, daily = section.units.from_si(given / 100), given / 86400
-            yield (
+            yield from notices("unit", f"materials.{each.name}.permeability")(
                 f"The permeability of {each.name} is {given:g} {unit}, which is very high for such "
                 f"a soil. If it is in cm/s, write {small:.3g}. If it is in "
                 f"{section.units.length}/day, write {daily:.3g}."
@@ -31,12 +32,14 @@ def flow_warnings(section: CrossSection) -> Iterator[str]:
     if (rain := max(seepage.rain.values) if seepage.rain else 0) > section.units.from_si(
         HEAVIEST_RAIN
     ):
-        yield (
+        yield from notices("unit", "seepage.rain")(
             f"The rain is {rain:g} {unit}, which is more than any storm. If it is in mm/h, write "
             f"{section.units.from_si(rain / 3.6e6):.3g}."
         )
     if seepage.times and max(*seepage.times, *seepage.bends) < SHORTEST_RUN:
-        yield f"The seepage ends at {seepage.times[-1]:g} s. Check that its times are in seconds."
+        yield from notices("unit", "seepage.times")(
+            f"The seepage ends at {seepage.times[-1]:g} s. Check that its times are in seconds."
+        )
     yield from _overtopping(section, seepage)
 
 
@@ -60,10 +63,14 @@ def _overtopping(section: CrossSection, seepage: Seepage) -> Iterator[str]:
         )
         if not other and own.values[0] > ground.max():
             if max(ground[near], ground[far]) < ground.max():
-                yield f"{start} So both faces lie under it. For a lower tailwater, give that level."
+                yield from notices("water", f"seepage.{name}_level")(
+                    f"{start} So both faces lie under it. For a lower tailwater, give that level."
+                )
         elif (
             (level > max(other.values) and not seepage.cutoffs)
             if other
             else ground[far] < ground.max()
         ):
-            yield f"{start} Water would flow over it, and its erosion is no part of this analysis."
+            yield from notices("other-failure", f"seepage.{name}_level")(
+                f"{start} Water would flow over it, and its erosion is no part of this analysis."
+            )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from slopewise.notices import notices
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import CrossSection
 from slopewise.section.flow_plausibility import flow_warnings
@@ -26,17 +27,17 @@ def plausibility_warnings(section: CrossSection) -> list[str]:
     (_, bottom, _, top), units = section.bounds, section.units
     notes = [note for material in section.materials for note in _units(material, section)]
     if top - bottom > units.from_si(HIGHEST):
-        notes.append(
+        notes += notices("unit", "geometry")(
             f"The section is {top - bottom:,.0f} {units.length} high. Check that it is in "
             f"{units.length_name}."
         )
     water, heaviest = section.case.water.unit_weight, max(m.unit_weight for m in section.materials)
     if units.is_us and water < METRIC[1] < heaviest:
-        notes.append(
+        notes += notices("unit", "water.unit_weight")(
             f"The water's unit weight is {water:g}, which looks metric. In pcf it is 62.4."
         )
     elif water < TONNES[1] < heaviest:
-        notes.append(
+        notes += notices("unit", "water.unit_weight")(
             f"The water's unit weight is {water:g}, which looks like t/m3. In kN/m3 it is 9.81."
         )
     checks = (_leaning_sides, _held_faces, _sloping_ponds, _ratios_below_the_line, _loaded_clay)
@@ -49,12 +50,16 @@ def _weights(material: Material, section: CrossSection) -> Iterator[str]:
     light = [each for each in weights if TONNES[0] <= each <= TONNES[1]]
     if max(weights) > units.from_si(HEAVIEST, UNIT_WEIGHT):
         remedy = "pcf" if units.is_us else 'kN/m3. For pcf, add units = "us"'
-        yield f"The unit weight of {name} is {max(weights):g}. Check that it is in {remedy}."
+        yield from notices("unit", f"materials.{name}.unit_weight")(
+            f"The unit weight of {name} is {max(weights):g}. Check that it is in {remedy}."
+        )
     elif units.is_us:
         if METRIC[0] <= min(weights) <= METRIC[1]:
-            yield f"The unit weight of {name} is {min(weights):g}. Check that it is in pcf."
+            yield from notices("unit", f"materials.{name}.unit_weight")(
+                f"The unit weight of {name} is {min(weights):g}. Check that it is in pcf."
+            )
     elif light and section.case.water.unit_weight > TONNES[1]:
-        yield (
+        yield from notices("unit", f"materials.{name}.unit_weight")(
             f"The unit weight of {name} is {light[0]:g}, which looks like t/m3 or g/cm3. "
             f"In kN/m3 that is {9.81 * light[0]:.3g}."
         )
@@ -66,17 +71,17 @@ def _units(material: Material, section: CrossSection) -> Iterator[str]:
     yield from _weights(material, section)
     if material.ucs and material.ucs < units.from_si(WEAKEST_ROCK, STRESS):
         slip, size = ("psi", 144) if units.is_us else ("MPa", 1000)
-        yield (
+        yield from notices("unit", f"materials.{name}.ucs")(
             f"The ucs of {name} is {material.ucs:g} {units.stress}, which is weaker than any rock. "
             f"If it is in {slip}, write {size * material.ucs:g}."
         )
     if saturated < dry:
-        yield (
+        yield from notices("unit", f"materials.{name}.saturated_unit_weight")(
             f"The saturated_unit_weight of {name} is below its unit_weight. "
             "It should be the total weight, not the buoyant one."
         )
     if RADIANS[0] < material.friction_angle < RADIANS[1]:
-        yield (
+        yield from notices("unit", f"materials.{name}.friction_angle")(
             f"The friction_angle of {name} is {material.friction_angle:g}, which looks like "
             "radians or a tangent. Give it in degrees."
         )
@@ -87,7 +92,7 @@ def _leaning_sides(section: CrossSection) -> Iterator[str]:
     for name, (end, beside) in (("left", section.ground[:2]), ("right", section.ground[:-3:-1])):
         run, rise = abs(beside[0] - end[0]), beside[1] - end[1]
         if 0 < run < 0.02 * rise:
-            yield (
+            yield from notices("geometry", "geometry")(
                 f"The {name} side leans by {run:.3g} {section.units.length}, so it counts as a "
                 "free face. If the ground goes on beyond it, make it vertical."
             )
@@ -101,7 +106,7 @@ def _held_faces(section: CrossSection) -> Iterator[str]:
         if len(cliffs := np.flatnonzero(fall > 2 * run)) and not section.bedrock:
             ledge = run[: cliffs[0]].sum()
             if ledge < np.ptp(section.outline.exterior.xy[1]) and base[0, 1] > base[-1, 1]:
-                yield (
+                yield from notices("geometry", "geometry")(
                     f"The {name} end is undercut at x = {base[cliffs[0], 0]:g} "
                     f"{section.units.length}. It is being held as a side of the model, and the "
                     f"underside as its base. {remedy}"
@@ -109,7 +114,7 @@ def _held_faces(section: CrossSection) -> Iterator[str]:
                 return
     is_driven = section.case.loads or section.case.seismic.kh or section.is_wet
     if np.ptp(section.ground[:, 1]) == 0 and not is_driven:
-        yield (
+        yield from notices("geometry", "geometry")(
             "The ground is level, so nothing can slide. A vertical face at either end is being "
             f"held as a side of the model. {remedy}"
         )
@@ -125,7 +130,7 @@ def _sloping_ponds(section: CrossSection) -> Iterator[str]:
     is_ponded = level - np.interp(x, *ground.T) > least
     for start, stop in np.flatnonzero(np.diff(np.r_[0, is_ponded, 0])).reshape(-1, 2):
         if (fall := np.ptp(level[start:stop])) > least:
-            yield (
+            yield from notices("water", "water.phreatic")(
                 f"The phreatic line is above the ground from x = {x[start]:.1f} to "
                 f"{x[stop - 1]:.1f} {unit}, so it makes a pond, whose weight holds the slope. But "
                 f"it falls by {fall:.2g} {unit} there, and a pond cannot slope. For artesian "
@@ -147,7 +152,7 @@ def _ratios_below_the_line(section: CrossSection) -> Iterator[str]:
     for index, each in enumerate(section.materials):
         most = lost[material == index].max(initial=0)
         if each.ru is not None and most > section.units.from_si(1, STRESS):
-            yield (
+            yield from notices("water", f"materials.{each.name}.ru")(
                 f"The ru of {each.name}, {each.ru:g}, takes the place of the phreatic line, and "
                 f"gives up to {most:.3g} {section.units.stress} less pore pressure. Leave ru out "
                 "to follow the line."
@@ -157,7 +162,7 @@ def _ratios_below_the_line(section: CrossSection) -> Iterator[str]:
 def _loaded_clay(section: CrossSection) -> Iterator[str]:
     clays = [each.name for each in section.materials if each.model == Shansep()]
     if clays and section.case.pressures:
-        yield (
+        yield from notices("load", "loads")(
             f"The surcharge counts in the vertical stress of {', '.join(clays)}, and so adds to "
             "its strength. That is unsafe for a load that is newer than the clay's consolidation. "
             "Give such a one as a line load, or give the clay the strength that it has today."

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import key_error
+from slopewise.notices import Notice
 from slopewise.section.ground import Ground
 
 
@@ -27,14 +28,14 @@ class Restriction:
         left, right = (first, last) if region is None else np.asarray(region, dtype=float).tolist()
         near = 1e-6 * (last - first)
         if not first - near <= left < right - 1000 * near <= last - 999 * near:
-            raise InputError(
+            raise key_error(
                 f"region is {left:g} to {right:g}. Give two x in rising order, within the section, "
                 f"which runs from {first:g} to {last:g} {section.units.length}."
             )
         x = np.clip(np.r_[section.ground[:, 0], section.base[:, 0]], left, right)
         thickest = (np.interp(x, *section.ground.T) - np.interp(x, *section.base.T)).max()
         if min_depth and not 0 <= min_depth < thickest:
-            raise InputError(
+            raise key_error(
                 f"min_depth is {min_depth}. Give a depth from 0 to less than the section's "
                 f"greatest thickness{'' if region is None else ' in the region'}, {thickest:g} "
                 f"{section.units.length}."
@@ -56,7 +57,8 @@ def depth_below_ground(section: Ground, x: Floats, y: Floats) -> Floats:
 
 
 def region_warning(slide: str, x: float, unit: str) -> str:
-    return (
+    return Notice(
         f"The {slide} reaches the end of the region, at x = {x:.10g} {unit}. A wider region may "
-        "give a lower factor."
+        "give a lower factor.",
+        "model-edge",
     )

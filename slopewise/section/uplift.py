@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from slopewise.notices import notices
 from slopewise.section.batch import Sample
 from slopewise.section.cells import Cells
 from slopewise.section.cross_section import CrossSection
@@ -35,11 +36,11 @@ def uplift_warnings(section: CrossSection, cells: Cells, soil: Sample) -> list[s
         return []
     worst, lifted = excess.argmax(), points.x[is_lifted]
     pressure = points.pore_pressure(soil)[worst]
-    return [
+    return notices("uplift")(
         f"Uplift: the water lifts the ground between x = {lifted.min():.1f} and {lifted.max():.1f} "
         f"{units.length}. At ({points.x[worst]:.1f}, {y[worst]:.1f}) the pore pressure in "
         f"{section.materials[material[worst]].name} is {pressure:.3g} {units.stress}, and all that "
         f"lies above weighs {max(pressure - excess[worst], 0):.3g} {units.stress}. Such ground "
         "heaves or bursts. Finite elements may then give a factor near 0, and slices one that is "
         "too high. Check the water pressure, or relieve it, or load the toe."
-    ]
+    )

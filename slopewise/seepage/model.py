@@ -133,5 +133,6 @@ class FlowModel:
             raise InputError(
                 f"materials.{name}.retention is missing. Part of that soil is unsaturated at "
                 f"{state.time:.6g} s, and transient flow needs the curve, with its saturated and "
-                "residual water contents, to know how much water it stores."
+                "residual water contents, to know how much water it stores.",
+                path=f"materials.{name}.retention",
             )

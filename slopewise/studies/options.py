@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from slopewise.errors import InputError, option
+from slopewise.errors import InputError, key_error, option
 from slopewise.io.study_file.validation import Number, Pair, Table, validate
 from slopewise.studies.keywords import choices
 from slopewise.studies.option_table import (
@@ -87,8 +87,9 @@ class Options:
         overridden = {"solver", "search", "method"} & set(self.given)
         for name, value in (self.given if overridden else {**self.filed, **self.given}).items():
             if name not in (*self.used, *names) and value is not False:
-                place = option(name) if name in self.given else f"analysis.{name}"
-                raise InputError(f"{place} has no effect on {subject}. {_remedy(name)}")
+                path = name if name in self.given else f"analysis.{name}"
+                place = option(name) if name in self.given else path
+                raise InputError(f"{place} has no effect on {subject}. {_remedy(name)}", path=path)
         return self.using(*names)
 
     def on_one_mesh(self, subject: str) -> "Options":
@@ -100,7 +101,7 @@ class Options:
                     f"{name} needs a mechanism to follow, so it is for fs and pf only."
                 )
             if self.filed.get(name) and not is_overridden:
-                raise InputError(
+                raise key_error(
                     f"analysis.{name} is for fs and pf only, and {subject} keeps one mesh. "
                     "Give elements, to say which."
                 )
@@ -129,7 +130,8 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
         table["methods"] = [name.strip() for name in methods.split(",")]
     if isinstance(samples := table.get("samples"), float) and samples.is_integer():
         table["samples"] = int(samples)
-    return validate(_schema(choices("method")), table, source).model_dump(exclude_none=True)
+    schema, key = options_schema(choices("method")), "analysis" if "[analysis]" in source else ""
+    return validate(schema, table, source, key).model_dump(exclude_none=True)
 
 
 def swept(text: str) -> tuple[str, list[float]]:
@@ -164,7 +166,7 @@ def _numbers(text: str, name: str, form: str) -> list[float]:
 
 
 @cache
-def _schema(methods: tuple[str, ...]) -> type[Table]:
+def options_schema(methods: tuple[str, ...]) -> type[Table]:
     kinds: dict[str, Any] = {
         name: Annotated[kind, Field(**option.limits)]
         for name, (kind, option) in rows(AllOptions).items()

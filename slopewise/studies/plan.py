@@ -5,6 +5,7 @@ from typing import Self
 
 from slopewise import job
 from slopewise.errors import InputError
+from slopewise.notices import Notice, reading
 from slopewise.section.facing import facing_warnings
 from slopewise.section.restriction import Restriction
 from slopewise.studies.model.protocol import Slope
@@ -45,9 +46,10 @@ class Plan:
         if not self.seeks_worst_time or not isinstance(self.solver, SoilSolver):
             return replace(self, solver=self.solver.at(self.options.used.get("time")))
         worst = factor_history(self.solver).slope
-        note = (
+        note = Notice(
             f"All samples are solved at {worst.time:.10g} s, the worst time at mean values. One "
-            "whose water moves faster or slower may be weaker at another. Try others with --time."
+            "whose water moves faster or slower may be weaker at another. Try others with --time.",
+            "worst-time",
         )
         worst = worst.warned(note) if worst.has_random_flow else worst
         return replace(self, solver=replace(self.solver, slope=worst))
@@ -96,7 +98,8 @@ def _unrefined(slope: SoilSlope, options: Options, elements: int) -> Plan:
         return _on_elements(slope, options.using(search="direct"), elements)
     options = options.using(*SLICE_OPTIONS)
     solver = SliceSolver(slope, options["solver"], options.present(*SLICE_OPTIONS))
-    solver.model  # noqa: B018  (it checks the surfaces against the section, and solves nothing)
+    with reading(next(iter(options.present("circle", "surface")), "solver"), "method", []):
+        solver.model  # noqa: B018  (it checks the surfaces against the section, and solves nothing)
     return Plan(solver, options)
 
 

@@ -5,8 +5,7 @@ from dataclasses import is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from slopewise.errors import InputError, suggestion
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, suggestion, within
 from slopewise.io.study_file.hazard_files import with_curves
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.model.protocol import Subject

@@ -51,7 +51,7 @@ def test_each_warning_that_it_quotes_is_in_the_code():
     sources = (ast.parse(path.read_text("utf-8")) for path in ROOT.glob("slopewise/**/*.py"))
     nodes = (node for source in sources for node in ast.walk(source))
     said = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
-    cells = re.findall(r'^\| (".*?) \|', PAGES["docs/trust.md"], re.M)
+    cells = re.findall(r'^\| `.*?` \| (".*?) \|', PAGES["docs/trust.md"], re.M)
     quotations = re.findall(r'"(.*?)"', " ".join(cells))
     assert len(quotations) > 30
     assert not [words for words in quotations if words not in said]

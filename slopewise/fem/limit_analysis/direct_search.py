@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError
+from slopewise.errors import AnalysisError, option
 from slopewise.fem.assembly.criteria import PRINCIPAL
 from slopewise.fem.assembly.loads import BONDS, PointValues
 from slopewise.fem.limit_analysis.curved_strength import chord_slopes
@@ -132,7 +132,7 @@ def _bracket(
             raise AnalysisError(
                 f"The direct search broke down, and so did its fallback at a factor of "
                 f"{factor:.4g}, after {optimum.iterations} iterations. Try another number of "
-                "elements, or --search sifting."
+                f"elements, or {option('search', 'sifting')}."
             )
         if optimum.margin > 0:
             stands = factor

@@ -13,7 +13,7 @@ import numpy as np
 
 from slopewise import simd
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError
+from slopewise.errors import AnalysisError, option
 from slopewise.fem.assembly.b_matrix import (
     Triple,
     add_to,
@@ -206,6 +206,8 @@ class Viscoplastic:
         left, settled = self.state.progress[:, lane]
         displacement = self.state.new[..., lane].copy()
         if not np.isfinite(displacement).all():
-            raise AnalysisError("A viscoplastic trial overflowed. Try --search direct.")
+            raise AnalysisError(
+                f"A viscoplastic trial overflowed. Try {option('search', 'direct')}."
+            )
         change = displacement - self.state.old[..., lane]
         return Outcome(bool(settled), self.most_iterations - int(left), displacement, change)

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, within
 from slopewise.io.formats.csv_numbers import parse_distance
 from slopewise.io.formats.csv_tables import listed, plain_name, read_sheet, scale_of
 from slopewise.io.formats.length_units import LENGTHS

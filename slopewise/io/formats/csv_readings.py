@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, within
 from slopewise.io.formats.csv_numbers import is_distance, parse_distance, readings
 from slopewise.io.formats.csv_tables import Sheet, listed, scale_of, unknown_unit
 from slopewise.io.formats.hole_logs import (

@@ -12,8 +12,8 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from slopewise.errors import InputError, listing
-from slopewise.io.encoding import decode, read_bytes, within
+from slopewise.errors import InputError, listing, within
+from slopewise.io.encoding import decode, read_bytes
 from slopewise.io.formats.csv_numbers import decimal_mark, is_distance, parse_number, readings
 from slopewise.io.formats.length_units import LENGTHS
 from slopewise.io.formats.spaced_tables import spaced_rows, with_blanks

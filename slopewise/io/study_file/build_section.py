@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, at_key, key_error
 from slopewise.io.geometry.stratigraphy import left_to_right
 from slopewise.io.study_file.build_water import water_unit_weight, with_water_conditions
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.read_geometry import Geometry
 from slopewise.io.study_file.soil_schema import CrackTable, SoilTable, WaterTable
+from slopewise.notices import reading
 from slopewise.section import Crack, CrossSection, Ground, Material, Section
 from slopewise.section.bedrock import require_rock_beneath
 from slopewise.section.load_case import LoadCase
@@ -33,7 +33,8 @@ def build_section(
     units, lines = study.system, geometry.piezometric
     soils = tuple(_material(name, materials[name], units) for name in geometry.materials)
     ground = Ground(materials=soils, zones=geometry.zones, bedrock=geometry.bedrock, units=units)
-    require_rock_beneath(ground)
+    with reading(study.geometry_key, "geometry", notes):
+        require_rock_beneath(ground)
     water = Water(unit_weight=water_unit_weight(study.water, units))
     if study.water and geometry.phreatic is not None:
         water = _water(study.water, geometry.phreatic, ground, notes)
@@ -46,7 +47,7 @@ def build_section(
     section = Section(soils, ground.zones, bedrock=ground.bedrock, units=units, case=case)
     drawn_down = geometry.drawn_down
     if drawn_down is not None:
-        with within("drawdown.phreatic"):
+        with at_key(key := "drawdown.phreatic"), reading(key, "water", notes):
             drawn_down = _phreatic(drawn_down, section, notes)
     built = with_water_conditions(section, study, materials, drawn_down, notes)
     notes += plausibility_warnings(built)
@@ -67,7 +68,7 @@ def _material(name: str, table: MaterialTable, units: System) -> Material:
 
 def _water(table: WaterTable, line: Floats, section: Ground, notes: list[str]) -> Water:
     unit_weight, shift = water_unit_weight(table, section.units), table.level_shift
-    with within("water.phreatic"):
+    with at_key("water.phreatic"), reading("water.phreatic", "water", notes):
         line = _phreatic(line + np.array([0, shift.mean]) if shift else line, section, notes)
     random = shift.mean if shift and shift.distribution else None
     return PhreaticLine(
@@ -80,7 +81,7 @@ def _crack(table: CrackTable | None, section: Ground) -> Crack | None:
         return None
     (_, bottom, _, top), unit = section.bounds, section.units.length
     if table.depth >= top - bottom:
-        raise InputError(
+        raise key_error(
             f"tension_crack.depth is {table.depth:g} {unit}, and the section is only "
             f"{top - bottom:g} {unit} high. Make the crack shallower."
         )
@@ -90,7 +91,7 @@ def _crack(table: CrackTable | None, section: Ground) -> Crack | None:
 def _with_line(material: Material, line: Floats | None, section: Ground) -> Material:
     if line is None:
         return material
-    with within(f"materials.{material.name}.phreatic"):
+    with at_key(f"materials.{material.name}.phreatic"):
         return replace(material, phreatic=tuple(map(tuple, _phreatic(line, section, []).tolist())))
 
 

@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.soil_schema import SoilTable, WaterTable
 from slopewise.io.study_file.water_schema import Condition, DrawdownTable, SeepageTable
+from slopewise.notices import notices
 from slopewise.section import CrossSection
 from slopewise.section.water.conditions import Drawdown, FlowBoundary, Line, Seepage, TimeSeries
 from slopewise.units import System
@@ -24,7 +25,7 @@ _OF_FLOW = ("permeability", "permeability_ratio", "specific_storage", "retention
 def water_unit_weight(table: WaterTable | None, units: System) -> float:
     unit_weight = (table and table.unit_weight) or units.water_unit_weight
     if unit_weight > 30 and not units.is_us:
-        raise InputError(
+        raise key_error(
             f"water.unit_weight must be at most 30, not {unit_weight:g}. If it is in pcf, add "
             'units = "us" at the top.'
         )
@@ -60,7 +61,7 @@ def _seepage(table: SeepageTable, section: CrossSection, unit_weight: float) -> 
         if not may_be_inside and not _near(section.outline.boundary, section).covers(
             shapely.LineString(line)
         ):
-            raise InputError(
+            raise key_error(
                 f"{place}.along leaves the outline of the section, and a boundary of the type "
                 f"'{each.type}' must follow it. For a wall in the soil use [[seepage.cutoffs]]."
             )
@@ -83,7 +84,7 @@ def _series(condition: Condition | None) -> TimeSeries | None:
 
 def _times(table: SeepageTable, bends: list[float]) -> tuple[float, ...]:
     if table.times and not bends:
-        raise InputError(
+        raise key_error(
             "seepage.times has no effect, because no level or rate changes. Give one of them as "
             "[[time, value], ...], or remove times."
         )
@@ -91,7 +92,7 @@ def _times(table: SeepageTable, bends: list[float]) -> tuple[float, ...]:
         return tuple(table.times or ())
     spans = [np.linspace(*span, TIMES_IN_A_SPAN + 1) for span in pairwise(sorted({0, *bends}))]
     if not spans:
-        raise InputError("seepage.times is missing. List the times of the results, in seconds.")
+        raise key_error("seepage.times is missing. List the times of the results, in seconds.")
     return tuple(np.unique(spans).tolist() if len(spans) <= 10 else sorted({0.0, *bends}))
 
 
@@ -108,11 +109,11 @@ def _placed(place: str, along: list[list[float]], section: CrossSection) -> Line
     """A line within the section. Points that nearly lie on a corner or an edge move onto it."""
     line, unit = shapely.LineString(along), section.units.length
     if line.length <= 2 * _tolerance(section):
-        raise InputError(f"{place}.along has no length. Give two or more different points.")
+        raise key_error(f"{place}.along has no length. Give two or more different points.")
     if not (outside := line - _near(section.outline, section)).is_empty:
         points = shapely.points(shapely.get_coordinates(outside.segmentize(line.length / 50)))
         worst = points[shapely.distance(points, section.outline).argmax()]
-        raise InputError(
+        raise key_error(
             f"{place}.along is off the section: ({worst.x:.6g}, {worst.y:.6g}) lies "
             f"{worst.distance(section.outline):.3g} {unit} outside it. Move the line onto it."
         )
@@ -128,7 +129,7 @@ def _placed(place: str, along: list[list[float]], section: CrossSection) -> Line
 def _cutoff(place: str, along: list[list[float]], section: CrossSection) -> Line:
     line = _placed(place, along, section)
     if _near(section.outline.boundary, section).covers(shapely.LineString(line)):
-        raise InputError(
+        raise key_error(
             f"{place}.along lies on the outline. A cutoff is a wall in the soil. To seal the "
             'outline, use [[seepage.boundaries]] with type = "impervious".'
         )
@@ -140,15 +141,17 @@ def _require_flow_properties(section: CrossSection, seepage: Seepage) -> None:
         if each.permeability is None:
             raise InputError(
                 f"materials.{each.name}.permeability is missing. [seepage] needs it for every "
-                f"soil, in {section.units.length}/s."
+                f"soil, in {section.units.length}/s.",
+                path=f"materials.{each.name}.permeability",
             )
         if seepage.times and each.retention and each.retention.saturated is None:
             raise InputError(
                 f"materials.{each.name}.retention.saturated is missing. Transient flow needs the "
-                "water contents, to know how much water the soil stores."
+                "water contents, to know how much water the soil stores.",
+                path=f"materials.{each.name}.retention.saturated",
             )
     if seepage.times and not any(m.retention or m.specific_storage for m in section.materials):
-        raise InputError(
+        raise key_error(
             "seepage: The flow is transient, and no material stores water. Give each a retention "
             "curve, or a specific_storage if it stays saturated."
         )
@@ -160,7 +163,7 @@ def _require_fixed_head(section: CrossSection, seepage: Seepage) -> None:
     has_level = any(level and level.values[0] >= foot for level, foot in sides)
     is_fed = "flux" in kinds or (seepage.rain and seepage.rain.values[0] > 0)
     if not (has_level or "head" in kinds or ("drain" in kinds and is_fed)):
-        raise InputError(
+        raise key_error(
             "seepage: No head is fixed anywhere, so the flow has no solution. Give a left_level or "
             'right_level that is not below the foot of its side, or a boundary with type = "head".'
         )
@@ -168,7 +171,7 @@ def _require_fixed_head(section: CrossSection, seepage: Seepage) -> None:
 
 def _drawdown(table: DrawdownTable, section: CrossSection, line: Floats | None) -> Drawdown:
     if section.case.water.is_dry and not section.case.seepage:
-        raise InputError("[drawdown] needs the water before it. Add [water] or [seepage].")
+        raise key_error("[drawdown] needs the water before it. Add [water] or [seepage].")
     for is_there, what, remedy in (
         (section.case.is_transient, "transient seepage", "Keep one of the two"),
         (
@@ -179,16 +182,16 @@ def _drawdown(table: DrawdownTable, section: CrossSection, line: Floats | None) 
         (any(m.suction_angle for m in section.materials), "a suction_angle", "Remove that"),
     ):
         if is_there:
-            raise InputError(f"[drawdown] cannot be combined with {what}. {remedy}.")
+            raise key_error(f"[drawdown] cannot be combined with {what}. {remedy}.")
     key, mark = ("b_bar",) * 2 if table.method == "b-bar" else ("undrained", "undrained_envelope")
     if all(getattr(each, mark) is None for each in section.materials):
-        raise InputError(
+        raise key_error(
             f"drawdown.method is '{table.method}', and no material has {key}, so every soil would "
             "drain at once. Add it to those that do not."
         )
     for side in ("left_level", "right_level") if section.case.seepage else ():
         if getattr(table, side) is not None and not getattr(section.case.seepage, side):
-            raise InputError(f"drawdown.{side} needs the level before it. Add seepage.{side}.")
+            raise key_error(f"drawdown.{side} needs the level before it. Add seepage.{side}.")
     if line is None and not section.case.water.is_dry:
         line = _lowered(section, table.left_level, table.right_level)
     drawn = None if line is None else tuple(map(tuple, line.tolist()))
@@ -208,12 +211,12 @@ def _idle_drawdown(section: CrossSection) -> Iterator[str]:
     else:
         return
     if falls.max(initial=0) <= _tolerance(section):
-        yield (
+        yield from notices("water", "drawdown")(
             "[drawdown] lowers no water, so this is not the factor of a drawdown. Give the new "
             "level for the side of the reservoir, below the old one."
         )
     elif falls.min() < -0.01 * np.ptp(ground) - _tolerance(section):
-        yield (
+        yield from notices("water", "drawdown")(
             f"[drawdown] raises the water by up to {-falls.min():.3g} {section.units.length} in "
             "places. Check its levels."
         )
@@ -253,7 +256,10 @@ def _check_idle_keys(
                 if key.partition(".")[0] in idle and is_meant:
                     raise InputError(
                         f"materials.{name}.{key} has no effect without {needs}. Add that, or "
-                        "remove the key."
+                        "remove the key.",
+                        path=f"materials.{name}.{key}",
                     )
         if idle:
-            notes.append(f"Without {needs}, these keys have no effect: {', '.join(idle)}.")
+            notes += notices("unused", "materials")(
+                f"Without {needs}, these keys have no effect: {', '.join(idle)}."
+            )

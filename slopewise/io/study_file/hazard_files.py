@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, at_key, within
+from slopewise.notices import notices
 
 _DEEPEST = 8  # no distribution lies deeper in a study
 
@@ -19,7 +19,7 @@ def with_curves(given: Any, folder: Path, notes: list[str], path: tuple[str, ...
     if not isinstance(given, Mapping):
         return given
     if given.get("distribution") == "table" and isinstance(given.get("file"), str):
-        with within(f"{'.'.join(path)}: {given['file']}"):
+        with at_key(".".join(path)), within(given["file"]):
             return _with_curve(dict(given), folder, notes, ".".join(path))
     return {key: with_curves(v, folder, notes, (*path, str(key))) for key, v in given.items()}
 
@@ -31,9 +31,11 @@ def _with_curve(table: dict[str, Any], folder: Path, notes: list[str], name: str
         raise InputError("Give a file, or values and exceedance, not both.")
     curve = read_curve(folder / (file := table.pop("file")), table.pop("curve", None))
     if curve.written_as:
-        notes.append(f"{file} is read as {curve.written_as}, and turned into annual probabilities.")
+        notes += notices("file", name)(
+            f"{file} is read as {curve.written_as}, and turned into annual probabilities."
+        )
     if curve.measure and "scale" not in table:
-        notes.append(
+        notes += notices("file", name)(
             f"{name} is taken as equal to the {curve.measure} in {file}. A seismic coefficient is "
             "usually a part of the peak acceleration. Give that part as scale, or scale = 1."
         )

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Self
 import shapely
 from pydantic import Field, TypeAdapter, model_validator
 
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.validation import MissingKey, Pair, Table
+from slopewise.notices import notices
 from slopewise.section import Ground, LineLoad
 from slopewise.section.actions.linear_load import LinearLoad
 from slopewise.section.actions.protocol import Action
@@ -76,12 +77,14 @@ class LoadTable(Table):
     def _strip(self, place: str, ground: Ground, notes: list[str]) -> tuple[float, float]:
         (left, _, right, _), (start, end) = ground.bounds, self.x or [0, 0]
         if start >= end:
-            raise InputError(f"{place}.x is {self.x}. Give [left, right], with left below right.")
+            raise key_error(f"{place}.x is {self.x}. Give [left, right], with left below right.")
         span = f"the ground, which runs from x = {left:.12g} to {right:.12g}"
         if end <= left or start >= right:
-            raise InputError(f"{place}.x is {self.x}, which misses {span}. Move the load onto it.")
+            raise key_error(f"{place}.x is {self.x}, which misses {span}. Move the load onto it.")
         if start < left - 0.01 or end > right + 0.01:
-            notes.append(f"{place} reaches beyond {span}. The part beyond is left out.")
+            notes += notices("load", place)(
+                f"{place} reaches beyond {span}. The part beyond is left out."
+            )
         return max(start, left), min(end, right)
 
     def _on_ground(self, place: str, ground: Ground) -> tuple[float, float]:
@@ -89,7 +92,7 @@ class LoadTable(Table):
         link = shapely.shortest_line(shapely.LineString(ground.ground), shapely.Point(self.at))
         x, y = link.coords[0]
         if link.length > max(units.from_si(OFF_THE_GROUND), 0.01 * (top - bottom)):
-            raise InputError(
+            raise key_error(
                 f"{place}.at is {self.at}, which is {link.length:.3g} {units.length} from the "
                 f"ground. A line load acts on it, and its nearest point is [{x:.10g}, {y:.10g}]."
             )

@@ -4,8 +4,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, within
 from slopewise.io.formats.csv_numbers import parse_number, readings
 from slopewise.io.formats.csv_tables import ASIDES, Sheet, plain_name, read_sheet, scale_of
 from slopewise.io.formats.workbooks import Row

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, within
 from slopewise.io.formats.csv_points import PointTable
 from slopewise.io.study_file.soil_schema import GeometryTable
 from slopewise.units import System
@@ -54,7 +53,7 @@ class PointFiles:
         """`names` are the headings that its column may have."""
         if not isinstance(given, str):
             return np.array(given, dtype=float)
-        with within(f"{place}: {given}"):
+        with within(f"{place}: {given}", place):
             return self.tables[given].line(names)
 
     def notes(self) -> list[str]:

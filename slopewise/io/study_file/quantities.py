@@ -15,7 +15,7 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from slopewise import variables as laws
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.io.limits import MAX_RANDOM_VARIABLES, require_within
 from slopewise.io.study_file.validation import (
     CorrelationTable,
@@ -259,7 +259,7 @@ def build_variables(
     for number, table in enumerate(correlations, 1):
         for name in table.between:
             if name in quantities and not quantities[name].distribution:
-                raise InputError(
+                raise key_error(
                     f"correlations.{number}: {name} is a fixed number. "
                     "Give it a distribution, or remove the correlation."
                 )
@@ -267,4 +267,4 @@ def build_variables(
     try:
         return Variables(random, pairs)
     except InputError as error:
-        raise InputError(f"correlations: {error}") from None
+        raise key_error(f"correlations: {error}") from None

@@ -9,8 +9,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError, suggestion
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, at_key, key_error, suggestion, within
 from slopewise.io.formats.csv_boundaries import GROUND, WATER, bottom_headings, layers_of
 from slopewise.io.formats.csv_tables import plain_name
 from slopewise.io.formats.mesh import mesh_faces, read_mesh
@@ -126,7 +125,7 @@ class _Reader:
     def _check_options(self) -> None:
         study, options = self.study, self.options
         if (options.ground is None) == bool(study.layers):
-            raise InputError("geometry.ground and [[layers]] go together. Give both or neither.")
+            raise key_error("geometry.ground and [[layers]] go together. Give both or neither.")
         if bool(study.zones) + bool(study.layers) + (options.file is not None) != 1:
             raise InputError(
                 "Give the geometry in exactly one way: as [[zones]], as geometry.file, or as "
@@ -161,7 +160,7 @@ class _Reader:
     def _material(self, place: str, name: str) -> str:
         if name not in self.labels.materials:
             advice = suggestion(name, self.labels.materials)
-            raise InputError(f"{place}.material: There is no material '{name}'. {advice}")
+            raise key_error(f"{place}.material: There is no material '{name}'. {advice}")
         return name
 
     def _welded(self, strokes: list[Stroke]) -> list[Stroke]:
@@ -189,7 +188,7 @@ class _Reader:
     def _from_layers(self) -> list[Face]:
         def boundary(place: str, given: Any, headings: Sequence[str]) -> Floats:
             line = self.files.line(place, given, headings)
-            with within(place):
+            with at_key(place):
                 return left_to_right(line)
 
         ground, bottoms = boundary("geometry.ground", self.options.ground, GROUND), []

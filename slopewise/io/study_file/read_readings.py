@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError, listing, suggestion
-from slopewise.io.encoding import decode, read_bytes, within
+from slopewise.errors import InputError, at_key, key_error, listing, suggestion, within
+from slopewise.io.encoding import decode, read_bytes
 from slopewise.io.formats import ags4, ags_groups, bro_xml, gef
 from slopewise.io.formats.csv_readings import read_logs
 from slopewise.io.formats.hole_logs import Kind, Log
@@ -19,6 +19,7 @@ from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.place_readings import Placed
 from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.soil_schema import SoilTable
+from slopewise.notices import reading
 from slopewise.section import CrossSection
 from slopewise.section.materials import BY_KEY
 from slopewise.section.readings import LeftOut, Readings
@@ -38,15 +39,15 @@ def read_readings(
     notes: list[str],
 ) -> tuple[Readings, ...]:
     if study.site and not study.readings:
-        raise InputError("[site] has no effect, because the study has no [[readings]]. Remove it.")
+        raise key_error("[site] has no effect, because the study has no [[readings]]. Remove it.")
     reader, found = _Reader(study, materials, section, folder, notes), list[Readings]()
     for number, table in enumerate(study.readings, 1):
-        with within(f"readings.{number}"):
+        with at_key(key := f"readings.{number}"), reading(key, "readings", notes):
             found.append(reader.read(table, number))
             require_within(sum(map(len, found)), MAX_READINGS, "readings", _TOO_MANY)
     for name in reader.site.holes.keys() - reader.holes:
         advice = suggestion(name, sorted(reader.holes)[:30])
-        raise InputError(f"site.holes: No file has readings from a hole '{name}'. {advice}")
+        raise key_error(f"site.holes: No file has readings from a hole '{name}'. {advice}")
     return _without_repeats(found)
 
 
@@ -250,7 +251,7 @@ def _without_repeats(tables: list[Readings]) -> tuple[Readings, ...]:
             kept[row] = key not in seen
             earlier, name = seen.setdefault(key, (value, each.name(row)))
             if not np.isclose(earlier, value, rtol=1e-9, atol=0):
-                raise InputError(
+                raise key_error(
                     f"readings.{number}: {each.source}: {name} has two different exact readings of "
                     f"{each.of}, {earlier:g} and {value:g}. Give their error_cov, such as 0.1, or "
                     "remove one."

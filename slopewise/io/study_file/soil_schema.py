@@ -8,7 +8,7 @@ from pydantic import (
     model_validator,
 )
 
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.io.limits import MAX_MATERIALS, MAX_SITE_FILES, MAX_ZONES
 from slopewise.io.study_file.load_schema import LoadTable, SeismicTable
 from slopewise.io.study_file.material_schema import MaterialTable
@@ -174,11 +174,16 @@ class SoilTable(StudyTable):
     def _one_source_of_water(self) -> Self:
         water = self.water
         if water and not water.has_line and not self.seepage:
-            raise InputError(f"water: {_ONE_LINE}")
+            raise key_error(f"water: {_ONE_LINE}")
         for key in ("phreatic", "layer", "level_shift", "inclined"):
             if water and self.seepage and getattr(water, key):
-                raise InputError(
+                raise key_error(
                     f"water.{key} is for a drawn phreatic line, and [seepage] computes that line. "
                     "Keep one of the two. Beside [seepage], [water] may hold only unit_weight."
                 )
         return self
+
+    @property
+    def geometry_key(self) -> str:
+        """The key that gives the zones."""
+        return "geometry.file" if self.geometry.file else "layers" if self.layers else "zones"

@@ -6,8 +6,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from slopewise.errors import InputError
-from slopewise.io.encoding import decode, read_bytes, within
+from slopewise.errors import InputError, within
+from slopewise.io.encoding import decode, read_bytes
 from slopewise.io.limits import MAX_STUDY_BYTES
 
 FORMAT = 1

@@ -19,8 +19,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from slopewise.errors import InputError, suggestion
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, suggestion, within
 from slopewise.io.limits import MAX_VERTICES
 from slopewise.io.study_file.toml import FORMAT, check_format
 from slopewise.units import LENGTH, System
@@ -80,7 +79,8 @@ class Table(BaseModel):
         for key in table if isinstance(table, dict) else ():
             if key not in known:
                 message = f"Unknown key '{key}'. {suggestion(str(key), known)}"
-                raise PydanticCustomError("unknown_key", "{message}", {"message": message})
+                context = {"key": str(key), "message": message}
+                raise PydanticCustomError("unknown_key", "{message}", context)
         return table
 
 
@@ -124,8 +124,11 @@ class StudyTable(Table):
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def validate(model: type[Model], table: Mapping[str, Any], source: str) -> Model:
-    """The table as a model, or one InputError. Places count from 1, as in `zones.2.polygon`."""
+def validate(model: type[Model], table: Mapping[str, Any], source: str, key: str = "") -> Model:
+    """The table as a model, or one InputError. Places count from 1, as in `zones.2.polygon`.
+
+    `key` is the table's own place, if it is a part of a study.
+    """
     with within(source):
         try:
             return model.model_validate(_as_toml(table))
@@ -133,7 +136,8 @@ def validate(model: type[Model], table: Mapping[str, Any], source: str) -> Model
             faults = [_sentence(fault) for fault in error.errors(include_url=False)[:_MOST_SHOWN]]
             if (more := error.error_count() - _MOST_SHOWN) > 0:
                 faults.append(f"And {more:,} more.")
-            raise InputError("\n".join(faults)) from None
+            path = f"{key}.{_path(error.errors()[0])}".strip(".")
+            raise InputError("\n".join(faults), path=path) from None
 
 
 def _as_toml(value: Any) -> Any:
@@ -147,11 +151,22 @@ def _as_toml(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def _place(*parts: object) -> str:
+    return ".".join(str(part + 1 if isinstance(part, int) else part) for part in parts)
+
+
+def _path(fault: ErrorDetails) -> str:
+    """A key that is missing or unknown is itself at fault, and not its table."""
+    cause = fault.get("ctx", {}).get("error") or fault.get("ctx", {}).get("key")
+    key = cause if isinstance(cause, MissingKey | str) else getattr(cause, "path", "")
+    return _place(*fault["loc"], key).strip(".")
+
+
 def _sentence(fault: ErrorDetails) -> str:
-    place = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
+    place = _place(*fault["loc"])
     kind, context, given = fault["type"], fault.get("ctx", {}), fault["input"]
     if isinstance(context.get("error"), MissingKey):
-        kind, place = "missing", f"{place}.{context['error']}".lstrip(".")
+        kind, place = "missing", _path(fault)
     if kind == "missing":
         return f"{place} is missing. Add it."
     if kind == "list_type" and isinstance(given, dict) and len(fault["loc"]) == 1:

@@ -7,6 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
+from slopewise.notices import notices
 from slopewise.reliability.active_learning.correction import Band, Corrected
 from slopewise.reliability.active_learning.experimental_design import exploration_points
 from slopewise.reliability.active_learning.kriging_limit_state import MOST_SOLVES, KrigingLimitState
@@ -220,23 +221,25 @@ def _warnings(
 ) -> tuple[str, ...]:
     warnings = []
     if nothing_fails:
-        warnings.append(
+        warnings += notices("no-failure")(
             "Neither the solves nor the surrogate showed a failure. The probability is reported "
             f"as 0, and is below {upper:.2g}."
         )
     if not convergence.settled:
-        warnings.append(
+        warnings += notices("surrogate")(
             f"The surrogate had not converged when the budget of {len(surrogate.g)} solves ran "
             "out. Read the interval rather than the value. Raise max_solves, or use subset "
             "simulation."
         )
     if not convergence.passed:
         account = f"{convergence.corrected.account()} " if convergence.corrected else ""
-        warnings.append(
+        warnings += notices("surrogate")(
             "The surrogate failed its check on solves that it had not seen, so the probability "
             f"is not trustworthy. {account}Raise samples or max_solves, or use subset simulation, "
             "which needs no surrogate."
         )
     if probability > 0 and not (surrogate.g < 0).any():
-        warnings.append("No real solve failed, so the probability is an extrapolation.")
+        warnings += notices("no-failure")(
+            "No real solve failed, so the probability is an extrapolation."
+        )
     return tuple(warnings)

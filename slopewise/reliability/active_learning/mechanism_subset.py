@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError, InputError
+from slopewise.errors import AnalysisError, InputError, option
+from slopewise.notices import Notice, notices
 from slopewise.reliability.active_learning.mechanism_exploration import (
     Explorer,
     far_design,
@@ -55,7 +56,7 @@ class Budget:
         if first > MOST_FIRST:
             raise InputError(
                 f"samples is {first:,}, and the mechanism surrogate starts from at most "
-                f"{MOST_FIRST:,} solves. Leave it out, or use --method subset."
+                f"{MOST_FIRST:,} solves. Leave it out, or use {option('method', 'subset')}."
             )
         least_check, most_check = 16 + batch, 32 + 4 * batch
         if max_solves is None:
@@ -158,17 +159,17 @@ def _conclude(model: Model, check: Check, converged: bool) -> Estimate:
     probability, (low, high) = corrected.value, corrected.interval()
     if max(probability, corrected.surrogate_value) <= NEGLIGIBLE:
         probability, low, high = 0.0, 0.0, NEGLIGIBLE
-        warnings.append(
+        warnings += notices("no-failure")(
             "No failure was found on the mechanisms seen. The probability is reported as 0, and "
             f"is below {NEGLIGIBLE:g} for them."
         )
     if not converged:
         low, high = low / WIDENING[0], min(WIDENING[1] * max(high, corrected.surrogate_value), 1.0)
-        warnings.append(
+        warnings += notices("surrogate")(
             "The surrogate has not converged: the budget of solves ran out at "
             f"{model.evaluations}. {corrected.account()} Read the interval, which is widened for "
-            "that, rather than the value. Raise --max-solves, or use --method subset on real "
-            "solves alone."
+            f"that, rather than the value. Raise {option('max_solves')}, or use "
+            f"{option('method', 'subset')} on real solves alone."
         )
     return report(
         model,
@@ -188,9 +189,10 @@ def _conclude(model: Model, check: Check, converged: bool) -> Estimate:
 
 
 def _nothing_fails(model: Model) -> Estimate:
-    warning = (
+    warning = Notice(
         "No failure was found, even with each input and each part of the ground at its extreme. "
-        f"The probability is reported as 0, and is below {NEGLIGIBLE:g} for the mechanisms seen."
+        f"The probability is reported as 0, and is below {NEGLIGIBLE:g} for the mechanisms seen.",
+        "no-failure",
     )
     fields = {"interval": (0.0, NEGLIGIBLE), "warnings": (warning,)}
     return report(model, "hybrid-subset", 0.0, basis="real solves at the extremes", **fields)
@@ -199,7 +201,7 @@ def _nothing_fails(model: Model) -> Estimate:
 def _on_real_solves(model: Model, solve: Solve, max_solves: int | None) -> Estimate:
     reason = "Too few of the first solves show a mechanism that depends on the random inputs"
     if max_solves is not None:
-        raise AnalysisError(f"{reason}. Use --method subset.")
+        raise AnalysisError(f"{reason}. Use {option('method', 'subset')}.")
     found = subset_simulation(
         lambda u: solve(u)[0],
         model.dimension,
@@ -210,5 +212,8 @@ def _on_real_solves(model: Model, solve: Solve, max_solves: int | None) -> Estim
     return replace(
         found,
         evaluations=found.evaluations + model.evaluations,
-        warnings=(f"{reason}, so this is subset simulation on real solves.", *found.warnings),
+        warnings=(
+            Notice(f"{reason}, so this is subset simulation on real solves.", "method"),
+            *found.warnings,
+        ),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, softmax
 
 from slopewise.arrays import Floats, Ints
+from slopewise.notices import notices
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient
 from slopewise.reliability.design_point.hlrf import LocalDesignPoint
 from slopewise.reliability.design_point.importance_sampling import weighted_estimate
@@ -190,7 +191,7 @@ def adaptive_importance(
         for p, s in zip(points, roots / roots.sum(), strict=True)
     ]
     if not all(closed):
-        warnings.append(
+        warnings += notices("few-samples")(
             f"Failures were still appearing after {MOST_SHELLS} shells, so the probability may be "
             "too low. Use subset simulation."
         )
@@ -198,7 +199,7 @@ def adaptive_importance(
     if target_cov is not None and target_cov < (cov := drawn.cov(drawn.g < 0)) < math.inf:
         factor = 1.1 * (cov / target_cov) ** 2
         if factor > MOST_TOP_UP:
-            warnings.append(
+            warnings += notices("few-samples")(
                 f"target_cov needs over {MOST_TOP_UP} times the samples. Raise samples."
             )
         for shell in strata.shells:

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import Notice, notices
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient, tangents
 from slopewise.reliability.design_point.hlrf import LocalDesignPoint
 from slopewise.reliability.design_point.multiple_points import find_design_points
@@ -192,7 +193,9 @@ def _approximate(
     warnings, modes = _warnings(derivatives, shapes, "the limit state") + found.warnings, []
     for column, (name, point) in enumerate(zip(model.mode_names, found.modes, strict=False), 1):
         if point is None:
-            warnings.append(f"The design-point search for the mode {name} did not converge.")
+            warnings += notices("design-point")(
+                f"The design-point search for the mode {name} did not converge."
+            )
             continue
         shape = fit(derivatives, point, column)
         modes.append(Mode(name=name, probability_of_failure=_failing(shape.probability, point)))
@@ -231,7 +234,7 @@ def _warnings(derivatives: Derivatives, shapes: list[_Shape], subject: str) -> l
                 f"about {ratio:.2g} times this probability)"
             )
     advice = ", so the approximation may be poor. Check it with subset simulation."
-    return [finding + advice for finding in findings]
+    return [Notice(finding + advice, "design-point") for finding in findings]
 
 
 def _ratio_along_lines(derivatives: Derivatives, shape: _Shape) -> float:

@@ -8,6 +8,7 @@ from scipy.special import log_ndtr, logsumexp, softmax
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import notices
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient
 from slopewise.reliability.design_point.multiple_points import DesignPoints, find_design_points
 from slopewise.reliability.estimate import Estimate, summarise
@@ -121,7 +122,7 @@ def weighted_estimate(
     uneven = share > max(HEAVIEST_SHARE, 10 / len(weights))
     notes = [*warnings, *found.warnings]
     if uneven:
-        notes.append(
+        notes += notices("few-samples")(
             f"The weights are too uneven to trust: one sample carries {share:.0%} of the "
             "probability, so failures lie away from the design points. Use subset simulation."
         )

@@ -9,6 +9,7 @@ from scipy.special import log_ndtr
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import Notice
 from slopewise.reliability.design_point.finite_differences import Derivatives
 from slopewise.reliability.design_point.hlrf import LocalDesignPoint, search
 from slopewise.reliability.estimate import DesignPoint
@@ -35,9 +36,10 @@ class DesignPoints:
 
     @property
     def warnings(self) -> list[str]:
-        text = (
+        text = Notice(
             "A design-point search from a failing probe did not converge, so a failure region "
-            "may be left out. Check the result with subset simulation."
+            "may be left out. Check the result with subset simulation.",
+            "design-point",
         )
         return [text] if self.lost else []
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import Notice
 from slopewise.reliability.design_point.finite_differences import Derivatives, star, tangents
 from slopewise.reliability.design_point.form_sorm import curvatures
 from slopewise.reliability.design_point.hlrf import LocalDesignPoint
@@ -34,14 +35,19 @@ LATER_STEPS = (1.0, 0.2)
 MOST_PASSES = 12
 FALSE_POINT_DISTANCE = 0.02
 
-UNSETTLED = "The response surface did not settle on a true design point, so FORM's search found it."
-ON_SURFACE = (
-    "This value is computed on the quadratic surface alone. Its interval leaves out the surface's "
-    "own error, which can exceed 25%."
+UNSETTLED = Notice(
+    "The response surface did not settle on a true design point, so FORM's search found it.",
+    "design-point",
 )
-NARROW = (
+ON_SURFACE = Notice(
+    "This value is computed on the quadratic surface alone. Its interval leaves out the surface's "
+    "own error, which can exceed 25%.",
+    "method",
+)
+NARROW = Notice(
     "The published density can be too narrow for a curved limit state, and then both the value "
-    "and its interval are too low. The default density is safe."
+    "and its interval are too low. The default density is safe.",
+    "design-point",
 )
 
 

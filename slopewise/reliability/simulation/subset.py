@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from slopewise.errors import InputError
+from slopewise.notices import notices
 from slopewise.reliability.estimate import FEW_FAILURES, SAFE_ENOUGH, Estimate, summarise
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, between
@@ -145,7 +146,7 @@ def generalized_subset(
 def _estimate(model: Model, method: str, subset_run: SubsetRun) -> Estimate:
     samples, warnings = subset_run.samples, []
     if subset_run.flat[0] and subset_run.thresholds[-1] >= 0:
-        warnings.append(
+        warnings += notices("few-samples")(
             f"The chains stalled where g is constant at {subset_run.thresholds[-1]:.4g}, and found "
             "nothing lower."
         )
@@ -157,12 +158,12 @@ def _estimate(model: Model, method: str, subset_run: SubsetRun) -> Estimate:
     ]
     stuck = subset_run.stuck and not any(bounded)
     if stuck:
-        warnings.append(
+        warnings += notices("few-samples")(
             "The chains stalled: at some level almost every move was refused. Check the result "
             "with more samples or another method."
         )
     if 0 < samples.weight[samples.g < 0].sum() < DEEP:
-        warnings.append(
+        warnings += notices("very-small")(
             f"Below {DEEP:g}, the chains may have passed a likelier way of failing that the first "
             "levels did not show. Read the probability as very small, or check it with another "
             "method."
@@ -172,9 +173,11 @@ def _estimate(model: Model, method: str, subset_run: SubsetRun) -> Estimate:
     ):
         count = samples.effective_count(margins < 0)
         if count == 0:
-            warnings.append(f"The mode {name} never failed. Its probability is below {bound:.2g}.")
+            warnings += notices("no-failure")(
+                f"The mode {name} never failed. Its probability is below {bound:.2g}."
+            )
         elif count < FEW_FAILURES:
-            warnings.append(
+            warnings += notices("few-samples")(
                 f"The mode {name} rests on few independent failures, so its probability is an "
                 "order of magnitude only. More samples will narrow its interval."
             )

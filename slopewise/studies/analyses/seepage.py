@@ -10,6 +10,7 @@ import shapely
 from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
+from slopewise.notices import notices
 from slopewise.section import CrossSection
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
@@ -47,7 +48,11 @@ def seepage(slope: Slope, options: Options) -> SeepageResult:
     )
     head, _ = model.heads(steps[-1].state)
     pressures = conditions.unit_weight * (np.array(last.heads) - points[:, 1])
-    notes = ["This is the flow before the [drawdown]."] if slope.section.case.drawdown else []
+    notes = (
+        notices("method")("This is the flow before the [drawdown].")
+        if slope.section.case.drawdown
+        else []
+    )
     return SeepageResult(
         **vars(last),
         exit_point=found.point,

@@ -7,6 +7,7 @@ from typing import Any
 
 from slopewise.errors import InputError, suggestion
 from slopewise.io.study_file.stated_units import unit_at
+from slopewise.notices import prefixed
 from slopewise.studies.analyses.probability.command import estimate, plan_probability
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
@@ -54,7 +55,9 @@ def sweep(
             rows.append(
                 SweepRow(value=value, result=result, slope=estimation.solver.slope, **figures)
             )
-            warnings += [f"At {parameter} = {value:g}: {warning}" for warning in result.warnings]
+            warnings += [
+                prefixed(f"At {parameter} = {value:g}: ", each) for each in result.warnings
+            ]
     return SweepResult(
         parameter=parameter,
         unit=slopes[0].units.symbol(unit_at(slopes[0].schema, _find(table, parameter))),

@@ -8,6 +8,7 @@ import numpy as np
 from slopewise import job
 from slopewise.errors import AnalysisError, InputError, suggestion
 from slopewise.fem.assembly.criteria import has_criteria
+from slopewise.notices import Notice
 from slopewise.reliability import Estimate
 from slopewise.studies.comparisons.result import Comparison, MethodRow
 from slopewise.studies.comparisons.searches import PUBLISHED
@@ -46,7 +47,9 @@ def compare(slope: Slope, options: Options) -> Comparison:
             runs = [_run(name, estimation, setup, k) for k in range(repeats)]
             rows.append(_row(name, runs))
             refusals = [run for run in runs if isinstance(run, str)]
-            warnings += [f"{name} gave no result: {reason}" for reason in refusals[:1]]
+            warnings += [
+                Notice(f"{name} gave no result: {reason}", "no-result") for reason in refusals[:1]
+            ]
     return Comparison(
         kind="methods",
         rows=tuple(rows),

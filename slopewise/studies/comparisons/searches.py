@@ -9,7 +9,7 @@ import numpy as np
 
 from slopewise import job
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.fem.viscoplasticity.bisection_sifting import FIRST_BRACKET, FIRST_STEP
 from slopewise.studies.comparisons.result import Comparison, SearchRow
 from slopewise.studies.model.protocol import Slope
@@ -54,7 +54,7 @@ def compare(slope: Slope, options: Options) -> Comparison:
     options = options.using(samples=16) if dimension else options
     count, tolerance = options.used.get("samples", 1), options["tolerance"]
     if count > MOST_SAMPLES:
-        raise InputError(f"samples is {count:,}. Compare searches on at most {MOST_SAMPLES:,}.")
+        raise key_error(f"samples is {count:,}. Compare searches on at most {MOST_SAMPLES:,}.")
     options = options.checked("compare searches on this study", *RUNNING)
     setup, solver = set_up_run("compare searches", options, slope.identity), plan.ready().solver
     assert isinstance(solver, FiniteElementSolver)

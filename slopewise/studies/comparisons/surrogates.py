@@ -9,6 +9,7 @@ import numpy as np
 from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
+from slopewise.notices import Notice
 from slopewise.reliability import Estimate, subset_simulation
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
 from slopewise.studies.estimation import MECHANISM_INPUTS, estimation_with, kriging_features
@@ -169,7 +170,7 @@ def _absences(names: list[str], dimension: int) -> list[str]:
         "mechanism": "it needs the gradients of --solver fem with --search direct",
     }
     return [
-        f"The {name} surrogate is left out: {why}."
+        Notice(f"The {name} surrogate is left out: {why}.", "method")
         for name, why in reasons.items()
         if name not in names
     ]

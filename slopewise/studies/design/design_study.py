@@ -11,11 +11,11 @@ import numpy as np
 
 from slopewise import job
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError, InputError
-from slopewise.io.encoding import within
+from slopewise.errors import AnalysisError, InputError, key_error, within
 from slopewise.io.study_file.design_schema import DesignTable
 from slopewise.io.study_file.validation import validate
 from slopewise.job import Progress
+from slopewise.notices import Notice, notices, prefixed
 from slopewise.section import Batch, CrossSection
 from slopewise.section.materials import PROPERTIES
 from slopewise.studies.design.calibration import Calibrator, Candidate
@@ -161,7 +161,7 @@ class DesignStudy:
             seed=setup.seed,
             warnings=(
                 *self.warnings,
-                *calibrator.warnings,
+                *notices("design")(*calibrator.warnings),
                 *sampler.warnings(),
                 *_solver_warnings(calibrator.tested),
                 *setup.run.warnings,
@@ -178,7 +178,7 @@ class DesignStudy:
         plan = plan_fixed_solver(self._largest, options, default="bishop")
         plan = replace(plan, options=plan.options.using(samples=_SAMPLES[plan.solver.name]))
         if (samples := plan.options["samples"]) < _LEAST_SAMPLES:
-            raise InputError(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
+            raise key_error(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
         return plan.checked(f"design by {plan.solver.subject}", *RUNNING)
 
     def _candidate(self, design: Floats, options: Options) -> Candidate:
@@ -210,15 +210,16 @@ class DesignStudy:
             if each.trend and each.trend_datum is None:
                 raise InputError(
                     f"materials.{name}: The designs share each sample of soil, but not their "
-                    "ground, so a trend cannot count from the ground. Give trend_datum."
+                    "ground, so a trend cannot count from the ground. Give trend_datum.",
+                    path=f"materials.{name}",
                 )
         if not self.variables.names:
-            raise InputError(
+            raise key_error(
                 "materials: Nothing is random, so there is no probability to compare with. Give a "
                 'strength such as { distribution = "lognormal", mean = 10, cov = 0.3 }.'
             )
         if design.characteristic_load_quantile and not self._random_loads:
-            raise InputError(
+            raise key_error(
                 "design.characteristic_load_quantile has no effect, because only strengths are "
                 "random. Remove it."
             )
@@ -227,7 +228,7 @@ class DesignStudy:
             low, high = np.min(design.designs, axis=0), np.max(design.designs, axis=0)
             spanned = (low == self._space.low).all() and (high == self._space.high).all()
             if not spanned or np.linalg.cond(terms) > 100:
-                raise InputError(
+                raise key_error(
                     "design.designs: They must reach both ends of both ranges, and spread over "
                     "the space between. Add its corners and middle, or remove the list to have "
                     "designs chosen for you."
@@ -238,9 +239,12 @@ class DesignStudy:
         if design.characteristic_load_quantile or design.characteristic_quantile >= 0.5:
             return []
         return [
-            f"The characteristic value of {name} is its {design.characteristic_quantile:g} "
-            "quantile, like those of the strengths. Codes take an upper one for loads: set "
-            "design.characteristic_load_quantile."
+            Notice(
+                f"The characteristic value of {name} is its {design.characteristic_quantile:g} "
+                "quantile, like those of the strengths. Codes take an upper one for loads: set "
+                "design.characteristic_load_quantile.",
+                "design",
+            )
             for name in self._random_loads
         ]
 
@@ -255,6 +259,6 @@ def _solver_warnings(tested: list[Candidate]) -> list[str]:
             counts[kind] += 1
             first.setdefault(kind, (candidate, warning))
     return [
-        f"In {counts[kind]} of the {len(tested)} designs, such as {candidate}: {warning}"
+        prefixed(f"In {counts[kind]} of the {len(tested)} designs, such as {candidate}: ", warning)
         for kind, (candidate, warning) in first.items()
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import Notice, notices
 from slopewise.reliability.limit_state import Model
 from slopewise.reliability.simulation.subset_levels import run_levels
 from slopewise.reliability.weighted_samples import Samples
@@ -44,18 +45,24 @@ class Sampler:
         self.stalled = False
 
     def warnings(self) -> list[str]:
-        notes = [
-            f"{name} is at its table's first value in most years, and the search for failure may "
-            "never raise it. The probabilities may be far too low. Check the design with pf."
+        notes: list[str] = [
+            Notice(
+                f"{name} is at its table's first value in most years, and the search for failure "
+                "may never raise it. The probabilities may be far too low. Check the design with "
+                "pf.",
+                "hazard-table",
+            )
             for name in rare_hazards(self._slope.variables)
         ]
         if self.clipped:
-            notes.append(
+            notes += notices("clipped")(
                 f"In {self.clipped:,} of {self.drawn:,} samples a value left its physical range, "
                 "and was clipped."
             )
         if self.stalled:
-            notes.append("The chains stalled at some level. Check the result with more samples.")
+            notes += notices("few-samples")(
+                "The chains stalled at some level. Check the result with more samples."
+            )
         return notes
 
     def tails(

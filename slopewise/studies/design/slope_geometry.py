@@ -7,7 +7,7 @@ from typing import Any
 
 import shapely
 
-from slopewise.errors import InputError
+from slopewise.errors import key_error
 from slopewise.io.study_file.design_schema import DesignTable
 
 SURCHARGE = "surcharge.pressure"
@@ -36,7 +36,7 @@ def soil_table(
     if _spread_scale(study, table["materials"]):
         table["fields"] = _common_grid(study)
     elif study.fields:
-        raise InputError(
+        raise key_error(
             "[fields] has no effect, because no property is a random field. Give it a "
             "scale_of_fluctuation and a cohesion or friction_angle a distribution, or remove it."
         )

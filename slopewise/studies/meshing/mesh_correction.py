@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from slopewise.notices import Notice
 from slopewise.reliability import Estimate
 from slopewise.reliability.model_change import Change, SolvedFailures, change_of, counted_change
 from slopewise.studies.meshing.finer_bounds import ROUND, FinerBounds, bounded_in_rounds
@@ -145,9 +146,10 @@ class MeshCorrection:
                 f"finer meshes change the probability {self.most.factor:.2g} times, give or take "
                 f"{self.most.scatter:.0%}"
             )
-        return (
+        return Notice(
             f"The mesh has not converged: {reason}. Read the interval rather than the value. To "
-            "narrow it, lower --mesh-tolerance and allow more triangles with --elements."
+            "narrow it, lower --mesh-tolerance and allow more triangles with --elements.",
+            "mesh",
         )
 
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 import shapely
 
 from slopewise.arrays import Bools
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import at_key, key_error
 from slopewise.io.limits import MAX_FIELD_CELLS, require_within
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.io.study_file.soil_schema import FieldsTable
+from slopewise.notices import Notice
 from slopewise.section import Cells, Grid, Ground
 from slopewise.studies.model.property_map import Input
 from slopewise.units import System
@@ -61,7 +61,7 @@ def cells_of(
             )
     require_within(total, MAX_FIELD_CELLS, "field cells", _REMEDY)
     if options and not scales:
-        raise InputError(
+        raise key_error(
             "[fields] has no effect, because no property has a scale_of_fluctuation. Remove it."
         )
     return Cells(tuple(chosen)), scales
@@ -73,7 +73,7 @@ def fields_of(inputs: Mapping[str, Input], cells: Cells, options: FieldsTable) -
     for name, each in inputs.items():
         scales, kind = each.quantity.scales, each.quantity.autocorrelation
         if scales and each.material is not None and (grid := cells.grids[each.material]):
-            with within(f"materials.{name}"):
+            with at_key(f"materials.{name}"):
                 shape = grid.columns, grid.rows, grid.dx, grid.dy
                 method = each.quantity.dip, options.method, options.terms
                 field = Field(*shape, scales, kind, str(each.material), *method)
@@ -108,18 +108,24 @@ def coarseness_warning(
     effect = "the scatter of the factor of safety is overstated"
     if method == "local-average":
         effect = "thin weak paths are averaged away"
-    return (
+    return Notice(
         f"The field cells of {name}, {grid.dx:.3g} by {grid.dy:.3g} {units.length}, are too coarse "
         f"for its scale of fluctuation, {scales[0]:g} by {scales[1]:g} {units.length}, so "
-        f"{effect}. Under [fields], give a cell_size of half the scale or less."
+        f"{effect}. Under [fields], give a cell_size of half the scale or less.",
+        "cell-size",
+        "fields.cell_size",
     )
 
 
 def truncation_warnings(fields: Mapping[str, Field]) -> list[str]:
     return [
-        f"The {field.size:,} Karhunen-Loeve terms of {name} drop {100 * field.dropped_variance:.2g}"
-        "% of its variance, so the probability of failure tends to be too low. Give more terms "
-        "under [fields]."
+        Notice(
+            f"The {field.size:,} Karhunen-Loeve terms of {name} drop "
+            f"{100 * field.dropped_variance:.2g}% of its variance, so the probability of failure "
+            "tends to be too low. Give more terms under [fields].",
+            "truncated-field",
+            "fields.terms",
+        )
         for name, field in fields.items()
         if field.dropped_variance > 1e-9
     ]
@@ -132,7 +138,7 @@ def _box(section: Ground, material: int, options: FieldsTable) -> Bounds:
     (x, y), (width, height) = options.origin, options.extent
     box = (x, y, x + width, y + height)
     if not shapely.box(*box).buffer(1e-6, join_style="mitre").contains(shapely.box(*bounds)):
-        raise InputError(
+        raise key_error(
             f"fields: The origin and extent do not cover {section.materials[material].name}, "
             "which spans ({:.12g}, {:.12g}) to ({:.12g}, {:.12g}). Enlarge them.".format(*bounds)
         )

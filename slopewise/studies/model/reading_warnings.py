@@ -8,6 +8,7 @@ from scipy.special import chdtrc, ndtri
 from slopewise.arrays import Floats
 from slopewise.errors import MOST_NAMED, InputError, listing
 from slopewise.io.study_file.quantities import Quantity
+from slopewise.notices import notices
 from slopewise.section.readings import LeftOut, Readings
 from slopewise.studies.model.property_map import Input
 from slopewise.units import System
@@ -135,7 +136,7 @@ def of_known_means(variables: Variables) -> Iterator[str]:
         level = solve_triangular(variables.lower, evidence.variable == index, lower=True)
         if np.max((level @ errors) ** 2) > RULED_OUT * (level @ level):
             name = variables.names[index]
-            yield (
+            yield from notices("site-data", f"materials.{name}")(
                 f"The mean of {name} is taken as known, which rules out most of its readings' "
                 "shared error. If that mean came from these readings, the probability may be far "
                 "too low. A sweep over the interval that slopewise fit gives shows by how much."

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import InputError, suggestion
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, at_key, suggestion, within
 from slopewise.io.study_file.quantities import Quantity, build_variables
 from slopewise.io.study_file.rock_schema import ROCK_TABLES
 from slopewise.io.study_file.validation import Table, validate
+from slopewise.notices import Notice
 from slopewise.reliability import FaultTree
 from slopewise.results import Result
 from slopewise.rock import Joint, PlaneSlide, Wedge
@@ -126,7 +126,8 @@ class RockSlope:
         means = {name: each.mean for name, each in self.quantities.items()}
         factor, mode = _model(self.kind, means).factor_of_safety()
         held = "Nothing drives the block down the plane, so its factor of safety is infinite."
-        return RockFactor(factor_of_safety=factor, mode=mode, warnings=(held,) * (factor == np.inf))
+        warnings = (Notice(held, "extreme-factor"),) if factor == np.inf else ()
+        return RockFactor(factor_of_safety=factor, mode=mode, warnings=warnings)
 
     def _values(self, u: Floats) -> dict[str, Any]:
         drawn = self.variables.values(u)
@@ -166,7 +167,7 @@ def _fault_tree(model: Wedge | PlaneSlide, table: Mapping[str, str] | None) -> F
     if table is None:
         return FaultTree(" or ".join(model.MODES), model.MODES)
     gates = dict(table)
-    with within("fault_tree"):
+    with at_key("fault_tree"):
         if "system" not in gates:
             raise InputError(f'system is missing. Add system = "{" or ".join(model.MODES)}".')
         top = gates.pop("system")

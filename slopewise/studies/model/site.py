@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, at_key
 from slopewise.section import Cells, CrossSection, Grid
 from slopewise.section.grid import MeanField
 from slopewise.section.readings import NOT_POSITIVE, Readings
@@ -58,7 +57,7 @@ class Site:
 
     def require_usable(self) -> None:
         if self.obstacle:
-            raise InputError(self.obstacle)
+            raise InputError(self.obstacle, path="readings")
 
     def evidence(self, readings: Readings) -> Evidence:
         name, grid = readings.of, self.grid(readings.of)
@@ -139,7 +138,7 @@ def _trend(section: CrossSection, cells: Cells, name: str, of: Input) -> Floats:
     grid = cells.grids[of.material or 0]
     assert grid
     inside = field_grids.inside(section, of.material or 0, grid)
-    with within(f"materials.{name}"):
+    with at_key(f"materials.{name}"):
         return trend_on(section, of.quantity, grid, inside)
 
 

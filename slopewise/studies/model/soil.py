@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import InputError, suggestion
-from slopewise.io.encoding import within
+from slopewise.errors import InputError, suggestion, within
 from slopewise.io.study_file.build_section import build_section
 from slopewise.io.study_file.materials_csv import read_materials
 from slopewise.io.study_file.quantities import Quantity, build_variables
@@ -19,6 +18,7 @@ from slopewise.io.study_file.read_readings import read_readings
 from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
+from slopewise.notices import Notice, notices, reading
 from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.small_faces import has_small_faces
 from slopewise.section.water.given import PorePressure
@@ -73,20 +73,24 @@ class SoilSlope:
         defined, from_sheet = study.materials, isinstance(study.materials, str)
         notes: list[str] = []
         if isinstance(defined, str):
-            with within(file := defined):
+            with within(file := defined, "materials"):
                 defined = read_materials(
                     folder / file, study.geometry.encoding, notes, study.system
                 )
-            notes = [f"{file}: {note}" for note in notes]
-        geometry = read_geometry(study, defined, folder)
+            notes = [Notice(f"{file}: {note}", "file", "materials") for note in notes]
+        with reading(study.geometry_key, "geometry", notes):
+            geometry = read_geometry(study, defined, folder)
+            notes += geometry.warnings
         materials = {name: defined[name] for name in geometry.materials}
         drawn = {*materials, *(each.name for each in geometry.bedrock)}
         unused = [name for name in defined if name not in drawn]
-        notes += geometry.warnings
         if unused and not from_sheet:
-            notes.append(f"No zone is made of {', '.join(unused)}. Check that no zone is missing.")
+            notes += notices("unused", "materials")(
+                f"No zone is made of {', '.join(unused)}. Check that no zone is missing."
+            )
         section = build_section(study, materials, geometry, notes)
-        cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
+        with reading("fields", "cell-size", notes):
+            cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
         inputs = inputs_of(study, materials, cells)
         idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
         fields = field_grids.fields_of(inputs, cells, study.fields or FieldsTable())
@@ -97,9 +101,11 @@ class SoilSlope:
         )
         notes += field_grids.truncation_warnings(fields)
         readings = read_readings(study, materials, section, folder, notes)
-        site = Site.of(section, cells, inputs, readings, variables)
-        notes += site.warnings()
-        notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables)
+        with reading("readings", "readings", notes):
+            site = Site.of(section, cells, inputs, readings, variables)
+            notes += site.warnings()
+        own = [name for name, each in inputs.items() if each.material is not None]
+        notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables, own)
         notes += overtopping_warnings(section, inputs)
         return cls(
             title=title,
@@ -240,7 +246,11 @@ class SoilSlope:
                 )
         ratios = [m.name for m in self.section.materials if m.ru is not None or m.phreatic]
         own = "ru or phreatic" if any(m.phreatic for m in self.section.materials) else "ru"
-        note = f"{', '.join(ratios)}: {own} takes the place of the given source of pore pressure."
+        note = Notice(
+            f"{', '.join(ratios)}: {own} takes the place of the given source of pore pressure.",
+            "unused",
+            "materials",
+        )
         return replace(
             self,
             section=self.section.under(water=replace(self.section.case.water, source=source)),

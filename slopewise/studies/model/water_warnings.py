@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
+from slopewise.notices import notices
 from slopewise.section import Cells, CrossSection, mean_batch
 from slopewise.section.points import Points
 from slopewise.studies.model.property_map import Input
@@ -32,7 +33,7 @@ def overtopping_warnings(section: CrossSection, inputs: Mapping[str, Input]) -> 
         if law and law.mean <= ground.max() and ground[far] < ground.max():
             chances = np.geomspace(RARE, 0.5, 400)
             if len(over := chances[law.quantile(1 - chances) > ground.max()]):
-                yield (
+                yield from notices("other-failure", name)(
                     f"{name} rises above the crest with a probability of {over[-1]:.1g}. The "
                     "probability of failure is that of sliding, and leaves out erosion by overflow."
                 )
@@ -54,7 +55,7 @@ def _upward_flow(section: CrossSection, cells: Cells) -> Iterator[str]:
     buoyant = np.maximum(points.overburden(soil) - hydrostatic, 1e-3 * hydrostatic)
     if len(x) and (excess / buoyant).max() >= NEAR_CRITICAL:
         i, unit = (excess / buoyant).argmax(), section.units.length
-        yield (
+        yield from notices("other-failure")(
             f"Water flows upward at x = {x[i]:.1f} {unit}, with a gradient of "
             f"{excess[i] / hydrostatic[i]:.2f} over the top {depth[i]:.2g} {unit}. The critical "
             f"gradient there is {buoyant[i] / hydrostatic[i]:.2f}. Check heave and piping, which "
@@ -85,7 +86,7 @@ def _unsettled(water: StudyWater, time: float) -> Iterator[str]:
     change = water.adapted.discharge_change(time)
     if change > UNSETTLED:
         count = len(water.model.mesh)
-        yield (
+        yield from notices("flow-mesh", "seepage.elements")(
             f"The flow still depends on its mesh: the discharge changed by {change:.0%} in the "
             f"last refinement, to {count:,} triangles. Give a larger seepage.elements."
         )
@@ -96,7 +97,7 @@ def _coarse_for_fields(water: StudyWater) -> Iterator[str]:
     for index, scale in water.scales.items():
         areas = mesh.areas[mesh.material == index]
         if (size := np.sqrt(areas @ areas / areas.sum())) > scale / 2:
-            yield (
+            yield from notices("flow-mesh", "seepage.elements")(
                 f"The flow's triangles in {water.section.materials[index].name} are about "
                 f"{size:.2g} {unit} across, too coarse for its scale of fluctuation of {scale:g} "
                 f"{unit}. Give a larger seepage.elements than {len(mesh):,}."

@@ -1,9 +1,10 @@
 """Warnings for distributions that are too wide to be meant."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from slopewise.io.study_file.quantities import Quantity
+from slopewise.notices import Notice
 from slopewise.units import UNIT_WEIGHT, VELOCITY
 from slopewise.variables import Variables
 
@@ -13,27 +14,33 @@ SHARE_OF_SAMPLES = 1e-3
 WIDEST_WEIGHT, WIDEST_FRICTION, WIDEST = 0.5, 1.2, 1.9
 
 
-def scatter_warnings(quantities: Mapping[str, Quantity], variables: Variables) -> list[str]:
-    return _percentages(quantities) + _steep_friction(quantities, variables)
+def scatter_warnings(
+    quantities: Mapping[str, Quantity], variables: Variables, of_materials: Container[str] = ()
+) -> list[str]:
+    """The inputs that are `of_materials` have their keys under [materials]."""
+    found = (*_percentages(quantities).items(), *_steep_friction(quantities, variables).items())
+    return [
+        Notice(text, "scatter", f"materials.{n}" if n in of_materials else n) for n, text in found
+    ]
 
 
-def _percentages(quantities: Mapping[str, Quantity]) -> list[str]:
+def _percentages(quantities: Mapping[str, Quantity]) -> dict[str, str]:
     def widest(each: Quantity) -> float:
         if each.is_friction:
             return WIDEST_FRICTION
         return {UNIT_WEIGHT: WIDEST_WEIGHT, VELOCITY: math.inf}.get(each.unit, WIDEST)
 
-    return [
-        f"The cov of {name} is {each.cov:g}, which is {each.cov:.0%}. If {each.cov:g}% was meant, "
-        f"write {each.cov / 100:g}. If it really is so wide, give std instead."
+    return {
+        name: f"The cov of {name} is {each.cov:g}, which is {each.cov:.0%}. If {each.cov:g}% was "
+        f"meant, write {each.cov / 100:g}. If it really is so wide, give std instead."
         for name, each in quantities.items()
         if each.cov and each.cov > widest(each)
-    ]
+    }
 
 
-def _steep_friction(quantities: Mapping[str, Quantity], variables: Variables) -> list[str]:
+def _steep_friction(quantities: Mapping[str, Quantity], variables: Variables) -> dict[str, str]:
     """A field has a chance in each patch of one scale of fluctuation by another."""
-    warnings = []
+    warnings = {}
     for variable in variables.variables:
         if not quantities[variable.name].is_friction:
             continue
@@ -46,7 +53,7 @@ def _steep_friction(quantities: Mapping[str, Quantity], variables: Variables) ->
             patches = min((1 + across) * (1 + up), field.count)
         if variable.distribution.quantile(1 - SHARE_OF_SAMPLES / patches) > STEEP:
             where = " somewhere" if field else ""
-            warnings.append(
+            warnings[variable.name] = (
                 f"{variable.name} is above {STEEP:g} degrees{where} in more than 1 sample in "
                 f"{1 / SHARE_OF_SAMPLES:,.0f}. No soil or joint is that strong. Check its scatter, "
                 'or give it an upper bound with distribution = "beta" or "truncated-normal".'

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from slopewise.arrays import Floats
+from slopewise.notices import notices
 from slopewise.results import Result
 
 if TYPE_CHECKING:
@@ -94,13 +95,13 @@ class Fragility(Result):
     def warnings(self) -> Iterator[str]:
         first, last = self.bands[0], self.bands[-1]
         if last.loads[1] == math.inf and last.share > NOTABLE:
-            yield (
+            yield from notices("hazard-table")(
                 f"{last.share:.0%} of the probability comes from beyond the end of the table of "
                 f"{self.name}, {last.loads[0]:g}, where the curve goes on along its last two "
                 "points. Extend the table."
             )
         if first.loads[0] == first.loads[1] and first.share > NOTABLE and first.loads[0]:
-            yield (
+            yield from notices("hazard-table")(
                 f"{first.share:.0%} of the probability comes from below the start of the table of "
                 f"{self.name}, where every load is taken as {first.loads[0]:g}. Begin it lower."
             )

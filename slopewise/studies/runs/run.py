@@ -13,7 +13,7 @@ import numpy as np
 
 from slopewise import job
 from slopewise.arrays import Floats, Ints
-from slopewise.errors import InputError
+from slopewise.errors import key_error
 from slopewise.job import Progress, available_cores
 from slopewise.studies.runs.cluster import Cluster
 from slopewise.studies.runs.corrections import Correction
@@ -47,7 +47,7 @@ class Run:
         corrections: Sequence[Correction] = (),
     ):
         if workers is not None and not 1 <= workers <= MAX_WORKERS:
-            raise InputError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
+            raise key_error(f"workers must be from 1 to {MAX_WORKERS}, not {workers}.")
         self.solved = 0  # rows solved in this run
         self.reused = 0  # rows read from the store
         self._workers, self._scheduler, self._out = workers, scheduler, out

@@ -10,6 +10,7 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
+from slopewise.notices import notices
 from slopewise.results import plain
 from slopewise.studies.runs.corrections import (
     CORRECTIONS,
@@ -72,7 +73,7 @@ class Store:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._corrected, *self._mixed]
+        return notices("corrected")(*self._corrected) + notices("mixed-run")(*self._mixed)
 
     def close(self) -> None:
         self._file.close()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.notices import notices
 from slopewise.section import Batch
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.restriction import Restriction
@@ -127,12 +128,12 @@ class BoundSolver(SoilSolver):
     def averaging_warnings(self, blocks: tuple[Blocks, ...]) -> list[str]:
         if (allowance := allowances(blocks)[0]) <= self.tolerance / 10:
             return []
-        return [
+        return notices("averaged-field")(
             f"The fields have more cells than {self.elements:,} triangles can follow, so the mesh "
             "averages them in blocks. The bounds are not strict for that, and the lower one is "
             f"lowered by {allowance:.1%} to allow for it. Allow more triangles with --elements and "
             "--mesh-tolerance, or give a larger cell_size under [fields]."
-        ]
+        )
 
     def sliding_areas(self, soils: Batch) -> Floats:
         from slopewise.fem.bounds.gap_refinement import upper_bounds
@@ -189,7 +190,7 @@ class BoundSolver(SoilSolver):
     def warnings(self) -> list[str]:
         notes = self.batch.warnings(" The bounds are those of that reduced soil.")
         if self.following.section is not self.slope.section:
-            notes.append(
+            notes += notices("method")(
                 "The section has many closely spaced points, and those that hardly bend its lines "
                 "are left out. The bounds are those of the thinned section."
             )
@@ -221,7 +222,7 @@ class BoundSolver(SoilSolver):
                 "an earthquake pushes on its vertical face, a slab of no thickness topples at any "
                 "factor. Give it a little tensile strength, or give --min-depth."
             )
-        return [warning]
+        return notices("open-bounds")(warning)
 
     def _associated(self, found: "Bounded", soils: Batch) -> float:
         """On the mesh that was refined for Davis's soil, and further if that is not enough."""

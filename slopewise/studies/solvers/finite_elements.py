@@ -10,6 +10,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.meshes import Mesh
+from slopewise.notices import notices
 from slopewise.section import Batch, CrossSection
 from slopewise.section.restriction import Restriction
 from slopewise.section.uplift import uplift_warnings
@@ -170,15 +171,17 @@ class FiniteElementSolver(SoilSolver):
     def warnings(self, of_davis: str = "") -> list[str]:
         notes = []
         if self.slope.section.case.crack:
-            notes.append("The tension crack is for slices only: finite elements leave it out.")
+            notes += notices("left-out", "tension_crack")(
+                "The tension crack is for slices only: finite elements leave it out."
+            )
         if loads := self.slope.section.case.forces:
             widths = " and ".join(dict.fromkeys(f"{load.width:.3g}" for load in loads))
-            notes.append(
+            notes += notices("method")(
                 f"Soil cannot bear a force on a point, so finite elements spread each line load "
                 f"over its width: {widths} {self.slope.units.length}."
             )
         if self.uses_davis:
-            notes.append(
+            notes += notices("davis")(
                 "Dilation is below the friction angle, so the direct search uses Davis's reduced "
                 "strengths, which are conservative. Sifting and bisection use the true flow rule."
                 + of_davis
@@ -192,7 +195,7 @@ class FiniteElementSolver(SoilSolver):
             scale = min(self.slope.scales.get(material.name, [np.inf]))
             areas = mesh.areas[mesh.material == index]
             if len(areas) and (size := np.sqrt(np.median(areas))) > scale / 2:
-                notes.append(
+                notes += notices("coarse-mesh")(
                     f"The elements in {material.name} are about {size:.2g} {unit} across, too "
                     f"coarse for its scale of fluctuation of {scale:g} {unit}. Use --elements "
                     f"{len(mesh) * (2 * size / scale) ** 2 * 1.1:.0f} or more."
@@ -202,11 +205,11 @@ class FiniteElementSolver(SoilSolver):
     def _resolution_warnings(self, result: FactorResult, fewest: int, effect: str) -> list[str]:
         if not result.mechanism or result.mechanism.elements_deep >= fewest:
             return []
-        return [
+        return notices("coarse-mesh")(
             f"The failing mass is only {result.mechanism.elements_deep:.1f} elements deep. Such a "
             f"mesh overestimates the factor of safety{effect}. Use a finer mesh, or let the direct "
             "search refine it, with --mesh-tolerance."
-        ]
+        )
 
     def _is_random(self, material: str) -> bool:
         keys = ("friction_angle", "bedding.friction_angle")
@@ -273,37 +276,37 @@ def solution_warnings(solution: "Solution", solver: FiniteElementSolver) -> list
     stands, fails = solution.bracket
     depth = f"{solver.restriction.min_depth:g} {solver.slope.units.length}"
     if solution.load_edge is not None and solution.factor > 0:
-        return [
+        return notices("small-slide")(
             f"The factor is that of the load's edge at x = {solution.load_edge:g}, which punches "
             "in at the surface, where the soil is weakest. That slide has no size. Give "
             "--min-depth for the slope's own."
-        ]
+        )
     if solution.load_edge is not None:
-        return [
+        return notices("small-slide")(
             f"A load ends at x = {solution.load_edge:g} on soil with no cohesion. Its edge punches "
             "in at any friction angle, so the factor of safety is 0. Give --min-depth for the "
             "slope's own slide, or give that soil a little cohesion."
-        ]
+        )
     if solution.factor == 0:
-        return [
+        return notices("extreme-factor")(
             f"The slope cannot stand even at a factor of {fails:g}, which is reported as 0. No "
             "factor helps soil that is pulled apart, as by water pressure at a free face, or by an "
             "earthquake at a steep face with no tensile strength."
-        ]
+        )
     if fails == float("inf"):
-        return [
+        return notices("extreme-factor")(
             f"The slope still stands at a factor of {stands:g}, where the search ends. Its factor "
             "of safety is at least that, and it may have no way to fail. A vertical face at "
             "either end of the section is held as a side."
-        ]
+        )
     if solution.is_deepened:
-        return [
+        return notices("small-slide")(
             f"A slide shallower than min_depth ({depth}) has a lower factor. "
             "That of the deep slide is an estimate from its mechanism, and has no strict bounds."
-        ]
+        )
     if solution.is_surface_slip:
-        return [
+        return notices("small-slide")(
             "A face with no cohesion slides at its surface, as an infinite slope, and the factor "
             "is that slip's. Give --min-depth for the slide behind it."
-        ]
+        )
     return []

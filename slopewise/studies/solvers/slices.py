@@ -10,6 +10,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import notices
 from slopewise.section import Batch
 from slopewise.section.uplift import uplift_warnings
 from slopewise.section.water import PRESSURE_ARRAYS
@@ -119,8 +120,8 @@ def _search_warnings(prepared: float, likely: FactorResult) -> list[str]:
     """Samples choose among prepared surfaces. A full search of one shows what that costs."""
     if not prepared > 1.01 * likely.factor_of_safety > 0:
         return []
-    return [
+    return notices("missed-surface")(
         f"A full search of a typical failing sample gives a factor of {likely.factor_of_safety:.3f}"
         f", against {prepared:.3f} on the surfaces that every sample tries. So the probability "
         "is underestimated. Check it with --solver fem."
-    ]
+    )

@@ -16,6 +16,7 @@ import shapely
 
 from slopewise import job
 from slopewise.errors import SlopewiseError
+from slopewise.notices import notices
 from slopewise.section.water.conditions import Seepage
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.factor import FactorResult
@@ -92,7 +93,9 @@ def _course(slope: SoilSlope, seepage: Seepage, notes: list[str]) -> "Course":
     try:
         return course_of(model, end, settles=seepage.has_default_times)
     except SlopewiseError as error:
-        notes.append(f"No time after {seepage.times[-1]:.10g} s is tried. {error}")
+        notes += notices("worst-time")(
+            f"No time after {seepage.times[-1]:.10g} s is tried. {error}"
+        )
         return course_of(model, seepage.times[-1] or 1.0, settles=False)
 
 
@@ -140,18 +143,18 @@ def _remarks(
         sorted(results),
     )
     if worst > _end(seepage):
-        yield (
+        yield from notices("worst-time")(
             f"The worst time, {worst:.10g} s, comes after the last point of the levels and the "
             "rain. Each is held at its last value until the flow settles."
         )
     elif not seepage.has_default_times and factors[worst] < NOTABLY * factors[lowest_listed]:
-        yield (
+        yield from notices("worst-time")(
             f"The worst time, {worst:.10g} s, is not among seepage.times, whose lowest factor is "
             f"{factors[lowest_listed]:.3f}."
         )
     is_falling = len(times) > 1 and factors[times[-1]] < (1 - GAIN) * factors[times[-2]]
     if is_falling and not seepage.has_default_times:
-        yield (
+        yield from notices("worst-time")(
             f"The factor is still falling at the last time, {times[-1]:.10g} s. Add a later one to "
             "seepage.times, or leave that key out to run on until the flow settles."
         )

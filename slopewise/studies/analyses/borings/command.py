@@ -12,6 +12,7 @@ from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.limits import MAX_BORING_READINGS, require_within
+from slopewise.notices import notices
 from slopewise.studies.analyses.borings.worth import Direction, Worth
 from slopewise.studies.analyses.probability.command import plan_probability, probability_of_failure
 from slopewise.studies.model import field_grids
@@ -141,7 +142,7 @@ def _usual_spacing(slope: SoilSlope) -> float:
 
 def _warnings(best: Candidate) -> Iterator[str]:
     if best.error > NOISY * best.variance_reduction:
-        yield (
+        yield from notices("few-samples")(
             f"The best boring's worth is known only as {best.variance_reduction:.0%} ± "
             f"{best.error:.0%}, so the order of the candidates is uncertain. Give more --samples, "
             "or larger cells, so that more failures are kept."

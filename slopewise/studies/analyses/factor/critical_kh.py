@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.errors import AnalysisError
+from slopewise.notices import notices, prefixed
 from slopewise.section import Batch
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.protocol import SoilSolver
@@ -26,15 +27,21 @@ def with_critical_kh(result: FactorResult, solver: SoilSolver, soils: Batch) -> 
 
     if factor(0.0) < 1:
         state = "with kv alone" if soils["kv"].any() else "with no earthquake"
-        notes = [f"The factor is {factor(0.0):.3f} {state}, so the slope has no critical kh."]
+        notes = notices("extreme-factor")(
+            f"The factor is {factor(0.0):.3f} {state}, so the slope has no critical kh."
+        )
         return replace(result, warnings=(*result.warnings, *notes))
     # A search or a mesh is not a smooth function of kh, so this is about as near as one can tell.
     near = 1e-5 if result.surfaces_tried == 1 else 1e-3
     if (found := _root(factor, near)) is None:
-        notes = [f"The slope still stands at a kh of {HIGHEST:g}, where the search for it ends."]
+        notes = notices("extreme-factor")(
+            f"The slope still stands at a kh of {HIGHEST:g}, where the search for it ends."
+        )
     else:
         last = trials[min(trials, key=lambda kh: abs(kh - found))]
-        notes = [f"At the critical kh: {w}" for w in last.warnings if w not in result.warnings]
+        notes = [
+            prefixed("At the critical kh: ", w) for w in last.warnings if w not in result.warnings
+        ]
     return replace(result, critical_kh=found, warnings=(*result.warnings, *notes))
 
 

@@ -12,6 +12,7 @@ from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.study_file.quantities import Quantity
+from slopewise.notices import notices
 from slopewise.section.readings import NOT_POSITIVE, Readings
 from slopewise.studies.analyses.fit.advice import pasted_lines, warnings_of
 from slopewise.studies.model.protocol import Slope
@@ -52,7 +53,7 @@ def fit(slope: Slope, options: Options) -> FitResult:
         job.advance(1)
     return FitResult(
         fits=tuple(fits),
-        warnings=tuple(warnings),
+        warnings=tuple(notices("site-data", "readings")(*warnings)),
         seconds=time.perf_counter() - start,
         units=slope.units.name,
         options=options.identity,

@@ -7,6 +7,7 @@ out, but one that lies in a single cell or row does not.
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.notices import Notice
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.solvers.protocol import SoilSolver, Solver
 
@@ -61,9 +62,11 @@ def _rough_strengths(slope: SoilSlope) -> list[str]:
 
 def _warning(slope: SoilSlope, name: str, reason: str) -> str:
     grid = slope.site.grid(name)
-    return (
+    return Notice(
         f"The probability depends on the size of the cells of {name}, {grid.dx:.3g} by "
         f"{grid.dy:.3g} {slope.units.length}: {reason}. Smaller cells would raise it. Under "
         "[fields], give the cell_size of the thinnest slide that matters, or leave out shallow "
-        "ones with --min-depth."
+        "ones with --min-depth.",
+        "cell-size",
+        "fields.cell_size",
     )

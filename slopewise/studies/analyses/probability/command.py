@@ -7,6 +7,7 @@ from typing import Any
 
 from slopewise import job
 from slopewise.errors import InputError
+from slopewise.notices import Notice
 from slopewise.reliability import Estimate, sensitivities
 from slopewise.reliability.typical_failures import typical_failures
 from slopewise.studies.analyses.probability.bounded import Sampled, bounded_probability
@@ -90,7 +91,10 @@ def _describe(found: Estimate, solver: Solver, margins: StudyLimitState) -> Prob
     }
     warnings = [*slope.warnings, *of_known_means(variables), *found.warnings]
     warnings += [
-        f"{name} was clipped to its physical range in {count:,} of {margins.solves:,} solves."
+        Notice(
+            f"{name} was clipped to its physical range in {count:,} of {margins.solves:,} solves.",
+            "clipped",
+        )
         for name, count in clipped.items()
     ]
     # Warnings about a mechanism, such as a shallow slip, matter for the samples that fail.
@@ -124,13 +128,18 @@ def _with_safety_ratio(result: ProbabilityResult, options: dict[str, Any]) -> Pr
     try:
         value, (low, high) = result.quantile(result.target_probability)
     except InputError as error:
-        return replace(result, warnings=(*result.warnings, str(error))) if asked else result
+        return (
+            replace(result, warnings=(*result.warnings, Notice(str(error), "method")))
+            if asked
+            else result
+        )
     if not asked and not (on_real_model and math.isfinite(high - low)):
         return result
     if not on_real_model:
-        note = (
+        note = Notice(
             "The safety ratio comes from a surrogate that is refined near a factor of 1, and its "
-            "interval leaves out the surrogate's error elsewhere. --method subset needs none."
+            "interval leaves out the surrogate's error elsewhere. --method subset needs none.",
+            "method",
         )
         result = replace(result, warnings=(*result.warnings, note))
     interval = factor_of(low), factor_of(high)

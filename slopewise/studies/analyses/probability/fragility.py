@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from slopewise.arrays import Floats
+from slopewise.notices import notices
 from slopewise.reliability import Estimate
 from slopewise.reliability.weighted_samples import log_interval
 from slopewise.studies.model.protocol import Slope
@@ -28,7 +29,7 @@ def hazard_tables(slope: Slope) -> dict[str, Table]:
 
 def survival_warnings(slope: Slope) -> Iterator[str]:
     if names := list(hazard_tables(slope)):
-        yield (
+        yield from notices("survived-loads")(
             "This probability takes no credit for loads that the slope has already survived. It is "
             f"that of a slope's first year under the table of {' and '.join(names)}. For one that "
             "has stood under high loads, it may be far lower."

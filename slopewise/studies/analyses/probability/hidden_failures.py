@@ -17,6 +17,7 @@ from scipy.special import ndtr, ndtri
 from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
+from slopewise.notices import Notice
 from slopewise.reliability import Estimate
 from slopewise.studies.estimation import Estimation
 from slopewise.studies.limit_state import StudyLimitState
@@ -46,9 +47,10 @@ def checked_estimate(estimation: Estimation, margins: StudyLimitState, setup: Ru
         name, direction, distance = missed
         split = split_at(solver.slope, name, direction * (distance - LEAD))
         again = replace(estimation, added_splits=(split,))(margins, setup.seed, job.stage)
-        note = (
+        note = Notice(
             f"A first run gave {found.probability_of_failure:.3g}, and passed over what {name} "
-            "alone can do. This result corrects it, by sampling that input's tail apart."
+            "alone can do. This result corrects it, by sampling that input's tail apart.",
+            "rerun",
         )
         evaluations = found.evaluations + again.evaluations
         found = replace(again, evaluations=evaluations, warnings=(*again.warnings, note))
@@ -101,11 +103,12 @@ def _doubted(found: Estimate, name: str, distance: float) -> Estimate:
     tail, is_likely = float(ndtr(-distance)), found.probability_of_failure > 0.5
     low, high = found.interval or (0.0, 0.0)
     interval = (min(low, 1 - tail), high) if is_likely else (low, max(high, tail))
-    warning = (
+    warning = Notice(
         f"The estimate is in doubt: the slope {'stands' if is_likely else 'fails'} where {name} is "
         f"a little over {distance:.1f} standard deviations from its median, and the estimator "
         f"passed over that. The chance of so large a departure is {tail:.2g}. Use another "
-        "--method, or more --samples."
+        "--method, or more --samples.",
+        "hidden-failure",
     )
     return replace(
         found,
