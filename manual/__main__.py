@@ -1,13 +1,13 @@
-"""`python -m manual [tables | sketches | gallery | EXAMPLE ...]` writes those parts, or all."""
+"""`python -m manual [tables | schema | sketches | gallery | EXAMPLE ...]` writes those, or all."""
 
 import sys
 
-from manual import gallery, sketches, tables
+from manual import gallery, json_schema, sketches, tables
 
 
 def main() -> None:
     examples = gallery.pages()
-    parts = {"tables": tables.write, "sketches": sketches.write}
+    parts = {"tables": tables.write, "schema": json_schema.write, "sketches": sketches.write}
     names = sys.argv[1:] or [*parts, "gallery"]
     if unknown := set(names) - {*parts, "gallery", *examples}:
         sys.exit(

@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 
 from manual import ROOT
 from slopewise.io.study_file.design_schema import DesignTable
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import DistributionTable, Range
 from slopewise.io.study_file.rock_schema import ROCK_TABLES
 from slopewise.io.study_file.soil_schema import SoilTable
@@ -40,11 +41,18 @@ def rows(path: str) -> Iterator[tuple[str, str, str, str]]:
         if is_shown_above or (steps == ["materials"] and not _belongs(key, model)):
             continue
         known = BY_KEY.get(".".join([*steps[1:], key])) if is_material else None
-        text = known.meaning if known else field.description or _docstring(table, key)
-        meaning, _, default = text.partition(" Default: ")
+        words, _, default = meaning(table, key, steps[1:]).partition(" Default: ")
         needed = MODELS[model].required if model else ("unit_weight",) * is_material
         default = "required" if field.is_required() or key in needed else default.rstrip(".")
-        yield f"`{key}`", default or _default(field, known), _values(field), meaning
+        yield f"`{key}`", default or _default(field, known), _values(field), words
+
+
+def meaning(table: type[Table], key: str, within: list[str]) -> str:
+    """`within` is the path from a material to this table, if it is one of a material's."""
+    known = BY_KEY.get(".".join([*within, key]))
+    if known and (within or issubclass(table, MaterialTable)):
+        return known.meaning
+    return table.model_fields[key].description or _docstring(table, key)
 
 
 def table_at(path: str) -> type[Table]:
@@ -65,11 +73,12 @@ def _belongs(key: str, model: str) -> bool:
 
 
 def _docstring(table: type[Table], key: str) -> str:
-    owner = next(each for each in table.__mro__ if key in vars(each).get("__annotations__", ()))
-    docstring = _source()[f"{owner.__module__}.{owner.__name__}.{key}"].docstring
-    if docstring is None:
-        raise LookupError(f"{owner.__name__}.{key} needs a docstring, for the manual.")
-    return " ".join(docstring.value.split())
+    for owner in table.__mro__:
+        if key not in vars(owner).get("__annotations__", ()):
+            continue
+        if docstring := _source()[f"{owner.__module__}.{owner.__name__}.{key}"].docstring:
+            return " ".join(docstring.value.split())
+    raise LookupError(f"{table.__name__}.{key} needs a docstring, for the manual.")
 
 
 @cache

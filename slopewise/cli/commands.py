@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from importlib.resources import files
 from typing import Annotated, Any
 
 import typer
@@ -75,6 +76,12 @@ def examples(
         else:
             for key, title in study_file.examples().items():
                 print(f"{key:18}{title}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of study files, with which an editor completes and checks them."""
+    print(files("slopewise").joinpath("study.schema.json").read_text("utf-8"), end="")
 
 
 @app.command()

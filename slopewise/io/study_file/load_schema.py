@@ -21,6 +21,7 @@ LINE_LOAD_WIDTH = 1.0  # m
 OFF_THE_GROUND = 0.05  # m, or a hundredth of the section's height
 
 _Pressure = Annotated[Quantity, Range(0, unit=STRESS)]
+_Pressures: Any = Annotated[list[_Pressure], Field(min_length=2, max_length=2)]
 _Force = Annotated[Quantity, Range(unit=LINE_FORCE)]
 
 
@@ -31,8 +32,10 @@ class OneOrPair(Range):
     def quantity(self, given: Any) -> Any:
         if not isinstance(given, list):
             return super().quantity(given)
-        pair: Any = Annotated[list[_Pressure], Field(min_length=2, max_length=2)]
-        return TypeAdapter(pair).validate_python(given)
+        return TypeAdapter(_Pressures).validate_python(given)
+
+    def forms(self, number: Any) -> Any:
+        return super().forms(number) | _Pressures
 
 
 class LoadTable(Table):

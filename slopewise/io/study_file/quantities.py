@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from pydantic import Field as Limits
-from pydantic import GetCoreSchemaHandler
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, TypeAdapter
 from pydantic_core import CoreSchema, core_schema
 
 from slopewise import variables as laws
@@ -60,6 +60,14 @@ class Range:
 
     def __get_pydantic_core_schema__(self, _: Any, __: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.quantity)
+
+    def __get_pydantic_json_schema__(self, _: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
+        number = Annotated[float, Limits(ge=max(self.lower, -1e15), le=min(self.upper, 1e15))]
+        return handler(TypeAdapter(self.forms(number)).core_schema)
+
+    def forms(self, number: Any) -> Any:
+        """The type of all that it takes, for the JSON Schema."""
+        return number | DistributionTable
 
     def quantity(self, given: Any) -> Quantity:
         if isinstance(given, dict):

@@ -61,7 +61,7 @@ class ReadingsTable(Table):
     interval: Annotated[Positive, LENGTH] | None = None
     """The depth over which a sounding is averaged. Default: 0.2."""
 
-    @field_validator("file", mode="before")
+    @field_validator("file", mode="before", json_schema_input_type=str | list[str])
     @classmethod
     def _one_or_several(cls, given: Any) -> Any:
         return [given] if isinstance(given, str) else given

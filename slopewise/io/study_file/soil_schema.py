@@ -17,11 +17,11 @@ from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.validation import (
     Boundary,
     Line,
+    OrAsGiven,
     Pair,
     PositivePair,
     StudyTable,
     Table,
-    or_as_given,
 )
 from slopewise.io.study_file.water_schema import DrawdownTable, SeepageTable
 from slopewise.section.load_case import Direction
@@ -142,7 +142,7 @@ class SoilTable(StudyTable):
     direction: Direction = "both"
     """The way that the mass slides."""
     materials: Annotated[
-        dict[str, MaterialTable], Field(min_length=1, max_length=MAX_MATERIALS), or_as_given(str)
+        dict[str, MaterialTable], Field(min_length=1, max_length=MAX_MATERIALS), OrAsGiven(str)
     ]
     """A table for each material, or the name of a file that lists them."""
     zones: list[ZoneTable] = Field(default_factory=list, max_length=MAX_ZONES)

@@ -4,7 +4,8 @@ The docstring under a key is its row in the manual. It may end in "Default: ..."
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
@@ -12,12 +13,13 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    TypeAdapter,
     ValidationError,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
     model_validator,
 )
-from pydantic_core import ErrorDetails, PydanticCustomError
+from pydantic_core import ErrorDetails, PydanticCustomError, core_schema
 
 from slopewise.errors import InputError, suggestion, within
 from slopewise.io.limits import MAX_VERTICES
@@ -30,19 +32,28 @@ Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
 PositivePair = Annotated[list[Positive], Field(min_length=2, max_length=2)]
 
 
-def or_as_given(*kinds: type) -> WrapValidator:
+@dataclass(frozen=True)
+class OrAsGiven:
     """Let these kinds of value through. A union would report a fault once for each member."""
 
-    def check(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
-        sound = type(value) in kinds and (isinstance(value, str) or abs(value) <= 1e15)
-        return value if sound else handler(value)
+    kinds: Any
 
-    return WrapValidator(check)
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        return core_schema.no_info_wrap_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        return {"anyOf": [handler(schema), TypeAdapter(self.kinds).json_schema()]}
+
+    def _check(self, value: Any, handler: Callable[[Any], Any]) -> Any:
+        is_kind = isinstance(value, self.kinds) and not isinstance(value, bool)
+        return (
+            value if is_kind and (isinstance(value, str) or abs(value) <= 1e15) else handler(value)
+        )
 
 
 _Points = Annotated[list[Pair], Field(min_length=2, max_length=MAX_VERTICES), LENGTH]
-Line = Annotated[_Points, or_as_given(str)]  # or the name of a CSV file
-Boundary = Annotated[_Points, or_as_given(str, int, float)]  # or a level
+Line = Annotated[_Points, OrAsGiven(str)]  # or the name of a CSV file
+Boundary = Annotated[_Points, OrAsGiven(str | int | float)]  # or a level
 
 
 _MOST_SHOWN = 5

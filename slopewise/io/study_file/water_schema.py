@@ -31,6 +31,9 @@ class OverTime(Range):
             self._check("Each value", value)
         return TimeSeries(times, values)
 
+    def forms(self, number: Any) -> Any:
+        return super().forms(number) | list[Pair]
+
 
 _Level = Annotated[Condition, OverTime(unit=LENGTH)]
 
