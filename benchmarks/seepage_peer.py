@@ -14,8 +14,8 @@ import shapely
 
 import slopewise
 from benchmarks.harness import CASES, cpu_seconds, peer, target
-from slopewise.meshes.flow_mesh import Mesher
 from slopewise.seepage import adaptation
+from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.model import FlowModel
 from slopewise.seepage.newton import FACE
 from slopewise.studies.options import Options

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.meshes.flow_mesh import Mesher
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Cells, CrossSection
+from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.model import FlowModel
 from slopewise.seepage.problem import State
 

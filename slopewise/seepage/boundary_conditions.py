@@ -12,9 +12,9 @@ import shapely
 from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
-from slopewise.meshes.flow_mesh import Mesher
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section.water.conditions import LEFT, RAIN, RIGHT
+from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.newton import FACE, FIXED, FREE
 
 FIRST_LISTED = RAIN + 1

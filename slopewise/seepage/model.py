@@ -7,11 +7,11 @@ import numpy as np
 
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.errors import InputError
-from slopewise.meshes.flow_mesh import Mesher
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import Cells, Sample, mean_batch
 from slopewise.seepage import adjoint
 from slopewise.seepage.boundary_conditions import Boundaries
+from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.interpolation import FlowInterpolation
 from slopewise.seepage.network import Network
 from slopewise.seepage.problem import FlowProblem, State
