@@ -6,19 +6,18 @@ from scipy.special import ndtri
 
 from slopewise.arrays import Floats
 from slopewise.reliability.stratification import Split
-from slopewise.studies.analyses.probability.fragility import hazard_tables
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.solvers.bounds import BoundSolver
 from slopewise.studies.solvers.protocol import Solver
 from slopewise.variables.distributions import Distribution
-from slopewise.variables.hazard_table import rare_hazards
+from slopewise.variables.hazard_table import hazard_tables, rare_hazards
 
 FARTHEST = 7.0  # standard deviations, beyond which a threshold is too rare to matter
 
 
 def splits_of(solver: Solver) -> list[Split]:
     """At the start of each rare hazard, and wherever the solver's factor jumps."""
-    slope, tables = solver.slope, hazard_tables(solver.slope)
+    slope, tables = solver.slope, hazard_tables(solver.slope.variables)
     starts = {name: [-ndtri(tables[name].exceedance[0])] for name in rare_hazards(slope.variables)}
     for name, value in solver.jumps if isinstance(solver, BoundSolver) else ():
         law = slope.variables[name].distribution

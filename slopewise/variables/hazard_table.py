@@ -123,7 +123,11 @@ class Table(Distribution):
         return first, second
 
 
+def hazard_tables(variables: "Variables") -> dict[str, Table]:
+    laws = {each.name: each.distribution for each in variables.variables}
+    return {name: law for name, law in laws.items() if isinstance(law, Table)}
+
+
 def rare_hazards(variables: "Variables") -> list[str]:
     """The tables that are at their first value at least half the time."""
-    laws = {each.name: each.distribution for each in variables.variables}
-    return [n for n, law in laws.items() if isinstance(law, Table) and law.exceedance[0] <= 0.5]
+    return [name for name, law in hazard_tables(variables).items() if law.exceedance[0] <= 0.5]

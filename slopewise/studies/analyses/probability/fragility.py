@@ -16,19 +16,14 @@ from slopewise.reliability import Estimate
 from slopewise.reliability.weighted_samples import log_interval
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.results.parts import Fragility, LoadBand
-from slopewise.variables.hazard_table import Table
+from slopewise.variables.hazard_table import Table, hazard_tables
 
 BANDS = 16
 _ROWS = 256  # turned into physical values at a time
 
 
-def hazard_tables(slope: Slope) -> dict[str, Table]:
-    laws = {each.name: each.distribution for each in slope.variables.variables}
-    return {name: law for name, law in laws.items() if isinstance(law, Table)}
-
-
 def survival_warnings(slope: Slope) -> Iterator[str]:
-    if names := list(hazard_tables(slope)):
+    if names := list(hazard_tables(slope.variables)):
         yield from notices("survived-loads")(
             "This probability takes no credit for loads that the slope has already survived. It is "
             f"that of a slope's first year under the table of {' and '.join(names)}. For one that "
@@ -37,7 +32,7 @@ def survival_warnings(slope: Slope) -> Iterator[str]:
 
 
 def fragilities(found: Estimate, slope: Slope) -> tuple[Fragility, ...]:
-    samples, tables = found.samples, hazard_tables(slope)
+    samples, tables = found.samples, hazard_tables(slope.variables)
     if not tables or samples is None or not (failed := samples.g[samples.kept] < 0).any():
         return ()
     parts = np.array_split(samples.u[failed], math.ceil(failed.sum() / _ROWS))
