@@ -37,7 +37,8 @@ class Cancelled(BaseException):
 def listing(names: Iterable[str], most: int = MOST_NAMED, joint: str = "; ") -> str:
     """The first few, and how many more there are."""
     every = list(names)
-    return joint.join(every[:most]) + f"{joint}and {len(every) - most:,} more" * (len(every) > most)
+    rest = [f"and {len(every) - most:,} more"] if len(every) > most else []
+    return joint.join(every[:most] + rest)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -64,10 +65,10 @@ def within(place: object, path: str = "") -> Iterator[None]:
 
 
 def at_key(path: str) -> AbstractContextManager[None]:
-    """As `within`, for a key of the study file."""
+    """Put a key of the study file before the message of any InputError, and make it the path."""
     return within(path, path)
 
 
 def key_error(message: str) -> InputError:
-    """For a message whose first word is the key, such as "loads.2.x" or "[seepage]"."""
+    """An error whose path is the message's first word, such as "loads.2.x" or "[seepage]"."""
     return InputError(message, path=message.split()[0].strip("[]:"))

@@ -244,7 +244,10 @@ _TAYLOR = tuple(1 / math.factorial(n) for n in range(11, -1, -1))
 
 @inline
 def log(a: Vector) -> Vector:
-    """To 1e-13, for a positive normal number. LLVM's own would call the C library for each lane."""
+    """The logarithm to 1e-13, for a positive normal number.
+
+    LLVM's own would call the C library for each lane.
+    """
     n = _binary_exponent(a * 2**0.5)
     mantissa = a * _two_to_the(-n)
     z, series = (mantissa - 1) / (mantissa + 1), splat(0.0)
@@ -255,7 +258,7 @@ def log(a: Vector) -> Vector:
 
 @inline
 def exp(a: Vector) -> Vector:
-    """To 1 part in 1e13, from -700 to 700."""
+    """The exponential to 1 part in 1e13, from -700 to 700."""
     n = _rounded(a * (1 / _LN_2))
     rest, series = a - n * _LN_2, splat(0.0)
     for term in _TAYLOR:

@@ -153,7 +153,7 @@ class Study:
             The study's `details`, its random `variables`, and `warnings`.
         """
         soil = self.subject if isinstance(self.subject, SoilSlope) else None
-        is_waiting = soil and soil.site.obstacle
+        is_waiting = soil and soil.site.refusal
         # Any other study has a solver that takes it, whatever its [analysis] lacks.
         needs_slices = soil and soil.section.case.has_three_stages
         if (self.subject.analysis or needs_slices) and self.kind != "design" and not is_waiting:
@@ -171,8 +171,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of fits by `advance(count)`.
         {options}
 
         Returns
@@ -205,8 +203,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -244,8 +240,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -281,8 +275,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -325,8 +317,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -370,8 +360,6 @@ class Study:
             The number, as for `with_value`.
         values : sequence of float
             In that number's unit. All use the same seed.
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -407,8 +395,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -430,8 +416,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -453,8 +437,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns
@@ -474,8 +456,6 @@ class Study:
 
         Parameters
         ----------
-        progress : object, optional
-            Is told of each stage by `announce(stage, calls)`, and of solves by `advance(count)`.
         {options}
 
         Returns

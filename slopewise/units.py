@@ -21,7 +21,7 @@ class Unit:
 
     @property
     def per_length(self) -> "Unit":
-        """Of a trend with depth."""
+        """The unit of a trend with depth."""
         symbol, size = self.us or (self.symbol, 1.0)
         spellings = {f"{name}/m": each for name, each in self.spellings.items()}
         spellings |= {f"{name}/ft": each / _FOOT for name, each in self.spellings.items()}
@@ -96,4 +96,4 @@ class System:
         return f"{12 * length:.3g} in" if self.is_us else f"{1000 * length:.3g} mm"
 
 
-SI, US = System("si"), System("us")
+SI = System("si")

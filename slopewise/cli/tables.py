@@ -72,7 +72,7 @@ class _Page:
             self._print(self._text(table.note, "dim"), self.console.width)
 
     def _print(self, block: Grid | Text, width: int) -> None:
-        """At any width, and without the spaces that rich pads lines with."""
+        """Print a block at any width, and without the spaces that rich pads lines with."""
         options = self.console.options.update_width(width)
         for segments in self.console.render_lines(block, options, pad=False):
             line = Text.assemble(*((part.text, part.style or "") for part in segments))

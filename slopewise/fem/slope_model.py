@@ -219,7 +219,9 @@ class FiniteElementModel:
         return 1 if left >= right else -1
 
     def _sample(self, soils: Batch, row: int, sliding: int) -> tuple[PointValues, Floats]:
-        """With the tangent of its dilation angle, which is never above its friction angle."""
+        """One sample's values, with the tangent of its dilation angle, which is never above its
+        friction angle.
+        """
         sample = self.loading.sample(soils, row, sliding)
         if self._outside.any():
             rigid = direct_search.MOST_COHESION * self._stress_scale
@@ -265,7 +267,7 @@ class FiniteElementModel:
         gradients: bool,
         mechanisms: bool,
     ) -> Generator[Any, Any, tuple[Solution, PointValues | None]]:
-        """With the gradient by the sample's values at its points."""
+        """One sample's solution, with the gradient by the sample's values at its points."""
         if not self.search.is_direct:
             return (yield from self._viscoplastic(sample, tan_psi, mechanisms)), None
         weights = self.layout.weights

@@ -119,7 +119,7 @@ class BatchSolver:
 
     @cached_property
     def areas(self) -> Floats:
-        """Of each surface's sliding mass."""
+        """The area of each surface's sliding mass."""
         surfaces, slices, pieces = self.cuts
         heights = np.r_[0, np.cumsum(pieces["top"] - pieces["bottom"])]
         areas = slices["width"] * (heights[slices["last"]] - heights[slices["first"]])
@@ -127,11 +127,11 @@ class BatchSolver:
         return totals[surfaces["last"]] - totals[surfaces["first"]]
 
     def stages(self, soils: Batch) -> tuple[float, ...] | None:
-        """Of a three-stage drawdown."""
+        """The factor of each stage of a three-stage drawdown."""
         return None
 
     def tan_phi(self, soils: Batch) -> Floats:
-        """At each slice's base, for one sample. It is 0 on a curved envelope."""
+        """The friction at each slice's base, for one sample. It is 0 on a curved envelope."""
         return self._samples(soils).tan_phi[0, self.cuts.slices["cell"]]
 
     def _samples(self, soils: Batch) -> SoilArrays:

@@ -49,7 +49,9 @@ class OptionalInputs:
         )
 
     def forces(self, soils: Batch, weight: Floats) -> tuple[Floats, Floats, Floats]:
-        """On each slice of one sample, as `slice_forces` has them: down, along, and the moment."""
+        """The forces on each slice of one sample, as `slice_forces` has them: down, along, and the
+        moment.
+        """
         (loading,), loads = self._loading(soils), self.line_loads
         push, press = (loading[side + 2 * loads["index"]] * loads["share"] for side in (1, 2))
         owner = np.repeat(np.arange(len(weight)), np.diff(self.first_load))

@@ -68,7 +68,10 @@ class Screen:
             self._take_tangents(optional, np.where(optional.law[cell] == SHANSEP, before, stress))
 
     def scaled(self, soils: Batch, arrays: SoilArrays) -> SoilArrays:
-        """With the multiple in place of SHANSEP's c or a curve's tan(phi). No solve reads those."""
+        """The arrays, with the multiple in place of SHANSEP's c or a curve's tan(phi).
+
+        No solve reads those.
+        """
         optional = self._optional
         if not optional or not optional.law.any():
             return arrays

@@ -45,7 +45,7 @@ class ShiftingWater:
         return lowest, is_bishops
 
     def sliding_areas(self, soils: Batch) -> Floats:
-        """At the nearest level."""
+        """The area of each sample's sliding mass, at the nearest level."""
         nearest, areas = np.round(self._rise(soils) / self.step), np.empty(soils.count)
         for level in np.unique(nearest):
             with self._lock:

@@ -81,7 +81,7 @@ def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
 
 
 def _pieces(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> np.ndarray:
-    """The soil above the bases, parted where it becomes wet."""
+    """The soil above the bases, divided where it becomes wet."""
     (column, bottom, top, material), x, own = dry.layers, slices["x"], water.water.earlier
     wet = np.zeros(len(column), bool)
     if not own.is_dry and (not own.varies or dry.frame.section.has_wet_weight):

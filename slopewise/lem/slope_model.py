@@ -115,7 +115,7 @@ class SliceModel:
         return bool(self._fixed)
 
     def raised(self, rise: float, like: "SliceModel | None" = None) -> "SliceModel":
-        """With the water fixed that much higher, and the trial surfaces of `like`."""
+        """The same model with its water that much higher, and the trial surfaces of `like`."""
         section = self.section.under(water=self.section.case.water.fixed_at(rise))
         model = SliceModel(section, self.cells, method=self.method, **self._settings)
         if like:
@@ -143,7 +143,7 @@ class SliceModel:
         return np.concatenate(factors), np.concatenate(is_bishops)
 
     def sliding_areas(self, soils: Batch) -> Floats:
-        """Of each sample's critical mass among the prepared surfaces; NaN if it has none."""
+        """The area of each sample's critical mass among the prepared surfaces, or else NaN."""
         if self._shifting:
             return self._shifting.sliding_areas(soils)
         if not self._has_own_water(soils):

@@ -102,7 +102,7 @@ def _gmsh() -> Iterator[Any]:
 
 @contextmanager
 def _muted() -> Iterator[None]:
-    """On large meshes the recombination prints from C, which would spoil the command's JSON."""
+    """Silence gmsh. On large meshes it prints from C, which would spoil the command's JSON."""
     libc = ctypes.CDLL("msvcrt" if os.name == "nt" else None)
     libc.fflush(None)
     with open(os.devnull, "wb") as nowhere:

@@ -30,7 +30,8 @@ def without_detail(section: CrossSection, elements: int = 1500) -> CrossSection:
 
 
 def thinned(section: CrossSection, size: float) -> CrossSection:
-    """Without the points that runs of short edges do not need (Douglas and Peucker's rule).
+    """The section without the points that runs of short edges do not need (Douglas and Peucker's
+    rule).
 
     Junctions, the ends of long edges and the sides stay, so that the zones still tile.
     """

@@ -126,7 +126,10 @@ def counted_change(old: Floats, new: Floats) -> Change:
 
 
 def _refutes(remains: Bools, chances: Floats) -> bool:
-    """By the binomial test. Where failures are false, r is greatest for the deepest of them."""
+    """Whether the solves refute the model, by the binomial test.
+
+    Where failures are false, r is greatest for the deepest of them.
+    """
     if not len(remains):
         return False
     count, chance = int(remains.sum()), float(np.clip(np.minimum(chances, 1).mean(), 0.05, 0.95))
@@ -178,7 +181,7 @@ class _Tail:
         return min(self._extrapolated(shift, self._slope()), float(self._shares.min()))
 
     def variance(self, shifts: Floats) -> float:
-        """Of the mean of T over these."""
+        """The variance of the mean of T over these."""
         if self._samples is None or self.count < ENOUGH_FAILURES:
             return 0.0
         deeper = (self._depths[:, None] > shifts).mean(axis=1)
@@ -188,7 +191,9 @@ class _Tail:
         return math.exp(log_ndtr(-self._index - slope * shift) - log_ndtr(-self._index))
 
     def _slope(self) -> float:
-        """Of the index, between a factor of 1 and that which is undercut a third as often."""
+        """The derivative of the index, between a factor of 1 and that which is undercut a third as
+        often.
+        """
         order = np.argsort(-self._depths)
         depth = self._depths[order][np.searchsorted(np.cumsum(self._shares[order]), 1 / 3)]
         third = math.exp(log_ndtr(-self._index)) / 3

@@ -22,7 +22,7 @@ from slopewise.reliability.estimate import Estimate, Mode
 from slopewise.reliability.weighted_samples import Samples
 
 HAIR = 1e-6  # so that rounding never takes a sample across a threshold, where the margin may jump
-NOTABLE = 0.05  # share of the probability, below which a stratum's doubts are not reported
+NOTABLE = 0.05  # share of the probability, below which a stratum's warnings are not reported
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Split:
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
-    """Where each of some independent normals, `directions` . u, lies between two limits."""
+    """The region where some independent normals, `directions` . u, lie between limits."""
 
     label: str
     directions: Floats
@@ -65,7 +65,7 @@ class Stratum:
         return np.where(lower > 0, ndtr(-lower) - ndtr(-upper), ndtr(upper) - ndtr(lower))
 
     def _moved(self, z: Floats) -> Floats:
-        """From whichever tail is the nearer, so that no digits are lost."""
+        """The normals moved into the stratum, from the nearer tail so that no digits are lost."""
         z = np.clip(z, -30, 30)
         below = ndtr(self.lower) + self._shares * ndtr(z)
         above = ndtr(-self.upper) + self._shares * ndtr(-z)

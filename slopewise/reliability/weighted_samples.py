@@ -114,7 +114,7 @@ class Samples:
         return Bounded(value, (float(lower), float(upper)))
 
     def with_probability(self, value: float) -> "Samples":
-        """With the failing rows' weights scaled to this sum, and the whole as it was."""
+        """The samples, with the failing rows' weights scaled to this sum. The total is kept."""
         failed, weight = self.g < 0, self.weight.copy()
         failing, total = weight[failed].sum(), weight.sum()
         if failing:
@@ -124,7 +124,7 @@ class Samples:
         return replace(self, weight=weight)
 
     def moved_to(self, value: float) -> "Samples":
-        """With every factor 1 + g times one ratio, so that this share fails.
+        """The samples, with every factor 1 + g times one ratio, so that this share fails.
 
         The ratio is 1 where the samples are too few to tell it. The weights make up the rest.
         """
@@ -138,7 +138,7 @@ class Samples:
         return replace(self, g=ratio * (1 + self.g) - 1, reach=reach).with_probability(value)
 
     def thinned(self, seed: int) -> "Samples":
-        """From samples that hold every input, those that hold as many as a result keeps."""
+        """The samples with only as many inputs as a result keeps."""
         record = Record(self.u.shape[1], seed)
         record.add(self.u, self.g[:, None])
         kept = record.samples(self.weight, draws=self.draws)

@@ -39,13 +39,13 @@ def soil_slope(study: Any) -> SoilSlope:
 
 
 def solved_slope(study: Any, result: Outcome) -> SoilSlope:
-    """With its water solved, at the result's time."""
+    """The slope with its water solved, at the result's time."""
     return soil_slope(study).with_water(result.flow_time())
 
 
 def planned_mesh(slope: SoilSlope) -> Mesh | None:
     """The mesh that the study's own options would solve on, before any refinement."""
-    if slope.mesh or slope.analysis.get("solver", "fem") != "fem" or slope.site.obstacle:
+    if slope.mesh or slope.analysis.get("solver", "fem") != "fem" or slope.site.refusal:
         return slope.mesh
     solver = plan_solver(slope, Options.of({}, slope.analysis, REFINING), MESH_TOLERANCE).solver
     if isinstance(solver, FiniteElementSolver):

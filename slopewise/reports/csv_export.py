@@ -62,7 +62,10 @@ def table_csv(records: Sequence[Any]) -> bytes:
 
 
 def thinned(samples: "Samples", most: int) -> tuple[Ints, Floats]:
-    """At most `most` evenly spaced rows. Failed and safe ones each keep their whole weight."""
+    """Choose at most `most` evenly spaced rows.
+
+    Failed and safe ones each keep their whole weight.
+    """
     failed, held = samples.g < 0, np.zeros(len(samples.g), dtype=bool)
     held[samples.kept] = True
     weights = np.zeros(len(failed))
@@ -96,7 +99,10 @@ def _inputs(slope: Slope, samples: "Samples", rows: Ints) -> dict[str, Floats]:
 
 
 def _physical(slope: Slope, u: Floats, example: Mapping[str, Any]) -> Iterator[tuple[str, Floats]]:
-    """As the solvers saw them. A field is summarised over the cells within its material."""
+    """The inputs as the solvers saw them.
+
+    A field is summarised over the cells within its material.
+    """
     for name, drawn in slope.variables.values(u).items():
         limits = slope.quantities[name]
         values = np.clip(drawn, limits.lower, limits.upper)

@@ -74,7 +74,7 @@ def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Rep
     yield from _model(subject, slope, mesh)
     if isinstance(slope, SoilSlope) and result.topic not in ("seepage", "fit"):
         yield from _profiles(slope, result)
-        if not slope.site.obstacle:
+        if not slope.site.refusal:
             yield from _conditional(slope)
             yield from _fields(slope, result)
 
@@ -161,8 +161,8 @@ def _water(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
         caption = "The factor of safety at each of the study's times."
         yield ReportFigure("history", caption, partial(figures.history, result))
     if seepage := slope.section.case.seepage:
-        when = f", at {formatting.moment(slope.time or 0.0)}" * bool(seepage.times)
-        when += ", before the drawdown" * bool(slope.section.case.drawdown)
+        when = f", at {formatting.moment(slope.time or 0.0)}" if seepage.times else ""
+        when += ", before the drawdown" if slope.section.case.drawdown else ""
         caption = f"The flow net at mean values{when}. Each band has an equal drop of head."
         yield ReportFigure("flow-net", caption, partial(figures.flow_net, slope, result))
 
@@ -224,8 +224,9 @@ def _design(slope: Any, result: Any) -> Iterator[ReportFigure]:
     yield ReportFigure("equivalence", caption, partial(figures.equivalence, result))
     for each in (*result.calibrations, result.reverse_calibration):
         factor, target = each.allowable_factor, each.target_probability
-        criteria = [f"an allowable factor of {formatting.number(factor, 4)}"] * (factor is not None)
-        criteria += [f"a target probability of {formatting.number(target)}"] * (target is not None)
+        criteria = [f"an allowable factor of {formatting.number(factor, 4)}"] if factor else []
+        if target is not None:
+            criteria.append(f"a target probability of {formatting.number(target)}")
         order = criteria if each.given == "allowable_factor" else criteria[::-1]
         caption = f"The designs accepted by {', and by its counterpart, '.join(order)}."
         yield ReportFigure("domains", caption, partial(figures.domains, result, each))

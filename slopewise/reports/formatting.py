@@ -5,11 +5,13 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from slopewise.errors import listing
+
 MISSING = "-"
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """To some significant digits, with an exponent only where it saves counting zeros."""
+    """A number to some significant digits, with an exponent only where it saves counting zeros."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
@@ -53,6 +55,10 @@ def count(value: float | None) -> str:
     return MISSING if value is None or math.isnan(value) else f"{value:,.0f}"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def duration(seconds: float) -> str:
     if seconds >= 120:
         return f"{seconds / 60:.1f} min"
@@ -66,15 +72,13 @@ def time_unit(seconds: float) -> tuple[float, str]:
 
 
 def moment(seconds: float) -> str:
-    """In seconds as --time takes them, and in a unit that a reader can feel."""
+    """A time in seconds as --time takes them, and in a unit that a reader can feel."""
     size, unit = time_unit(seconds)
-    return f"{seconds:.10g} s" + f" ({seconds / size:.3g} {unit})" * (size > 1)
+    return f"{seconds:.10g} s ({seconds / size:.3g} {unit})" if size > 1 else f"{seconds:.10g} s"
 
 
 def points(line: Any, most: int = 60) -> str:
-    pairs = ((round(x, 4), round(y, 4)) for x, y in line[:most])
-    shown = " ".join(f"({x:.11g},\u00a0{y:.11g})" for x, y in pairs)
-    return shown + f" and {len(line) - most:,} more" * (len(line) > most)
+    return listing((f"({round(x, 4):.11g},\u00a0{round(y, 4):.11g})" for x, y in line), most, " ")
 
 
 def span(ends: Sequence[float] | None, style: Callable[[float], str] = probability) -> str:
@@ -90,7 +94,7 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Without control characters, which steer a terminal and have no place in XML."""
+    """The text without control characters, which steer a terminal and have no place in XML."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 

@@ -133,7 +133,7 @@ class _Folder:
                 (self.out / name).unlink()
 
     def _earlier_files(self) -> set[str]:
-        """Only what an earlier report lists is ours to remove."""
+        """The files that an earlier report lists. Only these may be removed."""
         try:
             with (self.out / REPORT).open(encoding="utf-8", errors="replace") as file:
                 listed = re.search(r'name="slopewise-files" content="([^"]*)"', file.read(500))

@@ -47,7 +47,9 @@ def slide_stresses(slope: SoilSlope, result: Outcome) -> list[OnSlide]:
 
 
 def _on_surface(slope: SoilSlope, solved: Any, soil: Sample) -> tuple[Points, Floats, Floats]:
-    """By the vertical equilibrium of each base, without the shear between slices."""
+    """The stresses on a slip surface, by the vertical equilibrium of each base, without the shear
+    between slices.
+    """
     corners = solved.surface.points
     along = np.cumsum([0, *np.abs(np.diff(corners[:, 0]))])
     x, y = (np.interp(np.linspace(0, along[-1], STATIONS + 1)[1:], along, v) for v in corners.T)
@@ -61,7 +63,7 @@ def _on_surface(slope: SoilSlope, solved: Any, soil: Sample) -> tuple[Points, Fl
 
 
 def _in_band(slope: SoilSlope, solved: Any, soil: Sample) -> tuple[Points, Floats, Floats]:
-    """Where the lower bound's Mohr circles touch the reduced envelope."""
+    """The stresses where the lower bound's Mohr circles touch the reduced envelope."""
     mesh = solved.mechanism.mesh
     points = _points(slope, soil, mesh.material, *mesh.centres.T)
     stress = points.effective_overburden(soil)

@@ -56,7 +56,10 @@ def write_flow_vtu(path: Path, slope: SoilSlope, result: Outcome) -> None:
 
 
 def _soil(slope: SoilSlope, result: Outcome, mesh: Mesh) -> dict[str, Any]:
-    """At each element's centre. A curve gives its tangent at the effective vertical stress."""
+    """The soil at each element's centre.
+
+    A curve gives its tangent at the effective vertical stress.
+    """
     soils, (x, y) = solved_soils(slope, result), mesh.centres.T
     rise = slope.section.case.water.shift_in(soil := soils.sample(0))
     points = Points(slope.section, slope.cells, mesh.material, x, y, rise=rise)

@@ -16,7 +16,7 @@ STEEP = 10.0
 
 
 class Forces(NamedTuple):
-    """Along the plane, in kN per metre run."""
+    """The forces along the plane, in kN per metre run."""
 
     lower_weight: Floats
     lower_resisting: Floats
@@ -109,7 +109,10 @@ class PlaneSlide:
         }
 
     def factor_of_safety(self) -> tuple[float, str]:
-        """Of a single slope's lower block, with its mode. Infinite if nothing drives it."""
+        """The factor of a single slope's lower block, with its mode.
+
+        Infinite if nothing drives it.
+        """
         forces, events = self.forces(), self.events()
         resisting, driving = float(forces.lower_resisting), float(forces.lower_driving)
         mode = "top_crack" if events["crack_in_top"] < 0 else "face_crack"

@@ -80,7 +80,9 @@ class Wedge:
         )
 
     def events(self) -> dict[str, Floats]:
-        """With n the effective normal forces when both joints touch, and m when one does:
+        """The margin of each event.
+
+        With n the effective normal forces when both joints touch, and m when one does:
 
         FS = n1 tan(phi1) + n2 tan(phi2) + both cohesive forces, and on joint 1 alone
         FS1 = (m1 tan(phi1) + its cohesive force) / sqrt(1 + (n2 sin(angle between joints))^2).
@@ -113,7 +115,7 @@ class Wedge:
         }
 
     def factor_of_safety(self) -> tuple[float, str]:
-        """Of a single wedge, with the mode that its contacts allow."""
+        """The factor of a single wedge, with the mode that its contacts allow."""
         g = {name: float(margin) for name, margin in self.events().items()}
         if g["lifts_off_1"] >= 0 and g["lifts_off_2"] >= 0:
             return g["slides_on_both"] + 1, "both_joints"

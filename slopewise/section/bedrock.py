@@ -37,7 +37,7 @@ def require_rock_beneath(section: Ground) -> None:
     remedy = "Rigid rock must lie beneath the soil. Give it a model with a high strength instead"
     names = ", ".join(dict.fromkeys(each.name for each in section.bedrock))
     if not isinstance(section.outline, shapely.Polygon):
-        raise InputError(f"{names} parts the soil in two. {remedy}, or study each part alone.")
+        raise InputError(f"{names} cuts the soil in two. {remedy}, or study each part alone.")
     if section.outline.interiors:
         raise InputError(f"{names} is enclosed by soil. {remedy}.")
     middles = (section.ground[:-1] + section.ground[1:]) / 2

@@ -52,7 +52,7 @@ class Blocks:
 
 
 def blocks_for(section: Ground, cells: Cells, soils: Batch, most: int) -> tuple[Blocks, ...]:
-    """At most about `most` blocks in all, for the materials in which these samples vary."""
+    """Choose at most about `most` blocks in all, for the materials in which these samples vary."""
     fields = [_Field(section, cells, soils, m) for m, grid in enumerate(cells.grids) if grid]
     chosen = {field: field.in_blocks(1, 1) for field in fields}
     while moves := [(f, each) for f, now in chosen.items() for each in f.larger_than(now)]:

@@ -75,7 +75,7 @@ class CrossSection(Ground):
         return is_plain and np.isclose(seen(x), seen(left + right - x), atol=0.1).mean() > 0.9999
 
     def loaded_as(self, soil: Sample) -> Self:
-        """With one sample's water and actions in place of the means."""
+        """The section with one sample's water and actions in place of the means."""
         columns = {name: iter(soil[name].tolist()) for name in ARRAYS}
         actions = tuple(each.with_inputs(columns) for each in self.case.actions)
         return self.under(water=self.case.water.as_in(soil), actions=actions)

@@ -49,5 +49,5 @@ class MeanField:
     entries: Floats  # (rows, columns)
 
     def on(self, grid: Grid) -> Floats:
-        """By the cells of this grid, which may be a coarser one."""
+        """The values by the cells of this grid, which may be a coarser one."""
         return self.entries[self.grid.row(grid.y)[:, None], self.grid.column(grid.x)].ravel()

@@ -96,7 +96,7 @@ class Ground:
         return np.vstack([feet[0], ground, feet[1]]), anticlockwise(bottom_left, bottom_right)
 
     def _foot_of_face(self, bottom: Floats, top: Floats, beyond: float) -> Floats:
-        """Where rock goes on past the soil's end, that end is a free face, and not a side.
+        """The foot of a free face. Where rock goes on past the soil's end, that end is not a side.
 
         The result has the point at which the face meets the rock, or no point.
         """

@@ -117,7 +117,7 @@ class Property:
 
     @property
     def key(self) -> str:
-        """Its path within a material's table."""
+        """The property's path within a material's table."""
         table, _, key = self.name.partition("_")
         return f"{table}.{key}" if table in SUB_TABLES else self.name
 

@@ -27,7 +27,10 @@ def mean_batch(section: CrossSection, cells: Cells) -> Batch:
 
 
 def _means(each: Property, section: CrossSection) -> Floats:
-    """For each material. A property that is not given is 0, unless another stands for it."""
+    """A property's mean for each material.
+
+    A property that is not given is 0, unless another stands for it.
+    """
     values = [
         getattr(material, each.name) or getattr(material, each.same_as or each.name) or 0
         for material in section.materials

@@ -118,7 +118,7 @@ class Points:
 
     @property
     def consolidated(self) -> "Points":
-        """Those whose stresses set an undrained strength, which cannot follow a drawdown."""
+        """The points whose stresses set an undrained strength, which cannot follow a drawdown."""
         return self.before if self.water.has_fallen else self
 
     def raised(self, rise: float) -> "Points":

@@ -19,7 +19,7 @@ class LeftOut(Result):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Readings:
-    """Those of one [[readings]] table that lie in their material. Units are the study's."""
+    """The readings of one [[readings]] table that lie in their material, in the study's units."""
 
     of: str
     source: str  # what messages call them
@@ -45,7 +45,7 @@ class Readings:
         return f"{self.boring[row]} at elevation {self.y[row]:.6g}"
 
     def only(self, kept: Bools, reason: str | None = None) -> "Readings":
-        """With a reason, the others are named as left out."""
+        """The readings that are `kept`. With a reason, the others are named as left out."""
         others = np.flatnonzero(~kept).tolist() if reason else ()
         named = tuple(LeftOut(reading=self.name(row), reason=reason or "") for row in others)
         arrays = {key: getattr(self, key)[kept] for key in ("boring", "x", "y", "offset", "value")}

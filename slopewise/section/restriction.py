@@ -48,7 +48,7 @@ class Restriction:
 
     @property
     def ends(self) -> list[float]:
-        """Those that lie inside the section."""
+        """The region's ends that lie inside the section."""
         return [x for x in (self.left, self.right) if np.isfinite(x)]
 
 

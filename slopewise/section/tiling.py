@@ -147,7 +147,7 @@ def _open_sliver(outline: shapely.Polygon) -> shapely.Point | None:
 
 
 def _stray_corner(hole: shapely.Polygon) -> shapely.Geometry:
-    """Of a thin triangle, the corner that was meant to lie on the long side. Else all the hole."""
+    """The corner of a thin triangle that was meant to lie on its long side, or else the hole."""
     corners = np.array(hole.exterior.coords)[:-1]
     if len(corners) > 3 or hole.area > 0.01 * hole.length**2:
         return hole

@@ -15,7 +15,7 @@ LEAST_EXCESS = 0.2  # kPa. Less is a line that was drawn along the ground
 
 
 def uplift_warnings(section: CrossSection, cells: Cells, soil: Sample) -> list[str]:
-    """Where a sample's pore pressure exceeds the weight of the soil, pond and loads above it.
+    """Warn where a sample's pore pressure exceeds the weight of the soil, pond and loads above it.
 
     The vertical effective stress is then negative, and only the strength of the cover holds it
     down. This is the check of uplift in EN 1997-1, section 10.2, with no partial factors.

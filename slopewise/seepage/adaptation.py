@@ -29,7 +29,9 @@ class Adapted:
     coarser: FlowModel
 
     def discharge_change(self, time: float) -> float:
-        """From the coarser mesh, as a share of the greater of inflow and outflow."""
+        """The change of discharge from the coarser mesh, as a share of the greater of inflow and
+        outflow.
+        """
         fine, coarse = (
             max(each.at_mean([time])[0].state.discharges) for each in (self.model, self.coarser)
         )
@@ -64,7 +66,7 @@ def adapted_flow(
 def _bisected(
     draft: Triangulation, model: FlowModel, errors: Floats, share: float
 ) -> Triangulation:
-    """That share of the triangles once, and those with far larger errors again."""
+    """Bisect that share of the triangles once, and those with far larger errors again."""
     least = np.quantile(errors, 1 - share)
     for factor in (1, 10, 40):
         holder, _ = model.interpolation.locator.locate(*draft.centres.T)
@@ -96,7 +98,7 @@ def _errors(model: FlowModel, state: State) -> Floats:
     mesh, network = model.mesh, model.network
     gradient = np.einsum("tk,tkx->tx", state.head[mesh.triangles], mesh.gradients)
     pressure = (state.head - network.arrays.y)[mesh.triangles]
-    is_inner = ~mesh.parts(mesh.material)
+    is_inner = ~mesh.separates(mesh.material)
     jumps = ((gradient[:, None] - gradient[mesh.twin // 3]) * mesh.normals).sum(axis=2) * is_inner
     is_wet = pressure.max(axis=1) > -1e-6 * network.arrays.y.max()
     is_front = is_wet & (pressure.min(axis=1) < 0)

@@ -86,7 +86,7 @@ class Boundaries:
         return Conditions(kind, column, self.sources @ values)
 
     def highest(self, values: Floats) -> float:
-        """Of the levels that are given."""
+        """The highest of the levels that are given."""
         given = self._mesher.seepage.values
         return max((values[side] for side in (LEFT, RIGHT) if given[side]), default=self._y.min())
 
@@ -108,7 +108,7 @@ class Boundaries:
         return level >= sill - 1e-3 * self._mesher.near
 
     def _listed(self) -> Ints:
-        """For each outer edge, the last listed boundary that runs along it, or -1."""
+        """The last listed boundary that runs along each outer edge, or -1."""
         mesher, listed = self._mesher, np.full(len(self.edges), -1)
         is_wall = ~shapely.dwithin(mesher.section.outline.boundary, self._middles, 10 * mesher.near)
         for index, each in enumerate(mesher.seepage.boundaries):

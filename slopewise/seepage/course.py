@@ -28,7 +28,10 @@ class Course:
 
 
 def course_of(model: FlowModel, end: float, settles: bool) -> Course:
-    """At mean values, to the time `end`. If it `settles`, it goes on until the flow is steady."""
+    """The course of the flow at mean values, to the time `end`.
+
+    If it `settles`, it goes on until the flow is steady.
+    """
     times, travel, last = [0.0], [0.0], _pressures(model, model.start)
     for state in _until_settled(model, end) if settles else model.states([end]):
         if state.time:

@@ -35,7 +35,9 @@ def velocities(model: FlowModel, state: State) -> Floats:
 
 
 def stream_function(model: FlowModel, state: State) -> Floats | None:
-    """At each node. There is none if the soil stores water, or surrounds a drain or a fixed head.
+    """The stream function at each node.
+
+    There is none if the soil stores water, or surrounds a drain or a fixed head.
 
     It differs between the two sides of an edge by the flow along that edge. It jumps across a drain
     that reaches the outline, by what the drain carries there.

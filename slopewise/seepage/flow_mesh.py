@@ -71,7 +71,7 @@ class Mesher:
         return self.refined(mesh, np.full(len(section.materials), self.size_for(triangles)))
 
     def refined(self, mesh: Triangulation, sizes: Floats) -> Triangulation:
-        """With better shapes, and no edge longer than its material's size."""
+        """The mesh with better shapes, and no edge longer than its material's size."""
         mesh = self._improved(mesh)
         for _ in range(40):
             if not (large := mesh.lengths.max(axis=1) > sizes[mesh.material]).any():
@@ -81,7 +81,7 @@ class Mesher:
         return mesh
 
     def finished(self, mesh: Triangulation) -> Triangulation:
-        """With no negative conductance, and a point on each side of a cutoff.
+        """The mesh with no negative conductance, and a point on each side of a cutoff.
 
         Each material is made Delaunay in the space where its permeability is isotropic. An edge of
         its outline that faces an obtuse angle is split at the foot of that angle's perpendicular.
@@ -95,7 +95,9 @@ class Mesher:
                 scaled = replace(mesh, points=mesh.points * [np.sqrt(ratio), 1])
                 scaled = flipped(scaled, region, pinned)
                 mesh = replace(mesh, triangles=scaled.triangles)
-                is_kept = scaled.parts(region) | pinned[scaled.edges[scaled.edge_of]].all(axis=2)
+                is_kept = scaled.separates(region) | pinned[scaled.edges[scaled.edge_of]].all(
+                    axis=2
+                )
                 feet.append(_feet(scaled, is_own[:, None] & is_kept))
             sides, along = (np.concatenate(each) for each in zip(*feet, strict=True))
             if not rounds_left or not len(sides):
@@ -128,7 +130,7 @@ class Mesher:
         return flipped(smoothed(flipped(mesh, region, pinned), region, pinned), region, pinned)
 
     def _shores(self) -> list[Floats]:
-        """Where each first level meets its side or the ground."""
+        """The points where each first level meets its side or the ground."""
         section, shores = self.section, []
         for level, way in zip(self.seepage.values, (1, -1), strict=False):
             line = np.vstack([section.base[::way][0], section.ground[::way]])
@@ -156,7 +158,7 @@ class Mesher:
 
 
 def _feet(mesh: Triangulation, is_kept: Bools) -> tuple[Ints, Floats]:
-    """Of these sides, those that face an obtuse angle, and how far along each its foot lies."""
+    """Which of these sides face an obtuse angle, and how far along each its foot lies."""
     sides, before = mesh.sides, np.roll(mesh.sides, 1, axis=1)
     is_obtuse = (before * np.roll(sides, -1, axis=1)).sum(axis=2) > 1e-9 * mesh.lengths**2
     chosen = np.flatnonzero(is_kept & is_obtuse)

@@ -32,7 +32,7 @@ def _rounded_ramp(s: float) -> tuple[float, float]:
 
 @inline
 def _upstream(head: float, low: float, high: float, fringe: float) -> tuple[float, float]:
-    """With its slope by the head."""
+    """The upstream relative permeability, with its slope by the head."""
     if head >= high - 1e-12:
         return 1.0, 0.0
     if head < low - 40 * fringe:
@@ -44,7 +44,7 @@ def _upstream(head: float, low: float, high: float, fringe: float) -> tuple[floa
 
 @inline
 def _centred(a: float, b: float) -> tuple[float, float, float]:
-    """From p / f at the two ends, with its slope by each."""
+    """The mean relative permeability from p / f at the two ends, with its slope by each."""
     if max(a, b) < -40:
         return 0.0, 0.0, 0.0
     at_a = math.exp(max(a, -200.0)) if a < 0 else 1.0
@@ -59,7 +59,9 @@ def _centred(a: float, b: float) -> tuple[float, float, float]:
 def _sharp(
     up: tuple[float, float], down: tuple[float, float], fringe: float
 ) -> tuple[float, float, float]:
-    """From each end's head and elevation, with its slopes by the two heads."""
+    """The relative permeability from each end's head and elevation, with its slopes by the two
+    heads.
+    """
     mean, by_up, by_down = _centred((up[0] - up[1]) / fringe, (down[0] - down[1]) / fringe)
     share, slope = _upstream(up[0], min(up[1], down[1]), max(up[1], down[1]), fringe)
     rest = 1 - UPSTREAM

@@ -64,7 +64,10 @@ class FlowModel:
         return FlowProblem(self.network, self.boundaries, soil["log_permeability"])
 
     def settle_dry_heads(self) -> None:
-        """Those of dry soil affect nothing, so no solve waits for them. But a reader may ask."""
+        """Solve for the heads in dry soil too.
+
+        They affect nothing, so no other solve waits for them.
+        """
         problem, values = self.problem(self.mean), self.start.values
         problem.mesh = problem.mesh._replace(needs_suction=np.ones(len(self.mesh.points), bool))
         equations = problem.equations(values)

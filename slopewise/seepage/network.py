@@ -75,7 +75,7 @@ class Network:
         self._to_links = sparse.csr_array((1 / np.bincount(link_of)[link_of], index))
 
     def conductances(self, log_permeability: Floats) -> Floats:
-        """Of each link, from ln(k) in each cell."""
+        """The conductance of each link, from ln(k) in each cell."""
         return self._shape * np.exp(self._to_links @ (self.average @ log_permeability))
 
     def pullback(self, by_log_conductance: Floats) -> Floats:
@@ -86,18 +86,13 @@ class Network:
         links, count = self.arrays.links, len(self.arrays.y)
         return sum_by(links["node"], by_link, count) + sum_by(links["other"], by_link, count)
 
-    def renumbered(self, at_given_points: Floats) -> Floats:
-        ordered = np.empty_like(at_given_points)
-        ordered[self.number] = at_given_points
-        return ordered
-
     @property
     def curve_nodes(self) -> Ints:
         return self.arrays.curves["node"].astype(int)
 
 
 def _needs_suction(material: Material, section: CrossSection) -> bool:
-    """For its strength, or for the water that it stores."""
+    """Whether a material needs suction, for its strength, or for the water that it stores."""
     is_transient = section.case.is_transient
     return bool(material.retention and (material.suction_angle is not None or is_transient))
 

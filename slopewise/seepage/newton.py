@@ -142,7 +142,8 @@ def evaluate(mesh: Arrays, equations: Equations, head: Floats, work: Work) -> fl
 
 @kernel
 def _factor_jacobian(mesh: Arrays, equations: Equations, work: Work, is_exact: bool) -> None:
-    """Of R at the heads of `work`, with the identity's row at each held node.
+    """Factorise the Jacobian of R at the heads of `work`, with the identity's row at each held
+    node.
 
     Where kr falls steeply from saturation, a link's flow may rise with the head downstream.
     Newton's method would circle there, so unless `is_exact` that slope is left out.
@@ -256,6 +257,6 @@ def newton(
 
 @kernel
 def solve_adjoint(mesh: Arrays, equations: Equations, work: Work, gradient: Floats) -> None:
-    """In place, with the transposed Jacobian at the heads of `work`."""
+    """Solve in place, with the transposed Jacobian at the heads of `work`."""
     _factor_jacobian(mesh, equations, work, np.bool_(True))
     sparse_lu.solve_transposed(mesh.pattern, work.jacobian, gradient)

@@ -74,7 +74,7 @@ def _share(buckets: _Buckets, triangle: int, corner: int, x: float, y: float) ->
 
 @inline
 def _holder(buckets: _Buckets, x: float, y: float) -> int:
-    """Of those in the point's bucket, the triangle that it lies deepest in."""
+    """The triangle of the point's bucket that the point lies deepest in."""
     rows = (len(buckets.start) - 1) // buckets.columns
     row = min(max(int(y / buckets.size), 0), rows - 1)
     bucket = row * buckets.columns + min(max(int(x / buckets.size), 0), buckets.columns - 1)

@@ -73,6 +73,6 @@ class FlowProblem:
         evaluate(self.mesh, equations, head, self.work)
 
     def state(self, time: float, values: Floats, equations: Equations, head: Floats) -> State:
-        """Of the heads that were last solved or evaluated."""
+        """The state of the heads that were last solved or evaluated."""
         inflow = equations.source + np.where(self.work.is_held, self.work.reaction, 0)
         return State(time, head, values, inflow, self.work.water.copy())

@@ -64,7 +64,7 @@ def room_for(pattern: Pattern) -> Factors:
 
 @inline
 def factor(pattern: Pattern, matrix: Factors) -> None:
-    """In place, column by column. L has a unit diagonal."""
+    """Factorise the matrix in place, column by column. L has a unit diagonal."""
     start, rows, (diagonal, entries, dense) = pattern.start, pattern.rows, matrix
     for j in range(len(diagonal)):
         for q in range(start[j], start[j + 1]):

@@ -15,7 +15,9 @@ GROWTH = 3.0  # of the sharpness, from one stage to the next
 
 
 def steady_flow(problem: FlowProblem, values: Floats, start: Floats | None = None) -> State:
-    """From the heads `start` if they are near enough, and otherwise from saturated flow."""
+    """Solve the steady flow, from the heads `start` if they are near enough, and otherwise from
+    saturated flow.
+    """
     equations, head = problem.equations(values), None
     if not (equations.kind == FIXED).any() and not equations.source.any():
         # The pool has fallen below the section, and nothing else feeds it.
@@ -45,7 +47,7 @@ def _from_saturated(problem: FlowProblem, equations: Equations) -> Floats | None
 def _sharpened(
     problem: FlowProblem, equations: Equations, head: Floats, sharpness: float
 ) -> Floats | None:
-    """If a stage fails, go back to the last solution, and sharpen by less."""
+    """Sharpen the fringe in stages. If one fails, go back to the last solution and sharpen less."""
     done, limit = sharpness / GROWTH**2, problem.solves + MOST_SOLVES
     growth = GROWTH
     while problem.solves < limit and growth > 1.001:

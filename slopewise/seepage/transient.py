@@ -90,11 +90,11 @@ class _Stepper:
         values = self._values_at(time)
         equations = problem.equations(values, np.asarray(stored), lead / length)
         predicted = _extrapolated(states, time)
-        # Ahead of a front, a head leaps as soon as a little water arrives, and says nothing more.
+        # Ahead of a front, a head jumps as soon as a little water arrives, and says nothing more.
         wetness = problem.wetness(states[0])
         suction = np.maximum(problem.mesh.y - states[0].head, 0)
-        leap = np.where(wetness < DAMP, 0.5 * suction, np.inf)
-        predicted = states[0].head + np.clip(predicted - states[0].head, -leap, leap)
+        largest = np.where(wetness < DAMP, 0.5 * suction, np.inf)
+        predicted = states[0].head + np.clip(predicted - states[0].head, -largest, largest)
         head = problem.solve(equations, predicted, TOLERANCES, NEWTON_STEPS)
         if head is None and (len(states) == 1 or length < 1e-3 * time):
             # Soil that stores no water while saturated reacts at once, however short the step.

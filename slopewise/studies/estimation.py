@@ -69,7 +69,7 @@ class Estimation(Plan):
     def __call__(
         self, margins: StudyLimitState, seed: int, announce: Announce | None = None
     ) -> Estimate:
-        """In strata, if an input matters only beyond a threshold."""
+        """Estimate the probability: in strata, if an input matters only beyond a threshold."""
         splits = [*self.added_splits, *splits_of(self.solver)] if self.can_stratify else []
         keywords = self._keywords(margins) | {"announce": announce}
         if not splits:
@@ -176,7 +176,7 @@ def plan_estimator(plan: Plan) -> Estimation:
 
 
 def estimation_with(solver: Solver, **options: Any) -> Estimation:
-    """For a run within an analysis, which chooses its options itself."""
+    """The estimator for a run within an analysis, which chooses its options itself."""
     return plan_estimator(Plan(solver, Options.of(options)))
 
 

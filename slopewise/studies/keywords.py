@@ -10,6 +10,11 @@ from slopewise.studies.option_table import AllOptions, rows
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_PROGRESS = """progress : Job or object, optional
+    Is told of each stage by `announce(stage, calls)`, and of its work by `advance(count)`.
+    A `Job` can also cancel the analysis.
+"""
+
 
 def choices(name: str) -> tuple[str, ...]:
     """The values of an option that takes one of some words."""
@@ -43,6 +48,7 @@ def with_keywords(function: Function) -> Function:
     ]
     function.__signature__ = signature.replace(parameters=[*own, *keywords])  # type: ignore[attr-defined]
     entries = "\n".join(map(_numpydoc, options))
+    entries = _PROGRESS + entries if "progress" in signature.parameters else entries
     function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", entries)
     return function
 

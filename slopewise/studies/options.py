@@ -65,22 +65,22 @@ class Options:
         return self.used[name]
 
     def offered(self, name: str, default: Any = None) -> Any:
-        """Its value, whether or not it is used."""
+        """An option's value, whether or not it is used."""
         return self.given.get(name, self.filed.get(name, default))
 
     def using(self, *names: str, **defaults: Any) -> "Options":
-        """With these options in use too. The keywords are those that have a default."""
+        """The options with these in use too. The keywords are those that have a default."""
         wanted = dict.fromkeys(names) | defaults
         return replace(
             self, used={**self.used, **{n: self.offered(n, x) for n, x in wanted.items()}}
         )
 
     def present(self, *names: str) -> dict[str, Any]:
-        """Those of these options that are in use and have a value."""
+        """The named options that are in use and have a value."""
         return {name: self.used[name] for name in names if self.used.get(name) is not None}
 
     def checked(self, subject: str, *names: str) -> "Options":
-        """With these last options in use. It raises InputError for any that is offered in vain.
+        """The options with these last ones in use. Any that is offered in vain is an InputError.
 
         The table's options may lapse when the caller chooses another solver or method.
         """

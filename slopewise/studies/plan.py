@@ -37,11 +37,11 @@ class Plan:
         return "time" in self.options.used and self.options["time"] is None
 
     def checked(self, subject: str, *names: str) -> Self:
-        """With these last options in use, and any others refused."""
+        """The plan with these last options in use, and any others refused."""
         return replace(self, options=self.options.checked(subject, *names))
 
     def ready(self) -> Self:
-        """With its water solved, at the time that is asked for, or else at the worst."""
+        """The plan with its water solved, at the time that is asked for, or else at the worst."""
         job.stage("Setting up the model")
         if not self.seeks_worst_time or not isinstance(self.solver, SoilSolver):
             return replace(self, solver=self.solver.at(self.options.used.get("time")))
@@ -70,7 +70,7 @@ def plan_solver(slope: Slope, options: Options, tolerance: float | None = None) 
 def plan_fixed_solver(
     slope: Slope, options: Options, elements: int = ELEMENTS, default: str = "fem"
 ) -> Plan:
-    """For what keeps one mesh, whose default size is `elements`."""
+    """The plan of a solver that keeps one mesh, whose default size is `elements`."""
     if not isinstance(slope, SoilSlope):
         return Plan(RockSolver(slope), options)
     return _unrefined(*_of_soil(slope, options, default), elements)

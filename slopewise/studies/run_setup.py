@@ -18,7 +18,7 @@ class RunSetup:
 
 
 def set_up_run(command: str, options: Options, study: Identity) -> RunSetup:
-    """From a plan's options. Without a seed, a stored run keeps its own."""
+    """Set up a run from a plan's options. Without a seed, a stored run keeps its own."""
     settings = options.present("workers", "scheduler", "out")
     if (seed := options["seed"]) is None:
         stored = stored_seed(settings["out"]) if "out" in settings else None

@@ -16,7 +16,7 @@ FARTHEST = 7.0  # standard deviations, beyond which a threshold is too rare to m
 
 
 def splits_of(solver: Solver) -> list[Split]:
-    """At the start of each rare hazard, and wherever the solver's factor jumps."""
+    """The splits at the start of each rare hazard, and wherever the solver's factor jumps."""
     slope, tables = solver.slope, hazard_tables(solver.slope.variables)
     starts = {name: [-ndtri(tables[name].exceedance[0])] for name in rare_hazards(slope.variables)}
     for name, value in solver.jumps if isinstance(solver, BoundSolver) else ():
@@ -28,7 +28,7 @@ def splits_of(solver: Solver) -> list[Split]:
 
 
 def split_at(slope: Slope, name: str, u: Floats) -> Split:
-    """At the value that this input has in one sample."""
+    """The split at the value that this input has in one sample."""
     return _split(slope, name, [float(scalar_directions(slope)[name] @ u)])
 
 

@@ -17,7 +17,7 @@ LEAST_NOISE, LEAST_LIKELIHOOD = 1e-8, -1e12
 
 @dataclass(frozen=True, eq=False)
 class Hyperparameters:
-    """For inputs and residuals that have been scaled to unit scatter."""
+    """The hyperparameters for inputs and residuals that have been scaled to unit scatter."""
 
     variance: float
     lengths: Floats
@@ -25,7 +25,7 @@ class Hyperparameters:
 
 
 def correlation(kernel: str, a: Floats, b: Floats) -> Floats:
-    """Between the rows of a and b, which are already divided by the lengths.
+    """The correlation between the rows of a and b, which are already divided by the lengths.
 
     It is Matern's kernel, computed in place since this is prediction's whole cost.
     """
@@ -64,7 +64,8 @@ def _with_slope(kernel: str, square: Floats) -> tuple[Floats, Floats]:
 def log_likelihood(
     kernel: str, x: Floats, y: Floats, given: Hyperparameters
 ) -> tuple[float, Floats]:
-    """With its gradient in the logarithms of the variance, each length and the noise variance.
+    """The log likelihood, with its gradient in the logarithms of the variance, each length and the
+    noise variance.
 
         L = -(y' a + log det K + n log 2 pi) / 2,    dL = trace((a a' - inv(K)) dK) / 2
 

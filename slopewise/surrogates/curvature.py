@@ -22,7 +22,10 @@ MANY_INPUTS = 1000
 
 
 def for_products(matrix: Floats, inputs: int) -> Floats:
-    """With many inputs, single precision halves the time, and errs by about 1e-6 of the factor."""
+    """The matrix, in single precision if there are many inputs.
+
+    That halves the time of a product, and errs by about 1e-6 of the factor.
+    """
     return matrix.astype(np.float32) if inputs >= MANY_INPUTS else matrix
 
 

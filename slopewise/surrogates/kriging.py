@@ -181,7 +181,7 @@ class Kriging:
         return mean, np.sqrt(self._variance * np.maximum(1 - explained, JITTER) + self.noise**2)
 
     def covariance(self, x: Floats) -> Floats:
-        """Of the prediction's errors at the rows of x, without the noise.
+        """The covariance of the prediction's errors at the rows of x, without the noise.
 
         Parameters
         ----------

@@ -44,7 +44,8 @@ class Bend:
 
     @classmethod
     def least(cls, x: Floats, axes: Floats, shortfall: Floats, spacing: float = 0.0) -> "Bend":
-        """That makes up the shortfall of each plane (a column) at each solve (a row).
+        """The least bend that makes up the shortfall of each plane (a column) at each solve (a
+        row).
 
         Solves nearer than `spacing` times the mean squared distance are made up only in part.
         """
@@ -184,7 +185,7 @@ def _without_negative_strengths(
 
 
 def _principal_axes(x: Floats, gradient: Floats) -> Floats:
-    """Of the gradients, with each input in units of its typical size."""
+    """The principal axes of the gradients, with each input in units of its typical size."""
     size = np.median(np.abs(x), axis=0) + 1e-9
     scaled = gradient * size
     scaled /= np.linalg.norm(scaled, axis=1, keepdims=True) + 1e-100

@@ -63,7 +63,7 @@ class QuadraticSurface:
 
     @classmethod
     def fit(cls, x: Floats, y: Floats) -> "QuadraticSurface":
-        """By least squares on scattered points, of which it needs at least 2 d + 1.
+        """Fit the surface by least squares on scattered points, of which it needs at least 2 d + 1.
 
         Parameters
         ----------

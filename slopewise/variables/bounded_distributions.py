@@ -26,7 +26,10 @@ def _require_order(lower: float, upper: float) -> None:
 
 
 def _moments(law: Distribution) -> tuple[float, float]:
-    """By the trapezium rule in z. The closed forms cancel badly for narrow or far-out bounds."""
+    """The moments, by the trapezium rule in z.
+
+    The closed forms cancel badly for narrow or far-out bounds.
+    """
     z = np.linspace(-10, 10, 401)
     x, weights = law.from_standard(z), np.exp(log_normal_density(z))
     mean = np.average(x, weights=weights)

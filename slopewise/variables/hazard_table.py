@@ -106,7 +106,7 @@ class Table(Distribution):
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        """Of X less the first value: the integrals of p and of 2 x p."""
+        """The first two moments of X less the first value: the integrals of p and of 2 x p."""
         first = second = 0.0
         for i in range(len(self.values) - 1):
             a, b = (self.values[k] - self.values[0] for k in (i, i + 1))

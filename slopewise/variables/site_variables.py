@@ -48,7 +48,7 @@ class SiteVariables(Variables):
         return self.conditioning.transpose(result) if self.evidence else result
 
     def covariance(self, first: Evidence, second: Evidence) -> Floats:
-        """Between two sets of readings, without their own errors."""
+        """The covariance between two sets of readings, without their own errors."""
         matrix, step = np.empty((len(first), len(second))), max(BLOCK // max(len(second), 1), 1)
         for start in range(0, len(first), step):
             rows = np.arange(start, min(start + step, len(first)))
@@ -73,7 +73,7 @@ class SiteVariables(Variables):
         return matrix
 
     def seen_by(self, readings: Evidence) -> LinearMap:
-        """From unconditioned normals u to the mean of the readings, given u."""
+        """The map from unconditioned normals u to the mean of the readings, given u."""
         parts = []
         for index in np.unique(readings.variable):
             rows, field = np.flatnonzero(readings.variable == index), self.variables[index].field
@@ -127,7 +127,10 @@ class SiteVariables(Variables):
 
     @cached_property
     def normal_moments(self) -> tuple[Floats, Floats]:
-        """Of each cell's underlying normal. Where no reading reaches, they are 0 and 1."""
+        """The mean and deviation of each cell's underlying normal.
+
+        Where no reading reaches, they are 0 and 1.
+        """
         unconditioned = super().correlated
         removed = sum((unconditioned(w) ** 2).sum(axis=0) for w in self.conditioning.explained())
         centre = self.correlated(np.zeros((1, self.dimension)))[0]

@@ -117,13 +117,13 @@ def test_the_vtu_of_a_field_study_has_the_failing_field_and_the_importance(writt
     assert cells["cohesion"][0].std() > 0.5 and cells["importance"][0].max() > 0
 
 
-@pytest.mark.parametrize("obstacle", ["file", "file/below", "taken"])
-def test_a_bad_folder_is_refused_before_solving(tmp_path, monkeypatch, obstacle):
+@pytest.mark.parametrize("refusal", ["file", "file/below", "taken"])
+def test_a_bad_folder_is_refused_before_solving(tmp_path, monkeypatch, refusal):
     (tmp_path / "file").touch()
     (tmp_path / "taken" / "report.html").mkdir(parents=True)
     monkeypatch.setattr("slopewise.study.factor_of_safety", pytest.fail)
     with pytest.raises(InputError, match="Give another --out"):
-        slope(10).factor_of_safety(out=str(tmp_path / obstacle))
+        slope(10).factor_of_safety(out=str(tmp_path / refusal))
 
 
 def test_a_figure_that_fails_is_a_warning_everywhere(tmp_path, monkeypatch):

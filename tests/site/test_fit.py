@@ -94,7 +94,7 @@ def test_the_lines_can_be_pasted():
     pasted = tomllib.loads(fit.lines)["cohesion"]
     assert (pasted["mean"], pasted["trend"]) == pytest.approx((fit.mean, fit.trend), rel=0.01)
     study = clay(pasted, {"points": points.tolist(), "error_cov": ERROR}, outline=BLOCK)
-    assert study.subject.site.obstacle is None
+    assert study.subject.site.refusal is None
 
 
 @pytest.mark.parametrize("readings", [None, {"points": [[4, 3, 20], [4, 5, 25]]}])

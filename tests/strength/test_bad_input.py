@@ -76,7 +76,7 @@ def test_a_surcharge_on_shansep_clay():
     [
         ([("rock", -4)], "nothing can slide"),
         ([("rock", 6), ("soil", -4)], "has nothing on it"),
-        ([("soil", 6), ("rock", 3), ("soil", -4)], "parts the soil in two"),
+        ([("soil", 6), ("rock", 3), ("soil", -4)], "cuts the soil in two"),
     ],
 )
 def test_rigid_rock_that_is_not_beneath(layers, words):

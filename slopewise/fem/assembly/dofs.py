@@ -27,7 +27,7 @@ class Layout(Unknowns):
 
 
 def base_and_sides(section: Ground, ends: Floats) -> tuple[Bools, Bools]:
-    """For outer edges, given as (edges, 2 ends, x and y). The others are on the ground."""
+    """Which outer edges lie on the base, and which on a side. `ends` is (edges, 2, x and y)."""
     left, _, right, _ = section.bounds
     near = 1e-5 * (right - left)
     side = np.abs(ends[..., :1] - [left, right]).max(axis=1).min(axis=1) < near

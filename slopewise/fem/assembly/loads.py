@@ -37,7 +37,7 @@ class PointValues:
     kinds: Ints | None = None
 
     def strengthened(self, added: Floats) -> "PointValues":
-        """With this added to each of the `BONDS` too."""
+        """These values, with `added` on the cohesion and on each of the `BONDS`."""
         bonds = {name: self.criteria[name] + added for name in BONDS if self.criteria}
         return replace(self, cohesion=self.cohesion + added, criteria={**self.criteria, **bonds})
 
@@ -73,7 +73,7 @@ class Loading:
 
     @classmethod
     def of(cls, section: CrossSection, cells: Cells, layout: Layout) -> "Loading":
-        """For displacement elements."""
+        """The loading for displacement elements."""
         points, criteria = Points(section, cells, layout.material, layout.x, layout.y), None
         if has_criteria(section):
             own = sparse.eye_array(cells.count, format="csr")[points.cell]
@@ -246,7 +246,7 @@ def _strip_forces(layout: Layout, pressure: Pressure) -> Floats:
 
 
 def _line_shares(layout: Layout, section: CrossSection, first: float, last: float) -> Floats:
-    """Of a force that is spread evenly between two stations of the ground."""
+    """The nodes' shares of a force that is spread evenly between two stations of the ground."""
     start, end = (section.station_of(layout.mesh.nodes[layout.ground_edges[:, i]]) for i in (0, 2))
     run = np.where(start > end, start - end, np.inf)
     span = np.clip([(start - last) / run, (start - first) / run], 0, 1)

@@ -15,7 +15,7 @@ STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its co
 
 
 def wet_shares(heads: Floats) -> Floats:
-    """Of each triangle's area, from the pressure heads at its corners, (triangles, 3)."""
+    """The wet share of each triangle's area, from its corners' pressure heads, (triangles, 3)."""
     low, middle, high = np.sort(heads, axis=1).T
     with np.errstate(divide="ignore", invalid="ignore"):
         wet_tip = high**2 / ((high - low) * (high - middle))
@@ -52,7 +52,7 @@ class WetWeight:
     spread: sparse.csr_array  # (nodes, pieces): the weight at each node, of a unit weight
 
     def body(self, soil: Sample) -> LinearOperator:
-        """From the unit weights, dry and then wet, to each node's weight."""
+        """The operator from the unit weights, dry and then wet, to each node's weight."""
         wet = wet_shares(self.heads(soil))
 
         def forward(weights: Floats) -> Floats:
@@ -87,7 +87,10 @@ class WaterForces:
 
 
 def force_matrix(nodes: Ints, shares: Floats, normals: Floats, size: int) -> sparse.csr_array:
-    """From pressures to forces. `nodes` and `shares` are (points, n); `normals` point inward."""
+    """The matrix from pressures to forces.
+
+    `nodes` and `shares` are (points, n); `normals` point inward.
+    """
     rows = 2 * nodes[..., None] + np.arange(2)
     columns = np.broadcast_to(np.arange(len(nodes))[:, None, None], rows.shape)
     values = shares[..., None] * normals[:, None]

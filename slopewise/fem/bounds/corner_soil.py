@@ -24,7 +24,7 @@ FLOOR = 0.5  # of the least strength, below which the lower bound takes no corne
 
 
 class CornerSoil:
-    """Its arrays have three entries for each triangle."""
+    """The soil at the triangles' corners. Its arrays have three entries for each triangle."""
 
     def __init__(
         self, section: CrossSection, cells: Cells, mesh: Triangulation, ground: Bools
@@ -57,7 +57,7 @@ class CornerSoil:
         self._checks = self._planes.checks
 
     def raised(self, rise: float) -> "CornerSoil":
-        """Under water that much higher. A triangle that it cuts is partly wet."""
+        """The same soil under water that much higher. A triangle that it cuts is partly wet."""
         if not rise:
             return self
         other, wet = copy.copy(self), shares_below(self.section, self.mesh, rise)[:, None]

@@ -12,11 +12,11 @@ MARKED_SHARE = 0.7
 # A part of a triangle is expected to hold its share of the area, to this power, of that one's gap.
 # Powers from 1.3 to 2.5 give meshes that are as good.
 AREA_POWER = 1.8
-LEAST_GROWTH = 1.15  # a smaller leap is not worth its solves
+LEAST_GROWTH = 1.15  # a smaller step is not worth its solves
 
 
 def bisected_once(domain: Domain, gaps: Floats, limit: int) -> Domain | None:
-    """With fewer triangles marked, if that keeps it within the limit."""
+    """The mesh bisected once, with fewer triangles marked if that keeps it within the limit."""
     for share in (MARKED_SHARE, MARKED_SHARE / 2):
         finer = domain.mesh.bisected(_largest(gaps, share), domain.hubs)
         if len(finer := unlocked(finer, domain.has_uneven_seepage)) <= limit:

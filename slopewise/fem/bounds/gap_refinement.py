@@ -17,7 +17,7 @@ from slopewise.fem.solution import HIGHEST, LOWEST, Solution
 from slopewise.section import Batch, Sample
 
 # The triangles that a width needs grow as its inverse to about this power.
-GROWTH_POWER, LEAST_LEAP = 1.4, 1.3
+GROWTH_POWER, MIN_GROWTH = 1.4, 1.3
 # The gap alone stalls when the two bounds fail in different places.
 OWN_DISSIPATION = 0.5
 MOST_STEPS, RETRIES = 40, 2
@@ -28,12 +28,13 @@ NARROW_STALL_SHARE = 0.95
 RESTING_SHARE = 0.99  # of the gap, left by one step
 # Where the truth lies, as a share of the way from the lower bound to the upper, if the meshes
 # cannot tell, and the least and most that they may say.
-USUAL_PLACE, PLACES = 0.3, (0.1, 0.9)
+USUAL_FRACTION, FRACTIONS = 0.3, (0.1, 0.9)
+TELLING_RATIO = 1.8  # of two meshes' gaps, below which they say little of the rate
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """Of each sample, on one mesh."""
+    """The lower and upper bounds of each sample, on one mesh."""
 
     elements: int
     lower: Floats
@@ -42,12 +43,15 @@ class Bounds:
 
     @property
     def widths(self) -> Floats:
-        """As shares of the lower bound. Beyond the factors that are searched there is no gap."""
+        """The gaps, as shares of the lower bound.
+
+        Beyond the factors that are searched there is no gap.
+        """
         return self._rise_to(self.upper)
 
-    def between(self, place: float) -> Floats:
-        """The fan is exact, so it limits the estimate and takes no part in placing it."""
-        return self.lower * (1 + np.minimum(place * self._rise_to(self.uncapped), self.widths))
+    def between(self, fraction: float) -> Floats:
+        """The factors at this fraction of the gap. Prandtl's fan is exact, so it caps them."""
+        return self.lower * (1 + np.minimum(fraction * self._rise_to(self.uncapped), self.widths))
 
     def _rise_to(self, factors: Floats) -> Floats:
         lower, upper = np.clip([self.lower, factors], LOWEST, HIGHEST)
@@ -65,7 +69,7 @@ class Bounded:
     solved: int  # programs, on all the meshes
     iterations: int
     broke_down: bool = False  # whether a finer mesh was tried, and gave no bounds
-    usual_place: float = USUAL_PLACE
+    usual_fraction: float = USUAL_FRACTION
 
     @property
     def last(self) -> Bounds:
@@ -81,20 +85,24 @@ class Bounded:
         return bool(is_stuck) or len(self.steps) >= MOST_STEPS
 
     @property
-    def place(self) -> float:
-        """If both errors fall at one rate, the truth parts the gap as the bounds' moves part it."""
+    def gap_fraction(self) -> float:
+        """Estimate where the exact factor lies: 0 at the lower bound, and 1 at the upper.
+
+        If both bounds converge at the same rate, this is the rise of the lower bound divided by
+        the reduction of the gap, between two meshes.
+        """
         last = self.last
         for earlier in reversed(self.steps[:-1]):
-            fair = (earlier.lower > 0) & np.isfinite(earlier.upper)
-            if earlier.widths[fair].sum() > 1.8 * last.widths[fair].sum() > 0:
-                rise = np.log(np.maximum(last.lower, LOWEST)[fair] / earlier.lower[fair]).sum()
-                closing = np.log((1 + earlier.widths) / (1 + last.widths))[fair].sum()
-                return float(np.clip(rise / closing, *PLACES))
-        return self.usual_place
+            valid = (earlier.lower > 0) & np.isfinite(earlier.upper)
+            if earlier.widths[valid].sum() > TELLING_RATIO * last.widths[valid].sum() > 0:
+                rise = np.log(np.maximum(last.lower, LOWEST)[valid] / earlier.lower[valid]).sum()
+                closing = np.log((1 + earlier.widths) / (1 + last.widths))[valid].sum()
+                return float(np.clip(rise / closing, *FRACTIONS))
+        return self.usual_fraction
 
     @property
     def estimates(self) -> Floats:
-        return self.last.between(self.place)
+        return self.last.between(self.gap_fraction)
 
 
 def close_bounds(
@@ -104,18 +112,18 @@ def close_bounds(
     tolerance: float,
     limit: int,
     threads: int = 1,
-    leap: float | None = None,
+    max_growth: float | None = None,
     weights: Floats | float = 1.0,
 ) -> Bounded:
     """Refine one mesh for all these samples, until their mean width is within `tolerance`.
 
     Each sample's width counts by its weight. It stops short at `limit` triangles. Where a solve
     breaks down, other meshes are tried. If they break down too it stops, and raises AnalysisError
-    if it has no bounds yet. With `leap`, each step aims at the tolerance, and may multiply the
-    triangles by that much.
+    if it has no bounds yet. With `max_growth`, each step aims at the tolerance, and may
+    multiply the triangles by that much.
     """
     found = _bound_or_retry(domain, soils, search, threads)
-    return close_further(found, soils, search, tolerance, limit, threads, leap, weights)
+    return close_further(found, soils, search, tolerance, limit, threads, max_growth, weights)
 
 
 def close_further(
@@ -125,12 +133,12 @@ def close_further(
     tolerance: float,
     limit: int,
     threads: int,
-    leap: float | None,
+    max_growth: float | None,
     weights: Floats | float,
 ) -> Bounded:
-    """As `close_bounds`, from bounds that are solved already."""
+    """Refine as `close_bounds` does, from bounds that are solved already."""
     while (weights * found.last.widths).mean() > tolerance and not found.is_stalled:
-        if (finer := _refined(found, weights, tolerance, limit, leap)) is None:
+        if (finer := _refined(found, weights, tolerance, limit, max_growth)) is None:
             break
         try:
             new = _bound_or_retry(finer, soils, search, threads)
@@ -209,14 +217,14 @@ def upper_bounds(domain: Domain, soils: Batch, search: Search) -> list[Solution]
 
 
 def _refined(
-    found: Bounded, weights: Floats | float, tolerance: float, limit: int, leap: float | None
+    found: Bounded, weights: Floats | float, tolerance: float, limit: int, max_growth: float | None
 ) -> Domain | None:
     if not (gaps := _measure(found, weights)).any():
         return None
-    if leap is None:
+    if max_growth is None:
         return bisected_once(found.domain, gaps, limit)
     needed = ((weights * found.last.widths).mean() / tolerance) ** GROWTH_POWER
-    count = round(found.last.elements * float(np.clip(needed, LEAST_LEAP, leap)))
+    count = round(found.last.elements * float(np.clip(needed, MIN_GROWTH, max_growth)))
     return bisected_to(found.domain, gaps, min(count, limit))
 
 

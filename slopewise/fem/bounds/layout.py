@@ -20,7 +20,7 @@ ENDS = np.array([[0, 1], [1, 2], [2, 0]])  # the corners of each side
 
 @dataclass(frozen=True, eq=False)
 class Supports:
-    """For each side of each triangle, whether it is fixed, on rollers, or on the ground."""
+    """Whether each side of each triangle is fixed, on rollers, or on the ground."""
 
     fixed: Bools
     rollers: Bools
@@ -28,7 +28,7 @@ class Supports:
 
     @classmethod
     def of(cls, section: Ground, mesh: Triangulation, restriction: Restriction) -> "Supports":
-        """Where a region cuts the section, the ground beyond it is rigid, like the base."""
+        """The supports of a mesh. Where a region cuts the section, the ground beyond is rigid."""
         outer = mesh.twin < 0
         ends = mesh.points[mesh.edges[mesh.edge_of[outer]]]
         base, side = base_and_sides(section, ends)

@@ -29,7 +29,7 @@ LEAST_GAIN = 1e-3  # of strength with depth, as a share of the cohesion, that ne
 
 
 def load_edge_failure(domain: Domain, soil: Sample) -> Solution | None:
-    """If loaded and bare ground meet at a point where no triangle has any cohesion."""
+    """A factor of 0, if loaded and bare ground meet where no triangle has any cohesion."""
     mesh, cohesion = domain.mesh, domain.soil.strength(soil, normal_stress=0)[0]
     ends = mesh.triangles[:, ENDS][domain.supports.ground]
     is_loaded = domain.is_loaded(soil)
@@ -103,7 +103,7 @@ def _gains_with_depth(domain: Domain, soil: Sample, corners: Ints) -> bool:
 def _envelope(
     domain: Domain, soil: Sample, corners: Ints, straight: tuple[Floats, Floats], stress: float
 ) -> Envelope:
-    """Without bedding or a cut-off, which could only weaken it."""
+    """The envelope without bedding or a cut-off, which could only weaken it."""
     triangles = corners // 3
     if model := domain.section.materials[domain.mesh.material[triangles[0]]].curved_envelope:
         shares = domain.soil.average[triangles].mean(axis=0)

@@ -84,7 +84,7 @@ class Domain:
         return 0 * x if self.water.varies else self.water.shifted(rise).pond_pressure(x, y)
 
     def unit_weights(self, soil: Sample) -> Floats:
-        """Of each triangle."""
+        """The unit weight of each triangle."""
         dry, saturated = soil["unit_weight"], soil["saturated_unit_weight"]
         if self.corner_heads:
             wet = wet_shares(self.corner_heads(soil))
@@ -112,7 +112,9 @@ class Domain:
 
     @cached_property
     def corner_heads(self) -> CornerHeads | None:
-        """If the weight of the soil follows the water that each sample carries."""
+        """The heads at the corners, if the weight of the soil follows the water that each sample
+        carries.
+        """
         matters = self.water.earlier.varies and self.section.has_wet_weight
         return CornerHeads(self.water.earlier, self.mesh.corners) if matters else None
 
@@ -143,7 +145,7 @@ class Domain:
         return tractions
 
     def is_loaded(self, soil: Sample) -> Bools:
-        """For each end of each edge of the ground."""
+        """Whether a pressure acts at each end of each edge of the ground."""
         return np.asarray(self.tractions(soil).any(axis=2))
 
     @cached_property

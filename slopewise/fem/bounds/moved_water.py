@@ -9,7 +9,7 @@ from slopewise.section import CrossSection, Gradient, Sample
 
 
 def shares_below(section: CrossSection, mesh: Triangulation, rise: float) -> Floats:
-    """Of each triangle's area, below water that is this much higher."""
+    """The share of each triangle's area, below water that is this much higher."""
     return wet_shares(_depths(section, mesh, rise))
 
 

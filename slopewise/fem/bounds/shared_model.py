@@ -38,8 +38,8 @@ class SharedLowerBound(LowerBound):
     def solve(
         self, soils: Batch, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
     ) -> list[Solution]:
-        doubts_water = self._follow is not None and self._has_loose_face
-        shown = mechanisms or doubts_water
+        checks_water = self._follow is not None and self._has_loose_face
+        shown = mechanisms or checks_water
         try:
             solutions = super().solve(soils, gradients=gradients, mechanisms=shown, warm=warm)
         except AnalysisError:
@@ -52,11 +52,11 @@ class SharedLowerBound(LowerBound):
         for row in range(soils.count) if self._may_hide_slips else ():
             slips = min(self._slips(soils, row), key=lambda each: each.factors.min())
             least = slips.factors.min()
-            is_doubted = doubts_water and self._may_be_false(solutions[row], soils, row)
-            if is_doubted and least >= 1:
+            is_suspect = checks_water and self._may_be_false(solutions[row], soils, row)
+            if is_suspect and least >= 1:
                 solutions[row] = self._on_own_water(solutions[row], soils.take([row]), gradients)
             # A doubted sample that slips fails for certain, and needs no better bound.
-            if least < solutions[row].factor or (is_doubted and least < 1):
+            if least < solutions[row].factor or (is_suspect and least < 1):
                 solutions[row] = _solution(soils, slips, int(slips.factors.argmin()))
         return solutions
 

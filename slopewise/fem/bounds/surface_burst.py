@@ -26,7 +26,10 @@ def bursts(domain: Domain, soil: Sample) -> bool:
 
 
 def _tensile_strength(domain: Domain, soil: Sample) -> Floats:
-    """At each triangle's corners. It leaves out bedding, which could only lower it."""
+    """The tensile strength at each triangle's corners.
+
+    It leaves out bedding, which could only lower it.
+    """
     cohesion, tan_phi = (each.reshape(-1, 3) for each in domain.soil.strength(soil, BELOW, 0))
     strength = np.divide(cohesion, tan_phi, out=np.full(cohesion.shape, np.inf), where=tan_phi > 0)
     by_cell = np.full(domain.cells.count, np.inf)

@@ -63,7 +63,7 @@ class SurfaceSlips:
         return np.repeat(self.domain.ground_cells[1], 2)
 
     def weakest(self) -> Solution | None:
-        """If any face has no strength at its surface."""
+        """The weakest slip, if any face has no strength at its surface."""
         if not np.isfinite(factor := float(self.factors.min())):
             return None
         mesh, quadratic, slips = (
@@ -89,7 +89,10 @@ class SurfaceSlips:
         )
 
     def gradient(self, slip: int) -> Gradient:
-        """Of one slip's factor. It leaves out how Davis's reduction and the wetted share vary."""
+        """The gradient of one slip's factor.
+
+        It leaves out how Davis's reduction and the wetted share vary.
+        """
         domain, soil, triangle = self.domain, self.soil, self._triangle[slip]
         (tangent, normal), force = (each[slip] for each in self._axes), self._force[slip]
         driving = force @ tangent
@@ -166,7 +169,7 @@ class SurfaceSlips:
 
     @cached_property
     def _has_own_water(self) -> Bools:
-        """Where the sample's water has left the edges of the mesh."""
+        """Whether, at each place, the sample's water has left the edges of the mesh."""
         return self.domain.section.follows_water[self._material] & bool(self._rise)
 
     @cached_property

@@ -31,8 +31,8 @@ def upper_elements(
 ) -> BoundElements:
     """The first nodes are those of `quadratic`."""
     count, own = len(mesh), quadratic.elements[:, SIDE_NODES]
-    parted = (mesh.twin >= 0) & mesh.parts(block)
-    owner, side = np.nonzero(parted | supports.fixed)
+    separated = (mesh.twin >= 0) & mesh.separates(block)
+    owner, side = np.nonzero(separated | supports.fixed)
     beyond = _nodes_beyond(mesh, owner, side, len(quadratic.nodes))
     nodes = np.vstack([quadratic.elements[:, :6], np.hstack([own[owner, side], beyond])])
     lengths = mesh.lengths[owner, side]

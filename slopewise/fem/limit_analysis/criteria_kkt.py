@@ -275,7 +275,7 @@ def _slopes_by_x(points: Points, point: int) -> Triple:
 
 @inline
 def _shifted(g: Parts, scale: Vector | float, b: Triple) -> Parts:
-    """With `scale` b added to the first entry of each limit."""
+    """The parts of `g`, with `scale` b added to the first entry of each limit."""
     main, cut, bed = g
     return (
         (main[0] + scale * b[0], main[1], main[2]),

@@ -30,7 +30,7 @@ from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
 )
 from slopewise.simd import Vector, inline, load, maximum, sqrt, store, where, zeros
 
-# Further columns of Points.soil: after those of `mohr_coulomb_kkt`, these, and cos(2d) and sin(2d).
+# More columns of Points.soil: after those of `mohr_coulomb_kkt`, these, and cos(2d) and sin(2d).
 SOIL = ["tensile_strength", "bedding_cohesion", "bedding_tan_phi", "bedding_tan_psi"]
 SOIL += ["scale", "shift", "power", "chord"]
 TENSILE, BED_COHESION, CURVE, CHORD, COSINE, SINE = 4, 5, 8, 11, 12, 13

@@ -189,7 +189,7 @@ def _store_moduli(points: Points, point: int, weight: float) -> None:
 
 @inline
 def _store_scaling(points: Points, point: int, damping: tuple[float, float]) -> None:
-    """Without friction nothing in the cone resists a change of p, so that is damped."""
+    """Store a point's scaling. Without friction nothing resists a change of p, so it is damped."""
     z = load3(points.state, point, DUAL)
     w, scale = second_order_cone.scaling(load3(points.state, point, SLACK), z)
     reciprocal, alpha = 1 / (2 * w[0] * w[0] - 1), load(points.linear, (point, ALPHA))

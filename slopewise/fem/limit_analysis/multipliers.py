@@ -74,7 +74,7 @@ def _by_curve(
 def _by_cut_off(
     optimum: Optimum, sample: PointValues, criteria: dict[str, Floats], shares: Floats, scale: float
 ) -> dict[str, Floats]:
-    """By the tensile strength, and by the curve through the slope of its chord."""
+    """The gradient by the tensile strength, and by the curve through the slope of its chord."""
     assert sample.kinds is not None
     chord, work = criteria["chord"], shares * optimum.state[:, CUT_DUAL]
     norm = np.hypot(optimum.factor, chord)
@@ -96,7 +96,7 @@ def _by_cut_off(
 def _by_bedding(
     optimum: Optimum, effective: Floats, criteria: dict[str, Floats], shares: Floats, scale: float
 ) -> tuple[dict[str, Floats], Floats]:
-    """From the equations in `criteria_state`. Also dF/duw."""
+    """The gradient by the bedding's strength, and dF/duw, by the equations of `criteria_state`."""
     state, tan_phi, twice = (
         optimum.state,
         criteria["bedding_tan_phi"],

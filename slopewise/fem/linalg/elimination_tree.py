@@ -44,7 +44,10 @@ def postorder(parent: Ints) -> Ints:
 
 @compiled(nogil=True)
 def column_heights(starts: Ints, earlier: Ints, parent: Ints) -> Ints:
-    """With the diagonal. Row i has the columns on the paths from its entries up to i."""
+    """The entries in each column, with the diagonal.
+
+    Row i has the columns on the paths from its entries up to i.
+    """
     heights, seen = np.empty_like(parent), np.empty_like(parent)
     for row in range(len(parent)):
         heights[row], seen[row] = 1, row

@@ -29,7 +29,7 @@ _INTACT = re.compile(r"(?i)un-?disturbed|intact|natural")
 
 
 def read_ags(text: str, tests: Sequence[str], system: System, notes: list[str]) -> list[Log]:
-    """Without `tests`: all the measured strengths, or the cones if there is none."""
+    """The logs of an AGS4 file. Without `tests`: all measured strengths, or else the cones."""
     groups = read_groups(text, (*TESTS, "LOCA", "SCPG", "TRIG", "ABBR", "HORN"), system, notes)
     held = [name for name in TESTS if any(any(groups[name].texts(h)) for h in TESTS[name][0])]
     if missing := [name for name in tests if name not in held] or ([] if held else list(TESTS)):
@@ -103,7 +103,7 @@ def _logs(group: Group, groups: dict[str, Group], holes: dict[str, Floats]) -> I
 
 
 def _area_ratios(group: Group, cones: Group) -> Floats:
-    """That of each reading's own push."""
+    """The area ratio of the cone in each reading's own push."""
     pushes = zip(cones.texts("LOCA_ID"), cones.texts("SCPG_TESN"), strict=True)
     ratios = dict(zip(pushes, cones.numbers("SCPG_CAR"), strict=True))
     own = zip(group.texts("LOCA_ID"), group.texts("SCPG_TESN"), strict=True)

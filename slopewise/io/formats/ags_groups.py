@@ -19,7 +19,7 @@ from slopewise.units import STRESS, System
 
 @dataclass
 class Group:
-    """In its numbers, a blank, text such as ">120", or a code such as -9999, is NaN."""
+    """One group of an AGS4 file. A blank, text such as ">120", or a code such as -9999 is NaN."""
 
     name: str
     system: System
@@ -45,7 +45,10 @@ class Group:
         return measured(self.texts(heading))
 
     def lengths(self, heading: str) -> Floats:
-        """In the study's unit. With none stated they are in metres, as in the dictionary."""
+        """A column of lengths, in the study's unit.
+
+        With none stated they are in metres, as in the dictionary.
+        """
         if np.isnan(values := self.numbers(heading)).all():
             return values
         if not (stated := self._unit(heading)):
@@ -55,7 +58,7 @@ class Group:
         return values * self.system.from_si(unit.metres)
 
     def stresses(self, heading: str) -> Floats:
-        """In the study's unit."""
+        """A column of stresses, in the study's unit."""
         if np.isnan(values := self.numbers(heading)).all():
             return values
         sizes, stated = self.system.spellings(STRESS), self._unit(heading)
@@ -96,7 +99,7 @@ def is_ags(text: str) -> bool:
 def read_groups(
     text: str, names: Iterable[str], system: System, notes: list[str]
 ) -> dict[str, Group]:
-    """Those with these names, which are empty if the file lacks them."""
+    """The groups with these names, which are empty if the file lacks them."""
     if re.match(r'\s*"?\*\*', text):
         raise InputError(
             "This is an AGS3 file, and only AGS4 is read. Export it again as AGS4, or copy the "

@@ -43,9 +43,8 @@ def layers_of(table: PointTable, labels: Labels) -> tuple[Stroke, list[Stroke]]:
     for name, material in zip(names, ["", *materials], strict=True):
         place = f"the layer of {material}" if material else "the ground"
         if name is None:
-            raise InputError(
-                f"No column gives {'the bottom of ' * bool(material)}{place}. Add one."
-            )
+            line = f"the bottom of {place}" if material else place
+            raise InputError(f"No column gives {line}. Add one.")
         lines.append(Stroke(material, place, table.line([name])))
     return lines[0], lines[1:]
 

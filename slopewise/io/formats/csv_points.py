@@ -60,7 +60,9 @@ class PointTable:
         return self._values("x", self.sheet.rows)
 
     def line(self, names: Sequence[str] = ()) -> Floats:
-        """From the first column of these `names`, if the table has one for each boundary."""
+        """A polyline from the first column of these `names`, if the table has one for each
+        boundary.
+        """
         own = next((name for name in names if name in self.sheet.headings), None)
         if own is None:
             points = self._points(could_be_level=True, names=names)
@@ -131,7 +133,7 @@ def _rename(name: str) -> str:
 
 
 def _elevation(axes: dict[str, Floats], could_be_level: bool) -> Floats:
-    """Of y and z, one is the elevation. The other is the section's place, which cannot vary."""
+    """The elevations, from y or z. The other axis is the section's place, which cannot vary."""
     varying = [name for name, values in axes.items() if np.ptp(values) > 0]
     if len(varying) > 1 or ("elevation" in axes and varying not in ([], ["elevation"])):
         raise InputError(

@@ -163,7 +163,10 @@ class _Table:
         return tops if stated is None else np.where(np.isnan(stated), tops, stated)
 
     def _sizes(self, columns: list[str]) -> dict[str, float]:
-        """In the study's unit. A column of a place that names no unit takes that of the others."""
+        """The size of each column's unit, in the study's unit.
+
+        A column of a place that names no unit takes that of the others.
+        """
         sheet, stated = self.sheet, {}
         for column in (each for each in columns if each in sheet.units):
             if not (unit := length_unit(sheet.units[column])):

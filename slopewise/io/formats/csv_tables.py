@@ -249,7 +249,10 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def bare_name(cell: str) -> str:
-    """Without its unit. A prime marks an effective strength, but a buoyant weight."""
+    """A column's name without its unit.
+
+    A prime marks an effective strength, but a buoyant weight.
+    """
     text = _UNIT.sub("", unicodedata.normalize("NFKC", cell[:200])).replace("#", "").strip()
     if re.fullmatch(f"e[0o]?{_PRIME}?", text):
         return "void_ratio"  # Young's modulus is a capital

@@ -44,7 +44,10 @@ class Shown:
 
 
 def shown(space: Iterable[Any], hides_block: Callable[[str], bool]) -> Iterator[Shown]:
-    """In a block, layer 0 means the block's. A block that cannot be opened is given as it is."""
+    """The entities that are visible.
+
+    In a block, layer 0 means the block's. A block that cannot be opened is given as it is.
+    """
     tally = count()
 
     def walk(entities: Iterable[Any], parent: Shown, depth: int) -> Iterator[Shown]:

@@ -18,7 +18,9 @@ _OUTLINES = ("LINE", "LWPOLYLINE", "VERTEX", "ARC", "CIRCLE", "ELLIPSE")
 
 
 def text_tags(content: bytes, encoding: str | None) -> Iterator[Tag]:
-    """Without a title, empty rows or decimal commas, and with the keywords in capitals."""
+    """A text file's tags, without a title, empty rows or decimal commas, and with the keywords in
+    capitals.
+    """
     # Many programs write ANSI_1252 whatever they use, so only another code page is believed.
     stated = re.search(
         rb"\$DWGCODEPAGE\s+3\s+ANSI_(874|9(?:32|36|49|50)|125[013-8])", content, re.I

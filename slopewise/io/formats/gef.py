@@ -81,7 +81,7 @@ class _Header:
         return self._entries.get(f"#{keyword}", [(0, "")])[0][1]
 
     def every(self, keyword: str, least: int = 1) -> list[Row]:
-        """Those with at `least` so many values."""
+        """The rows of this keyword that have at `least` so many values."""
         entries = self._entries.get(f"#{keyword}", [])
         rows = [(line, [cell.strip() for cell in text.split(",")]) for line, text in entries]
         return [row for row in rows if len(row[1]) >= least]
@@ -132,7 +132,10 @@ def _whole(rows: list[Row], width: int, header: _Header, notes: list[str]) -> li
 
 
 def _size(quantity: int, stated: str, line: int) -> float:
-    """In metres, kPa or degrees. A remark may follow the unit, as in "m (meter)"."""
+    """The size of a stated unit, in metres, kPa or degrees.
+
+    A remark may follow the unit, as in "m (meter)".
+    """
     unit = plain_unit(stated.partition("(")[0])
     if quantity in _ANGLES:
         return float(np.degrees(1)) if unit.startswith("rad") else 1.0

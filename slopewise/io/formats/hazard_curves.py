@@ -110,7 +110,7 @@ def _years(remark: str) -> float:
 
 
 def _annual(written: Floats, years: float | None = None) -> Floats:
-    """From probabilities in so many years, or else from annual rates."""
+    """Annual probabilities, from probabilities in so many years, or else from annual rates."""
     with np.errstate(all="ignore"):
         return -np.expm1(np.log1p(-written) / years if years else -written)
 

@@ -24,7 +24,10 @@ _NUMBER = re.compile(r"[+-]?(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]?0*\d{1,2})?", re.A
 
 @dataclass(frozen=True, kw_only=True)
 class Sounding:
-    """In metres, kPa and degrees. `columns` go by BRO's names, and hold NaN where void."""
+    """A cone sounding, in metres, kPa and degrees.
+
+    `columns` go by BRO's names, and hold NaN where void.
+    """
 
     name: str
     columns: Mapping[str, Floats]
@@ -65,7 +68,7 @@ class Sounding:
         return self.columns.get(name, np.full(rows, np.nan))
 
     def _inclination(self) -> Floats:
-        """From the vertical: the resultant i, or else tan^2 i = tan^2 i_1 + tan^2 i_2."""
+        """The angle from the vertical: the resultant i, or else tan^2 i = tan^2 i_1 + tan^2 i_2."""
         angle = self._column("inclinationResultant")
         for pair in _INCLINATIONS:
             slopes = np.tan(np.radians([self._column(name) for name in pair]))

@@ -28,7 +28,7 @@ _NAMED_SHEET = re.compile(r"(?is)(.*\.xls[xm])#(.+)")
 
 
 def suffix_of(name: str | Path) -> str:
-    """Of a file's name, which for a workbook may end in #sheet."""
+    """The suffix of a file's name, which for a workbook may end in #sheet."""
     return _file_and_sheet(Path(name))[0].suffix.lower()
 
 

@@ -28,7 +28,7 @@ class Labels:
         return self._exact.get(label) or (next(iter(loose)) if len(loose) == 1 else None)
 
     def named(self, strokes: Iterable[Stroke]) -> list[Stroke]:
-        """Those that are of a material, labelled with its name."""
+        """The strokes that are of a material, labelled with its name."""
         return [replace(s, label=name) for s in strokes if (name := self.find(s.label))]
 
     def unknown(self, subject: str, labels: Iterable[str], also: str = "") -> InputError:

@@ -113,7 +113,10 @@ def labelled_faces(
 
 
 def _deduce(labels: dict[int, str], borders: list[Border], count: int) -> None:
-    """Where only one side of a line can still be of its layer's material, that side is."""
+    """Label more faces.
+
+    Where only one side of a line can still be of its layer's material, that side is.
+    """
     for _ in range(count):
         known = len(labels)
         for label, sides in borders:

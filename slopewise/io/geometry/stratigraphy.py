@@ -70,7 +70,7 @@ def layer_faces(
 
 
 def _area_as_drawn(ground: Stroke, bottoms: Sequence[Stroke], floor: float, sky: float) -> float:
-    """Of the last layer, before any gap is closed."""
+    """The area of the last layer, before any gap is closed."""
     soil = _between(ground.points, floor) & _between(bottoms[-1].points, sky)
     for bottom in bottoms[:-1]:
         soil -= _between(bottom.points, sky)

@@ -55,7 +55,7 @@ def build_section(
 
 
 def _material(name: str, table: MaterialTable, units: System) -> Material:
-    """Without its own piezometric line, which is checked against the outline."""
+    """A material without its own piezometric line, which is checked against the outline."""
     given: dict[str, Any] = {k: v for k, v in table if v is not None and k in PROPERTIES}
     given |= {BY_KEY[key].name: quantity.mean for key, quantity in table.quantities.items()}
     given.setdefault("youngs_modulus", units.from_si(Material.youngs_modulus, STRESS))

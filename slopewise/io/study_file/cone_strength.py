@@ -26,7 +26,7 @@ IMPOSSIBLE = "a resistance that no cone can read"
 
 
 def corrected_resistance(log: Log, area_ratio: float | None) -> Floats:
-    """Where u2 was not measured, qt is taken as qc, which errs low."""
+    """The corrected cone resistance qt. Where u2 was not measured it is qc, which errs low."""
     pressure = _pressures(log)
     ratio = np.broadcast_to(area_ratio or log.area_ratio, log.values.shape)
     is_needed = (pressure != 0) & np.isfinite(log.values)
@@ -64,7 +64,9 @@ def with_possible_values(log: Log, pond: float, system: System, notes: list[str]
 
 
 def pond_pressure(section: CrossSection, x: Floats, ground_level: float | None) -> Floats:
-    """At the top of the hole, under a drawn pond or the first level of a reservoir."""
+    """The water pressure at the top of the hole, under a drawn pond or the first level of a
+    reservoir.
+    """
     along, levels = section.ground.T
     top = np.interp(x, along, levels)
     top = top if ground_level is None else np.fmax(ground_level, top)

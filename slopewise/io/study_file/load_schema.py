@@ -65,7 +65,7 @@ class LoadTable(Table):
         return self
 
     def action(self, place: str, ground: Ground, notes: list[str]) -> Action:
-        """At mean values. `place` is the table's path, and `notes` gains any warning."""
+        """The action at mean values. `place` is the table's path, and `notes` gains any warning."""
         if self.force:
             across, up = (part.mean for part in self.force)
             width = self.width or ground.units.from_si(LINE_LOAD_WIDTH)

@@ -70,7 +70,7 @@ class MaterialTable(_MaterialKeys):
 
     @property
     def quantities(self) -> dict[str, Quantity]:
-        """By their paths, such as `cohesion` and `bedding.cohesion`."""
+        """The material's quantities, by their paths, such as `cohesion` and `bedding.cohesion`."""
         keys = dict(self) | {
             f"{name}.{key}": value
             for name in SUB_TABLES

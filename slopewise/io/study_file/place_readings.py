@@ -73,7 +73,8 @@ class Placed:
         place = " to ".join(f"{levels[row]:.6g}" for row in rows if np.isfinite(levels[row]))
         lines = " to ".join(str(log.lines[row]) for row in rows) if log.lines else ""
         where = f" at {word} {place}" if place else ""
-        return f"{log.name}{where}" + f" (line{'s' * (last > first)} {lines})" * bool(lines)
+        noun = "lines" if last > first else "line"
+        return f"{log.name}{where} ({noun} {lines})" if lines else f"{log.name}{where}"
 
 
 def _below(log: Log, level: float | None) -> Floats:

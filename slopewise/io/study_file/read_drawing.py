@@ -86,7 +86,7 @@ class DrawingReader:
         return plain_name(layer) not in self._ignored and (not is_hidden or self._is_needed(layer))
 
     def _texts(self) -> list[tuple[str, Floats]]:
-        """Those whose first line names a material."""
+        """The texts whose first line names a material, each with its point."""
         first = ((text.strip().split("\n")[0], point) for text, point in self.drawing.texts)
         return [(name, point) for text, point in first if (name := self.labels.find(text))]
 

@@ -115,7 +115,7 @@ class _Reader:
     def _files(self) -> list[tuple[str, str]]:
         named = [(f"{key}: {line}", line) for key, line in self._lines.items() if type(line) is str]
         file = self.options.file or ""
-        return [(file, file)] * (self.suffix in _SHEETS) + named
+        return [(file, file), *named] if self.suffix in _SHEETS else named
 
     @property
     def _piezometric(self) -> dict[str, Any]:

@@ -113,7 +113,7 @@ class SeepageTable(Table):
 
     @property
     def conditions(self) -> dict[str, Condition | None]:
-        """By their paths, in the order of `Seepage.values`."""
+        """The boundary conditions, by their paths, in the order of `Seepage.values`."""
         own = {key: getattr(self, key) for key in ("left_level", "right_level", "rain")}
         for number, each in enumerate(self.boundaries, 1):
             own[f"boundaries.{number}.{each.type}"] = each.head or each.flux

@@ -124,7 +124,7 @@ def _move_tangents(
     k: Vector,
     ratio: Vector,
 ) -> None:
-    """To each base's normal stress at k = 1 / F and lambda."""
+    """Move each curve's tangent to each base's normal stress at k = 1 / F and lambda."""
     e, f = splat(0.0), 0.0
     for i in range(surface.last - surface.first):
         one, f_next = (

@@ -145,7 +145,9 @@ def _weigh(one: Any, pieces: np.ndarray, weights: Floats) -> tuple[Vector, Vecto
 
 @inline
 def _line_loads(optional: OptionalArrays, index: int) -> tuple[Vector, Vector, Vector]:
-    """On one slice: downward, along the slide, and their moment as `Lanes.forces` counts it."""
+    """The line loads on one slice: downward, along the slide, and their moment as `Lanes.forces`
+    counts it.
+    """
     down = along = moment = splat(0.0)
     for i in range(optional.first_load[index], optional.first_load[index + 1]):
         one = optional.line_loads[i]

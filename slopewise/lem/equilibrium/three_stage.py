@@ -60,7 +60,9 @@ STAGES = 3
 
 
 class Envelopes(NamedTuple):
-    """For isotropic consolidation: d and tan(psi) of each cell, side by side."""
+    """The undrained envelopes for isotropic consolidation: d and tan(psi) of each cell, side by
+    side.
+    """
 
     is_undrained: Bools
     rows: Floats
@@ -89,7 +91,7 @@ def _choose_strengths(
     solution: tuple[Vector, Vector],
     stage: int,
 ) -> None:
-    """For the next stage, from the stresses of this one's F and lambda."""
+    """Choose the strengths for the next stage, from the stresses of this one's F and lambda."""
     k, ratio, e, f = 1.0 / maximum(solution[0], 1e-3), solution[1], splat(0.0), 0.0
     for i in range(surface.last - surface.first):
         one = cuts.slices[surface.first + i]
@@ -178,7 +180,7 @@ def solve(
     every: Floats,
     factors: Floats,
 ) -> None:
-    """As `least_factor.solve`, on the same slices before and after the drawdown.
+    """Solve as `least_factor.solve` does, on the same slices before and after the drawdown.
 
     `factors` is left with the stages of the last group on the last surface.
     """

@@ -61,7 +61,7 @@ class Slicer:
         return BatchSolver(self.frame, self.cells, cuts, self.method, screens=not self.water)
 
     def under(self, soils: Batch) -> "Slicer":
-        """With this one sample's water."""
+        """The same slicer, with this one sample's water."""
         return replace(self, water=SliceWater.of(self.frame, self.cells, soils.sample(0)))
 
     def dry_slices(self, shapes: Shapes) -> tuple[DrySlices, Ints]:
@@ -90,7 +90,7 @@ class Candidates:
 
 
 class SurfaceSearch:
-    """Its random numbers are its own and always the same, so its result is repeatable."""
+    """The search for the critical surface. Its random numbers are fixed, so it is repeatable."""
 
     def __init__(self, slicer: Slicer, soils: Batch) -> None:
         self.slicer, self.soils = slicer, soils

@@ -61,9 +61,9 @@ def _options(cells: list[str]) -> dict[str, str]:
 
 
 def _split(line: str) -> list[str]:
-    """A spreadsheet parts the cells by semicolons or tabs. Commas between digits are then marks."""
-    parted = ";" in line or re.search(r"[^,\s] *\t\s*[^,\s]", line)
-    if parted and not (line.startswith("*") and "," in line):
+    """A spreadsheet separates cells by semicolons or tabs. Commas in numbers are then marks."""
+    separated = ";" in line or re.search(r"[^,\s] *\t\s*[^,\s]", line)
+    if separated and not (line.startswith("*") and "," in line):
         line = re.sub(r"(?<=\d),(?=\d)", ".", line)
         line = line.replace(";", ",") if ";" in line else re.sub(r",?\s*\t\s*", ",", line)
     return [cell.strip() for cell in line.rstrip(", \t").split(",")]

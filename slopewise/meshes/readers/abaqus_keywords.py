@@ -26,7 +26,7 @@ _PLANE = re.compile(r"(?:CPEG?|CPS|[A-Z]*C2D|D?S|STRI|M3D|SFM3D|R3D)([346789])")
 
 
 def node_count(kind: str, by_meshio: bool) -> int | None:
-    """None for an element that is not soil, such as a beam or an infinite element."""
+    """An element type's number of nodes. It is None for one that is not soil, such as a beam."""
     if _SOLID.match(kind):
         raise solid_error(kind)
     if by_meshio and kind == "CAX4P":  # its name for any quadrilateral

@@ -20,7 +20,7 @@ MESH_SUFFIXES = (".msh", ".vtu", ".vtk", ".inp")
 
 _READERS = {".msh": "gmsh", ".vtu": "vtu", ".vtk": "vtk"}
 _LABEL_ARRAYS = ("material", "materialid", "materialids", "gmshphysical", "matid", "zone", "region")
-_SEPARATORS = str.maketrans(",;\t", ".  ")  # these formats never part their numbers by commas
+_SEPARATORS = str.maketrans(",;\t", ".  ")  # these formats never separate numbers by commas
 _GMSH_HEADERS = {
     f"${end}{name}".lower(): f"${end}{name}"
     for name in ("MeshFormat", "PhysicalNames", "Entities", "Nodes", "Elements")
@@ -35,7 +35,10 @@ HIGHEST_TAG = 20_000_000  # meshio makes an array as long as the highest
 
 
 def read_cells(content: str | bytes, suffix: str, most: int, notes: list[str]) -> LabelledCells:
-    """From a text file's text, or a binary file's bytes. At most `most` elements are accepted."""
+    """The cells, from a text file's text, or a binary file's bytes.
+
+    At most `most` elements are accepted.
+    """
     if suffix == ".inp":
         return read_abaqus(str(content), most, notes)
     if isinstance(content, str):
@@ -65,7 +68,9 @@ def read_cells(content: str | bytes, suffix: str, most: int, notes: list[str]) -
 
 
 def _tidy_gmsh(text: str) -> str:
-    """From its first section on, with the spacing, decimal points and headers that gmsh writes."""
+    """The text from its first section on, with the spacing, decimal points and headers that gmsh
+    writes.
+    """
     start = re.search(r"^\s*\$MeshFormat", text, re.I | re.M)
     parts = text[start.start() if start else 0 :].split('"')
     parts[::2] = [part.translate(_SEPARATORS) for part in parts[::2]]  # the rest are names
@@ -74,7 +79,7 @@ def _tidy_gmsh(text: str) -> str:
 
 
 def _tidy_vtu(text: str) -> str:
-    """Without the XML declaration, whose encoding no longer applies, or a title."""
+    """The text without the XML declaration, whose encoding no longer applies, or a title."""
     text = text[max(text.find("<VTKFile"), 0) :]
     return re.sub(r"(?<=>)[^<>]*[,;][^<>]*(?=<)", lambda data: data[0].translate(_SEPARATORS), text)
 

@@ -36,7 +36,7 @@ def blocks(section: Ground, mesh: Triangulation) -> Ints:
     for number, (start, end) in enumerate(lines):
         is_above = ((mesh.centres - start) @ [1, 1j] / ((end - start) @ [1, 1j])).imag > 0
         block += len(section.materials) * 2**number * (is_above & is_bedded)
-    own, side = np.nonzero(~mesh.parts(block))
+    own, side = np.nonzero(~mesh.separates(block))
     joined = sparse.coo_array((side + 1, (own, mesh.twin[own, side] // 3)), (len(mesh), len(mesh)))
     return connected_components(joined, directed=False)[1].astype(int)
 

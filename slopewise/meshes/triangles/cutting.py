@@ -9,7 +9,7 @@ from slopewise.meshes.triangles.triangulation import Triangulation
 
 
 def with_point(mesh: Triangulation, point: Floats, near: float) -> Triangulation:
-    """With a node at this point, unless it lies outside."""
+    """The mesh with a node at this point, unless it lies outside."""
     beyond = ((point - mesh.corners) * mesh.normals).sum(axis=2) / mesh.lengths
     holder = int(beyond.max(axis=1).argmin())
     if beyond[holder].max() > near or np.hypot(*(mesh.points - point).T).min() <= 2 * near:
@@ -29,7 +29,7 @@ def with_point(mesh: Triangulation, point: Floats, near: float) -> Triangulation
 
 
 def with_line(mesh: Triangulation, line: Floats, near: float) -> Triangulation:
-    """With edges along this polyline, wherever it lies inside."""
+    """The mesh with edges along this polyline, wherever it lies inside."""
     for point in line:
         mesh = with_point(mesh, point, near)
     for start, end in pairwise(line):

@@ -43,7 +43,7 @@ def smoothed(mesh: Triangulation, region: Ints, pinned: Bools | None = None) -> 
     corners, count = mesh.triangles.ravel(), len(mesh.points)
     sums = [sum_by(corners, np.repeat(along, 3), count) for along in mesh.centres.T]
     points = np.column_stack(sums) / np.bincount(corners)[:, None]
-    held = mesh.edges[mesh.edge_of[mesh.parts(region)]].ravel()
+    held = mesh.edges[mesh.edge_of[mesh.separates(region)]].ravel()
     held = held if pinned is None else np.r_[held, np.flatnonzero(pinned)]
     while True:  # ends, since each pass holds more points
         points[held] = mesh.points[held]

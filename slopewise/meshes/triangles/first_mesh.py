@@ -62,7 +62,7 @@ def first_mesh(
 def _finer_at_outcrops(mesh: Triangulation) -> Triangulation:
     """Flat cells leave only slivers where a fill meets soft ground, and solves stall there."""
     is_outer = mesh.twin < 0
-    junctions = mesh.triangles[mesh.parts(mesh.material) & ~is_outer]
+    junctions = mesh.triangles[mesh.separates(mesh.material) & ~is_outer]
     outcrops = np.intersect1d(junctions, mesh.triangles[is_outer])
     return mesh.bisected(np.isin(mesh.triangles, outcrops).sum(axis=1) > 0)
 
@@ -70,7 +70,7 @@ def _finer_at_outcrops(mesh: Triangulation) -> Triangulation:
 def _loose_corners(
     section: CrossSection, mesh: Triangulation, corners: Floats, near: float
 ) -> Floats:
-    """Those of soil with no cohesion."""
+    """The corners of soil that has no cohesion."""
     is_loose = np.array([each.is_cohesionless for each in section.materials])
     points = mesh.points[np.unique(mesh.triangles[is_loose[mesh.material]])]
     return corners[KDTree(points).query(corners)[0] < near]

@@ -46,7 +46,7 @@ class FollowedLines:
 
     @property
     def points(self) -> Floats:
-        """Of the ground, where the pressure on it jumps or bends."""
+        """The points of the ground, where the pressure on it jumps or bends."""
         section, water = self.section, self.section.case.water
         x, level = np.empty((2, 0)) if water.line is None else water.line.T
         may_pond = (depth_below_ground(section, x, level) < 0) | water.can_shift
@@ -74,7 +74,7 @@ class FollowedLines:
 
     def outlines(self, mesh: Triangulation) -> Any:
         """The edges that must stay, as one geometry."""
-        edges = np.unique(mesh.edge_of[mesh.parts(self.regions(mesh))])
+        edges = np.unique(mesh.edge_of[mesh.separates(self.regions(mesh))])
         return shapely.multilinestrings(shapely.linestrings(mesh.points[mesh.edges[edges]]))
 
 
@@ -85,17 +85,20 @@ def _datums(section: CrossSection) -> list[float]:
 
 
 def _shores(section: CrossSection) -> tuple[Floats, ...]:
-    """Of computed ponds, and the ends of seepage faces, where sand slides first."""
+    """The edges of computed ponds, and the ends of seepage faces, where sand slides first."""
     return tuple(each[:MOST_SHORES] for each in section.case.water.shores())
 
 
 def _levels(section: CrossSection) -> list[float]:
-    """Of the horizontal lines to follow. Beside a pond, the water table is nearly one."""
+    """The elevations of the horizontal lines to follow.
+
+    Beside a pond, the water table is nearly one.
+    """
     return sorted({*_datums(section), *_shores(section)[0][:, 1].tolist()})
 
 
 def _steps(section: CrossSection) -> list[float]:
-    """Where the vertical stress jumps, if any strength or pore pressure follows it."""
+    """The x where the vertical stress jumps, if any strength or pore pressure follows it."""
     x, steps = section.ground[:, 0], set[float]()
     has_clay = any(each.model == Shansep() for each in section.materials)
     if has_clay or any(each.pressure_follows_weight for each in section.materials):

@@ -85,7 +85,7 @@ class Triangulation:
         twin[order[paired]], twin[order[paired + 1]] = order[paired + 1], order[paired]
         return twin.reshape(-1, 3)
 
-    def parts(self, region: Ints) -> Bools:
+    def separates(self, region: Ints) -> Bools:
         """(triangles, 3): whether each side lies on the outline of its triangle's region."""
         return (self.twin < 0) | (region[self.twin // 3] != region[:, None])
 
@@ -111,7 +111,10 @@ class Triangulation:
         return self.split(np.flatnonzero(cut))
 
     def split(self, edges: Ints, along: Floats | float = 0.5) -> "Triangulation":
-        """With a new point on each of these edges. Two new points of one triangle are joined."""
+        """The mesh with a new point on each of these edges.
+
+        Two new points of one triangle are joined.
+        """
         start, end = np.moveaxis(self.points[self.edges[edges]], 1, 0)
         points = np.vstack([self.points, start + np.reshape(along, (-1, 1)) * (end - start)])
         new = np.full(len(self.edges), -1)
@@ -145,7 +148,7 @@ class Triangulation:
 
     @cached_property
     def _rounded_lengths(self) -> Floats:
-        """So that rounding errors do not decide between equal sides."""
+        """The sides' lengths, rounded so that rounding errors do not decide between equal sides."""
         return self.lengths.astype(np.float32)
 
     @cached_property

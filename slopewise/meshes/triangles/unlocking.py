@@ -47,7 +47,7 @@ def _is_locked(mesh: Triangulation, on_straight_ground: bool) -> Bools:
     bend = _bends(mesh)
     is_bent = bend > STRAIGHT
     is_junction = np.isin(
-        np.arange(count), mesh.triangles[mesh.parts(mesh.material) & (mesh.twin >= 0)]
+        np.arange(count), mesh.triangles[mesh.separates(mesh.material) & (mesh.twin >= 0)]
     )
     outer = (around <= 2) & (angle > WIDEST_CORNER) & (is_bent | is_junction | on_straight_ground)
     return np.where(is_outer, outer, (around == 4) & is_bent & (bend < NEARLY_STRAIGHT))

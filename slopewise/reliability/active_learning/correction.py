@@ -176,7 +176,9 @@ class Corrected:
         return log_interval(self.value, self.cov, self.effective_size)
 
     def applied_to(self, samples: Samples) -> Samples:
-        """With the real margins where they are known, and weights that add up to this value."""
+        """The samples, with the real margins where they are known, and weights that add up to this
+        value.
+        """
         g = samples.g.copy()
         g[self.rows] = self.actual
         return replace(samples, g=g).with_probability(self.value)

@@ -62,7 +62,7 @@ def solve_budget(first: int, max_solves: int | None, default: int) -> int:
 
 
 def inflation(surrogate: KrigingLimitState, solves: int = RECENT_SOLVES) -> float:
-    """By how much the last solves' errors exceeded the predicted ones, if they did."""
+    """The factor by which the last solves' errors exceeded the predicted ones, if they did."""
     mean, std, actual = surrogate.predictions[-solves:].T
     if len(mean) == 0:
         return 1.0

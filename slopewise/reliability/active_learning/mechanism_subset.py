@@ -134,7 +134,10 @@ def _first_solves(learner: Learner, budget: Budget, probes: Floats) -> bool:
 
 
 def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -> tuple[Tail, bool]:
-    """At least `rounds` rounds, then more until nothing is new. False if solves run out first."""
+    """Learn for at least `rounds` rounds, then more until nothing is new.
+
+    False if solves run out first.
+    """
     explored = False
     while True:
         tail = learner.learn()

@@ -137,7 +137,10 @@ def _nearest_beyond(planes: list[_Plane], best: _Plane) -> tuple[Floats, float]:
 
 
 def _nearest(plane: _Plane, side: float, tolerance: float) -> LocalDesignPoint:
-    """At a smooth design point the gradient points at the origin. At a kink it does not."""
+    """The nearest point.
+
+    At a smooth design point the gradient points at the origin, but not at a kink.
+    """
     downhill, distance = -plane.slope / plane.norm, plane.distance
     if distance < 100 * tolerance:
         return LocalDesignPoint(

@@ -116,7 +116,9 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], columns: int = 6) -> No
 
 
 def colour_bar(ax: Axes, picture: Any, text: str, ticks: ticker.Locator | None = None) -> None:
-    """Under the axes and their label, at a distance that does not depend on their height."""
+    """Draw a colour bar under the axes and their label, at a distance that does not depend on their
+    height.
+    """
     foot = ax.figure.dpi_scale_trans + ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
     place = blended_transform_factory(ax.transAxes, foot)
     holder = ax.inset_axes((0.2, -0.62, 0.6, 0.09), transform=place)

@@ -134,7 +134,7 @@ def _blended(mesh: Mesh, values: Floats) -> tuple[Floats, Ints, Floats]:
 
 
 def _arrows(ax: Axes, found: "Mechanism") -> None:
-    """At the nodes nearest to an even grid, so that a refined mesh does not crowd them."""
+    """Draw arrows at the nodes nearest to an even grid, so that no fine mesh crowds them."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     pitch = max(right - left, 1.8 * (top - bottom)) / ARROWS_ACROSS
     place = (found.mesh.nodes - (left, bottom)) / pitch

@@ -87,13 +87,13 @@ def _usual_range(slope: SoilSlope, name: str, law: Distribution) -> Floats:
 
 
 def property_key(slope: SoilSlope, variable: str) -> str:
-    """Its name within its material, such as `cohesion` or `bedding.cohesion`."""
+    """A variable's name within its material, such as `cohesion` or `bedding.cohesion`."""
     material = slope.section.materials[slope.inputs[variable].material or 0]
     return variable.removeprefix(f"{material.name}.")
 
 
 def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
-    """Where the strength governs failure: the share of the resistance in each unit of area.
+    """Draw where the strength governs failure: the share of the resistance in each unit of area.
 
     Parameters
     ----------

@@ -21,7 +21,7 @@ def arrow_length(ground: Ground) -> float:
 
 
 def load_marks(ax: Axes, section: CrossSection) -> Entries:
-    """Their sizes are in the legend, where those of neighbouring loads cannot collide."""
+    """Draw the loads. Their sizes are in the legend, where those of neighbours cannot collide."""
     case, units, marks = section.case, section.units, []
     for load in (each for each in case.loads if each.pressures):
         place = formatting.span(load.pressures[0][:2], lambda end: f"{round(end, 1):.10g}")

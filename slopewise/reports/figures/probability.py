@@ -252,7 +252,9 @@ def _spread(below: Floats, ends: tuple[float, float], count: int) -> Any:
 
 
 def _squared_pulls(variables: Any, toward: Floats) -> dict[str, float]:
-    """Along each input's own normals, so that correlated inputs' order does not matter."""
+    """The squared shifts along each input's own normals, so that correlated inputs' order does not
+    matter.
+    """
     unmix = np.linalg.pinv(lower_factor(variables.rho, variables.names).T)
     parts, pulls = [toward[span] for span in variables.spans.values()], {}
     for name, weights in zip(variables.names, unmix, strict=True):

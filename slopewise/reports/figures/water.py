@@ -84,7 +84,7 @@ def _flow_lines(ax: Axes, slope: SoilSlope) -> Entries:
 
 
 def _arrows(ax: Axes, slope: SoilSlope, velocity: Floats) -> None:
-    """Their length goes with the root of the speed, so that a core's shows beside a drain's."""
+    """Draw arrows whose length follows the root of the speed, so that slow flow shows too."""
     import shapely
 
     left, bottom, right, top = slope.section.bounds

@@ -69,7 +69,7 @@ def _groundwater(ax: Axes, ground: CrossSection) -> Entries:
     is_ponded = level > bed + 1e-4 * (ground.bounds[3] - ground.bounds[1])
     pond = ax.fill_between(x, bed, level, is_ponded.tolist(), color=WATER, linewidth=0)
     entries: Entries = [(each, "Phreatic surface") for each in lines[:1]]
-    return entries + [(pond, "Ponded water")] * bool(is_ponded.any())
+    return [*entries, (pond, "Ponded water")] if is_ponded.any() else entries
 
 
 def _other_state(ax: Axes, ground: CrossSection) -> Entries:

@@ -61,7 +61,7 @@ def _methods(rows: Any) -> tuple[str, TextTable]:
         )
     cells = [
         [
-            row.name + "*" * bool(row.unconverged),
+            f"{row.name}*" if row.unconverged else row.name,
             formatting.probability(row.probability_of_failure),
             formatting.span(row.interval, lambda end: formatting.probability(end, 2)),
             formatting.percent(row.scatter),

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
+from slopewise.reports.formatting import counted
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
 from slopewise.reports.text.site import checked_readings
 from slopewise.units import System
@@ -24,7 +25,7 @@ SOLVERS = {
 
 def of_summary(summary: "Summary") -> ResultText:
     inputs = len(summary.variables)
-    random = f"{inputs} random input{'s' * (inputs > 1)}" if inputs else "nothing random"
+    random = counted(inputs, "random input") if inputs else "nothing random"
     if summary.dimension > inputs:
         random += f" ({summary.dimension:,} values in each sample)"
     rows = [
@@ -95,7 +96,7 @@ def _critical_kh(result: "FactorResult") -> list[Fact]:
 
 
 def slide(result: "FactorResult") -> list[Fact]:
-    """Which way, how deep and how large."""
+    """The slide's direction, depth and size."""
     units = System(result.units)
     unit = units.length
     if mechanism := result.mechanism:
@@ -177,7 +178,7 @@ def _search(result: "FactorResult") -> list[Fact]:
     stands, fails = result.bracket
     associated = result.associated_factor_of_safety
     differs = associated not in (None, result.factor_of_safety)
-    trials = f"{result.trials} trial{'s' * (result.trials != 1)}"
+    trials = counted(result.trials or 0, "trial")
     is_bounded = bool(result.refinement and result.refinement.is_bounded)
     has_bracket = math.isfinite(fails) and not is_bounded
     return facts(

@@ -126,7 +126,7 @@ def _random(slope: Any) -> TextTable:
 
 
 def _parameters(law: Any) -> str:
-    """Those that the mean and standard deviation do not fix."""
+    """The parameters that the mean and standard deviation do not fix."""
     if isinstance(law, Table):
         pairs = zip(law.values[:MOST_POINTS], law.exceedance, strict=False)
         return f" ({', '.join(f'{given(value)} at {chance:.3g}' for value, chance in pairs)})"
@@ -142,7 +142,7 @@ def _field(field: Any, unit: str) -> str:
     scales = " by ".join(map(given, field.scales))
     cells = f"{field.dx:.2g} by {field.dy:.2g}"
     text = f"{field.autocorrelation}, scales {scales} {unit}, cells {cells} {unit}"
-    text += f", dip {given(field.dip)}°" * bool(field.dip)
+    text += f", dip {given(field.dip)}°" if field.dip else ""
     methods = {"local-average": ", local averages"}
     methods["karhunen-loeve"] = f", {field.size:,} Karhunen-Loeve terms"
     return text + methods.get(field.method, "")
@@ -171,7 +171,7 @@ def _geometry(slope: SoilSlope, which: str = "") -> list[TextTable]:
         for zone in section.zones[:MOST_ZONES]
     ]
     zones += [[rock.name, points(rock.outline[:-1])] for rock in section.bedrock[:MOST_ZONES]]
-    note = f"The first {MOST_ZONES} of {len(section.zones)}." * (len(section.zones) > MOST_ZONES)
+    note = f"The first {MOST_ZONES} of {len(section.zones)}." if section.zones[MOST_ZONES:] else ""
     return [
         TextTable(f"Water and loads{which}", ["", "Value"], list(_conditions(section)), words=2),
         TextTable(

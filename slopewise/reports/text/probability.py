@@ -132,7 +132,9 @@ def _error_parts(result: "ProbabilityResult") -> str | None:
 
 def _mesh_error(result: "ProbabilityResult") -> str | None:
     if (error := result.mesh_error) is None:
-        remedy = "; --mesh-tolerance includes it" * (result.options.get("search") == "direct")
+        remedy = (
+            "; --mesh-tolerance includes it" if result.options.get("search") == "direct" else ""
+        )
         return f"not included{remedy}" if result.elements else None
     if error.correction and error.width is not None:
         return (

@@ -69,7 +69,7 @@ def _history(result: "SeepageResult", units: System) -> TextTable:
 
 
 def water_conditions(section: CrossSection) -> Iterator[Fact]:
-    """Of a section as it was read, for the report's inputs."""
+    """The water conditions of a section as it was read, for the report's inputs."""
     units, unit = section.units, section.units.length
     if seepage := section.case.seepage:
         speed = units.symbol(VELOCITY)
@@ -106,4 +106,4 @@ def _series(series: TimeSeries, unit: str) -> str:
         return f"{given(series.values[0])} {unit}"
     pairs = list(zip(series.times, series.values, strict=True))
     shown = ", ".join(f"{given(value)} at {time:.10g} s" for time, value in pairs[:MOST_POINTS])
-    return f"in {unit}: {shown}" + ", and more" * (len(pairs) > MOST_POINTS)
+    return f"in {unit}: {shown}, and more" if len(pairs) > MOST_POINTS else f"in {unit}: {shown}"

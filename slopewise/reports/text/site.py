@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.reports import formatting
-from slopewise.reports.formatting import MISSING, given, number, with_unit
+from slopewise.reports.formatting import MISSING, counted, given, number, with_unit
 from slopewise.reports.text.result_text import ResultText, TextTable, facts
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.units import System
@@ -26,7 +26,7 @@ def of_fit(result: "FitResult") -> ResultText:
     sentences = [
         f"From {each.readings:,} readings, {each.of} has a mean of "
         f"{f'{number(each.mean)} {each.unit}'.strip()}"
-        f"{' at a depth of 0' * (each.trend is not None)} and a c.o.v. of {number(each.cov, 2)}."
+        f"{'' if each.trend is None else ' at a depth of 0'} and a c.o.v. of {number(each.cov, 2)}."
         for each in result.fits
     ]
     lines = [
@@ -49,7 +49,7 @@ def _estimates(fit: "FieldFit", units: System) -> TextTable:
     for axis, (scale, ends) in zip(("Horizontal", "Vertical"), scales, strict=True):
         value = "not determined" if scale is None else number(scale)
         cells.append([with_unit(f"{axis} scale", units.length), value, _interval(ends)])
-    title = f"{fit.of}, in {fit.holes:,} hole{'s' * (fit.holes > 1)}"
+    title = f"{fit.of}, in {counted(fit.holes, 'hole')}"
     return TextTable(title, ["Parameter", "Estimate", "95% interval"], cells)
 
 
@@ -110,7 +110,7 @@ def _nearly_as_good(result: "BoringsResult", unit: str) -> str:
 
 
 def reading_tables(slope: SoilSlope) -> list[TextTable]:
-    """For the report's inputs."""
+    """The tables of readings, for the report's inputs."""
     tables = []
     for each in slope.site.readings:
         unit = slope.units.symbol(slope.site.inputs[each.of].quantity.unit)

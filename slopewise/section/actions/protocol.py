@@ -27,7 +27,7 @@ class Pressure(NamedTuple):
         return (self.ends[1] - self.ends[0]) / (self.right - self.left)
 
     def at(self, x: Floats) -> Floats:
-        """Its value at each x. Beyond its strip, that is the value at the nearer end."""
+        """The pressure at each x. Beyond the strip, it is the value at the nearer end."""
         return np.interp(x, (self.left, self.right), self.ends)
 
 

@@ -58,7 +58,7 @@ class CurvedEnvelope(ABC):
 
     @abstractmethod
     def curve(self, values: Values) -> Curve:
-        """From its own properties, element by element. They may be complex."""
+        """The curve that these properties give, element by element. They may be complex."""
 
     @property
     def reads(self) -> tuple[str, ...]:

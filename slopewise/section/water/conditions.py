@@ -67,7 +67,7 @@ class Seepage:
 
     @property
     def values(self) -> list[TimeSeries | None]:
-        """In the order of the columns of a sample's `boundary_values`."""
+        """The boundaries' values, in the order of the columns of a sample's `boundary_values`."""
         own = [each.value for each in self.boundaries]
         return [self.left_level, self.right_level, self.rain, *own]
 
@@ -82,7 +82,7 @@ class Seepage:
 
     @cached_property
     def jumps(self) -> set[float]:
-        """Those at which one changes at once."""
+        """The times at which a value changes at once."""
         pairs = (pair for each in self.values if each for pair in pairwise(each.times))
         return {time for time, later in pairs if time == later}
 

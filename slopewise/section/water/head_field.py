@@ -21,7 +21,7 @@ FLOW_ARRAYS = (*NOW, *BEFORE)
 
 
 class Interpolation(Protocol):
-    """From values on the flow's mesh to values anywhere."""
+    """The interpolation from values on the flow's mesh to values anywhere."""
 
     def inside(self, x: Floats, y: Floats) -> sparse.csr_array:
         """(points, nodes)."""

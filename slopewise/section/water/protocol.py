@@ -81,7 +81,7 @@ class Water:
         return np.empty(0)
 
     def pond_level(self, x: Floats) -> Floats:
-        """Where this is above the ground, water stands up to it."""
+        """The elevation of free water. Where it is above the ground, water stands up to it."""
         return np.full(np.shape(x), -np.inf)
 
     def table(self, x: Floats) -> Floats:
@@ -93,7 +93,7 @@ class Water:
         return self.earlier.table(x)
 
     def pond_pressure(self, x: Floats, y: Floats) -> Floats:
-        """Its unit weight times the vertical depth below the pond's level."""
+        """The water's unit weight times the vertical depth below the pond's level."""
         return self.unit_weight * np.maximum(self.pond_level(x) - y, 0.0)
 
     def ponds(self, x: Floats, y: Floats, along_ground: bool = True) -> Response:
@@ -124,7 +124,10 @@ class Water:
         return self
 
     def fixed_at(self, rise: float) -> Self:
-        """As `shifted`, with its line drawn there. No sample shifts the result."""
+        """The water raised as by `shifted`, with its line drawn there.
+
+        No sample shifts the result.
+        """
         return self
 
     def seepage_force(self, x: Floats) -> Floats:
@@ -132,7 +135,7 @@ class Water:
         return np.zeros((len(x), 2))
 
     def with_arrays_of(self, sample: Sample) -> Self:
-        """With one sample's own arrays in place of the mean. It is not shifted."""
+        """The water with one sample's own arrays in place of the mean. It is not shifted."""
         return replace(self, before=self.before.with_arrays_of(sample)) if self.before else self
 
     def as_in(self, sample: Sample) -> Self:

@@ -86,7 +86,7 @@ class Quadratic:
 
 
 def _steps(ends: list[float], step: float | None, default: int) -> Floats:
-    """From one end by whole steps, and then the other end."""
+    """The values from one end by whole steps, and then the other end."""
     low, high = ends
     step = step or (high - low) / default
     count = math.ceil((high - low) / step - 1e-6)

@@ -121,7 +121,7 @@ class DesignStudy:
     def design(
         self, *, progress: Progress | None = None, **options: Unpack[SamplingOptions]
     ) -> DesignResult:
-        """As `Study.design`, which also writes the report."""
+        """Run the study as `Study.design` does, but write no report."""
         return self.run(self.options(options), progress)
 
     def options(self, given: Mapping[str, Any]) -> Options:

@@ -25,7 +25,10 @@ class Adapted:
     solves: int
 
     def error(self, estimate: Estimate) -> MeshError:
-        """Not every method's samples reach past a factor of 1, but the pilot run's do."""
+        """The mesh's error.
+
+        Not every method's samples reach past a factor of 1, but the pilot's do.
+        """
         margin, corrected = 1 / (1 - min(self.refinement.mesh_error, 0.5)) - 1, None
         for source in (self.pilot, estimate):
             reaches = source.samples is not None and source.samples.reach >= margin

@@ -26,7 +26,7 @@ TARGET_SCATTER, LARGEST_SCATTER = 0.07, 0.15  # of the correction, as a c.o.v.
 # In a run that has converged, either bound's probability is within this factor of the value.
 LARGEST_GAP = 1.5
 # A shared mesh is made again if the finer lower bounds change its probability by more than these.
-FAIR_CHANGES = (0.25, 2.0)
+VALID_CHANGES = (0.25, 2.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,9 @@ class MeshCorrection:
 
     @cached_property
     def _changes(self) -> list[Change]:
-        """By the upper bounds, the middles of the gaps, and the lower bounds."""
+        """The changes of probability by the upper bounds, the middles of the gaps, and the lower
+        bounds.
+        """
         finer = self.finer
         models = finer.upper, np.sqrt(finer.lower * np.minimum(finer.upper, 1e3)), finer.lower
         changes = [change_of(self.found, finer.failures, finer.shared, new) for new in models]
@@ -57,9 +59,9 @@ class MeshCorrection:
         return changes
 
     @property
-    def is_fair(self) -> bool:
+    def is_valid(self) -> bool:
         """Whether the shared mesh's failures are like the true ones."""
-        is_near = FAIR_CHANGES[0] <= self.most.factor <= FAIR_CHANGES[1]
+        is_near = VALID_CHANGES[0] <= self.most.factor <= VALID_CHANGES[1]
         return is_near and self.most.scatter <= LARGEST_SCATTER
 
     @property
@@ -77,7 +79,7 @@ class MeshCorrection:
             )
             for mode in found.modes
         )
-        is_sound = self.is_fair and self.is_closed
+        is_sound = self.is_valid and self.is_closed
         return replace(
             found,
             probability_of_failure=value,
@@ -106,7 +108,7 @@ class MeshCorrection:
 
     @property
     def _cov(self) -> float:
-        """As if the truth were equally likely anywhere between the two probabilities."""
+        """The c.o.v., as if the truth were uniformly distributed between the two probabilities."""
         middle = self.middle
         gap = (self.most.factor - self.least.factor) / (middle.factor or 1)
         return math.hypot(middle.scatter, middle.sampling, gap / math.sqrt(12))
@@ -131,7 +133,7 @@ class MeshCorrection:
         fall = reach(self.least, math.log(value / low)) if low else math.inf
         rise = reach(self.most, math.log(high / value))
         # Where the few failures all prove false, others among them may still be true.
-        unseen = 0.0 if self.is_fair else min(3 / len(self.finer.shared), 1) * high
+        unseen = 0.0 if self.is_valid else min(3 / len(self.finer.shared), 1) * high
         top = max(value * self.most.factor * rise, unseen)
         return min(value * self.least.factor, 1.0) / fall, min(top, 1.0)
 
@@ -141,7 +143,7 @@ class MeshCorrection:
             f"on {self.finer.elements:,} triangles, the upper bounds give a probability of "
             f"{least:.2g} and the lower bounds {most:.2g}"
         )
-        if not self.is_fair:
+        if not self.is_valid:
             reason = (
                 f"finer meshes change the probability {self.most.factor:.2g} times, give or take "
                 f"{self.most.scatter:.0%}"
@@ -165,7 +167,7 @@ def mesh_correction(
     for finer in bounded_in_rounds(failures, weights, shared.solver, setup, name):
         correction = MeshCorrection(found, finer)
         is_precise = correction.middle.scatter <= max(TARGET_SCATTER, found.cov or 0)
-        if is_precise or correction.most.factor < FAIR_CHANGES[0]:
+        if is_precise or correction.most.factor < VALID_CHANGES[0]:
             break
     return correction
 

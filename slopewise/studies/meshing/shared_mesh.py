@@ -34,7 +34,7 @@ PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
 SHARED_BLOCKS = 800  # of a field's cells. Each takes about two of those triangles
 NEAR_THRESHOLD = 0.5  # standard deviations
 STALL = 120  # iterations. A sound solve takes 10 to 40
-LEAP = 2.6  # the most that one step multiplies the triangles by
+MAX_GROWTH = 2.6  # the most that one step multiplies the triangles by
 # The tolerance suits a probability that changes by this share for each share of the factor. A more
 # sensitive one has its bounds closed further, by up to the second.
 USUAL_SENSITIVITY, MOST_WEIGHT = 12, 8
@@ -112,13 +112,13 @@ def _refined(
     allowance = round(closer * SHARED_TRIANGLES * max(DEFAULT_TOLERANCE / solver.tolerance, 1))
     limit = max(len(solver.domain.mesh) + allowance, len(domain.mesh) + allowance // 2)
     width = SHARED_WIDTH * solver.tolerance / closer
-    bounded = solver.refined(domain, soils, width, limit, LEAP, weights)
+    bounded = solver.refined(domain, soils, width, limit, MAX_GROWTH, weights)
     refinement = refinement_of(bounded, SHARED_WIDTH * solver.tolerance)
     return SharedMesh(replace(solver, shared=_steady(bounded)), refinement, solves + bounded.solved)
 
 
 def _stand_in(solver: BoundSolver) -> Batch:
-    """For failures that were not found: the soil at each threshold, or else the mean soil."""
+    """Soil that stands for failures that were not found: that at each threshold, or the mean."""
     if not (splits := splits_of(solver)):
         return solver.slope.mean_soils()
     steps = [each.thresholds[0] * each.direction for each in splits]

@@ -36,7 +36,7 @@ def inside(section: Ground, material: int, grid: Grid) -> Bools:
 
 
 def smallest_scales(fields: Sequence[Quantity]) -> tuple[float, float]:
-    """Along x and along y."""
+    """The smallest scales of fluctuation along x and along y."""
     on_axes = (scales_on_axes(field.scales, field.dip) for field in fields if field.scales)
     horizontal, vertical = zip(*on_axes, strict=True)
     return min(horizontal), min(vertical)

@@ -28,7 +28,7 @@ class Subject(Protocol):
 
     @property
     def kind(self) -> str:
-        """As in the study file."""
+        """The kind of study, as in the study file."""
 
     @property
     def title(self) -> str: ...
@@ -64,11 +64,11 @@ class Slope(Subject, Protocol):
 
     @property
     def quantities(self) -> Mapping[str, Quantity]:
-        """Its inputs by name. All the random ones are there."""
+        """The inputs by name. All the random ones are there."""
 
     @property
     def time(self) -> float | None:
-        """That of its transient flow, once the flow is solved."""
+        """The time of the transient flow, once the flow is solved."""
 
     def realisation(self, u: Floats) -> Mapping[str, float | FieldValues]:
         """The physical values of one sample."""

@@ -50,11 +50,11 @@ def left_out(source: str, readings: Sequence[LeftOut], most: int = MOST_NAMED) -
         count = sum(each.count for each in own)
         subject = "1 reading is" if count == 1 else f"{count:,} readings are"
         names = listing((each.reading for each in own), most)
-        rest = " slopewise check --json names them all." * (len(own) > most == MOST_NAMED)
+        rest = " slopewise check --json names them all." if len(own) > most == MOST_NAMED else ""
         yield f"{source}: {subject} left out, being {reason}: {names}.{rest}"
 
 
-def obstacle(every: Sequence[Readings], inputs: Mapping[str, Input], units: System) -> str | None:
+def refusal(every: Sequence[Readings], inputs: Mapping[str, Input], units: System) -> str | None:
     for readings in filter(None, every):
         each, median = inputs[readings.of], float(np.median(readings.value))
         if not each.quantity.scales:
@@ -84,7 +84,7 @@ def none_in_range(used: Sequence[Readings]) -> str | None:
 def of_misfit(
     used: Sequence[Readings], read: Sequence[Readings], variables: SiteVariables
 ) -> tuple[tuple[str, ...], str | None]:
-    """Warnings, and an obstacle if the stated distributions cannot have given the readings."""
+    """Warnings, and a refusal if the stated distributions cannot have given the readings."""
     from scipy.linalg import solve_triangular
 
     evidence, notes, stop = variables.evidence, list[str](), None
@@ -121,7 +121,7 @@ def of_misfit(
 
 
 def of_known_means(variables: Variables) -> Iterator[str]:
-    """For each field whose stated mean, being taken as known, undoes a shared error.
+    """Warn of each field whose stated mean, being taken as known, undoes a shared error.
 
     With s that error's deviation at each reading, K their covariance, and 1 marking those of the
     field, a known mean removes (s' K^-1 1)^2 / (1' K^-1 1) more of its variance than a free one.

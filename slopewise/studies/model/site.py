@@ -28,7 +28,7 @@ class Site:
     readings: tuple[Readings, ...]
     used: tuple[Readings, ...]  # those of them that the stated distributions allow
     variables: SiteVariables
-    obstacle: str | None = None  # why nothing but a fit may use the readings
+    refusal: str | None = None  # why nothing but a fit may use the readings
     misfits: tuple[str, ...] = ()  # warnings of how they suit those distributions
 
     @classmethod
@@ -45,19 +45,19 @@ class Site:
             reading_warnings.require_some(each, readings)
         trended = (name for name in prior.names if inputs[name].quantity.trend)
         trends = {name: _trend(section, cells, name, inputs[name]) for name in trended}
-        obstacle = reading_warnings.obstacle(readings, inputs, section.units)
-        site = cls(section, cells, inputs, readings, readings, _with(prior, trends), obstacle)
-        return site._conditioned() if readings and not obstacle else site
+        refusal = reading_warnings.refusal(readings, inputs, section.units)
+        site = cls(section, cells, inputs, readings, readings, _with(prior, trends), refusal)
+        return site._conditioned() if readings and not refusal else site
 
     def warnings(self) -> Iterator[str]:
         for each in self.readings:
             quantity = self.inputs[each.of].quantity
             yield from reading_warnings.of_readings(each, quantity, self.section.units)
-        yield from (*self.misfits, *filter(None, [self.obstacle]))
+        yield from (*self.misfits, *filter(None, [self.refusal]))
 
     def require_usable(self) -> None:
-        if self.obstacle:
-            raise InputError(self.obstacle, path="readings")
+        if self.refusal:
+            raise InputError(self.refusal, path="readings")
 
     def evidence(self, readings: Readings) -> Evidence:
         name, grid = readings.of, self.grid(readings.of)
@@ -84,7 +84,7 @@ class Site:
     def mean_fields(self) -> tuple[MeanField, ...]:
         """Many readings make these costly, so they wait until something is solved."""
         fields, variables = [], self.variables
-        conditioned = [] if self.obstacle else variables.conditioned_names
+        conditioned = [] if self.refusal else variables.conditioned_names
         for name in dict.fromkeys([*variables.trends, *conditioned]):
             each, grid = self.inputs[name], self.grid(name)
             mean = each.clip(variables.moments(name)[0]).reshape(grid.rows, grid.columns)
@@ -114,12 +114,12 @@ class Site:
 
     def _conditioned(self) -> "Site":
         used = tuple(map(self._in_range, self.readings))
-        if obstacle := reading_warnings.none_in_range(used):
-            return replace(self, used=used, obstacle=obstacle)
+        if refusal := reading_warnings.none_in_range(used):
+            return replace(self, used=used, refusal=refusal)
         evidence = Evidence.joined([self.evidence(each) for each in used if each])
         variables = _with(self.variables, self.variables.trends, evidence)
-        misfits, obstacle = reading_warnings.of_misfit(used, self.readings, variables)
-        return replace(self, used=used, variables=variables, obstacle=obstacle, misfits=misfits)
+        misfits, refusal = reading_warnings.of_misfit(used, self.readings, variables)
+        return replace(self, used=used, variables=variables, refusal=refusal, misfits=misfits)
 
     def _in_range(self, readings: Readings) -> Readings:
         lowest, highest = value_range(self.variables[readings.of].distribution)

@@ -276,7 +276,7 @@ class SoilSlope:
         return self.soils_and_clipped(u)[0]
 
     def soils_of(self, values: Mapping[str, Floats]) -> Batch:
-        """From each random input's physical values."""
+        """The batch from each random input's physical values."""
         return self._assemble(len(next(iter(values.values()))), values)[0]
 
     def soils_and_clipped(self, u: Floats) -> tuple[Batch, Bools]:

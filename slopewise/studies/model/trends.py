@@ -23,7 +23,7 @@ def trend_at(section: Ground, quantity: Quantity, x: Floats, y: Floats) -> Float
 
 
 def trend_on(section: Ground, quantity: Quantity, grid: Grid, inside: Bools) -> Floats:
-    """By cell. `inside` marks those of the material."""
+    """The trend's factor by cell. `inside` marks those of the material."""
     shares = trend_at(section, quantity, grid.x, grid.y[:, None])
     if shares[inside].min(initial=1) <= 0:
         raise InputError(

@@ -79,7 +79,7 @@ class StudyWater:
         return HeadField(unit_weight=weight, interpolation=mesh, head=head, pond=pond, names=names)
 
     def with_heads(self, soils: Batch, time: float) -> Batch:
-        """With each sample's own groundwater."""
+        """The batch with each sample's own groundwater."""
         for names, inputs in self._states:
             heads, ponds = (np.empty((soils.count, soils[name].shape[1])) for name in names)
             for row in range(soils.count):

@@ -65,7 +65,7 @@ def _upward_flow(section: CrossSection, cells: Cells) -> Iterator[str]:
 
 
 def _open_verticals(section: CrossSection, x: Floats) -> Floats:
-    """Those that meet no seal, and more beside the ends of boundaries, where the flow crowds."""
+    """The verticals that meet no seal, and more beside the boundaries' ends, where flow crowds."""
     assert section.case.seepage
     boundaries, beside = section.case.seepage.boundaries, 2e-4 * np.ptp(section.ground[:, 0])
     ends = [

@@ -21,7 +21,10 @@ class RandomInput(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingsSummary(Result):
-    """Of one [[readings]] table. `points` has the x, elevation, offset and value of those used."""
+    """A summary of one [[readings]] table.
+
+    `points` has the x, elevation, offset and value of those used.
+    """
 
     of: str
     source: str

@@ -40,7 +40,7 @@ def stored_options(out: str | os.PathLike[str] | None) -> dict[str, Any]:
 
 
 def _is_side_model(name: str, names: Collection[str]) -> bool:
-    """So is a pass that a later one replaced."""
+    """Whether a stored model only served the main one, as a pass that a later one replaced did."""
     if name in PASSES:
         return any(later in names for later in PASSES[PASSES.index(name) + 1 :])
     return any(name == f"{each} {side}".strip() for each in PASSES for side in SIDE_MODELS)

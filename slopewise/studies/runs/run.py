@@ -85,7 +85,9 @@ class Run:
         return self._workers or available_cores()
 
     def elements(self, name: str, now: int | None) -> int | None:
-        """Of the mesh that the stored solves are from, which another gmsh may not make again."""
+        """The size of the mesh that the stored solves are from, which another gmsh may not make
+        again.
+        """
         return self._store.elements(name, now) if self._store and now else now
 
     def wrap(
@@ -114,7 +116,10 @@ class Run:
         return evaluate
 
     def unrecorded(self, function: Function, chunk: tuple[int, int]) -> Function:
-        """As `wrap`, for a few solves that only describe a result. None is stored or counted."""
+        """Wrap as `wrap` does, for a few solves that only describe a result.
+
+        None is stored or counted.
+        """
         self._require_open()
         solve = self._cluster.remote(function) if self._cluster else function
 

@@ -85,7 +85,7 @@ class BoundSolver(SoilSolver):
         return self.batch.factors(soils)
 
     def known_mechanisms(self) -> "KnownMechanisms | None":
-        """With the slip of each cell on a face that has no cohesion."""
+        """The known mechanisms, with the slip of each cell on a face that has no cohesion."""
         median = np.zeros((1, self.slope.variables.dimension))
         slips = self.model.slips_of_cells(self.slope.soils(median))
         return self.batch.known_mechanisms(*((median[0], each) for each in slips))
@@ -105,17 +105,22 @@ class BoundSolver(SoilSolver):
         soils: Batch,
         tolerance: float,
         limit: int,
-        leap: float | None = None,
+        max_growth: float | None = None,
         weights: Floats | float = 1.0,
     ) -> "Bounded":
-        """From this mesh. With `weights`, each sample's bounds close that many times further."""
+        """Refine from this mesh.
+
+        With `weights`, each sample's bounds close that many times further.
+        """
         from slopewise.fem.bounds.gap_refinement import close_bounds
 
         limit, search = min(limit, self.elements), self._search_for(weights, tolerance)
-        return close_bounds(domain, soils, search, tolerance, limit, self.threads, leap, weights)
+        return close_bounds(
+            domain, soils, search, tolerance, limit, self.threads, max_growth, weights
+        )
 
     def refined_further(self, found: "Bounded", soils: Batch, weights: Floats) -> "Bounded":
-        """With all the triangles that are allowed."""
+        """Refine again, with all the triangles that are allowed."""
         from slopewise.fem.bounds.gap_refinement import close_further
 
         limits, search = (self.tolerance, self.elements), self._search_for(weights, self.tolerance)
@@ -150,14 +155,16 @@ class BoundSolver(SoilSolver):
         return replace(result, warnings=(*result.warnings, *notes))
 
     def likely_failure(self, typical: Floats) -> tuple[FactorResult, list[str]]:
-        """On the shared mesh, whose gap is the correction's concern and earns no warning."""
+        """The likeliest failure on the shared mesh, whose gap is the correction's concern and earns
+        no warning.
+        """
         soils = self.slope.soils(typical) if len(typical) else self.slope.mean_soils()
         found = self.refined(self.domain, soils, np.inf, 0)
         likely = replace(self, tolerance=np.inf).described(found, soils)
         return likely if self.is_strict else replace(likely, bounds=None), list(likely.warnings)
 
     def described(self, found: "Bounded", soils: Batch) -> FactorResult:
-        """Of one sample."""
+        """The result, with its lower and upper bounds, of one sample."""
         (below,), (above,), domain = found.below, found.above, found.domain
         lower, upper = with_allowances(found)
         bracket = float(lower[0]), float(upper[0])
@@ -225,7 +232,9 @@ class BoundSolver(SoilSolver):
         return notices("open-bounds")(warning)
 
     def _associated(self, found: "Bounded", soils: Batch) -> float:
-        """On the mesh that was refined for Davis's soil, and further if that is not enough."""
+        """The factor with associated flow, on the mesh that was refined for Davis's soil, and
+        further if that is not enough.
+        """
         if not self.batch.uses_davis:
             return float(found.estimates[0])
         from slopewise.fem.bounds.gap_refinement import close_bounds
@@ -235,7 +244,7 @@ class BoundSolver(SoilSolver):
         domain = replace(found.domain, section=replace(section, materials=materials))
         limits = 2 * self.tolerance, min(max(2 * len(domain.mesh), 3000), self.elements)
         other = close_bounds(domain, soils, self.search, *limits, self.threads)
-        return float(replace(other, usual_place=found.place).estimates[0])
+        return float(replace(other, usual_fraction=found.gap_fraction).estimates[0])
 
 
 def _lower_bound(
@@ -262,14 +271,14 @@ def refinement_of(found: "Bounded", tolerance: float) -> "Refinement":
     steps = tuple(
         Step(
             elements=each.elements,
-            factor_of_safety=float(each.between(found.place).mean()),
+            factor_of_safety=float(each.between(found.gap_fraction).mean()),
             bounds=(float(each.lower.mean()), float(each.upper.mean())) if is_strict else None,
         )
         for each in found.steps
     )
     width, factors = float(found.last.widths.mean()), [s.factor_of_safety for s in steps[-2:]]
     return Refinement(
-        mesh_error=width * max(found.place, 1 - found.place),
+        mesh_error=width * max(found.gap_fraction, 1 - found.gap_fraction),
         remaining_change=abs(factors[-1] - factors[0]) / (factors[-1] or 1),
         settled=width <= tolerance,
         steps=steps,

@@ -68,13 +68,16 @@ class Following:
         return self._blocks(self._field_samples, most)
 
     def for_batch(self, soils: Batch, most: int, earlier: "Domain") -> "Domain":
-        """For these alike samples, and for any others. It is the earlier mesh, if that serves."""
+        """A mesh for these alike samples, and for any others.
+
+        It is the earlier mesh, if that serves.
+        """
         if self.follows_fields(earlier):
             return self.moved(soils, earlier)
         return self._domain(self._section_of(soils.sample(0)), self.blocks_of_any_sample(most))
 
     def for_samples(self, soils: Batch, earlier: "Domain | None") -> "Domain":
-        """For these alike samples alone, as strictly as the limit on the blocks allows."""
+        """A mesh for these alike samples alone, as strictly as the limit on the blocks allows."""
         if earlier and self.follows_fields(earlier):
             return self.moved(soils, earlier)
         blocks = self._blocks(soils, SMOOTH_BLOCKS)

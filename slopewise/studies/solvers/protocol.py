@@ -95,7 +95,7 @@ class Solver(ABC):
     @property
     @abstractmethod
     def name(self) -> str:
-        """As the option `solver` has it."""
+        """The solver's name, as the option `solver` has it."""
 
     @property
     def inputs(self) -> SoilInputs | None:

@@ -44,7 +44,7 @@ class History:
 
 
 def factor_history(solver: SoilSolver) -> History:
-    """Its results are at the listed times, at the worst, and at any later ones that were tried."""
+    """The factor at the listed times, at the worst, and at any later ones that were tried."""
     slope, seepage = solver.slope, solver.slope.section.case.seepage
     assert seepage
     job.stage("Solving the flow")
@@ -130,7 +130,9 @@ def _beside(time: float, times: list[float], course: "Course") -> list[float]:
 
 
 def _round_time(time: float, *others: float) -> float:
-    """To two figures of its distance from the nearest other, so that it is the same anywhere."""
+    """Round a time to two figures of its distance from the nearest other, so that it is the same
+    anywhere.
+    """
     distance = min(abs(time - other) for other in others)
     return float(round(time, 1 - math.floor(math.log10(distance)))) if distance else time
 

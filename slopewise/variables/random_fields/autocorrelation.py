@@ -12,7 +12,9 @@ AUTOCORRELATIONS = ("exponential", "markov", "gaussian")
 
 
 def correlation(kind: Autocorrelation, h: Floats | float, v: Floats | float) -> Floats:
-    """At lags h along the fabric and v across it, each in its own scale of fluctuation."""
+    """The correlation at lags h along the fabric and v across it, each in its own scale of
+    fluctuation.
+    """
     if kind == "exponential":
         return np.exp(-2 * (np.abs(h) + np.abs(v)))
     if kind == "markov":
@@ -29,7 +31,8 @@ def rotated(dx: Floats, dy: Floats, dip: float) -> tuple[Floats, Floats]:
 
 
 def distances(first: Floats, second: Floats, dip: float) -> tuple[Floats, Floats]:
-    """Along and across the fabric, from each of the first points to each of the second.
+    """The distances along and across the fabric, from each of the first points to each of the
+    second.
 
     A point is (x, y, offset from the section). The fabric is the same every way in its own plane.
     """

@@ -20,7 +20,7 @@ PARTS_OF_AXIS, PARTS_OF_CELL = 32, 8
 
 
 def variance_reduction(t: float) -> float:
-    """Of an exponential field's average over t scales: (2t + exp(-2t) - 1) / (2 t^2)."""
+    """The variance of an exponential field's mean over t scales: (2t + exp(-2t) - 1) / (2 t^2)."""
     if t < 1e-4:  # where that form cancels
         return 1 - 2 * t / 3 + t * t / 3
     return float((2 * t + np.expm1(-2 * t)) / (2 * t * t))

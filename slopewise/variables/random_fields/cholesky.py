@@ -37,7 +37,9 @@ MANY_HOLES, MOST_WEIGHTS = 40, 5e6
 
 @dataclass(frozen=True)
 class RecursiveFactor:
-    """Of an exponential field at midpoints: z[i] = p z[i - 1] + sqrt(1 - p^2) u[i] on each axis."""
+    """The factor of an exponential field at midpoints: z[i] = p z[i - 1] + sqrt(1 - p^2) u[i] on
+    each axis.
+    """
 
     field: "Field"
 

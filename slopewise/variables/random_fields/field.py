@@ -28,7 +28,7 @@ MAX_DENSE_CELLS = 5000  # a factor of 200 MB
 
 class CorrelationFactor(LinearMap, Protocol):
     def at(self, points: Floats) -> LinearMap:
-        """From u to the mean, given u, of the underlying normals at these points.
+        """The map from u to the mean, given u, of the underlying normals at these points.
 
         A point is (x, y, offset from the section), with x and y from the grid's lower left corner.
         """
@@ -117,7 +117,7 @@ class Field:
         return SeparableFactor(self) if self._is_separable else DenseFactor(self)
 
     def correlation(self, first: Floats, second: Floats) -> Floats:
-        """Between each of the first points and each of the second.
+        """The correlation between each of the first points and each of the second.
 
         Parameters
         ----------

@@ -76,7 +76,7 @@ class _Likelihood:
         self.survey, self.line, self.has_trend = survey, line, has_trend
         self.optima: list[_Trial] = []
         median = line[0] + line[1] * survey.depth
-        columns = [line[0] / median, *[survey.depth / median] * has_trend]
+        columns = [line[0] / median, survey.depth / median] if has_trend else [line[0] / median]
         self._columns = np.column_stack([*columns, survey.logs - np.log(median)])
 
     def __call__(self, logs: Floats) -> _Trial:
@@ -163,13 +163,16 @@ def fit_field(survey: Survey, has_trend: bool, assumed: tuple[float, float]) -> 
 
 
 def _range_of(lags: Floats, assumed: float) -> Interval:
-    """From where no two readings correlate, to where all do."""
+    """The range of a scale: from where no two readings correlate, to where all do."""
     apart = lags[lags > 1e-5]
     return (apart.min() / 4, 100 * apart.max()) if len(apart) else (assumed, assumed)
 
 
 def _best(survey: Survey, has_trend: bool, bounds: Floats) -> tuple[_Likelihood, _Trial]:
-    """From the best of a coarse grid. The trend and the covariance are fitted in turn."""
+    """The likeliest covariance, starting from a coarse grid.
+
+    It and the trend are fitted in turn.
+    """
     line = _best_line(survey, np.eye(len(survey.logs)), has_trend)
     likelihood = _Likelihood(survey, line, has_trend)
     sigma = np.clip(np.std(survey.logs - np.log(line[0] + line[1] * survey.depth)), *SIGMAS)
@@ -246,7 +249,10 @@ def _profile(
 
 
 def _level_intervals(likelihood: _Likelihood, least: float) -> Sequence[Interval]:
-    """Of the mean and the trend. Each covariance of the profiles leaves them some deviance."""
+    """The intervals of the mean and the trend.
+
+    Each covariance of the profiles leaves them some deviance.
+    """
     survey, ends = likelihood.survey, []
     ratios = np.linspace(-STEEPEST, STEEPEST, 1401) if likelihood.has_trend else np.zeros(1)
     for trial in (each for each in likelihood.optima if each.deviance < least + Z_95**2):

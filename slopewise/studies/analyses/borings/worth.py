@@ -56,7 +56,7 @@ class Direction:
         return cls(weights @ samples.u[failing] / length, weights.sum(axis=1), True)
 
     def share(self, along: Floats) -> tuple[Floats, float]:
-        """From the parts along independent readings, (groups, readings): each one's share.
+        """Each reading's share, from the components along independent readings, (groups, readings).
 
         Only products of different groups count, since a group's square holds its noise too. The
         standard error, of the sum, is the jackknife's.

@@ -43,7 +43,7 @@ def fit(slope: Slope, options: Options) -> FitResult:
         )
     options = options.checked("a fit", "trend")
     # The fit replaces the stated distribution, so how the readings suit that is of no interest.
-    fits, stale = [], (*slope.site.misfits, slope.site.obstacle)
+    fits, stale = [], (*slope.site.misfits, slope.site.refusal)
     warnings = [each for each in slope.warnings if each not in stale]
     names = dict.fromkeys(each.of for each in slope.site.readings)
     job.stage("Fitting", len(names))

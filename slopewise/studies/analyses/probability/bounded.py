@@ -33,7 +33,10 @@ class Sampled:
 def bounded_probability(
     estimation: Estimation, first: BoundSolver, setup: RunSetup, name: str
 ) -> Sampled:
-    """If finer meshes show that the shared one misled the estimator, it is refined and rerun."""
+    """The probability on a shared mesh.
+
+    If finer meshes show that it misled the estimator, it is refined and the run repeated.
+    """
     shared = share_mesh(first, setup, name)
     for number, label in enumerate(PASSES, 1):
         solver, own = shared.solver, f"{name} {label}".strip()
@@ -48,7 +51,7 @@ def bounded_probability(
             return Sampled(found, solver, margins, uncorrected_error(found, shared))
         shared = replace(shared, solves=shared.solves + len(failures))
         correction = mesh_correction(found, failures, shared, setup, f"{own} {FINER}".strip())
-        if correction.is_fair or number == len(PASSES):
+        if correction.is_valid or number == len(PASSES):
             break
         job.stage("Refining the mesh")
         spent = shared.solves + margins.solves + correction.finer.solves

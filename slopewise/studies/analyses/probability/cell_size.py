@@ -17,7 +17,7 @@ FLATTEST_FACE = 0.1  # rise over run
 
 
 def thin_failure_warnings(slope: SoilSlope, u: Floats, by_entry: Floats) -> list[str]:
-    """For each field in which typical failures are thin. `by_entry` holds their gradients."""
+    """Warn of each field in which typical failures are thin. `by_entry` holds their gradients."""
     values, notes = slope.variables.values(u), []
     resistances = {
         name: np.abs(by_entry[:, slope.variables.cell_spans[name]] * each.entries(each.clip(x)))
@@ -37,7 +37,7 @@ def thin_failure_warnings(slope: SoilSlope, u: Floats, by_entry: Floats) -> list
 
 
 def loose_face_warnings(solver: Solver, min_depth: float | None) -> list[str]:
-    """For a solver that cannot see a slip as thin as one cell."""
+    """Warnings for a solver that cannot see a slip as thin as one cell."""
     if not isinstance(solver, SoilSolver) or min_depth:
         return []
     slope = solver.slope

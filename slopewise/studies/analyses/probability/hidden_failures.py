@@ -36,7 +36,7 @@ LEAD = 0.5  # a new stratum begins this far before that
 
 
 def checked_estimate(estimation: Estimation, margins: StudyLimitState, setup: RunSetup) -> Estimate:
-    """If one input alone contradicts the estimate, it is made again in strata of that input."""
+    """The estimate. If one input alone contradicts it, it is made again in strata of that input."""
     solver, found = estimation.solver, estimation(margins, setup.seed, job.stage)
     if estimation.samples_plainly:  # its interval is exact, whatever the limit state
         return found
@@ -57,7 +57,7 @@ def checked_estimate(estimation: Estimation, margins: StudyLimitState, setup: Ru
         missed = _contradiction(found, solve, rays)
     if not missed and found.probability_of_failure == 0:
         missed = _contradiction(found, solve, _joint_rays(solver))
-    return _doubted(found, *missed[::2]) if missed else found
+    return _contradicted(found, *missed[::2]) if missed else found
 
 
 def checked_on_strict_bounds(found: Estimate, solver: BoundSolver) -> Estimate:
@@ -74,7 +74,7 @@ def checked_on_strict_bounds(found: Estimate, solver: BoundSolver) -> Estimate:
         return np.array([[margin_of(with_allowances(each)[0][0])] for each in bounded])
 
     missed = _contradiction(found, lower_bounds, [(name, ray)], STEPS // 4)
-    return _doubted(found, *missed[::2]) if missed else found
+    return _contradicted(found, *missed[::2]) if missed else found
 
 
 def _contradiction(
@@ -99,7 +99,7 @@ def _distance(found: Estimate) -> float:
     return min(float(-ndtri(min(EXCESS * (1 - low if value > 0.5 else high), 0.5))), FARTHEST)
 
 
-def _doubted(found: Estimate, name: str, distance: float) -> Estimate:
+def _contradicted(found: Estimate, name: str, distance: float) -> Estimate:
     tail, is_likely = float(ndtr(-distance)), found.probability_of_failure > 0.5
     low, high = found.interval or (0.0, 0.0)
     interval = (min(low, 1 - tail), high) if is_likely else (low, max(high, tail))

@@ -27,7 +27,9 @@ _WATER = {*_COMPUTED, "ru"}
 
 
 def risk_shares(found: Estimate, solver: Solver, setup: RunSetup) -> RiskShares | None:
-    """None unless seepage or drawdown is random, and the median slope stands."""
+    """The shares of water and strength in the risk, if the water is random and the median slope
+    stands.
+    """
     failures = typical_failures(found, FAILURES)
     if not (isinstance(solver, SoilSolver) and len(failures) and _names(solver.slope, _COMPUTED)):
         return None
@@ -51,7 +53,7 @@ def _names(slope: SoilSlope, arrays: set[str]) -> list[str]:
 
 
 def _margins(solver: SoilSolver, u: Floats) -> Floats:
-    """Of each sample, then with only its water, and then with all but its water."""
+    """The margin of each sample, then with only its water, and then with all but its water."""
     slope = solver.slope
     own, median = slope.variables.values(u), slope.variables.values(np.zeros_like(u))
     water = _names(slope, _WATER)

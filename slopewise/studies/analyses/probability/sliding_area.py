@@ -22,7 +22,10 @@ class SlidingArea:
 
 
 def sliding_area(found: Estimate, solver: Solver, run: Run) -> SlidingArea | None:
-    """Of failures that are evenly spread over the probability. Their masses are found again."""
+    """The mean area of failures that are evenly spread over the probability.
+
+    Their masses are found again.
+    """
     u, weights, lines = weighted_failures(found, COSTLY_FAILURES if solver.is_costly else FAILURES)
     if not isinstance(solver, SoilSolver) or not len(u):
         return None
