@@ -300,9 +300,7 @@ class Study:
         >>> result.converged and 0.05 < low < result.probability_of_failure < high < 0.12
         True
         """
-        from slopewise.studies.analyses.probability.command import (
-            probability_of_failure,
-        )
+        from slopewise.studies.analyses.probability.command import probability_of_failure
 
         return self._analyse(probability_of_failure, options, takes.ProbabilityOptions, progress)
 

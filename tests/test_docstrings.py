@@ -41,9 +41,17 @@ def public():
 PUBLIC = public()
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+ENTRY_POINTS = """fem.Search fem.FiniteElementModel fem.FiniteElementModel.solve
+fem.FiniteElementModel.factors fem.FiniteElementModel.solve_within fem.bounds.model.Domain
+fem.bounds.gap_refinement.close_bounds lem.SliceModel lem.SliceModel.factors lem.SliceModel.solve
+lem.SliceModel.analyse seepage.adaptation.adapted_flow seepage.model.FlowModel
+seepage.model.FlowModel.solve seepage.model.FlowModel.at_mean seepage.model.FlowModel.pullback"""
+
+
+@pytest.mark.parametrize("name", [*PUBLIC, *ENTRY_POINTS.split()])
 def test_parameters_and_result_are_documented(name):
-    value, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
+    value = PUBLIC.get(name) or pydoc.locate(f"slopewise.{name}")
+    text = inspect.getdoc(value)
     assert text
     if name in MADE_FOR_YOU:
         return

@@ -58,8 +58,7 @@ def _top(
 @app.command()
 @with_flags()
 def examples(
-    name: Annotated[str | None, typer.Argument(help="The example to print.")] = None,
-    **options: Any,
+    name: Annotated[str | None, typer.Argument(help="The example to print.")] = None, **options: Any
 ) -> None:
     """List the bundled examples, or print one to start from."""
     with exit_codes():

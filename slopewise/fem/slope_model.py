@@ -37,11 +37,27 @@ Guides = dict[int, Guide | None]  # by the way of sliding
 
 @dataclass(frozen=True, kw_only=True)
 class Search:
-    """How to look for the factor of safety. The last three settings are viscoplastic only."""
+    """How to look for the factor of safety.
+
+    Parameters
+    ----------
+    name : {"direct", "bisection", "sifting"}
+        The direct search is an optimisation. The other two try factors by viscoplasticity.
+    tolerance : float, optional
+        The width of the final bracket. By default it is 0.005 for viscoplasticity.
+    relative_tolerance : float
+        The direct search's width as a share of the factor, if no `tolerance` is given.
+    max_iterations : int
+        The viscoplastic iterations after which a trial counts as failed.
+    displacement_tolerance : float
+        The relative change of displacement at which a viscoplastic trial has settled.
+    ceiling : float
+        The highest factor that viscoplasticity tries.
+    """
 
     name: str = "direct"
-    tolerance: float | None = None  # width of the bracket; by default 0.1% (direct) or 0.005
-    relative_tolerance: float = DIRECT_TOLERANCE  # of the direct search, if no width is given
+    tolerance: float | None = None
+    relative_tolerance: float = DIRECT_TOLERANCE
     max_iterations: int = 1500  # the textbook's 500 suits 350 elements; finer meshes settle slower
     displacement_tolerance: float = 1e-4
     ceiling: float = HIGHEST  # a caller that only asks whether FS < 1 can stop there
@@ -76,7 +92,23 @@ class Search:
 
 
 class FiniteElementModel:
-    """Strength reduction on one mesh. Threads may share a model: each takes an engine."""
+    """Strength reduction on one mesh. Threads may share a model: each takes an engine.
+
+    Parameters
+    ----------
+    section : CrossSection
+        The ground under its load case.
+    cells : Cells
+        The cells to which a sample gives values.
+    mesh : Mesh
+        Six-node triangles or eight-node quadrilaterals that fill the section.
+    search : Search, optional
+        By default, the direct search.
+    element : Element, optional
+        The shape functions and Gauss points. By default, those that suit the mesh.
+    restriction : Restriction, optional
+        The region and the least depth to which a slide is kept.
+    """
 
     def __init__(
         self,
@@ -121,14 +153,40 @@ class FiniteElementModel:
         return self.loading.criteria.kinds if self.loading.criteria else None
 
     def factors(self, soils: Batch) -> Floats:
+        """The factors of safety alone, as `solve` finds them.
+
+        Parameters
+        ----------
+        soils : Batch
+            The samples.
+
+        Returns
+        -------
+        ndarray
+            One for each sample.
+        """
         return np.array([solution.factor for solution in self.solve(soils)], dtype=float)
 
     def solve(
         self, soils: Batch, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True
     ) -> list[Solution]:
-        """A solution for every sample, or AnalysisError. Only the direct search has gradients.
+        """Solve every sample, or raise AnalysisError.
 
-        It starts from the mean soil's solution if `warm`, which pays only in a long run.
+        Parameters
+        ----------
+        soils : Batch
+            The samples.
+        gradients : bool
+            Whether to find the factor's gradient by each input. Only the direct search can.
+        mechanisms : bool
+            Whether to keep the displacements and the plastic work.
+        warm : bool
+            Whether to start from the mean soil's solution, which pays only in a long run.
+
+        Returns
+        -------
+        list of Solution
+            One for each sample.
         """
         guided = soils.differs_from(self._mean) & (warm and self.search.is_direct)
         guides = self._guides if guided.any() else {}
@@ -139,7 +197,20 @@ class FiniteElementModel:
         return self._run(searches)
 
     def solve_within(self, soils: Batch, windows: Floats) -> list[Solution]:
-        """Each sample with gradients, and with the ground outside its own two x held rigid."""
+        """Solve each sample with the ground outside its own window held rigid.
+
+        Parameters
+        ----------
+        soils : Batch
+            The samples.
+        windows : ndarray
+            The left and right x for each sample.
+
+        Returns
+        -------
+        list of Solution
+            One for each sample, with its gradient.
+        """
 
         def search(row: int) -> Searching:
             model, (left, right) = copy.copy(self), windows[row]

@@ -6,16 +6,9 @@ import numpy as np
 
 from slopewise import job, simd
 from slopewise.arrays import Floats, Ints
+from slopewise.lem.equilibrium import slice_forces
 from slopewise.lem.equilibrium.curved_envelopes import ROWS
 from slopewise.lem.equilibrium.least_factor import Screening, solve
-from slopewise.lem.equilibrium.slice_forces import (
-    EFFECTIVE,
-    HORIZONTAL,
-    UNSOLVED,
-    VERTICAL,
-    Lanes,
-    SoilArrays,
-)
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.optional_inputs import OptionalInputs, has_optional_inputs
 from slopewise.lem.screening import Screen, no_screening
@@ -82,7 +75,7 @@ class BatchSolver:
     def _run(
         self,
         soils: Batch,
-        samples: SoilArrays,
+        samples: slice_forces.SoilArrays,
         ceiling: Floats | None,
         screening: Screening,
         every: Floats,
@@ -90,15 +83,15 @@ class BatchSolver:
         job.checkpoint()
         count, groups = soils.count, -(-soils.count // simd.WIDTH)
         lowest, critical = simd.zeros(groups), simd.zeros(groups)
-        lowest.flat[:count], critical[:] = UNSOLVED if ceiling is None else ceiling, -1
+        lowest.flat[:count], critical[:] = slice_forces.UNSOLVED if ceiling is None else ceiling, -1
         self._solve(soils, samples, self._lanes(samples), screening, (lowest, critical, every))
         return lowest.ravel()[:count], critical.ravel()[:count].astype(int)
 
     def _solve(
         self,
         soils: Batch,
-        samples: SoilArrays,
-        lanes: Lanes,
+        samples: slice_forces.SoilArrays,
+        lanes: slice_forces.Lanes,
         screening: Screening,
         results: tuple[Floats, Floats, Floats],
     ) -> None:
@@ -113,7 +106,9 @@ class BatchSolver:
         lanes, (normal, shear) = self._lanes(samples), simd.zeros(2, len(self.cuts.slices))
         self._solve(soils, samples, lanes, no_screening(), (lowest, critical, simd.zeros(1, 1, 2)))
         interslice_forces(self.cuts, self._shape, lanes.forces, factor, normal, shear)
-        vertical, horizontal = (lanes.forces[:, row, 0] for row in (VERTICAL, HORIZONTAL))
+        vertical, horizontal = (
+            lanes.forces[:, row, 0] for row in (slice_forces.VERTICAL, slice_forces.HORIZONTAL)
+        )
         pushes = vertical * self.cuts.slices["slope"] + horizontal
         return normal[:, 0], shear[:, 0], float(np.maximum(pushes, 0).sum())
 
@@ -134,7 +129,7 @@ class BatchSolver:
         """The friction at each slice's base, for one sample. It is 0 on a curved envelope."""
         return self._samples(soils).tan_phi[0, self.cuts.slices["cell"]]
 
-    def _samples(self, soils: Batch) -> SoilArrays:
+    def _samples(self, soils: Batch) -> slice_forces.SoilArrays:
         arrays = [soils[n] for n in ("cohesion", "tan_phi", "cohesion_gradient", WEIGHT_SHARE)]
         if "bedding_dip" in soils.arrays:  # each cell again, for a base on its bedding
             weak = soils["bedding_cohesion"], soils["bedding_tan_phi"], np.zeros((1, 1)), arrays[-1]
@@ -142,14 +137,14 @@ class BatchSolver:
                 np.hstack(np.broadcast_arrays(*two)) for two in zip(arrays, weak, strict=True)
             ]
         arrays += [soils.unit_weights, self.frame.on_strips(soils)[0], soils["kh"]]
-        return SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
+        return slice_forces.SoilArrays(*(np.require(array, float, ["C", "W"]) for array in arrays))
 
-    def _lanes(self, samples: SoilArrays) -> Lanes:
+    def _lanes(self, samples: slice_forces.SoilArrays) -> slice_forces.Lanes:
         beneath, floor = self._columns
-        return Lanes(
+        return slice_forces.Lanes(
             **{name: simd.zeros(array.shape[1]) for name, array in samples._asdict().items()},
             weights=simd.zeros(len(beneath), 3),
-            forces=simd.zeros(self._longest, ROWS if self._optional else EFFECTIVE),
+            forces=simd.zeros(self._longest, ROWS if self._optional else slice_forces.EFFECTIVE),
             beneath=beneath,
             floor=floor,
         )

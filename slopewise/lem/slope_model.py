@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError, key_error
+from slopewise.lem import settings
 from slopewise.lem.admissibility import admissibility_warnings
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
@@ -27,14 +28,6 @@ from slopewise.lem.result import (
     stand_in_warning,
     weak_layer_warning,
     wedge_warnings,
-)
-from slopewise.lem.settings import (
-    check_choices,
-    check_soils,
-    frames_of,
-    least_depth,
-    require_known_models,
-    slice_count,
 )
 from slopewise.lem.shifting_water import ShiftingWater
 from slopewise.lem.slices import DrySlices
@@ -66,10 +59,28 @@ def _critical_areas(soils: Batch, solvers: list[BatchSolver]) -> Floats:
 class SliceModel:
     """Limit equilibrium on one section, on a fixed surface or with a search.
 
-    `circle` is (x, y, radius) and `surface` a list of points; without either, each sample searches
-    among `surfaces`. Every surface has `slices` slices, which are split again at interfaces, bends
-    and load edges. A search leaves out surfaces shallower than `min_depth`, and keeps between
-    the two x of `region`. If the water is random, `waters` gives samples that span its range.
+    Parameters
+    ----------
+    section : CrossSection
+        The ground under its load case.
+    cells : Cells
+        The cells to which a sample gives values.
+    method : {"bishop", "spencer", "morgenstern-price"}
+        The method of slices.
+    circle : (x, y, radius), optional
+        A fixed circle.
+    surface : array_like, optional
+        The points of a fixed surface. Without this or `circle`, each sample has a search.
+    surfaces : {"circular", "non-circular"}
+        The shapes that a search tries.
+    slices : int, optional
+        The slices of every surface, before they are split at interfaces, bends and load edges.
+    min_depth : float, optional
+        A search leaves out shallower surfaces.
+    region : (left, right), optional
+        A search keeps between these two x.
+    waters : callable
+        If the water is random, it gives samples that span its range.
     """
 
     def __init__(
@@ -86,18 +97,18 @@ class SliceModel:
         region: ArrayLike | None = None,
         waters: Callable[[], list[Batch]] = list,
     ) -> None:
-        check_choices(method, circle, surface, surfaces, min_depth)
+        settings.check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
             raise key_error("region steers a search, and has no effect on a fixed surface.")
         self._within = Restriction.of(section, region=region)
-        require_known_models(section)
+        settings.require_known_models(section)
         self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
         self._settings |= {"surfaces": surfaces, "slices": slices, "min_depth": min_depth}
         fixed = circle is not None or surface is not None
-        frames = frames_of(section, cells, fixed, self._within)
+        frames = settings.frames_of(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
-        self.slices = slice_count(slices, frames[0], cells)
-        self.min_depth = depth = least_depth(min_depth, frames[0])
+        self.slices = settings.slice_count(slices, frames[0], cells)
+        self.min_depth = depth = settings.least_depth(min_depth, frames[0])
         self._slicers = [
             Slicer(frame, cells, method, self.slices, depth, not fixed) for frame in frames
         ]
@@ -124,12 +135,34 @@ class SliceModel:
         return model
 
     def factors(self, soils: Batch) -> Floats:
-        """Each sample's least factor of safety on the prepared surfaces; inf if nothing drives."""
+        """Each sample's least factor of safety on the prepared surfaces.
+
+        Parameters
+        ----------
+        soils : Batch
+            The samples.
+
+        Returns
+        -------
+        ndarray
+            One for each sample. It is infinite if nothing drives a slide.
+        """
         return self.solve(soils)[0]
 
     def solve(self, soils: Batch) -> tuple[Floats, Bools]:
-        """The factors, and for each whether Bishop's method had to stand in."""
-        check_soils(self.section, self._mean, soils)
+        """The factors, and for each whether Bishop's method had to stand in.
+
+        Parameters
+        ----------
+        soils : Batch
+            The samples.
+
+        Returns
+        -------
+        factors, is_bishops : ndarray
+            One of each for each sample.
+        """
+        settings.check_soils(self.section, self._mean, soils)
         if soils.count == 0:
             return np.empty(0), np.empty(0, dtype=bool)
         if self._shifting:
@@ -179,8 +212,19 @@ class SliceModel:
         return lowered
 
     def analyse(self, soils: Batch) -> SliceResult:
-        """The factor of safety and critical surface of one sample, by a full search."""
-        check_soils(self.section, self._mean, soils)
+        """The factor of safety and critical surface of one sample, by a full search.
+
+        Parameters
+        ----------
+        soils : Batch
+            One sample.
+
+        Returns
+        -------
+        SliceResult
+            The factor, the surface and any warnings.
+        """
+        settings.check_soils(self.section, self._mean, soils)
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
         if rise := self.section.case.water.shift_in(soils.sample(0)):

@@ -47,10 +47,8 @@ class CrossSection(Ground):
     @property
     def water_lines(self) -> list[Floats]:
         """The water's line, that before any drawdown, and then the materials' own."""
-        own, water = (
-            dict.fromkeys(m.phreatic for m in self.materials if m.phreatic),
-            self.case.water,
-        )
+        own = dict.fromkeys(m.phreatic for m in self.materials if m.phreatic)
+        water = self.case.water
         drawn = [each.line for each in (water, water.before) if each and each.line is not None]
         return [*drawn, *map(np.array, own)]
 

@@ -39,10 +39,8 @@ def small_faces(ground: Floats, load_edges: Floats, relief: float, units: System
 
 
 def has_small_faces(section: CrossSection) -> bool:
-    ground, ways = (
-        section.ground,
-        {"right": [1], "left": [-1], "both": [1, -1]}[section.case.direction],
-    )
+    ground = section.ground
+    ways = {"right": [1], "left": [-1], "both": [1, -1]}[section.case.direction]
     edges = np.unique([[load.left, load.right] for load in section.case.pressures])
     relief = float(np.ptp(ground[:, 1])) or section.bounds[3] - section.bounds[1]
     return any(

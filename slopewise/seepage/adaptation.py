@@ -41,9 +41,23 @@ class Adapted:
 def adapted_flow(
     section: CrossSection, cells: Cells, scales: Mapping[int, float], flood: Floats | None = None
 ) -> Adapted:
-    """`scales` has the least scale of fluctuation of each field of permeability, by material.
+    """Solve the flow at mean values, on a mesh that is refined where its error is largest.
 
-    If levels or rain are random, `flood` has high values of them, which the mesh must suit too.
+    Parameters
+    ----------
+    section : CrossSection
+        The ground under its load case.
+    cells : Cells
+        The cells to which a sample gives values.
+    scales : mapping
+        The least scale of fluctuation of each field of permeability, by material.
+    flood : ndarray, optional
+        If levels or rain are random, high values of them, which the mesh must suit too.
+
+    Returns
+    -------
+    Adapted
+        The model on the last mesh, and on the one before it.
     """
     mesher = Mesher(section)
     wanted = mesher.seepage.elements or TRIANGLES

@@ -43,10 +43,8 @@ class Boundaries:
         # Edges that face up run from right to left.
         rows = np.flatnonzero(self.is_ground)
         rows = rows[np.argsort(shapely.line_locate_point(ground, self._middles[rows]))]
-        self.ground, self._is_sealed = (
-            self.edges[rows, ::-1],
-            np.isin(types[rows], ("impervious", "flux")),
-        )
+        self.ground = self.edges[rows, ::-1]
+        self._is_sealed = np.isin(types[rows], ("impervious", "flux"))
         self._has_own_head = types[rows] == "head"
         self._sills = self._ground_sills()
 

@@ -22,7 +22,19 @@ DRAINED = 0.01  # a suction, as a share of the section's height, at which a soil
 
 
 class FlowModel:
-    """Threads may share it. Every sample starts from the steady flow at mean values."""
+    """The flow on one mesh. Threads may share it. Each sample starts from the mean steady flow.
+
+    Parameters
+    ----------
+    mesher : Mesher
+        It holds the section and its boundary conditions.
+    cells : Cells
+        The cells to which a sample gives permeabilities.
+    mesh : Triangulation
+        From `mesher.finished`.
+    coarser : FlowModel, optional
+        Its heads are the first guess.
+    """
 
     def __init__(
         self, mesher: Mesher, cells: Cells, mesh: Triangulation, coarser: "FlowModel | None" = None
@@ -76,7 +88,18 @@ class FlowModel:
             self.start, self._solved = problem.state(0.0, values, equations, head), {}
 
     def at_mean(self, times: Sequence[float]) -> list[Step]:
-        """The flow at each time, which is solved only once."""
+        """The flow at mean values. Each time is solved only once.
+
+        Parameters
+        ----------
+        times : sequence of float
+            In seconds. The steady flow is at 0.
+
+        Returns
+        -------
+        list of Step
+            One for each time.
+        """
         listed = [time for time in self.seepage.times if time not in self._solved]
         for group in (listed, *([time] for time in times)):
             # Apart, so that the steps to a time do not depend on which others are asked for.
@@ -91,6 +114,20 @@ class FlowModel:
         return (step.state for step in self._steps(self.problem(self.mean), self.start, times))
 
     def solve(self, soil: Sample, time: float = 0.0) -> State:
+        """Solve one sample's flow, or raise AnalysisError.
+
+        Parameters
+        ----------
+        soil : Sample
+            Its `log_permeability` by cell, and its `boundary_values`.
+        time : float
+            In seconds. The steady flow is at 0.
+
+        Returns
+        -------
+        State
+            The heads and the inflows at the nodes.
+        """
         problem = self.problem(soil)
         start = steady_flow(problem, soil["boundary_values"], self.start.head)
         for step in self._steps(problem, start, [time]):  # noqa: B007  (only the last is kept)
@@ -106,7 +143,22 @@ class FlowModel:
     def pullback(
         self, soil: Sample, time: float, head: Floats, by_head: Floats, by_pond: Floats
     ) -> dict[str, Floats]:
-        """The chain rule through `solve` and `heads`, which gave `head`."""
+        """The chain rule through `solve` and `heads`, by the adjoint method.
+
+        Parameters
+        ----------
+        soil, time
+            As for `solve`.
+        head : ndarray
+            The heads at the nodes, from `heads`.
+        by_head, by_pond : ndarray
+            The gradient by each of the two arrays of `heads`.
+
+        Returns
+        -------
+        dict
+            The gradient by `log_permeability` and by `boundary_values`.
+        """
         problem, values = self.problem(soil), soil["boundary_values"]
         start = steady_flow(problem, values, self.start.head if time else head - self.network.datum)
         steps, count = list(self._steps(problem, start, [time])), len(head)

@@ -48,11 +48,9 @@ def transient_flow(
     steps = [Step(start, problem.equations(start.values), (), np.zeros(2))]
     yield steps[0]
     stops = sorted({0.0, *times, *(t for t in (*seepage.times, *seepage.bends) if t < max(times))})
-    stepper, length, taken = (
-        _Stepper(problem, lambda t: values_at(seepage, start.values, t)),
-        0.0,
-        0,
-    )
+    stepper = _Stepper(problem, lambda t: values_at(seepage, start.values, t))
+    length = 0.0
+    taken = 0
     for begin, stop in pairwise(stops):
         if begin == 0 or begin in seepage.jumps:
             steps, length = steps[-1:], FIRST_STEP * (stop - begin)

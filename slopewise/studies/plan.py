@@ -78,10 +78,8 @@ def plan_fixed_solver(
 
 def _of_soil(slope: SoilSlope, options: Options, default: str) -> tuple[SoilSlope, Options]:
     slope.site.require_usable()
-    case, within = (
-        slope.section.case,
-        Restriction.of(slope.section, region=options.offered("region")),
-    )
+    case = slope.section.case
+    within = Restriction.of(slope.section, region=options.offered("region"))
     options = options.using("time") if case.is_transient else options
     options = options.using(solver="spencer" if case.has_three_stages else default)
     if options["solver"] == "fem" and case.has_three_stages:

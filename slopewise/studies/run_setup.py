@@ -26,10 +26,5 @@ def set_up_run(command: str, options: Options, study: Identity) -> RunSetup:
     options = options.using(seed=seed)
     identity = {"study": study.fingerprint} | options.identity
     corrections = corrections_of(command, options.identity, study.features)
-    run = Run(
-        **settings,
-        identity=identity,
-        inputs=study.inputs,
-        corrections=corrections,
-    )
+    run = Run(**settings, identity=identity, inputs=study.inputs, corrections=corrections)
     return RunSetup(seed, run, options.identity)

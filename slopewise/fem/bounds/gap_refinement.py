@@ -115,12 +115,35 @@ def close_bounds(
     max_growth: float | None = None,
     weights: Floats | float = 1.0,
 ) -> Bounded:
-    """Refine one mesh for all these samples, until their mean width is within `tolerance`.
+    """Refine one mesh for all these samples, until their bounds are close.
 
-    Each sample's width counts by its weight. It stops short at `limit` triangles. Where a solve
-    breaks down, other meshes are tried. If they break down too it stops, and raises AnalysisError
-    if it has no bounds yet. With `max_growth`, each step aims at the tolerance, and may
-    multiply the triangles by that much.
+    Where a solve breaks down, other meshes are tried. If they break down too it stops, and raises
+    AnalysisError if it has no bounds yet.
+
+    Parameters
+    ----------
+    domain : Domain
+        The section on its first mesh.
+    soils : Batch
+        The samples.
+    search : Search
+        The direct search, with the tolerance of each solve.
+    tolerance : float
+        The wanted mean gap, as a share of the lower bound.
+    limit : int
+        The most triangles. Refining stops short there.
+    threads : int
+        How many solve at once.
+    max_growth : float, optional
+        If it is given, each step aims at the tolerance, and may multiply the triangles by this
+        much.
+    weights : ndarray or float
+        How much each sample's gap counts.
+
+    Returns
+    -------
+    Bounded
+        The bounds on each mesh, and the solutions on the last.
     """
     found = _bound_or_retry(domain, soils, search, threads)
     return close_further(found, soils, search, tolerance, limit, threads, max_growth, weights)

@@ -38,13 +38,27 @@ from slopewise.section.water import Response, Water
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """A section on a triangulation: all that the two bounds have in common."""
+    """A section on a triangulation: all that the two bounds have in common.
+
+    Parameters
+    ----------
+    section : CrossSection
+        The ground under its load case.
+    cells : Cells
+        The cells to which a sample gives values.
+    mesh : Triangulation
+        Triangles that fill the section.
+    restriction : Restriction
+        The region and the least depth to which a slide is kept.
+    cell_blocks : tuple of Blocks
+        The blocks of cells whose edges the mesh follows.
+    """
 
     section: CrossSection
     cells: Cells
     mesh: Triangulation
     restriction: Restriction
-    cell_blocks: tuple[Blocks, ...] = ()  # those that the mesh follows
+    cell_blocks: tuple[Blocks, ...] = ()
 
     @cached_property
     def supports(self) -> Supports:

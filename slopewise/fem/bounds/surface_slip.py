@@ -66,11 +66,9 @@ class SurfaceSlips:
         """The weakest slip, if any face has no strength at its surface."""
         if not np.isfinite(factor := float(self.factors.min())):
             return None
-        mesh, quadratic, slips = (
-            self.domain.mesh,
-            self.domain.quadratic,
-            self.factors <= 1.001 * factor,
-        )
+        mesh = self.domain.mesh
+        quadratic = self.domain.quadratic
+        slips = self.factors <= 1.001 * factor
         triangle, side, tangent = self._triangle[slips], self._side[slips], self._axes[0][slips]
         way = np.sign((self._force[slips] * tangent).sum(axis=1, keepdims=True))
         displacement = np.zeros_like(quadratic.nodes)

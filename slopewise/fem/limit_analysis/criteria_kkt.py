@@ -112,15 +112,11 @@ def measure(
         _move(points, point, CUT_SLACK, LOG_X, load(control, LENGTH))
         _move(points, point, CUT_DUAL, COLUMNS, load(control, DUAL_LENGTH))
         s, z = load3(points.state, point, SLACK), load3(points.state, point, DUAL)
-        stress, weight = (
-            (load(points.state, (point, MEAN_STRESS)), s[1], s[2]),
-            elements.weights[point],
-        )
+        stress = (load(points.state, (point, MEAN_STRESS)), s[1], s[2])
+        weight = elements.weights[point]
         subtract_forces(elements, point, stress, out)
-        strength, shear = (
-            own.linearise_envelope(points, point, control, stress[0]),
-            sqrt(s[1] * s[1] + s[2] * s[2]),
-        )
+        strength = own.linearise_envelope(points, point, control, stress[0])
+        shear = sqrt(s[1] * s[1] + s[2] * s[2])
         gap += weight * cone.dot(s, z)
         norm -= weight * z[0] * load(points.linear, (point, B))
         resistance += weight * z[0] * s[0]
@@ -139,10 +135,8 @@ def measure(
             left = _sum(left, -1.0, _leaning(lean, y))
         if points.kinds[point] & BEDDED:
             allowed, on_bed = own.linearise_bedding(points, point, control, stress)
-            slack, slip = (
-                _pair(points.state, point, BED_SLACK),
-                _pair(points.state, point, BED_DUAL),
-            )
+            slack = _pair(points.state, point, BED_SLACK)
+            slip = _pair(points.state, point, BED_DUAL)
             gap += weight * (slack[0] * slip[0] + slack[1] * slip[1])
             norm -= weight * (slip[0] + slip[1]) * load(points.linear, (point, BED_B))
             mean = 0.5 * (slack[0] + slack[1])

@@ -79,10 +79,8 @@ def linearise_envelope(points: Points, point: int, control: Floats, p: Vector) -
     """Store h's slopes, its bend and its residual. Return h."""
     factor, kind = load(control, FACTOR), points.kinds[point]
     cohesion, tan_phi, tan_psi = load3(points.soil, point, COHESION)
-    pressure, s0 = (
-        -p - load(points.soil, (point, PORE_PRESSURE)),
-        load(points.state, (point, SLACK)),
-    )
+    pressure = -p - load(points.soil, (point, PORE_PRESSURE))
+    s0 = load(points.state, (point, SLACK))
     if kind & CURVED:
         curve, start = load3(points.soil, point, CURVE), load(points.state, (point, LOG_X))
         strength, tan_phi, bend, at = radius(curve, kind & PRINCIPAL > 0, factor, pressure, start)
@@ -106,10 +104,8 @@ def linearise_cut_off(points: Points, point: int, control: Floats, p: Vector) ->
     """Return the largest radius that it allows."""
     effective = p + load(points.soil, (point, PORE_PRESSURE))
     factor, chord = load(control, FACTOR), load(points.soil, (point, CHORD))
-    reciprocal, slack = (
-        1 / sqrt(factor * factor + chord * chord),
-        load(points.state, (point, CUT_SLACK)),
-    )
+    reciprocal = 1 / sqrt(factor * factor + chord * chord)
+    slack = load(points.state, (point, CUT_SLACK))
     allowed = (load(points.soil, (point, TENSILE)) - effective) * chord * reciprocal
     allowed -= load(control, MARGIN)
     b = where(load(control, SEEKS_FACTOR) > 0, -slack * factor * reciprocal * reciprocal, -1.0)

@@ -97,11 +97,9 @@ def _by_bedding(
     optimum: Optimum, effective: Floats, criteria: dict[str, Floats], shares: Floats, scale: float
 ) -> tuple[dict[str, Floats], Floats]:
     """The gradient by the bedding's strength, and dF/duw, by the equations of `criteria_state`."""
-    state, tan_phi, twice = (
-        optimum.state,
-        criteria["bedding_tan_phi"],
-        2 * np.radians(criteria["bedding_dip"]),
-    )
+    state = optimum.state
+    tan_phi = criteria["bedding_tan_phi"]
+    twice = 2 * np.radians(criteria["bedding_dip"])
     a, _, by_tan_phi = _reduction(optimum.factor, tan_phi, criteria["bedding_tan_psi"])
     davis = np.sqrt(a * a - tan_phi * tan_phi)
     turned = (state[:, SLACK + 1] + 1j * state[:, SLACK + 2]) * np.exp(-1j * twice)

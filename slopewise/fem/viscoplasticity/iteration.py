@@ -14,14 +14,7 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError, option
-from slopewise.fem.assembly.b_matrix import (
-    Triple,
-    add_to,
-    copy_nodal,
-    load3,
-    strain,
-    subtract_forces,
-)
+from slopewise.fem.assembly import b_matrix
 from slopewise.fem.assembly.loads import PointValues
 from slopewise.fem.assembly.unknowns import ElementArrays, Unknowns
 from slopewise.fem.linalg.symbolic import Pattern
@@ -76,7 +69,9 @@ class Outcome:
 
 
 @inline
-def _flow(principal: Triple, high: Vector, low: Vector, sin_psi: Vector) -> Triple:
+def _flow(
+    principal: b_matrix.Triple, high: Vector, low: Vector, sin_psi: Vector
+) -> b_matrix.Triple:
     """dQ by the three principal stresses. At a corner, the two that tie share their part."""
     near = CORNER * (high - low)
     a, b, z = principal
@@ -105,7 +100,7 @@ def _effective_stress(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """p, q, t and the stress out of the plane."""
     lame, shear = constants[point, 0], constants[point, 1]
-    e, shed = strain(elements, point, state.new), load3(state.relaxed, point, 0)
+    e, shed = b_matrix.strain(elements, point, state.new), b_matrix.load3(state.relaxed, point, 0)
     pore = load(state.soil, (point, PORE_PRESSURE))
     p = (lame + shear) * e[0] - shed[0] + pore
     z = lame * e[0] - load(state.relaxed, (point, 3)) + pore
@@ -121,7 +116,7 @@ def _relax(elements: ElementArrays, constants: Floats, state: State, point: int)
     radius = sqrt(q * q + t * t)
     principal = (p - cut + radius, p - cut - radius, z - cut)
     high, low = maximum(principal[0], principal[2]), minimum(principal[1], principal[2])
-    strength, sin_phi, sin_psi = load3(state.soil, point, STRENGTH)
+    strength, sin_phi, sin_psi = b_matrix.load3(state.soil, point, STRENGTH)
     excess = maximum(0.5 * ((high + low) * sin_phi + high - low) - strength, 0.0)
     if any_lane(excess + cut > 0):
         a, b, out = _flow(principal, high, low, sin_psi)
@@ -130,9 +125,9 @@ def _relax(elements: ElementArrays, constants: Floats, state: State, point: int)
         turn = where(radius > 0, shear * (a - b) / radius, 0.0)
         change = (swell + shear * (a + b), turn * q, turn * t)
         for column in range(3):
-            add_to(state.relaxed, (point, column), change[column])
-        add_to(state.relaxed, (point, 3), swell + 2 * shear * out)
-        subtract_forces(elements, point, (-change[0], -change[1], -change[2]), state.loads)
+            b_matrix.add_to(state.relaxed, (point, column), change[column])
+        b_matrix.add_to(state.relaxed, (point, 3), swell + 2 * shear * out)
+        b_matrix.subtract_forces(elements, point, (-change[0], -change[1], -change[2]), state.loads)
 
 
 @inline
@@ -156,8 +151,8 @@ def iterate(
 ) -> None:
     """Until a lane that has iterations left either settles or runs out of them."""
     while True:
-        copy_nodal(state.new, state.old)
-        copy_nodal(state.loads, state.new)
+        b_matrix.copy_nodal(state.new, state.old)
+        b_matrix.copy_nodal(state.loads, state.new)
         solve(pattern, factor, state.new)
         for point in range(len(elements.weights)):
             _relax(elements, constants, state, point)

@@ -14,18 +14,10 @@ from typing import NamedTuple
 
 from slopewise.errors import InputError, listing, within
 from slopewise.io.encoding import decode, read_bytes
+from slopewise.io.formats import workbooks
 from slopewise.io.formats.csv_numbers import decimal_mark, is_distance, parse_number, readings
 from slopewise.io.formats.length_units import LENGTHS
 from slopewise.io.formats.spaced_tables import spaced_rows, with_blanks
-from slopewise.io.formats.workbooks import (
-    OTHER_WORKBOOKS,
-    WORKBOOKS,
-    Row,
-    Rows,
-    require_results,
-    sheets_of,
-    suffix_of,
-)
 from slopewise.io.limits import MAX_TABLE_BYTES, MAX_VERTICES, require_within
 from slopewise.units import ANGLE, STRESS, UNIT_WEIGHT
 
@@ -51,11 +43,11 @@ class Heading(NamedTuple):
 class Sheet:
     columns: dict[str, int]
     units: dict[str, str]  # from headers such as "x (ft)"
-    rows: list[Row]
+    rows: list[workbooks.Row]
     mark: str | None
     headings: dict[str, str]  # of the columns that are not empty, as written
 
-    def text(self, row: Row, column: str) -> str:
+    def text(self, row: workbooks.Row, column: str) -> str:
         index = self.columns.get(column, len(row[1]))
         return row[1][index] if index < len(row[1]) else ""
 
@@ -67,14 +59,14 @@ class Sheet:
         names = listing((repr(self.headings[column][:40]) for column in named), 20, ", ")
         return [f"These columns are left out: {names}. Head one 'notes' to confirm it."]
 
-    def number(self, row: Row, column: str) -> float:
+    def number(self, row: workbooks.Row, column: str) -> float:
         with within(f"line {row[0]}, column {column}"):
             return parse_number(self.text(row, column), self.mark)
 
 
 @dataclass(frozen=True)
 class _Source:
-    rows: Rows
+    rows: workbooks.Rows
     separator: str = ""
     unfinished: int = 0  # the line, if any, that has no line end
     sheet: str = ""
@@ -86,7 +78,7 @@ class FoundTable:
     """A header and the rows below it, before the meanings of its columns are settled."""
 
     headings: list[Heading]
-    rows: list[Row]
+    rows: list[workbooks.Row]
     source: _Source
     line: int  # of the header, or 0 if there is none
 
@@ -111,10 +103,10 @@ class FoundTable:
     def _width(self) -> int:
         return max(index for index, each in enumerate(self.headings, 1) if each.name)
 
-    def _whole_rows(self) -> list[Row]:
+    def _whole_rows(self) -> list[workbooks.Row]:
         source, width = self.source, self._width
         for line, cells in self.rows:
-            require_results(cells[:width])
+            workbooks.require_results(cells[:width])
             if any(cells[width:]) and not source.sheet:
                 raise InputError(
                     f"line {line}: There are more cells than the header has names. "
@@ -218,17 +210,17 @@ def unknown_unit(unit: str, of: str, known: Iterable[str]) -> str:
 
 def _sources(path: Path, encoding: str | None) -> list[_Source]:
     """Each sheet of a workbook, or a text file as each separator would split it."""
-    if suffix_of(path) in OTHER_WORKBOOKS:
+    if workbooks.suffix_of(path) in workbooks.OTHER_WORKBOOKS:
         raise InputError("This kind of workbook is not read. Save the sheet as CSV, or as xlsx.")
-    if suffix_of(path) in WORKBOOKS:
-        return [_Source(rows, sheet=name) for name, rows in sheets_of(path).items()]
+    if workbooks.suffix_of(path) in workbooks.WORKBOOKS:
+        return [_Source(rows, sheet=name) for name, rows in workbooks.sheets_of(path).items()]
     text = decode(read_bytes(path, MAX_TABLE_BYTES), encoding)
     lines = text.split("\n")
     sources = [_Source(partial(_rows, text, mark), mark, len(lines)) for mark in _SEPARATORS]
     return [*sources, _Source(partial(_spaced, lines), " ", len(lines), lines=lines)]
 
 
-def _spaced(lines: list[str]) -> Iterator[Row]:
+def _spaced(lines: list[str]) -> Iterator[workbooks.Row]:
     return (row for row in spaced_rows(lines) if row[1] != ["#"])
 
 
@@ -237,7 +229,7 @@ def _missing(required: Required, names: list[str]) -> list[str]:
     return [name for each in choices if not set(each) & set(names) for name in each]
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
+def _rows(text: str, separator: str) -> Iterator[workbooks.Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:

@@ -8,12 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.io.formats.hole_logs import (
-    Log,
-    filled_down,
-    resistance_and_pressure,
-    without_void_codes,
-)
+from slopewise.io.formats import hole_logs
 from slopewise.units import STRESS, System
 
 PREDRILLED = "in the predrilled part"
@@ -37,9 +32,9 @@ class Sounding:
     predrilled: float = np.nan
     area_ratio: float = np.nan
 
-    def log(self, system: System) -> Log:
+    def log(self, system: System) -> hole_logs.Log:
         qc, qt = self._column("coneResistance"), self._column("correctedConeResistance")
-        values, pressure = resistance_and_pressure(qc, qt, self._column("porePressureU2"))
+        values, pressure = hole_logs.resistance_and_pressure(qc, qt, self._column("porePressureU2"))
         if np.isnan(values).all():
             raise InputError("The sounding has no cone resistance. Name a file that has.")
         length, depth = np.abs(self._column("penetrationLength")), np.abs(self._column("depth"))
@@ -50,7 +45,7 @@ class Sounding:
         metre, kilopascal = system.from_si(1.0), system.from_si(1.0, STRESS)
         east, north = (metre * each for each in self.place)
         is_predrilled = np.fmax(length, depth) < self.predrilled
-        return Log(
+        return hole_logs.Log(
             name=self.name,
             kind="cone",
             values=kilopascal * values,
@@ -81,7 +76,7 @@ def vertical_depth(length: Floats, inclination: Floats) -> Floats:
     """The sum of dl cos i down a rod that leans. A void inclination repeats the one above."""
     known = np.flatnonzero(~np.isnan(length))
     rows, depth = known[np.argsort(length[known], kind="stable")], length.copy()
-    angles = np.radians(np.nan_to_num(filled_down(inclination[rows])))
+    angles = np.radians(np.nan_to_num(hole_logs.filled_down(inclination[rows])))
     depth[rows] = np.cumsum(np.diff(length[rows], prepend=0.0) * np.cos(angles))
     return depth
 
@@ -94,4 +89,4 @@ def number(text: str | None) -> float:
 def measured(texts: list[str], void: float = np.nan) -> Floats:
     """A column's numbers, with NaN for its own `void` and for the usual ones."""
     values = np.array([number(text) for text in texts])
-    return without_void_codes(np.where(values == void, np.nan, values))
+    return hole_logs.without_void_codes(np.where(values == void, np.nan, values))

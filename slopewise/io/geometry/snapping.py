@@ -119,11 +119,9 @@ def _join(paths: list[Floats], tolerance: float) -> tuple[list[Floats], tuple[Fl
     inner = inner[np.argsort(distance[inner], kind="stable")]
     # Once for each path, at its nearest segment.
     once = inner[np.unique((owner[segment] * len(vertices) + vertex)[inner], return_index=True)[1]]
-    segment, along, added = (
-        segment[once],
-        along[once],
-        shapely.get_coordinates(vertices[vertex[once]]),
-    )
+    segment = segment[once]
+    along = along[once]
+    added = shapely.get_coordinates(vertices[vertex[once]])
     points = np.concatenate(paths)
     position = np.concatenate([np.arange(len(points)), segment + owner[segment] + along])
     counts = np.bincount(owner[segment], minlength=len(paths)) + [len(path) for path in paths]

@@ -10,14 +10,8 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.formats.csv_tables import plain_name
 from slopewise.io.formats.dxf import Fill, read_drawing
+from slopewise.io.geometry import polygonize
 from slopewise.io.geometry.material_labels import Labels
-from slopewise.io.geometry.polygonize import (
-    Face,
-    closed_faces,
-    enclosed,
-    labelled_faces,
-    loose_faces,
-)
 from slopewise.io.geometry.snapping import TOLERANCE, Stroke, weld
 from slopewise.io.study_file.soil_schema import SoilTable
 
@@ -57,7 +51,7 @@ class DrawingReader:
             )
         return shapely.get_coordinates(line)
 
-    def faces(self) -> list[Face]:
+    def faces(self) -> list[polygonize.Face]:
         self._account_for_the_rest()
         lines = [stroke for stroke in self.drawing.lines if not self._is_water(stroke.label)]
         fills = [fill for fill in self.drawing.fills if not self._is_water(fill.outlines[0].label)]
@@ -68,7 +62,7 @@ class DrawingReader:
         strokes = lines + [s for fill in fills if fill not in doubled for s in fill.outlines]
         if not self.labels.named(strokes) and (texts := self._texts()):
             self._check_height(lines or strokes)
-            return labelled_faces(self.welded(lines or strokes), texts, self.notes)
+            return polygonize.labelled_faces(self.welded(lines or strokes), texts, self.notes)
         count, faces = len(self.notes), self._by_layer(strokes)
         # A hatch mostly fills a zone that its layer's lines bound. If not, it is one more zone.
         if more := [s for fill in doubled if self._is_new(fill, faces) for s in fill.outlines]:
@@ -90,13 +84,13 @@ class DrawingReader:
         first = ((text.strip().split("\n")[0], point) for text, point in self.drawing.texts)
         return [(name, point) for text, point in first if (name := self.labels.find(text))]
 
-    def _is_new(self, fill: Fill, faces: list[Face]) -> bool:
+    def _is_new(self, fill: Fill, faces: list[polygonize.Face]) -> bool:
         if not (material := self.labels.find(fill.outlines[0].label)):
             return False
         own = shapely.make_valid([face.polygon for face in faces if face.label == material])
         return (fill.area - shapely.union_all(own)).area > 2 * self.tolerance * fill.area.length
 
-    def _by_layer(self, strokes: list[Stroke]) -> list[Face]:
+    def _by_layer(self, strokes: list[Stroke]) -> list[polygonize.Face]:
         named = self.labels.named(strokes)
         self._check_height(named or strokes)
         soil = self.welded(named) if named else []
@@ -107,8 +101,8 @@ class DrawingReader:
                 "zone's material inside it."
             )
         if all(stroke.closed for stroke in soil):
-            return closed_faces(soil, self.notes)
-        return loose_faces(soil)
+            return polygonize.closed_faces(soil, self.notes)
+        return polygonize.loose_faces(soil)
 
     def _check_height(self, strokes: list[Stroke]) -> None:
         height = np.ptp(np.concatenate([stroke.points[:, 1] for stroke in strokes]))
@@ -141,7 +135,7 @@ class DrawingReader:
 
         def area(strokes: list[Stroke]) -> float:
             welded = weld(strokes, self.tolerance, []) if strokes else []
-            return float(shapely.area(enclosed(welded)).sum()) if welded else 0.0
+            return float(shapely.area(polygonize.enclosed(welded)).sum()) if welded else 0.0
 
         layers = list(dict.fromkeys(stroke.label for stroke in others))
         known = area(soil) if layers else 0.0

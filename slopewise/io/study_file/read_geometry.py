@@ -16,12 +16,7 @@ from slopewise.io.formats.mesh import mesh_faces, read_mesh
 from slopewise.io.formats.workbooks import OTHER_WORKBOOKS, WORKBOOKS, suffix_of
 from slopewise.io.geometry import snapping
 from slopewise.io.geometry.material_labels import Labels
-from slopewise.io.geometry.polygonize import (
-    Face,
-    closed_faces,
-    face_of,
-    welded_faces,
-)
+from slopewise.io.geometry.polygonize import Face, closed_faces, face_of, welded_faces
 from slopewise.io.geometry.snapping import Stroke, square_sides, weld
 from slopewise.io.geometry.stratigraphy import layer_faces, left_to_right
 from slopewise.io.limits import MAX_VERTICES, MAX_ZONES, require_within

@@ -2,16 +2,7 @@
 
 from slopewise.arrays import Floats
 from slopewise.lem.equilibrium.slice_forces import FRICTION, STRENGTH, TOLERANCE, UNDRIVEN, UNSOLVED
-from slopewise.simd import (
-    Vector,
-    absolute,
-    any_lane,
-    inline,
-    load,
-    maximum,
-    splat,
-    where,
-)
+from slopewise.simd import Vector, absolute, any_lane, inline, load, maximum, splat, where
 
 
 @inline

@@ -127,10 +127,8 @@ def _move_tangents(
     """Move each curve's tangent to each base's normal stress at k = 1 / F and lambda."""
     e, f = splat(0.0), 0.0
     for i in range(surface.last - surface.first):
-        one, f_next = (
-            cuts.slices[surface.first + i],
-            shape[surface.first + i] if len(shape) else 0.0,
-        )
+        one = cuts.slices[surface.first + i]
+        f_next = shape[surface.first + i] if len(shape) else 0.0
         stress, n = base_stress(one, i, forces, (k, ratio), e, (f, f_next))
         if _is_curved(optional, one.cell):
             x = load(forces, (i, X))

@@ -7,18 +7,7 @@ import numpy as np
 from slopewise.arrays import Floats, Ints
 from slopewise.lem.slices import Slices
 from slopewise.section.strength.shansep import LEAST_STRESS
-from slopewise.simd import (
-    WIDTH,
-    Vector,
-    exp,
-    inline,
-    load,
-    log,
-    maximum,
-    splat,
-    store,
-    where,
-)
+from slopewise.simd import WIDTH, Vector, exp, inline, load, log, maximum, splat, store, where
 
 UNDRIVEN = 1e30  # the factor of a surface that nothing drives
 UNSOLVED = 2e30  # and of one with no admissible solution

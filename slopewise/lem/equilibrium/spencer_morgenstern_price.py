@@ -5,15 +5,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.lem.equilibrium.slice_forces import (
-    BOND,
-    HORIZONTAL,
-    MOMENT,
-    TAN_PHI,
-    TOLERANCE,
-    UNSOLVED,
-    VERTICAL,
-)
+from slopewise.lem.equilibrium import slice_forces
 from slopewise.simd import (
     Mask,
     Vector,
@@ -47,9 +39,9 @@ def _imbalance(
     margin, f = splat(1.0), 0.0
     for i in range(surface.last - surface.first):
         one, f_next = slices[surface.first + i], shape[surface.first + i]
-        t, v = load(forces, (i, TAN_PHI)), load(forces, (i, VERTICAL))
-        h, square = load(forces, (i, HORIZONTAL)), 1.0 + one.slope * one.slope
-        bond = load(forces, (i, BOND)) * square
+        t, v = load(forces, (i, slice_forces.TAN_PHI)), load(forces, (i, slice_forces.VERTICAL))
+        h, square = load(forces, (i, slice_forces.HORIZONTAL)), 1.0 + one.slope * one.slope
+        bond = load(forces, (i, slice_forces.BOND)) * square
         p, q = one.slope - k * t, 1.0 + k * t * one.slope
         before, after = q + ratio * f * p, q + ratio * f_next * p
         inverse = 1.0 / after
@@ -57,7 +49,7 @@ def _imbalance(
         shear, normal = f * e - f_next * n, e - n  # net, on this slice; the shear over lambda
         n_k = (e_k * before + t * ((h + normal) * one.slope - v - ratio * shear) - bond) * inverse
         n_r = (e_r * before + shear * p) * inverse
-        m += ratio * shear * one.x + (normal + h) * one.y - load(forces, (i, MOMENT))
+        m += ratio * shear * one.x + (normal + h) * one.y - load(forces, (i, slice_forces.MOMENT))
         m_k += ratio * (f * e_k - f_next * n_k) * one.x + (e_k - n_k) * one.y
         m_r += (shear + ratio * (f * e_r - f_next * n_r)) * one.x + (e_r - n_r) * one.y
         least = LEAST_M_ALPHA * np.sqrt(square) if one.slope < 0 else 0.0
@@ -89,7 +81,7 @@ def rigorous_factor(
 ) -> tuple[Vector, Vector]:
     """F and lambda of force and moment equilibrium (Spencer 1967; Morgenstern and Price 1965)."""
     k, ratio = 1.0 / start[0], start[1]
-    factor, found = splat(UNSOLVED), ratio
+    factor, found = splat(slice_forces.UNSOLVED), ratio
     for _ in range(25):
         step_k, step_ratio, margin = _imbalance(slices, shape, surface, forces, k, ratio)
         reach = maximum(absolute(step_k) / (0.3 * k), absolute(step_ratio) / (0.25 + 0.25 * ratio))
@@ -97,9 +89,9 @@ def rigorous_factor(
         k, ratio = k + damping * step_k, ratio + damping * step_ratio
         size = absolute(step_k) / k + 0.01 * absolute(step_ratio)
         active = active & (ratio > _LEAST_RATIO) & (ratio < _GREATEST_RATIO)
-        is_solved = active & (size <= TOLERANCE) & (margin > 0.0)
+        is_solved = active & (size <= slice_forces.TOLERANCE) & (margin > 0.0)
         factor, found = where(is_solved, 1.0 / k, factor), where(is_solved, ratio, found)
-        active = active & (size > TOLERANCE)
+        active = active & (size > slice_forces.TOLERANCE)
         if not any_lane(active):
             break
     return factor, found

@@ -8,10 +8,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.reliability.active_learning.experimental_design import wide_design
 from slopewise.reliability.active_learning.kriging_limit_state import Features, KrigingLimitState
-from slopewise.reliability.active_learning.learning_function import (
-    SURROGATE_LEVELS,
-    assess,
-)
+from slopewise.reliability.active_learning.learning_function import SURROGATE_LEVELS, assess
 from slopewise.reliability.active_learning.learning_loop import (
     WORST_INFLATION,
     Convergence,

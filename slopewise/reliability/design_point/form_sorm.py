@@ -10,13 +10,10 @@ from scipy.special import ndtr
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
 from slopewise.notices import Notice, notices
+from slopewise.reliability.design_point import probability_integrals
 from slopewise.reliability.design_point.finite_differences import Derivatives, Gradient, tangents
 from slopewise.reliability.design_point.hlrf import LocalDesignPoint
 from slopewise.reliability.design_point.multiple_points import find_design_points
-from slopewise.reliability.design_point.probability_integrals import (
-    beyond_any_plane,
-    beyond_paraboloid,
-)
 from slopewise.reliability.estimate import Estimate, Mode, report
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, limit_dimension
@@ -39,7 +36,7 @@ class _Shape:
     def probability(self) -> float:
         if len(self.curvatures) == 0:
             return float(ndtr(-self.point.distance))
-        return beyond_paraboloid(self.point.distance, self.curvatures)
+        return probability_integrals.beyond_paraboloid(self.point.distance, self.curvatures)
 
     @property
     def is_saddle(self) -> bool:
@@ -186,7 +183,7 @@ def _approximate(
     shapes = [fit(derivatives, point, 0) for point in found.points]
     shapes = [shape for shape in shapes if not shape.is_saddle] or shapes
     found.points = [shape.point for shape in shapes]
-    beyond = beyond_any_plane(
+    beyond = probability_integrals.beyond_any_plane(
         np.array([point.outward for point in found.points]),
         np.array([shape.probability for shape in shapes]),
     )

@@ -60,10 +60,7 @@ class _Plane:
 
 
 def search(
-    derivatives: Derivatives,
-    start: Floats,
-    column: int = 0,
-    known: Sequence[LocalDesignPoint] = (),
+    derivatives: Derivatives, start: Floats, column: int = 0, known: Sequence[LocalDesignPoint] = ()
 ) -> LocalDesignPoint | None:
     """The design point reached from `start`: a new one, one of `known`, or None if none is.
 

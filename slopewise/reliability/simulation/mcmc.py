@@ -97,11 +97,9 @@ class Level:
         )
 
     def _keep_lowest(self, u: Floats, new: slice) -> None:
-        table, tie_breakers, slots = (
-            self.table[: new.stop],
-            self.tie_breakers[: new.stop],
-            self._slots[: new.stop],
-        )
+        table = self.table[: new.stop]
+        tie_breakers = self.tie_breakers[: new.stop]
+        slots = self._slots[: new.stop]
         wanted = np.ones(new.stop, dtype=bool)
         if new.stop > self._seeds:
             wanted = Region.lowest(self._seeds, table, tie_breakers, self._columns).holds(

@@ -48,11 +48,9 @@ def readings(
     law, trend, datum = each.quantity.distribution, each.quantity.trend, each.quantity.trend_datum
     fit = next((fit for fit in getattr(result, "fits", ()) if fit.of == name), None)
     if fit:
-        law, trend, datum = (
-            Lognormal(fit.mean, fit.mean * fit.cov),
-            fit.trend or 0.0,
-            fit.trend_datum,
-        )
+        law = Lognormal(fit.mean, fit.mean * fit.cov)
+        trend = fit.trend or 0.0
+        datum = fit.trend_datum
     holes, x, y, values = (
         np.concatenate([getattr(t, key) for t in tables]) for key in ("boring", "x", "y", "value")
     )

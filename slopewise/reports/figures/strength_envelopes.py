@@ -41,10 +41,8 @@ def draw_envelopes(slope: SoilSlope, parts: list[OnSlide], ax: Axes | None = Non
     ax = canvas.chart(ax, f"Effective stress ({unit})", f"Shear strength ({unit})")
     whole = np.linspace(0, 1, 60) ** 2 * (1.2 * max(each.stresses[1] for each in parts) or 1)
     for part, colour in zip(parts, COLOURS, strict=False):
-        material, used = (
-            slope.section.materials[part.point.material[0]],
-            np.linspace(*part.stresses),
-        )
+        material = slope.section.materials[part.point.material[0]]
+        used = np.linspace(*part.stresses)
         ax.plot(whole, _strength(part, whole), color=colour, linewidth=0.7)
         (line,) = ax.plot(used, _strength(part, used), color=colour, linewidth=2.8)
         entries.append((line, material.name))

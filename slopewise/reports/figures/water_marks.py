@@ -81,10 +81,8 @@ def _other_state(ax: Axes, ground: CrossSection) -> Entries:
     elif isinstance(before, PhreaticLine):
         lines, name = [before.line], "Before drawdown"
     elif ground.case.drawdown and ground.case.drawdown.phreatic:
-        lines, name = (
-            [*lines, np.array(ground.case.drawdown.phreatic)],
-            "Water level, or after drawdown",
-        )
+        lines = [*lines, np.array(ground.case.drawdown.phreatic)]
+        name = "Water level, or after drawdown"
     limits = ax.get_xlim()
     drawn = [ax.plot(*each.T, ":", color=BLUE, linewidth=1.2, zorder=4)[0] for each in lines]
     ax.set_xlim(limits)

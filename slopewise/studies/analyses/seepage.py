@@ -42,10 +42,8 @@ def seepage(slope: Slope, options: Options) -> SeepageResult:
     model, time = slope.water.model, times[-1]
     steps = model.at_mean(times)
     rows = [_row(model, step, points) for step in steps]
-    last, found = (
-        rows[-1] if conditions.times else replace(rows[-1], time=None),
-        exits(model, steps[-1].state),
-    )
+    last = rows[-1] if conditions.times else replace(rows[-1], time=None)
+    found = exits(model, steps[-1].state)
     head, _ = model.heads(steps[-1].state)
     pressures = conditions.unit_weight * (np.array(last.heads) - points[:, 1])
     notes = (

@@ -38,11 +38,7 @@ class FinerBounds:
 
 
 def bounded_in_rounds(
-    failures: SolvedFailures,
-    weights: Floats,
-    solver: BoundSolver,
-    setup: RunSetup,
-    name: str,
+    failures: SolvedFailures, weights: Floats, solver: BoundSolver, setup: RunSetup, name: str
 ) -> Iterator[FinerBounds]:
     """The bounds of more and more of the failures. Every mechanism is among the first."""
     solver.model.free_engines()  # the finer meshes set the peak of memory
@@ -51,10 +47,8 @@ def bounded_in_rounds(
     for groups in _rounds(failures, solver):
         job.stage("Bounding failures on finer meshes", len(groups))
         inputs = np.column_stack([failures.u, weights])[groups].reshape(len(groups), -1)
-        rows, results = (
-            np.r_[rows, groups.ravel()],
-            np.r_[results, solve(inputs).view(_SAMPLE).ravel()],
-        )
+        rows = np.r_[rows, groups.ravel()]
+        results = np.r_[results, solve(inputs).view(_SAMPLE).ravel()]
         yield FinerBounds(
             failures.take(rows),
             shared=results["shared"],

@@ -156,11 +156,7 @@ class MeshCorrection:
 
 
 def mesh_correction(
-    found: Estimate,
-    failures: SolvedFailures,
-    shared: SharedMesh,
-    setup: RunSetup,
-    name: str,
+    found: Estimate, failures: SolvedFailures, shared: SharedMesh, setup: RunSetup, name: str
 ) -> MeshCorrection:
     """More failures are bounded only while the scatter of their ratios is the largest error."""
     weights = width_weights(found, failures)

@@ -46,10 +46,8 @@ def _steep_friction(quantities: Mapping[str, Quantity], variables: Variables) ->
             continue
         patches = 1.0
         if field := variable.field:
-            across, up = (
-                field.columns * field.dx / field.scales[0],
-                field.rows * field.dy / field.scales[1],
-            )
+            across = field.columns * field.dx / field.scales[0]
+            up = field.rows * field.dy / field.scales[1]
             patches = min((1 + across) * (1 + up), field.count)
         if variable.distribution.quantile(1 - SHARE_OF_SAMPLES / patches) > STEEP:
             where = " somewhere" if field else ""

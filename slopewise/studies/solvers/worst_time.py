@@ -140,10 +140,8 @@ def _round_time(time: float, *others: float) -> float:
 def _remarks(
     results: dict[float, FactorResult], worst: float, lowest_listed: float, seepage: Seepage
 ) -> Iterator[str]:
-    factors, times = (
-        {time: each.factor_of_safety for time, each in results.items()},
-        sorted(results),
-    )
+    factors = {time: each.factor_of_safety for time, each in results.items()}
+    times = sorted(results)
     if worst > _end(seepage):
         yield from notices("worst-time")(
             f"The worst time, {worst:.10g} s, comes after the last point of the levels and the "

@@ -44,11 +44,9 @@ def recurse_back(gradient: Floats, across: float, up: float) -> Floats:
     for sample in range(samples):
         carried[:] = 0
         for row in range(rows - 1, -1, -1):
-            given, line, share = (
-                gradient[sample, row],
-                result[sample, row],
-                fresh_up if row else 1.0,
-            )
+            given = gradient[sample, row]
+            line = result[sample, row]
+            share = fresh_up if row else 1.0
             for column in range(columns):
                 carried[column] = given[column] + up * carried[column]
             running = 0.0

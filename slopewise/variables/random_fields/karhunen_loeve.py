@@ -11,12 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from slopewise.arrays import Floats, Ints
-from slopewise.variables.random_fields.cell_covariance import (
-    Axis,
-    axes_of,
-    cell_matrix,
-    cells_with_points,
-)
+from slopewise.variables.random_fields import cell_covariance
 from slopewise.variables.random_fields.linear_maps import (
     NUGGET,
     AlongRows,
@@ -51,7 +46,7 @@ def exponential_eigenvalues(length: float, scale: float, count: int) -> tuple[Fl
 class _Cosines:
     """The exact modes of an exponential axis, each times the root of its eigenvalue."""
 
-    def __init__(self, axis: Axis) -> None:
+    def __init__(self, axis: cell_covariance.Axis) -> None:
         self._axis, self._length = axis, axis.cells * axis.size
         self._values, self._waves = exponential_eigenvalues(self._length, axis.scale, MOST_TERMS)
         self.shares = self._values / self._length
@@ -64,7 +59,9 @@ class _Cosines:
         modes, aside = self._at(places, count), offsets != 0
         if aside.any():
             steps = max(4 * count, 2000)
-            line = Axis("exponential", steps, self._length / steps, self._axis.scale, False)
+            line = cell_covariance.Axis(
+                "exponential", steps, self._length / steps, self._axis.scale, False
+            )
             along = self._at((np.arange(steps) + 0.5) * line.size, count)
             covariances = line.with_points(places[aside], offsets[aside])
             modes[aside] = covariances @ along * line.size / self._values[:count]
@@ -101,7 +98,7 @@ class _Eigenvectors:
 
 
 class _AxisVectors(_Eigenvectors):
-    def __init__(self, axis: Axis) -> None:
+    def __init__(self, axis: cell_covariance.Axis) -> None:
         super().__init__(axis.matrix())
         self._axis = axis
 
@@ -114,7 +111,7 @@ class SeparableExpansion:
 
     def __init__(self, field: "Field") -> None:
         modes = _Cosines if field.autocorrelation == "exponential" else _AxisVectors
-        self._across, self._up = (modes(axis) for axis in axes_of(field))
+        self._across, self._up = (modes(axis) for axis in cell_covariance.axes_of(field))
         across, up = _likely_pairs(len(self._across.shares), len(self._up.shares))
         shares = self._across.shares[across] * self._up.shares[up]
         order = np.argsort(-shares, kind="stable")
@@ -146,7 +143,7 @@ class SeparableExpansion:
 
 class DenseExpansion:
     def __init__(self, field: "Field") -> None:
-        modes = _Eigenvectors(cell_matrix(field))
+        modes = _Eigenvectors(cell_covariance.cell_matrix(field))
         self.terms, self.variance = _truncation(modes.shares, field)
         self._field, self._map = field, Matrix.of(modes.at_cells(self.terms))
         self._values = modes.shares[: self.terms] * field.count
@@ -158,7 +155,7 @@ class DenseExpansion:
         return self._map.transpose(gradient)
 
     def at(self, points: Floats) -> LinearMap:
-        covariances = cells_with_points(self._field, points)
+        covariances = cell_covariance.cells_with_points(self._field, points)
         return Matrix.of(covariances @ self._map.transposed.T / self._values)
 
 

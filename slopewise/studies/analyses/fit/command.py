@@ -22,13 +22,8 @@ from slopewise.studies.model.trends import depth_below
 from slopewise.studies.options import Options
 from slopewise.studies.results.fit import FieldFit, FitResult
 from slopewise.variables.evidence import log_deviation
+from slopewise.variables.random_fields import fitting
 from slopewise.variables.random_fields.autocorrelation import distances
-from slopewise.variables.random_fields.fitting import (
-    Fitted,
-    NoIntercept,
-    Survey,
-    fit_field,
-)
 
 FEWEST, MOST = 5, 800  # readings; the work grows with their cube
 USUAL_SCALES = (50.0, 2.0)  # m, after Phoon and Kulhawy (1999)
@@ -67,15 +62,15 @@ def _fit_one(slope: SoilSlope, name: str, wants_trend: bool, warnings: list[str]
     has_trend = wants_trend or quantity.has_trend
     assumed = quantity.scales or (units.from_si(USUAL_SCALES[0]), units.from_si(USUAL_SCALES[1]))
 
-    def fitted_below(datum: float | None) -> Fitted:
+    def fitted_below(datum: float | None) -> fitting.Fitted:
         depth = depth_below(slope.section, datum, *points.T[:2])
         if has_trend and np.ptp(depth) < 1e-5:
             raise InputError(f"The readings of {name} lie at one depth, so they show no trend.")
-        return fit_field(_survey(name, tables, quantity, depth), has_trend, assumed)
+        return fitting.fit_field(_survey(name, tables, quantity, depth), has_trend, assumed)
 
     try:
         found = fitted_below(datum)
-    except NoIntercept:
+    except fitting.NoIntercept:
         datum = float(f"{points[:, 1].max():.6g}")
         found = fitted_below(datum)
         warnings.append(
@@ -126,7 +121,9 @@ def _thinned(name: str, tables: list[Readings], warnings: list[str]) -> Iterator
     return (each.only(np.arange(len(each)) // 2 % step == 0) for each in tables)
 
 
-def _survey(name: str, tables: Sequence[Readings], quantity: Quantity, depth: Floats) -> Survey:
+def _survey(
+    name: str, tables: Sequence[Readings], quantity: Quantity, depth: Floats
+) -> fitting.Survey:
     logs = np.log(np.concatenate([each.value for each in tables]))
     if np.ptp(logs) == 0:
         raise InputError(f"The readings of {name} are all equal, so they show no scatter to fit.")
@@ -137,7 +134,7 @@ def _survey(name: str, tables: Sequence[Readings], quantity: Quantity, depth: Fl
     errors = np.diag(own**2) + (campaign[:, None] == campaign) * np.outer(shared, shared)
     points = np.vstack([each.points for each in tables])
     lags = distances(points, points, quantity.dip)
-    return Survey(logs, lags, errors, depth, quantity.autocorrelation)
+    return fitting.Survey(logs, lags, errors, depth, quantity.autocorrelation)
 
 
 def _cov(sigma: float) -> float:

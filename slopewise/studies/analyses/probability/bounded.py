@@ -4,11 +4,8 @@ from dataclasses import dataclass, replace
 
 from slopewise import job
 from slopewise.reliability import Estimate
+from slopewise.studies.analyses.probability import hidden_failures
 from slopewise.studies.analyses.probability.cell_size import thin_failure_warnings
-from slopewise.studies.analyses.probability.hidden_failures import (
-    checked_estimate,
-    checked_on_strict_bounds,
-)
 from slopewise.studies.estimation import Estimation
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.meshing.mesh_correction import FAILURES, mesh_correction, uncorrected_error
@@ -42,12 +39,12 @@ def bounded_probability(
         solver, own = shared.solver, f"{name} {label}".strip()
         estimation = replace(estimation, solver=solver)
         margins = estimation.limit_state(setup.run, own)
-        found = checked_estimate(estimation, margins, setup)
+        found = hidden_failures.checked_estimate(estimation, margins, setup)
         failures, by_entry = solved_failures(
             found, FAILURES, solver, setup, f"{own} {FAILING}".strip()
         )
         if not len(failures):
-            found = checked_on_strict_bounds(found, solver)
+            found = hidden_failures.checked_on_strict_bounds(found, solver)
             return Sampled(found, solver, margins, uncorrected_error(found, shared))
         shared = replace(shared, solves=shared.solves + len(failures))
         correction = mesh_correction(found, failures, shared, setup, f"{own} {FINER}".strip())
