@@ -60,6 +60,8 @@ def text() -> str:
         is_kind = {"properties": {"kind": {"const": kind}}, "required": ["kind"]}
         choice = {"if": is_kind, "then": link, "else": choice}
     head = {"$schema": GenerateJsonSchema.schema_dialect, "title": "A slopewise study"}
+    # Editors complete keys from anyOf, and not from if. The empty schema keeps this one silent.
+    choice["anyOf"] = [*kinds, {}]
     return json.dumps(head | choice | schema, indent=1) + "\n"
 
 

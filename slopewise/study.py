@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,7 @@ from slopewise.studies.subjects import read_subject
 
 if TYPE_CHECKING:
     from slopewise.studies.comparisons import Comparison
-    from slopewise.studies.design import DesignResult, DesignStudy
+    from slopewise.studies.design import DesignResult
     from slopewise.studies.results.borings import BoringsResult
     from slopewise.studies.results.fit import FitResult
     from slopewise.studies.results.probability import ProbabilityResult
@@ -462,12 +462,13 @@ class Study:
             Whether the two criteria are `equivalent`, and the `calibrations` that pair each
             allowable factor with a target probability.
         """
-        if self.kind != "design":
+        from slopewise.studies.design import DesignStudy
+
+        if not isinstance(family := self.subject, DesignStudy):
             raise InputError(
                 f'{self.source} is one slope, and design needs a family, with kind = "design"'
                 ". Start from: slopewise examples design-one-layer"
             )
-        family = cast("DesignStudy", self.subject)
         chosen = family.options(options)
         return self._answer(chosen, lambda: family.run(chosen), progress)
 

@@ -41,6 +41,8 @@ MOST_LOCKING = 0.01
 # On a curve, each step toward a smaller gap oversteps the envelope a little. So the gap is held at
 # this share of what is allowed, and there Newton's method converges.
 LEAST_AIM = 0.2
+# The rows of `measures`.
+GAP, NORM, DUAL_WORK, EXCESS, RESISTANCE, UNBALANCED = range(6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class InteriorPoint:
     """The engine of the direct search. It holds the working arrays of one thread."""
 
     def __init__(self, layout: Unknowns, kinds: Ints | None = None) -> None:
-        self.layout = layout
+        self.layout, self.has_criteria = layout, kinds is not None
         self.kkt: Any = mohr_coulomb_kkt if kinds is None else criteria_kkt
         self.points = self.kkt.Points.empty(layout.points if kinds is None else kinds)
         self.limits = layout.points
@@ -84,7 +86,8 @@ class InteriorPoint:
         self.factor = CholeskyFactor.empty(layout)
         self.loads, self.unbalanced, self.displacement = simd.zeros(3, layout.size, 2)
         self.sides = simd.zeros(2, layout.size, 2)
-        self.control, self.measures, self.sums = simd.zeros(7), simd.zeros(6), simd.zeros(4)
+        self.sums = simd.zeros(4)
+        self.control, self.measures = simd.zeros(DUAL_LENGTH + 1), simd.zeros(UNBALANCED + 1)
         self.iterations, self.rough = np.zeros(WIDTH, int), np.zeros(WIDTH, bool)
         self.tolerance, self.largest_load = np.ones((2, WIDTH)), np.ones(WIDTH)
         self.patience = np.ones(WIDTH)
@@ -125,7 +128,7 @@ class InteriorPoint:
         self.kkt.measure(
             elements, self.points, self.control, self.loads, self.unbalanced, self.measures
         )
-        mohr_coulomb_kkt.largest(self.unbalanced, self.layout.free, self.measures[5:])
+        mohr_coulomb_kkt.largest(self.unbalanced, self.layout.free, self.measures[UNBALANCED:])
         self.control[LENGTH] = self.control[DUAL_LENGTH] = 0
 
     def _converged(self) -> Bools:
@@ -156,12 +159,12 @@ class InteriorPoint:
         return allowed, np.minimum(allowed / factor, 1e-3)
 
     def _hopeless(self) -> Bools:
-        factor, (gap, norm) = self.control[FACTOR], self.measures[:2]
+        factor, (gap, norm) = self.control[FACTOR], self.measures[[GAP, NORM]]
         sound = (gap > 0) & (gap < np.inf) & (factor >= LOWEST) & (factor <= HIGHEST)
         return ~sound | (norm > RUNAWAY) | (self.iterations >= self.patience)
 
     def _optimum(self, lane: int, converged: bool) -> Optimum:
-        gap, norm, dual_work = self.measures[:3, lane]
+        gap, norm, dual_work = self.measures[[GAP, NORM, DUAL_WORK], lane]
         return Optimum(
             converged,
             float(self.control[FACTOR, lane]),
@@ -182,11 +185,11 @@ class InteriorPoint:
         border = sums[2] - sums[1]
         length = np.minimum(self._solve(border), 1).sum(axis=0) / 2
 
-        gap = self.measures[0]
+        gap = self.measures[GAP]
         left = np.minimum(np.maximum(1 - length + length * length * sums[2] / gap, 0), 1)
         aim = left * left * gap
-        if self.kkt is criteria_kkt:
-            aim = np.maximum(aim, LEAST_AIM * self._allowed()[1] * self.measures[4])
+        if self.has_criteria:
+            aim = np.maximum(aim, LEAST_AIM * self._allowed()[1] * self.measures[RESISTANCE])
         control[CENTRE] = aim / self.limits
         self.kkt.correct(layout.elements, points, control, self.unbalanced, target, sums)
         forward(layout.pattern, self.factor.values, target)
@@ -207,15 +210,13 @@ class InteriorPoint:
         change of X is known before the back substitution, and one of those is enough.
         """
         layout, control, sums = self.layout, self.control, self.sums
-        target, change = self.sides
+        (target, change), norm = self.sides, self.measures[NORM]
         nodal_product(target, change, sums[2:])
-        wanted = (1 - self.measures[1] + sums[0] - sums[2]) / border
+        wanted = (1 - norm + sums[0] - sums[2]) / border
         # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
         # the scale of z, while shortening the whole step would stall it.
         cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
-        fall = (
-            np.clip(most * self.measures[1], 0.01, 1) if (most := layout.settings.max_fall) else 1
-        )
+        fall = np.clip(most * norm, 0.01, 1) if (most := layout.settings.max_fall) else 1
         control[CHANGE] = np.minimum(np.maximum(wanted, -cap * fall), cap)
         add_multiple(target, control[CHANGE:], change)
         backward(layout.pattern, self.factor.values, target)

@@ -15,7 +15,6 @@ from pydantic import (
     Field,
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
-    TypeAdapter,
     ValidationError,
     model_validator,
 )
@@ -42,7 +41,8 @@ class OrAsGiven:
         return core_schema.no_info_wrap_validator_function(self._check, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
-        return {"anyOf": [handler(schema), TypeAdapter(self.kinds).json_schema()]}
+        own = handler(schema)  # with a list of types, an editor marks the very key that is wrong
+        return own | {"type": [own["type"], "string", *([] if self.kinds is str else ["number"])]}
 
     def _check(self, value: Any, handler: Callable[[Any], Any]) -> Any:
         is_kind = isinstance(value, self.kinds) and not isinstance(value, bool)

@@ -48,7 +48,7 @@ class Input:
 
         return tangents(clipped.ravel()).reshape(clipped.shape)
 
-    def slope(self, values: Floats) -> Floats:
+    def derivative(self, values: Floats) -> Floats:
         """d(entries)/d(values), which is 0 where they are clipped."""
         inside = 1.0 - self.outside(values)
         if self.is_angle:

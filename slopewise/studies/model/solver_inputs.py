@@ -48,7 +48,7 @@ class SoilInputs:
         """dFS/du from dFS/d(entries)."""
         spans, gradient = self.slope.variables.cell_spans, gradient / self._standard[1]
         by_value = {
-            name: gradient[:, spans[name]] * each.slope(x) for name, each, x in self._values(u)
+            name: gradient[:, spans[name]] * each.derivative(x) for name, each, x in self._values(u)
         }
         return self.slope.variables.pullback(u, by_value)
 
