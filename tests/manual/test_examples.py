@@ -13,6 +13,7 @@ from tests.manual.pages import PAGES, TUTORIAL, blocks, commands, run_command
 
 PROSE = [name for name in PAGES if "gallery" not in name and name != TUTORIAL]
 NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e[-+]\d+)?")
+FACTOR = re.compile(r"[1-9]\.\d{3}")
 QUICK = ("bounds", "rock-wedge")
 
 
@@ -49,6 +50,21 @@ def test_study_files_are_read(name):
             assert slopewise.Study(table).check().variables
 
 
+def differences(found, shown):
+    """Another processor rounds differently, so its samples scatter as another seed's would."""
+    pairs = zip(NUMBER.findall(found), NUMBER.findall(shown), strict=True)
+    return [
+        (new, old)
+        for new, old in pairs
+        if abs(float(new) - float(old)) > (0.005 if FACTOR.fullmatch(old) else 0.15) * float(old)
+    ]
+
+
+def test_the_gallery_would_not_pass_a_wrong_value():
+    assert not differences("2.459 and 1.05e-03", "2.457 and 1.1e-03")
+    assert len(differences("2.440 and 9.0e-04", "2.457 and 1.1e-03")) == 2
+
+
 @pytest.mark.parametrize(
     "name",
     [
@@ -60,9 +76,6 @@ def test_the_gallery_gives_what_it_shows(name, tmp_path):
     shown = gallery.pages()[name].read_text("utf-8")
     found = gallery.run(shown, tmp_path)
     assert NUMBER.sub("0", found) == NUMBER.sub("0", shown)
-    for new, old in zip(NUMBER.findall(found), NUMBER.findall(shown), strict=True):
-        # Another processor rounds differently, so its samples scatter as another seed's would.
-        is_factor = re.fullmatch(r"\d\.\d{3}", old)
-        assert float(new) == pytest.approx(float(old), rel=0.01 if is_factor else 0.6, abs=0)
+    assert not differences(found, shown)
     figures = set(re.findall(rf"\]\({name}/(.*)\)", shown))
     assert figures == {path.name for path in tmp_path.glob("*.png")}

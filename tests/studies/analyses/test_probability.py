@@ -121,7 +121,7 @@ def test_every_method_accepts_a_field(method):
     found = study.probability_of_failure(method=method, **circle)
     assert study.dimension == 120
     ratio = found.probability_of_failure / truth.probability_of_failure
-    assert abs(ratio - 1) < 0.25 or (method == "form" and found.warnings)
+    assert (0.6 if method == "form" else 0.75) < ratio < 1.25  # FORM ignores the curvature
 
 
 def test_form_uses_the_solvers_gradients_on_a_field():
