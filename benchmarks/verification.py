@@ -63,6 +63,11 @@ Each is one run with seed 1: the default method for finite elements, and 100,000
 samples for slices. "Recomputed" is the value that a separate program gave for the same file.
 For the dam that is the middle of its bounds, 9.4e-4 to 1.2e-3.
 
+For Cho's two slopes, the published and recomputed values lie 5% to 10% below our interval, which
+holds only our own sampling error. Theirs have sampling errors too, and their own cells and circles.
+For the undrained slope, a separate program with 10,047 circles gives 0.0851, with a standard error
+of 1.3%.
+
 | Case | Solver | Published | Recomputed | slopewise | 95% interval | Source |
 |---|---|---|---|---|---|---|
 """
@@ -155,7 +160,7 @@ def factor_rows(name: str, study: slopewise.Study, entry: dict, options: dict) -
         for search in ("sifting", "bisection"):
             values[f"fem, {search}"] = study.factor_of_safety(search=search).factor_of_safety
     rows, published = [], entry["factor_of_safety"]
-    allowed = f"{entry['tolerance']:.1%}" + ", [missed](#departures)" * ("departure" in entry)
+    allowed = f"{entry['tolerance']:.1%}" + ", [exceeded](#departures)" * ("departure" in entry)
     for solver, value in values.items():
         if "departure" not in entry:
             target(f"{name}, {solver}", abs(value / published - 1), at_most=entry["tolerance"])
