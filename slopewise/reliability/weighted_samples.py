@@ -144,6 +144,16 @@ class Samples:
         kept = record.samples(self.weight, draws=self.draws)
         return replace(self, u=kept.u, kept=kept.kept)
 
+    def within(self, kept_bytes: float) -> "Samples":
+        """The samples with no more inputs than fit. Failing rows go first, evenly spaced."""
+        if self.u.nbytes <= kept_bytes:
+            return self
+        failing = np.flatnonzero(self.g[self.kept] < 0)
+        rows = failing if len(failing) else np.arange(len(self.kept))
+        count = int(np.clip(kept_bytes // self.u[0].nbytes, 1, len(rows)))
+        rows = rows[np.linspace(0, len(rows) - 1, count).astype(int)]
+        return replace(self, u=self.u[rows], kept=self.kept[rows])
+
     def _is_plain(self) -> bool:
         count = len(self.g)
         return self.draws == (count,) and bool(np.all(self.weight == 1 / count))

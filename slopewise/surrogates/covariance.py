@@ -1,6 +1,7 @@
 """Correlation kernels, and their hyperparameters by maximum likelihood."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,9 @@ class Hyperparameters:
     variance: float
     lengths: Floats
     noise_variance: float
+
+
+Likelihood = Callable[[str, Floats, Floats, Hyperparameters], tuple[float, Floats]]
 
 
 def correlation(kernel: str, a: Floats, b: Floats) -> Floats:
@@ -69,8 +73,8 @@ def log_likelihood(
 
         L = -(y' a + log det K + n log 2 pi) / 2,    dL = trace((a a' - inv(K)) dK) / 2
 
-    where a = inv(K) y (Rasmussen and Williams 2006, section 5.4). scikit-learn gives the same, but
-    takes a second to import and forms dK for each length.
+    where a = inv(K) y (Rasmussen and Williams 2006, section 5.4). It equals
+    `scikit_learn_likelihood`, and spares the mechanism surrogate the second that its import takes.
     """
     from scipy.linalg import lapack
     from scipy.spatial.distance import cdist
@@ -94,8 +98,30 @@ def log_likelihood(
     return max(-twice / 2, LEAST_LIKELIHOOD), gradient
 
 
+def scikit_learn_likelihood(
+    kernel: str, x: Floats, y: Floats, given: Hyperparameters
+) -> tuple[float, Floats]:
+    """The log likelihood and its gradient, from scikit-learn's Gaussian process."""
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+
+    signal = ConstantKernel(given.variance) * Matern(given.lengths, nu=SMOOTHNESS[kernel])
+    prior = signal + WhiteKernel(max(given.noise_variance, 1e-300))
+    try:
+        process = GaussianProcessRegressor(prior, alpha=LEAST_NOISE, optimizer=None).fit(x, y)
+    except np.linalg.LinAlgError:
+        return LEAST_LIKELIHOOD, np.zeros(len(given.lengths) + 2)
+    value, gradient = process.log_marginal_likelihood(prior.theta, eval_gradient=True)
+    return max(value, LEAST_LIKELIHOOD), gradient
+
+
 def most_likely(
-    kernel: str, x: Floats, y: Floats, noise_variance: float | None, start: Hyperparameters | None
+    kernel: str,
+    x: Floats,
+    y: Floats,
+    noise_variance: float | None,
+    start: Hyperparameters | None,
+    likelihood: Likelihood,
 ) -> Hyperparameters:
     """Maximise the marginal likelihood. A `noise_variance` of None is fitted too.
 
@@ -122,7 +148,7 @@ def most_likely(
 
     def cost(theta: Floats) -> tuple[float, Floats]:
         job.checkpoint()
-        value, slope = log_likelihood(kernel, x, y, unpacked(theta))
+        value, slope = likelihood(kernel, x, y, unpacked(theta))
         offsets = (theta[lengths] - theta[lengths].mean()) / LENGTH_PRIOR_STD
         slope[lengths] -= offsets / LENGTH_PRIOR_STD
         return (offsets @ offsets / 2 - value) / len(y), -slope[: len(theta)] / len(y)
@@ -130,7 +156,7 @@ def most_likely(
     guesses = [packed(size**2, size * spacing, 1e-3) for size in (0.5, 1.0, 3.0)]
     if start is not None:
         guesses.append(packed(start.variance, start.lengths, start.noise_variance))
-    first = max(guesses, key=lambda theta: log_likelihood(kernel, x, y, unpacked(theta))[0])
+    first = max(guesses, key=lambda theta: likelihood(kernel, x, y, unpacked(theta))[0])
     options = {"maxfun": 50, "ftol": 1e-4, "gtol": 1e-3}
     best = minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return unpacked(best.x)

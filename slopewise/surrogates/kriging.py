@@ -1,43 +1,24 @@
 """Kriging: a regression trend plus a stationary Gaussian process."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError, InputError, suggestion
-from slopewise.surrogates.covariance import (
-    JITTER,
-    SMOOTHNESS,
-    Hyperparameters,
-    correlation,
-    most_likely,
-)
-from slopewise.surrogates.input_checks import points, scatter, training_set
+from slopewise.errors import AnalysisError, InputError
+from slopewise.surrogates.covariance import JITTER, log_likelihood, scikit_learn_likelihood
+from slopewise.surrogates.input_checks import points, training_set
+from slopewise.surrogates.prior import Prior, fit_prior
+from slopewise.surrogates.scikit_objects import Kernel, require_kernel
 
+if TYPE_CHECKING:
+    from sklearn.gaussian_process import GaussianProcessRegressor
+
+DEFAULT_KERNEL = "matern52"
 MOST_POINTS = 4000
-LIKELIHOOD_POINTS = 300
 CACHED_VALUES = 2**14
-
-
-@dataclass(frozen=True, eq=False)
-class Prior:
-    """What a fit learns before it is conditioned on points: scales, trend and kernel."""
-
-    kernel: str
-    centre: Floats
-    spread: Floats
-    trend: Floats
-    scale: float
-    hyperparameters: Hyperparameters
-
-    def trend_at(self, x: Floats) -> Floats:
-        return self.trend[0] + (x - self.centre) @ (self.trend[1:] / self.spread)
-
-    def in_lengths(self, x: Floats) -> Floats:
-        return (x - self.centre) / (self.spread * self.hyperparameters.lengths)
 
 
 class Kriging:
@@ -52,11 +33,11 @@ class Kriging:
         from scipy.linalg import cho_solve
 
         self.prior = prior
-        self._x = prior.in_lengths(x)
+        self._training, self._x = (x, y), prior.in_lengths(x)
         learnt = prior.hyperparameters
         self._variance = learnt.variance * prior.scale**2
-        self._factor = _cholesky(
-            correlation(prior.kernel, self._x, self._x), learnt.noise_variance / learnt.variance
+        self._factor, self._nugget = _cholesky(
+            prior.correlation(self._x, self._x), learnt.noise_variance / learnt.variance
         )
         self._weights = cho_solve((self._factor, True), y - prior.trend_at(x))
 
@@ -65,12 +46,12 @@ class Kriging:
         cls,
         x: Floats,
         y: Floats,
-        kernel: str = "matern52",
+        kernel: Kernel = DEFAULT_KERNEL,
         *,
         noise: float | None = 0.0,
         start: "Kriging | None" = None,
     ) -> "Kriging":
-        """Fit by maximum likelihood, to at most 4,000 points.
+        """Fit scikit-learn's Gaussian process by maximum likelihood, to at most 4,000 points.
 
         Parameters
         ----------
@@ -78,13 +59,14 @@ class Kriging:
             Points, of shape (n, inputs).
         y : ndarray
             Their values, of shape (n,).
-        kernel : {"matern52", "matern32", "exponential", "gaussian"}, default "matern52"
-            The correlation function. It has one length for each input, or one for all when there
-            are more than 30.
+        kernel : {"matern52", "matern32", "exponential", "gaussian"} or kernel, default "matern52"
+            The correlation function. A named one has a length for each input, or one for all when
+            there are more than 30. A kernel of `sklearn.gaussian_process.kernels` is cloned. It
+            sees x as it is, and the residual from the trend scaled to a variance of 1.
         noise : float or None, default 0.0
             The standard deviation of the error in y. 0 interpolates, and None estimates it.
         start : Kriging, optional
-            An earlier fit, from whose hyperparameters the search starts.
+            An earlier fit, from whose hyperparameters the search for a named kernel starts.
 
         Returns
         -------
@@ -99,25 +81,12 @@ class Kriging:
         >>> round(float(mean[0]), 2)
         0.84
         """
-        if kernel not in SMOOTHNESS:
-            raise InputError(f"Unknown kernel '{kernel}'. {suggestion(kernel, SMOOTHNESS)}")
+        require_kernel(kernel)
         if noise is not None and not 0 <= noise < np.inf:
             raise InputError(f"noise must be None or at least 0, not {noise!r}.")
         x, y = _checked(x, y)
-        centre, spread = x.mean(axis=0), scatter(x)
-        unit = (x - centre) / spread
-        trend = _trend(unit, y)
-        residual = y - trend[0] - unit @ trend[1:]
-        scale = max(residual.std(), 1e-9 * np.abs(y).max(), 1e-100)
-        some = np.linspace(0, len(x) - 1, min(len(x), LIKELIHOOD_POINTS)).astype(int)
-        learnt = most_likely(
-            kernel,
-            unit[some],
-            residual[some] / scale,
-            None if noise is None else (noise / scale) ** 2,
-            start.prior.hyperparameters if start else None,
-        )
-        return cls(Prior(kernel, centre, spread, trend, scale, learnt), x, y)
+        earlier = start.prior if start else None
+        return cls(fit_prior(x, y, kernel, noise, earlier, scikit_learn_likelihood), x, y)
 
     def refit(self, x: Floats, y: Floats) -> "Kriging":
         """The model of other points, with the same hyperparameters. It costs one factorisation.
@@ -134,6 +103,37 @@ class Kriging:
         Kriging
         """
         return Kriging(self.prior, *_checked(self._points(x), y))
+
+    @cached_property
+    def regressor(self) -> "GaussianProcessRegressor":
+        """The fitted Gaussian process of the residual from the trend, in the units of x and y.
+
+        `regressor.predict(x) + trend(x)` equals `mean(x)`, which is quicker for small batches.
+        """
+        from sklearn.gaussian_process import GaussianProcessRegressor
+        from sklearn.gaussian_process.kernels import ConstantKernel
+
+        (x, y), (kernel, white_variance) = self._training, self.prior.as_scikit_learn()
+        return GaussianProcessRegressor(
+            ConstantKernel(self._variance, "fixed") * kernel,
+            alpha=self._variance * (self._nugget - white_variance),
+            optimizer=None,
+        ).fit(x, y - self.prior.trend_at(x))
+
+    def trend(self, x: Floats) -> Floats:
+        """The part of the prediction that is a regression, and not in `regressor`.
+
+        Parameters
+        ----------
+        x : ndarray
+            Points, of shape (n, inputs).
+
+        Returns
+        -------
+        ndarray
+            Shape (n,), in the unit of y.
+        """
+        return self.prior.trend_at(self._points(x))
 
     @property
     def noise(self) -> float:
@@ -178,7 +178,8 @@ class Kriging:
             mean[block] += r @ self._weights
             whitened = r @ self._whitener
             explained[block] = np.einsum("ij,ij->i", whitened, whitened)
-        return mean, np.sqrt(self._variance * np.maximum(1 - explained, JITTER) + self.noise**2)
+        left = np.maximum(self.prior.diagonal(x) - explained, JITTER)
+        return mean, np.sqrt(self._variance * left + self.noise**2)
 
     def covariance(self, x: Floats) -> Floats:
         """The covariance of the prediction's errors at the rows of x, without the noise.
@@ -193,9 +194,9 @@ class Kriging:
         ndarray
             Shape (n, n).
         """
-        scaled, kernel = self.prior.in_lengths(self._points(x)), self.prior.kernel
-        whitened = correlation(kernel, scaled, self._x) @ self._whitener
-        return self._variance * (correlation(kernel, scaled, scaled) - whitened @ whitened.T)
+        scaled = self.prior.in_lengths(self._points(x))
+        whitened = self.prior.correlation(scaled, self._x) @ self._whitener
+        return self._variance * (self.prior.correlation(scaled, scaled) - whitened @ whitened.T)
 
     @cached_property
     def _whitener(self) -> Floats:
@@ -211,7 +212,16 @@ class Kriging:
         rows = max(CACHED_VALUES // len(self._x), 128)
         for start in range(0, len(x), rows):
             block = slice(start, start + rows)
-            yield block, correlation(self.prior.kernel, scaled[block], self._x)
+            yield block, self.prior.correlation(scaled[block], self._x)
+
+
+def fit_directly(
+    x: Floats, y: Floats, start: Kriging | None, kernel: Kernel = DEFAULT_KERNEL
+) -> Kriging:
+    """Fit as `Kriging.fit` does with `noise=None`. A named kernel then needs no scikit-learn."""
+    x, y = _checked(x, y)
+    earlier = start.prior if start else None
+    return Kriging(fit_prior(x, y, kernel, None, earlier, log_likelihood), x, y)
 
 
 def _checked(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -224,17 +234,12 @@ def _checked(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x, y
 
 
-def _trend(unit: Floats, y: Floats) -> Floats:
-    terms = unit.shape[1] + 1
-    if len(y) < 3 * terms or np.ptp(y) == 0:
-        return np.concatenate([[np.median(y)], np.zeros(terms - 1)])
-    return np.linalg.lstsq(np.column_stack([np.ones(len(y)), unit]), y)[0]
-
-
-def _cholesky(matrix: Floats, nugget: float) -> Floats:
+def _cholesky(matrix: Floats, nugget: float) -> tuple[Floats, float]:
+    """The factor, and all that was added to the diagonal."""
     for jitter in JITTER * 100.0 ** np.arange(5):
         try:
-            return np.linalg.cholesky(matrix + (nugget + jitter) * np.eye(len(matrix)))
+            added = nugget + jitter
+            return np.linalg.cholesky(matrix + added * np.eye(len(matrix))), added
         except np.linalg.LinAlgError:
             continue
     raise AnalysisError("Kriging's correlation matrix is singular. Fit with noise=None.")

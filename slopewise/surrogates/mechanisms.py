@@ -1,14 +1,15 @@
 """A surrogate made of failure mechanisms, for any number of inputs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.errors import InputError
 from slopewise.surrogates.curvature import Curvature, for_products
-from slopewise.surrogates.kriging import Kriging
+from slopewise.surrogates.kriging import fit_directly
 
 COMPONENTS = 6
 RIVALS = ((1, 3), (3, 8), (8, 32))  # spans of rank, above the lowest plane
@@ -201,7 +202,8 @@ class MechanismSurrogate:
     the planes. It knows only the mechanisms that its solves showed, and overestimates any other.
     `drives` marks the inputs that load the slope, `strengths` those that cannot weaken it, `dips`
     the dips of bedding, and `flows` the permeabilities, levels and rates of seepage. `known`
-    mechanisms add their planes.
+    mechanisms add their planes. `fit_residual(features, residual, earlier fit)` may put another
+    model in the place of Kriging.
     """
 
     def __init__(
@@ -216,6 +218,7 @@ class MechanismSurrogate:
         dips: Bools | None = None,
         flows: Bools | None = None,
         known: KnownMechanisms | None = None,
+        fit_residual: Callable[[Floats, Floats, Any], Any] = fit_directly,
     ) -> None:
         """Kriging learns from the `typical` solves, if there are enough. Every solve is a plane."""
         if self.usable(factor, gradient).sum() < FEWEST:
@@ -243,8 +246,7 @@ class MechanismSurrogate:
         residual = np.log(factor[rows]) - features[:, 0]
         # Kriging's trend must not run away where the inputs leave those that it has seen.
         self._range = residual.min(), max(residual.max(), 0.0)
-        earlier = start._kriging if start else None
-        self._kriging: Kriging = Kriging.fit(features, residual, noise=None, start=earlier)
+        self._residual: Any = fit_residual(features, residual, start._residual if start else None)
 
     @staticmethod
     def usable(factor: Floats, gradient: Floats) -> Bools:
@@ -253,12 +255,12 @@ class MechanismSurrogate:
 
     def mean(self, x: Floats) -> Floats:
         features = self._features(self.planes(x))
-        return np.exp(features[:, 0] + np.clip(self._kriging.mean(features), *self._range))
+        return np.exp(features[:, 0] + np.clip(self._residual.mean(features), *self._range))
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         """The factor of safety, and the standard deviation of its error."""
         features = self._features(self.planes(x))
-        residual, std = self._kriging.predict(features)
+        residual, std = self._residual.predict(features)
         factor = np.exp(features[:, 0] + np.clip(residual, *self._range))
         return factor, factor * std
 

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 from slopewise.reliability.active_learning.experimental_design import wide_design
-from slopewise.reliability.active_learning.kriging_limit_state import Features, KrigingLimitState
+from slopewise.reliability.active_learning.kriging_limit_state import KrigingLimitState
 from slopewise.reliability.active_learning.learning_loop import (
     conclude,
     refine_and_correct,
     solve_budget,
 )
+from slopewise.reliability.active_learning.surrogate_limit_state import Features
 from slopewise.reliability.estimate import Estimate
 from slopewise.reliability.fault_tree import FaultTree
 from slopewise.reliability.limit_state import Announce, LimitState, Model, between, whole_number
+from slopewise.surrogates.kriging import DEFAULT_KERNEL
+from slopewise.surrogates.scikit_objects import Kernel
 
 LEAST_CHECKED = 12
 
@@ -30,7 +33,7 @@ def active_kriging(
     max_solves: int | None = None,
     tolerance: float = 0.07,
     batch: int = 4,
-    kernel: str = "matern52",
+    kernel: Kernel = DEFAULT_KERNEL,
 ) -> Estimate:
     """Solve only where the sign of g is uncertain, until the probability no longer is.
 
@@ -70,8 +73,8 @@ def active_kriging(
         The share of the probability that Kriging's uncertainty must fall below.
     batch : int, default 4
         Solves added in each round.
-    kernel : {"matern52", "matern32", "exponential", "gaussian"}, default "matern52"
-        Kriging's correlation function.
+    kernel : {"matern52", "matern32", "exponential", "gaussian"} or kernel, default "matern52"
+        Kriging's correlation function, or a kernel of `sklearn.gaussian_process.kernels`.
 
     Returns
     -------

@@ -1,11 +1,11 @@
-"""Where to solve so that Kriging sees failure regions that it has no reason to suspect."""
+"""Where a surrogate's solves go: far out, into the gaps between others, and near failure."""
 
 import math
 
 import numpy as np
 from scipy.special import ndtri
 
-from slopewise.arrays import Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.reliability.limit_state import Model
 from slopewise.reliability.simulation.monte_carlo import hypercube
 from slopewise.surrogates.covariance import MOST_LENGTHS
@@ -13,6 +13,8 @@ from slopewise.surrogates.covariance import MOST_LENGTHS
 DESIGN_RADIUS = 3.5
 CANDIDATES = 1000
 WIDE_SCATTER = 2.0
+NEAR_FAILURE = (0.2, 8)  # P(g below a sample's), in multiples of the probability of failure
+LEAST_PROBABILITY = 1e-12
 
 
 def wide_design(model: Model, count: int) -> Floats:
@@ -49,3 +51,18 @@ def exploration_points(model: Model, solved: Floats, probability: float) -> Floa
         chosen.append(candidates[np.argmax(gaps)])
         gaps = np.minimum(gaps, np.sum((candidates - chosen[-1]) ** 2, axis=1))
     return np.array(chosen)
+
+
+def near_failure(g: Floats, weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Rows spread evenly over log P(g below theirs), or the lowest if none is near failure."""
+    order = np.argsort(g)
+    weight = weights[order]
+    cumulative = np.cumsum(weight)
+    low, high = np.multiply(
+        NEAR_FAILURE, min(max(weight[g[order] < 0].sum(), LEAST_PROBABILITY), 1.0)
+    )
+    chances = np.where((cumulative >= low) & (cumulative <= high), weight / cumulative, 0.0)
+    if np.count_nonzero(chances) < count:
+        first = min(int(np.searchsorted(cumulative, low)), len(order) - count)
+        return order[first : first + count]
+    return rng.choice(order, count, replace=False, p=chances / chances.sum())

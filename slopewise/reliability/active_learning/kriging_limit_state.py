@@ -1,147 +1,41 @@
 """A Kriging model of the limit state, which learns from every real solve."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
-import numpy as np
-
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
-from slopewise.reliability.limit_state import Model, between, limit_dimension, one_of, refuse_nan
+from slopewise.reliability.active_learning.surrogate_limit_state import (
+    Features,
+    SurrogateLimitState,
+)
+from slopewise.reliability.limit_state import Model, limit_dimension
 from slopewise.surrogates import Kriging
-from slopewise.surrogates.covariance import SMOOTHNESS
-
-Features = Callable[[Floats], Floats]
+from slopewise.surrogates.scikit_objects import Kernel, require_kernel
 
 MOST_INPUTS = 2000
 MOST_SOLVES = 3000
 RELEARN_GROWTH = 1.15
-KNEE = 0.3
-WIDE_RANGE = 50.0
 
 
-class Scale:
-    """Margins g as Kriging sees them, y. Both fail below zero. This one changes nothing."""
-
-    def to_y(self, g: Floats) -> Floats:
-        return g
-
-    def to_g(self, y: Floats) -> Floats:
-        return y
-
-
-@dataclass(frozen=True)
-class LogScale(Scale):
-    """y = log(1 + g / offset).
-
-    Below 1 + g / offset = 0.3 it continues along its tangent, so that a factor of safety of 0 is no
-    outlier.
-    """
-
-    offset: float
-
-    def to_y(self, g: Floats) -> Floats:
-        ratio = 1 + g / self.offset
-        return np.log(np.maximum(ratio, KNEE)) + np.minimum(ratio / KNEE - 1, 0)
-
-    def to_g(self, y: Floats) -> Floats:
-        above = np.exp(np.clip(y, np.log(KNEE), 700))
-        return self.offset * (above + KNEE * np.minimum(y - np.log(KNEE), 0) - 1)
-
-
-@dataclass(frozen=True)
-class CompressedScale(Scale):
-    """y = asinh(g / size), for margins that span so many decades that the largest would rule."""
-
-    size: float
-
-    def to_y(self, g: Floats) -> Floats:
-        return np.arcsinh(g / self.size)
-
-    def to_g(self, y: Floats) -> Floats:
-        return self.size * np.sinh(np.clip(y, -700, 700))
-
-
-def _scale_for(g: Floats) -> Scale:
-    sizes = np.abs(g[np.isfinite(g) & (g != 0)])
-    if len(sizes) and sizes.max() > WIDE_RANGE * np.median(sizes):
-        return CompressedScale(float(np.quantile(sizes, 0.15, method="lower")))
-    return Scale()
-
-
-class KrigingLimitState:
-    """Holds the real solves and the Kriging model of them. Its predictions are on the y scale."""
+class KrigingLimitState(SurrogateLimitState):
+    basis = "Kriging surrogate"
 
     def __init__(
-        self, model: Model, features: Features | None, log_offset: float | None, kernel: str
+        self, model: Model, features: Features | None, log_offset: float | None, kernel: Kernel
     ) -> None:
         limit_dimension(model, MOST_INPUTS, "Kriging", "it cannot learn so many from its solves")
-        if log_offset is not None:
-            between("log_offset", log_offset, 0, np.inf)
-        self.model, self._features = model, features
-        self._kernel = one_of("kernel", kernel, list(SMOOTHNESS))
-        self.scale = Scale() if log_offset is None else LogScale(log_offset)
-        self.u: Floats = np.empty((0, model.dimension))
-        self.g: Floats = np.empty(0)
-        self.predictions: Floats = np.empty((0, 3))
-        """The mean and std predicted for each later solve before it was made, and its actual y."""
-        self._learnt_at = 0
+        super().__init__(model, features, log_offset)
+        self._kernel, self._learnt_at = require_kernel(kernel), 0
         self.kriging: Kriging
 
-    @property
-    def all_tied(self) -> bool:
-        """Solves that all tie give Kriging nothing to learn, and no scale for its error."""
-        return bool(np.all(self.g == self.g[0]))
+    def predict(self, u: Floats) -> tuple[Floats, Floats]:
+        return self.kriging.predict(self.inputs(u))
 
-    def solve(self, u: Floats, stage: str) -> None:
-        """Call the real model. The Kriging model does not change until `learn`."""
-        self.model.announce(stage, len(u))
-        self.g = np.concatenate([self.g, self.model(u)[:, 0]])
-        self.u = np.concatenate([self.u, u])
-        if self._learnt_at:
-            rows = np.column_stack([*self.predict(u), self._y()[-len(u) :]])
-            self.predictions = np.concatenate([self.predictions, rows])
+    def margin(self, u: Floats) -> Floats:
+        return self.scale.to_g(self.kriging.mean(self.inputs(u)))
 
-    def learn(self) -> None:
-        """Take in the new solves. Hyperparameters cost far more, so they are learnt seldom."""
-        if not self._learnt_at and not isinstance(self.scale, LogScale):
-            self.scale = _scale_for(self.g)
-        x, y = self.inputs(self.u), self._y()
+    def _fit(self, x: Floats, y: Floats) -> None:
+        """Hyperparameters cost far more than a refit, so they are learnt seldom."""
         if len(y) < RELEARN_GROWTH * self._learnt_at:
             self.kriging = self.kriging.refit(x, y)
             return
         start = self.kriging if self._learnt_at else None
         self.kriging = Kriging.fit(x, y, self._kernel, noise=None, start=start)
         self._learnt_at = len(y)
-
-    def inputs(self, u: Floats) -> Floats:
-        if self._features is None:
-            return u
-        x = np.asarray(self._features(np.array(u, dtype=float)), dtype=float)
-        if x.ndim != 2 or len(x) != len(u):
-            raise InputError(
-                f"features returned shape {x.shape} for an input of shape {u.shape}. "
-                f"Return shape ({len(u)}, inputs)."
-            )
-        refuse_nan("features function", x, u)
-        return x
-
-    def predict(self, u: Floats) -> tuple[Floats, Floats]:
-        return self.kriging.predict(self.inputs(u))
-
-    def margin(self, u: Floats) -> Floats:
-        """The surrogate as a limit state."""
-        return self.scale.to_g(self.kriging.mean(self.inputs(u)))
-
-    def as_model(self, limit_state: Callable[[Floats], Floats], seed: int | None = None) -> Model:
-        """A model of a cheap function in the same space, with random numbers of its own."""
-        fresh = int(self.model.rng.integers(2**62)) if seed is None else seed
-        return Model(limit_state, self.model.dimension, fresh)
-
-    def _y(self) -> Floats:
-        """Infinite margins are moved in to the range of the finite ones, on their side of zero."""
-        y = self.scale.to_y(self.g)
-        finite = y[np.isfinite(y)]
-        least = float(np.std(finite)) if len(finite) else 0.0
-        least = least or 1.0
-        return np.nan_to_num(y, posinf=finite.max(initial=least), neginf=finite.min(initial=-least))

@@ -16,6 +16,7 @@ from slopewise.reliability.active_learning.learning_function import (
     Uncertainty,
     assess,
 )
+from slopewise.reliability.active_learning.surrogate_limit_state import SurrogateLimitState
 from slopewise.reliability.estimate import (
     FEW_FAILURES,
     SAFE_ENOUGH,
@@ -61,7 +62,7 @@ def solve_budget(first: int, max_solves: int | None, default: int) -> int:
     return budget
 
 
-def inflation(surrogate: KrigingLimitState, solves: int = RECENT_SOLVES) -> float:
+def inflation(surrogate: SurrogateLimitState, solves: int = RECENT_SOLVES) -> float:
     """The factor by which the last solves' errors exceeded the predicted ones, if they did."""
     mean, std, actual = surrogate.predictions[-solves:].T
     if len(mean) == 0:
@@ -83,15 +84,24 @@ def refine_and_correct(
             passed = inflation(surrogate) <= WORST_INFLATION
             return Convergence(subset_run, uncertainty, settled and left > 0, passed)
         counts = min(least_checked, left), min(MOST_CHECKED, left)
-        corrected = correct(surrogate, subset_run.samples, *counts)
+        corrected = correct(surrogate, subset_run.samples, *counts, inflation(surrogate))
         passed = corrected.passes(max(LARGEST_COV, 2 * tolerance), FEW_FAILURES)
         if (passed and settled) or budget - len(surrogate.g) < batch + least_checked:
             return Convergence(subset_run, uncertainty, settled, passed, corrected)
 
 
-def correct(surrogate: KrigingLimitState, samples: Samples, least: int, most: int) -> Corrected:
-    """Solve some of the samples that carry the estimate. `samples` must hold every input."""
-    widening = inflation(surrogate)
+def correct(
+    surrogate: SurrogateLimitState,
+    samples: Samples,
+    least: int,
+    most: int,
+    widening: float,
+    cov: float = TARGET_COV,
+) -> Corrected:
+    """Solve some of the samples that carry the estimate. `samples` must hold every input.
+
+    Their number aims at this c.o.v., for errors `widening` times as large as the predicted ones.
+    """
 
     def predict(rows: Ints) -> tuple[Floats, Floats]:
         mean, std = surrogate.predict(samples.u[rows])
@@ -102,7 +112,7 @@ def correct(surrogate: KrigingLimitState, samples: Samples, least: int, most: in
         return np.where(solved, surrogate.g[nearest], mean), np.where(solved, 0, widening * std)
 
     band = Band.of(samples, predict, samples.u[:, 0])
-    count = int(np.clip(band.solves_for(TARGET_COV), least, most))
+    count = int(np.clip(band.solves_for(cov), least, most))
     places = surrogate.inputs(samples.u[band.first])
     chosen, q = band.choose(count, surrogate.model.rng, places)
     if len(chosen):
@@ -147,7 +157,7 @@ def _final_run(surrogate: KrigingLimitState, probability: float) -> SubsetRun:
     return run_levels(model, int(size) // 10 * 10, max_levels=SURROGATE_LEVELS, kept_bytes=np.inf)
 
 
-def conclude(surrogate: KrigingLimitState, method: str, convergence: Convergence) -> Estimate:
+def conclude(surrogate: SurrogateLimitState, method: str, convergence: Convergence) -> Estimate:
     """The corrected probability. Its interval joins the sampling, correction and Kriging errors."""
     samples, corrected = convergence.subset_run.samples, convergence.corrected
     probability, (low, high) = samples.probability(samples.g < 0)
@@ -171,7 +181,7 @@ def conclude(surrogate: KrigingLimitState, method: str, convergence: Convergence
         interval=interval,
         converged=convergence.settled and convergence.passed,
         warnings=_warnings(surrogate, convergence, probability, interval[1], nothing_fails),
-        basis="Kriging surrogate",
+        basis=surrogate.basis,
         effective_sample_size=size,
         surrogate_cov=math.sqrt(max(spread**2 - sampling**2, 0)) if spread else 0.0,
         levels=convergence.subset_run.thresholds,
@@ -198,7 +208,7 @@ def _widened(
     )
 
 
-def _check(surrogate: KrigingLimitState, convergence: Convergence) -> SurrogateCheck | None:
+def _check(surrogate: SurrogateLimitState, convergence: Convergence) -> SurrogateCheck | None:
     count = convergence.corrected.solves if convergence.corrected else RECENT_SOLVES
     if not count or not len(surrogate.predictions):
         return None
@@ -213,7 +223,7 @@ def _check(surrogate: KrigingLimitState, convergence: Convergence) -> SurrogateC
 
 
 def _warnings(
-    surrogate: KrigingLimitState,
+    surrogate: SurrogateLimitState,
     convergence: Convergence,
     probability: float,
     upper: float,

@@ -70,6 +70,11 @@ class Explorer:
         self._missed = np.vstack([self._missed, missed])
         self._missed_margins = np.r_[self._missed_margins, margins]
 
+    def count_as_followed(self, gradients: Floats) -> None:
+        """Mechanisms that were solved near failure already, from their gradients by u."""
+        sizes = np.linalg.norm(gradients, axis=1, keepdims=True)
+        self._followed = np.vstack([self._followed, -gradients / np.maximum(sizes, 1e-300)])
+
     def has_leads(self, tail: Tail) -> bool:
         return bool(self._unfollowed(tail) or len(self._still_missed(tail)))
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from slopewise.arrays import Bools, Floats, Ints
+from slopewise.arrays import Bools, Floats
 from slopewise.reliability.active_learning.correction import Band, Corrected
+from slopewise.reliability.active_learning.experimental_design import near_failure
+from slopewise.reliability.active_learning.mechanism_library import MechanismLibrary, Solves
 from slopewise.reliability.active_learning.mechanism_sampling import Draw, SolverInputs, Tail
 from slopewise.reliability.active_learning.mechanism_schedule import NEARLY_LINEAR, Schedule
 from slopewise.reliability.estimate import SurrogateCheck
@@ -25,7 +27,6 @@ MORE_SAMPLES = 8000
 # The c.o.v. that the check is sized for, and the largest with which it passes.
 TARGET_COV, LARGEST_COV = 0.05, 0.1
 LEAST_EFFECTIVE_SIZE = 70
-NEAR_FAILURE = (0.2, 8)  # P(g below a sample's), in multiples of the probability of failure
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,7 @@ class Learner:
         self._inflation = 2.0  # how far real errors have exceeded the predicted ones
         self._surrogate: MechanismSurrogate | None = None
         self.check_needed = math.inf  # solves, if the last round were the final one
+        self.has_inherited = False
 
     def solve(self, u: Floats, stage: str, typical: Bools | bool) -> Floats:
         """`typical` marks samples like those near failure, whose errors the surrogate learns."""
@@ -69,6 +71,14 @@ class Learner:
         self._typical = np.r_[self._typical, np.broadcast_to(typical, len(u))]
         return g
 
+    def start_from(self, solves: Solves, inflation: float) -> None:
+        """Take in another run's solves, before any of its own."""
+        self.x, self.factor, self.gradient, self._typical = solves
+        self._inflation, self.has_inherited = inflation, True
+
+    def hand_on(self, library: MechanismLibrary) -> None:
+        library.keep(Solves(self.x, self.factor, self.gradient, self._typical), self._inflation)
+
     def learn(self) -> Tail:
         self._surrogate = self._fit(
             self.x, self.factor, self.gradient, start=self._surrogate, typical=self._typical
@@ -79,16 +89,13 @@ class Learner:
     def refine(self, tail: Tail, leads: Floats, count: int) -> float:
         """Solve the leads, and samples near failure. Returns how far their errors move log Pf."""
         draw = tail.draw(ROUND_SAMPLES)
-        rows = _near_failure(draw, count - len(leads), self.model.rng)
+        rows = near_failure(draw.g, draw.weight, count - len(leads), self.model.rng)
         u = np.vstack([draw.points(rows), leads])
         actual = self.solve(u, "Refining", np.arange(count) < len(rows))[: len(rows)]
-        ratios = (actual - draw.g[rows]) / draw.std[rows]
-        is_heavy = self._schedule.is_heavy_tailed  # then a few errors must not set the size of all
-        size = 1.25 * np.abs(ratios).mean() if is_heavy else np.sqrt(np.mean(ratios**2))
-        self._inflation = float(np.clip(size, 1.2, 3))
+        self._calibrate((actual - draw.g[rows]) / draw.std[rows])
         # With errors e that do not depend on g, the real probability is the mean of P(g < -e).
         below = np.maximum(_below(draw, np.r_[0, draw.g[rows] - actual]), NEGLIGIBLE)
-        if not is_heavy:
+        if not self._schedule.is_heavy_tailed:
             return abs(math.log(below[1:].mean() / below[0]))
         self.check_needed = draw.band(self._inflation).solves_for(TARGET_COV)
         # Only what the predicted errors and the noise of so few solves do not explain.
@@ -115,6 +122,8 @@ class Learner:
         chosen, q = band.choose(min(max(wanted, least), most), self.model.rng)
         rows = band.first[chosen]
         actual = self.solve(draw.points(rows), "Checking the estimate", True)
+        if self.has_inherited and len(rows):  # it may have had no round of its own
+            self._calibrate((actual - draw.g[rows]) / draw.std[rows])
         corrected = Corrected.of(band, chosen, q, actual)
         passed = corrected.passes(LARGEST_COV, LEAST_EFFECTIVE_SIZE)
         if band.probability <= NEGLIGIBLE:
@@ -123,6 +132,12 @@ class Learner:
             predicted=draw.g[rows], std=draw.std[rows], actual=actual, passed=passed
         )
         return Check(tail, draw, band, corrected, solves)
+
+    def _calibrate(self, ratios: Floats) -> None:
+        """Take in the ratios of some real errors to the predicted ones."""
+        is_heavy = self._schedule.is_heavy_tailed  # then a few errors must not set the size of all
+        size = 1.25 * np.abs(ratios).mean() if is_heavy else np.sqrt(np.mean(ratios**2))
+        self._inflation = float(np.clip(size, 1.2, 3))
 
 
 def _is_noisy(draw: Draw, band: Band) -> bool:
@@ -134,18 +149,3 @@ def _below(draw: Draw, thresholds: Floats) -> Floats:
     order = np.argsort(draw.g)
     cumulative = np.r_[0.0, np.cumsum(draw.weight[order])]
     return np.minimum(cumulative[np.searchsorted(draw.g[order], thresholds)], 1.0)
-
-
-def _near_failure(draw: Draw, count: int, rng: np.random.Generator) -> Ints:
-    """Rows spread evenly over log P(g below theirs), or the lowest if none is near failure."""
-    order = np.argsort(draw.g)
-    weight = draw.weight[order]
-    cumulative = np.cumsum(weight)
-    low, high = np.multiply(
-        NEAR_FAILURE, min(max(weight[draw.g[order] < 0].sum(), NEGLIGIBLE), 1.0)
-    )
-    chances = np.where((cumulative >= low) & (cumulative <= high), weight / cumulative, 0.0)
-    if np.count_nonzero(chances) < count:
-        first = min(int(np.searchsorted(cumulative, low)), len(order) - count)
-        return order[first : first + count]
-    return rng.choice(order, count, replace=False, p=chances / chances.sum())

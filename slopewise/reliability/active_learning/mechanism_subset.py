@@ -21,6 +21,7 @@ from slopewise.reliability.active_learning.mechanism_learner import (
     Learner,
     Solve,
 )
+from slopewise.reliability.active_learning.mechanism_library import MechanismLibrary
 from slopewise.reliability.active_learning.mechanism_sampling import SolverInputs, Tail
 from slopewise.reliability.active_learning.mechanism_schedule import (
     NEARLY_LINEAR,
@@ -66,6 +67,10 @@ class Budget:
         least_check = min(least_check, max(total // 4, 8), total - first)
         return cls(first, min(batch, max(total // 64 * 8, 8)), least_check, most_check, total)
 
+    @property
+    def room_for_probes(self) -> int:
+        return max(self.total - self.first - self.batch - self.least_check, 0)
+
 
 def mechanism_subset(
     solve: Solve,
@@ -80,6 +85,7 @@ def mechanism_subset(
     max_solves: int | None = None,
     schedule: Schedule = NEARLY_LINEAR,
     threads: int = 1,
+    library: MechanismLibrary | None = None,
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
 
@@ -90,35 +96,55 @@ def mechanism_subset(
     the samples that carry the estimate correct it. If that correction is large or uncertain, the
     rounds reopen too.
 
-    `threads` sample the surrogate, and do not change the result.
+    `threads` sample the surrogate, and do not change the result. The solves in a `library` take
+    the place of the first ones, and of the rounds unless something new is found. The search and
+    the correction are still its own.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
     learner = Learner(model, solve, entries, fit, schedule, threads)
     budget = Budget.of(dimension, samples, max_solves)
-    if not _first_solves(learner, budget, probes):
+    explorer = Explorer(model, probes, schedule.same_mechanism_cosine)
+    rounds = schedule.min_rounds
+    if library and (earlier := library.solves):
+        learner.start_from(earlier, library.inflation)
+        if len(shown := earlier.gradient[earlier.on_the_limit]):
+            explorer.count_as_followed(entries.pullback(np.zeros((len(shown), dimension)), shown))
+        budget, rounds = replace(budget, batch=max(budget.batch // 16 * 8, 8)), 0
+        # This run's inputs may reach farther than those of any before it.
+        if len(far := far_design(probes)[: budget.room_for_probes]):
+            learner.solve(far, "First solves", False)
+    elif not _first_solves(learner, budget, probes):
         if (learner.factor >= 1).all() and len(learner.factor) >= budget.first + len(probes):
             return _nothing_fails(model)
         return _on_real_solves(model, solve, max_solves)
 
-    explorer = Explorer(model, probes, schedule.same_mechanism_cosine)
-    rounds = schedule.min_rounds
+    check, converged = _refine_and_check(learner, explorer, budget, schedule, rounds)
+    if library:
+        learner.hand_on(library)
+    return _conclude(model, check, converged)
+
+
+def _refine_and_check(
+    learner: Learner, explorer: Explorer, budget: Budget, schedule: Schedule, rounds: int
+) -> tuple[Check, bool]:
+    """The last check, and whether the run has converged."""
+    model = learner.model
     while True:  # ends, since every pass spends some of the budget
         tail, settled = _refine(learner, explorer, budget, rounds)
         if count := schedule.only_check:
-            return _conclude(model, learner.check(tail, count, count), False)
+            return learner.check(tail, count, count), False
         left = budget.total - model.evaluations
         longer = min(schedule.longer_check, schedule.solve_target - model.evaluations)
         check = learner.check(tail, budget.least_check, min(max(budget.most_check, longer), left))
         converged, rounds = settled and check.solves.passed, 0
         if converged or budget.total - model.evaluations < budget.least_check:
-            return _conclude(model, check, converged)
+            return check, converged
 
 
 def _first_solves(learner: Learner, budget: Budget, probes: Floats) -> bool:
     """False if too few of them show a mechanism that depends on the inputs."""
     model, u = learner.model, first_design(learner.model, budget.first, probes)
-    room = max(budget.total - budget.first - budget.batch - budget.least_check, 0)
-    u = np.vstack([u, far_design(probes)[:room]])
+    u = np.vstack([u, far_design(probes)[: budget.room_for_probes]])
     learner.solve(u, "First solves", False)
     for _ in range(MORE_FIRST_ROUNDS):
         usable = MechanismSurrogate.usable(learner.factor, learner.gradient)
@@ -155,6 +181,8 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
             missed, margins = learner.explore(tail, explorer.called_safe(tail, budget.batch))
             explorer.remember(missed, margins)
             explored, rounds = True, min(len(missed), 1)
+            if learner.has_inherited and not rounds:  # a few more planes would change little
+                return tail, True
 
 
 def _conclude(model: Model, check: Check, converged: bool) -> Estimate:

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import ndtr
 
 from slopewise.reliability import active_kriging, hybrid_subset
-from slopewise.reliability.active_learning.kriging_limit_state import CompressedScale, LogScale
+from slopewise.reliability.active_learning.surrogate_limit_state import CompressedScale, LogScale
 from tests.reliability.problems import PROBLEMS, four_branch, score
 
 
@@ -102,3 +102,16 @@ def test_scales_keep_the_sign_and_invert(scale):
     g = np.array([-5, -1, -0.9, -0.1, 0, 0.3, 99])
     np.testing.assert_array_equal(np.sign(scale.to_y(g)), np.sign(g))
     np.testing.assert_allclose(scale.to_g(scale.to_y(g)), g, atol=1e-12)
+
+
+def test_the_published_recipe_says_what_it_shows_at_one_in_ten_thousand():
+    """Its surrogate is exact here, so all of its scatter is that of its few chains."""
+    runs = [
+        hybrid_subset(lambda u: 3.719 - u.sum(axis=1) / 2, 4, seed=seed, recipe="published")
+        for seed in range(8)
+    ]
+    assert sum(run.converged for run in runs) >= 7
+    assert sum(run.interval[0] < 1e-4 < run.interval[1] for run in runs) >= 7
+    for run in runs:
+        (warning,) = run.warnings
+        assert warning.code == "few-samples" and "cannot show the value more closely" in warning
