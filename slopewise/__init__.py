@@ -9,15 +9,18 @@ from slopewise.job import Job
 from slopewise.notices import Notice
 
 if TYPE_CHECKING:
+    from slopewise.problem import Problem
     from slopewise.study import Study, load
 
 __version__ = VERSION
 __all__ = ["AnalysisError", "Cancelled", "InputError", "SlopewiseError"]
-__all__ += ["Job", "Notice", "Study", "load"]
+__all__ += ["Job", "Notice", "Problem", "Study", "load"]
 
 
 def __getattr__(name: str) -> Any:
     """The numerical libraries load on first use, so that the command starts at once."""
     if name in ("Study", "load"):
         return getattr(import_module("slopewise.study"), name)
+    if name == "Problem":
+        return import_module("slopewise.problem").Problem
     raise AttributeError(f"module 'slopewise' has no attribute {name!r}")

@@ -23,6 +23,7 @@ Answer = TypeVar("Answer")
 
 HEARTBEAT = 0.1  # seconds between reports, while no solve is finished
 _CURRENT: ContextVar["Job | None"] = ContextVar("job", default=None)
+_PART: ContextVar[str] = ContextVar("part", default="")
 
 
 class Progress(Protocol):
@@ -130,9 +131,19 @@ def running(progress: Progress | None = None) -> Iterator[None]:
             job._tasks.put(None)
 
 
+@contextmanager
+def part(name: str) -> Iterator[None]:
+    """Put this name before that of each stage, where an analysis repeats its stages."""
+    token = _PART.set(f"{name}: ")
+    try:
+        yield
+    finally:
+        _PART.reset(token)
+
+
 def stage(name: str, calls: int = 0) -> None:
     if job := _own_job():
-        job.announce(name, calls)
+        job.announce(_PART.get() + name, calls)
 
 
 def advance(count: int) -> None:

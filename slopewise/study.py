@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from slopewise import job
+from slopewise.answering import Answer, answer
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate, read_table
@@ -19,6 +20,8 @@ from slopewise.section.water.given import PorePressure
 from slopewise.studies import option_table as takes
 from slopewise.studies.analyses import check
 from slopewise.studies.analyses.factor.command import factor_of_safety
+from slopewise.studies.analyses.sweep.grid import SweepGrid, label
+from slopewise.studies.analyses.sweep.parameters import with_values
 from slopewise.studies.keywords import with_keywords
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.protocol import FieldValues, Slope
@@ -26,7 +29,6 @@ from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import ESTIMATING, REFINING, Options, parse, swept
 from slopewise.studies.plan import plan_fixed_solver, plan_solver
 from slopewise.studies.results.factor import FactorResult
-from slopewise.studies.results.outcome import Outcome
 from slopewise.studies.results.summary import Summary
 from slopewise.studies.runs import Run
 from slopewise.studies.subjects import read_subject
@@ -38,9 +40,7 @@ if TYPE_CHECKING:
     from slopewise.studies.results.fit import FitResult
     from slopewise.studies.results.probability import ProbabilityResult
     from slopewise.studies.results.seepage import SeepageResult
-    from slopewise.studies.results.sweep import SweepResult
-
-Answer = TypeVar("Answer", bound=Outcome)
+    from slopewise.studies.results.sweep import FactorSweepResult, SweepResult
 
 
 def load(study: str | os.PathLike[str]) -> "Study":
@@ -344,26 +344,31 @@ class Study:
     @with_keywords
     def sweep(
         self,
-        parameter: str,
-        values: Sequence[float],
+        parameter: str | Mapping[str, Sequence[float]],
+        values: Sequence[float] | None = None,
         *,
         progress: Progress | None = None,
         **options: Unpack[takes.ProbabilityOptions],
     ) -> "SweepResult":
-        """The probability of failure at each value of one number in the study.
+        """The probability of failure at each value of one number, or at each point of a grid.
+
+        All use the same seed. Points share the flows, meshes and mechanisms that they can, and
+        each is corrected by its own real solves.
 
         Parameters
         ----------
-        parameter : str
-            The number, as for `with_value`.
-        values : sequence of float
-            In that number's unit. All use the same seed.
+        parameter : str or mapping
+            The number, as for `with_value`. For a grid of up to 1,000 points, a mapping from each
+            number to its values.
+        values : sequence of float, optional
+            In that number's unit. Leave it out with a mapping.
         {options}
 
         Returns
         -------
         SweepResult
-            Its `rows` hold each `value`, with its `probability_of_failure` and `interval`.
+            Its `rows` hold each `value`, or a grid's `values`, with the `probability_of_failure`
+            and its `interval`.
 
         Examples
         --------
@@ -372,16 +377,48 @@ class Study:
         >>> low.probability_of_failure < high.probability_of_failure
         True
         """
-        from slopewise.studies.analyses.sweep import sweep
+        from slopewise.studies.analyses.sweep.command import sweep
 
-        numbers = [float(value) for value in values]
-        if not numbers:
-            raise InputError(f"The sweep of {parameter} has no values. Give at least one.")
-        slopes = [self.with_value(parameter, value)._slope() for value in numbers]
-        chosen, table = self._options(options, takes.ProbabilityOptions), plain(self.table)
-        return self._answer(
-            chosen, lambda: sweep(table, parameter, numbers, slopes, chosen), progress
-        )
+        chosen = self._options(options, takes.ProbabilityOptions)
+        return self._sweep(sweep, parameter, values, chosen, progress)
+
+    @with_keywords
+    def sweep_factor(
+        self,
+        parameter: str | Mapping[str, Sequence[float]],
+        values: Sequence[float] | None = None,
+        *,
+        progress: Progress | None = None,
+        **options: Unpack[takes.FactorOptions],
+    ) -> "FactorSweepResult":
+        """The factor of safety at each value of one number, or at each point of a grid.
+
+        Parameters
+        ----------
+        parameter : str or mapping
+            As for `sweep`.
+        values : sequence of float, optional
+            As for `sweep`.
+        {options}
+
+        Returns
+        -------
+        FactorSweepResult
+            Its `rows` hold each `value`, or a grid's `values`, with the `factor_of_safety` and any
+            `bounds`.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> study = slopewise.load("cho-undrained")
+        >>> weak, strong = study.sweep_factor("clay.cohesion", [20, 40], solver="bishop").rows
+        >>> round(strong.factor_of_safety / weak.factor_of_safety, 2)
+        2.0
+        """
+        from slopewise.studies.analyses.sweep.command import sweep_factor
+
+        chosen = self._options(options, takes.FactorOptions)
+        return self._sweep(sweep_factor, parameter, values, chosen, progress)
 
     @with_keywords
     def compare_searches(
@@ -427,7 +464,11 @@ class Study:
 
     @with_keywords
     def compare_surrogates(
-        self, *, progress: Progress | None = None, **options: Unpack[takes.SamplingOptions]
+        self,
+        *,
+        surrogates: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+        **options: Unpack[takes.SurrogatesOptions],
     ) -> "Comparison":
         """Each surrogate's errors on held-out solves, against the size of its training set.
 
@@ -435,16 +476,20 @@ class Study:
 
         Parameters
         ----------
+        surrogates : mapping, optional
+            More rows: a scikit-learn regressor for each name. It is cloned, and fitted to the
+            logarithm of the factor of safety.
         {options}
 
         Returns
         -------
         Comparison
-            Its `rows` hold the errors of each surrogate at each size.
+            Its `rows` hold the errors of each surrogate at each size, and their scatter over seeds.
         """
-        from slopewise.studies.comparisons import surrogates
+        from slopewise.studies.comparisons.surrogates import compare
 
-        return self._analyse(surrogates.compare, options, takes.SamplingOptions, progress)
+        given = {**options, "surrogates": surrogates} if surrogates is not None else options
+        return self._analyse(compare, given, takes.SurrogatesOptions, progress)
 
     @with_keywords
     def design(
@@ -479,7 +524,9 @@ class Study:
         ----------
         parameter : str
             The number's dotted path in the study file, or an ending that only it has, such as
-            "clay.cohesion.cov". Lists count from 1. A random input's name stands for its mean.
+            "clay.cohesion.cov". Lists count from 1. A random input's name stands for its mean,
+            and "scale_of_fluctuation" for both scales. Names that are joined by commas all take
+            the value.
         value : float
             In that number's unit.
 
@@ -487,14 +534,7 @@ class Study:
         -------
         Study
         """
-        from slopewise.studies.analyses.sweep import with_value
-
-        return Study(
-            with_value(plain(self.table), parameter, value),
-            source=f"{self.source} at {parameter} = {value:g}",
-            folder=self.folder,
-            pore_pressure=self._pore_pressure,
-        )
+        return self._with_values({parameter: value})
 
     @with_keywords
     def limit_state(self, **options: Unpack[takes.LimitStateOptions]) -> Callable[[Floats], Floats]:
@@ -566,6 +606,37 @@ class Study:
             raise InputError(f"{self.source} is a family of slopes. Use the command design.")
         return self.subject.shown
 
+    def _with_values(self, values: Mapping[str, float]) -> "Study":
+        return Study(
+            with_values(plain(self.table), values),
+            source=f"{self.source} at {label(values)}",
+            folder=self.folder,
+            pore_pressure=self._pore_pressure,
+        )
+
+    def _sweep(
+        self,
+        analysis: Callable[..., Answer],
+        parameter: str | Mapping[str, Sequence[float]],
+        values: Sequence[float] | None,
+        options: Options,
+        progress: Progress | None,
+    ) -> Answer:
+        if isinstance(parameter, Mapping) and values is not None:
+            raise InputError("A mapping holds each parameter's values, so leave out values.")
+        given: Any = parameter if isinstance(parameter, Mapping) else {parameter: values}
+        grid = SweepGrid.of(plain(self.table), given)
+
+        def work() -> Answer:
+            job.stage("Reading each point's study")
+            slopes = {}
+            for point in grid.points:
+                job.checkpoint()
+                slopes[point] = self._with_values(grid.at(point))._slope()
+            return analysis(grid, slopes, options)
+
+        return self._answer(options, work, progress)
+
     def _normals(self, u: ArrayLike) -> Floats:
         rows = np.asarray(u, dtype=float)
         if rows.ndim != 2 or rows.shape[1] != self.dimension or not np.isfinite(rows).all():
@@ -582,9 +653,9 @@ class Study:
         from slopewise.studies.analyses.probability.command import plan_probability
 
         slope, options = self._slope(), Options.of({}, self.subject.analysis, REFINING + ESTIMATING)
-        if text := slope.analysis.get("sweep"):
-            parameter, values = swept(text)
-            self.with_value(parameter, values[0])
+        if texts := slope.analysis.get("sweep"):
+            grid = SweepGrid.of(plain(self.table), swept(texts))
+            self._with_values(grid.at(grid.points[0]))
         if slope.variables.dimension:
             plan_probability(slope, options)
         else:
@@ -605,11 +676,4 @@ class Study:
     def _answer(
         self, options: Options, work: Callable[[], Answer], progress: Progress | None = None
     ) -> Answer:
-        with job.running(progress):
-            if (out := options["out"]) is None:
-                return work()
-            from slopewise import reports
-
-            reports.require_writable(Path(out))
-            result = work()
-            return reports.write(result, self.subject, Path(out), result.command(), self.source)
+        return answer(work, self.subject, self.source, options, progress)

@@ -14,7 +14,7 @@ import typer
 import slopewise
 from slopewise.cli import process
 from slopewise.cli.exit_codes import exit_codes
-from slopewise.cli.flags import ESTIMATOR, with_flags
+from slopewise.cli.flags import RUN, with_flags
 from slopewise.io import study_file
 from slopewise.studies import option_table as table
 
@@ -29,6 +29,15 @@ app.add_typer(compare, name="compare")
 
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")
+]
+Sweeps = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUES",
+        help="Solve at several values of one number: height=10,20,30 or height=10:40:5. "
+        "Repeat it for a grid.",
+        rich_help_panel=RUN,
+    ),
 ]
 
 
@@ -106,36 +115,22 @@ def seepage(study: StudyName, **options: Any) -> None:
 
 @app.command()
 @with_flags(table.FactorOptions)
-def fs(study: StudyName, **options: Any) -> None:
+def fs(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """The factor of safety at mean values."""
-    _run(study, options, _calling("factor_of_safety"))
+    _run(
+        study, options, _sweeping("sweep_factor", sweep) if sweep else _calling("factor_of_safety")
+    )
 
 
 @app.command()
 @with_flags(table.ProbabilityOptions)
-def pf(
-    study: StudyName,
-    sweep: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME=VALUES",
-            help="Repeat for several values of one number: height=10,20,30 or height=10:40:5.",
-            rich_help_panel=ESTIMATOR,
-        ),
-    ] = None,
-    **options: Any,
-) -> None:
+def pf(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """The probability of failure."""
 
     def analysis(loaded: Any, bar: Any, given: dict[str, Any]) -> Any:
-        from slopewise.studies.options import swept
-
-        if sweep and len(sweep) > 1:
-            raise slopewise.InputError("--sweep is given twice, and varies one number. Keep one.")
-        text = sweep[0] if sweep else loaded.subject.analysis.get("sweep")
-        if text is None:
-            return loaded.probability_of_failure(progress=bar, **given)
-        return loaded.sweep(*swept(text), progress=bar, **given)
+        texts = sweep or loaded.subject.analysis.get("sweep")
+        chosen = _calling("probability_of_failure") if texts is None else _sweeping("sweep", texts)
+        return chosen(loaded, bar, given)
 
     _run(study, options, analysis)
 
@@ -162,7 +157,7 @@ def methods(study: StudyName, **options: Any) -> None:
 
 
 @compare.command()
-@with_flags(table.SamplingOptions)
+@with_flags(table.SurrogatesOptions)
 def surrogates(study: StudyName, **options: Any) -> None:
     """The surrogates' errors on held-out solves."""
     _run(study, options, _calling("compare_surrogates"))
@@ -177,6 +172,15 @@ def design(study: StudyName, **options: Any) -> None:
 
 def _calling(method: str) -> Callable[..., Any]:
     return lambda study, bar, given: getattr(study, method)(progress=bar, **given)
+
+
+def _sweeping(method: str, texts: str | list[str]) -> Callable[..., Any]:
+    def analysis(study: Any, bar: Any, given: dict[str, Any]) -> Any:
+        from slopewise.studies.options import swept
+
+        return getattr(study, method)(swept(texts), progress=bar, **given)
+
+    return analysis
 
 
 def _watching() -> AbstractContextManager[Any]:

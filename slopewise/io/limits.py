@@ -23,6 +23,7 @@ MAX_SITE_FILES = 200  # in one [[readings]]; also the number of those tables
 MAX_FILE_READINGS = 200_000  # in one sounding, or one group of an AGS4 file
 MAX_READINGS = 3_000  # that a study uses, after soundings are averaged
 MAX_BORING_READINGS = 400  # depths in one that is proposed
+MAX_GRID_POINTS = 1_000  # of a sweep of several numbers
 MAX_SAMPLES = 100_000_000
 
 

@@ -13,6 +13,7 @@ from slopewise.studies.model.protocol import FieldValues, Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.outcome import Outcome
 from slopewise.studies.solvers.protocol import factor_of
+from slopewise.variables.joint_distribution import free_memory
 
 if TYPE_CHECKING:
     from slopewise.reliability.weighted_samples import Samples
@@ -27,11 +28,11 @@ def samples_csv(slope: Slope, result: Outcome) -> bytes:
     runs, blocks = result.sampled_runs(), []
     for run in runs:
         headings, lines = _sample_lines(run.slope or slope, run.result, len(runs))
-        value = "" if run.value is None else f"{run.value!r},"
-        blocks += [value + line for line in lines]
-    return _encoded(
-        _lines([["value", *headings] if result.swept() else headings]) + "".join(blocks)
-    )
+        place = "".join(f"{value!r}," for value in run.place.values())
+        blocks += [place + line for line in lines]
+        if run.slope:
+            free_memory(run.slope.variables)
+    return _encoded(_lines([[*runs[0].place, *headings]]) + "".join(blocks))
 
 
 def _sample_lines(slope: Slope, result: Any, runs: int) -> tuple[list[str], list[str]]:
@@ -116,10 +117,10 @@ def _physical(slope: Slope, u: Floats, example: Mapping[str, Any]) -> Iterator[t
 
 def _flat(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in row.items():
-        if key.startswith("scale_of_fluctuation"):
+        if key.startswith("scale_of_fluctuation") and isinstance(value, list):
             for axis, each in zip(("horizontal", "vertical"), value, strict=True):
                 yield from _flat({key.replace("scale_of_fluctuation", f"{axis}_scale"): each})
-        elif key.endswith("interval"):
+        elif key.endswith("interval") or key == "bounds":
             yield from zip((f"{key}_low", f"{key}_high"), value or (None, None), strict=True)
         elif not isinstance(value, list | dict) and key != "mesh_error":  # a table, or null
             yield key, value

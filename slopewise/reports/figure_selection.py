@@ -71,7 +71,8 @@ def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Rep
         yield from _BY_TOPIC[result.topic](slope, result)
     if isinstance(slope, SoilSlope):
         yield from _bounds(slope, result)
-    yield from _model(subject, slope, mesh)
+    if subject.kind != "own":
+        yield from _model(subject, slope, mesh)
     if isinstance(slope, SoilSlope) and result.topic not in ("seepage", "fit"):
         yield from _profiles(slope, result)
         if not slope.site.refusal:
@@ -103,16 +104,21 @@ def _borings(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
 
 
 def _sweep(slope: Any, result: Any) -> Iterator[ReportFigure]:
-    caption = (
-        "The probability of failure at each value, all with one seed. The other figures, and "
-        "the inputs below, show the study's own value."
-    )
-    yield ReportFigure("sweep", caption, partial(figures.sweep, result))
+    caption = "The factor of safety at each point, with any strict bounds."
+    if result.command() == "pf":
+        caption = "The probability of failure at each point, all with one seed."
+        if any(row.interval for row in result.rows):
+            caption += " Bars are 95% intervals."
+    caption += " The other figures, and the inputs below, show the study's own values."
+    for along in result.parameters[:2]:
+        yield ReportFigure("sweep", caption, partial(figures.sweep, result, along))
 
 
 def _comparison(slope: Any, result: Any) -> Iterator[ReportFigure]:
     for quantity in QUANTITIES[result.kind]:
         caption = _COMPARED[result.kind, quantity]
+        if result.kind == "surrogates" and (result.repeats or 1) > 1:
+            caption += " Lines are means, and pale bands show the scatter from seed to seed."
         yield ReportFigure("comparison", caption, partial(figures.comparison, result, quantity))
 
 
@@ -269,4 +275,4 @@ def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
 
 
 _BY_TOPIC = {"pf": _probability, "sweep": _sweep, "compare": _comparison, "design": _design}
-_BY_TOPIC |= {"fit": _profiles, "borings": _borings}
+_BY_TOPIC |= {"fit": _profiles, "borings": _borings, "fs sweep": _sweep}

@@ -5,7 +5,7 @@ followed in blocks of cells, whose shape is chosen to hide the least variation.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +66,20 @@ def blocks_for(section: Ground, cells: Cells, soils: Batch, most: int) -> tuple[
         if not new.is_exact and sum(each.count for each in chosen.values()) <= most:
             break
         chosen[field] = new
-    return tuple(each for each in chosen.values() if each.count > 1 or not each.is_exact)
+    return _needed(chosen.values())
+
+
+def measured_on(
+    blocks: tuple[Blocks, ...], section: Ground, cells: Cells, soils: Batch
+) -> tuple[Blocks, ...]:
+    """The same blocks, with what they hide of other samples. A material with none is one block."""
+    shapes = {m: (grid.columns, grid.rows) for m, grid in enumerate(cells.grids) if grid}
+    shapes |= {each.material: (each.columns, each.rows) for each in blocks}
+    return _needed(_Field(section, cells, soils, m).in_blocks(*x) for m, x in shapes.items())
+
+
+def _needed(blocks: Iterable[Blocks]) -> tuple[Blocks, ...]:
+    return tuple(each for each in blocks if each.count > 1 or not each.is_exact)
 
 
 class _Field:

@@ -4,13 +4,15 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
+from slopewise.notices import Notice
 from slopewise.reliability import Estimate
+from slopewise.reliability.active_learning.mechanism_library import MechanismLibrary
 from slopewise.reliability.active_learning.mechanism_schedule import (
     NEARLY_LINEAR,
     NONLINEAR,
@@ -20,6 +22,7 @@ from slopewise.reliability.active_learning.mechanism_subset import mechanism_sub
 from slopewise.reliability.limit_state import Announce
 from slopewise.reliability.stratification import Split, Stratum, combined, strata_of
 from slopewise.studies.estimators import ESTIMATORS, Estimator, Traits
+from slopewise.studies.given_models import GivenModel, model_of
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.probes import probes
 from slopewise.studies.options import Options
@@ -27,7 +30,10 @@ from slopewise.studies.plan import Plan
 from slopewise.studies.runs import Run
 from slopewise.studies.solvers.protocol import Solver
 from slopewise.studies.splits import splits_of
+from slopewise.surrogates.kriging import fit_directly
 from slopewise.surrogates.mechanisms import MechanismSurrogate
+from slopewise.surrogates.regression import StandardisedRegression
+from slopewise.surrogates.scikit_objects import name_of
 from slopewise.variables import Variables
 from slopewise.variables.hazard_table import rare_hazards
 
@@ -51,6 +57,12 @@ class Estimation(Plan):
     @property
     def subject(self) -> str:
         return f"{self.estimator.name} with {self.solver.subject}"
+
+    def learning_from(self, library: MechanismLibrary) -> Self:
+        """With a library of earlier runs' solves, if the estimator can use one."""
+        if not self._accepts("library"):
+            return self
+        return replace(self, settings=self.settings | {"library": library})
 
     def limit_state(self, run: Run, name: str = "") -> StudyLimitState:
         variables = self.solver.slope.variables
@@ -115,7 +127,22 @@ class MechanismEstimation(Estimation):
         return known | {"fit": fit, "schedule": _schedule(self.solver)} | self.settings
 
     def _run(self, solve: Any, stratum: Stratum | None, keywords: dict[str, Any]) -> Estimate:
-        return super()._run(solve.with_entry_gradient, stratum, keywords)
+        fit = partial(keywords["fit"], fit_residual=self._fit_residual(keywords["seed"]))
+        found = super()._run(solve.with_entry_gradient, stratum, keywords | {"fit": fit})
+        if not isinstance(regressor := self.options["surrogate"], GivenModel):
+            return found
+        note = Notice(
+            "No regressor can learn so many inputs from a few hundred solves. So "
+            f"{name_of(regressor.model)} took the place of Kriging within the mechanism surrogate, "
+            "where it learnt how far the factor lies from the mechanisms' planes.",
+            "method",
+        )
+        return replace(found, warnings=(*found.warnings, note))
+
+    def _fit_residual(self, seed: int) -> Callable[[Floats, Floats, Any], Any]:
+        if isinstance(regressor := self.options["surrogate"], GivenModel):
+            return lambda x, y, _: StandardisedRegression(regressor.model, x, y, seed)
+        return partial(fit_directly, **_settings(self.options, "kernel"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +175,7 @@ def _keywords_within(keywords: dict[str, Any], stratum: Stratum) -> dict[str, An
 
 
 def plan_estimator(plan: Plan) -> Estimation:
-    solver, options = plan.solver, plan.options.using(method=_default_method(plan.solver))
+    solver, options = plan.solver, plan.options.using(method=_default_method(plan))
     if not solver.slope.variables.dimension:
         raise InputError(
             "Nothing in this study is random, so it has no probability of failure. Give an input "
@@ -163,16 +190,39 @@ def plan_estimator(plan: Plan) -> Estimation:
             "exceedance above 0.5."
         )
     solver.require_batches()
-    kind = Estimation
     if estimator.name == "hybrid-subset":
-        is_usual = _suits_mechanisms(solver) and options.offered("recipe") != "published"
-        options = options.using("recipe", surrogate="mechanism" if is_usual else "kriging")
-        if options["surrogate"] == "mechanism":
-            _require_mechanisms(solver, options)
-            own = replace(estimator, function=mechanism_subset, options=("samples", "max_solves"))
-            kind, estimator = MechanismEstimation, own
+        return _hybrid(solver, options, estimator)
     options = options.using(*estimator.options)
-    return kind(solver, options, estimator, options.present(*estimator.options))
+    return Estimation(solver, options, estimator, _settings(options, *estimator.options))
+
+
+def _hybrid(solver: Solver, options: Options, estimator: Estimator) -> Estimation:
+    """Hybrid subset simulation on Kriging, on mechanisms, or on the user's regressor."""
+    has_few = traits_of(solver).has_few_inputs
+    asks_kriging = options.offered("recipe") == "published" or (
+        has_few and options.offered("kernel")
+    )
+    usual = "mechanism" if _suits_mechanisms(solver) and not asks_kriging else "kriging"
+    options = options.using("recipe", "samples", "max_solves", surrogate=usual)
+    is_regressor = isinstance(options["surrogate"], GivenModel)
+    if options["recipe"] == "published" and options["surrogate"] != "kriging":
+        raise InputError("The published recipe uses Kriging. Leave out --surrogate or --recipe.")
+    if is_regressor and options.offered("kernel"):
+        raise InputError(
+            "--kernel is for Kriging. Leave out either it or surrogate.", path="kernel"
+        )
+    options, own = options.using("kernel"), "surrogate" if is_regressor else "kernel"
+    if options["surrogate"] == "mechanism" or (
+        is_regressor and usual == "mechanism" and not has_few
+    ):
+        _require_mechanisms(solver)
+        estimator = replace(estimator, function=mechanism_subset, options=("samples", "max_solves"))
+        return MechanismEstimation(solver, options, estimator, options.present(*estimator.options))
+    return Estimation(solver, options, estimator, _settings(options, *estimator.options, own))
+
+
+def _settings(options: Options, *names: str) -> dict[str, Any]:
+    return {name: model_of(value) for name, value in options.present(*names).items()}
 
 
 def estimation_with(solver: Solver, **options: Any) -> Estimation:
@@ -206,8 +256,10 @@ def traits_of(solver: Solver) -> Traits:
     )
 
 
-def _default_method(solver: Solver) -> str:
-    traits = traits_of(solver)
+def _default_method(plan: Plan) -> str:
+    solver, traits = plan.solver, traits_of(plan.solver)
+    if any(isinstance(plan.options.offered(name), GivenModel) for name in ("surrogate", "kernel")):
+        return "hybrid-subset"
     if traits.has_modes:
         return "generalized-subset"
     has_surrogate = traits.has_few_inputs or _suits_mechanisms(solver)
@@ -222,9 +274,7 @@ def _schedule(solver: Solver) -> Schedule:
     return NONLINEAR if solver.inputs and solver.inputs.slope.has_random_flow else NEARLY_LINEAR
 
 
-def _require_mechanisms(solver: Solver, options: Options) -> None:
-    if options["recipe"] == "published":
-        raise InputError("The published recipe uses Kriging. Leave out --surrogate or --recipe.")
+def _require_mechanisms(solver: Solver) -> None:
     if not _suits_mechanisms(solver):
         raise InputError(
             "The mechanism surrogate needs the gradients of --solver fem with --search direct, and "

@@ -160,7 +160,7 @@ _BUILT_IN = {
         Estimator(
             name="hybrid-subset",
             function=_Lazy("hybrid_subset"),
-            options=("samples", "recipe", "max_solves"),
+            options=("samples", "recipe", "max_solves", "kernel"),
             suits=lambda study: study.has_few_inputs or study.has_gradients,
             compared_samples=None,
             description=(
@@ -172,7 +172,7 @@ _BUILT_IN = {
         Estimator(
             name="active-kriging",
             function=_Lazy("active_kriging"),
-            options=("samples", "max_solves"),
+            options=("samples", "max_solves", "kernel"),
             suits=lambda study: study.has_few_inputs,
             compared_samples=None,
             description=(

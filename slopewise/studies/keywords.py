@@ -57,6 +57,8 @@ def _numpydoc(name: str) -> str:
     kind, option = rows(AllOptions)[name]
     shown = "str" if choices(name) else inspect.formatannotation(kind)
     default = f" Default: {option.default}." if option.default else ""
+    if option.in_python:
+        shown, default = f"{shown} or object", f" It may also be {option.in_python}.{default}"
     text = textwrap.fill(sentence(name) + default, 84, break_on_hyphens=False)
     shown = shown.replace("collections.abc.", "")
     return f"{name} : {shown}, optional\n{textwrap.indent(text, '    ')}"

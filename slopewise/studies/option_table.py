@@ -6,7 +6,7 @@ It imports nothing heavy, because `slopewise --help` reads it.
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict, get_args
 
 from slopewise.io.limits import MAX_ELEMENTS, MAX_SAMPLES
 
@@ -19,6 +19,7 @@ class Option:
     limits: Mapping[str, Any] = field(default_factory=dict, compare=False)  # as pydantic names them
     suits: str = ""  # what it is for, to tell someone who gives it where it has no effect
     repeats: bool = False  # whether its flag may be given several times
+    in_python: str = ""  # the objects that a Python call may give in place of a name
 
 
 _COUNT = {"ge": 1, "le": MAX_SAMPLES}
@@ -102,14 +103,22 @@ class SampleOptions(TypedDict, total=False):
         "Samples; per level, where there are levels.", "N", "the method's own", _COUNT)]
 
 
-class EstimatorOptions(SampleOptions, total=False):
+class KernelOptions(TypedDict, total=False):
+    kernel: Annotated[Literal["matern52", "matern32", "exponential", "gaussian"] | object, Option(
+        "Kriging's correlation function.", "NAME", "matern52; all four for compare surrogates",
+        suits=f"Kriging in {_HYBRID} or active-kriging",
+        in_python="a kernel of sklearn.gaussian_process.kernels")]
+
+
+class EstimatorOptions(SampleOptions, KernelOptions, total=False):
     method: Annotated[str, Option(
         "The estimator.", "NAME", "hybrid-subset for fem or random water, subset for slices, "
         "generalized-subset for rock")]
     recipe: Annotated[Literal["refined", "published"], Option(
         "The recipe of hybrid-subset.", "NAME", "refined", suits=_HYBRID)]
-    surrogate: Annotated[Literal["kriging", "mechanism"], Option(
-        "The surrogate of hybrid-subset.", "NAME", "the one that suits the study", suits=_HYBRID)]
+    surrogate: Annotated[Literal["kriging", "mechanism"] | object, Option(
+        "The surrogate of hybrid-subset.", "NAME", "the one that suits the study", suits=_HYBRID,
+        in_python="any scikit-learn regressor")]
     max_solves: Annotated[int, Option(
         "A surrogate method's budget of real solves.", "N", "the method's own", _COUNT,
         f"{_HYBRID} or active-kriging")]
@@ -124,9 +133,18 @@ class EstimatorOptions(SampleOptions, total=False):
 
 class RepeatOptions(TypedDict, total=False):
     repeats: Annotated[int, Option(
-        "Seeds for each method.", "N", "3 for finite elements, else 10", {"ge": 1, "le": 10_000})]
+        "Seeds for each row.", "N", "3; 10 for the methods of slices or rock",
+        {"ge": 1, "le": 10_000})]
+
+
+class RowOptions(TypedDict, total=False):
     methods: Annotated[Sequence[str] | str, Option(
         "The rows to run, by name.", "A,B,...", "all that suit the study")]
+
+
+class TrainingOptions(TypedDict, total=False):
+    training: Annotated[Literal["plain", "near-failure"], Option(
+        "Where the surrogates' training solves lie.", "KIND", "plain", suits="compare surrogates")]
 
 
 class TrendOptions(TypedDict, total=False):
@@ -173,13 +191,19 @@ class LimitStateOptions(SolverOptions, WorkerOptions): ...
 class ProbabilityOptions(SolverOptions, BoundOptions, EstimatorOptions, RunOptions): ...
 
 
+class ProblemOptions(EstimatorOptions, RunOptions): ...
+
+
 class SearchesOptions(MeshOptions, SampleOptions, RunOptions): ...
 
 
 class SamplingOptions(SolverOptions, SampleOptions, RunOptions): ...
 
 
-class MethodsOptions(SamplingOptions, RepeatOptions): ...
+class MethodsOptions(SamplingOptions, RepeatOptions, RowOptions): ...
+
+
+class SurrogatesOptions(SamplingOptions, RepeatOptions, TrainingOptions, KernelOptions): ...
 
 
 class SeepageOptions(PointOptions, TimeOptions, OutputOptions): ...
@@ -191,12 +215,15 @@ class FitOptions(TrendOptions, OutputOptions): ...
 class BoringOptions(ProbabilityOptions, DrillingOptions): ...
 
 
-class AllOptions(BoringOptions, SeismicOptions, RepeatOptions, PointOptions, TrendOptions): ...
+class AllOptions(
+    BoringOptions, SeismicOptions, MethodsOptions, TrainingOptions, PointOptions, TrendOptions
+): ...
 
 
 def rows(group: Any) -> dict[str, tuple[Any, Option]]:
-    """The type and description of each option in one of these classes."""
+    """The type that a flag or a file gives each option in one of these classes, and its row."""
+    hints = {name: get_args(hint) for name, hint in group.__annotations__.items()}
     return {
-        name: (hint.__origin__, hint.__metadata__[0])
-        for name, hint in group.__annotations__.items()
+        name: (get_args(kind)[0] if option.in_python else kind, option)
+        for name, (kind, option) in hints.items()
     }

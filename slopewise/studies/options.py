@@ -9,6 +9,7 @@ from pydantic import Field, create_model
 
 from slopewise.errors import InputError, key_error, option
 from slopewise.io.study_file.validation import Number, Pair, Table, validate
+from slopewise.studies.given_models import given_models
 from slopewise.studies.keywords import choices
 from slopewise.studies.option_table import (
     AllOptions,
@@ -131,11 +132,23 @@ def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
     if isinstance(samples := table.get("samples"), float) and samples.is_integer():
         table["samples"] = int(samples)
     schema, key = options_schema(choices("method")), "analysis" if "[analysis]" in source else ""
-    return validate(schema, table, source, key).model_dump(exclude_none=True)
+    models = {} if key else given_models(table)
+    names = {name: value for name, value in table.items() if name not in models}
+    parsed = validate(schema, names, source, key).model_dump(exclude_none=True)
+    return parsed | {name: value for name, value in models.items() if value}
 
 
-def swept(text: str) -> tuple[str, list[float]]:
-    """The name and values of a sweep."""
+def swept(texts: str | Iterable[str]) -> dict[str, list[float]]:
+    """The values of each parameter of a sweep, from the command line or the study's table."""
+    grid: dict[str, list[float]] = {}
+    for name, values in map(_sweep, [texts] if isinstance(texts, str) else texts):
+        if name in grid:
+            raise InputError(f"--sweep names {name} twice. Give all its values in one.")
+        grid[name] = values
+    return grid
+
+
+def _sweep(text: str) -> tuple[str, list[float]]:
     name, _, values = text.rpartition("=")
     try:
         numbers = [float(part) for part in values.split(":" if ":" in values else ",")]
@@ -172,7 +185,7 @@ def options_schema(methods: tuple[str, ...]) -> type[Table]:
         for name, (kind, option) in rows(AllOptions).items()
     }
     # The command pf reads sweep. Python has Study.sweep.
-    kinds |= _PARSED | {"method": Literal[methods], "sweep": str}
+    kinds |= _PARSED | {"method": Literal[methods], "sweep": str | list[str]}
     keys: dict[str, Any] = {name: (kind | None, None) for name, kind in kinds.items()}
     return create_model("OptionsTable", __base__=Table, **keys)
 

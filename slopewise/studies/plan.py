@@ -8,6 +8,7 @@ from slopewise.errors import InputError
 from slopewise.notices import Notice, reading
 from slopewise.section.facing import facing_warnings
 from slopewise.section.restriction import Restriction
+from slopewise.studies.model.own_model import OwnModel
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
@@ -17,6 +18,7 @@ from slopewise.studies.solvers.finite_elements import (
     ELEMENTS,
     FiniteElementSolver,
 )
+from slopewise.studies.solvers.own_function import OwnSolver
 from slopewise.studies.solvers.protocol import SoilSolver, Solver
 from slopewise.studies.solvers.rock_blocks import RockSolver
 from slopewise.studies.solvers.slices import SliceSolver
@@ -58,7 +60,7 @@ class Plan:
 def plan_solver(slope: Slope, options: Options, tolerance: float | None = None) -> Plan:
     """The direct search refines its mesh to this tolerance, unless the options fix the mesh."""
     if not isinstance(slope, SoilSlope):
-        return Plan(RockSolver(slope), options)
+        return Plan(_without_soil(slope), options)
     slope, options = _of_soil(slope, options, "fem")
     is_fixed = slope.mesh is not None or options.offered("elements") or options.offered("adapt")
     refines = options.offered("mesh_tolerance") or (tolerance and not is_fixed)
@@ -72,8 +74,12 @@ def plan_fixed_solver(
 ) -> Plan:
     """The plan of a solver that keeps one mesh, whose default size is `elements`."""
     if not isinstance(slope, SoilSlope):
-        return Plan(RockSolver(slope), options)
+        return Plan(_without_soil(slope), options)
     return _unrefined(*_of_soil(slope, options, default), elements)
+
+
+def _without_soil(slope: Slope) -> Solver:
+    return OwnSolver(slope) if isinstance(slope, OwnModel) else RockSolver(slope)
 
 
 def _of_soil(slope: SoilSlope, options: Options, default: str) -> tuple[SoilSlope, Options]:

@@ -255,6 +255,11 @@ class Variables:
         return matrix
 
 
+def free_memory(variables: Variables) -> None:
+    """Drop the fields' factors, which are made again if they are needed."""
+    vars(variables).pop("_factors", None)
+
+
 def _spans(sizes: Mapping[str, int]) -> tuple[dict[str, slice], int]:
     ends = np.cumsum([0, *sizes.values()]).tolist()
     return {name: slice(*ends[i : i + 2]) for i, name in enumerate(sizes)}, ends[-1]

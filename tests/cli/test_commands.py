@@ -31,7 +31,7 @@ def python(code):
 
 def test_every_example_prints_and_checks(tmp_path):
     listed = answer("examples")["examples"]
-    assert len(listed) == 10
+    assert len(listed) == 11
     for example in listed:
         path = tmp_path / "copy.toml"
         path.write_text(command("examples", example["name"]).stdout)
@@ -90,9 +90,22 @@ def test_a_sweep_may_stand_in_the_study_file(tmp_path):
     assert "Did you mean 'height'" in command("check", path).stderr
 
 
-def test_a_second_sweep_is_refused():
-    done = command("pf", "cho-c-phi", "--sweep", "cohesion=9,10", "--sweep", "friction_angle=30,31")
-    assert done.exit_code == 2 and "--sweep is given twice" in done.stderr
+def test_a_second_sweep_makes_a_grid(tmp_path):
+    grid = ["--sweep", "height=20,30", "--sweep", "face_angle=55,60,65"]
+    path, text = tmp_path / "swept.toml", command("examples", "rock-plane").stdout
+    path.write_text(f"{text}\n[analysis]\nsweep = {json.dumps(grid[1::2])}\n")
+    of_pf, of_fs = answer("pf", path, "--samples", 200), answer("fs", "rock-plane", *grid)
+    for found in (of_pf, of_fs):
+        assert found["parameters"] == ["height", "face_angle"]
+        assert [row["values"] for row in found["rows"]] == [
+            [height, angle] for height in (20, 30) for angle in (55, 60, 65)
+        ]
+        assert "parameter" not in found and "value" not in found["rows"][0]
+    assert "factor_of_safety" in answer("fs", path)  # the table's sweep is for pf
+    one = answer("pf", "rock-plane", "--sweep", "height=20", "--samples", 200)
+    assert "parameters" not in one and "values" not in one["rows"][0]
+    twice = command("pf", "rock-plane", "--sweep", "height=9", "--sweep", "height=10")
+    assert twice.exit_code == 2 and "names height twice" in twice.stderr
 
 
 def test_a_sweep_of_the_plane_slides_height():

@@ -13,11 +13,11 @@ from slopewise.reports.figures.probability import (
     modes,
     sensitivities,
     surrogate,
-    sweep,
 )
 from slopewise.reports.figures.rock import wedge_plan
 from slopewise.reports.figures.site import boring_worth, conditional, readings
 from slopewise.reports.figures.strength_envelopes import envelopes
+from slopewise.reports.figures.sweeps import sweep
 from slopewise.reports.figures.water import flow_net, history
 
 __all__ = [

@@ -99,14 +99,29 @@ def _estimates(rows: Any, ax: Axes) -> Axes:
     return ax
 
 
+def _seed_range(row: Any, quantity: str) -> tuple[float, float]:
+    """The least and greatest probability, or an error's mean less and plus its scatter."""
+    if quantity == "probability_of_failure":
+        return max(min(row.estimates), 1e-300), max(*row.estimates, 1e-300)
+    mean, scatter = getattr(row, quantity), getattr(row, f"{quantity}_scatter")
+    return max(mean - scatter, 1e-300), mean + scatter
+
+
 def _learning(result: Any, quantity: str, ax: Axes) -> Axes:
     entries, shown = Entries(), [getattr(row, quantity) for row in result.rows]
     for index, name in enumerate(dict.fromkeys(row.name for row in result.rows)):
         own = [row for row in result.rows if row.name == name]
-        (line,) = ax.plot(
+        sizes, colour = (
             [row.training_solves for row in own],
+            canvas.COLOURS[index % len(canvas.COLOURS)],
+        )
+        if result.repeats and result.repeats > 1:
+            spans = np.array([_seed_range(row, quantity) for row in own]).T
+            ax.fill_between(sizes, *spans, color=colour, alpha=0.12, linewidth=0)
+        (line,) = ax.plot(
+            sizes,
             [getattr(row, quantity) or np.nan for row in own],
-            color=canvas.COLOURS[index % len(canvas.COLOURS)],
+            color=colour,
             marker=canvas.MARKERS[index % len(canvas.MARKERS)],
             markersize=4.5,
             linewidth=1.1,

@@ -16,7 +16,6 @@ from slopewise.variables.correlation import lower_factor
 if TYPE_CHECKING:
     from slopewise.reliability import Estimate
     from slopewise.studies.results.probability import ProbabilityResult
-    from slopewise.studies.results.sweep import SweepResult
 
 MOST_ROWS = 16
 CURVE_POINTS, BAND_POINTS = 300, 14
@@ -196,42 +195,14 @@ def modes(result: "Estimate", *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def sweep(result: "SweepResult", *, ax: Axes | None = None) -> Axes:
-    """The probability against the swept number, with 95% intervals.
-
-    Parameters
-    ----------
-    result : SweepResult
-        Of `Study.sweep`.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, on a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    ax = canvas.chart(
-        ax, formatting.with_unit(result.parameter, result.unit), "Probability of failure"
-    )
-    rows = sorted(result.rows, key=lambda row: row.value)
-    x, values = [row.value for row in rows], [row.probability_of_failure or np.nan for row in rows]
-    ax.plot(x, values, color=BLUE, linewidth=1)
-    intervals = [row.interval for row in rows]
-    text = "Estimate and 95% interval" if any(intervals) else "Estimate"
-    entries = [(estimates(ax, x, values, intervals, BLUE), text)]
-    if bounds := [
-        (r.value, r.interval[1]) for r in rows if r.interval and not r.probability_of_failure
-    ]:
-        entries.append((ax.plot(*np.array(bounds).T, "v", c=RED)[0], "No failure: upper bound"))
-    canvas.logarithmic(ax.yaxis, _extent(rows), most=1.2)
-    canvas.legend(ax, entries)
-    return ax
-
-
-def estimates(ax: Axes, x: Any, values: Any, intervals: Sequence[Any], colour: str) -> Any:
+def estimates(
+    ax: Axes, x: Any, values: Any, intervals: Sequence[Any], colour: Any, marker: str = "o"
+) -> Any:
     ends = np.array([both or (y, y) for y, both in zip(values, intervals, strict=True)])
     reach = np.abs(ends.T - np.array(values))
-    return ax.errorbar(x, values, reach, fmt="o", color=colour, ms=4.5, capsize=3, lw=1.2, zorder=5)
+    return ax.errorbar(
+        x, values, reach, fmt=marker, color=colour, ms=4.5, capsize=3, lw=1.2, zorder=5
+    )
 
 
 def _response(result: "Estimate") -> tuple[str, float]:

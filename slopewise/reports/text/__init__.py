@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from slopewise.reports.text import comparisons, design, factor_of_safety, probability, seepage, site
+from slopewise.reports.text import (
+    comparisons,
+    design,
+    factor_of_safety,
+    probability,
+    seepage,
+    site,
+    sweeps,
+)
 from slopewise.reports.text.result_text import ResultText, TextTable
 
 __all__ = ["ResultText", "TextTable", "describe"]
@@ -14,7 +22,8 @@ _WRITERS: dict[str, Any] = {
     "seepage": seepage.of_seepage,
     "fs": factor_of_safety.of_factor,
     "pf": probability.of_estimate,
-    "sweep": probability.of_sweep,
+    "sweep": sweeps.of_probabilities,
+    "fs sweep": sweeps.of_factors,
     "compare": comparisons.of_comparison,
     "design": design.of_design,
 }

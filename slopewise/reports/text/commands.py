@@ -5,9 +5,11 @@ from typing import Any
 
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate
+from slopewise.studies.given_models import GivenModel
 from slopewise.studies.results.outcome import Outcome
 
 _CALLS = {"fs": "factor_of_safety", "pf": "probability_of_failure"}
+_SWEEPS = {"fs": "sweep_factor", "pf": "sweep"}
 
 
 def reproduction(result: Outcome, command: str, source: str) -> str:
@@ -15,21 +17,33 @@ def reproduction(result: Outcome, command: str, source: str) -> str:
     options = {k: v for k, v in result.settings().items() if v is not False}
     if command == "compare searches":  # it runs them all, and takes neither option
         options = {k: v for k, v in options.items() if k not in ("solver", "search")}
-    parameter, swept = result.swept() or ("", [])
-    try:
-        locate(source)
-    except InputError:
-        keywords = [f"{name}={value!r}" for name, value in options.items()]
-        if swept:
-            return f"study.sweep({', '.join([repr(parameter), repr(swept), *keywords])})"
-        return f"study.{_CALLS.get(command, command.replace(' ', '_'))}({', '.join(keywords)})"
+    swept = result.swept()
+    if any(isinstance(each, GivenModel | dict) for each in options.values()) or not _is_file(
+        source
+    ):
+        return _call(command, swept, options)
     words = ["slopewise", *command.split(), f"./{source}" if source.startswith("-") else source]
-    if swept:
-        words += ["--sweep", f"{parameter}={_argument(swept)}"]
+    for parameter, values in swept.items():
+        words += ["--sweep", f"{parameter}={_argument(values)}"]
     words += [word for point in options.pop("at", ()) for word in ("--at", _argument(point))]
     for name, value in options.items():
         words += [f"--{name.replace('_', '-')}", *([] if value is True else [_argument(value)])]
     return shlex.join(words)
+
+
+def _is_file(source: str) -> bool:
+    try:
+        return bool(source and locate(source))
+    except InputError:
+        return False
+
+
+def _call(command: str, swept: dict[str, list[float]], options: dict[str, Any]) -> str:
+    keywords = [f"{name}={value!r}" for name, value in options.items()]
+    if not swept:
+        return f"study.{_CALLS.get(command, command.replace(' ', '_'))}({', '.join(keywords)})"
+    arguments = [swept] if len(swept) > 1 else next(iter(swept.items()))
+    return f"study.{_SWEEPS[command]}({', '.join([*map(repr, arguments), *keywords])})"
 
 
 def _argument(value: Any) -> str:

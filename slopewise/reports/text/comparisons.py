@@ -89,23 +89,30 @@ def _surrogates(rows: Any) -> tuple[str, TextTable]:
         [
             row.name,
             formatting.count(row.training_solves),
-            f"{row.error:.3f}",
-            f"{row.error_near_failure:.3f}",
+            _with_scatter(row.error, row.error_scatter),
+            _with_scatter(row.error_near_failure, row.error_near_failure_scatter),
             f"{row.bias_near_failure:+.3f}",
             formatting.probability(row.probability_of_failure),
             formatting.MISSING
             if row.probability_error is None
             else f"{row.probability_error:+,.0%}",
+            formatting.MISSING if row.scatter is None else f"{row.scatter:.0%}",
             f"{row.coverage:.0%}",
         ]
         for row in rows
     ]
-    headings = ["Surrogate", "Solves", "Error", "Near failure", "Bias there", "Pf", "Its error"]
+    headings = ["Surrogate", "Solves", "Error", "Near failure", "Bias", "Pf", "Its error"]
     note = (
         "Errors are root mean squares over the factor's standard deviation. A bias above 0 is "
         "unsafe. Cover is the share of held-out solves in the predicted 95% band."
     )
-    return answer, TextTable("Surrogates", [*headings, "Cover"], cells, note)
+    if any(row.error_scatter is not None for row in rows):
+        note += " Figures are means over the seeds. ± and Scatter give their c.o.v."
+    return answer, TextTable("Surrogates", [*headings, "Scatter", "Cover"], cells, note)
+
+
+def _with_scatter(mean: float, scatter: float | None) -> str:
+    return f"{mean:.3f}" + (f"±{scatter / mean:.0%}" if scatter is not None and mean else "")
 
 
 def _range(values: list[float], style: Any) -> str:

@@ -20,6 +20,7 @@ SOLVERS = {
     "spencer": "Spencer's method",
     "morgenstern-price": "the Morgenstern-Price method",
     "rock": "rigid-block equilibrium",
+    "own": "a function of the user's own",
 }
 
 

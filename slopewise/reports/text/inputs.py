@@ -49,6 +49,7 @@ _BY_KIND: dict[str, Callable[[Any, list[TextTable]], list[TextTable]]] = {
     "rock-wedge": _of_rock,
     "rock-plane": _of_rock,
     "design": _of_family,
+    "own": lambda _, random: random,
 }
 
 

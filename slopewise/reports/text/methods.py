@@ -123,7 +123,15 @@ _STEPS = {
         "slope fails when the lower block slides. That block's margin is its resisting force less "
         "its driving force, over its weight's component along the plane."
     ),
-    "Kriging": "The surrogate is Kriging, as described by Rasmussen and Williams (2006).",
+    "own": "The limit state is the user's own function. A margin below zero is a failure.",
+    "Kriging": (
+        "The surrogate is Kriging, as described by Rasmussen and Williams (2006). It is fitted "
+        "with scikit-learn's Gaussian process."
+    ),
+    "regressor": (
+        "The surrogate is the user's own regressor. Its error is measured on real solves. Kriging "
+        "of the same solves looks for failures that it passed over, and has no part in the value."
+    ),
     "mechanism": (
         "The surrogate is built from the mechanisms and gradients of the real solves. Some of them "
         "look for failures that it calls safe."
@@ -148,6 +156,11 @@ _STEPS = {
         "boring's worth is the share of the variance along it that its readings would remove, "
         "whatever they turn out to be."
     ),
+    "shared work": (
+        "Points that differ only in the statistics of their inputs, on the same cells, share a "
+        "mesh and any mechanisms that were found on it. Each estimate and its interval rest on "
+        "that point's own real solves."
+    ),
     "sensitivities": "The sensitivities come from the failing samples, after Wu (1994).",
     "design": (
         "The test and the calibration follow Cao, Zhou and Li (2023). Every design is sampled with "
@@ -165,9 +178,14 @@ _STEPS = {
         "the strategies of Du, Xu, Luo and Li (2018)."
     ),
     "surrogates": (
-        "Every surrogate is fitted to the same plain samples, with no refinement near failure. It "
-        "is judged on solves that it has not seen: ordinary ones, and likely failures. The "
-        "reference probability is that of the study's default method."
+        "For each seed, every surrogate is fitted to the same solves. It is judged on solves that "
+        "it has not seen: ordinary ones, and likely failures. The reference probability is that of "
+        "the study's default method."
+    ),
+    "plain": "The training solves are plain random samples.",
+    "near-failure": (
+        "A third of the training solves are spread widely. The rest lie near failure, where a run "
+        "of the default method with that seed found it."
     ),
     "scope": (
         "The probability covers the inputs listed as random. It leaves out errors in the geometry, "
@@ -187,7 +205,7 @@ def method(subject: Subject, result: Any) -> tuple[list[str], list[str]]:
 
 
 def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
-    topic = result.kind if result.topic == "compare" else result.topic
+    topic = result.kind if result.topic == "compare" else result.topic.removesuffix(" sweep")
     if topic == "check":
         return
     if topic == "fit":
@@ -209,7 +227,7 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     if isinstance(slope, SoilSlope):
         yield from _strengths(slope.section)
     if result.topic == "compare":
-        yield topic
+        yield from (topic, result.options.get("training"))
     if topic == "fs" and isinstance(slope, SoilSlope) and slope.site.varies:
         yield "mean fields"
     if topic in ("fs", "searches"):
@@ -220,6 +238,8 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
         yield "readings" if isinstance(slope, SoilSlope) and slope.site.readings else None
     if topic in ("pf", "sweep"):
         yield from (result.method, "shared mesh" if is_bounded else None)
+    if topic == "sweep" and result.options.get("solver") == "fem" and len(result.rows) > 1:
+        yield "shared work"
     if topic == "pf":
         yield result.basis.split()[0]
         yield "sensitivities" if result.sensitivities else None

@@ -1,4 +1,4 @@
-"""The words for `pf` and its sweeps."""
+"""The words for `pf`."""
 
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,6 @@ from slopewise.units import System
 if TYPE_CHECKING:
     from slopewise.studies.results.parts import Fragility, LoadBand
     from slopewise.studies.results.probability import ProbabilityResult
-    from slopewise.studies.results.sweep import SweepResult
 
 
 def of_estimate(result: "ProbabilityResult") -> ResultText:
@@ -32,7 +31,7 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
         ("Mean sliding area", _sliding_area(result)),
         ("Method", _method(result)),
         ("Effective sample size", _effective_size(result)),
-        ("Solver", _solver(result)),
+        ("Solver", solver_used(result)),
         ("Solves", f"{result.evaluations:,}{for_mesh} in {formatting.duration(result.seconds)}"),
         ("Seed", result.seed is not None and str(result.seed)),
     )
@@ -42,44 +41,6 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
         [refinement_table(error.refinement)] if error and not error.refinement.is_bounded else []
     )
     return ResultText(_answer(result), lines, filled(tables))
-
-
-def of_sweep(result: "SweepResult") -> ResultText:
-    first, last = result.rows[0], result.rows[-1]
-    start, end = (
-        f"{formatting.probability(row.probability_of_failure)} at {result.parameter} = "
-        f"{formatting.given(row.value)} {result.unit}".rstrip()
-        for row in (first, last)
-    )
-    trend = f"is {start}" if first is last else f"goes from {start} to {end}"
-    rows = [
-        [
-            formatting.given(row.value),
-            formatting.probability(row.probability_of_failure),
-            formatting.span(row.interval),
-            formatting.index(row.reliability_index),
-            formatting.count(row.evaluations),
-        ]
-        for row in result.rows
-    ]
-    headings = [
-        formatting.with_unit(result.parameter, result.unit),
-        "Probability",
-        "95% interval",
-        "Index",
-    ]
-    table = TextTable("Sweep", [*headings, "Solves"], rows, words=0)
-    solves = sum(row.evaluations for row in result.rows)
-    return ResultText(
-        f"The probability of failure {trend}.",
-        [
-            ("Method", result.method),
-            ("Solver", _solver(first.result)),
-            ("Solves", f"{solves:,} in {formatting.duration(result.seconds)}"),
-            ("Seed", str(result.seed)),
-        ],
-        [table.without_empty_columns(formatting.MISSING)],
-    )
 
 
 def _answer(result: "ProbabilityResult") -> str:
@@ -109,7 +70,7 @@ def _effective_size(result: "ProbabilityResult") -> str | None:
     return f"{formatting.number(result.effective_sample_size, 2)} independent failures"
 
 
-def _solver(result: "ProbabilityResult") -> str:
+def solver_used(result: "ProbabilityResult") -> str:
     mesh = f", {result.elements:,} in the mesh" if result.elements else ""
     return SOLVERS[result.solver].removeprefix("the ") + mesh
 
@@ -120,7 +81,7 @@ def _safety_ratio(result: "ProbabilityResult") -> str | None:
     interval = formatting.span(result.safety_ratio_interval, formatting.factor)
     target = formatting.number(result.target_probability)
     text = f"{formatting.factor(result.safety_ratio)} ({interval}) at a probability of {target}"
-    return f"{text}, as 1 + the margin" if result.solver == "rock" else text
+    return f"{text}, as 1 + the margin" if result.solver in ("rock", "own") else text
 
 
 def _error_parts(result: "ProbabilityResult") -> str | None:

@@ -40,7 +40,7 @@ class MethodRow(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class SurrogateRow(Result):
-    """Errors are root mean squares, as shares of the factor's standard deviation."""
+    """Means over the seeds. Errors are root mean squares, over the factor's standard deviation."""
 
     name: str
     training_solves: int
@@ -53,6 +53,12 @@ class SurrogateRow(Result):
     """As a share of the reference probability."""
     coverage: float
     """The share of all held-out solves inside the predicted 95% band."""
+    error_scatter: float | None = None
+    error_near_failure_scatter: float | None = None
+    """The two errors' standard deviations from seed to seed."""
+    scatter: float | None = None
+    """The probability's coefficient of variation from seed to seed."""
+    estimates: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +74,7 @@ class Comparison(Outcome):
     samples : int or None
         For searches, the samples solved. For surrogates, the held-out solves.
     repeats : int or None
-        The seeds that each method was run with.
+        The seeds that each method or surrogate was run with.
     reference_probability, reference_interval : float or None, (float, float) or None
         What the surrogates are judged against.
     """

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,22 +11,30 @@ from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.notices import Notice
-from slopewise.reliability import Estimate, subset_simulation
+from slopewise.reliability import subset_simulation
 from slopewise.studies.comparisons.result import Comparison, SurrogateRow
+from slopewise.studies.comparisons.training_sets import (
+    is_near_failure,
+    likely_failures,
+    training_near_failure,
+)
 from slopewise.studies.estimation import MECHANISM_INPUTS, estimation_with, kriging_features
+from slopewise.studies.given_models import GivenModel
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.options import RUNNING, Options
-from slopewise.studies.plan import plan_comparison
+from slopewise.studies.plan import Plan, plan_comparison
 from slopewise.studies.run_setup import set_up_run
 from slopewise.studies.solvers.protocol import factor_of
 from slopewise.surrogates import Kriging, QuadraticSurface, accuracy
 from slopewise.surrogates.covariance import SMOOTHNESS
 from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
+from slopewise.surrogates.regression import Regression
+from slopewise.surrogates.scikit_objects import Kernel
 
-ORDINARY, NEAR_FAILURE = 100, 48
+ORDINARY = 100  # held-out solves
 SHARES = (1 / 6, 5 / 12, 1)  # of the largest training set
 FEWEST_SAMPLES, MOST_SAMPLES = 20, 2000
 
@@ -44,7 +53,7 @@ class _Solves:
 class _Fitted:
     """A surrogate, with the maps from standard normals to its inputs, and from FS to its output."""
 
-    model: Kriging | QuadraticSurface | MechanismSurrogate
+    model: Kriging | QuadraticSurface | MechanismSurrogate | Regression
     inputs: Callable[[Floats], Floats]
     of_logarithm: bool
 
@@ -56,27 +65,30 @@ class _Fitted:
         return (np.exp(mean), np.exp(mean) * std) if self.of_logarithm else (mean, std)
 
 
+class _Score(NamedTuple):
+    """One surrogate's figures for one seed, named as in its row."""
+
+    error: float
+    error_near_failure: float
+    bias_near_failure: float
+    probability_of_failure: float
+    coverage: float
+
+
 def compare(slope: Slope, options: Options) -> Comparison:
-    """Training solves are plain samples, so the table shows what refinement has to make up for.
+    """Each seed has its own training solves, and all are judged on the same held-out ones.
 
     The reference probability, and the held-out points near failure, come from the default method.
     """
-    start, plan = time.perf_counter(), plan_comparison(slope, options)
-    if not isinstance(slope, SoilSlope):
-        raise InputError("A rock slope is solved in microseconds, and needs no surrogate. Use pf.")
-    reference, options = estimation_with(plan.solver), plan.options.using(samples=120)
-    largest, dimension = options["samples"], slope.variables.dimension
-    if not FEWEST_SAMPLES <= largest <= MOST_SAMPLES or dimension > MECHANISM_INPUTS:
-        raise InputError(
-            f"compare surrogates takes --samples from {FEWEST_SAMPLES} to {MOST_SAMPLES:,} and at "
-            f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
-        )
-    options = options.checked("compare surrogates on this study", *RUNNING)
+    start, plan = time.perf_counter(), _plan(slope, options)
+    options, dimension = plan.options, slope.variables.dimension
     setup, solver = set_up_run("compare surrogates", options, slope.identity), plan.ready().solver
-    reference = replace(reference, solver=solver)
-    rng = np.random.default_rng([setup.seed, 1])
+    assert isinstance(solver.slope, SoilSlope)
+    default, largest = estimation_with(solver), options["samples"]
+    rng, scores = np.random.default_rng([setup.seed, 1]), dict[tuple[str, int], list[_Score]]()
     with setup.run:
-        found = reference(reference.limit_state(setup.run), setup.seed, job.stage)
+        limit_state = default.limit_state(setup.run)
+        found = default(limit_state, setup.seed, job.stage)
         margins = StudyLimitState(setup.run, solver, "surrogates", gradients=True)
 
         def solve(u: Floats, stage: str) -> _Solves:
@@ -84,22 +96,33 @@ def compare(slope: Slope, options: Options) -> Comparison:
             margin, gradient = margins.with_entry_gradient(u)
             return _Solves(u, np.minimum(factor_of(margin), 100), gradient)
 
-        training = solve(rng.standard_normal((largest, dimension)), "Training solves")
+        def training_solves(seed: int) -> _Solves:
+            own = np.random.default_rng([seed, 2])
+            if options["training"] == "plain":
+                return solve(own.standard_normal((largest, dimension)), "Training solves")
+            guide = default(limit_state, seed, job.stage)
+            return solve(training_near_failure(guide, largest, own), "Training solves")
+
         ordinary = solve(rng.standard_normal((ORDINARY, dimension)), "Held-out solves")
-        near = solve(_near_failure(found, ordinary, rng), "Held-out solves near failure")
-        job.stage("Fitting the surrogates")
-        rows = [
-            _row(name, size, fitted, ordinary, near, found)
-            for size in sorted({max(round(share * largest), 10) for share in SHARES})
-            for name, fitted in _fits(slope, training.first(size))
-        ]
-    names = list(dict.fromkeys(row.name for row in rows))
+        lowest = ordinary.u[np.argsort(ordinary.factor)[: ORDINARY // 10]]
+        near = solve(likely_failures(found, lowest, rng), "Held-out solves near failure")
+        for repeat in range(1, options["repeats"] + 1):
+            with job.part(f"Run {repeat} of {options['repeats']}"):
+                training = training_solves(seed := setup.seed + repeat)
+                job.stage("Fitting the surrogates")
+                for size in sorted({max(round(share * largest), 10) for share in SHARES}):
+                    for name, fitted in _fits(solver.slope, training.first(size), options, seed):
+                        score = _score(fitted, ordinary, near, seed)
+                        scores.setdefault((name, size), []).append(score)
+    names = list(dict.fromkeys(name for name, _ in scores))
+    keys = sorted(scores, key=lambda key: (names.index(key[0]), key[1]))
     return Comparison(
         kind="surrogates",
-        rows=tuple(sorted(rows, key=lambda row: names.index(row.name))),
+        rows=tuple(_row(*key, scores[key], found.probability_of_failure) for key in keys),
         seed=setup.seed,
         elements=solver.mesh_size,
         samples=ORDINARY + len(near.u),
+        repeats=options["repeats"],
         reference_probability=found.probability_of_failure,
         reference_interval=found.interval,
         warnings=(
@@ -113,54 +136,86 @@ def compare(slope: Slope, options: Options) -> Comparison:
     )
 
 
-def _near_failure(found: Estimate, ordinary: _Solves, rng: np.random.Generator) -> Floats:
-    """Likely failures, or else the samples that come nearest."""
-    samples = found.samples
-    if samples is None or not len(samples.kept):
-        return ordinary.u[np.argsort(ordinary.factor)[: ORDINARY // 10]]
-    g, weight = samples.g[samples.kept], samples.weight[samples.kept]
-    rows = np.flatnonzero(g < 0)
-    if len(rows) <= NEAR_FAILURE:
-        return samples.u[np.argsort(np.abs(g))[:NEAR_FAILURE]]
-    chances = weight[rows] / weight[rows].sum()
-    return samples.u[rng.choice(rows, NEAR_FAILURE, replace=False, p=chances)]
+def _plan(slope: Slope, options: Options) -> Plan:
+    plan = plan_comparison(slope, options)
+    if not isinstance(slope, SoilSlope):
+        raise InputError("A rock slope is solved in microseconds, and needs no surrogate. Use pf.")
+    estimation_with(plan.solver)  # it refuses a study that has no probability
+    options = plan.options.using("kernel", "surrogates", samples=120, repeats=3, training="plain")
+    largest, dimension = options["samples"], slope.variables.dimension
+    if not FEWEST_SAMPLES <= largest <= MOST_SAMPLES or dimension > MECHANISM_INPUTS:
+        raise InputError(
+            f"compare surrogates takes --samples from {FEWEST_SAMPLES} to {MOST_SAMPLES:,} and at "
+            f"most {MECHANISM_INPUTS:,} inputs, not {largest:,} and {dimension:,}."
+        )
+    for name in {*_kernels(options), "quadratic", "mechanism"} & {*(options["surrogates"] or ())}:
+        raise InputError(
+            f"The row '{name}' is built in. Give yours another name.", path="surrogates"
+        )
+    return replace(plan, options=options).checked("compare surrogates on this study", *RUNNING)
 
 
-def _fits(slope: SoilSlope, training: _Solves) -> Iterator[tuple[str, _Fitted]]:
+def _kernels(options: Options) -> dict[str, Kernel]:
+    """By the name of each one's row. A user's kernel joins ours, and a named one stands alone."""
+    ours, kernel = {f"kriging-{name}": name for name in SMOOTHNESS}, options["kernel"]
+    if isinstance(kernel, GivenModel):
+        return ours | {"kriging-given": kernel.model}
+    return {f"kriging-{kernel}": kernel} if kernel else ours
+
+
+def _fits(
+    slope: SoilSlope, training: _Solves, options: Options, seed: int
+) -> Iterator[tuple[str, _Fitted]]:
     correlated = kriging_features(slope.variables)
     z, y = correlated(training.u), np.log(np.maximum(training.factor, 0.01))
-    for kernel in SMOOTHNESS:
-        yield f"kriging-{kernel}", _Fitted(Kriging.fit(z, y, kernel), correlated, True)
+    for name, kernel in _kernels(options).items():
+        yield name, _Fitted(Kriging.fit(z, y, kernel), correlated, True)
     if len(z) > 2 * z.shape[1] + 1:
         yield "quadratic", _Fitted(QuadraticSurface.fit(z, y), correlated, True)
     if MechanismSurrogate.usable(training.factor, training.gradient).sum() >= FEWEST:
         entries = SoilInputs(slope)
         solves = (entries(training.u), training.factor, training.gradient)
-        yield "mechanism", _Fitted(MechanismSurrogate(*solves, **entries.roles()), entries, False)
+        typical = is_near_failure(len(z)) if options["training"] == "near-failure" else None
+        model = MechanismSurrogate(*solves, typical=typical, **entries.roles())
+        yield "mechanism", _Fitted(model, entries, False)
+    for name, given in (options["surrogates"] or {}).items():
+        yield name, _Fitted(Regression(given.model, z, y, seed), correlated, True)
 
 
-def _row(
-    name: str, size: int, fitted: _Fitted, ordinary: _Solves, near: _Solves, found: Estimate
-) -> SurrogateRow:
+def _score(fitted: _Fitted, ordinary: _Solves, near: _Solves, seed: int) -> _Score:
     job.checkpoint()
     body = accuracy(*fitted.predict(ordinary.u), ordinary.factor)
     tail = accuracy(*fitted.predict(near.u), near.factor, near=1.0)
     # Errors near failure are shown on the same scale as the others.
     rescale = float((near.factor.std() or 1.0) / (ordinary.factor.std() or 1.0))
-    dimension, truth = ordinary.u.shape[1], found.probability_of_failure
+    dimension = ordinary.u.shape[1]
     level = int(np.clip(2e6 / dimension, 500, 20_000))
-    probability = subset_simulation(
-        fitted.margin, dimension, samples=level, seed=found.seed, max_levels=10
-    ).probability_of_failure
-    return SurrogateRow(
-        name=name,
-        training_solves=size,
+    found = subset_simulation(fitted.margin, dimension, samples=level, seed=seed, max_levels=10)
+    return _Score(
         error=body.error,
         error_near_failure=tail.error * rescale,
         bias_near_failure=tail.bias_near_failure * rescale,
-        probability_of_failure=probability,
-        probability_error=probability / truth - 1 if truth else None,
+        probability_of_failure=found.probability_of_failure,
         coverage=float(np.average([body.coverage, tail.coverage], weights=[ORDINARY, len(near.u)])),
+    )
+
+
+def _row(name: str, size: int, scores: list[_Score], truth: float) -> SurrogateRow:
+    def scatter(values: list[float]) -> float | None:
+        return float(np.std(values, ddof=1)) if len(values) > 1 else None
+
+    mean = _Score._make(np.mean(scores, axis=0).tolist())
+    estimates = [each.probability_of_failure for each in scores]
+    value = mean.probability_of_failure
+    return SurrogateRow(
+        name=name,
+        training_solves=size,
+        **mean._asdict(),
+        probability_error=value / truth - 1 if truth else None,
+        error_scatter=scatter([each.error for each in scores]),
+        error_near_failure_scatter=scatter([each.error_near_failure for each in scores]),
+        scatter=scatter([each / value for each in estimates]) if value else None,
+        estimates=tuple(estimates),
     )
 
 

@@ -9,12 +9,13 @@ import numpy as np
 from slopewise import job
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.model_change import SolvedFailures
-from slopewise.studies.meshing.shared_mesh import GROUP
+from slopewise.studies.meshing.shared_mesh import GROUP, SharedMesh
 from slopewise.studies.run_setup import RunSetup
 from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
 from slopewise.studies.solvers.protocol import margin_of
 
 ROUND = 2 * GROUP  # failures that are bounded together
+SHORT_ROUND = GROUP  # on a mesh that has served another point of a sweep
 LINE_GROUP = 4  # samples that share a level of water or a dip, so that a round has several
 FINE_TRIANGLES, LEAST_LIMIT = 3.75, 4000  # the most: in multiples of the shared mesh's, or a count
 # Bounds that are still this many tolerances apart may take all the triangles that are allowed.
@@ -38,13 +39,14 @@ class FinerBounds:
 
 
 def bounded_in_rounds(
-    failures: SolvedFailures, weights: Floats, solver: BoundSolver, setup: RunSetup, name: str
+    failures: SolvedFailures, weights: Floats, shared: SharedMesh, setup: RunSetup, name: str
 ) -> Iterator[FinerBounds]:
     """The bounds of more and more of the failures. Every mechanism is among the first."""
+    solver = shared.solver
     solver.model.free_engines()  # the finer meshes set the peak of memory
     solve = setup.run.wrap(partial(_bound_groups, replace(solver, threads=1)), name, (1, 1))
     rows, results = np.empty(0, dtype=int), np.empty(0, _SAMPLE)
-    for groups in _rounds(failures, solver):
+    for groups in _rounds(failures, solver, SHORT_ROUND if shared.is_adopted else ROUND):
         job.stage("Bounding failures on finer meshes", len(groups))
         inputs = np.column_stack([failures.u, weights])[groups].reshape(len(groups), -1)
         rows = np.r_[rows, groups.ravel()]
@@ -59,9 +61,9 @@ def bounded_in_rounds(
         )
 
 
-def _rounds(failures: SolvedFailures, solver: BoundSolver) -> Iterator[Ints]:
+def _rounds(failures: SolvedFailures, solver: BoundSolver, length: int) -> Iterator[Ints]:
     """(groups, samples) of rows. A group has failures that are alike, so that one mesh suits it."""
-    labels, likeness, size = failures.mechanisms, failures.mechanisms * 1.0, GROUP
+    labels, likeness, size = failures.mechanisms, failures.mechanisms * 1.0, length // 2
     if moving := solver.following.moving_lines:
         likeness, size = solver.slope.variables.values(failures.u)[moving[0]], LINE_GROUP
     counts, turns = np.bincount(labels)[labels], np.zeros(len(labels))
@@ -69,8 +71,8 @@ def _rounds(failures: SolvedFailures, solver: BoundSolver) -> Iterator[Ints]:
         count = np.count_nonzero(labels == label)  # they are in order of depth, so interleave them
         turns[labels == label] = np.argsort(np.argsort(np.arange(count) % 2, kind="stable")) / count
     order = np.lexsort((-counts, turns))
-    for start in range(0, len(order), ROUND):
-        rows = order[start : start + ROUND]
+    for start in range(0, len(order), length):
+        rows = order[start : start + length]
         groups = -(-len(rows) // size)
         rows = rows[: len(rows) // groups * groups]
         yield rows[np.argsort(likeness[rows], kind="stable")].reshape(groups, -1)

@@ -17,11 +17,11 @@ from slopewise.notices import Notice
 from slopewise.reliability import Estimate
 from slopewise.reliability.model_change import Change, SolvedFailures, change_of, counted_change
 from slopewise.studies.meshing.finer_bounds import ROUND, FinerBounds, bounded_in_rounds
-from slopewise.studies.meshing.shared_mesh import SharedMesh, width_weights
+from slopewise.studies.meshing.shared_mesh import DEFAULT_TOLERANCE, SharedMesh, width_weights
 from slopewise.studies.results.parts import MeshError
 from slopewise.studies.run_setup import RunSetup
 
-FAILURES = 2 * ROUND
+FAILURES, LIKELY = 2 * ROUND, 0.05
 TARGET_SCATTER, LARGEST_SCATTER = 0.07, 0.15  # of the correction, as a c.o.v.
 # In a run that has converged, either bound's probability is within this factor of the value.
 LARGEST_GAP = 1.5
@@ -155,12 +155,18 @@ class MeshCorrection:
         )
 
 
+def failures_needed(found: Estimate, shared: SharedMesh) -> int:
+    """The most that may be bounded. A likely failure's probability hardly feels their scatter."""
+    return ROUND if shared.is_adopted and found.probability_of_failure > LIKELY else FAILURES
+
+
 def mesh_correction(
     found: Estimate, failures: SolvedFailures, shared: SharedMesh, setup: RunSetup, name: str
 ) -> MeshCorrection:
     """More failures are bounded only while the scatter of their ratios is the largest error."""
-    weights = width_weights(found, failures)
-    for finer in bounded_in_rounds(failures, weights, shared.solver, setup, name):
+    is_lenient = shared.is_adopted and shared.solver.tolerance == DEFAULT_TOLERANCE
+    weights = width_weights(found, failures, is_lenient)
+    for finer in bounded_in_rounds(failures, weights, shared, setup, name):
         correction = MeshCorrection(found, finer)
         is_precise = correction.middle.scatter <= max(TARGET_SCATTER, found.cov or 0)
         if is_precise or correction.most.factor < VALID_CHANGES[0]:

@@ -38,6 +38,8 @@ MAX_GROWTH = 2.6  # the most that one step multiplies the triangles by
 # The tolerance suits a probability that changes by this share for each share of the factor. A more
 # sensitive one has its bounds closed further, by up to the second.
 USUAL_SENSITIVITY, MOST_WEIGHT = 12, 8
+# Below this sensitivity, lenient bounds close only until they move the probability by about 12%.
+LOW_SENSITIVITY, LEAST_WEIGHT = 6, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,7 @@ class SharedMesh:
     solver: BoundSolver
     refinement: "Refinement"
     solves: int
+    is_adopted: bool = False  # from another point of a sweep, at which finer bounds confirmed it
 
 
 def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
@@ -89,11 +92,15 @@ def solved_failures(
     ), by_entry
 
 
-def width_weights(found: Estimate, failures: SolvedFailures) -> Floats:
+def width_weights(found: Estimate, failures: SolvedFailures, is_lenient: bool = False) -> Floats:
     """How many times closer than the tolerance each one's bounds must be."""
     sensitivities = failures.sensitivities(max(found.probability_of_failure, 1e-15))
+    weights = np.clip(sensitivities / USUAL_SENSITIVITY, 1, MOST_WEIGHT)
+    if is_lenient:  # a failure with no gradient shows no sensitivity, and may have any
+        eased = np.clip(sensitivities / LOW_SENSITIVITY, LEAST_WEIGHT, 1)
+        weights *= np.where(sensitivities > 0, eased, 1)
     # Rounded, so that a run that resumes on another processor has the same model.
-    return np.clip(sensitivities / USUAL_SENSITIVITY, 1, MOST_WEIGHT).round(1)
+    return weights.round(1)
 
 
 def _refined(

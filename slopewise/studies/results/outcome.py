@@ -1,7 +1,7 @@
 """What the reports may ask of any analysis's result."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SampledRun:
-    """One estimate. In a sweep it has a value, and a slope of its own."""
+    """One estimate. In a sweep it has its place, by column, and a slope of its own."""
 
     result: Any  # a ProbabilityResult
-    value: float | None = None
+    place: Mapping[str, float] = field(default_factory=dict)
     slope: Any = None
 
 
@@ -35,8 +35,9 @@ class Outcome(Result):
         """The options that can change its numbers."""
         return getattr(self, "options", {})
 
-    def swept(self) -> tuple[str, list[float]] | None:
-        return None
+    def swept(self) -> dict[str, list[float]]:
+        """The values of each parameter of a sweep."""
+        return {}
 
     def flow_time(self) -> float | None:
         """The time of the transient flow that it is for."""
@@ -60,6 +61,6 @@ class Outcome(Result):
     def sampled_runs(self) -> list[SampledRun]:
         return []
 
-    def records(self) -> Sequence[Result]:
+    def records(self) -> Sequence[Result | Mapping[str, Any]]:
         """The rows of its table."""
         return ()

@@ -24,7 +24,7 @@ class ProbabilityResult(Estimate, Outcome):
     Attributes
     ----------
     solver : str
-        As the option, or "rock".
+        As the option, or "rock", or "own" for a `Problem`.
     elements : int or None
         In the mesh.
     safety_ratio, safety_ratio_interval : float or None, (float, float) or None

@@ -22,6 +22,9 @@ class Correction:
     features: frozenset[str] = frozenset()
     changes_model: bool = False  # whether a sample's solve changes, not only the choice of samples
     defaults: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)  # old and new, by option
+    # Whether most runs repeat as they were. Their solves are reused, and only one that goes on to
+    # solve something new is corrected.
+    is_slight: bool = False
     rereads: bool = False  # whether the same files may now give another study
     reread_inputs: tuple[str, ...] = ()  # how the names of the inputs that may then differ begin
 
@@ -49,6 +52,19 @@ def _uses_mechanisms(command: str, options: Mapping[str, Any]) -> bool:
     is_kriging = options.get("surrogate") == "kriging" or options.get("method") == "active-kriging"
     has_pilot = bool(options.get("adapt"))
     return is_direct and _uses_a_surrogate(command, options) and (has_pilot or not is_kriging)
+
+
+def _uses_kriging(command: str, options: Mapping[str, Any]) -> bool:
+    if command == "compare methods":
+        return _uses_a_surrogate(command, options)
+    return options.get("surrogate") == "kriging" or options.get("method") == "active-kriging"
+
+
+def _uses_published_recipe(command: str, options: Mapping[str, Any]) -> bool:
+    if command != "compare methods":
+        return options.get("recipe") == "published"
+    by_default = ["published-hybrid"] if options.get("solver") == "fem" else []
+    return any(name.startswith("published-hybrid") for name in options.get("methods", by_default))
 
 
 CORRECTIONS = [
@@ -173,6 +189,34 @@ CORRECTIONS = [
         applies=lambda *_: True,
         features=frozenset({"retention"}),
         changes_model=True,
+    ),
+    Correction(
+        revision=16,
+        reason="It did not fit Kriging with scikit-learn. The two fits differ only in rounding, "
+        "but that can change which samples are solved.",
+        applies=_uses_kriging,
+        is_slight=True,
+    ),
+    Correction(
+        revision=17,
+        reason="It blamed the published recipe's surrogate for the scatter of its few chains, and "
+        "widened the interval for that.",
+        applies=_uses_published_recipe,
+    ),
+    Correction(
+        revision=18,
+        reason="It judged each surrogate on one training set. The figures are now means over "
+        "several.",
+        applies=lambda command, _: command == "compare surrogates",
+        defaults={"repeats": (None, 3), "training": (None, "plain")},
+    ),
+    Correction(
+        revision=19,
+        reason="It solved each value of a sweep apart. They now share meshes and mechanisms.",
+        applies=lambda command, options: (
+            "mesh_tolerance" in options or _uses_mechanisms(command, options)
+        ),
+        features=frozenset({"sweep"}),
     ),
 ]
 

@@ -95,6 +95,8 @@ class Store:
             yield rows[part], outputs[positions[part] - self._starts[owner]]
 
     def add(self, name: str, keys: Keys, u: Floats, outputs: Floats) -> None:
+        if self._if_changed:
+            self._correct_slightly()
         kept = np.ones(len(u), dtype=bool)
         if u.shape[1] > SMALL_INPUT:
             kept = outputs[:, 0] < 0
@@ -136,6 +138,8 @@ class Store:
                 if each.revision > revision
                 and (not each.rereads or (is_other and each.explains(file.inputs(), inputs)))
             ]
+        is_slight = bool(stored) and all(each.is_slight for each in due)
+        self._if_changed, due = (due, []) if is_slight else ([], due)
         self._earlier = earlier_result(file.path.parent, stored) if stored and not due else None
         if stored:
             _require_same(file, with_new_defaults(stored, identity, due), identity, inputs)
@@ -162,16 +166,9 @@ class Store:
 
     def _begin_revision(self, stored: dict[str, Any], old: int, due: Sequence[Correction]) -> None:
         """No solve from before it is reused, so that models are never mixed."""
-        file, folder = self._file, self._file.path.parent
-        earlier = earlier_result(folder, stored) if stored else None
-        if earlier is not None:
-            try:
-                (folder / kept_name(old)).write_text(earlier, "utf-8")
-            except OSError as error:
-                raise InputError(
-                    f"The earlier result cannot be kept in {folder / kept_name(old)} "
-                    f"({error.strerror}). Mend that, or choose another folder."
-                ) from None
+        file = self._file
+        earlier = earlier_result(file.path.parent, stored) if stored else None
+        self._keep_result(earlier, old)
         [(first,)] = file.run("SELECT coalesce(max(id), 0) + 1 FROM chunks")
         changes_model = any(each.changes_model for each in due)
         text = warning(earlier, old, due) if stored else None
@@ -179,6 +176,28 @@ class Store:
         for table in ("warnings", "meshes"):  # they were of the earlier solves
             file.run(f"DROP TABLE IF EXISTS {table}")
         self._index()
+
+    def _correct_slightly(self) -> None:
+        """A finished run that needs a new solve has left its path. Its solves still hold."""
+        due, self._if_changed, last = self._if_changed, [], self._file.revisions()[-1]
+        self._keep_result(self._earlier, last.number)
+        text = self._earlier and warning(self._earlier, last.number, due)
+        self._file.append(
+            "revisions", due[-1].revision, last.first_chunk, False, text, self._earlier
+        )
+        self._corrected += [text] if text else []
+
+    def _keep_result(self, earlier: str | None, revision: int) -> None:
+        if earlier is None:
+            return
+        path = self._file.path.parent / kept_name(revision)
+        try:
+            path.write_text(earlier, "utf-8")
+        except OSError as error:
+            raise InputError(
+                f"The earlier result cannot be kept in {path} ({error.strerror}). Mend that, or "
+                "choose another folder."
+            ) from None
 
     def _index(self) -> None:
         keys = [np.empty(0, KEY)]

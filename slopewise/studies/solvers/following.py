@@ -10,7 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.meshes.simplify import without_detail
 from slopewise.meshes.triangles.first_mesh import first_mesh
 from slopewise.section import Batch, CrossSection, Sample
-from slopewise.section.cell_blocks import Blocks, blocks_for
+from slopewise.section.cell_blocks import Blocks, blocks_for, measured_on
 from slopewise.section.restriction import Restriction
 from slopewise.section.water import SHIFT
 from slopewise.section.water.phreatic_line import PhreaticLine
@@ -25,6 +25,7 @@ NEGLIGIBLE_ALLOWANCE = 5e-4
 # Averaging raises the factor by up to this times the c.o.v. that it hides, and lowers it by up to
 # the second. The bounds allow for that. `python -m benchmarks averaging` measures it.
 AVERAGING = (0.3, 0.03)
+ADOPTED = 1.25  # the most that another slope's blocks may hide, over what its own would
 FIELD_SAMPLES = 8  # that show how rough a field is
 
 
@@ -84,6 +85,17 @@ class Following:
         if allowances(blocks)[0] > NEGLIGIBLE_ALLOWANCE:
             blocks = self._blocks(soils, self.most_blocks)
         return self._domain(self._section_of(soils.sample(0)), blocks)
+
+    def adopted(self, other: "Domain", most: int) -> "Domain | None":
+        """The mesh of a slope that differs only in its statistics, unless it hides too much."""
+        blocks = other.cell_blocks
+        if self.slope.variables.has_fields:
+            blocks = measured_on(blocks, self.section, self.slope.cells, self._field_samples)
+            if allowances(blocks)[0] > ADOPTED * allowances(self.blocks_of_any_sample(most))[0]:
+                return None
+        # A mesh that follows a sample's lines needs the section that has them.
+        section = other.section if self.moving_lines else self.section
+        return replace(other, section=section, cell_blocks=blocks)
 
     def moved(self, soils: Batch, earlier: "Domain") -> "Domain":
         """A first mesh with the earlier one's blocks, and the lines of these alike samples."""

@@ -145,3 +145,18 @@ def test_a_corrected_run_keeps_its_solves_and_quotes_its_result(
     forbid_solves()
     again = CliRunner().invoke(app, shlex.split(RUNS[name]["command"])[1:])
     assert json.loads(again.stdout)["probability_of_failure"] == found["probability_of_failure"]
+
+
+def test_a_kriging_run_that_leaves_its_stored_path_quotes_its_result(tmp_path, monkeypatch):
+    """Losing its last solves stands in for a rounding that sends it to other samples."""
+    shutil.copytree(RELEASED / "cfc2c6f/kriging", tmp_path, dirs_exist_ok=True)
+    with closing(sqlite3.connect(tmp_path / "solves.sqlite")) as file, file:
+        file.execute("DELETE FROM chunks WHERE id = (SELECT max(id) FROM chunks)")
+    count = len(chunks(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    for _ in range(2):
+        done = CliRunner().invoke(app, shlex.split(RUNS["cfc2c6f/kriging"]["command"])[1:])
+        warnings = json.loads(done.stdout)["warnings"]
+        assert sum("0.0854. This result corrects it" in each for each in warnings) == 1
+    assert count < len(chunks(tmp_path)) <= count + 2  # the other solves were reused
+    assert (tmp_path / "result-revision-1.json").exists()

@@ -8,8 +8,17 @@ from slopewise.studies.analyses.probability import hidden_failures
 from slopewise.studies.analyses.probability.cell_size import thin_failure_warnings
 from slopewise.studies.estimation import Estimation
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.meshing.mesh_correction import FAILURES, mesh_correction, uncorrected_error
-from slopewise.studies.meshing.shared_mesh import share_mesh, shared_again, solved_failures
+from slopewise.studies.meshing.mesh_correction import (
+    failures_needed,
+    mesh_correction,
+    uncorrected_error,
+)
+from slopewise.studies.meshing.shared_mesh import (
+    share_mesh,
+    shared_again,
+    solved_failures,
+)
+from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.results.parts import MeshError
 from slopewise.studies.run_setup import RunSetup
 from slopewise.studies.runs.replay import FAILING, FINER, PASSES
@@ -28,20 +37,22 @@ class Sampled:
 
 
 def bounded_probability(
-    estimation: Estimation, first: BoundSolver, setup: RunSetup, name: str
+    estimation: Estimation, first: BoundSolver, setup: RunSetup, name: str, work: SharedWork | None
 ) -> Sampled:
     """The probability on a shared mesh.
 
     If finer meshes show that it misled the estimator, it is refined and the run repeated.
     """
-    shared = share_mesh(first, setup, name)
+    adopted = work and work.refined_mesh(replace(first, threads=setup.run.threads))
+    shared = adopted or share_mesh(first, setup, name)
     for number, label in enumerate(PASSES, 1):
         solver, own = shared.solver, f"{name} {label}".strip()
         estimation = replace(estimation, solver=solver)
+        estimation = estimation.learning_from(work.library) if work else estimation
         margins = estimation.limit_state(setup.run, own)
         found = hidden_failures.checked_estimate(estimation, margins, setup)
         failures, by_entry = solved_failures(
-            found, FAILURES, solver, setup, f"{own} {FAILING}".strip()
+            found, failures_needed(found, shared), solver, setup, f"{own} {FAILING}".strip()
         )
         if not len(failures):
             found = hidden_failures.checked_on_strict_bounds(found, solver)
@@ -56,6 +67,10 @@ def bounded_probability(
         if len(finer.solver.domain.mesh) == len(solver.domain.mesh):
             break
         shared = finer
+        if work:
+            work.forget()
+    if work and correction.is_valid:
+        work.keep(shared)
     found = correction.estimate()
     blocks = solver.following.blocks_of_any_sample(solver.following.most_blocks)
     thin = thin_failure_warnings(solver.slope, failures.u, by_entry)

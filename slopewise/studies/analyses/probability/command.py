@@ -21,6 +21,7 @@ from slopewise.studies.estimation import Estimation, plan_estimator
 from slopewise.studies.limit_state import StudyLimitState
 from slopewise.studies.meshing.adapted import adapt_to_failures
 from slopewise.studies.meshing.shared_mesh import DEFAULT_TOLERANCE
+from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.reading_warnings import of_known_means
 from slopewise.studies.options import RUNNING, Options
@@ -47,15 +48,24 @@ def probability_of_failure(slope: Slope, options: Options) -> ProbabilityResult:
 
 
 def estimate(
-    estimation: Estimation, setup: RunSetup, name: str = "", shares_risk: bool = True
+    estimation: Estimation,
+    setup: RunSetup,
+    name: str = "",
+    shares_risk: bool = True,
+    work: SharedWork | None = None,
 ) -> ProbabilityResult:
-    """Inside the open run of `setup`, where `name` keeps these solves apart from others."""
+    """Inside the open run of `setup`, where `name` keeps these solves apart from others.
+
+    A sweep gives the `work` of its earlier points, to which this one adds.
+    """
     start, adapted = time.perf_counter(), None
     if isinstance(estimation.solver, FiniteElementSolver) and estimation.solver.adapt:
         adapted = adapt_to_failures(estimation.solver, setup, name)
         estimation = replace(estimation, solver=adapted.solver)
+    elif work:
+        estimation = work.on_fixed_mesh(estimation)
     if isinstance(estimation.solver, BoundSolver):
-        sampled = bounded_probability(estimation, estimation.solver, setup, name)
+        sampled = bounded_probability(estimation, estimation.solver, setup, name, work)
     else:
         margins = estimation.limit_state(setup.run, name)
         found = checked_estimate(estimation, margins, setup)

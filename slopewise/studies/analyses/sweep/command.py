@@ -1,0 +1,135 @@
+"""`pf` and `fs` at each point of a sweep."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from slopewise import job
+from slopewise.errors import AnalysisError
+from slopewise.notices import Notice, prefixed
+from slopewise.reliability.weighted_samples import KEPT_BYTES
+from slopewise.studies.analyses.factor.command import factor_of_safety, plan_factor
+from slopewise.studies.analyses.probability.command import estimate, plan_probability
+from slopewise.studies.analyses.sweep.grid import Point, SweepGrid, label
+from slopewise.studies.analyses.sweep.sharing import stops
+from slopewise.studies.meshing.shared_work import SharedWork
+from slopewise.studies.model.protocol import Slope
+from slopewise.studies.options import Options
+from slopewise.studies.results.probability import ProbabilityResult
+from slopewise.studies.results.sweep import (
+    FactorSweepResult,
+    FactorSweepRow,
+    SweepResult,
+    SweepRow,
+)
+from slopewise.studies.run_setup import set_up_run
+from slopewise.studies.runs.identity import Identity
+from slopewise.variables.joint_distribution import free_memory
+
+ALL_KEPT_BYTES = 4 * KEPT_BYTES  # of the samples' inputs, in all the rows together
+_OF_PROBABILITY = ("probability_of_failure", "reliability_index", "interval", "converged")
+_OF_PROBABILITY_TOO = ("evaluations", "mesh_error", "time", "sliding_area", "risk")
+_OF_FACTOR = ("factor_of_safety", "bounds", "critical_kh", "time")
+
+
+def sweep(grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options) -> SweepResult:
+    """Every point uses the same seed, so that sampling noise disturbs the trend little."""
+    start = time.perf_counter()
+    chosen = [plan_probability(slopes[point], options).options for point in slopes][-1]
+    identity = Identity.of_several([slopes[point].identity for point in grid.points])
+    setup = set_up_run("pf", chosen, replace(identity, features=identity.features | {"sweep"}))
+    rows, model, work = {}, None, SharedWork()
+    with setup.run:
+        for number, stop in enumerate(stops(grid, slopes), 1):
+            values = grid.at(stop.point)
+            with _solving(values, number, len(slopes)):
+                estimation = plan_probability(stop.slope, options).ready()
+                slope = estimation.solver.slope
+                if model != (model := (stop.model, slope.time)):
+                    work = SharedWork()
+                result = estimate(estimation, setup, label(values, ""), False, work)
+            free_memory(slope.variables)
+            figures = _figures(result, stop.point, *_OF_PROBABILITY, *_OF_PROBABILITY_TOO)
+            rows[stop.point] = SweepRow(
+                **figures, result=_thinned(result, len(slopes)), slope=slope
+            )
+    return SweepResult(
+        **_common(grid, slopes, rows, start, setup.run.warnings),
+        method=estimation.estimator.name,
+        seed=setup.seed,
+        options=setup.identity,
+    )
+
+
+def sweep_factor(
+    grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options
+) -> FactorSweepResult:
+    start, rows = time.perf_counter(), {}
+    chosen = [plan_factor(slopes[point], options).options for point in slopes][-1]
+    for number, stop in enumerate(stops(grid, slopes), 1):
+        with _solving(grid.at(stop.point), number, len(slopes)):
+            result = factor_of_safety(stop.slope, options)
+        rows[stop.point] = FactorSweepRow(
+            **_figures(result, stop.point, *_OF_FACTOR), result=result
+        )
+    return FactorSweepResult(
+        **_common(grid, slopes, rows, start, []), solver=result.solver, options=chosen.identity
+    )
+
+
+@contextmanager
+def _solving(values: Mapping[str, float], number: int, count: int) -> Iterator[None]:
+    try:
+        with job.part(f"Point {number} of {count}"):
+            yield
+    except AnalysisError as error:
+        raise AnalysisError(f"At {label(values)}: {error}") from error
+
+
+def _figures(result: Any, point: Point, *names: str) -> dict[str, Any]:
+    place = {"values": point, "value": point[0] if len(point) == 1 else None}
+    return place | {name: getattr(result, name) for name in names}
+
+
+def _thinned(result: ProbabilityResult, count: int) -> ProbabilityResult:
+    if result.samples is None:
+        return result
+    return replace(result, samples=result.samples.within(ALL_KEPT_BYTES / count))
+
+
+def _common(
+    grid: SweepGrid,
+    slopes: Mapping[Point, Slope],
+    rows: Mapping[Point, Any],
+    start: float,
+    more_warnings: list[str],
+) -> dict[str, Any]:
+    """The fields that both results have."""
+    names, units = tuple(grid.values), grid.units(slopes[grid.points[0]])
+    return {
+        "parameter": names[0] if len(names) == 1 else None,
+        "unit": units[0] if len(names) == 1 else "",
+        "parameters": names,
+        "units": units,
+        "axes": tuple(map(tuple, grid.values.values())),
+        "rows": tuple(rows[point] for point in grid.points),
+        "warnings": (
+            *_warnings(grid, {p: rows[p].result.warnings for p in slopes}),
+            *more_warnings,
+        ),
+        "seconds": time.perf_counter() - start,
+    }
+
+
+def _warnings(grid: SweepGrid, found: Mapping[Point, tuple[str, ...]]) -> list[Notice]:
+    """One that every point gives is said once."""
+    first, *others = found.values()
+    shared = [each for each in first if others and all(each in own for own in others)]
+    return [prefixed("At every point: ", each) for each in shared] + [
+        prefixed(f"At {label(grid.at(point))}: ", each)
+        for point, own in found.items()
+        for each in own
+        if each not in shared
+    ]
