@@ -61,6 +61,7 @@ nav:
       - gallery/index.md
       - A dam: gallery/dam.md
       - Random fields: gallery/random-field.md
+      - Scatter and scale: gallery/chart.md
       - Strict bounds: gallery/bounds.md
       - Seepage: gallery/seepage.md
       - Drawdown: gallery/drawdown.md
@@ -75,8 +76,10 @@ nav:
       - Use your own files: how-to/own-files.md
       - From borings to a probability: how-to/site-data.md
       - Run a random finite-element study: how-to/random-fields.md
+      - Sweep a grid of inputs: how-to/sweeps.md
       - Compare searches and methods: how-to/compare.md
       - Study a surrogate's accuracy: how-to/surrogates.md
+      - Use a limit state of your own: how-to/own-function.md
       - Resume, or use a cluster: how-to/long-runs.md
   - Reference:
       - Study file: reference/study-file.md

@@ -118,7 +118,7 @@ def _comparison(slope: Any, result: Any) -> Iterator[ReportFigure]:
     for quantity in QUANTITIES[result.kind]:
         caption = _COMPARED[result.kind, quantity]
         if result.kind == "surrogates" and (result.repeats or 1) > 1:
-            caption += " Lines are means, and pale bands show the scatter from seed to seed."
+            caption += " Lines are means, and bars show the scatter from seed to seed."
         yield ReportFigure("comparison", caption, partial(figures.comparison, result, quantity))
 
 

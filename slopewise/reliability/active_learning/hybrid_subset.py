@@ -60,7 +60,7 @@ def hybrid_subset(
     `recipe="refined"` solves a first level of `samples` (96, or up to 300 with many inputs), a
     third of them at a wider scatter. It refines until Kriging's error in the probability is within
     `tolerance` (8%), and makes a large run on it. `recipe="published"` has 300 samples in every
-    level, and adds 16 solves at each. At 1e-4 it shows the probability only to a factor of about 3
+    level, and adds 16 solves at each. At 1e-4 it shows the probability only to a factor of about 4
     either way. In both, the last solves go to the samples that carry the estimate. They correct
     it, and the interval includes their scatter.
 

@@ -109,15 +109,17 @@ def _seed_range(row: Any, quantity: str) -> tuple[float, float]:
 
 def _learning(result: Any, quantity: str, ax: Axes) -> Axes:
     entries, shown = Entries(), [getattr(row, quantity) for row in result.rows]
-    for index, name in enumerate(dict.fromkeys(row.name for row in result.rows)):
+    names = list(dict.fromkeys(row.name for row in result.rows))
+    largest = max(row.training_solves for row in result.rows)
+    step = 0.04 * largest / len(names) if (result.repeats or 1) > 1 else 0
+    for index, name in enumerate(names):
         own = [row for row in result.rows if row.name == name]
-        sizes, colour = (
-            [row.training_solves for row in own],
-            canvas.COLOURS[index % len(canvas.COLOURS)],
-        )
-        if result.repeats and result.repeats > 1:
+        # Each surrogate is set a little to one side, so that its bars hide no other's.
+        sizes = [row.training_solves + step * (index - (len(names) - 1) / 2) for row in own]
+        colour = canvas.COLOURS[index % len(canvas.COLOURS)]
+        if step:
             spans = np.array([_seed_range(row, quantity) for row in own]).T
-            ax.fill_between(sizes, *spans, color=colour, alpha=0.12, linewidth=0)
+            ax.vlines(sizes, *spans, color=colour, alpha=0.5, linewidth=1)
         (line,) = ax.plot(
             sizes,
             [getattr(row, quantity) or np.nan for row in own],
