@@ -22,7 +22,7 @@ def main() -> None:
         least, most = np.quantile(values / exact, [0.1, 0.9])
         print(
             f"{exact:g}: four runs in five give {least:.2f} to {most:.2f} of it; the median "
-            f"interval spans a factor of {np.median(high / low):.0f}; {converged.sum():.0f} converge"
+            f"interval spans {np.median(high / low):.0f} times; {converged.sum():.0f} converge"
         )
         target(
             "the share of intervals that cover",
