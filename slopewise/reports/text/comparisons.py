@@ -10,8 +10,12 @@ if TYPE_CHECKING:
 
 
 def of_comparison(result: "Comparison") -> ResultText:
-    writers = {"searches": _searches, "methods": _methods, "surrogates": _surrogates}
-    answer, table = writers[result.kind](result.rows)
+    writers: dict[str, Any] = {
+        "searches": _searches,
+        "methods": _methods,
+        "surrogates": _surrogates,
+    }
+    answer, *tables = writers[result.kind](result.rows)
     reference = formatting.probability(result.reference_probability)
     interval = formatting.span(result.reference_interval)
     samples = "Held-out solves" if result.kind == "surrogates" else "Samples"
@@ -23,7 +27,9 @@ def of_comparison(result: "Comparison") -> ResultText:
         ("Time", formatting.duration(result.seconds)),
         ("Seed", str(result.seed)),
     )
-    return ResultText(answer, lines, [table.without_empty_columns(formatting.MISSING)])
+    return ResultText(
+        answer, lines, [each.without_empty_columns(formatting.MISSING) for each in tables]
+    )
 
 
 def _searches(rows: Any) -> tuple[str, TextTable]:
@@ -77,7 +83,7 @@ def _methods(rows: Any) -> tuple[str, TextTable]:
     return answer, TextTable("Methods", headings, cells, note)
 
 
-def _surrogates(rows: Any) -> tuple[str, TextTable]:
+def _surrogates(rows: Any) -> tuple[str, TextTable, TextTable]:
     size = max(row.training_solves for row in rows)
     best = min((r for r in rows if r.training_solves == size), key=lambda r: r.error_near_failure)
     answer = (
@@ -85,30 +91,39 @@ def _surrogates(rows: Any) -> tuple[str, TextTable]:
         f"there is {formatting.number(best.error_near_failure, 2)} of the factor's standard "
         "deviation."
     )
-    cells = [
-        [
-            row.name,
-            formatting.count(row.training_solves),
-            _with_scatter(row.error, row.error_scatter),
-            _with_scatter(row.error_near_failure, row.error_near_failure_scatter),
-            f"{row.bias_near_failure:+.3f}",
-            formatting.probability(row.probability_of_failure),
-            formatting.MISSING
-            if row.probability_error is None
-            else f"{row.probability_error:+,.0%}",
-            formatting.MISSING if row.scatter is None else f"{row.scatter:.0%}",
-            f"{row.coverage:.0%}",
-        ]
-        for row in rows
-    ]
-    headings = ["Surrogate", "Solves", "Error", "Near failure", "Bias", "Pf", "Its error"]
+    errors, probabilities = [], []
+    for row in rows:
+        start, off = [row.name, formatting.count(row.training_solves)], row.probability_error
+        errors.append(
+            [
+                *start,
+                _with_scatter(row.error, row.error_scatter),
+                _with_scatter(row.error_near_failure, row.error_near_failure_scatter),
+                f"{row.bias_near_failure:+.3f}",
+                f"{row.coverage:.0%}",
+            ]
+        )
+        probabilities.append(
+            [
+                *start,
+                formatting.probability(row.probability_of_failure),
+                formatting.MISSING if off is None else f"{off:+,.0%}",
+                formatting.MISSING if row.scatter is None else f"{row.scatter:.0%}",
+            ]
+        )
     note = (
         "Errors are root mean squares over the factor's standard deviation. A bias above 0 is "
         "unsafe. Cover is the share of held-out solves in the predicted 95% band."
     )
     if any(row.error_scatter is not None for row in rows):
         note += " Figures are means over the seeds. ± and Scatter give their c.o.v."
-    return answer, TextTable("Surrogates", [*headings, "Scatter", "Cover"], cells, note)
+    headings = ["Surrogate", "Solves", "Error", "Near failure", "Bias there", "Cover"]
+    own = [*headings[:2], "Pf", "Its error", "Scatter"]
+    return (
+        answer,
+        TextTable("Surrogates", headings, errors, note),
+        TextTable("The probability by each surrogate alone", own, probabilities),
+    )
 
 
 def _with_scatter(mean: float, scatter: float | None) -> str:
