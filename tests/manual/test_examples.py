@@ -51,18 +51,22 @@ def test_study_files_are_read(name):
 
 
 def differences(found, shown):
-    """Another processor rounds differently, so its samples scatter as another seed's would."""
+    """Another processor rounds differently, so its samples scatter as another seed's would.
+
+    The zoned dam's probability has a c.o.v. of 10%, so two such runs differ with one of 14%.
+    """
     pairs = zip(NUMBER.findall(found), NUMBER.findall(shown), strict=True)
     return [
         (new, old)
         for new, old in pairs
-        if abs(float(new) - float(old)) > (0.005 if FACTOR.fullmatch(old) else 0.15) * float(old)
+        if abs(float(new) - float(old)) > (0.005 if FACTOR.fullmatch(old) else 0.3) * float(old)
     ]
 
 
 def test_the_gallery_would_not_pass_a_wrong_value():
     assert not differences("2.459 and 1.05e-03", "2.457 and 1.1e-03")
-    assert len(differences("2.440 and 9.0e-04", "2.457 and 1.1e-03")) == 2
+    assert len(differences("2.440 and 7.3e-04", "2.457 and 1.1e-03")) == 2
+    assert differences("1.65e-03", "1.1e-03")
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,12 @@ def test_every_method_accepts_a_field(method):
     found = study.probability_of_failure(method=method, **circle)
     assert study.dimension == 120
     ratio = found.probability_of_failure / truth.probability_of_failure
-    assert (0.6 if method == "form" else 0.75) < ratio < 1.25  # FORM ignores the curvature
+    if method == "form":
+        # The failures are a convex set, so its plane gives too much. SLSQP finds the same point.
+        assert found.probability_of_failure == pytest.approx(0.052017, rel=1e-3) and ratio > 1
+        assert any("curves or kinks" in each for each in found.warnings)
+    else:
+        assert 0.75 < ratio < 1.25
 
 
 def test_form_uses_the_solvers_gradients_on_a_field():
