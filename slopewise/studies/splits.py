@@ -1,7 +1,6 @@
 """The thresholds at which an input begins to matter, so that a probability is split there."""
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from slopewise.arrays import Floats
@@ -20,6 +19,8 @@ def splits_of(solver: Solver) -> list[Split]:
     slope, tables = solver.slope, hazard_tables(solver.slope.variables)
     starts = {name: [-ndtri(tables[name].exceedance[0])] for name in rare_hazards(slope.variables)}
     for name, value in solver.jumps if isinstance(solver, BoundSolver) else ():
+        from scipy.optimize import brentq  # slow to import
+
         law = slope.variables[name].distribution
         if _excess(-FARTHEST, law, value) < 0 < _excess(FARTHEST, law, value):
             normal = brentq(_excess, -FARTHEST, FARTHEST, (law, value), xtol=1e-12)
