@@ -50,6 +50,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(choices)}."
 
 
+def cause(error: Exception) -> str:
+    """Another library's error, or a user's, to quote in a message."""
+    return f"{type(error).__name__}: {error}".rstrip(".: ")
+
+
 def option(name: str, value: object = "") -> str:
     """An option as messages name it. No solver knows how the command line spells one."""
     return f"--{name.replace('_', '-')} {value}".rstrip()

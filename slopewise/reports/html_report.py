@@ -8,7 +8,7 @@ from typing import Any
 
 from slopewise import job
 from slopewise._version import VERSION
-from slopewise.errors import InputError, SlopewiseError
+from slopewise.errors import InputError, SlopewiseError, cause
 from slopewise.meshes import Mesh
 from slopewise.notices import notices
 from slopewise.reports.accessors import planned_mesh, subject_of
@@ -144,7 +144,3 @@ def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> 
     except Exception as error:
         notes += notices("report")(f"The figures could not be drawn ({cause(error)}).")
     return drawn
-
-
-def cause(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}".rstrip(". ")

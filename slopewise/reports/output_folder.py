@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from slopewise import job
-from slopewise.errors import InputError
+from slopewise.errors import InputError, cause
 from slopewise.notices import notices
 from slopewise.reports import csv_export, html_report
 from slopewise.reports.vtu import write_flow_vtu, write_vtu
@@ -120,7 +120,7 @@ class _Folder:
             )
         except Exception as error:
             self.notes += notices("report")(
-                f"{self.out / name} could not be made ({html_report.cause(error)})."
+                f"{self.out / name} could not be made ({cause(error)})."
             )
         finally:
             with contextlib.suppress(OSError):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from slopewise.errors import AnalysisError, InputError, suggestion
+from slopewise.errors import AnalysisError, InputError, cause, suggestion
 from slopewise.surrogates.covariance import SMOOTHNESS
 
 # scikit-learn is not imported until it is needed, so these two have no narrower type.
@@ -102,8 +102,8 @@ def faults_of(role: str, value: Any, task: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        cause = f"{type(error).__name__}: {error}".strip().splitlines()[0].rstrip(".: ")
-        raise AnalysisError(f"The {role} {name_of(value)} failed to {task} ({cause}).") from error
+        first = cause(error).splitlines()[0].rstrip(".: ")
+        raise AnalysisError(f"The {role} {name_of(value)} failed to {task} ({first}).") from error
 
 
 @contextmanager

@@ -55,10 +55,8 @@ class Band:
         A std of 0 marks a sample that has been solved. A chain that refuses a move holds one sample
         in several rows, which have the same `label`.
         """
-        order = np.argsort(samples.g, kind="stable")
-        reach = BAND * samples.weight[samples.g < 0].sum()
-        count = np.searchsorted(np.cumsum(samples.weight[order]), reach, side="right")
-        rows = order[: max(int(count), FEWEST_ROWS)]
+        order, count = ranked_in_band(samples)
+        rows = order[: max(count, FEWEST_ROWS)]
         _, start, point = np.unique(
             rows if label is None else label[rows], return_index=True, return_inverse=True
         )
@@ -182,6 +180,13 @@ class Corrected:
         g = samples.g.copy()
         g[self.rows] = self.actual
         return replace(samples, g=g).with_probability(self.value)
+
+
+def ranked_in_band(samples: Samples) -> tuple[Ints, int]:
+    """The rows from the lowest margin up, and how many of them lie within the band."""
+    order = np.argsort(samples.g, kind="stable")
+    reach = BAND * samples.weight[samples.g < 0].sum()
+    return order, int(np.searchsorted(np.cumsum(samples.weight[order]), reach, side="right"))
 
 
 def _sampling_scatter(band: Band) -> tuple[float, float]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from slopewise.arrays import Floats
-from slopewise.reliability.active_learning.correction import BAND, Corrected
+from slopewise.reliability.active_learning.correction import Corrected, ranked_in_band
 from slopewise.reliability.active_learning.experimental_design import (
     exploration_points,
     near_failure,
@@ -61,9 +61,7 @@ class Audit:
 
     def missed(self, samples: Samples) -> Floats:
         """`failing`, for the samples that lie outside the band of this run on the regressor."""
-        order = np.argsort(samples.g)
-        reach = BAND * samples.weight[samples.g < 0].sum()
-        inside = np.searchsorted(np.cumsum(samples.weight[order]), reach, side="right")
+        order, inside = ranked_in_band(samples)
         if inside == len(order):
             return np.zeros(len(self.failing))
         return self.failing * (self.margins >= samples.g[order[inside]])

@@ -191,7 +191,7 @@ def modes(result: "Estimate", *, ax: Axes | None = None) -> Axes:
         low, high = row.interval or (value, value)
         ax.plot([low or high, high], [y, y], color=colour, linewidth=1.4)
         ax.plot(value or high, y, "o" if value else "<", color=colour, markersize=5)
-    canvas.logarithmic(ax.xaxis, _extent(rows), most=1.2)
+    canvas.logarithmic(ax.xaxis, extent(rows), most=1.2)
     return ax
 
 
@@ -234,5 +234,5 @@ def _squared_pulls(variables: Any, toward: Floats) -> dict[str, float]:
     return pulls
 
 
-def _extent(rows: Sequence[Any]) -> list[float]:
+def extent(rows: Sequence[Any]) -> list[float]:
     return [each for row in rows for each in (row.probability_of_failure, *(row.interval or ()))]

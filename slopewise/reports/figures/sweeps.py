@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from slopewise.reports import formatting
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, RED, Entries
-from slopewise.reports.figures.probability import estimates
+from slopewise.reports.figures.probability import estimates, extent
 
 if TYPE_CHECKING:
     from slopewise.studies.results.sweep import Sweep
@@ -49,35 +49,29 @@ def sweep(result: "Sweep", along: str | None = None, *, ax: Axes | None = None) 
     for index, (others, colour) in enumerate(zip(sorted(curves), colours, strict=True)):
         x, rows = [row.values[axis] for row in curves[others]], curves[others]
         marker = canvas.MARKERS[index % len(canvas.MARKERS)]
-        handle, text = (_factors if of_factor else _probabilities)(ax, x, rows, colour, marker)
+        values, ranges, text = _factors(rows) if of_factor else _probabilities(rows)
+        ax.plot(x, values, color=colour, linewidth=1)
+        handle = estimates(ax, x, values, ranges, colour, marker)
         entries.append((handle, _name(result, axis, others) or text))
         marks |= {} if of_factor else _cautions(ax, x, rows, colour if others else RED)
     named = np.unique(np.linspace(0, len(entries) - 1, MOST_NAMED).round().astype(int))
     if not of_factor:
-        ends = (
-            x for row in result.rows for x in (row.probability_of_failure, *(row.interval or ()))
-        )
-        canvas.logarithmic(ax.yaxis, list(ends), most=1.2)
+        canvas.logarithmic(ax.yaxis, extent(result.rows), most=1.2)
     _scale_x(ax, np.unique(result.axes[axis]))
     canvas.legend(ax, [entries[index] for index in named] + [(h, t) for t, h in marks.items()])
     return ax
 
 
-def _probabilities(
-    ax: Axes, x: list[float], rows: Any, colour: Any, marker: str
-) -> tuple[Any, str]:
+def _probabilities(rows: Any) -> tuple[list[float], list[Any], str]:
+    """The heights, their ranges, and what a single curve is called."""
     values, ranges = [r.probability_of_failure or np.nan for r in rows], [r.interval for r in rows]
-    ax.plot(x, values, color=colour, linewidth=1)
-    text = "Estimate and 95% interval" if any(ranges) else "Estimate"
-    return estimates(ax, x, values, ranges, colour, marker), text
+    return values, ranges, "Estimate and 95% interval" if any(ranges) else "Estimate"
 
 
-def _factors(ax: Axes, x: list[float], rows: Any, colour: Any, marker: str) -> tuple[Any, str]:
+def _factors(rows: Any) -> tuple[list[float], list[Any], str]:
     values = [row.factor_of_safety if np.isfinite(row.factor_of_safety) else np.nan for row in rows]
     ranges = [row.bounds if row.bounds and np.isfinite(row.bounds[1]) else None for row in rows]
-    ax.plot(x, values, color=colour, linewidth=1)
-    text = "Factor and strict bounds" if any(ranges) else "Factor"
-    return estimates(ax, x, values, ranges, colour, marker), text
+    return values, ranges, "Factor and strict bounds" if any(ranges) else "Factor"
 
 
 def _cautions(ax: Axes, x: list[float], rows: Any, colour: Any) -> dict[str, Any]:

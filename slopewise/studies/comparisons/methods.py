@@ -99,12 +99,9 @@ def _run(name: str, estimation: Estimation, setup: RunSetup, repeat: int) -> Est
     """An estimate, or the reason why there is none."""
     estimation.solver.prepare()
     margins = estimation.limit_state(setup.run, f"{name} {repeat}")
-
-    def announce(stage: str, calls: int) -> None:
-        job.stage(f"{name}, run {repeat + 1}: {stage}", calls)
-
     try:
-        return estimation(margins, setup.seed + repeat, announce)
+        with job.part(f"{name}, run {repeat + 1}"):
+            return estimation(margins, setup.seed + repeat, job.stage)
     except AnalysisError as error:
         return str(error)
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import AnalysisError, InputError
+from slopewise.errors import AnalysisError, InputError, cause
 from slopewise.io.study_file.quantities import Quantity
 from slopewise.studies.model.protocol import Details, FieldValues
 from slopewise.studies.runs.identity import Identity
@@ -103,10 +103,10 @@ class OwnModel:
         try:
             answer = self.margin(self.variables.values(np.array(u)))
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}".rstrip(".: ")
             raise AnalysisError(
-                f"The function {self.name} failed ({cause}). It is given a dict with an array for "
-                f"each of {', '.join(self.variables.names[:8])}, and a row for each sample."
+                f"The function {self.name} failed ({cause(error)}). It is given a dict with an "
+                f"array for each of {', '.join(self.variables.names[:8])}, and a row for each "
+                "sample."
             ) from error
         modes = answer if isinstance(answer, Mapping) and answer else {ONLY_MODE: answer}
         return {str(name): self._checked(each, u) for name, each in modes.items()}

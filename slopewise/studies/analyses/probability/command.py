@@ -48,25 +48,22 @@ def probability_of_failure(slope: Slope, options: Options) -> ProbabilityResult:
 
 
 def estimate(
-    estimation: Estimation,
-    setup: RunSetup,
-    name: str = "",
-    shares_risk: bool = True,
-    work: SharedWork | None = None,
+    estimation: Estimation, setup: RunSetup, name: str = "", work: SharedWork | None = None
 ) -> ProbabilityResult:
     """Inside the open run of `setup`, where `name` keeps these solves apart from others.
 
-    A sweep gives the `work` of its earlier points, to which this one adds.
+    A sweep gives the `work` of its earlier points, to which this one adds. Its rows have no
+    shares of the risk.
     """
     start, adapted = time.perf_counter(), None
     if isinstance(estimation.solver, FiniteElementSolver) and estimation.solver.adapt:
         adapted = adapt_to_failures(estimation.solver, setup, name)
         estimation = replace(estimation, solver=adapted.solver)
-    elif work:
-        estimation = work.on_fixed_mesh(estimation)
     if isinstance(estimation.solver, BoundSolver):
         sampled = bounded_probability(estimation, estimation.solver, setup, name, work)
     else:
+        if work and not adapted:
+            estimation = work.on_fixed_mesh(estimation)
         margins = estimation.limit_state(setup.run, name)
         found = checked_estimate(estimation, margins, setup)
         notes = loose_face_warnings(estimation.solver, setup.identity.get("min_depth"))
@@ -77,7 +74,7 @@ def estimate(
     result = replace(_describe(found, solver, sampled.margins), mesh_error=sampled.mesh_error)
     result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
-    if shares_risk:
+    if not work:
         result = replace(result, risk_shares=risk_shares(found, solver, setup))
     if area := sliding_area(found, solver, setup.run):
         risk = area.mean * result.probability_of_failure

@@ -29,8 +29,17 @@ from slopewise.studies.runs.identity import Identity
 from slopewise.variables.joint_distribution import free_memory
 
 ALL_KEPT_BYTES = 4 * KEPT_BYTES  # of the samples' inputs, in all the rows together
-_OF_PROBABILITY = ("probability_of_failure", "reliability_index", "interval", "converged")
-_OF_PROBABILITY_TOO = ("evaluations", "mesh_error", "time", "sliding_area", "risk")
+_OF_PROBABILITY = (
+    "probability_of_failure",
+    "reliability_index",
+    "interval",
+    "converged",
+    "evaluations",
+    "mesh_error",
+    "time",
+    "sliding_area",
+    "risk",
+)
 _OF_FACTOR = ("factor_of_safety", "bounds", "critical_kh", "time")
 
 
@@ -47,11 +56,11 @@ def sweep(grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options) -> S
             with _solving(values, number, len(slopes)):
                 estimation = plan_probability(stop.slope, options).ready()
                 slope = estimation.solver.slope
-                if model != (model := (stop.model, slope.time)):
-                    work = SharedWork()
-                result = estimate(estimation, setup, label(values, ""), False, work)
+                if model != (stop.model, slope.time):
+                    model, work = (stop.model, slope.time), SharedWork()
+                result = estimate(estimation, setup, label(values, ""), work)
             free_memory(slope.variables)
-            figures = _figures(result, stop.point, *_OF_PROBABILITY, *_OF_PROBABILITY_TOO)
+            figures = _figures(result, stop.point, *_OF_PROBABILITY)
             rows[stop.point] = SweepRow(
                 **figures, result=_thinned(result, len(slopes)), slope=slope
             )
