@@ -22,6 +22,12 @@ class _ForToml(GenerateJsonSchema):
     def nullable_schema(self, schema: Any) -> Any:
         return self.generate_inner(schema["schema"])
 
+    def float_schema(self, schema: Any) -> Any:
+        return super().float_schema(schema) | {"type": ["number", "string"]}  # or an expression
+
+    def int_schema(self, schema: Any) -> Any:
+        return super().int_schema(schema) | {"type": ["integer", "string"]}
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 

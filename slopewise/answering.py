@@ -1,8 +1,9 @@
 """Run an analysis as a job, and write its output folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from slopewise import job
 from slopewise.job import Progress
@@ -19,12 +20,21 @@ def answer(
     source: str,
     options: Options,
     progress: Progress | None,
+    choices: Mapping[str, Any] = {},
 ) -> Answer:
+    """`choices` are the case, the numbers and the direction that made the subject of `source`."""
+
+    def result() -> Answer:
+        found = work()
+        return (
+            replace(found, choices=choices, subject=found.subject or subject) if choices else found
+        )
+
     with job.running(progress):
         if (out := options["out"]) is None:
-            return work()
+            return result()
         from slopewise import reports
 
         reports.require_writable(Path(out))
-        result = work()
-        return reports.write(result, subject, Path(out), result.command(), source)
+        found = result()
+        return reports.write(found, found.subject or subject, Path(out), found.command(), source)

@@ -134,7 +134,7 @@ def running(progress: Progress | None = None) -> Iterator[None]:
 @contextmanager
 def part(name: str) -> Iterator[None]:
     """Put this name before that of each stage, where an analysis repeats its stages."""
-    token = _PART.set(f"{name}: ")
+    token = _PART.set(f"{_PART.get()}{name}: ")
     try:
         yield
     finally:

@@ -1,8 +1,10 @@
 """A study, and everything that can be asked of it."""
 
+import copy
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -15,28 +17,27 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.io.study_file import locate, read_table
 from slopewise.job import Progress
-from slopewise.results import plain
 from slopewise.section.water.given import PorePressure
 from slopewise.studies import option_table as takes
 from slopewise.studies.analyses import check
 from slopewise.studies.analyses.factor.command import factor_of_safety
-from slopewise.studies.analyses.sweep.grid import SweepGrid, label
-from slopewise.studies.analyses.sweep.parameters import with_values
+from slopewise.studies.analyses.sweep.grid import SweepGrid
 from slopewise.studies.keywords import with_keywords
 from slopewise.studies.limit_state import StudyLimitState
-from slopewise.studies.model.protocol import FieldValues, Slope
-from slopewise.studies.model.soil import SoilSlope
-from slopewise.studies.options import ESTIMATING, REFINING, Options, parse, swept
+from slopewise.studies.model.protocol import FieldValues
+from slopewise.studies.options import REFINING, Options, choices_of
 from slopewise.studies.plan import plan_fixed_solver, plan_solver
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.results.summary import Summary
 from slopewise.studies.runs import Run
-from slopewise.studies.subjects import read_subject
+from slopewise.studies.scenario import Scenario
 
 if TYPE_CHECKING:
     from slopewise.studies.comparisons import Comparison
     from slopewise.studies.design import DesignResult
+    from slopewise.studies.results.assessment import Assessment
     from slopewise.studies.results.borings import BoringsResult
+    from slopewise.studies.results.find import FindResult
     from slopewise.studies.results.fit import FitResult
     from slopewise.studies.results.probability import ProbabilityResult
     from slopewise.studies.results.seepage import SeepageResult
@@ -117,11 +118,9 @@ class Study:
         pore_pressure: PorePressure | None = None,
         **keys: Any,
     ) -> None:
-        self.table: dict[str, Any] = {**(table or {}), **keys}
-        self.source, self.folder, self._pore_pressure = source, Path(folder), pore_pressure
-        self.kind: str = self.table.get("kind", "soil")
-        self.subject = read_subject(self.table, source, self.folder, pore_pressure)
-        parse(self.subject.analysis, f"{source}: [analysis]")
+        self._take(Scenario({**(table or {}), **keys}, source, Path(folder), pore_pressure))
+        for case in self._scenario.cases[1:]:
+            case.require_known_keys()
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}>"
@@ -137,28 +136,33 @@ class Study:
     @property
     def dimension(self) -> int:
         """How many standard normals make one sample."""
-        return self._slope().variables.dimension
+        return self._scenario.slope.variables.dimension
 
-    def check(self, *, out: str | os.PathLike[str] | None = None) -> Summary:
-        """Check the [analysis] table too, and summarise the study. Nothing is solved.
+    @property
+    def cases(self) -> tuple[str, ...]:
+        """The names of its load cases."""
+        return tuple(self._scenario.case_names)
+
+    @with_keywords
+    def check(self, **options: Unpack[takes.CheckOptions]) -> Summary:
+        """Check every case and its [analysis] table, and summarise the study. Nothing is solved.
 
         Parameters
         ----------
-        out : str or path, optional
-            A folder for the report, which draws the model.
+        {options}
 
         Returns
         -------
         Summary
-            The study's `details`, its random `variables`, and `warnings`.
+            The study's `details`, its random `variables`, its `cases`, and `warnings`.
         """
-        soil = self.subject if isinstance(self.subject, SoilSlope) else None
-        is_waiting = soil and soil.site.refusal
-        # Any other study has a solver that takes it, whatever its [analysis] lacks.
-        needs_slices = soil and soil.section.case.has_three_stages
-        if (self.subject.analysis or needs_slices) and self.kind != "design" and not is_waiting:
-            self._check_analysis()
-        return self._answer(Options.of({"out": out}), lambda: check.summarise(self.subject))
+        is_alone = options.get("case") is not None
+
+        def work(scenario: Scenario, chosen: Options) -> Summary:
+            chosen.only(chosen.given).checked("check", "out")
+            return check.check(scenario, is_alone)
+
+        return self._answer(work, options, takes.CheckOptions)
 
     @with_keywords
     def fit(
@@ -232,7 +236,7 @@ class Study:
     def factor_of_safety(
         self, *, progress: Progress | None = None, **options: Unpack[takes.FactorOptions]
     ) -> FactorResult:
-        """The factor of safety, with every input at its mean.
+        """The factor of safety, with every input at its mean, or else at its design value.
 
         It is the number by which the shear strength can be divided before the slope fails. By
         default the mesh is refined until the result's strict `bounds` are within 1%. A transient
@@ -303,6 +307,94 @@ class Study:
         from slopewise.studies.analyses.probability.command import probability_of_failure
 
         return self._analyse(probability_of_failure, options, takes.ProbabilityOptions, progress)
+
+    @with_keywords
+    def assess(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.AssessOptions]
+    ) -> "Assessment":
+        """Each load case and face, against its required factor and its allowable probability.
+
+        It takes the base and the cases that state a requirement, or all of them if none does. An
+        option applies to each case that it suits. A case that has no result does not stop the rest.
+
+        Parameters
+        ----------
+        {options}
+
+        Returns
+        -------
+        Assessment
+            The `verdict`, which is "pass", "fail" or "undecided", and its `cases`.
+
+        Raises
+        ------
+        InputError
+            Before any solve, if a case is not valid, or an option has no effect on any.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> table = slopewise.load("cho-undrained").table | {"required_factor": 1.3}
+        >>> quake = {"required_factor": 1.1, "seismic": {"kh": 0.1}}
+        >>> found = slopewise.Study(table, cases={"quake": quake}).assess(solver="bishop")
+        >>> [(case.name, case.verdict) for case in found.cases]
+        [('base', 'pass'), ('quake', 'fail')]
+        """
+        from slopewise.studies.analyses.assess.command import assess
+
+        analysis = partial(assess, is_alone=options.get("case") is not None)
+        return self._answer(analysis, options, takes.AssessOptions, progress)
+
+    @with_keywords
+    def find(
+        self,
+        parameter: str,
+        low: float,
+        high: float,
+        *,
+        factor: float | None = None,
+        probability: float | None = None,
+        progress: Progress | None = None,
+        **options: Unpack[takes.ProbabilityOptions],
+    ) -> "FindResult":
+        """The value of one number at which a factor, a probability or the assessment is just met.
+
+        Parameters
+        ----------
+        parameter : str
+            The number, as for `with_value`.
+        low, high : float
+            The range to search, in that number's unit.
+        factor, probability : float, optional
+            The factor of safety, or the probability of failure, that is sought. With neither, the
+            value is the one at which `assess` just passes.
+        {options}
+
+        Returns
+        -------
+        FindResult
+            The `value`, its `interval`, and the count of `trials`.
+
+        Raises
+        ------
+        AnalysisError
+            If the range holds no answer, or several.
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> study = slopewise.load("cho-undrained")
+        >>> round(study.find("clay.cohesion", 5, 50, factor=1, solver="bishop").value)
+        17
+        """
+        from slopewise.studies.analyses.find.command import find
+
+        targets, is_alone = (factor, probability), options.get("case") is not None
+        analysis = partial(
+            find, parameter=parameter, ends=(low, high), targets=targets, is_alone=is_alone
+        )
+        group = takes.AssessOptions if targets == (None, None) else takes.ProbabilityOptions
+        return self._answer(analysis, options, group, progress)
 
     @with_keywords
     def borings(
@@ -379,8 +471,8 @@ class Study:
         """
         from slopewise.studies.analyses.sweep.command import sweep
 
-        chosen = self._options(options, takes.ProbabilityOptions)
-        return self._sweep(sweep, parameter, values, chosen, progress)
+        analysis = self._sweep(sweep, parameter, values)
+        return self._answer(analysis, options, takes.ProbabilityOptions, progress)
 
     @with_keywords
     def sweep_factor(
@@ -417,8 +509,8 @@ class Study:
         """
         from slopewise.studies.analyses.sweep.command import sweep_factor
 
-        chosen = self._options(options, takes.FactorOptions)
-        return self._sweep(sweep_factor, parameter, values, chosen, progress)
+        analysis = self._sweep(sweep_factor, parameter, values)
+        return self._answer(analysis, options, takes.FactorOptions, progress)
 
     @with_keywords
     def compare_searches(
@@ -509,13 +601,29 @@ class Study:
         """
         from slopewise.studies.design import DesignStudy
 
-        if not isinstance(family := self.subject, DesignStudy):
-            raise InputError(
-                f'{self.source} is one slope, and design needs a family, with kind = "design"'
-                ". Start from: slopewise examples design-one-layer"
-            )
-        chosen = family.options(options)
-        return self._answer(chosen, lambda: family.run(chosen), progress)
+        def work(scenario: Scenario, chosen: Options) -> "DesignResult":
+            if not isinstance(family := scenario.subject, DesignStudy):
+                raise InputError(
+                    f'{self.source} is one slope, and design needs a family, with kind = "design"'
+                    ". Start from: slopewise examples design-one-layer"
+                )
+            return family.run(chosen)
+
+        return self._answer(work, options, takes.SamplingOptions, progress)
+
+    def with_case(self, name: str) -> "Study":
+        """One of the study's load cases, as a study of its own.
+
+        Parameters
+        ----------
+        name : str
+            As under [cases].
+
+        Returns
+        -------
+        Study
+        """
+        return self._derived(self._scenario.case(name))
 
     def with_value(self, parameter: str, value: float) -> "Study":
         """The same study with one number changed.
@@ -523,10 +631,10 @@ class Study:
         Parameters
         ----------
         parameter : str
-            The number's dotted path in the study file, or an ending that only it has, such as
-            "clay.cohesion.cov". Lists count from 1. A random input's name stands for its mean,
-            and "scale_of_fluctuation" for both scales. Names that are joined by commas all take
-            the value.
+            One of the [parameters]; or a number's dotted path in the study file, or an ending that
+            only it has, such as "clay.cohesion.cov". Lists count from 1. A random input's name
+            stands for its mean, and "scale_of_fluctuation" for both scales. Names that are joined
+            by commas all take the value.
         value : float
             In that number's unit.
 
@@ -534,7 +642,7 @@ class Study:
         -------
         Study
         """
-        return self._with_values({parameter: value})
+        return self._derived(self._scenario.with_values({parameter: value}))
 
     @with_keywords
     def limit_state(self, **options: Unpack[takes.LimitStateOptions]) -> Callable[[Floats], Floats]:
@@ -553,7 +661,7 @@ class Study:
             For rock it gives each mode's margin, with shape (samples, modes).
         """
         chosen = Options.of(options, self.subject.analysis, (*REFINING, "workers"))
-        plan = plan_fixed_solver(self._slope(), chosen.on_one_mesh("a limit state"))
+        plan = plan_fixed_solver(self._scenario.slope, chosen.on_one_mesh("a limit state"))
         plan = plan.checked("this limit state", "workers").ready()
 
         def limit_state(u: Floats) -> Floats:
@@ -576,7 +684,7 @@ class Study:
             For each random input, a number in its own unit. A field has `values[row, column]` at
             (`x[column]`, `y[row]`), and `inside` marks the cells that lie in its material.
         """
-        return self._slope().realisation(self._normals(np.reshape(u, (1, -1))))
+        return self._scenario.slope.realisation(self._normals(np.reshape(u, (1, -1))))
 
     @with_keywords
     def analyse(self, u: ArrayLike, **options: Unpack[takes.SampleAnalysisOptions]) -> FactorResult:
@@ -595,47 +703,12 @@ class Study:
         FactorResult
             Its `factor_of_safety`, with its `mechanism` or critical `surface`.
         """
-        plan = plan_solver(self._slope(), self._options(options, takes.SampleAnalysisOptions))
+        chosen = Options.of(options, self.subject.analysis, takes.rows(takes.SampleAnalysisOptions))
+        plan = plan_solver(self._scenario.slope, chosen)
         with job.running():
             solver = plan.checked(plan.solver.subject).ready().solver
             result = solver.sample(self._normals(np.reshape(u, (1, -1))))
         return replace(result, units=self.subject.units.name, time=solver.slope.time)
-
-    def _slope(self) -> Slope:
-        if self.kind == "design":
-            raise InputError(f"{self.source} is a family of slopes. Use the command design.")
-        return self.subject.shown
-
-    def _with_values(self, values: Mapping[str, float]) -> "Study":
-        return Study(
-            with_values(plain(self.table), values),
-            source=f"{self.source} at {label(values)}",
-            folder=self.folder,
-            pore_pressure=self._pore_pressure,
-        )
-
-    def _sweep(
-        self,
-        analysis: Callable[..., Answer],
-        parameter: str | Mapping[str, Sequence[float]],
-        values: Sequence[float] | None,
-        options: Options,
-        progress: Progress | None,
-    ) -> Answer:
-        if isinstance(parameter, Mapping) and values is not None:
-            raise InputError("A mapping holds each parameter's values, so leave out values.")
-        given: Any = parameter if isinstance(parameter, Mapping) else {parameter: values}
-        grid = SweepGrid.of(plain(self.table), given)
-
-        def work() -> Answer:
-            job.stage("Reading each point's study")
-            slopes = {}
-            for point in grid.points:
-                job.checkpoint()
-                slopes[point] = self._with_values(grid.at(point))._slope()
-            return analysis(grid, slopes, options)
-
-        return self._answer(options, work, progress)
 
     def _normals(self, u: ArrayLike) -> Floats:
         rows = np.asarray(u, dtype=float)
@@ -646,22 +719,15 @@ class Study:
             )
         return rows
 
-    def _options(self, given: Mapping[str, Any], group: type) -> Options:
-        return Options.of(given, self.subject.analysis, takes.rows(group))
+    def _derived(self, scenario: Scenario) -> "Study":
+        study = copy.copy(self)
+        study._take(scenario)
+        return study
 
-    def _check_analysis(self) -> None:
-        from slopewise.studies.analyses.probability.command import plan_probability
-
-        slope, options = self._slope(), Options.of({}, self.subject.analysis, REFINING + ESTIMATING)
-        if texts := slope.analysis.get("sweep"):
-            grid = SweepGrid.of(plain(self.table), swept(texts))
-            self._with_values(grid.at(grid.points[0]))
-        if slope.variables.dimension:
-            plan_probability(slope, options)
-        else:
-            plan = plan_solver(slope, options)
-            by = f", solved by {plan.solver.subject}" if isinstance(slope, SoilSlope) else ""
-            plan.checked(f"a study with nothing random{by}")
+    def _take(self, scenario: Scenario) -> None:
+        self._scenario, self.subject = scenario, scenario.subject
+        self.table: dict[str, Any] = dict(scenario.table)
+        self.source, self.folder, self.kind = scenario.source, scenario.folder, self.subject.kind
 
     def _analyse(
         self,
@@ -670,10 +736,29 @@ class Study:
         group: type,
         progress: Progress | None,
     ) -> Answer:
-        slope, options = self._slope(), self._options(given, group)
-        return self._answer(options, lambda: analysis(slope, options), progress)
+        """For an analysis of one slope."""
+        return self._answer(lambda own, x: analysis(own.slope, x), given, group, progress)
+
+    def _sweep(
+        self,
+        analysis: Callable[[SweepGrid, Options], Answer],
+        parameter: str | Mapping[str, Sequence[float]],
+        values: Sequence[float] | None,
+    ) -> Callable[[Scenario, Options], Answer]:
+        if isinstance(parameter, Mapping) and values is not None:
+            raise InputError("A mapping holds each parameter's values, so leave out values.")
+        given: Any = parameter if isinstance(parameter, Mapping) else {parameter: values}
+        return lambda scenario, options: analysis(SweepGrid.of(scenario, given), options)
 
     def _answer(
-        self, options: Options, work: Callable[[], Answer], progress: Progress | None = None
+        self,
+        analysis: Callable[[Scenario, Options], Answer],
+        given: Mapping[str, Any],
+        group: type,
+        progress: Progress | None = None,
     ) -> Answer:
-        return answer(work, self.subject, self.source, options, progress)
+        choices = choices_of(given, names := takes.rows(group))
+        scenario = self._scenario.chosen(choices)
+        options = Options.of(given, (subject := scenario.subject).analysis, names)
+        work = partial(analysis, scenario, options)
+        return answer(work, subject, self.source, options, progress, choices)

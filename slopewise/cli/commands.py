@@ -93,7 +93,7 @@ def schema() -> None:
 
 
 @app.command()
-@with_flags(table.OutputOptions)
+@with_flags(table.CheckOptions)
 def check(study: StudyName, **options: Any) -> None:
     """Validate and summarise a study, without solving."""
     _run(study, options, lambda loaded, _, given: loaded.check(**given), solves=False)
@@ -116,7 +116,7 @@ def seepage(study: StudyName, **options: Any) -> None:
 @app.command()
 @with_flags(table.FactorOptions)
 def fs(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
-    """The factor of safety at mean values."""
+    """The factor of safety at mean values, or with partial factors, on design values."""
     _run(
         study, options, _sweeping("sweep_factor", sweep) if sweep else _calling("factor_of_safety")
     )
@@ -128,9 +128,45 @@ def pf(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """The probability of failure."""
 
     def analysis(loaded: Any, bar: Any, given: dict[str, Any]) -> Any:
-        texts = sweep or loaded.subject.analysis.get("sweep")
+        own = loaded.with_case(given["case"]) if "case" in given else loaded
+        texts = sweep or own.subject.analysis.get("sweep")
         chosen = _calling("probability_of_failure") if texts is None else _sweeping("sweep", texts)
         return chosen(loaded, bar, given)
+
+    _run(study, options, analysis)
+
+
+@app.command()
+@with_flags(table.AssessOptions)
+def assess(study: StudyName, **options: Any) -> None:
+    """Every load case against its required factor and allowable probability, with a verdict."""
+    _run(study, options, _calling("assess"))
+
+
+@app.command()
+@with_flags(table.ProbabilityOptions)
+def find(
+    study: StudyName,
+    vary: Annotated[
+        str, typer.Option(metavar="NAME=LOW:HIGH", help="The number to find, and its range.")
+    ],
+    factor: Annotated[
+        float | None, typer.Option(metavar="F", help="The factor of safety to reach.")
+    ] = None,
+    probability: Annotated[
+        float | None, typer.Option(metavar="P", help="The probability of failure to reach.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """The value of one number that gives a factor or a probability, or else passes assess."""
+
+    def analysis(loaded: Any, bar: Any, given: dict[str, Any]) -> Any:
+        from slopewise.studies.options import varied
+
+        name, ends = varied(vary)
+        return loaded.find(
+            name, *ends, factor=factor, probability=probability, progress=bar, **given
+        )
 
     _run(study, options, analysis)
 
@@ -205,6 +241,6 @@ def _run(
         if as_json:
             print(json.dumps(result.to_dict(), allow_nan=False))
         else:
-            show(study.title, result)
+            show((result.subject or study).title, result)
         if "out" in given and os.path.exists(report := os.path.join(given["out"], "report.html")):
             print(f"The report is {report}", file=sys.stderr)

@@ -8,8 +8,15 @@ import typer
 
 from slopewise.errors import option as flag
 from slopewise.studies.keywords import sentence
-from slopewise.studies.option_table import DrillingOptions, RunOptions, SampleAnalysisOptions, rows
+from slopewise.studies.option_table import (
+    DrillingOptions,
+    FaceOptions,
+    RunOptions,
+    SampleAnalysisOptions,
+    rows,
+)
 
+STUDY = "Study"
 SOLVER = "Solver"
 ESTIMATOR = "Probability"
 RUN = "Running"
@@ -43,6 +50,8 @@ def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> insp
 
 
 def _panel(name: str) -> str:
+    if name in rows(FaceOptions):
+        return STUDY
     if name in (*rows(SampleAnalysisOptions), "at", "critical_kh"):
         return SOLVER
     if name in (*rows(DrillingOptions), "trend"):

@@ -24,6 +24,12 @@ MAX_FILE_READINGS = 200_000  # in one sounding, or one group of an AGS4 file
 MAX_READINGS = 3_000  # that a study uses, after soundings are averaged
 MAX_BORING_READINGS = 400  # depths in one that is proposed
 MAX_GRID_POINTS = 1_000  # of a sweep of several numbers
+MAX_CASES = 200
+MAX_PARAMETERS = 1_000
+MAX_EXPRESSION_LENGTH = 500  # characters
+MAX_EXPRESSION_DEPTH = 40  # operations within one another
+MAX_EXPONENT = 100
+MAX_VARIABLE_LOADS = 6  # under partial factors, which try each with and without every other
 MAX_SAMPLES = 100_000_000
 
 

@@ -98,17 +98,20 @@ class BatchSolver:
         optional = self._optional and self._optional.of(soils)
         solve(self.cuts, self._shape, screening, samples, lanes, optional, *results)
 
+    def forces(self, soils: Batch) -> Floats:
+        """`Lanes.forces` as one sample's solve of the only surface leaves them."""
+        samples, (lowest, critical) = self._samples(soils), simd.zeros(2, 1)
+        lanes = self._lanes(samples)
+        self._solve(soils, samples, lanes, no_screening(), (lowest, critical, simd.zeros(1, 1, 2)))
+        return lanes.forces
+
     def interslice_forces(self, soils: Batch, factor: float) -> tuple[Floats, Floats, float]:
         """E and X to the right of each slice of the only surface, and the sum of what drives it."""
         from slopewise.lem.equilibrium.interslice_forces import interslice_forces
 
-        samples, (lowest, critical) = self._samples(soils), simd.zeros(2, 1)
-        lanes, (normal, shear) = self._lanes(samples), simd.zeros(2, len(self.cuts.slices))
-        self._solve(soils, samples, lanes, no_screening(), (lowest, critical, simd.zeros(1, 1, 2)))
-        interslice_forces(self.cuts, self._shape, lanes.forces, factor, normal, shear)
-        vertical, horizontal = (
-            lanes.forces[:, row, 0] for row in (slice_forces.VERTICAL, slice_forces.HORIZONTAL)
-        )
+        forces, (normal, shear) = self.forces(soils), simd.zeros(2, len(self.cuts.slices))
+        interslice_forces(self.cuts, self._shape, forces, factor, normal, shear)
+        vertical, horizontal = forces[:, [slice_forces.VERTICAL, slice_forces.HORIZONTAL], 0].T
         pushes = vertical * self.cuts.slices["slope"] + horizontal
         return normal[:, 0], shear[:, 0], float(np.maximum(pushes, 0).sum())
 
@@ -141,10 +144,12 @@ class BatchSolver:
 
     def _lanes(self, samples: slice_forces.SoilArrays) -> slice_forces.Lanes:
         beneath, floor = self._columns
+        rows = ROWS if self._optional else slice_forces.EFFECTIVE
+        rows = slice_forces.WEIGHT + 1 if len(self.cuts.surfaces) == 1 else rows
         return slice_forces.Lanes(
             **{name: simd.zeros(array.shape[1]) for name, array in samples._asdict().items()},
             weights=simd.zeros(len(beneath), 3),
-            forces=simd.zeros(self._longest, ROWS if self._optional else slice_forces.EFFECTIVE),
+            forces=simd.zeros(self._longest, rows),
             beneath=beneath,
             floor=floor,
         )

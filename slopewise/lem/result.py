@@ -1,7 +1,7 @@
 """One sample's critical surface, and what its reader should be warned of."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,10 +12,12 @@ from slopewise.lem.equilibrium.slice_forces import UNDRIVEN
 from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
 from slopewise.lem.line_loads import widths_of_line_load
 from slopewise.lem.local_frame import HAIR, Frame
+from slopewise.lem.slice_table import SliceTable
 from slopewise.lem.slices import ON_BEDDING, off_bedding
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import NARROWEST
+from slopewise.lem.surface_search.tried_surfaces import TrialSurfaces
 from slopewise.notices import Notice, notices
 from slopewise.results import Result
 from slopewise.section import Batch
@@ -46,6 +48,8 @@ class SliceResult(Result):
     surfaces_left_out: int  # too shallow, not driven, or with no admissible solution
     warnings: tuple[str, ...]
     stages: tuple[float, ...] | None = None  # of a three-stage drawdown, on that surface
+    table: SliceTable | None = field(default=None, repr=False, compare=False)
+    trial_surfaces: TrialSurfaces | None = field(default=None, repr=False, compare=False)
 
 
 def outline(solver: BatchSolver, shape: Shapes) -> Floats:

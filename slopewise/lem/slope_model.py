@@ -30,6 +30,7 @@ from slopewise.lem.result import (
     wedge_warnings,
 )
 from slopewise.lem.shifting_water import ShiftingWater
+from slopewise.lem.slice_table import slice_table
 from slopewise.lem.slices import DrySlices
 from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
 from slopewise.lem.surface_search.critical_surface import (
@@ -39,6 +40,7 @@ from slopewise.lem.surface_search.critical_surface import (
     lowest_wedge,
 )
 from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
+from slopewise.lem.surface_search.tried_surfaces import trial_surfaces
 from slopewise.notices import Notice, notices
 from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.restriction import Restriction, region_warning
@@ -81,6 +83,8 @@ class SliceModel:
         A search keeps between these two x.
     waters : callable
         If the water is random, it gives samples that span its range.
+    is_rough : bool
+        Whether a batch tries only the few circles of a short search, for a first guess.
     """
 
     def __init__(
@@ -96,6 +100,7 @@ class SliceModel:
         min_depth: float | None = None,
         region: ArrayLike | None = None,
         waters: Callable[[], list[Batch]] = list,
+        is_rough: bool = False,
     ) -> None:
         settings.check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
@@ -104,6 +109,7 @@ class SliceModel:
         settings.require_known_models(section)
         self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
         self._settings |= {"surfaces": surfaces, "slices": slices, "min_depth": min_depth}
+        self._settings["is_rough"] = is_rough
         fixed = circle is not None or surface is not None
         frames = settings.frames_of(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
@@ -262,6 +268,7 @@ class SliceModel:
             notes += admissibility_warnings(solver, soils, factor)
         elif isinstance(shape, Arcs) and not solver.has_circles:
             notes.append(SLAB)
+        last = stages[-1] if stages else factor
         return replace(
             result,
             factor_of_safety=factor,
@@ -269,6 +276,8 @@ class SliceModel:
             slices=len(solver.cuts.slices),
             stages=stages and tuple(math.inf if each >= UNDRIVEN else each for each in stages),
             warnings=(*notes, *self._warnings(solver, shape, factor, searches)),
+            table=slice_table(solver, soils, last, is_rigorous) if 0 < last < UNDRIVEN else None,
+            trial_surfaces=None if self._fixed else trial_surfaces(searches),
         )
 
     @property
@@ -321,6 +330,8 @@ class SliceModel:
             return [self._fixed[index][0]]
         slicer = self._slicers[index]
         search = SurfaceSearch(slicer, self._mean)
+        if self._settings["is_rough"]:
+            return [search.few_circles()]
         surfaces = preselect(slicer, *self._search(search))
         return [*surfaces, under_other_waters(slicer, waters)] if waters else surfaces
 

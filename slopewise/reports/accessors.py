@@ -17,9 +17,12 @@ from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 from slopewise.studies.solvers.fixed_mesh import mesh_for
 
 
-def subject_of(study: Any) -> Subject:
-    """A Study's slope or family of slopes. Either of those stands for itself."""
-    return getattr(study, "subject", study)
+def subject_of(study: Any, result: Any = None) -> Subject:
+    """A Study's slope or family of slopes. Either of those stands for itself.
+
+    A result of another case, or of changed numbers, has its own.
+    """
+    return outcome_of(result).subject or getattr(study, "subject", study)
 
 
 def outcome_of(result: Any) -> Outcome:
@@ -27,20 +30,23 @@ def outcome_of(result: Any) -> Outcome:
     return result if isinstance(result, Outcome) else Outcome()
 
 
-def drawn_slope(study: Any) -> Slope:
+def drawn_slope(study: Any, result: Any = None) -> Slope:
     """A family is shown by its highest and flattest design, which holds all the others."""
-    return subject_of(study).shown
+    return subject_of(study, result).shown
 
 
-def soil_slope(study: Any) -> SoilSlope:
-    if not isinstance(slope := drawn_slope(study), SoilSlope):
+def soil_slope(study: Any, result: Any = None) -> SoilSlope:
+    if not isinstance(slope := drawn_slope(study, result), SoilSlope):
         raise InputError("This figure is of soil, and the study is of rock. Use section instead.")
     return slope
 
 
 def solved_slope(study: Any, result: Outcome) -> SoilSlope:
-    """The slope with its water solved, at the result's time."""
-    return soil_slope(study).with_water(result.flow_time())
+    """The slope as it was solved: on any design values, with its water at the result's time."""
+    slope = soil_slope(study, result)
+    if (left_out := result.loads_left_out()) is not None:
+        slope = slope.on_design_values().without_loads(left_out)
+    return slope.with_water(result.flow_time())
 
 
 def planned_mesh(slope: SoilSlope) -> Mesh | None:

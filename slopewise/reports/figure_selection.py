@@ -1,32 +1,23 @@
 """The figures of a report: which ones a result gets, their captions, and their SVG."""
 
-import io
-import re
-import threading
-import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 
 from slopewise.meshes import Mesh
 from slopewise.reports import figures, formatting
+from slopewise.reports.accessors import solved_slope
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.comparisons import QUANTITIES
 from slopewise.reports.figures.fields import field_names, property_key
 from slopewise.reports.figures.probability import has_distribution
 from slopewise.reports.figures.site import read_names
-from slopewise.reports.figures.strength_envelopes import draw_envelopes
-from slopewise.reports.slide_stresses import slide_stresses
+from slopewise.reports.report_figure import ReportFigure
+from slopewise.reports.slide_figures import of_slide, of_water
 from slopewise.studies.model.soil import SoilSlope
-
-# Text stays text, so that the browser's fonts show the scripts that matplotlib's lack.
-_SVG = {"svg.fonttype": "none"}
-_STYLE_LOCK = threading.Lock()  # matplotlib's settings are global while they are borrowed
 
 _COMPARED = {
     ("searches", "seconds"): "What each search costs.",
@@ -39,40 +30,22 @@ _COMPARED = {
 }
 
 
-@dataclass(frozen=True)
-class ReportFigure:
-    name: str
-    caption: str
-    draw: Callable[[], Axes]
-
-    def svg(self) -> str:
-        """An element for an HTML page, the same whatever the user's matplotlib settings."""
-        style: Any = ["default", _SVG | {"svg.hashsalt": self.name + self.caption}]
-        with _STYLE_LOCK, matplotlib.style.context(style), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            figure: Any = self.draw().figure
-            unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-            crop = figure.get_tightbbox().padded(0.08)  # "tight" would draw it all twice
-            buffer = io.StringIO()
-            figure.savefig(buffer, format="svg", dpi=200, metadata=unsigned, bbox_inches=crop)
-        text = buffer.getvalue()
-        text = re.sub(r' xmlns(:xlink)?="[^"]*"', "", text[text.index("<svg") :], count=2)
-        return re.sub(r'<g id="[^"]*"', "<g", text)
-
-
 def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     """The answer's own figures first, and the model last."""
     slope = subject.shown
+    if result.topic == "find":  # its own figures go before those of the water
+        yield from _find(slope, result)
     if isinstance(slope, SoilSlope) and result.topic not in ("check", "fit"):
-        slope = slope.with_water(result.flow_time())
-        yield from _slide(slope, result)
-        yield from _water(slope, result)
+        solved = solved_slope(slope, result)
+        slope = slope.with_water(result.flow_time()) if solved.is_factored else solved
+        yield from of_slide(solved, result)
+        yield from of_water(solved, result)
     if result.topic in _BY_TOPIC:
         yield from _BY_TOPIC[result.topic](slope, result)
     if isinstance(slope, SoilSlope):
         yield from _bounds(slope, result)
     if subject.kind != "own":
-        yield from _model(subject, slope, mesh)
+        yield from of_model(subject, slope, mesh)
     if isinstance(slope, SoilSlope) and result.topic not in ("seepage", "fit"):
         yield from _profiles(slope, result)
         if not slope.site.refusal:
@@ -100,7 +73,14 @@ def _conditional(slope: SoilSlope) -> Iterator[ReportFigure]:
 def _borings(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
     caption = "The share of the variance of the safety margin that a boring at each x would remove."
     yield ReportFigure("boring-worth", caption, partial(figures.boring_worth, slope, result))
-    yield from _slide(slope, result.probability)
+    yield from of_slide(slope, result.probability)
+
+
+def _find(slope: Any, result: Any) -> Iterator[ReportFigure]:
+    caption = "The trials. The other figures, and the inputs below, are of the nearest one."
+    yield ReportFigure("trials", caption, partial(figures.trials, result))
+    if isinstance(slope, SoilSlope) and result.nearest.solved_sample():
+        yield from of_slide(solved_slope(slope, result.nearest), result.nearest)
 
 
 def _sweep(slope: Any, result: Any) -> Iterator[ReportFigure]:
@@ -122,7 +102,7 @@ def _comparison(slope: Any, result: Any) -> Iterator[ReportFigure]:
         yield ReportFigure("comparison", caption, partial(figures.comparison, result, quantity))
 
 
-def _model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
+def of_model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[ReportFigure]:
     what = {"soil": "The section", "design": "The family's highest and flattest design"}.get(
         subject.kind, "The section square to the crest, at mean values"
     )
@@ -130,47 +110,6 @@ def _model(subject: Any, slope: Any, mesh: Mesh | None) -> Iterator[ReportFigure
     if slope.kind == "rock-wedge":
         caption = "The wedge from above, at mean values. It slides toward the toe, at (0, 0)."
         yield ReportFigure("plan", caption, partial(figures.wedge_plan, slope))
-
-
-def _slide(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
-    solved = result.solved_sample()
-    if not solved or not (solved.mechanism or solved.surface):
-        return
-    soil = "at mean values"
-    if solved is not result and len(result.failures(1)):
-        soil = "of a typical failing sample" if result.samples else "at the design point"
-        if result.samples and result.basis != "real model":
-            soil += ", chosen on the surrogate and then solved in full"
-    fixed = {"circle", "surface"} & set(result.options)
-    caption = f"The {'given' if fixed else 'critical'} slip surface {soil}."
-    if solved.mechanism:
-        caption = (
-            f"The mechanism {soil}. Colour shows where the soil shears, and arrows how it moves. "
-            "Bishop's circle in the same soil is a cross-check. Its factor is often higher if the "
-            "mechanism is far from circular or dilation is low, and lower if the mesh is coarse."
-        )
-    yield ReportFigure("mechanism", caption, partial(figures.mechanism, slope, result))
-    if on_slide := slide_stresses(slope, result):
-        caption = (
-            f"Each envelope {soil.partition(',')[0]}. It is bold over the range of effective "
-            "stress on the slide."
-        )
-        if any(each.model.name == "shansep" for each in slope.section.materials):
-            caption += " For SHANSEP that is the vertical stress."
-        if solved.mechanism and solved.stresses is None:
-            caption += " The range is estimated from the overburden."
-        yield ReportFigure("envelopes", caption, partial(draw_envelopes, slope, on_slide))
-
-
-def _water(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
-    if result.topic == "fs" and result.history:
-        caption = "The factor of safety at each of the study's times."
-        yield ReportFigure("history", caption, partial(figures.history, result))
-    if seepage := slope.section.case.seepage:
-        when = f", at {formatting.moment(slope.time or 0.0)}" if seepage.times else ""
-        when += ", before the drawdown" if slope.section.case.drawdown else ""
-        caption = f"The flow net at mean values{when}. Each band has an equal drop of head."
-        yield ReportFigure("flow-net", caption, partial(figures.flow_net, slope, result))
 
 
 def _bounds(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:

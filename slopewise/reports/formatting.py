@@ -85,6 +85,15 @@ def span(ends: Sequence[float] | None, style: Callable[[float], str] = probabili
     return MISSING if ends is None else f"{style(ends[0])} to {style(ends[1])}"
 
 
+def outward(bounds: tuple[float, float] | None) -> list[str]:
+    """Bounds on a factor, rounded outward, so that they are still bounds."""
+    if bounds is None:
+        return [MISSING] * 2
+    lower, upper = bounds
+    top = f"{math.ceil(1000 * upper) / 1000:.3f}" if math.isfinite(upper) else "infinity"
+    return [f"{math.floor(1000 * lower) / 1000:.3f}", top]
+
+
 def with_error(value: float | None, error: float | None) -> str:
     return MISSING if value is None else f"{value:+.2f} ± {error or 0:.2f}"
 

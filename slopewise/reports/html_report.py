@@ -1,8 +1,9 @@
 """The report: one HTML page that needs no other file, no script and no network."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -13,10 +14,13 @@ from slopewise.meshes import Mesh
 from slopewise.notices import notices
 from slopewise.reports.accessors import planned_mesh, subject_of
 from slopewise.reports.text import describe
+from slopewise.reports.text.cases import parameters_table
 from slopewise.reports.text.commands import reproduction
 from slopewise.reports.text.inputs import input_tables, typical_sample
 from slopewise.reports.text.methods import method
+from slopewise.reports.text.result_text import filled
 from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.runs.identity import digest
 
 _HEADINGS = {
     "check": "Model check",
@@ -26,6 +30,8 @@ _HEADINGS = {
     "fs": "Factor of safety",
     "pf": "Probability of failure",
     "design": "Design study",
+    "assess": "Stability assessment",
+    "find": "Search for a value",
 }
 
 
@@ -72,7 +78,7 @@ def report(study: Any, result: Any) -> Report:
     command = result.command()
     if command == "fs" and result.solver != "rock" and not result.options:
         raise InputError("One sample has no report. Draw it with reports.figures.mechanism.")
-    subject, notes = subject_of(study), list[str]()
+    subject, notes = subject_of(study, result), list[str]()
     mesh = mesh_of(subject, result, notes)
     return render(subject, result, command, getattr(study, "source", "study"), mesh, {}, notes)
 
@@ -102,17 +108,17 @@ def render(
     """`files` are those beside the page. `notes` gains a warning for each figure that fails."""
     import jinja2
 
-    figures = _figures(subject, result, mesh, notes)
+    is_assessment = result.topic == "assess"
+    content = _chapters(result, notes) if is_assessment else _figures(subject, result, mesh, notes)
     steps, references = method(subject, result)
     loader = jinja2.PackageLoader("slopewise.reports")
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    html = templates.get_template("report.html").render(
+    html = templates.get_template("assessment.html" if is_assessment else "report.html").render(
+        **content,
         title=subject.title,
         heading=_HEADINGS.get(command, f"Comparison of {command.split()[-1]}"),
         text=describe(result),
         is_check=command == "check",
-        warnings=[*result.warnings, *notes],
-        figures=figures,
         sample=typical_sample(subject, result),
         inputs=input_tables(subject),
         steps=steps,
@@ -120,20 +126,50 @@ def render(
         command=reproduction(result, command, source),
         version=VERSION,
         seed=result.settings().get("seed"),
-        fingerprint=None if subject.kind == "design" else subject.identity.fingerprint,
+        fingerprint=_fingerprint(subject, result),
         date=date.today().isoformat(),
         files=files,
     )
     return Report(html, tuple(notes))
 
 
-def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> list[Any]:
+def _fingerprint(subject: Any, result: Any) -> str | None:
+    if result.topic == "assess":
+        return digest([case.slope.identity.fingerprint for case in result.cases])
+    return None if subject.kind == "design" else subject.identity.fingerprint
+
+
+def _figures(subject: Any, result: Any, mesh: Mesh | None, notes: list[str]) -> dict[str, Any]:
+    def selected() -> Iterator[Any]:
+        from slopewise.reports.figure_selection import select_figures
+
+        yield from select_figures(subject, result, mesh)
+
+    figures = _drawn(selected(), notes)
+    return {"figures": figures, "warnings": [*result.warnings, *notes]}
+
+
+def _chapters(result: Any, notes: list[str]) -> dict[str, Any]:
+    from slopewise.reports.case_chapters import Chapters
+
+    chapters = Chapters(result, partial(_drawn, notes=notes))
+    return {
+        "overview": chapters.overview(),
+        "section": chapters.section(),
+        "cases": list(chapters.cases()),
+        "slices": list(chapters.slices()),
+        "project": result.project,
+        "verdict": result.verdict,
+        "parameters": filled([parameters_table(result.parameters)]),
+        "warnings": [*result.shared_warnings, *notes],
+    }
+
+
+def _drawn(figures: Iterable[Any], notes: list[str]) -> list[Any]:
     """Whatever goes wrong in a drawing, the numbers must still reach their reader."""
     drawn = []
     try:
-        from slopewise.reports.figure_selection import select_figures
-
-        for figure in select_figures(subject, result, mesh):
+        for figure in figures:
             job.checkpoint()
             try:
                 drawn.append((figure, figure.svg()))

@@ -21,11 +21,12 @@ from slopewise.studies.results.outcome import Outcome
 Answer = TypeVar("Answer", bound=Outcome)
 
 RESULT, REPORT = "result.json", "report.html"
-SAMPLES, TABLE, FIELDS = "samples.csv", "table.csv", "fields.vtu"
+SAMPLES, TABLE, SLICES, FIELDS = "samples.csv", "table.csv", "slices.csv", "fields.vtu"
 CONTENTS = {
     RESULT: "every number, at full precision",
     SAMPLES: "the samples in physical units, with their weights",
     TABLE: "the rows of the result",
+    SLICES: "each slice, with its forces",
     FIELDS: "the mesh and its fields, for ParaView",
 }
 
@@ -80,6 +81,8 @@ def write(result: Answer, subject: Any, out: Path, command: str, source: str) ->
         folder.put(SAMPLES, lambda path: path.write_bytes(csv_export.samples_csv(subject, found)))
     if rows := result.records():
         folder.put(TABLE, lambda path: path.write_bytes(csv_export.table_csv(rows)))
+    if slices := result.slice_records():
+        folder.put(SLICES, lambda path: path.write_bytes(csv_export.table_csv(slices)))
     if mesh := html_report.mesh_of(subject, result, folder.notes):
         folder.put(FIELDS, lambda path: write_vtu(path, subject, found, mesh))
     elif result.topic == "seepage":

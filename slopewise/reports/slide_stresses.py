@@ -30,6 +30,7 @@ def slide_stresses(slope: SoilSlope, result: Outcome) -> list[OnSlide]:
     solved, soil = result.solved_sample(), solved_soils(slope, result).sample(0)
     if not solved or not (solved.mechanism or solved.surface) or not solved.factor_of_safety > 0:
         return []
+    solved = solved.divided_by(1 / slope.divisor)  # as the strengths in `soil` give it
     points, share, stress = (_in_band if solved.mechanism else _on_surface)(slope, solved, soil)
     totals, found = np.bincount(points.material, share), []
     for material in np.sort(np.argsort(-totals)[:MOST_MATERIALS]):

@@ -7,7 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.meshes import Mesh
-from slopewise.reports.accessors import importance_densities, solved_soils
+from slopewise.reports.accessors import importance_densities, solved_slope, solved_soils
 from slopewise.section.points import Points
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.outcome import Outcome
@@ -17,7 +17,7 @@ def write_vtu(path: Path, slope: SoilSlope, result: Outcome, mesh: Mesh) -> None
     """The soil and mechanism are those of the result's one fully solved sample."""
     import meshio
 
-    slope = slope.with_water(result.flow_time())
+    slope = solved_slope(slope, result)
     at_nodes, in_elements = {}, _soil(slope, result, mesh)
     if (solved := result.solved_sample()) and solved.mechanism:
         at_nodes["displacement"] = _in_space(solved.mechanism.displacement)

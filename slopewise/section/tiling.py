@@ -39,7 +39,7 @@ def tile(
 def _tile(
     zones: Sequence[Zone], names: Sequence[str], tolerance: float, units: System
 ) -> tuple[Zone, ...]:
-    polygons = _share_vertices([zone.polygon for zone in zones], tolerance)
+    polygons = share_vertices([zone.polygon for zone in zones], tolerance)
     for polygon, name in zip(polygons, names, strict=True):
         if not polygon.is_valid or polygon.is_empty:
             raise InputError(
@@ -66,7 +66,7 @@ def _check_simple(polygon: shapely.Polygon, name: str) -> None:
         )
 
 
-def _share_vertices(polygons: list[shapely.Polygon], tolerance: float) -> list[shapely.Polygon]:
+def share_vertices(polygons: list[shapely.Polygon], tolerance: float) -> list[shapely.Polygon]:
     points = shapely.get_coordinates(polygons)
     tree = KDTree(points)
     leader = np.full(len(points), -1)

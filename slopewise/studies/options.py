@@ -1,19 +1,21 @@
 """The options of an analysis: from the caller, or else from the study's [analysis] table."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from slopewise.errors import InputError, key_error, option
+from slopewise.errors import InputError, key_error, option, suggestion
 from slopewise.io.study_file.validation import Number, Pair, Table, validate
 from slopewise.studies.given_models import given_models
 from slopewise.studies.keywords import choices
 from slopewise.studies.option_table import (
     AllOptions,
     EstimatorOptions,
+    FaceOptions,
     RunOptions,
     SolverOptions,
     rows,
@@ -23,6 +25,7 @@ SOLVING, ESTIMATING, RUNNING = (
     tuple(rows(group)) for group in (SolverOptions, EstimatorOptions, RunOptions)
 )
 REFINING = (*SOLVING, "mesh_tolerance")
+CHOOSING = tuple(rows(FaceOptions))  # these say which study is meant, so no study can hold them
 _SHAPES, _REFINERS = {"circle", "surface", "surfaces"}, ("adapt", "mesh_tolerance")
 _ASIDE = ("workers", "scheduler", "out", "spacing", "error_cov")  # they change no solve
 
@@ -47,20 +50,34 @@ class Options:
     given: Mapping[str, Any]
     filed: Mapping[str, Any]  # in the study's table
     used: Mapping[str, Any]  # with their defaults, or None
+    names: tuple[str, ...] = ()  # those that were read from the table
+    is_lenient: bool = False  # whether a given one may serve another analysis of the same command
 
     @classmethod
     def of(
-        cls, given: Mapping[str, Any], filed: Mapping[str, Any] = {}, names: Iterable[str] = ()
+        cls, given: Mapping[str, Any], filed: Mapping[str, Any] = {}, names: Collection[str] = ()
     ) -> "Options":
         """The study's table serves every command, so only `names` are read from it."""
-        given, known = parse(given, "options"), parse(filed, "[analysis]")
+        given = {n: x for n, x in given.items() if n not in CHOOSING or n not in names}
+        return cls(parse(given, "options"), {}, {}, tuple(names)).for_study(filed)
+
+    def for_study(self, filed: Mapping[str, Any]) -> "Options":
+        """The same given options, over this study's table."""
+        given, known = self.given, parse(filed, "[analysis]")
         lapsed = _SHAPES if _SHAPES & set(given) else set()
         if "mesh_tolerance" in given:
             lapsed = lapsed | {"elements", "adapt"}
         elif given.get("elements") or given.get("adapt"):
             lapsed = lapsed | {"mesh_tolerance"}
-        filed = {name: known[name] for name in names if name in known and name not in lapsed}
-        return cls(given, filed, {}).using("out")
+        filed = {name: known[name] for name in self.names if name in known and name not in lapsed}
+        return replace(self, filed=filed, used={}).using("out")
+
+    def only(self, names: Collection[str]) -> "Options":
+        """Those of the options that one part of a command takes."""
+        given, filed = (
+            {n: x for n, x in t.items() if n in names} for t in (self.given, self.filed)
+        )
+        return replace(self, given=given, filed=filed, used={})
 
     def __getitem__(self, name: str) -> Any:
         return self.used[name]
@@ -87,10 +104,13 @@ class Options:
         """
         overridden = {"solver", "search", "method"} & set(self.given)
         for name, value in (self.given if overridden else {**self.filed, **self.given}).items():
-            if name not in (*self.used, *names) and value is not False:
+            may_lapse = value is False or (self.is_lenient and name in self.given)
+            if name not in (*self.used, *names) and not may_lapse:
                 path = name if name in self.given else f"analysis.{name}"
                 place = option(name) if name in self.given else path
-                raise InputError(f"{place} has no effect on {subject}. {_remedy(name)}", path=path)
+                raise InputError(
+                    f"{place} has no effect on {subject}. {remedy_for(name)}", path=path
+                )
         return self.using(*names)
 
     def on_one_mesh(self, subject: str) -> "Options":
@@ -148,6 +168,50 @@ def swept(texts: str | Iterable[str]) -> dict[str, list[float]]:
     return grid
 
 
+def choices_of(given: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Those of the given options that say which study is meant. A command takes only `names`."""
+    chosen = {name: given[name] for name in CHOOSING if given.get(name) is not None}
+    for name in (name for name in chosen if name not in names):
+        raise InputError(f"{option(name)} has no effect on this command. Leave it out.", path=name)
+    if not isinstance(case := chosen.get("case", ""), str):
+        raise InputError(f"--case must be the name of one, not {case!r}.", path="case")
+    if (way := chosen.get("direction", "both")) not in (ways := choices("direction")):
+        advice = suggestion(str(way), ways)
+        raise InputError(f"--direction cannot be {way!r}. {advice}", path="direction")
+    settings = _settings(chosen.pop("set", {}))
+    return chosen | ({"set": settings} if settings else {})
+
+
+def _settings(given: Any) -> dict[str, float]:
+    """The numbers of --set, from a mapping or from texts such as "berm=10"."""
+    pairs: Iterable[Any] = [given] if isinstance(given, str) else given
+    if isinstance(given, Mapping):
+        pairs = (f"{name}={value}" for name, value in given.items())
+    settings: dict[str, float] = {}
+    for text in pairs if isinstance(pairs, Iterable) else [pairs]:
+        name, (value,) = _named_numbers(str(text), "set", "NAME=VALUE, such as berm=10", 1)
+        if name in settings:
+            raise InputError(f"--set names {name} twice. Keep one.", path="set")
+        settings[name] = value
+    return settings
+
+
+def varied(text: str) -> tuple[str, list[float]]:
+    """The parameter of --vary, and the two ends of its range."""
+    return _named_numbers(text, "vary", "NAME=LOW:HIGH, such as berm=0:20", 2)
+
+
+def _named_numbers(text: str, flag: str, form: str, count: int) -> tuple[str, list[float]]:
+    name, _, values = text.rpartition("=")
+    try:
+        numbers = [float(part) for part in values.split(":")]
+    except ValueError:
+        numbers = []
+    if not name.strip() or len(numbers) != count or not all(map(math.isfinite, numbers)):
+        raise InputError(f"--{flag} cannot be '{text}'. Write {form}.", path=flag)
+    return name.strip(), numbers
+
+
 def _sweep(text: str) -> tuple[str, list[float]]:
     name, _, values = text.rpartition("=")
     try:
@@ -183,6 +247,7 @@ def options_schema(methods: tuple[str, ...]) -> type[Table]:
     kinds: dict[str, Any] = {
         name: Annotated[kind, Field(**option.limits)]
         for name, (kind, option) in rows(AllOptions).items()
+        if name not in CHOOSING
     }
     # The command pf reads sweep. Python has Study.sweep.
     kinds |= _PARSED | {"method": Literal[methods], "sweep": str | list[str]}
@@ -190,7 +255,7 @@ def options_schema(methods: tuple[str, ...]) -> type[Table]:
     return create_model("OptionsTable", __base__=Table, **keys)
 
 
-def _remedy(name: str) -> str:
+def remedy_for(name: str) -> str:
     known = rows(AllOptions)
     if name in known and (use := known[name][1].suits):
         return f"Leave it out: it is for {use}."

@@ -7,6 +7,8 @@ from typing import Any
 
 from slopewise.errors import InputError, suggestion, within
 from slopewise.io.study_file.hazard_files import with_curves
+from slopewise.io.study_file.soil_schema import SoilTable
+from slopewise.io.study_file.validation import StudyTable
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.model.protocol import Subject
 from slopewise.studies.model.soil import SoilSlope
@@ -14,32 +16,52 @@ from slopewise.studies.model.soil import SoilSlope
 KINDS = ("soil", "rock-wedge", "rock-plane", "design")
 
 
+def schema_of(table: Mapping[str, Any]) -> type[StudyTable]:
+    """The table that this kind of study is checked against."""
+    kind = table.get("kind", "soil")
+    if kind not in KINDS:
+        raise InputError(f"kind cannot be {kind!r}. {suggestion(str(kind), KINDS)}", path="kind")
+    if kind == "soil":
+        return SoilTable
+    from slopewise.io.study_file.design_schema import DesignTable
+    from slopewise.io.study_file.rock_schema import ROCK_TABLES
+
+    return ROCK_TABLES.get(kind) or DesignTable
+
+
 def read_subject(
-    table: Mapping[str, Any], source: str, folder: Path, pore_pressure: PorePressure | None
+    table: Mapping[str, Any],
+    source: str,
+    folder: Path,
+    pore_pressure: PorePressure | None,
+    has_cases: bool,
 ) -> Subject:
+    """The table has no cases or expressions left."""
     notes: list[str] = []
     with within(source):
         table = with_curves(table, folder, notes)
-    subject: Any = _subject(table, source, folder, pore_pressure)
-    if notes and is_dataclass(type(subject)):
-        subject = replace(subject, warnings=(*notes, *subject.warnings))
-    elif notes:  # a family of slopes
-        subject.warnings = (*notes, *subject.warnings)
+    subject: Subject
+    if (kind := table.get("kind", "soil")) == "soil":
+        slope = SoilSlope.from_table(table, source, folder, has_cases)
+        subject = slope if pore_pressure is None else slope.with_pore_pressure(pore_pressure)
+    elif pore_pressure is not None:
+        raise InputError(f"{source}: A source of pore pressure is for one soil slope, not {kind}.")
+    else:
+        subject = _of_another_kind(table, source)
+    return with_warnings(subject, (*notes, *subject.warnings))
+
+
+def with_warnings(subject: Any, warnings: tuple[str, ...]) -> Subject:
+    if warnings == subject.warnings:
+        return subject
+    if is_dataclass(type(subject)):
+        return replace(subject, warnings=warnings)
+    subject.warnings = warnings  # a family of slopes
     return subject
 
 
-def _subject(
-    table: Mapping[str, Any], source: str, folder: Path, pore_pressure: PorePressure | None
-) -> Subject:
-    kind = table.get("kind", "soil")
-    if kind not in KINDS:
-        raise InputError(f"{source}: kind cannot be {kind!r}. {suggestion(str(kind), KINDS)}")
-    if kind == "soil":
-        slope = SoilSlope.from_table(table, source, folder)
-        return slope if pore_pressure is None else slope.with_pore_pressure(pore_pressure)
-    if pore_pressure is not None:
-        raise InputError(f"{source}: A source of pore pressure is for one soil slope, not {kind}.")
-    if kind == "design":
+def _of_another_kind(table: Mapping[str, Any], source: str) -> Subject:
+    if table["kind"] == "design":
         from slopewise.studies.design import DesignStudy
 
         return DesignStudy.from_table(table, source)

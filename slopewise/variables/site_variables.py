@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import ndtri
 
 from slopewise.arrays import Floats, Ints
 from slopewise.variables.correlation import Correlation
@@ -124,6 +125,14 @@ class SiteVariables(Variables):
             mean, std = middle + first, np.sqrt(np.maximum(second - first**2, 0))
         trend = self.trends.get(name, 1)
         return mean * trend, std * trend
+
+    def fractiles(self, name: str, probability: float) -> Floats:
+        """That fractile of a field in each cell, with its trend and readings."""
+        normal = np.full(self[name].cells, ndtri(probability))
+        if name in self.conditioned_names:
+            centre, spread = (each[self.cell_spans[name]] for each in self.normal_moments)
+            normal = centre + spread * normal
+        return self[name].distribution.from_standard(normal) * self.trends.get(name, 1)
 
     @cached_property
     def normal_moments(self) -> tuple[Floats, Floats]:

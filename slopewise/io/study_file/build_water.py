@@ -48,7 +48,7 @@ def with_water_conditions(
     if study.drawdown:
         section = section.under(drawdown=_drawdown(study.drawdown, section, drawn_down))
         notes += _idle_drawdown(section)
-    _check_idle_keys(section, materials, notes)
+    _check_idle_keys(study, materials, notes)
     return section
 
 
@@ -239,17 +239,23 @@ def _lowered(section: CrossSection, left: float | None, right: float | None) -> 
     return np.column_stack([x, np.minimum(np.interp(x, along, level), cap(x))])
 
 
+def idle_keys(study: SoilTable) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The keys of a material that this study does not read, with what they would need."""
+    method = study.drawdown and study.drawdown.method
+    if not study.seepage:
+        yield (*_OF_FLOW, "suction_angle"), "[seepage]"
+    if method != "b-bar":
+        yield ("b_bar",), '[drawdown] with method = "b-bar"'
+    if method != "three-stage":
+        yield ("undrained",), '[drawdown] with method = "three-stage"'
+
+
 def _check_idle_keys(
-    section: CrossSection, materials: Mapping[str, MaterialTable], notes: list[str]
+    study: SoilTable, materials: Mapping[str, MaterialTable], notes: list[str]
 ) -> None:
     """One table of materials may serve several studies, so a fixed value only earns a warning."""
-    method = section.case.drawdown and section.case.drawdown.method
-    for keys, is_used, needs in (
-        ((*_OF_FLOW, "suction_angle"), section.case.seepage, "[seepage]"),
-        (("b_bar",), method == "b-bar", '[drawdown] with method = "b-bar"'),
-        (("undrained",), method == "three-stage", '[drawdown] with method = "three-stage"'),
-    ):
-        idle = [k for k in keys if not is_used and any(getattr(m, k) for m in materials.values())]
+    for keys, needs in idle_keys(study):
+        idle = [key for key in keys if any(getattr(each, key) for each in materials.values())]
         for name, material in materials.items():
             for key, each in material.quantities.items():
                 is_meant = each.distribution or (key == "suction_angle" and each.mean)

@@ -51,6 +51,8 @@ class LoadTable(Table):
     """`[right, up]` of the line load."""
     width: Annotated[float, Field(gt=0, le=1e15), LENGTH] | None = None
     """Of the ground that bears the line load. Default: 1."""
+    permanent: bool = False
+    """Whether partial factors take it as permanent, and not as variable."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

@@ -6,7 +6,7 @@ a Quantity.
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -46,6 +46,10 @@ class Quantity:
     trend: float = 0.0  # added to the mean for each unit of depth
     trend_datum: float | None = None  # None for the ground
     has_trend: bool = dataclasses.field(default=False, compare=False)  # even one of 0
+    characteristic: float | None = dataclasses.field(default=None, compare=False)
+
+    def fixed_at(self, value: float) -> "Quantity":
+        return Quantity(value, None, self.lower, self.upper, unit=self.unit)
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,8 @@ class Range:
             raise InputError("This cannot be a random field. Remove scale_of_fluctuation.")
         table.check_field(law.mean)
         self._check("The mean", law.mean)
+        if table.characteristic is not None:
+            self._check("The characteristic value", table.characteristic)
         pair = (scales[0], scales[1]) if scales else None
         kind = table.autocorrelation or "exponential"
         return Quantity(
@@ -102,6 +108,7 @@ class Range:
             table.trend or 0.0,
             table.trend_datum,
             table.trend is not None,
+            table.characteristic,
         )
 
     def _check(self, subject: str, value: float) -> None:
@@ -183,6 +190,8 @@ class DistributionTable(Table):
     """Added to the field's mean for each metre of depth. The scatter grows with it. Default: 0."""
     trend_datum: Annotated[Number, LENGTH] | None = None
     """The elevation from which that depth counts. Default: the ground."""
+    characteristic: Number | None = None
+    """What partial factors act on. Default: a strength's 5% fractile, or else the mean."""
 
     def check_field(self, mean: float) -> None:
         for key in ("autocorrelation", "dip", "trend"):
@@ -276,3 +285,15 @@ def build_variables(
         return Variables(random, pairs)
     except InputError as error:
         raise key_error(f"correlations: {error}") from None
+
+
+def with_quantities(value: Any, name: str, change: Callable[[str, Quantity], Quantity]) -> Any:
+    """A checked table, with `change` applied to each quantity in it and to its variable's name."""
+    if isinstance(value, Quantity):
+        return change(name, value)
+    if isinstance(value, list):
+        return [with_quantities(x, f"{name}.{n}", change) for n, x in enumerate(value, 1)]
+    if isinstance(value, Table):
+        changed = {key: with_quantities(x, f"{name}.{key}", change) for key, x in value}
+        return value.model_copy(update=changed)
+    return value

@@ -16,6 +16,7 @@ from slopewise.io.formats.mesh import mesh_faces, read_mesh
 from slopewise.io.formats.workbooks import OTHER_WORKBOOKS, WORKBOOKS, suffix_of
 from slopewise.io.geometry import snapping
 from slopewise.io.geometry.material_labels import Labels
+from slopewise.io.geometry.overlays import overlaid, overlay_shapes
 from slopewise.io.geometry.polygonize import Face, closed_faces, face_of, welded_faces
 from slopewise.io.geometry.snapping import Stroke, square_sides, weld
 from slopewise.io.geometry.stratigraphy import layer_faces, left_to_right
@@ -26,6 +27,7 @@ from slopewise.io.study_file.read_drawing import DrawingReader
 from slopewise.io.study_file.soil_schema import SoilTable
 from slopewise.meshes.mesh import Mesh
 from slopewise.meshes.readers.meshio_formats import MESH_SUFFIXES
+from slopewise.notices import notices
 from slopewise.section import Zone, tile, tiling
 from slopewise.section.bedrock import without_bedrock
 from slopewise.section.ground import Bedrock
@@ -75,9 +77,15 @@ class _Reader:
         self.files = PointFiles(self._files(), self.folder, self.options, self.units)
         if self.options.file is not None:
             with within(self.options.file):
-                geometry = self._tiled(self._from_file(self.options.file))
+                geometry = self._tiled(faces := self._from_file(self.options.file))
         else:
-            geometry = self._tiled(self._from_layers() if self.study.layers else self._from_zones())
+            faces = self._from_layers() if self.study.layers else self._from_zones()
+            geometry = self._tiled(faces)
+        if any(zone.overlay for zone in self.study.zones):
+            tiles = zip(faces, geometry.zones, strict=True)
+            geometry = self._tiled(
+                self._overlaid([replace(f, polygon=z.polygon) for f, z in tiles])
+            )
         for name, line in self._piezometric.items():
             names = [f"{plain_name(name)}_phreatic", *WATER]
             geometry.piezometric[name] = self.files.line(f"materials.{name}.phreatic", line, names)
@@ -121,10 +129,16 @@ class _Reader:
         study, options = self.study, self.options
         if (options.ground is None) == bool(study.layers):
             raise key_error("geometry.ground and [[layers]] go together. Give both or neither.")
-        if bool(study.zones) + bool(study.layers) + (options.file is not None) != 1:
+        has_zones = any(not zone.overlay for zone in study.zones)
+        if has_zones + bool(study.layers) + (options.file is not None) != 1:
             raise InputError(
                 "Give the geometry in exactly one way: as [[zones]], as geometry.file, or as "
-                "geometry.ground with [[layers]]."
+                "geometry.ground with [[layers]]. Zones with an overlay may be added to any."
+            )
+        if study.zones and self.suffix in MESH_SUFFIXES:
+            raise key_error(
+                "zones cannot be laid over a mesh, whose elements would not follow them. Give the "
+                "section as zones, layers or a drawing."
             )
         points = f"a file of points; the study is in {self.units.length_name}"
         for key, given, applies, needs in (
@@ -144,17 +158,40 @@ class _Reader:
         present = {face.label for face in faces}
         used = [name for name in self.labels.materials if name in present]
         zones = [Zone(used.index(face.label), face.polygon) for face in faces]
-        tolerance = min(self.tolerance, self.units.from_si(tiling.TOLERANCE))
         mesh = self.mesh
         if mesh:
             index = np.cumsum([name in present for name in self.labels.materials]) - 1
             mesh = replace(mesh, material=index[mesh.material])
-        tiled = tile(zones, [face.place for face in faces], tolerance, self.units)
+        tiled = tile(zones, [face.place for face in faces], self._rounding, self.units)
         return Geometry(used, tiled, mesh, self.phreatic, self.notes, self._has_files)
 
-    def _material(self, place: str, name: str) -> str:
-        if name not in self.labels.materials:
-            advice = suggestion(name, self.labels.materials)
+    @property
+    def _rounding(self) -> float:
+        """Points that are closer than this count as one."""
+        return min(self.tolerance, self.units.from_si(tiling.TOLERANCE))
+
+    def _overlaid(self, faces: list[Face]) -> list[Face]:
+        for number, zone in enumerate(self.study.zones, 1):
+            if not zone.overlay:
+                continue
+            key = f"zones.{number}"
+            name = "" if zone.overlay == "dig" else self._material(key, zone.material)
+            points = self.files.line(f"{key}.polygon", zone.polygon, ())
+            with at_key(key):
+                shapes, before = overlay_shapes(points, self._rounding), faces
+                for shape in shapes:
+                    overlay = Face(name, f"zone {number} ({name})", shape)
+                    faces = overlaid(faces, overlay, zone.overlay, self._rounding) or faces
+            if shapes and faces is before:
+                where = "within" if zone.overlay == "fill" else "outside"
+                self.notes += notices("geometry", key)(
+                    f"{key} lies wholly {where} the ground, so its {zone.overlay} does nothing."
+                )
+        return faces
+
+    def _material(self, place: str, name: str | None) -> str:
+        if name is None or name not in self.labels.materials:
+            advice = suggestion(str(name), self.labels.materials)
             raise key_error(f"{place}.material: There is no material '{name}'. {advice}")
         return name
 
@@ -169,13 +206,12 @@ class _Reader:
 
     def _from_zones(self) -> list[Face]:
         strokes = []
-        for number, zone in enumerate(self.study.zones, 1):
+        drawn = {n: zone for n, zone in enumerate(self.study.zones, 1) if not zone.overlay}
+        for number, zone in drawn.items():
             name = self._material(f"zones.{number}", zone.material)
             points = self.files.line(f"zones.{number}.polygon", zone.polygon, ())
             strokes.append(Stroke(name, f"zone {number} ({name})", points, closed=True))
-        drafted = self.options.tolerance or any(
-            isinstance(z.polygon, str) for z in self.study.zones
-        )
+        drafted = self.options.tolerance or any(isinstance(z.polygon, str) for z in drawn.values())
         if not drafted:
             return list(map(face_of, strokes))
         return [face for stroke in self._welded(strokes) for face in welded_faces(stroke)]

@@ -8,8 +8,9 @@ from pydantic import (
     model_validator,
 )
 
-from slopewise.errors import InputError, key_error
+from slopewise.errors import InputError, key_error, suggestion
 from slopewise.io.limits import MAX_MATERIALS, MAX_SITE_FILES, MAX_ZONES
+from slopewise.io.study_file.factor_schema import SETS, PartialFactorsTable
 from slopewise.io.study_file.load_schema import LoadTable, SeismicTable
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import Quantity, Range
@@ -17,6 +18,7 @@ from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.validation import (
     Boundary,
     Line,
+    MissingKey,
     OrAsGiven,
     Pair,
     PositivePair,
@@ -38,10 +40,23 @@ _ONE_LINE = (
 
 
 class ZoneTable(Table):
-    material: str
-    """Its name under `[materials]`."""
+    material: str | None = None
+    """Its name under `[materials]`. Default: required, unless the zone is dug out."""
     polygon: Line
     """Its corners as `[[x, y], ...]` in either winding, or a file of them."""
+    overlay: Literal["fill", "replace", "dig"] | None = None
+    """Lays the zone [over the others](#overlays)."""
+
+    @model_validator(mode="after")
+    def _has_material(self) -> Self:
+        if self.overlay != "dig" and self.material is None:
+            raise MissingKey("material")
+        if self.overlay == "dig" and self.material is not None:
+            raise InputError(
+                'A zone that is dug out has no material. Remove it, or give overlay = "replace".',
+                path="material",
+            )
+        return self
 
 
 class LayerTable(Table):
@@ -169,6 +184,15 @@ class SoilTable(StudyTable):
     """Where the section and its holes lie on the map."""
     readings: list[ReadingsTable] = Field(default_factory=list, max_length=MAX_SITE_FILES)
     """Measurements of a property."""
+    partial_factors: Annotated[PartialFactorsTable, OrAsGiven(str)] | None = None
+    """The name of a set, or a table. `fs` is then on [design values](#partial-factors)."""
+
+    @field_validator("partial_factors")
+    @classmethod
+    def _known_set(cls, given: Any) -> Any:
+        if isinstance(given, str) and given not in SETS:
+            raise InputError(f"There is no set named '{given}'. {suggestion(given, SETS)}")
+        return given
 
     @model_validator(mode="after")
     def _one_source_of_water(self) -> Self:

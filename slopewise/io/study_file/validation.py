@@ -42,6 +42,8 @@ class OrAsGiven:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
         own = handler(schema)  # with a list of types, an editor marks the very key that is wrong
+        if "$ref" in own:
+            return {"anyOf": [own, {"type": "string"}]}
         return own | {"type": [own["type"], "string", *([] if self.kinds is str else ["number"])]}
 
     def _check(self, value: Any, handler: Callable[[Any], Any]) -> Any:
@@ -104,6 +106,15 @@ class CorrelationTable(Table):
     """In place of `rho`: that of the values themselves, by the Nataf transformation."""
 
 
+class ProjectTable(Table):
+    name: str = ""
+    """Of the job."""
+    author: str = ""
+    """Who made the analysis."""
+    checker: str = ""
+    """Who checked it."""
+
+
 class StudyTable(Table):
     """The top-level keys of every kind of study."""
 
@@ -119,6 +130,16 @@ class StudyTable(Table):
     """A table for each correlated pair."""
     analysis: dict[str, Any] = Field(default_factory=dict)
     """Defaults for the options, such as `solver = "bishop"`."""
+    parameters: dict[str, Number] = Field(default_factory=dict)
+    """Named numbers, for [expressions](#parameters)."""
+    cases: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """A table for each [load case](#load-cases)."""
+    required_factor: Annotated[float, Field(gt=0, le=100)] | None = None
+    """The least factor of safety that passes `assess`. Default: none, or 1 with partial factors."""
+    allowable_probability: Annotated[float, Field(ge=1e-12, lt=1)] | None = None
+    """The greatest probability of failure that passes `assess`."""
+    project: ProjectTable | None = None
+    """For the report's title block."""
 
     @property
     def system(self) -> System:
@@ -129,6 +150,12 @@ class StudyTable(Table):
     def _refuse_newer_formats(cls, table: Any) -> Any:
         if isinstance(table, dict):
             check_format(table.get("format", FORMAT))
+            if "partial_factors" in table and "partial_factors" not in cls.model_fields:
+                raise InputError(
+                    "partial_factors are for one slope of soil. Give this study's design values "
+                    "as its inputs.",
+                    path="partial_factors",
+                )
         return table
 
 

@@ -17,6 +17,7 @@ TOLERANCE = 1e-7  # on Newton's last step, so the error that remains is near rou
 # Rows of Lanes.weights, and of Lanes.forces.
 UNIT_WEIGHT, WEIGHT_OFFSET, MOMENT_OFFSET = range(3)
 STRENGTH, FRICTION, BOND, TAN_PHI, VERTICAL, HORIZONTAL, MOMENT, EFFECTIVE = range(8)
+WEIGHT = EFFECTIVE + 4  # only of a lone surface. Curves and drawdowns have the rows between
 # A cell's law, and how many parameters a law may have.
 STRAIGHT, POWER, HOEK_BROWN, SHANSEP = range(4)
 PARAMETERS = 5
@@ -160,8 +161,11 @@ def _undrained(optional: OptionalArrays, cell: int, stress: Vector) -> Vector:
 def assemble(
     cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool, optional: OptionalArrays | None
 ) -> Vector:
-    """Fill `lanes.forces` for one surface. Returns its drive, or 0 if nothing drives it."""
-    forces, kh = lanes.forces, load(lanes.kh, 0)
+    """Fill `lanes.forces` for one surface. Returns its drive, or 0 if nothing drives it.
+
+    A lone surface gets every row, for its table of slices.
+    """
+    forces, kh, is_lone = lanes.forces, load(lanes.kh, 0), len(cuts.surfaces) == 1
     drive, gross = splat(0.0), splat(0.0)
     for i in range(surface.last - surface.first):
         one = cuts.slices[np.uint32(surface.first + i)]
@@ -188,7 +192,10 @@ def assemble(
         effective = maximum(effective, 0.0)
         store(forces, (i, STRENGTH), (cohesion + effective * tan_phi) * one.shear_lever)
         store(forces, (i, FRICTION), tan_phi * one.slope)
-        if rigorous:
+        if is_lone:
+            store(forces, (i, EFFECTIVE), effective)
+            store(forces, (i, WEIGHT), weight)
+        if rigorous or is_lone:
             store(forces, (i, BOND), cohesion - (vertical - effective) * tan_phi)
             store(forces, (i, TAN_PHI), tan_phi)
             store(forces, (i, VERTICAL), vertical)

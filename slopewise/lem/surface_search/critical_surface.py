@@ -99,12 +99,14 @@ class SurfaceSearch:
         # Among circles with no other solution, the lowest of Bishop's factors, and its circle.
         self.lowest_left_out = np.inf
         self.circle_left_out: Shapes | None = None
+        self.history: list[tuple[Shapes, Floats]] = []
 
     def factors(self, shapes: Shapes) -> Floats:
         solver, kept = self.slicer.solver(shapes)
         (simplified,), (final,) = solver.every(self.soils)
         factors = np.full(len(shapes), UNSOLVED)
         factors[kept] = final
+        self.history.append((shapes, factors))
         self.tried += len(shapes)
         self.left_out += int((factors >= UNDRIVEN).sum())
         self.unsolved += int((final == UNSOLVED).sum())
@@ -120,6 +122,12 @@ class SurfaceSearch:
         candidates = self.refine(candidates, np.geomspace(0.1, 0.03, 4), neighbours=25)
         candidates = self.distinct(family, candidates.rows, 6, apart=0.04)
         return self.refine(candidates, np.geomspace(0.05, 0.001, 12), neighbours=35)
+
+    def few_circles(self) -> Shapes:
+        """Distinct low circles, from a search that takes a tenth of the time."""
+        family = Circles(self.slicer.frame)
+        candidates = self.distinct(family, family.scatter(400, self.rng), 16, apart=0.1)
+        return family.shapes(self.refine(candidates, np.array([0.08, 0.03]), neighbours=10).rows)
 
     def wedges(self) -> Candidates:
         """A short search of blocks that slide along the floor of a material."""

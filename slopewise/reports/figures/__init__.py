@@ -16,11 +16,14 @@ from slopewise.reports.figures.probability import (
 )
 from slopewise.reports.figures.rock import wedge_plan
 from slopewise.reports.figures.site import boring_worth, conditional, readings
+from slopewise.reports.figures.slice_figures import base_stresses, line_of_thrust, trial_surfaces
 from slopewise.reports.figures.strength_envelopes import envelopes
 from slopewise.reports.figures.sweeps import sweep
+from slopewise.reports.figures.verdict_figures import trials, verdicts
 from slopewise.reports.figures.water import flow_net, history
 
 __all__ = [
+    "base_stresses",
     "boring_worth",
     "bounds",
     "comparison",
@@ -35,6 +38,7 @@ __all__ = [
     "fragility",
     "history",
     "importance",
+    "line_of_thrust",
     "mechanism",
     "modes",
     "readings",
@@ -43,5 +47,8 @@ __all__ = [
     "stresses",
     "surrogate",
     "sweep",
+    "trial_surfaces",
+    "trials",
+    "verdicts",
     "wedge_plan",
 ]

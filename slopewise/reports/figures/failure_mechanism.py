@@ -162,9 +162,8 @@ def _bishop(ax: Axes, slope: SoilSlope, soils: Batch, options: dict[str, Any]) -
     if found is None or found.surface is None:
         return [(ax.plot([], [], " ")[0], "Bishop's method finds no circle")]
     (line,) = ax.plot(*found.surface.points.T, "--", color=INK, linewidth=1.5, zorder=5)
-    return [
-        (line, f"Bishop's circle: factor of safety {formatting.factor(found.factor_of_safety)}")
-    ]
+    factor = formatting.factor(found.factor_of_safety / slope.divisor)
+    return [(line, f"Bishop's circle: factor of safety {factor}")]
 
 
 def _mass(ax: Axes, ground: CrossSection, surface: "SlipSurface") -> Any:

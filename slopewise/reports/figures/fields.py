@@ -108,7 +108,7 @@ def importance(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    slope = soil_slope(study)
+    slope = soil_slope(study, result)
     canvas.require(outcome_of(result).importance(), "the result has no importance map")
     layers = {index: 100 * x for index, x in importance_densities(slope, result).items()}
     ax = ground_axes(ax, slope.section)

@@ -159,7 +159,7 @@ def design_point(study: Any, result: "Estimate", *, ax: Axes | None = None) -> A
     matplotlib.axes.Axes
     """
     canvas.require(result.design_points, f"{result.method} found no design point")
-    variables = subject_of(study).variables
+    variables = subject_of(study, result).variables
     shares = _squared_pulls(variables, result.design_points[0].direction)
     names = sorted(shares, key=lambda name: -shares[name])[:MOST_ROWS]
     ax = canvas.rows_chart(ax, "Share of the uncertainty at the design point (%)", names)

@@ -42,7 +42,7 @@ def readings(
     -------
     matplotlib.axes.Axes
     """
-    slope = soil_slope(study)
+    slope = soil_slope(study, result)
     name = _chosen(name, read_names(slope), "the study has no readings")
     each, tables = slope.site.inputs[name], [t for t in slope.site.readings if t.of == name]
     law, trend, datum = each.quantity.distribution, each.quantity.trend, each.quantity.trend_datum
@@ -127,7 +127,7 @@ def boring_worth(study: Any, result: Any, *, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
-    slope, candidates = soil_slope(study), list(getattr(result, "candidates", ()))
+    slope, candidates = soil_slope(study, result), list(getattr(result, "candidates", ()))
     canvas.require(candidates, "the result has no candidate borings")
     rows = sorted((each.x, 100 * each.variance_reduction, 100 * each.error) for each in candidates)
     x, worth, error = (np.array(column) for column in zip(*rows, strict=True))

@@ -43,12 +43,13 @@ def draw_envelopes(slope: SoilSlope, parts: list[OnSlide], ax: Axes | None = Non
     for part, colour in zip(parts, COLOURS, strict=False):
         material = slope.section.materials[part.point.material[0]]
         used = np.linspace(*part.stresses)
-        ax.plot(whole, _strength(part, whole), color=colour, linewidth=0.7)
-        (line,) = ax.plot(used, _strength(part, used), color=colour, linewidth=2.8)
+        ax.plot(whole, _strength(part, whole) / slope.divisor, color=colour, linewidth=0.7)
+        (line,) = ax.plot(used, _strength(part, used) / slope.divisor, color=colour, linewidth=2.8)
         entries.append((line, material.name))
         if material.is_bedded:
             bond, tan_phi = (
-                part.soil[f"bedding_{n}"][part.point.cell] for n in ("cohesion", "tan_phi")
+                part.soil[f"bedding_{n}"][part.point.cell] / slope.divisor
+                for n in ("cohesion", "tan_phi")
             )
             (line,) = ax.plot(used, bond + tan_phi * used, "--", color=colour, linewidth=2.8)
             entries.append((line, f"{material.name}, on the bedding"))

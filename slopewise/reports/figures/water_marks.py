@@ -104,7 +104,10 @@ def _given_levels(ground: CrossSection, even_if_solved: bool = False) -> Iterato
 
 def _boundaries(ax: Axes, ground: CrossSection) -> Entries:
     drawn, seepage = {}, ground.case.seepage
-    style: Any = {"solid_capstyle": "butt", "zorder": 5, "clip_on": False}
+    style: Any = {"solid_capstyle": "butt", "zorder": 5}
+    left, _, right, _ = ground.bounds
+    is_whole = ax.get_xlim()[0] <= left and ax.get_xlim()[1] >= right
+    style["clip_on"] = not is_whole  # a line along the frame keeps its full width, if it can
     for each in seepage.boundaries if seepage else ():
         (line,) = ax.plot(*np.transpose(each.along), color=_BOUNDARIES[each.type], lw=2.5, **style)
         drawn["Fixed head" if each.type == "head" else each.type.capitalize()] = line

@@ -3,9 +3,11 @@
 from typing import Any
 
 from slopewise.reports.text import (
+    cases,
     comparisons,
     design,
     factor_of_safety,
+    find,
     probability,
     seepage,
     site,
@@ -26,6 +28,8 @@ _WRITERS: dict[str, Any] = {
     "fs sweep": sweeps.of_factors,
     "compare": comparisons.of_comparison,
     "design": design.of_design,
+    "assess": cases.of_assessment,
+    "find": find.of_find,
 }
 
 

@@ -17,14 +17,17 @@ def reproduction(result: Outcome, command: str, source: str) -> str:
     options = {k: v for k, v in result.settings().items() if v is not False}
     if command == "compare searches":  # it runs them all, and takes neither option
         options = {k: v for k, v in options.items() if k not in ("solver", "search")}
-    swept = result.swept()
-    if any(isinstance(each, GivenModel | dict) for each in options.values()) or not _is_file(
-        source
-    ):
-        return _call(command, swept, options)
+    has_objects = any(isinstance(each, GivenModel | dict) for each in options.values())
+    sought, options = result.sought(), {**result.choices, **options}
+    if has_objects or not _is_file(source):
+        return _call(command, result.swept(), sought, options)
     words = ["slopewise", *command.split(), f"./{source}" if source.startswith("-") else source]
-    for parameter, values in swept.items():
+    for parameter, values in result.swept().items():
         words += ["--sweep", f"{parameter}={_argument(values)}"]
+    if sought:
+        words += ["--vary", f"{sought[0]}={_argument(sought[1])}:{_argument(sought[2])}"]
+    for name, value in options.pop("set", {}).items():
+        words += ["--set", f"{name}={_argument(value)}"]
     words += [word for point in options.pop("at", ()) for word in ("--at", _argument(point))]
     for name, value in options.items():
         words += [f"--{name.replace('_', '-')}", *([] if value is True else [_argument(value)])]
@@ -38,8 +41,10 @@ def _is_file(source: str) -> bool:
         return False
 
 
-def _call(command: str, swept: dict[str, list[float]], options: dict[str, Any]) -> str:
-    keywords = [f"{name}={value!r}" for name, value in options.items()]
+def _call(
+    command: str, swept: dict[str, list[float]], sought: tuple[Any, ...], options: dict[str, Any]
+) -> str:
+    keywords = [*map(repr, sought), *(f"{name}={value!r}" for name, value in options.items())]
     if not swept:
         return f"study.{_CALLS.get(command, command.replace(' ', '_'))}({', '.join(keywords)})"
     arguments = [swept] if len(swept) > 1 else next(iter(swept.items()))

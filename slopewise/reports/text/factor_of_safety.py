@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
 from slopewise.reports.formatting import counted
+from slopewise.reports.text.cases import cases_table, changes_table, parameters_table
+from slopewise.reports.text.partial_factors import design_facts, design_tables
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
 from slopewise.reports.text.site import checked_readings
+from slopewise.reports.text.slices import slice_tables
 from slopewise.units import System
 
 if TYPE_CHECKING:
@@ -43,11 +46,19 @@ def of_summary(summary: "Summary") -> ResultText:
     table = TextTable(
         "Random inputs", ["Input", "Law", "Unit", "Mean", "Std", "Cells"], rows, words=3
     )
+    tables = [table.without_empty_columns(formatting.MISSING), *checked_readings(summary)]
+    cases = f" and {counted(len(summary.cases) - 1, 'load case')}" if summary.cases else ""
+    changes = (changes_table(c.changes, f"What differs in {c.name}") for c in summary.cases)
     return ResultText(
-        f"The study is valid, and has {random}. Nothing was solved.",
+        f"The study is valid, and has {random}{cases}. Nothing was solved.",
         details(summary),
-        filled([table.without_empty_columns(formatting.MISSING), *checked_readings(summary)]),
+        filled([*tables, *_variants(summary)]),
+        appendix=filled([*_variants(summary), *changes]),
     )
+
+
+def _variants(summary: "Summary") -> list[TextTable]:
+    return [parameters_table(summary.parameters), cases_table(summary.cases)]
 
 
 def details(summary: "Summary") -> list[Fact]:
@@ -64,16 +75,20 @@ def of_factor(result: "FactorResult") -> ResultText:
     value = formatting.factor(result.factor_of_safety)
     if result.bracket and math.isinf(result.bracket[1]):
         value = f"at least {formatting.factor(result.bracket[0])}"
+    values = "on design values" if result.design else "at mean values"
+    tables = [_history(result), *map(refinement_table, filter(None, [result.refinement]))]
     return ResultText(
-        f"The factor of safety at mean values is {value}, by {SOLVERS[result.solver]}.",
+        f"The factor of safety {values} is {value}, by {SOLVERS[result.solver]}.",
         [
+            *design_facts(result.design),
             *_water(result),
             *_critical_kh(result),
             *_search(result),
             *slide(result),
             ("Time", formatting.duration(result.seconds)),
         ],
-        filled([_history(result), *map(refinement_table, filter(None, [result.refinement]))]),
+        filled([*design_tables(result.design), *tables]),
+        appendix=slice_tables(result),
     )
 
 
@@ -144,20 +159,15 @@ def refinement_table(refinement: "Refinement") -> TextTable:
 
 def _bounds_table(refinement: "Refinement") -> TextTable:
     rows = [
-        [f"{step.elements:,}", *_ends(step.bounds), formatting.factor(step.factor_of_safety)]
+        [
+            f"{step.elements:,}",
+            *formatting.outward(step.bounds),
+            formatting.factor(step.factor_of_safety),
+        ]
         for step in refinement.steps
     ]
     table = TextTable("Mesh refinement", ["Triangles", "Lower", "Upper", "Estimate"], rows, words=0)
     return table.without_empty_columns(formatting.MISSING)
-
-
-def _ends(bounds: tuple[float, float] | None) -> list[str]:
-    """Rounded outward, so that they are still bounds."""
-    if bounds is None:
-        return [formatting.MISSING] * 2
-    lower, upper = bounds
-    top = f"{math.ceil(1000 * upper) / 1000:.3f}" if math.isfinite(upper) else "infinity"
-    return [f"{math.floor(1000 * lower) / 1000:.3f}", top]
 
 
 def _bounds(result: "FactorResult") -> str | None:
@@ -167,7 +177,7 @@ def _bounds(result: "FactorResult") -> str | None:
     width = (
         f", {formatting.percent(upper / lower - 1)} apart" if 0 < lower < upper < math.inf else ""
     )
-    return " to ".join(_ends(result.bounds)) + width
+    return " to ".join(formatting.outward(result.bounds)) + width
 
 
 def _search(result: "FactorResult") -> list[Fact]:

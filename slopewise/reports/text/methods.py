@@ -19,6 +19,7 @@ SOURCES = {
         "Journal of China Institute of Water Resources and Hydropower Research 16(1)"
     ),
     "Duncan, Wright and Wong (1990)": "H. Bolton Seed Memorial Symposium, volume 2",
+    "Eurocode 7 (2004)": "EN 1997-1, Geotechnical design, part 1, CEN",
     "Fredlund, Morgenstern and Widger (1978)": "Canadian Geotechnical Journal 15(3)",
     "Ghanem and Spanos (1991)": "Stochastic Finite Elements: A Spectral Approach, Springer",
     "Griffiths and Lane (1999)": "Géotechnique 49(3)",
@@ -187,6 +188,20 @@ _STEPS = {
         "A third of the training solves are spread widely. The rest lie near failure, where a run "
         "of the default method with that seed found it."
     ),
+    "partial factors": (
+        "Partial factors act on the characteristic values that are listed, after Eurocode 7 "
+        "(2004). Unless the study states one, that of a strength is its 5% fractile at a point. "
+        "Each variable load is tried both with and without, and the worst arrangement is shown."
+    ),
+    "assess": (
+        "A case passes if its lower bound reaches the required factor, and the upper end of its "
+        "interval is within the allowable probability. It fails if the other end does not. "
+        "Otherwise it is undecided, as it is if the analysis has not converged."
+    ),
+    "find": (
+        "The value is interpolated between the trials. For an assessment it is a trial that "
+        "passed. The figures and inputs are those of the nearest trial."
+    ),
     "scope": (
         "The probability covers the inputs listed as random. It leaves out errors in the geometry, "
         "in the chosen distributions and in the mechanical model."
@@ -211,6 +226,10 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
     if topic == "fit":
         yield topic
         return
+    if topic in ("assess", "find"):
+        yield topic
+        yield from (key for part in result.parts() for key in _keys(part.subject, part))
+        return
     if topic == "borings":
         yield from (*_keys(slope, result.probability), topic)
         return
@@ -228,7 +247,9 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
         yield from _strengths(slope.section)
     if result.topic == "compare":
         yield from (topic, result.options.get("training"))
-    if topic == "fs" and isinstance(slope, SoilSlope) and slope.site.varies:
+    if topic in ("fs", "pf") and isinstance(slope, SoilSlope) and slope.factoring:
+        yield "partial factors"
+    elif topic == "fs" and isinstance(slope, SoilSlope) and slope.site.varies:
         yield "mean fields"
     if topic in ("fs", "searches"):
         return

@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING
 
 from slopewise.reports import formatting
 from slopewise.reports.text.factor_of_safety import SOLVERS, refinement_table, slide
+from slopewise.reports.text.partial_factors import design_facts, design_tables
 from slopewise.reports.text.result_text import Fact, ResultText, TextTable, facts, filled
+from slopewise.reports.text.slices import slice_tables
 from slopewise.units import System
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
     lines = facts(
         ("95% interval", formatting.span(result.interval) if result.interval else "not known"),
         ("Reliability index", formatting.index(result.reliability_index)),
+        *design_facts(result.design),
         ("At", result.time is not None and formatting.moment(result.time)),
         ("Share of the risk", _shares(result)),
         ("Safety ratio", _safety_ratio(result)),
@@ -40,7 +43,9 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
     tables += (
         [refinement_table(error.refinement)] if error and not error.refinement.is_bounded else []
     )
-    return ResultText(_answer(result), lines, filled(tables))
+    tables += design_tables(result.design)
+    appendix = slice_tables(result.likely_failure)
+    return ResultText(_answer(result), lines, filled(tables), appendix=appendix)
 
 
 def _answer(result: "ProbabilityResult") -> str:

@@ -27,6 +27,7 @@ class ResultText:
     facts: Sequence[Fact]
     tables: list[TextTable]
     paste: str = ""  # lines for the study file, which must not be wrapped
+    appendix: Sequence[TextTable] = ()  # too long for a terminal, so only the report has them
 
 
 def facts(*pairs: tuple[str, object]) -> list[Fact]:

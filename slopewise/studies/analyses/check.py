@@ -1,13 +1,83 @@
-"""What a study holds, for `check` and for reports."""
+"""The command check, and what a study holds, for reports."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from slopewise import job
+from slopewise.errors import key_error
+from slopewise.notices import prefixed
+from slopewise.studies.analyses.factor.command import plan_factor
+from slopewise.studies.analyses.sweep.grid import SweepGrid
 from slopewise.studies.model.protocol import Subject
 from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.options import ESTIMATING, REFINING, Options, swept
+from slopewise.studies.plan import plan_solver
 from slopewise.studies.results.summary import RandomInput, ReadingsSummary, Summary
+from slopewise.studies.scenario import Scenario
+
+
+def check(scenario: Scenario, is_alone: bool = False) -> Summary:
+    """Read and plan every case, unless this one `is_alone`. Nothing is solved."""
+    cases = [scenario] if is_alone else scenario.cases
+    for case in cases:
+        job.checkpoint()
+        with case.naming_errors():
+            _check_analysis(case)
+    own = scenario.subject.warnings
+    of_cases = (
+        prefixed(f"In case '{case.name}': ", warning)
+        for case in cases[1:]
+        for warning in case.subject.warnings
+        if warning not in own
+    )
+    return replace(
+        summarise(scenario.subject),
+        parameters=scenario.parameters,
+        cases=tuple(case.summary(scenario) for case in cases if cases[1:]),
+        warnings=(*own, *idle_in_all(cases), *of_cases),
+    )
+
+
+def idle_in_all(cases: Sequence[Scenario]) -> list[str]:
+    """The warnings of materials and keys that no case uses."""
+    first, *others = (case.idle_warnings for case in cases)
+    return [each for each in first if others and all(each in own for own in others)]
+
+
+def require_something_random(case: Scenario) -> None:
+    if case.allowable_probability and not case.subject.variables.dimension:
+        raise key_error(
+            "allowable_probability needs a probability, and nothing here is random. Give an input "
+            "a distribution, or remove the key."
+        )
+
+
+def _check_analysis(case: Scenario) -> None:
+    require_something_random(case)
+    subject = case.subject
+    soil = subject if isinstance(subject, SoilSlope) else None
+    if subject.kind == "design" or (soil and soil.site.refusal):
+        return
+    if soil and soil.factoring:
+        plan_factor(soil, Options.of({}, subject.analysis, REFINING))
+    # Any other study has a solver that takes it, whatever its [analysis] lacks.
+    if not (subject.analysis or (soil and soil.section.case.has_three_stages)):
+        return
+    from slopewise.studies.analyses.probability.command import plan_probability
+
+    slope, options = case.slope, Options.of({}, subject.analysis, REFINING + ESTIMATING)
+    if texts := slope.analysis.get("sweep"):
+        grid = SweepGrid.of(case, swept(texts))
+        case.with_values(grid.at(grid.points[0])).subject  # noqa: B018  (reading it checks it)
+    if slope.variables.dimension:
+        plan_probability(slope, options)
+    else:
+        plan = plan_solver(slope, options)
+        by = f", solved by {plan.solver.subject}" if soil else ""
+        plan.checked(f"a study with nothing random{by}")
 
 
 def summarise(subject: Subject) -> Summary:

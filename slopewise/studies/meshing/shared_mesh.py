@@ -55,11 +55,7 @@ def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
 
     Random fields live on their own grid, so a sample is the same soil on every mesh.
     """
-    solver = replace(refining, threads=setup.run.threads)
-    job.stage("Refining the mesh")
-    limit = len(solver.domain.mesh) + PILOT_TRIANGLES
-    first = solver.refined(solver.domain, solver.slope.mean_soils(), PILOT_WIDTH, limit)
-    coarse = replace(solver, shared=first.domain)
+    coarse, first = on_pilot_mesh(replace(refining, threads=setup.run.threads))
     estimation = choose_pilot(coarse)
     margins = estimation.limit_state(setup.run, f"{name} {PILOT}".strip())
     try:
@@ -70,6 +66,14 @@ def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
     job.stage("Refining the mesh")
     solves = first.solved + margins.solves + len(failures)
     return _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
+
+
+def on_pilot_mesh(solver: BoundSolver) -> tuple[BoundSolver, "Bounded"]:
+    """The solver on a coarse mesh, and the bounds of the mean soil, which that was refined for."""
+    job.stage("Refining the mesh")
+    limit = len(solver.domain.mesh) + PILOT_TRIANGLES
+    first = solver.refined(solver.domain, solver.slope.mean_soils(), PILOT_WIDTH, limit)
+    return replace(solver, shared=first.domain), first
 
 
 def shared_again(shared: SharedMesh, found: Estimate, failures: SolvedFailures) -> SharedMesh:

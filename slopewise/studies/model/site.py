@@ -30,6 +30,7 @@ class Site:
     variables: SiteVariables
     refusal: str | None = None  # why nothing but a fit may use the readings
     misfits: tuple[str, ...] = ()  # warnings of how they suit those distributions
+    fixed_fields: tuple[MeanField, ...] = ()  # of inputs that vary in space, and are not random
 
     @classmethod
     def of(
@@ -78,18 +79,24 @@ class Site:
     @property
     def varies(self) -> bool:
         """Whether a trend or readings make any mean vary within its material."""
-        return bool(self.readings or self.variables.trends)
+        return bool(self.readings or self.variables.trends or self.fixed_fields)
 
     @cached_property
     def mean_fields(self) -> tuple[MeanField, ...]:
         """Many readings make these costly, so they wait until something is solved."""
-        fields, variables = [], self.variables
-        conditioned = [] if self.refusal else variables.conditioned_names
-        for name in dict.fromkeys([*variables.trends, *conditioned]):
-            each, grid = self.inputs[name], self.grid(name)
-            mean = each.clip(variables.moments(name)[0]).reshape(grid.rows, grid.columns)
-            fields.append(MeanField(each.material or 0, each.arrays, grid, each.entries(mean)))
-        return tuple(fields)
+        means = (self.field_of(name, self.variables.moments(name)[0]) for name in self.varying)
+        return *means, *self.fixed_fields
+
+    @property
+    def varying(self) -> list[str]:
+        """The random fields whose means vary."""
+        conditioned = [] if self.refusal else self.variables.conditioned_names
+        return list(dict.fromkeys([*self.variables.trends, *conditioned]))
+
+    def field_of(self, name: str, values: Floats) -> MeanField:
+        each, grid = self.inputs[name], self.grid(name)
+        entries = each.entries(each.clip(values).reshape(grid.rows, grid.columns))
+        return MeanField(each.material or 0, each.arrays, grid, entries)
 
     @property
     def identity(self) -> dict[str, Any]:

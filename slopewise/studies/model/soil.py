@@ -1,6 +1,6 @@
 """A soil slope and its random inputs: standard normals to batches of samples."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Bools, Floats
-from slopewise.errors import InputError, suggestion, within
+from slopewise.errors import InputError, key_error, suggestion, within
 from slopewise.io.study_file.build_section import build_section
+from slopewise.io.study_file.build_water import idle_keys
+from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.materials_csv import read_materials
-from slopewise.io.study_file.quantities import Quantity, build_variables
+from slopewise.io.study_file.quantities import Quantity, build_variables, with_quantities
 from slopewise.io.study_file.read_geometry import read_geometry
 from slopewise.io.study_file.read_readings import read_readings
 from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
@@ -24,10 +26,11 @@ from slopewise.section.small_faces import has_small_faces
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.model import field_grids
 from slopewise.studies.model.identity import section_inputs
+from slopewise.studies.model.partial_factors import Factoring
 from slopewise.studies.model.property_map import Input, inputs_of
 from slopewise.studies.model.protocol import Details, FieldValues
 from slopewise.studies.model.site import Site
-from slopewise.studies.model.water import FLOW_INPUTS, StudyWater
+from slopewise.studies.model.water import FLOW_INPUTS, Flows, StudyWater
 from slopewise.studies.model.water_warnings import overtopping_warnings, solved_flow_warnings
 from slopewise.studies.model.wide_scatter import scatter_warnings
 from slopewise.studies.runs.identity import Identity
@@ -58,18 +61,28 @@ class SoilSlope:
     has_files: bool = False  # whether any of it comes from a drawing, table or mesh
     water: StudyWater = field(repr=False)
     is_ready: bool = True  # not until `with_water` has solved any flow, and any mean fields
+    factoring: Factoring | None = field(default=None, repr=False)  # if it has partial factors
+    is_factored: bool = False  # whether it holds their design values
 
     @classmethod
     def from_table(
-        cls, table: Mapping[str, Any], source: str = "study", folder: Path | None = None
+        cls,
+        table: Mapping[str, Any],
+        source: str = "study",
+        folder: Path | None = None,
+        has_cases: bool = False,
     ) -> "SoilSlope":
-        """`source` names the study in messages, and other files are looked for in `folder`."""
+        """`source` names the study in messages, and other files are looked for in `folder`.
+
+        The materials of a file that `has_cases` may hold random keys that only another case reads.
+        """
         study = validate(SoilTable, table, source)
         with within(source):
-            return cls._build(study, study.title or Path(source).stem, Path(folder or "."))
+            title = study.title or Path(source).stem
+            return cls._build(study, title, Path(folder or "."), has_cases)
 
     @classmethod
-    def _build(cls, study: SoilTable, title: str, folder: Path) -> "SoilSlope":
+    def _build(cls, study: SoilTable, title: str, folder: Path, has_cases: bool) -> "SoilSlope":
         defined, from_sheet = study.materials, isinstance(study.materials, str)
         notes: list[str] = []
         if isinstance(defined, str):
@@ -84,15 +97,18 @@ class SoilSlope:
         materials = {name: defined[name] for name in geometry.materials}
         drawn = {*materials, *(each.name for each in geometry.bedrock)}
         unused = [name for name in defined if name not in drawn]
-        if unused and not from_sheet:
+        laid = {zone.material for zone in study.zones}  # an overlay may have shrunk to nothing
+        if (forgotten := [name for name in unused if name not in laid]) and not from_sheet:
             notes += notices("unused", "materials")(
-                f"No zone is made of {', '.join(unused)}. Check that no zone is missing."
+                f"No zone is made of {', '.join(forgotten)}. Check that no zone is missing."
             )
+        idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
+        if has_cases:
+            materials = _with_idle_keys_fixed(study, materials, idle)
         section = build_section(study, materials, geometry, notes)
         with reading("fields", "cell-size", notes):
             cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
         inputs = inputs_of(study, materials, cells)
-        idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
         fields = field_grids.fields_of(inputs, cells, study.fields or FieldsTable())
         variables = build_variables(
             {name: each.quantity for name, each in inputs.items()},
@@ -121,6 +137,9 @@ class SoilSlope:
             has_files=from_sheet or geometry.has_files,
             water=StudyWater.of(site),
             is_ready=not (section.case.is_computed or site.varies),
+            factoring=Factoring(study, materials, geometry, site)
+            if study.partial_factors
+            else None,
         )
 
     @property
@@ -140,6 +159,47 @@ class SoilSlope:
             section = section.under(water=self.water.at(time or 0.0), time=time)
         warnings = (*self.warnings, *solved_flow_warnings(self.water, section, time or 0.0))
         return replace(self, section=section, warnings=warnings, is_ready=True)
+
+    def sharing(self, flows: Flows) -> "SoilSlope":
+        """The same slope, which looks among these flows for its own, and adds it to them."""
+        return replace(self, water=replace(self.water, flows=flows))
+
+    def on_design_values(self) -> "SoilSlope":
+        """The slope whose means are its design values. Without partial factors it is this one."""
+        if not self.factoring or self.is_factored:
+            return self
+        site = (water := replace(self.factoring.water, flows=self.water.flows)).site
+        slope = replace(
+            self.warned(*self.factoring.warnings()),
+            section=site.section,
+            cells=site.cells,
+            variables=site.variables,
+            site=site,
+            inputs={},
+            scales={},
+            water=water,
+            is_ready=not (site.section.case.is_computed or site.varies),
+            is_factored=True,
+        )
+        if not (source := self.section.case.water.source):
+            return slope
+        if self.factoring.factors.permanent != 1:
+            raise key_error(
+                "partial_factors multiply the weight of water, and cannot reach the given source "
+                "of pore pressure. Use a set whose permanent factor is 1."
+            )
+        return replace(slope.with_pore_pressure(source), warnings=slope.warnings)
+
+    def without_loads(self, numbers: Collection[int]) -> "SoilSlope":
+        """They count from 1, as in the study file, whichever were left out before."""
+        actions = enumerate(self.site.section.case.actions, 1)
+        kept = tuple(each for number, each in actions if number not in numbers)
+        return replace(self, section=self.section.under(actions=kept)) if numbers else self
+
+    @property
+    def divisor(self) -> float:
+        """What a solver's factor of safety is still to be divided by."""
+        return self.factoring.divisor if self.factoring and self.is_factored else 1.0
 
     def warned(self, *notes: str) -> "SoilSlope":
         return replace(self, warnings=(*self.warnings, *notes)) if notes else self
@@ -223,6 +283,8 @@ class SoilSlope:
             details["kv"] = (section.case.seismic.kv, "")
         if self.site.readings:
             details["readings"] = (sum(map(len, self.site.used)), "")
+        if self.factoring:
+            details["partial_factors"] = (self.factoring.name or "the study's own", "")
         if section.bedrock:
             details["rigid_rock"] = (list(dict.fromkeys(each.name for each in section.bedrock)), "")
         return details | ({"elements": (len(self.mesh), "")} if self.mesh else {})
@@ -335,6 +397,20 @@ class SoilSlope:
         if self.has_random_flow and self.is_ready:
             soils = self.water.with_heads(soils, self.time or 0.0)
         return soils, clipped
+
+
+def _with_idle_keys_fixed(
+    study: SoilTable, materials: Mapping[str, MaterialTable], idle: set[str]
+) -> dict[str, MaterialTable]:
+    """The materials, with each key that this case does not read at its mean, and in `idle`."""
+    unread = {key for keys, _ in idle_keys(study) for key in keys}
+    for name, material in materials.items():
+        idle |= {f"{name}.{key}" for key in material.quantities if key.partition(".")[0] in unread}
+
+    def fixed(name: str, quantity: Quantity) -> Quantity:
+        return quantity.fixed_at(quantity.mean) if name in idle else quantity
+
+    return {name: with_quantities(each, name, fixed) for name, each in materials.items()}
 
 
 def _columns(values: Floats) -> Floats:

@@ -1,9 +1,11 @@
 """A study's seepage and drawdown: its section with the water solved, and each sample's heads."""
 
+import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
 
 FLOOD = 0.999  # a quantile
 FLOW_INPUTS = ("log_permeability", "boundary_values")  # the arrays of a batch that the flow reads
+_OF_FLOW = ("name", "permeability", "permeability_ratio", "specific_storage", "retention")
+
+Flows = dict[str | None, "Adapted"]  # those that are solved, by `StudyWater.flow_key`
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,7 @@ class StudyWater:
     site: Site
     scales: Mapping[int, float]  # the least, of each material whose permeability is a field
     flood: Floats | None  # the boundary values, with the random ones high
+    flows: Flows = field(default_factory=dict)  # several studies may share this
 
     @classmethod
     def of(cls, site: Site) -> "StudyWater":
@@ -48,11 +54,37 @@ class StudyWater:
         return self.site.section
 
     @cached_property
+    def flow_key(self) -> str | None:
+        """Equal for studies that have the same mesh and heads. It is None without seepage."""
+        section, site = self.section, self.site
+        if not (seepage := section.case.seepage):
+            return None
+        means = (each for each in site.mean_fields if FLOW_INPUTS[0] in each.arrays)
+        parts = (
+            replace(seepage, unit_weight=1.0),
+            seepage.has_default_times,
+            tuple((zone.material, zone.polygon.wkb) for zone in section.zones),
+            (section.bedrock, section.units, site.cells.grids, tuple(self.scales.items())),
+            tuple(map(attrgetter(*_OF_FLOW), section.materials)),
+            tuple(each.suction_angle is None for each in section.materials),
+            tuple((each.material, each.entries.tobytes()) for each in means),
+            None if self.flood is None else self.flood.tobytes(),
+        )
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    @property
     def adapted(self) -> "Adapted":
         from slopewise.seepage.adaptation import adapted_flow
 
-        section = replace(self.section, mean_fields=self.site.mean_fields)
-        return adapted_flow(section, self.site.cells, self.scales, self.flood)
+        if (key := self.flow_key) not in self.flows:
+            section = replace(self.section, mean_fields=self.site.mean_fields)
+            self.flows[key] = adapted_flow(section, self.site.cells, self.scales, self.flood)
+        return self.flows[key]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker gets this study's flow, and not those of the others."""
+        own = {key: each for key, each in dict(self.flows).items() if key == self.flow_key}
+        return self.__dict__ | {"flows": own}
 
     @property
     def model(self) -> "FlowModel":

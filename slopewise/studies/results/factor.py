@@ -1,16 +1,20 @@
 """The factor of safety of one sample, in full."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from slopewise.arrays import Floats
 from slopewise.results import Result
 from slopewise.studies.results.outcome import Outcome
+from slopewise.studies.results.verdicts import Verdict
 
 if TYPE_CHECKING:
     from slopewise.fem import Mechanism
     from slopewise.fem.adaptive_refinement import Refinement, Step
     from slopewise.lem import SlipSurface
+    from slopewise.lem.slice_table import SliceTable
+    from slopewise.lem.surface_search.tried_surfaces import TrialSurfaces
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +22,46 @@ class FactorAtTime(Result):
     time: float
     factor_of_safety: float
     bounds: tuple[float, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignValue(Result):
+    """If the input `varies` in space, the values are means over its material."""
+
+    name: str
+    unit: str
+    characteristic: float | None  # None for a Hoek-Brown envelope
+    factor: float
+    design: float | None
+    varies: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignCheck(Result):
+    """The factor of safety on design values, against the one that it must reach.
+
+    Attributes
+    ----------
+    partial_factors : str or None
+        The name of the set, or None for the study's own table.
+    factors : dict
+        Each partial factor, by its key.
+    values : tuple of DesignValue
+        Each input's `name`, `unit`, `characteristic` value, `factor` and `design` value.
+    loads_left_out : tuple of int
+        The variable loads that the worst arrangement goes without, counted from 1.
+    verdict : str
+        "pass", "fail", or "undecided" if `required_factor` lies within the `bounds`.
+    """
+
+    partial_factors: str | None
+    factor_of_safety: float
+    bounds: tuple[float, float] | None
+    required_factor: float
+    verdict: Verdict
+    factors: dict[str, float]
+    values: tuple[DesignValue, ...]
+    loads_left_out: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,6 +101,12 @@ class FactorResult(Outcome):
         If no time was asked for: the `time`, `factor_of_safety` and `bounds` at each listed one.
     stages : (float, float, float) or None
         The factors of a three-stage drawdown, on the critical surface.
+    design : DesignCheck or None
+        With partial factors: the design values, which the factor is for, and the code's `verdict`.
+    slices : SliceTable or None
+        The slices of `surface`, with their forces.
+    trial_surfaces : TrialSurfaces or None
+        Some of those that the search tried: their `points` and `factors`.
     """
 
     topic: ClassVar[str] = "fs"
@@ -87,6 +137,40 @@ class FactorResult(Outcome):
     stages: tuple[float, ...] | None = None
     units: str = "si"  # or "us"
     options: dict[str, Any] = field(default_factory=dict)
+    design: DesignCheck | None = None
+    slices: "SliceTable | None" = field(default=None, repr=False)
+    trial_surfaces: "TrialSurfaces | None" = field(default=None, repr=False)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest that the factor may be, as far as the solver can tell."""
+        return self.bounds or self.bracket or (self.factor_of_safety,) * 2
+
+    def bounded_by(self, results: Sequence["FactorResult"]) -> "FactorResult":
+        """This, the lowest of several results, with bounds that hold for the least of them all."""
+        ends = min(each.ends[0] for each in results), min(each.ends[1] for each in results)
+        coefficients = [each.critical_kh for each in results if each.critical_kh is not None]
+        return replace(
+            self,
+            bounds=self.bounds and ends,
+            bracket=self.bracket and ends,
+            critical_kh=self.critical_kh and min(coefficients),
+        )
+
+    def divided_by(self, divisor: float) -> "FactorResult":
+        """The result for soil whose every strength is this many times lower."""
+        if divisor == 1:
+            return self
+        steps = self.refinement and tuple(_divided(s, divisor) for s in self.refinement.steps)
+        return replace(
+            _divided(self, divisor),
+            refinement=self.refinement and replace(self.refinement, steps=steps or ()),
+            slices=self.slices and self.slices.divided_by(divisor),
+            trial_surfaces=self.trial_surfaces and _divided(self.trial_surfaces, divisor),
+        )
+
+    def loads_left_out(self) -> tuple[int, ...] | None:
+        return self.design.loads_left_out if self.design else None
 
     def records(self) -> tuple[FactorAtTime, ...]:
         return self.history or ()
@@ -96,3 +180,15 @@ class FactorResult(Outcome):
 
     def bounded_steps(self) -> "list[Step]":
         return [step for step in self.refinement.steps if step.bounds] if self.refinement else []
+
+
+def _divided(record: Any, divisor: float) -> Any:
+    names = ("factor_of_safety", "associated_factor_of_safety", "bounds", "bracket", "factors")
+    values = {name: x for name in names if (x := getattr(record, name, None)) is not None}
+    return replace(
+        record,
+        **{
+            name: tuple(end / divisor for end in x) if isinstance(x, tuple) else x / divisor
+            for name, x in values.items()
+        },
+    )

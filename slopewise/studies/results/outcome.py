@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.results import Result
+from slopewise.results import Result, plain
 from slopewise.studies.results.parts import ImportanceMap
 
 if TYPE_CHECKING:
@@ -23,10 +23,19 @@ class SampledRun:
     slope: Any = None
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Outcome(Result):
     """Base of the results of `Study`. Each answers only what it has; the rest is empty."""
 
     topic: ClassVar[str] = ""  # by which the reports look up its words and figures
+
+    # The `case`, `set` and `direction` that it was asked for, and the subject that they gave.
+    choices: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    subject: Any = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON values. A number that is not finite becomes None."""
+        return super().to_dict() | plain(self.choices)
 
     def command(self) -> str:
         return self.topic
@@ -39,6 +48,14 @@ class Outcome(Result):
         """The values of each parameter of a sweep."""
         return {}
 
+    def sought(self) -> tuple[Any, ...]:
+        """The parameter that was found, and the two ends of its range."""
+        return ()
+
+    def parts(self) -> "Sequence[Outcome]":
+        """The whole results that it is made of, each with its `subject`."""
+        return ()
+
     def flow_time(self) -> float | None:
         """The time of the transient flow that it is for."""
         return getattr(self, "time", None)
@@ -46,6 +63,15 @@ class Outcome(Result):
     def solved_sample(self) -> Any:
         """The `FactorResult` of the one sample that it holds: the mean soil, or a failure."""
         return None
+
+    def loads_left_out(self) -> tuple[int, ...] | None:
+        """If that sample is on design values, the variable loads that it goes without."""
+        return None
+
+    def slice_records(self) -> Sequence[Mapping[str, Any]]:
+        """A row for each slice of the surfaces that it shows."""
+        solved = self.solved_sample()
+        return solved.slices.records() if solved and solved.slices else ()
 
     def bounded_steps(self) -> "Sequence[Step]":
         """The meshes on which it has strict bounds, coarsest first."""

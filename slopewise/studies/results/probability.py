@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from slopewise.arrays import Floats
 from slopewise.reliability import Estimate, Sensitivity
 from slopewise.reliability.typical_failures import typical_failures
-from slopewise.studies.results.factor import FactorResult
+from slopewise.studies.results.factor import DesignCheck, FactorResult
 from slopewise.studies.results.outcome import Outcome, SampledRun
 from slopewise.studies.results.parts import Fragility, ImportanceMap, MeshError, RiskShares
 
@@ -51,6 +51,8 @@ class ProbabilityResult(Estimate, Outcome):
         The probability times that area.
     time : float or None
         In a transient study: the time that was asked for, or else the worst at mean values.
+    design : DesignCheck or None
+        If the study has partial factors: the code's verdict. The probability uses none of them.
     options : dict
         Those that can change the numbers.
     likely_failure : FactorResult or None
@@ -76,8 +78,20 @@ class ProbabilityResult(Estimate, Outcome):
     sliding_area_error: float | None = None
     risk: float | None = None
     time: float | None = None
+    design: DesignCheck | None = None
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The interval, or the value twice if the method gives none."""
+        return self.interval or (self.probability_of_failure,) * 2
+
+    @property
+    def solves(self) -> int:
+        """All of them: `evaluations`, and those for the mesh and for the shares of the risk."""
+        others = (self.mesh_error, self.risk_shares)
+        return self.evaluations + sum(each.solves or 0 for each in others if each)
 
     def solved_sample(self) -> FactorResult | None:
         return self.likely_failure

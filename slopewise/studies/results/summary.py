@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from slopewise.arrays import Floats
 from slopewise.results import Result
 from slopewise.section.readings import LeftOut
+from slopewise.studies.results.cases import CaseSummary
 from slopewise.studies.results.outcome import Outcome
 
 
@@ -53,6 +54,10 @@ class Summary(Outcome):
     readings : tuple of ReadingsSummary
         For each table of readings, how many are `used`, their `points` and the `hole_of_each`, and
         those that are `left_out`.
+    parameters : dict
+        The value of each.
+    cases : tuple of CaseSummary
+        If the study has any: the base and then each, with its `name`, requirements and `changes`.
     """
 
     topic: ClassVar[str] = "check"
@@ -65,4 +70,6 @@ class Summary(Outcome):
     warnings: tuple[str, ...]
     units: str = "si"  # or "us"
     readings: tuple[ReadingsSummary, ...] = ()
+    parameters: dict[str, float] = field(default_factory=dict)
+    cases: tuple[CaseSummary, ...] = ()
     detail_units: dict[str, str] = field(default_factory=dict, repr=False)

@@ -38,6 +38,7 @@ OPTIONAL_TABLES = {
     "meshes": "name TEXT NOT NULL, elements INTEGER NOT NULL",
     "revisions": "number INTEGER NOT NULL, first_chunk INTEGER NOT NULL, "
     "changes_model INTEGER NOT NULL, warning TEXT, earlier_result TEXT",
+    "records": "key TEXT NOT NULL, record BLOB NOT NULL, checksum INTEGER NOT NULL",
 }
 
 
@@ -108,6 +109,12 @@ class Database:
     def meshes(self) -> dict[str, int]:
         return dict(self._rows("meshes"))
 
+    def record(self, key: str) -> bytes | None:
+        """One that fails its checksum is as good as missing, since it can be made again."""
+        rows = self._rows("records", "WHERE key = ?", key)
+        intact = (x for _, x, check in rows if type(x) is bytes and check == checksum_of(key, [x]))
+        return next(intact, None)
+
     def revisions(self) -> list[Revision]:
         """Oldest first. Every store starts at revision 0."""
         return [Revision(), *(Revision(*row) for row in self._rows("revisions"))]
@@ -142,10 +149,10 @@ class Database:
             "Restore it from a copy, or start afresh in another folder."
         )
 
-    def _rows(self, table: str) -> list[Any]:
+    def _rows(self, table: str, condition: str = "", *values: Any) -> list[Any]:
         if not self.run("SELECT name FROM sqlite_master WHERE name = ?", table):
             return []
-        return self.run(f"SELECT * FROM {table} ORDER BY rowid")
+        return self.run(f"SELECT * FROM {table} {condition} ORDER BY rowid", *values)
 
     def _check_format(self) -> None:
         [(application,)], [(version,)] = map(

@@ -70,6 +70,11 @@ class Identity:
         return cls(" ".join(each.fingerprint for each in studies), studies[0].inputs, features)
 
 
+def digest(*parts: Any) -> str:
+    """A short name for these values, which differs if any of them does."""
+    return _hash(json.dumps(plain(parts), sort_keys=True, default=str))
+
+
 def later_fields(record: Any, known: Sequence[str]) -> dict[str, Any]:
     """The fields that are not among `known` and are not at their defaults."""
     if isinstance(record, BaseModel):

@@ -13,6 +13,7 @@ from slopewise.studies.runs.database import FILE_NAME, for_reading
 
 SIDE_MODELS = PILOT, FAILING, FINER, SHARES = "pilot", "failing", "finer", "shares"
 PASSES = ("", "pass 2", "pass 3")  # each on a finer shared mesh than the one before
+FACE = "one face"  # begins the names of a run that had to be repeated on the study's own face
 
 
 def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
@@ -41,6 +42,8 @@ def stored_options(out: str | os.PathLike[str] | None) -> dict[str, Any]:
 
 def _is_side_model(name: str, names: Collection[str]) -> bool:
     """Whether a stored model only served the main one, as a pass that a later one replaced did."""
+    if own := [each.removeprefix(FACE).strip() for each in names if each.startswith(FACE)]:
+        return not name.startswith(FACE) or _is_side_model(name.removeprefix(FACE).strip(), own)
     if name in PASSES:
         return any(later in names for later in PASSES[PASSES.index(name) + 1 :])
     return any(name == f"{each} {side}".strip() for each in PASSES for side in SIDE_MODELS)

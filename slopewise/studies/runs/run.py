@@ -1,7 +1,7 @@
 """One analysis's use of cores, a cluster and a store."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing, suppress
 from functools import partial
@@ -17,6 +17,7 @@ from slopewise.errors import key_error
 from slopewise.job import Progress, available_cores
 from slopewise.studies.runs.cluster import Cluster
 from slopewise.studies.runs.corrections import Correction
+from slopewise.studies.runs.records import packed, unpacked
 from slopewise.studies.runs.resume_check import ResumeCheck
 from slopewise.studies.runs.store import Store, row_keys
 
@@ -135,6 +136,33 @@ class Run:
 
         return evaluate
 
+    def each(self, tasks: Sequence[Callable[[], Any]], keep: Callable[[int, Any], None]) -> None:
+        """Do whole analyses side by side. `keep` gets the index and the result of each as it ends.
+
+        A task must be picklable, as a wrapped function must.
+        """
+        self._require_open()
+
+        def solve(rows: Ints) -> Any:
+            task = partial(_without_samples, tasks[rows[0]])
+            return (self._cluster.remote(task) if self._cluster else task)(np.empty(0))
+
+        def finished(rows: Ints, result: Any) -> None:
+            keep(int(rows[0]), result)
+            job.advance(1)
+
+        if tasks:
+            self._solve(solve, iter(np.arange(len(tasks))[:, None]), self._capacity()[1], finished)
+
+    def recalled(self, key: str, classes: Callable[[], Collection[type]]) -> Any:
+        """The result that was recorded under this key, or None. `classes` lists its parts."""
+        record = self._store and self._store.record(key)
+        return unpacked(record, classes()) if record else None
+
+    def record(self, key: str, result: Any) -> None:
+        if self._store:
+            self._store.add_record(key, packed(result))
+
     def _require_open(self) -> None:
         if self._resources is None:
             raise RuntimeError("A Run works only inside its `with` block.")
@@ -212,6 +240,10 @@ class Run:
                 with suppress(BaseException):  # its solves are stored before that is reported
                     keep(pending[future], future.result())
             raise
+
+
+def _without_samples(task: Callable[[], Any], _: Floats) -> Any:
+    return task()
 
 
 def _by_width(outputs: Floats, widths: tuple[int, int] | None) -> list[tuple[Any, Floats]]:

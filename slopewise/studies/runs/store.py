@@ -114,6 +114,12 @@ class Store:
             self._file.append("meshes", name, known[name])
         return known[name]
 
+    def record(self, key: str) -> bytes | None:
+        return self._file.record(key)
+
+    def add_record(self, key: str, record: bytes) -> None:
+        self._file.append("records", key, record, checksum_of(key, [record]))
+
     def warn(self, text: str) -> None:
         """Keep a warning about the stored solves for every later run. The first one is enough."""
         if not self._mixed:
@@ -146,7 +152,8 @@ class Store:
             _require_known(file.path, revision)
         for statement in TABLES if file.is_new else ():
             file.run(statement)
-        for table in ["inputs"] if stored else OPTIONAL_TABLES:
+        # A record's key holds all that it depends on, so it suits any run.
+        for table in ["inputs"] if stored else OPTIONAL_TABLES.keys() - {"records"}:
             file.run(f"DROP TABLE IF EXISTS {table}")
         for name, value in inputs.items():
             file.append("inputs", name, json.dumps(value))

@@ -14,7 +14,7 @@ SHIPPED = FOLDER / "cannon-dam.npz"
 
 def mesh_for(section: CrossSection, elements: int) -> Mesh:
     with np.load(SHIPPED) as stored:
-        if np.array_equal(stored["request"], _request(section, elements)):
+        if np.array_equal(stored["request"], mesh_request(section, elements)):
             return Mesh(stored["nodes"], stored["elements"], stored["material"])
     return generate(section, elements)
 
@@ -23,10 +23,10 @@ def ship(section: CrossSection, elements: int, path: Path = SHIPPED) -> None:
     """Write the shipped mesh again, after a change to the example or to the mesher."""
     mesh = generate(section, elements)
     arrays = {"nodes": mesh.nodes, "elements": mesh.elements, "material": mesh.material}
-    np.savez_compressed(path, request=_request(section, elements), **arrays)  # type: ignore[arg-type]
+    np.savez_compressed(path, request=mesh_request(section, elements), **arrays)  # type: ignore[arg-type]
 
 
-def _request(section: CrossSection, elements: int) -> Floats:
+def mesh_request(section: CrossSection, elements: int) -> Floats:
     """All that the mesh depends on."""
     zones = [[z.material, *np.ravel(z.polygon.normalize().exterior.coords)] for z in section.zones]
     return np.concatenate([[elements], *zones])

@@ -143,7 +143,7 @@ class SoilSolver(Solver):
         return Columns(0, len(variables), 1, variables.cells if with_gradients else 0)
 
     def at_mean(self) -> FactorResult:
-        return self.analyse(self.slope.mean_soils())
+        return self.analyse(self.slope.mean_soils()).divided_by(self.slope.divisor)
 
     def sample(self, u: Floats) -> FactorResult:
         return self.analyse(self.slope.soils(u))

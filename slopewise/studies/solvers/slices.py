@@ -99,6 +99,8 @@ class SliceSolver(SoilSolver):
             stages=found.stages,
             surfaces_tried=found.surfaces_tried,
             surfaces_left_out=found.surfaces_left_out,
+            slices=found.table,
+            trial_surfaces=found.trial_surfaces,
         )
 
 

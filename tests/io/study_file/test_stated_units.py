@@ -2,8 +2,8 @@ import pytest
 
 import slopewise
 from slopewise.io.study_file.rock_schema import ROCK_TABLES
+from slopewise.io.study_file.schema_paths import unit_at
 from slopewise.io.study_file.soil_schema import SoilTable
-from slopewise.io.study_file.stated_units import unit_at
 from slopewise.reports.text import describe
 
 

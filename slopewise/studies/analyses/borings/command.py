@@ -43,7 +43,7 @@ def borings(slope: Slope, options: Options) -> BoringsResult:
     options = options.using("spacing", "error_cov")
     own = options.present("spacing", "error_cov")
     drilling = _Drilling(slope, own.get("spacing") or _usual_spacing(slope), own.get("error_cov"))
-    found = probability_of_failure(slope, _with_samples(slope, options))
+    found = probability_of_failure(replace(slope, factoring=None), _with_samples(slope, options))
     job.stage("Ranking the borings")
     with threadpool_limits(1, user_api="blas"):
         worth = Worth(slope.variables, Direction.of(found))

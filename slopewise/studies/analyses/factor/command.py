@@ -1,22 +1,35 @@
-"""The factor of safety at mean values."""
+"""The factor of safety at mean values, or with partial factors, on design values."""
 
+import math
 import time
 from dataclasses import replace
+from functools import partial
 
 from slopewise import job
 from slopewise.studies.analyses.factor.critical_kh import with_critical_kh
+from slopewise.studies.analyses.factor.design_check import design_check
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
 from slopewise.studies.plan import Plan, plan_solver
 from slopewise.studies.results.factor import FactorAtTime, FactorResult
-from slopewise.studies.solvers.protocol import SoilSolver
+from slopewise.studies.solvers.one_face import (
+    Solved,
+    face_notice,
+    has_other_faces,
+    is_on_another_face,
+    on_own_face,
+)
+from slopewise.studies.solvers.protocol import SoilSolver, Solver
 from slopewise.studies.solvers.worst_time import factor_history
 
 MESH_TOLERANCE = 0.01
 
 
 def plan_factor(slope: Slope, options: Options) -> Plan:
+    if isinstance(slope, SoilSlope):
+        slope.site.require_usable()
+        slope = slope.on_design_values()
     plan = plan_solver(slope, options, MESH_TOLERANCE)
     if not isinstance(slope, SoilSlope):
         return plan.checked(f"fs of {plan.solver.subject}")
@@ -26,28 +39,48 @@ def plan_factor(slope: Slope, options: Options) -> Plan:
 
 
 def factor_of_safety(slope: Slope, options: Options) -> FactorResult:
-    start, plan = time.perf_counter(), plan_factor(slope, options)
-    if isinstance(solver := plan.solver, SoilSolver) and plan.seeks_worst_time:
+    return solve_factor(plan_factor(slope, options))
+
+
+def solve_factor(plan: Plan) -> FactorResult:
+    start, solver = time.perf_counter(), plan.solver
+    if isinstance(slope := solver.slope, SoilSlope) and slope.is_factored:
+        result = design_check(slope, lambda own: _in_full(plan, replace(solver, slope=own)))
+    else:
+        result = _in_full(plan, solver)
+    seconds = time.perf_counter() - start
+    return replace(result, seconds=seconds, options=plan.options.identity, units=slope.units.name)
+
+
+def _in_full(plan: Plan, first: Solver) -> FactorResult:
+    solver, result = _at_worst_time(plan, first)
+    notes = []
+    # Ground that bursts or is punched has no mechanism to say which face it is on.
+    is_unplaced = not result.mechanism and math.isfinite(result.ends[1]) and has_other_faces(first)
+    if is_unplaced or is_on_another_face(first, result):
+        own = on_own_face(first, partial(_at_worst_time, plan))
+        if not is_unplaced or own.result.ends[0] > result.ends[1]:
+            notes.append(face_notice(own.solver, f"a factor of {result.factor_of_safety:.3f}"))
+            solver, result = own
+    if isinstance(solver, SoilSolver) and plan.options.used.get("critical_kh"):
+        job.stage("Critical kh")
+        result = with_critical_kh(result, solver, solver.slope.mean_soils())
+    warnings = (*solver.slope.warnings, *notes, *result.warnings)
+    return replace(result, warnings=warnings, time=solver.slope.time)
+
+
+def _at_worst_time(plan: Plan, solver: Solver) -> Solved:
+    """At the time that is asked for, if there is one."""
+    if isinstance(solver, SoilSolver) and plan.seeks_worst_time:
         history = factor_history(solver)
         rows = (
             FactorAtTime(time=when, factor_of_safety=each.factor_of_safety, bounds=each.bounds)
             for when, each in history.results.items()
         )
-        solver = replace(solver, slope=history.slope)
-        result = replace(history.worst, history=tuple(rows))
-    else:
-        solver = plan.ready().solver
-        job.stage("Factor of safety", 1)
-        result = solver.at_mean()
-        job.advance(1)
-    if isinstance(solver, SoilSolver) and plan.options.used.get("critical_kh"):
-        job.stage("Critical kh")
-        result = with_critical_kh(result, solver, solver.slope.mean_soils())
-    return replace(
-        result,
-        warnings=(*solver.slope.warnings, *result.warnings),
-        seconds=time.perf_counter() - start,
-        options=plan.options.identity,
-        units=slope.units.name,
-        time=solver.slope.time,
-    )
+        worst = replace(history.worst, history=tuple(rows))
+        return Solved(replace(solver, slope=history.slope), worst)
+    solver = replace(plan, solver=solver).ready().solver
+    job.stage("Factor of safety", 1)
+    result = solver.at_mean()
+    job.advance(1)
+    return Solved(solver, result)

@@ -22,7 +22,8 @@ def with_critical_kh(result: FactorResult, solver: SoilSolver, soils: Batch) -> 
 
     def factor(kh: float) -> float:
         if kh not in trials:
-            trials[kh] = solver.analyse(soils | {"kh": np.array([[kh]])})
+            found = solver.analyse(soils | {"kh": np.array([[kh]])})
+            trials[kh] = found.divided_by(solver.slope.divisor)
         return trials[kh].factor_of_safety
 
     if factor(0.0) < 1:

@@ -6,10 +6,11 @@ from dataclasses import fields, replace
 from typing import Any
 
 from slopewise import job
-from slopewise.errors import InputError
-from slopewise.notices import Notice
+from slopewise.errors import AnalysisError, InputError
+from slopewise.notices import Notice, prefixed
 from slopewise.reliability import Estimate, sensitivities
 from slopewise.reliability.typical_failures import typical_failures
+from slopewise.studies.analyses.factor.command import plan_factor, solve_factor
 from slopewise.studies.analyses.probability.bounded import Sampled, bounded_probability
 from slopewise.studies.analyses.probability.cell_size import loose_face_warnings
 from slopewise.studies.analyses.probability.fragility import fragilities, survival_warnings
@@ -24,12 +25,15 @@ from slopewise.studies.meshing.shared_mesh import DEFAULT_TOLERANCE
 from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.reading_warnings import of_known_means
-from slopewise.studies.options import RUNNING, Options
-from slopewise.studies.plan import plan_solver
+from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.options import REFINING, RUNNING, Options
+from slopewise.studies.plan import Plan, plan_solver
 from slopewise.studies.results.probability import TARGET_PROBABILITY, ProbabilityResult
 from slopewise.studies.run_setup import RunSetup, set_up_run
+from slopewise.studies.runs.replay import FACE
 from slopewise.studies.solvers.bounds import BoundSolver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
+from slopewise.studies.solvers.one_face import Solved, face_notice, is_on_another_face, on_own_face
 from slopewise.studies.solvers.protocol import Solver, factor_of
 
 
@@ -40,11 +44,30 @@ def plan_probability(slope: Slope, options: Options) -> Estimation:
 
 
 def probability_of_failure(slope: Slope, options: Options) -> ProbabilityResult:
-    plan = plan_probability(slope, options)
+    plan, check = plan_probability(slope, options), _plan_design_check(slope, options)
     setup, estimation = set_up_run("pf", plan.options, slope.identity), plan.ready()
     with setup.run:
         result = estimate(estimation, setup)
-    return replace(result, warnings=(*result.warnings, *setup.run.warnings))
+    result = replace(result, warnings=(*result.warnings, *setup.run.warnings))
+    return _with_design_check(result, check) if check else result
+
+
+def _plan_design_check(slope: Slope, options: Options) -> Plan | None:
+    if isinstance(slope, SoilSlope) and slope.factoring:
+        return plan_factor(slope, options.only(REFINING))
+    return None
+
+
+def _with_design_check(result: ProbabilityResult, plan: Plan) -> ProbabilityResult:
+    """The probability stands, whatever becomes of the check."""
+    try:
+        with job.part("On design values"):
+            found = solve_factor(plan)
+    except AnalysisError as error:
+        note = Notice(f"There is no factor of safety on design values. {error}", "design")
+        return replace(result, warnings=(*result.warnings, note))
+    own = (prefixed("On design values: ", w) for w in found.warnings if w not in result.warnings)
+    return replace(result, design=found.design, warnings=(*result.warnings, *own))
 
 
 def estimate(
@@ -55,6 +78,19 @@ def estimate(
     A sweep gives the `work` of its earlier points, to which this one adds. Its rows have no
     shares of the risk.
     """
+    whole = _estimate(estimation, setup, name, work)
+    if not is_on_another_face(estimation.solver, whole.likely_failure):
+        return whole
+    with job.part("On the study's face"):
+        solver, _ = on_own_face(estimation.solver, lambda own: Solved(own, own.at_mean()))
+        own = _estimate(replace(estimation, solver=solver), setup, f"{name} {FACE}".strip(), None)
+    note = face_notice(solver, f"a probability of {whole.probability_of_failure:.3g}")
+    return replace(own, warnings=(note, *own.warnings), seconds=whole.seconds + own.seconds)
+
+
+def _estimate(
+    estimation: Estimation, setup: RunSetup, name: str, work: SharedWork | None
+) -> ProbabilityResult:
     start, adapted = time.perf_counter(), None
     if isinstance(estimation.solver, FiniteElementSolver) and estimation.solver.adapt:
         adapted = adapt_to_failures(estimation.solver, setup, name)
@@ -75,7 +111,7 @@ def estimate(
     result = replace(result, elements=setup.run.elements(name, result.elements))
     result = _with_safety_ratio(result, setup.identity)
     if not work:
-        result = replace(result, risk_shares=risk_shares(found, solver, setup))
+        result = replace(result, risk_shares=risk_shares(found, solver, setup, name))
     if area := sliding_area(found, solver, setup.run):
         risk = area.mean * result.probability_of_failure
         result = replace(result, sliding_area=area.mean, sliding_area_error=area.error, risk=risk)

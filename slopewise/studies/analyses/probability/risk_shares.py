@@ -26,7 +26,7 @@ _COMPUTED = {*FLOW_INPUTS, "b_bar"}
 _WATER = {*_COMPUTED, "ru"}
 
 
-def risk_shares(found: Estimate, solver: Solver, setup: RunSetup) -> RiskShares | None:
+def risk_shares(found: Estimate, solver: Solver, setup: RunSetup, name: str) -> RiskShares | None:
     """The shares of water and strength in the risk, if the water is random and the median slope
     stands.
     """
@@ -37,7 +37,7 @@ def risk_shares(found: Estimate, solver: Solver, setup: RunSetup) -> RiskShares 
         return RiskShares(water=1.0, strength=0.0, error=0.0, solves=0)
     u = np.vstack([np.zeros(failures.shape[1]), failures])
     job.stage("Sharing the risk between water and strength", len(u))
-    rows = setup.run.wrap(partial(_margins, solver), SHARES, (1, 8))(u)
+    rows = setup.run.wrap(partial(_margins, solver), f"{name} {SHARES}".strip(), (1, 8))(u)
     median, (both, water, rest) = rows[0, 0], rows[1:].T
     whole, part = median - both, (median - water + rest - both) / 2
     if median <= 0 or not np.isfinite(rows).all() or whole.sum() <= 0:

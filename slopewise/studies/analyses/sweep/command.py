@@ -1,22 +1,24 @@
 """`pf` and `fs` at each point of a sweep."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from slopewise import job
 from slopewise.errors import AnalysisError
+from slopewise.io.study_file.numbers import label
 from slopewise.notices import Notice, prefixed
 from slopewise.reliability.weighted_samples import KEPT_BYTES
 from slopewise.studies.analyses.factor.command import factor_of_safety, plan_factor
 from slopewise.studies.analyses.probability.command import estimate, plan_probability
-from slopewise.studies.analyses.sweep.grid import Point, SweepGrid, label
+from slopewise.studies.analyses.sweep.grid import Point, SweepGrid
 from slopewise.studies.analyses.sweep.sharing import stops
 from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
+from slopewise.studies.plan import Plan
 from slopewise.studies.results.probability import ProbabilityResult
 from slopewise.studies.results.sweep import (
     FactorSweepResult,
@@ -43,10 +45,10 @@ _OF_PROBABILITY = (
 _OF_FACTOR = ("factor_of_safety", "bounds", "critical_kh", "time")
 
 
-def sweep(grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options) -> SweepResult:
+def sweep(grid: SweepGrid, options: Options) -> SweepResult:
     """Every point uses the same seed, so that sampling noise disturbs the trend little."""
-    start = time.perf_counter()
-    chosen = [plan_probability(slopes[point], options).options for point in slopes][-1]
+    start, slopes = time.perf_counter(), _slopes(grid)
+    chosen, own = _planned(plan_probability, slopes, options)
     identity = Identity.of_several([slopes[point].identity for point in grid.points])
     setup = set_up_run("pf", chosen, replace(identity, features=identity.features | {"sweep"}))
     rows, model, work = {}, None, SharedWork()
@@ -54,11 +56,14 @@ def sweep(grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options) -> S
         for number, stop in enumerate(stops(grid, slopes), 1):
             values = grid.at(stop.point)
             with _solving(values, number, len(slopes)):
-                estimation = plan_probability(stop.slope, options).ready()
+                estimation = plan_probability(
+                    stop.slope, options.for_study(stop.slope.analysis)
+                ).ready()
                 slope = estimation.solver.slope
                 if model != (stop.model, slope.time):
                     model, work = (stop.model, slope.time), SharedWork()
-                result = estimate(estimation, setup, label(values, ""), work)
+                name = label(values | own[stop.point], "")
+                result = estimate(estimation, setup.with_options(own[stop.point]), name, work)
             free_memory(slope.variables)
             figures = _figures(result, stop.point, *_OF_PROBABILITY)
             rows[stop.point] = SweepRow(
@@ -72,20 +77,42 @@ def sweep(grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options) -> S
     )
 
 
-def sweep_factor(
-    grid: SweepGrid, slopes: Mapping[Point, Slope], options: Options
-) -> FactorSweepResult:
-    start, rows = time.perf_counter(), {}
-    chosen = [plan_factor(slopes[point], options).options for point in slopes][-1]
+def sweep_factor(grid: SweepGrid, options: Options) -> FactorSweepResult:
+    start, slopes, rows = time.perf_counter(), _slopes(grid), {}
+    chosen, _ = _planned(plan_factor, slopes, options)
     for number, stop in enumerate(stops(grid, slopes), 1):
         with _solving(grid.at(stop.point), number, len(slopes)):
-            result = factor_of_safety(stop.slope, options)
+            result = factor_of_safety(stop.slope, options.for_study(stop.slope.analysis))
         rows[stop.point] = FactorSweepRow(
             **_figures(result, stop.point, *_OF_FACTOR), result=result
         )
     return FactorSweepResult(
         **_common(grid, slopes, rows, start, []), solver=result.solver, options=chosen.identity
     )
+
+
+def _slopes(grid: SweepGrid) -> dict[Point, Slope]:
+    job.stage("Reading each point's study")
+    slopes = {}
+    for point in grid.points:
+        job.checkpoint()
+        slopes[point] = grid.scenario.with_values(grid.at(point)).slope
+    return slopes
+
+
+def _planned(
+    plan: Callable[[Slope, Options], Plan], slopes: Mapping[Point, Slope], options: Options
+) -> tuple[Options, dict[Point, dict[str, Any]]]:
+    """The options of the whole sweep, and those that expressions give to each point alone."""
+    planned = {
+        p: plan(slope, options.for_study(slope.analysis)).options for p, slope in slopes.items()
+    }
+    *_, last = planned.values()
+    varied = [
+        n for n in last.filed if any(each.filed[n] != last.filed[n] for each in planned.values())
+    ]
+    common = replace(last, used={name: x for name, x in last.used.items() if name not in varied})
+    return common, {point: each.present(*varied) for point, each in planned.items()}
 
 
 @contextmanager
@@ -116,7 +143,7 @@ def _common(
     more_warnings: list[str],
 ) -> dict[str, Any]:
     """The fields that both results have."""
-    names, units = tuple(grid.values), grid.units(slopes[grid.points[0]])
+    names, units = tuple(grid.values), grid.units
     return {
         "parameter": names[0] if len(names) == 1 else None,
         "unit": units[0] if len(names) == 1 else "",

@@ -4,36 +4,36 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
-from typing import Any
 
 from slopewise.errors import InputError
 from slopewise.io.limits import MAX_GRID_POINTS, require_within
-from slopewise.io.study_file.stated_units import unit_at
-from slopewise.studies.analyses.sweep.parameters import Path, paths_of
-from slopewise.studies.model.protocol import Slope
+from slopewise.io.study_file.numbers import Path
+from slopewise.studies.scenario import Scenario
 
 Point = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class SweepGrid:
-    table: Mapping[str, Any]  # the study's own
+    scenario: Scenario
     values: Mapping[str, list[float]]  # by parameter
-    paths: Mapping[str, list[Path]]
+    paths: Mapping[str, list[Path]]  # of the numbers that each one changes
 
     @classmethod
-    def of(cls, table: Mapping[str, Any], given: Mapping[str, Iterable[float]]) -> "SweepGrid":
+    def of(cls, scenario: Scenario, given: Mapping[str, Iterable[float]]) -> "SweepGrid":
         if not given or not all(isinstance(name, str) for name in given):
             raise InputError('Name each number to sweep, as in {"clay.cohesion.cov": [0.2, 0.4]}.')
         values = {name: _numbers(name, each) for name, each in given.items()}
         if len(values) > 1:
             count = math.prod(map(len, values.values()))
             require_within(count, MAX_GRID_POINTS, "points in the grid", "Give fewer values.")
-        paths = {name: paths_of(table, name) for name in values}
+        paths = {name: scenario.paths_of(name) for name in values}
         for first, second in combinations(paths, 2):
             if set(paths[first]) & set(paths[second]):
                 raise InputError(f"'{first}' and '{second}' sweep the same number. Keep one.")
-        return cls(table, values, paths)
+        for name in values:
+            scenario.require_effect_of(name)
+        return cls(scenario, values, {name: scenario.reached_by(name) for name in values})
 
     @property
     def points(self) -> list[Point]:
@@ -52,14 +52,9 @@ class SweepGrid:
     def at(self, point: Point) -> dict[str, float]:
         return dict(zip(self.values, point, strict=True))
 
-    def units(self, slope: Slope) -> tuple[str, ...]:
-        firsts = (paths[0] for paths in self.paths.values())
-        return tuple(slope.units.symbol(unit_at(slope.schema, path)) for path in firsts)
-
-
-def label(values: Mapping[str, float], form: str = "g") -> str:
-    """The point in words. The form "" keeps every digit."""
-    return ", ".join(f"{name} = {value:{form}}" for name, value in values.items())
+    @property
+    def units(self) -> tuple[str, ...]:
+        return tuple(map(self.scenario.unit_of, self.values))
 
 
 def _numbers(parameter: str, given: Iterable[float]) -> list[float]:

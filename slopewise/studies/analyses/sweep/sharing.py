@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from slopewise.io.study_file.numbers import Path
 from slopewise.section.materials import BY_KEY
 from slopewise.studies.analyses.sweep.grid import Point, SweepGrid
-from slopewise.studies.analyses.sweep.parameters import Path
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 
@@ -52,7 +52,7 @@ def _keys(grid: SweepGrid, point: Point, slope: Slope) -> tuple[Hashable, Hashab
     # Through a correlation, readings of any property may move the mean field of a permeability.
     is_conditioned = bool(slope.site.readings) and slope.has_random_flow
     flow = point if is_conditioned else others_than(_leaves_the_flow)
-    model = others_than(lambda path: _is_statistic(grid.table, path))
+    model = others_than(lambda path: is_statistic(grid.scenario.resolved, path))
     return (flow if slope.section.case.is_computed else (), slope.cells.grids), model
 
 
@@ -63,7 +63,7 @@ def _leaves_the_flow(path: Path) -> bool:
     return any(key in BY_KEY and BY_KEY[key].role in ("resists", "drives") for key in keys)
 
 
-def _is_statistic(table: Mapping[str, Any], path: Path) -> bool:
+def is_statistic(table: Mapping[str, Any], path: Path) -> bool:
     """Whether it only changes how samples are drawn. A mesh follows a level of water, and a dip."""
     if path[0] == "water" or ("bedding" in path and "dip" in path):
         return False

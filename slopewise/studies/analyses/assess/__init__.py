@@ -1,0 +1,1 @@
+"""The command assess: every load case against its requirements."""
