@@ -98,7 +98,9 @@ class Mechanism(Result):
         for x in restriction.ends if restriction else ():
             near = 1e-5 * (right - left)
             beside = (span.min(axis=1) < x + near) & (span.max(axis=1) > x - near)
-            if self.dissipation[beside].sum() > 0.02:
+            # A band that comes out at the very end has little of its work beside it.
+            is_at_end = np.abs(np.subtract(self.extent, x)).min() < 0.01 * np.ptp(self.extent)
+            if is_at_end or self.dissipation[beside].sum() > 0.02:
                 warnings.append(region_warning("mechanism", x, unit))
         return warnings
 

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from slopewise.notices import Notice
 from slopewise.section.facing import face_spans
-from slopewise.section.restriction import region_warning
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.bounds import BoundSolver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
 from slopewise.studies.solvers.protocol import Solver
 
-FREED_SHARES = (0.0, 1 / 3, 2 / 3)  # of the height of another face
+FREED_SHARES = (0.6, 0.3, 0.1, 0.0)  # of the height of another face, in the order of trial
+FIRST_LOOK = 0.1  # the gap of bounds that only have to show which way the slide goes
 
 Elements = BoundSolver | FiniteElementSolver
 
@@ -70,19 +70,19 @@ def face_notice(solver: Solver, whole: str) -> Notice:
 def _widest(
     solver: Elements, spans: tuple[tuple[float, float], ...], solve: Callable[[Solver], Solved]
 ) -> Solved:
-    kept = None
-    for left, right in spans:
-        within = replace(solver.restriction, left=left, right=right)
-        solved = solve(replace(solver, restriction=within))
-        if kept and _slides_back(solver, solved.result):
-            break
-        kept, unit = solved, solver.slope.units.length
-        if all(
-            region_warning("mechanism", x, unit) not in kept.result.warnings for x in within.ends
-        ):
-            break
-    assert kept
-    return kept
+    """The solve within the first of these spans whose mechanism slides the right way."""
+    *wider, narrowest = (
+        replace(solver, restriction=replace(solver.restriction, left=left, right=right))
+        for left, right in spans
+    )
+    for own in wider:
+        rough = replace(own, tolerance=FIRST_LOOK) if isinstance(own, BoundSolver) else None
+        if rough and _slides_back(own, solve(rough).result):
+            continue
+        solved = solve(own)
+        if solved.result.mechanism and not _slides_back(own, solved.result):
+            return solved
+    return solve(narrowest)
 
 
 def _slides_back(solver: Elements, result: FactorResult) -> bool:

@@ -165,9 +165,7 @@ def test_a_scatter_a_rare_load_and_a_method_with_no_interval():
     shaken = clay_slope(8, seismic={"kh": hazard}).find(
         "cohesion", 5.5, 10.5, probability=1e-4, seed=1, **PLANE
     )
-    assert (
-        shaken.interval[0] < DRIVE * (1 + 3 * 0.2) < shaken.interval[1] < 1.1 * shaken.interval[0]
-    )
+    assert shaken.value == pytest.approx(DRIVE * (1 + 3 * 0.2), rel=0.02)
 
     form = clay_slope(lognormal(8, 0.3)).find(
         "cohesion", 2, 90, probability=1e-5, method="form", **PLANE
@@ -179,7 +177,7 @@ def test_a_scatter_a_rare_load_and_a_method_with_no_interval():
 
 
 def test_a_probability_beyond_the_range():
-    with pytest.raises(AnalysisError, match="No value of cohesion.*No trial meets"):
+    with pytest.raises(AnalysisError, match=r"No value of cohesion.*No trial meets"):
         clay_slope(lognormal(8, 0.3)).find("cohesion", 2, 8, probability=1e-4, seed=1, **PLANE)
 
 

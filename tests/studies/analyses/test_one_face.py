@@ -39,6 +39,7 @@ def test_a_deep_slide_may_reach_over_the_crest():
     deep = study.factor_of_safety(direction="left")
     confined = study.factor_of_safety(direction="left", region=(-25, 33))
     assert deep.mechanism.direction == "left" and deep.bounds[1] < confined.bounds[0]
+    assert [each.code for each in confined.warnings] == ["model-edge"]
     by_slices = study.factor_of_safety(direction="left", solver="spencer")
     assert deep.factor_of_safety == pytest.approx(by_slices.factor_of_safety, rel=0.04)
 

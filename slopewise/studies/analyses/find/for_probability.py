@@ -86,7 +86,9 @@ class ProbabilityGoal(Goal):
             if is_last and not self._is_bracketed():
                 raise self.no_answer(margin >= 0)
             scale = _Scale(guide, met_above)
-            if not (line := self._line(scale)):
+            if not (line := self._line(scale)) and len(self._with_failures()) > 1:
+                return None
+            if not line:
                 level -= math.copysign(min(max(abs(margin), 1.5 * APART), 3.0), margin)
             elif line.slope <= 0:
                 return None
@@ -109,12 +111,15 @@ class ProbabilityGoal(Goal):
         interval = (min(ends), max(ends)) if nearest.interval else None
         return Found(value, interval, search.margin(self.high) >= 0, nearest.converged)
 
-    def _line(self, scale: "_Scale") -> "_Line | None":
-        """Through the estimate that is nearest to the target, and the nearest apart from it."""
-        seen = [
+    def _with_failures(self) -> list[float]:
+        """The trials in which some samples failed, and not all."""
+        return [
             x for x, trial in self.trials.items() if 0 < (trial.probability_of_failure or 0) < 1
         ]
-        seen.sort(key=lambda x: abs(self._miss(x)))
+
+    def _line(self, scale: "_Scale") -> "_Line | None":
+        """Through the estimate that is nearest to the target, and the nearest apart from it."""
+        seen = sorted(self._with_failures(), key=lambda x: abs(self._miss(x)))
         others = (x for x in seen if abs(self._miss(x) - self._miss(seen[0])) >= APART / 2)
         if (other := next(others, None)) is None:
             return None
@@ -143,7 +148,11 @@ class ProbabilityGoal(Goal):
     def _rough_margin(self, setup: RunSetup, value: float) -> float:
         with self.trying(value, "First guess"):
             plan = self._ready(value)
-            name = digest("rough", plan.solver.slope.identity.fingerprint, plan.options.identity)
+            name = digest(
+                "rough",
+                plan.solver.slope.identity.fingerprint,
+                plan.options.identity | {"seed": None},
+            )
             index, solves = rough_index(plan.solver, setup.run, name)
         self.evaluations += solves
         return index - index_of(self.probability)

@@ -148,7 +148,7 @@ class Search:
         # Once another slide governs, the margin levels off, and says nothing of the crossing.
         is_level = bool(beyond) and slope(met, beyond[0]) < LEVEL * slope(met, behind[-1])
         usable = (
-            behind if is_level and margins[met] > self.noise else [met, *beyond[:1], *behind[:2]]
+            behind if is_level and margins[met] > self.noise else [met, *beyond[:2], *behind[:2]]
         )
         best = self._distinct(sorted(usable, key=lambda x: abs(margins[x])), margins)
         choices = [best[:3], best[:2]] if is_level else [best[:3], [met, *behind[:2]], [met, unmet]]
