@@ -60,6 +60,7 @@ nav:
   - Gallery:
       - gallery/index.md
       - A dam: gallery/dam.md
+      - A safety review: gallery/review.md
       - Random fields: gallery/random-field.md
       - Scatter and scale: gallery/chart.md
       - Strict bounds: gallery/bounds.md
@@ -74,6 +75,8 @@ nav:
       - Surrogates: gallery/surrogates.md
   - How to:
       - Use your own files: how-to/own-files.md
+      - Assess every load case: how-to/assessment.md
+      - Size a berm, or back-calculate: how-to/find.md
       - From borings to a probability: how-to/site-data.md
       - Run a random finite-element study: how-to/random-fields.md
       - Sweep a grid of inputs: how-to/sweeps.md
@@ -102,6 +105,7 @@ nav:
       - Strength models: methods/strength-models.md
       - Seepage and drawdown: methods/seepage.md
       - Water levels, loads and hazards: methods/loads.md
+      - Partial factors: methods/partial-factors.md
       - Random variables and fields: methods/random-fields.md
       - Site data: methods/site-data.md
       - Estimators: methods/estimators.md

@@ -17,6 +17,8 @@ COMMANDS = {
     "fit": ("cho-borings", "fit", {}),
     "pf": ("cannon-dam", "probability_of_failure", {"seed": 1}),
     "pf of rock": ("rock-wedge", "probability_of_failure", {"seed": 1}),
+    "assess": ("dam-review", "assess", {"seed": 1}),
+    "find": ("cho-c-phi", "find", {"parameter": "cohesion", "low": 1, "high": 30, "factor": 1.5}),
     "borings": ("cho-undrained", "borings", SLICES),
     "searches": ("cannon-dam", "compare_searches", {"elements": 80, "samples": 2}),
     "methods": ("cannon-dam", "compare_methods", SLICES),

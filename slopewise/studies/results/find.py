@@ -69,6 +69,7 @@ class FindResult(Outcome):
     warnings: tuple[str, ...]
     seed: int | None
     seconds: float
+    units: str
     options: dict[str, Any]
     nearest: Any = field(repr=False, compare=False)
 

@@ -125,6 +125,8 @@ def test_which_cases_are_assessed():
 def test_one_face_has_one_row_and_rock_has_no_direction():
     either = slopewise.Study(clay_slope(30).table, direction="both", required_factor=1.2)
     assert [row.direction for row in either.assess(solver="bishop").cases] == ["right"]
+    (given,) = review().assess(case="flood", solver="bishop", circle=(97, 35, 42)).cases
+    assert given.direction == "right"
     keys = {"required_factor": 1, "allowable_probability": 0.5}
     (row,) = slopewise.Study(slopewise.load("rock-wedge").table, **keys).assess(seed=1).cases
     assert row.direction is None and row.probability_verdict == "pass"

@@ -1,6 +1,6 @@
 """The rows of an assessment, and what each must solve. Planning raises every refusal."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from slopewise import job
@@ -42,7 +42,7 @@ def plan_assessment(
     stated = [case for case in cases if case.required_factor or case.allowable_probability]
     rows, options = [], replace(options, is_lenient=True)
     for case in stated or cases:
-        for face in _faces(case):
+        for face in _faces(case, options):
             with face.naming_errors():
                 rows.append(_row(face, case.summary(scenario), options, flows))
     plans = (plan for row in rows for plan in (row.factor, row.probability) if plan)
@@ -54,14 +54,14 @@ def with_shared_flow(slope: Slope, flows: Flows) -> Slope:
     return slope.sharing(flows) if isinstance(slope, SoilSlope) else slope
 
 
-def _faces(case: Scenario) -> Iterator[Scenario]:
-    """A slope with one face keeps both directions, so that no slide is passed over."""
-    slope = case.slope
-    is_either = isinstance(slope, SoilSlope) and slope.section.case.direction == "both"
-    if isinstance(slope, SoilSlope) and is_either and len(faces_of(slope.section)) > 1:
-        yield from map(case.facing, ("left", "right"))
-    else:
-        yield case
+def _faces(case: Scenario, options: Options) -> list[Scenario]:
+    """One face, or a given surface or region, keeps both directions, so no slide is passed over."""
+    slope, options = case.slope, options.for_study(case.subject.analysis)
+    if not isinstance(slope, SoilSlope) or slope.section.case.direction != "both":
+        return [case]
+    is_placed = any(map(options.offered, ("circle", "surface", "region")))
+    is_one = is_placed or len(faces_of(slope.section)) < 2
+    return [case] if is_one else [case.facing("left"), case.facing("right")]
 
 
 def _row(face: Scenario, case: CaseSummary, options: Options, flows: Flows) -> Row:

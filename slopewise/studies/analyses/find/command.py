@@ -51,6 +51,7 @@ def find(
         warnings=(*goal.notes, *(prefixed(place, each) for each in own), *setup.run.warnings),
         seed=seed,
         seconds=time.perf_counter() - start,
+        units=scenario.subject.units.name,
         options=given_options(options, seed),
         nearest=nearest.result,
         subject=nearest.result.subject,
