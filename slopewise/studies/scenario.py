@@ -100,7 +100,7 @@ class Scenario:
     def subject(self) -> Subject:
         """Another case may use what this one does not, so `idle_warnings` are left out."""
         own = (each for each in self._read.warnings if each not in self.idle_warnings)
-        return with_warnings(self._read, (*self._unread_parameters(), *own))
+        return with_warnings(self._read, (*self._unread_keys(), *own))
 
     @property
     def slope(self) -> Slope:
@@ -233,12 +233,22 @@ class Scenario:
         with within(self.source), self._placing_errors():
             return Expressions.of(table, place_of)
 
-    def _unread_parameters(self) -> Iterator[str]:
-        names = self.table.get("parameters", {}) if self.name == BASE else {}
-        for name in names:
+    def _unread_keys(self) -> Iterator[str]:
+        """Those of the base study that none of its cases reads either."""
+        if self.name != BASE:
+            return
+        for name in self.table.get("parameters", {}):
             if not any(name in case._expressions.read_names for case in self.cases):
                 text = f"No expression reads parameters.{name}, so it has no effect."
                 yield Notice(text, "unused", f"parameters.{name}")
+        if not any("partial_factors" in case.table for case in self.cases):
+            paths = (
+                path
+                for path, _ in numbers.leaves(self.resolved, int | float)
+                if path[2:] or path[0] != "parameters"
+            )
+            for key in (numbers.dotted(path) for path in paths if path[-1] == "characteristic"):
+                yield Notice(f"{key} has no effect without partial_factors.", "unused", key)
 
 
 def _holds(table: Any, path: numbers.Path) -> bool:

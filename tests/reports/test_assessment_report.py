@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import slopewise
 from slopewise import reports
 from slopewise.cli.commands import app
+from slopewise.reports import figures
 from tests.reports.answers import NAMES, TITLE, awkward
 from tests.reports.test_report import browse, command_in, figures_in, needs_browser, page_of
 
@@ -107,7 +108,7 @@ def test_one_report_has_the_section_once_and_then_each_case(path):
         "fs --sweep berm=0,3 --case code",
         "find --vary berm=0:12 --factor 2",
         "find --vary clay.cohesion=8:40 --probability 0.01 --case code --samples 300",
-        "find --vary clay.cohesion=8:40 --samples 300",
+        pytest.param("find --vary clay.cohesion=8:40 --samples 300", marks=pytest.mark.slow),
     ],
 )
 def test_the_reports_command_gives_its_result_again(path, words):
@@ -123,8 +124,6 @@ def test_a_result_is_drawn_on_the_section_that_it_was_solved_on(path):
     study = slopewise.load(path)
     result = study.factor_of_safety(case="wide")
     assert "(26,\u00a05)" in reports.report(study, result).html
-    from slopewise.reports import figures
-
     for each in (result, study.assess(seed=1).cases[-1].factor):
         lines = figures.mechanism(study, each).get_lines()
         assert any([22, 7] in line.get_xydata().tolist() for line in lines)
@@ -156,3 +155,14 @@ def test_names_and_titles_stay_text(hostile):
 def test_a_browser_finds_the_figures_and_no_error(hostile, tmp_path):
     page, console = browse(hostile / "report.html", tmp_path)
     assert figures_in(page) == figures_in(page_of(hostile)) and console == []
+
+
+def test_rock_has_a_report_too(tmp_path):
+    cases = {"high": {"height": 40, "required_factor": 1, "allowable_probability": 0.01}}
+    study = slopewise.Study(slopewise.load("rock-plane").table, cases=cases, required_factor=1.2)
+    for result in (
+        study.assess(out=tmp_path, seed=1),
+        study.find("height", 5, 60, factor=1.6, out=tmp_path / "find"),
+    ):
+        assert not [each for each in result.warnings if each.code == "report"]
+    assert figures_in(page_of(tmp_path)) == "verdicts section section"

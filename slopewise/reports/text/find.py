@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def of_find(result: "FindResult") -> ResultText:
     nearest, unit = result.nearest, f" {result.unit}".rstrip()
     name = "95% interval" if result.probability else "Interval"
-    spent = f" and {result.evaluations:,} solves" if result.evaluations else ""
+    spent = f", with {result.evaluations:,} solves" if result.evaluations else ""
     solved = nearest.solved_sample()
     tables = [verdict_table(nearest)] if nearest.topic == "assess" else []
     tables += design_tables(nearest.design) if result.factor else []

@@ -11,17 +11,15 @@ import numpy as np
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import InputError, key_error, suggestion, within
 from slopewise.io.study_file.build_section import build_section
-from slopewise.io.study_file.build_water import idle_keys
-from slopewise.io.study_file.material_schema import MaterialTable
-from slopewise.io.study_file.materials_csv import read_materials
-from slopewise.io.study_file.quantities import Quantity, build_variables, with_quantities
-from slopewise.io.study_file.read_geometry import read_geometry
+from slopewise.io.study_file.quantities import Quantity, build_variables
+from slopewise.io.study_file.read_ground import read_ground
 from slopewise.io.study_file.read_readings import read_readings
 from slopewise.io.study_file.soil_schema import FieldsTable, SoilTable
 from slopewise.io.study_file.validation import validate
 from slopewise.meshes.mesh import Mesh
-from slopewise.notices import Notice, notices, reading
+from slopewise.notices import Notice, reading
 from slopewise.section import Batch, Cells, CrossSection, mean_batch
+from slopewise.section.facing import faces_of
 from slopewise.section.small_faces import has_small_faces
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.model import field_grids
@@ -83,28 +81,8 @@ class SoilSlope:
 
     @classmethod
     def _build(cls, study: SoilTable, title: str, folder: Path, has_cases: bool) -> "SoilSlope":
-        defined, from_sheet = study.materials, isinstance(study.materials, str)
         notes: list[str] = []
-        if isinstance(defined, str):
-            with within(file := defined, "materials"):
-                defined = read_materials(
-                    folder / file, study.geometry.encoding, notes, study.system
-                )
-            notes = [Notice(f"{file}: {note}", "file", "materials") for note in notes]
-        with reading(study.geometry_key, "geometry", notes):
-            geometry = read_geometry(study, defined, folder)
-            notes += geometry.warnings
-        materials = {name: defined[name] for name in geometry.materials}
-        drawn = {*materials, *(each.name for each in geometry.bedrock)}
-        unused = [name for name in defined if name not in drawn]
-        laid = {zone.material for zone in study.zones}  # an overlay may have shrunk to nothing
-        if (forgotten := [name for name in unused if name not in laid]) and not from_sheet:
-            notes += notices("unused", "materials")(
-                f"No zone is made of {', '.join(forgotten)}. Check that no zone is missing."
-            )
-        idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
-        if has_cases:
-            materials = _with_idle_keys_fixed(study, materials, idle)
+        materials, geometry, idle = read_ground(study, folder, has_cases, notes)
         section = build_section(study, materials, geometry, notes)
         with reading("fields", "cell-size", notes):
             cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
@@ -123,6 +101,7 @@ class SoilSlope:
         own = [name for name, each in inputs.items() if each.material is not None]
         notes += scatter_warnings({n: each.quantity for n, each in inputs.items()}, variables, own)
         notes += overtopping_warnings(section, inputs)
+        factoring = Factoring(study, materials, geometry, site) if study.partial_factors else None
         return cls(
             title=title,
             section=section,
@@ -134,12 +113,10 @@ class SoilSlope:
             mesh=geometry.mesh,
             analysis=study.analysis,
             warnings=tuple(notes),
-            has_files=from_sheet or geometry.has_files,
+            has_files=isinstance(study.materials, str) or geometry.has_files,
             water=StudyWater.of(site),
             is_ready=not (section.case.is_computed or site.varies),
-            factoring=Factoring(study, materials, geometry, site)
-            if study.partial_factors
-            else None,
+            factoring=factoring,
         )
 
     @property
@@ -253,6 +230,7 @@ class SoilSlope:
             "toe on the base": section.outline.length > LARGE_OUTLINE
             and (section.ground[[0, -1], 1] == section.base[[0, -1], 1]).any(),
             "face on rock": section.has_face_on_rock,
+            "other faces": section.case.direction != "both" and len(faces_of(section)) > 1,
             "rare hazard": rare_hazards(self.variables),
             "random gradient": any(self.inputs[n].quantity.mean == 0 for n in gradients),
         }
@@ -397,20 +375,6 @@ class SoilSlope:
         if self.has_random_flow and self.is_ready:
             soils = self.water.with_heads(soils, self.time or 0.0)
         return soils, clipped
-
-
-def _with_idle_keys_fixed(
-    study: SoilTable, materials: Mapping[str, MaterialTable], idle: set[str]
-) -> dict[str, MaterialTable]:
-    """The materials, with each key that this case does not read at its mean, and in `idle`."""
-    unread = {key for keys, _ in idle_keys(study) for key in keys}
-    for name, material in materials.items():
-        idle |= {f"{name}.{key}" for key in material.quantities if key.partition(".")[0] in unread}
-
-    def fixed(name: str, quantity: Quantity) -> Quantity:
-        return quantity.fixed_at(quantity.mean) if name in idle else quantity
-
-    return {name: with_quantities(each, name, fixed) for name, each in materials.items()}
 
 
 def _columns(values: Floats) -> Floats:

@@ -218,6 +218,13 @@ CORRECTIONS = [
         ),
         features=frozenset({"sweep"}),
     ),
+    Correction(
+        revision=20,
+        reason="It gave the probability of a weaker face than the one that the direction names.",
+        applies=lambda command, options: command == "pf" and options.get("solver") == "fem",
+        features=frozenset({"other faces"}),
+        is_slight=True,
+    ),
 ]
 
 

@@ -1,11 +1,15 @@
 """Finite elements keep to the face that the study's direction names."""
 
+import json
+
 import numpy as np
 import pytest
+from scipy.stats import lognorm
 
 import slopewise
 from slopewise.section.facing import faces_of
-from slopewise.studies.runs import stored_solves
+from slopewise.studies.analyses.probability import command
+from slopewise.studies.runs import corrections, stored_solves
 from tests.studies.clay import lognormal
 
 DAM = [[-25, 0], [0, 0], [30, 10], [33, 10], [48, 0], [70, 0]]
@@ -62,8 +66,6 @@ def test_bumps_of_a_survey_make_no_face():
 
 def test_the_probability_of_the_stronger_face(tmp_path):
     """With no friction the factor is in proportion to the cohesion, so this has a closed form."""
-    from scipy.stats import lognorm
-
     study = section(DAM, lognormal(50, 0.25), 0, loads=[{"x": [33, 36], "pressure": 40}])
     factor = study.factor_of_safety(direction="left").factor_of_safety
     spread = np.sqrt(np.log(1 + 0.25**2))
@@ -75,3 +77,19 @@ def test_the_probability_of_the_stronger_face(tmp_path):
     assert np.median(
         (outputs[:, 0] + 1) / np.exp(spread * u[:, 0] - spread**2 / 2)
     ) == pytest.approx(factor, rel=0.03)
+
+
+def test_a_run_that_was_stored_for_the_wrong_face_is_corrected(tmp_path, monkeypatch):
+    study, options = (
+        section(DAM, lognormal(36, 0.25), 0, direction="left"),
+        {"elements": 200, "seed": 1},
+    )
+    with monkeypatch.context() as earlier:
+        earlier.setattr(command, "is_on_another_face", lambda *_: False)
+        earlier.setattr(corrections, "CORRECTIONS", corrections.CORRECTIONS[:19])
+        before = study.probability_of_failure(out=tmp_path, **options)
+    now = study.probability_of_failure(out=tmp_path, **options)
+    (note,) = (each for each in now.warnings if each.code == "corrected")
+    assert now.probability_of_failure < before.interval[0] and "a weaker face" in note
+    (kept,) = tmp_path.glob("result-revision-*.json")
+    assert json.loads(kept.read_text())["probability_of_failure"] == before.probability_of_failure

@@ -272,5 +272,7 @@ def test_what_cannot_be_factored_is_refused_in_words():
     for name in ("rock-wedge", "design-one-layer"):
         with pytest.raises(InputError, match="partial_factors are for one slope of soil"):
             slopewise.Study(slopewise.load(name).table, partial_factors="ec7-da3")
+    (idle,) = clay_slope(lognormal(30, 0.2, characteristic=20)).check().warnings
+    assert idle == "materials.clay.cohesion.characteristic has no effect without partial_factors."
     with pytest.raises(InputError, match="characteristic value must be at least 0"):
         clay_slope(lognormal(30, 0.2, characteristic=-1))

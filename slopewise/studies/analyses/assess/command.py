@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from slopewise import job
-from slopewise.errors import AnalysisError, SlopewiseError, option
+from slopewise.errors import SlopewiseError, option
 from slopewise.notices import Notice, notices, prefixed
 from slopewise.reliability.weighted_samples import KEPT_BYTES
 from slopewise.studies.analyses.assess.plan import Row, plan_assessment, with_shared_flow
@@ -91,7 +91,7 @@ def _probabilities(
             with job.part(f"Case {row.case.name}"):
                 found = probability_of(on_shared_mesh(row.probability, meshes).ready(), setup)
             yield replace(found, samples=found.samples and found.samples.within(room))
-        except AnalysisError as error:
+        except SlopewiseError as error:
             yield error
 
 
