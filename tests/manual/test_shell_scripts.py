@@ -80,8 +80,9 @@ def clone(tmp_path):
 
 @pytest.mark.slow
 def test_the_readme_starts_a_fresh_clone(clone):
-    first, tests = (line.split("#")[0].strip() for line in START.splitlines())
+    first, review, tests = (line.split("#")[0].strip() for line in START.splitlines())
     assert "The probability of failure is" in shell(first, clone)
+    assert "The assessment fails" in shell(review, clone)
     assert f"\n{tests}\n" in (ROOT / ".ci/run").read_text()
 
 

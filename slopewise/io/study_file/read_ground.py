@@ -1,6 +1,6 @@
 """A study's geometry, and the materials that it is made of."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from slopewise.errors import within
@@ -31,9 +31,31 @@ def read_ground(
             f"No zone is made of {', '.join(forgotten)}. Check that no zone is missing."
         )
     idle = {f"{name}.{key}" for name in unused for key in defined[name].quantities}
+    if any(zone.overlay == "fill" for zone in study.zones):
+        notes += _gains_under_fill(
+            materials, laid_over={z.material for z in study.zones if z.overlay}
+        )
     if has_cases:
         materials = _with_idle_keys_fixed(study, materials, idle)
     return materials, geometry, idle
+
+
+def _gains_under_fill(
+    materials: Mapping[str, MaterialTable], laid_over: Collection[str | None]
+) -> Iterator[str]:
+    """A fill is as a rule new, and the soil beneath it has had no time to gain strength."""
+    for name in (name for name in materials if name not in laid_over):
+        quantities = materials[name].quantities.values()
+        if materials[name].model == "shansep":
+            cause, remedy = "its vertical stress", "Give the strength that it has today"
+        elif any(each.trend and each.trend_datum is None for each in quantities):
+            cause, remedy = "the depth of its trend", "Give trend_datum"
+        else:
+            continue
+        yield from notices("load", f"materials.{name}")(
+            f"Any fill over {name} counts in {cause}, and so adds to its strength. That is unsafe "
+            f"for a new fill. {remedy}."
+        )
 
 
 def _defined(study: SoilTable, folder: Path, notes: list[str]) -> Mapping[str, MaterialTable]:

@@ -32,10 +32,13 @@ def of_assessment(result: "Assessment") -> ResultText:
 def verdict_table(result: "Assessment") -> TextTable:
     rows = [row for case in result.cases for row in _checks(case)]
     note = "A factor's range is its strict bounds, and a probability's is its 95% interval."
+    note = note if any(case.bounds or case.interval for case in result.cases) else ""
     if any(map(_is_doubtful, result.cases)):
         note += " *A warning says that this result may be on the unsafe side."
     headings = ["Case", "Face", "Verdict", "Check", "Value", "Range", "Limit"]
-    return TextTable("Verdicts", headings, rows, note, words=4).without_empty_columns(MISSING)
+    return TextTable("Verdicts", headings, rows, note.strip(), words=4).without_empty_columns(
+        MISSING
+    )
 
 
 def cases_table(cases: Sequence["CaseSummary"]) -> TextTable:

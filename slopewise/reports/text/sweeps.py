@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from slopewise.reports import formatting
 from slopewise.reports.text.factor_of_safety import SOLVERS
 from slopewise.reports.text.probability import solver_used
-from slopewise.reports.text.result_text import ResultText, TextTable
+from slopewise.reports.text.result_text import ResultText, TextTable, facts
 
 if TYPE_CHECKING:
     from slopewise.studies.results.sweep import FactorSweepResult, Sweep, SweepResult
@@ -41,6 +41,7 @@ def of_probabilities(result: "SweepResult") -> ResultText:
 
 
 def of_factors(result: "FactorSweepResult") -> ResultText:
+    design = result.rows[0].result.design
     cells = [
         [
             formatting.factor(row.factor_of_safety),
@@ -53,6 +54,7 @@ def of_factors(result: "FactorSweepResult") -> ResultText:
     return ResultText(
         _trend(result, "factor_of_safety", formatting.factor),
         [
+            *facts(("Values", design and f"design, by {design.partial_factors or 'own factors'}")),
             ("Solver", SOLVERS[result.solver].removeprefix("the ")),
             ("Time", formatting.duration(result.seconds)),
         ],

@@ -181,3 +181,15 @@ def test_a_wrong_overlay_is_refused_by_its_number(overlay, words):
 def test_a_fill_that_is_buried_is_warned_of():
     study = overlaid(zone("rock", [[5, 3], [9, 3], [9, 5]], "fill"))
     assert "its fill does nothing" in study.check().warnings[0]
+
+
+def test_clay_that_would_gain_strength_under_a_new_fill_is_warned_of():
+    berm = zone("rock", [[20, -1], [45, -1], [40, 3], [20, 3]], "fill")
+    field = {"distribution": "lognormal", "mean": 9, "cov": 0.2, "scale_of_fluctuation": [30, 3]}
+    for silt, is_warned in (
+        ({"model": "shansep", "unit_weight": 17, "strength_ratio": 0.3}, True),
+        (SOILS["silt"] | {"cohesion": field | {"trend": 1}}, True),
+        (SOILS["silt"] | {"cohesion": field | {"trend": 1, "trend_datum": 0}}, False),
+    ):
+        study = slopewise.Study(LAYERS, materials=SOILS | {"silt": silt}, zones=[berm])
+        assert any("unsafe for a new fill" in each for each in study.check().warnings) == is_warned

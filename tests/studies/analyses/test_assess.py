@@ -107,6 +107,13 @@ def test_a_probability_that_has_not_converged_decides_nothing():
     assert row.interval[1] < 0.9 and not row.converged and found.verdict == "undecided"
 
 
+def test_a_mesh_that_has_not_settled_can_fail_a_case_but_not_pass_it():
+    cases = {"easy": {"required_factor": 1}, "hard": {"required_factor": 3}}
+    easy, hard = clay_slope(30, cases=cases).assess(adapt=True, elements=80).cases
+    assert not easy.factor.refinement.settled and not easy.converged
+    assert (easy.verdict, hard.verdict) == ("undecided", "fail")
+
+
 def test_which_cases_are_assessed():
     quake, wet = {"seismic": {"kh": 0.1}}, {"materials": {"clay": {"ru": 0.2}}}
 

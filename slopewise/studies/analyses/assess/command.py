@@ -114,7 +114,7 @@ def _case_result(
     of_factor: Verdict | None = None
     of_probability: Verdict | None = None
     if required := case.required_factor:
-        of_factor = at_least(factor.ends, required) if factor else "undecided"
+        of_factor = _factor_verdict(factor, required) if factor else "undecided"
     if allowable := case.allowable_probability:
         is_ready = probability and probability.converged
         of_probability = (
@@ -136,7 +136,9 @@ def _case_result(
         verdict=together(filter(None, verdicts)),
         factor_verdict=of_factor,
         probability_verdict=of_probability,
-        converged=not faults and (probability is None or probability.converged),
+        converged=not faults
+        and _has_settled(factor)
+        and (probability is None or probability.converged),
         solver=row.factor.solver.name,
         design=factor.design if factor else None,
         changes=case.changes,
@@ -145,6 +147,18 @@ def _case_result(
         probability=probability,
         slope=row.slope,
     )
+
+
+def _factor_verdict(factor: FactorResult, required: float) -> Verdict:
+    """A mesh overestimates the factor, so one that has not settled can show only a failure."""
+    verdict = at_least(factor.ends, required)
+    return "undecided" if verdict == "pass" and not _has_settled(factor) else verdict
+
+
+def _has_settled(factor: FactorResult | None) -> bool:
+    """Bounds hold however wide they are."""
+    refinement = factor.refinement if factor else None
+    return refinement is None or refinement.is_bounded or refinement.settled
 
 
 def _direction(row: Row, factor: FactorResult | None) -> str | None:
@@ -175,7 +189,7 @@ def _doubts(
             f"The verdict takes the probability as exact, since {probability.method} gives no "
             "interval."
         )
-    if factor and of_factor == "undecided":
+    if factor and of_factor == "undecided" and _has_settled(factor):
         narrows = option("mesh_tolerance" if "mesh_tolerance" in factor.options else "tolerance")
         yield from notices("design")(
             f"The required factor lies between {factor.ends[0]:.3f} and {factor.ends[1]:.3f}, as "
