@@ -86,7 +86,7 @@ class Chapters:
         shown = results if case.required_factor else results[-1:]
         slides = (_lazily(partial(of_slide, is_brief=True), case, each) for each in shown)
         return Part(
-            heading=_way(case).capitalize(),
+            heading=f"{case.name}, {_way(case)}",
             verdict=case.verdict,
             answers=[
                 _answer(text, case, each is case.factor)
@@ -144,5 +144,5 @@ def _heading(case: CaseResult) -> str:
 
 def _way(case: CaseResult) -> str:
     return (
-        f"sliding to the {case.direction}" if case.direction in ("left", "right") else "the slope"
+        f"sliding to the {case.direction}" if case.direction in ("left", "right") else "as a whole"
     )
