@@ -109,10 +109,12 @@ def test_a_range_with_no_answer_or_several():
         assert str(refusal.value).count("between") == count
 
 
-def test_a_jump_is_no_answer():
+def test_a_jump_gives_no_factor_but_does_end_a_failure():
     study = clay_slope("4 + 4 * min(1, max(0, 1e9 * (x - 3.21)))", parameters={"x": 1})
     with pytest.raises(AnalysisError, match="the result jumps"):
         study.find("x", 0, 10, factor=1.2, **PLANE)
+    passing = slopewise.Study(study.table, required_factor=1.2).find("x", 0, 10, **PLANE)
+    assert 3.21 < passing.value < 3.22
 
 
 def lognormal_mean(probability, cov, least):

@@ -69,10 +69,10 @@ def _goal(
     factor, probability = targets
     if not isinstance(parameter, str):
         raise InputError('Name the number to vary, such as "clay.cohesion".', path="vary")
-    if not all(map(_is_number, ends)) or not ends[0] < ends[1]:
+    if not all(map(_is_number, ends)) or not ends[1] - ends[0] > 1e-9 * abs(ends[1]):
         raise InputError(
-            f"The range of {parameter} is {ends[0]!r} to {ends[1]!r}. Give two numbers, the lower "
-            "first.",
+            f"The range of {parameter} is {ends[0]!r} to {ends[1]!r}. Give two numbers that differ, "
+            "the lower first.",
             path="vary",
         )
     if factor is not None and probability is not None:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from slopewise.arrays import Floats
 
 USUAL_TRIALS, MOST_TRIALS = 8, 20
+NEAR_A_TURN = 6  # trials that look for a crossing where the margin turns back
 NEAR_ENOUGH = 10  # times the noise: a miss that interpolation can finish, once those are spent
 SETTLED = 2e-3  # a step, over the value
 NARROWEST = 2e-4  # a bracket, over the range or over the value
@@ -59,21 +60,21 @@ class Search:
         return min(each.max() for each in falls) <= 4 * self.noise
 
     def survey(self) -> None:
-        """Try the ends and the middle. If they show no crossing, or a turn, look further."""
+        """Try the ends and the middle. If they show no crossing, look further."""
         for x in (self.low, self.high, self._between(self.low, self.high)):
             self.margin(x)
         if not self.crossings():
             self.fill_gaps(0.3, USUAL_TRIALS)
-        while (
-            not self.crossings() and not self.is_monotonic and len(self.trials) < USUAL_TRIALS + 3
-        ):
+        for _ in range(NEAR_A_TURN):
+            if self.crossings() or self.is_monotonic:
+                return
             self.margin(self._beside_nearest())
 
     def close_in(self, is_strict: bool = False, roughly: bool = False) -> float | None:
         """The crossing, or None if the margin jumps over 0. There must be one bracket.
 
-        If `is_strict`, it is a trial that is met, and not an estimate between two. If
-        `roughly`, any trial within the noise of 0 will do.
+        If `is_strict`, it is the last trial that is met, even at a jump. If `roughly`, any trial
+        within the noise of 0 will do.
         """
         aim, misses = self.noise / 2 if is_strict else 0.0, [np.inf]
         while True:
@@ -89,7 +90,7 @@ class Search:
             if is_spent and not (is_strict or roughly) and miss <= NEAR_ENOUGH * self.noise:
                 return guess
             if is_shut or len(self.trials) >= MOST_TRIALS:
-                return (met if is_strict else guess) if miss <= 5 * self.noise else None
+                return met if is_strict else guess if miss <= NEAR_ENOUGH * self.noise else None
             is_stuck = len(misses) > 3 and miss > misses[-3] / 2
             self.margin(self._between(met, unmet, None if is_stuck else guess))
 
@@ -110,12 +111,9 @@ class Search:
 
     def shifted_crossing(self, x: float, level: float) -> float:
         """Where a margin that is 0 at x has this small value. It may lie outside the bracket."""
-        apart = [t for t in self.trials if abs(self.margin(t)) > 4 * self.noise] or list(
-            self.trials
-        )
-        points = [(x, -level)] + [
-            (t, self.margin(t) - level) for t in sorted(apart, key=lambda t: abs(t - x))
-        ]
+        apart = (t for t in self.trials if abs(self.margin(t)) > 4 * self.noise)
+        others = _nearest_to(x, apart) or _nearest_to(x, self.trials)
+        points = [(x, -level), *((t, self.margin(t) - level) for t in others)]
         straight, curved = interpolated(points[:2]), interpolated(points[:3])
         found = curved if 0.5 <= (curved - x) / (straight - x or np.inf) <= 2 else straight
         return float(np.clip(found if np.isfinite(found) else x, self.low, self.high))
@@ -135,27 +133,23 @@ class Search:
 
     def _crossing_of(self, row: int, level: float, met: float, unmet: float) -> float:
         margins = {x: float(each[row]) - level for x, each in self.trials.items()}
-        beyond = sorted(
-            (x for x in margins if (x - met) * (met - unmet) > 0), key=lambda x: abs(x - met)
-        )
-        behind = sorted(
-            (x for x in margins if (x - unmet) * (unmet - met) >= 0), key=lambda x: abs(x - met)
-        )
+        beyond = _nearest_to(met, (x for x in margins if (x - met) * (met - unmet) > 0))
+        behind = _nearest_to(met, (x for x in margins if (x - unmet) * (unmet - met) >= 0))
 
         def slope(a: float, b: float) -> float:
             return abs((margins[a] - margins[b]) / (a - b))
 
         # Once another slide governs, the margin levels off, and says nothing of the crossing.
         is_level = bool(beyond) and slope(met, beyond[0]) < LEVEL * slope(met, behind[-1])
-        usable = (
-            behind if is_level and margins[met] > self.noise else [met, *beyond[:2], *behind[:2]]
-        )
+        is_behind = is_level and margins[met] > self.noise
+        usable = behind if is_behind else [met, *beyond[:2], *behind[:2]]
         best = self._distinct(sorted(usable, key=lambda x: abs(margins[x])), margins)
         choices = [best[:3], best[:2]] if is_level else [best[:3], [met, *behind[:2]], [met, unmet]]
         for through in (each for each in choices if len(each) > 1):
             guess = interpolated((x, margins[x]) for x in through)
             if min(met, unmet) <= guess <= max(met, unmet):
                 return guess
+        # Half of the secant's step, since a margin that levels off crosses before its chord does.
         return unmet + (met - unmet) * margins[unmet] / (margins[unmet] - margins[met]) / 2
 
     def _distinct(self, places: list[float], margins: dict[float, float]) -> list[float]:
@@ -179,6 +173,10 @@ class Search:
         middle = np.sqrt(a * b) if 0 < DECADES * a < b else (a + b) / 2
         x = guess if guess is not None and a < guess < b else middle
         return rounded(x, min(ROUNDING * (b - a), 0.05 * min(x - a, b - x)))
+
+
+def _nearest_to(x: float, places: Iterable[float]) -> list[float]:
+    return sorted(places, key=lambda place: abs(place - x))
 
 
 def interpolated(points: Iterable[tuple[float, float]]) -> float:
