@@ -71,8 +71,8 @@ def _goal(
         raise InputError('Name the number to vary, such as "clay.cohesion".', path="vary")
     if not all(map(_is_number, ends)) or not ends[1] - ends[0] > 1e-9 * abs(ends[1]):
         raise InputError(
-            f"The range of {parameter} is {ends[0]!r} to {ends[1]!r}. Give two numbers that differ, "
-            "the lower first.",
+            f"The range of {parameter} is {ends[0]!r} to {ends[1]!r}. Give two numbers that "
+            "differ, the lower first.",
             path="vary",
         )
     if factor is not None and probability is not None:
