@@ -76,11 +76,16 @@ def mechanism(
             entries += _bishop(ax, slope, soils, result.options)
     else:
         assert solved.surface
-        for index in range(len(ground.materials)):
-            ax.add_patch(PathPatch(region(ground, index), facecolor=HEAT[0], linewidth=0))
+        fill_ground(ax, ground)
         entries = [(_mass(ax, ground, solved.surface), f"{solved.solver.title()}: {factor}")]
     canvas.legend(ax, [*entries, *outline(ax, ground)])
     return ax
+
+
+def fill_ground(ax: Axes, ground: CrossSection) -> None:
+    """In the palest colour of a mechanism, as the ground behind a slip surface."""
+    for index in range(len(ground.materials)):
+        ax.add_patch(PathPatch(region(ground, index), facecolor=HEAT[0], linewidth=0))
 
 
 def window_of(ground: CrossSection, solved: Any) -> tuple[float, float]:

@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
-from matplotlib.patches import PathPatch
 
 from slopewise.arrays import Floats
 from slopewise.reports import formatting
 from slopewise.reports.accessors import outcome_of, solved_slope, solved_soils
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import GREEN, GREY, INK, RED, SKY, Entries
-from slopewise.reports.figures.cross_section import ground_axes, outline, region
-from slopewise.reports.figures.failure_mechanism import HEAT, window_of
+from slopewise.reports.figures.cross_section import ground_axes, outline
+from slopewise.reports.figures.failure_mechanism import fill_ground, window_of
 from slopewise.section import CrossSection
 from slopewise.units import System
 
@@ -150,6 +149,5 @@ def _around(ground: CrossSection, x: Floats, margin: float) -> tuple[float, floa
 
 def _filled(ax: Axes | None, ground: CrossSection, window: tuple[float, float]) -> Axes:
     ax = ground_axes(ax, ground, window)
-    for index in range(len(ground.materials)):
-        ax.add_patch(PathPatch(region(ground, index), facecolor=HEAT[0], linewidth=0))
+    fill_ground(ax, ground)
     return ax

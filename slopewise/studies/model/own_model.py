@@ -34,7 +34,7 @@ class OwnModel:
     kind = "own"
     units = SI
     warnings = ()
-    time = schema = None
+    time = None
 
     @property
     def analysis(self) -> Mapping[str, Any]:

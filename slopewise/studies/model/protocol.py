@@ -59,10 +59,6 @@ class Subject(Protocol):
 
 class Slope(Subject, Protocol):
     @property
-    def schema(self) -> Any:
-        """The table that its file is checked against."""
-
-    @property
     def quantities(self) -> Mapping[str, Quantity]:
         """The inputs by name. All the random ones are there."""
 

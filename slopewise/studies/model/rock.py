@@ -84,10 +84,6 @@ class RockSlope:
         return self
 
     @property
-    def schema(self) -> type[Table]:
-        return ROCK_TABLES[self.kind]
-
-    @property
     def identity(self) -> Identity:
         correlations = self.variables.rho.round(10).tolist()
         identity = Identity.of(

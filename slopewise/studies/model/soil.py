@@ -44,7 +44,6 @@ class SoilSlope:
     """Everything in a soil study's file. `u` is standard normals, (samples, dimension)."""
 
     kind = "soil"
-    schema = SoilTable
 
     title: str
     section: CrossSection = field(repr=False)  # at mean values

@@ -190,7 +190,7 @@ def test_joined_names_change_correlated_fields_together():
 
 
 def test_rows_keep_only_their_share_of_the_samples(monkeypatch):
-    monkeypatch.setattr("slopewise.studies.analyses.sweep.command.ALL_KEPT_BYTES", 1e5)
+    monkeypatch.setattr("slopewise.studies.analyses.kept_samples.ALL_KEPT_BYTES", 1e5)
     found = slopewise.load("griffiths-fenton").sweep("cov", [0.5, 1], solver="bishop", seed=1)
     for row in found.rows:
         assert 0 < row.result.samples.u.nbytes <= 5e4 and len(row.result.failures(3)) == 3

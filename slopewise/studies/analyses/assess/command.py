@@ -7,7 +7,6 @@ from dataclasses import replace
 from slopewise import job
 from slopewise.errors import SlopewiseError, option
 from slopewise.notices import Notice, notices, prefixed
-from slopewise.reliability.weighted_samples import KEPT_BYTES
 from slopewise.studies.analyses.assess.plan import Row, plan_assessment, with_shared_flow
 from slopewise.studies.analyses.assess.solves import (
     Meshes,
@@ -16,6 +15,7 @@ from slopewise.studies.analyses.assess.solves import (
     probability_of,
 )
 from slopewise.studies.analyses.check import idle_in_all
+from slopewise.studies.analyses.kept_samples import thinned
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.water import Flows
 from slopewise.studies.options import RUNNING, Options
@@ -26,7 +26,6 @@ from slopewise.studies.results.verdicts import Verdict, at_least, at_most, toget
 from slopewise.studies.run_setup import RunSetup, set_up_shared_run
 from slopewise.studies.scenario import Scenario
 
-ALL_KEPT_BYTES = 4 * KEPT_BYTES  # of the samples' inputs, in all the rows together
 _NO_REQUIREMENT = Notice(
     "No requirement is stated, so there is no verdict. Give required_factor or "
     "allowable_probability, at the top of the study or in a case.",
@@ -82,7 +81,7 @@ def _probabilities(
     rows: Sequence[Row], setup: RunSetup, meshes: Meshes
 ) -> Iterator[ProbabilityResult | SlopewiseError | None]:
     """In turn, since each uses every worker."""
-    room = ALL_KEPT_BYTES / max(sum(bool(row.probability) for row in rows), 1)
+    count = sum(bool(row.probability) for row in rows)
     for row in rows:
         if not row.probability:
             yield None
@@ -90,7 +89,7 @@ def _probabilities(
         try:
             with job.part(f"Case {row.case.name}"):
                 found = probability_of(on_shared_mesh(row.probability, meshes).ready(), setup)
-            yield replace(found, samples=found.samples and found.samples.within(room))
+            yield thinned(found, count)
         except SlopewiseError as error:
             yield error
 

@@ -35,7 +35,7 @@ def find(
     setup = set_up_shared_run(options)
     with setup.run:
         found = goal.search(setup)
-    nearest = goal.trials[min(goal.trials, key=lambda x: abs(x - found.value))]
+    nearest = goal.nearest(found.value)
     place, own = f"At {parameter} = {nearest.value:g}: ", nearest.result.warnings
     seed = setup.seed if goal.evaluations else None
     return FindResult(

@@ -48,7 +48,7 @@ class FactorGoal(Goal):
         value = self.crossing(search)
         search.fill_gaps(WIDEST_GAP, USUAL_TRIALS)  # spare trials may show another answer
         self.require_one(search)
-        nearest = self.trials[min(self.trials, key=lambda x: abs(x - value))]
+        nearest = self.nearest(value)
         ends = [search.shifted_crossing(value, x) for x in self._levels(nearest.result, noise)]
         spread = abs(nearest.value - value)
         interval = min(*ends, value - spread), max(*ends, value + spread)

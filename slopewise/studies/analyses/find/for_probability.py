@@ -103,7 +103,7 @@ class ProbabilityGoal(Goal):
         for value in list(self.trials):
             search.margin(value)
         value = self.crossing(search, roughly=True)
-        nearest = self.trials[min(self.trials, key=lambda x: abs(x - value))].result
+        nearest = self.nearest(value).result
         ends = [
             search.shifted_crossing(value, way * math.hypot(reach, NEAR * BEND))
             for way, reach in zip((1, -1), _reaches(nearest), strict=True)

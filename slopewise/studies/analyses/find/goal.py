@@ -35,6 +35,7 @@ class Goal(ABC):
     notes: list[str] = field(default_factory=list, init=False)
     flows: Flows = field(default_factory=dict, init=False)
     evaluations: int = field(default=0, init=False)
+    _scenarios: dict[float, Scenario] = field(default_factory=dict, init=False)
 
     @abstractmethod
     def plan(self, value: float) -> object:
@@ -54,7 +55,13 @@ class Goal(ABC):
         """What it gave, in a few words."""
 
     def at(self, value: float) -> Scenario:
-        return self.scenario.with_values({self.parameter: value})
+        """The study at that value, which is read only once."""
+        if value not in self._scenarios:
+            self._scenarios[value] = self.scenario.with_values({self.parameter: value})
+        return self._scenarios[value]
+
+    def nearest(self, value: float) -> Trial:
+        return self.trials[min(self.trials, key=lambda x: abs(x - value))]
 
     @contextmanager
     def trying(self, value: float, name: str = "") -> Iterator[None]:

@@ -10,8 +10,8 @@ from slopewise import job
 from slopewise.errors import AnalysisError
 from slopewise.io.study_file.numbers import label
 from slopewise.notices import Notice, prefixed
-from slopewise.reliability.weighted_samples import KEPT_BYTES
 from slopewise.studies.analyses.factor.command import factor_of_safety, plan_factor
+from slopewise.studies.analyses.kept_samples import thinned
 from slopewise.studies.analyses.probability.command import estimate, plan_probability
 from slopewise.studies.analyses.sweep.grid import Point, SweepGrid
 from slopewise.studies.analyses.sweep.sharing import stops
@@ -19,7 +19,6 @@ from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
 from slopewise.studies.plan import Plan
-from slopewise.studies.results.probability import ProbabilityResult
 from slopewise.studies.results.sweep import (
     FactorSweepResult,
     FactorSweepRow,
@@ -30,7 +29,6 @@ from slopewise.studies.run_setup import set_up_run
 from slopewise.studies.runs.identity import Identity
 from slopewise.variables.joint_distribution import free_memory
 
-ALL_KEPT_BYTES = 4 * KEPT_BYTES  # of the samples' inputs, in all the rows together
 _OF_PROBABILITY = (
     "probability_of_failure",
     "reliability_index",
@@ -66,9 +64,7 @@ def sweep(grid: SweepGrid, options: Options) -> SweepResult:
                 result = estimate(estimation, setup.with_options(own[stop.point]), name, work)
             free_memory(slope.variables)
             figures = _figures(result, stop.point, *_OF_PROBABILITY)
-            rows[stop.point] = SweepRow(
-                **figures, result=_thinned(result, len(slopes)), slope=slope
-            )
+            rows[stop.point] = SweepRow(**figures, result=thinned(result, len(slopes)), slope=slope)
     return SweepResult(
         **_common(grid, slopes, rows, start, setup.run.warnings),
         method=estimation.estimator.name,
@@ -127,12 +123,6 @@ def _solving(values: Mapping[str, float], number: int, count: int) -> Iterator[N
 def _figures(result: Any, point: Point, *names: str) -> dict[str, Any]:
     place = {"values": point, "value": point[0] if len(point) == 1 else None}
     return place | {name: getattr(result, name) for name in names}
-
-
-def _thinned(result: ProbabilityResult, count: int) -> ProbabilityResult:
-    if result.samples is None:
-        return result
-    return replace(result, samples=result.samples.within(ALL_KEPT_BYTES / count))
 
 
 def _common(
