@@ -14,7 +14,8 @@ SEVERITIES = {
         truncated-field flow-mesh worst-time site-data hazard-table prior unlikely
         support-bearing""",
     "scope": """small-slide other-face davis clipped left-out other-failure survived-loads rerun
-        corrected extreme-factor design method report observation-scope reach other""",
+        corrected extreme-factor design method report observation-scope reach model-range
+        static-failure other""",
     "input": "unit scatter geometry water load support file readings unused",
 }
 

@@ -37,11 +37,16 @@ if TYPE_CHECKING:
     from slopewise.studies.design import DesignResult
     from slopewise.studies.results.assessment import Assessment
     from slopewise.studies.results.borings import BoringsResult
+    from slopewise.studies.results.displacement import DisplacementResult
     from slopewise.studies.results.find import FindResult
     from slopewise.studies.results.fit import FitResult
     from slopewise.studies.results.probability import ProbabilityResult
     from slopewise.studies.results.seepage import SeepageResult
-    from slopewise.studies.results.sweep import FactorSweepResult, SweepResult
+    from slopewise.studies.results.sweep import (
+        DisplacementSweepResult,
+        FactorSweepResult,
+        SweepResult,
+    )
 
 
 def load(study: str | os.PathLike[str]) -> "Study":
@@ -94,7 +99,7 @@ class Study:
     Attributes
     ----------
     kind : str
-        "soil", "rock-wedge", "rock-plane" or "design".
+        "soil", "rock-wedge", "rock-plane", "sliding-block" or "design".
 
     Examples
     --------
@@ -269,10 +274,45 @@ class Study:
         return self._analyse(factor_of_safety, options, takes.FactorOptions, progress)
 
     @with_keywords
+    def displacement(
+        self, *, progress: Progress | None = None, **options: Unpack[takes.DisplacementOptions]
+    ) -> "DisplacementResult":
+        """How far the slope slides in its [earthquake], with every input at its mean.
+
+        Parameters
+        ----------
+        {options}
+
+        Returns
+        -------
+        DisplacementResult
+            The `displacement`, the `critical_kh` and the static `factor_of_safety`. There is no
+            displacement if the slope fails with no earthquake.
+
+        Raises
+        ------
+        InputError
+            If the study has no [earthquake].
+
+        Examples
+        --------
+        >>> import slopewise
+        >>> quake = {"model": "jibson-2007", "critical_kh": 0.15, "pga": 0.4, "magnitude": 7}
+        >>> block = slopewise.Study(kind="sliding-block", earthquake=quake)
+        >>> round(block.displacement().displacement, 3)
+        0.026
+        """
+        from slopewise.studies.analyses.displacement import displacement
+
+        return self._analyse(displacement, options, takes.DisplacementOptions, progress)
+
+    @with_keywords
     def probability_of_failure(
         self, *, progress: Progress | None = None, **options: Unpack[takes.ProbabilityOptions]
     ) -> "ProbabilityResult":
         """The probability that the factor of safety is below 1.
+
+        With [earthquake], it is that of sliding further than `allowable_displacement`.
 
         The defaults choose a method that suits the study. Read `converged` and `warnings` before
         using the number. The interval includes the error of the mesh, unless `elements` fixes it.
@@ -511,6 +551,35 @@ class Study:
 
         analysis = self._sweep(sweep_factor, parameter, values)
         return self._answer(analysis, options, takes.FactorOptions, progress)
+
+    @with_keywords
+    def sweep_displacement(
+        self,
+        parameter: str | Mapping[str, Sequence[float]],
+        values: Sequence[float] | None = None,
+        *,
+        progress: Progress | None = None,
+        **options: Unpack[takes.DisplacementOptions],
+    ) -> "DisplacementSweepResult":
+        """The displacement at each value of one number, or at each point of a grid.
+
+        Parameters
+        ----------
+        parameter : str or mapping
+            As for `sweep`.
+        values : sequence of float, optional
+            As for `sweep`.
+        {options}
+
+        Returns
+        -------
+        DisplacementSweepResult
+            Its `rows` hold each `value`, or a grid's `values`, with the `displacement`.
+        """
+        from slopewise.studies.analyses.sweep.command import sweep_displacement
+
+        analysis = self._sweep(sweep_displacement, parameter, values)
+        return self._answer(analysis, options, takes.DisplacementOptions, progress)
 
     @with_keywords
     def compare_searches(

@@ -123,6 +123,14 @@ def fs(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
 
 
 @app.command()
+@with_flags(table.DisplacementOptions)
+def displacement(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
+    """How far the slope slides in its earthquake, at mean values."""
+    chosen = _sweeping("sweep_displacement", sweep) if sweep else _calling("displacement")
+    _run(study, options, chosen)
+
+
+@app.command()
 @with_flags(table.ProbabilityOptions)
 def pf(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """The probability of failure."""

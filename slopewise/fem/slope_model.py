@@ -1,7 +1,7 @@
 """The finite-element slope model: a batch of soils to a batch of factors of safety."""
 
 import copy
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -349,13 +349,14 @@ class FiniteElementModel:
         guide: Guide | None,
         gradients: bool,
         mechanisms: bool,
+        method: Callable[..., Any] = direct_search.direct_search,
     ) -> Generator[Any, Any, tuple[Solution, PointValues | None]]:
         """One sample's solution, with the gradient by the sample's values at its points."""
         if not self.search.is_direct:
             return (yield from self._viscoplastic(sample, tan_psi, mechanisms)), None
         weights = self.layout.weights
         search = partial(
-            direct_search.direct_search,
+            method,
             tan_psi=tan_psi,
             weights=weights,
             stress_scale=self._stress_scale,

@@ -7,6 +7,7 @@ MAX_TABLE_BYTES = 10 * 2**20
 MAX_DRAWING_BYTES = 50 * 2**20
 MAX_MESH_BYTES = 50 * 2**20
 MAX_SITE_BYTES = 30 * 2**20  # of an AGS4, GEF or BRO-XML file
+MAX_RECORD_BYTES = 10 * 2**20
 MAX_UNPACKED_BYTES = 30 * 2**20  # of a workbook
 
 MAX_MATERIALS = 500
@@ -29,6 +30,9 @@ MAX_UNCERTAIN_READINGS = (
 MAX_UNCERTAIN_CELLS = 3_000  # of such a field, if it needs a dense factor
 MAX_SUPPORTS = 200  # rows, in all the tables together
 MAX_MESHED_SUPPORTS = 100  # for finite elements, where each row takes about 100 triangles
+MAX_RECORDS = 200  # of one earthquake
+MAX_RECORD_SAMPLES = 200_000  # in one record
+MAX_SUITE_SAMPLES = 5_000_000  # in all the records together
 MAX_OBSERVATIONS = 12
 MAX_PIEZOMETERS = 200  # in one observation
 MAX_GRID_POINTS = 1_000  # of a sweep of several numbers

@@ -131,7 +131,7 @@ class BatchSolver:
         return totals[surfaces["last"]] - totals[surfaces["first"]]
 
     def stages(self, soils: Batch) -> tuple[float, ...] | None:
-        """The factor of each stage of a three-stage drawdown."""
+        """The factor of each stage of a three-stage drawdown, or of an undrained earthquake."""
         return None
 
     def tan_phi(self, soils: Batch) -> Floats:

@@ -48,7 +48,7 @@ class SliceResult(Result):
     surfaces_tried: int
     surfaces_left_out: int  # too shallow, not driven, or with no admissible solution
     warnings: tuple[str, ...]
-    stages: tuple[float, ...] | None = None  # of a three-stage drawdown, on that surface
+    stages: tuple[float, ...] | None = None  # of a drawdown or an earthquake, on that surface
     supports: tuple[HeldRow, ...] = field(default=(), repr=False)  # on that surface
     table: SliceTable | None = field(default=None, repr=False, compare=False)
     trial_surfaces: TrialSurfaces | None = field(default=None, repr=False, compare=False)
@@ -158,8 +158,9 @@ def wedge_warnings(solver: BatchSolver, soils: Batch) -> Iterator[str]:
 
 def stage_warnings(stages: tuple[float, ...] | None) -> Iterator[str]:
     if stages and stages[0] < 1:
+        event = "drawdown" if len(stages) == 3 else "earthquake"
         yield from notices("extreme-factor")(
-            f"The surface fails before the drawdown, at a factor of {stages[0]:.3f}. The later "
+            f"The surface fails before the {event}, at a factor of {stages[0]:.3f}. The later "
             "stages take its soil as consolidated at failure."
         )
 

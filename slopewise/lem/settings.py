@@ -53,7 +53,7 @@ def require_fixed(section: CrossSection, is_random: Callable[[str], Any]) -> Non
 
 
 def require_known_models(section: CrossSection) -> None:
-    if section.case.has_three_stages:
+    if section.case.has_stages:
         require_static_and_straight(section)
     for material in section.materials:
         if material.model not in LAWS:

@@ -94,6 +94,8 @@ class SliceModel:
         If the water is random, it gives samples that span its range.
     is_rough : bool
         Whether a batch tries only the few circles of a short search, for a first guess.
+    highest_kh : float
+        If it is given, a batch's surfaces are chosen for every kh from 0 to this.
     """
 
     def __init__(
@@ -110,6 +112,7 @@ class SliceModel:
         region: ArrayLike | None = None,
         waters: Callable[[], list[Batch]] = list,
         is_rough: bool = False,
+        highest_kh: float = 0.0,
     ) -> None:
         settings.check_choices(method, circle, surface, surfaces, min_depth)
         if region is not None and (circle is not None or surface is not None):
@@ -118,14 +121,15 @@ class SliceModel:
         settings.require_known_models(section)
         self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
         self._settings |= {"surfaces": surfaces, "slices": slices, "min_depth": min_depth}
-        self._settings["is_rough"] = is_rough
+        self._settings |= {"is_rough": is_rough, "highest_kh": highest_kh}
         fixed = circle is not None or surface is not None
         frames = settings.frames_of(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
         self.slices = settings.slice_count(slices, frames[0], cells)
         self.min_depth = depth = settings.least_depth(min_depth, frames[0])
         self._slicers = [
-            Slicer(frame, cells, method, self.slices, depth, not fixed) for frame in frames
+            Slicer(frame, cells, method, self.slices, depth, not fixed, highest_kh=highest_kh)
+            for frame in frames
         ]
         self._waters, self._mean = waters, mean_batch(section, cells)
         self._fixed: list[tuple[Shapes, int]] = []

@@ -1,4 +1,4 @@
-"""Between a batch and the kernel of three-stage rapid drawdown."""
+"""Between a batch and the kernel of three-stage rapid drawdown, or of an undrained earthquake."""
 
 from functools import cached_property
 
@@ -18,13 +18,15 @@ from slopewise.section import Batch, Cells, CrossSection
 
 
 def require_static_and_straight(section: CrossSection) -> None:
+    is_drawdown = section.case.has_three_stages
+    method = "three-stage drawdown" if is_drawdown else "an undrained earthquake"
     for material in section.materials:
         if material.curved_envelope:
             raise InputError(
                 f"{material.name} has the {material.model.name} model, which is curved, and "
-                "three-stage drawdown takes only straight envelopes. Fit one to it."
+                f"{method} takes only straight envelopes. Fit one to it."
             )
-    if section.case.seismic.kh or section.case.seismic.kv:
+    if is_drawdown and (section.case.seismic.kh or section.case.seismic.kv):
         raise InputError(
             "Three-stage drawdown finds the stresses under which the soil consolidated, and takes "
             'no earthquake. Remove [seismic], or use drawdown.method = "b-bar".'
@@ -50,6 +52,8 @@ class ThreeStageSolver(BatchSolver):
         self._before, self._optional = before, OptionalInputs(frame, cells, cuts)
         self._shape = interslice_function(cuts, "simplified" if method == "bishop" else method)
         kinds = np.array([m.undrained_envelope or "" for m in frame.section.materials])
+        is_drawdown = frame.section.case.has_three_stages
+        self._stages = three_stage.STAGES if is_drawdown else three_stage.SHAKEN_STAGES
         self._is_r = (kinds == "r")[cells.material]
         # A base on the bedding, or on a sheet, keeps that drained strength.
         self._is_undrained = np.r_[
@@ -60,12 +64,15 @@ class ThreeStageSolver(BatchSolver):
     def simplified(self) -> "ThreeStageSolver":
         return ThreeStageSolver(self.frame, self.cells, self._before, self.cuts, "simplified")
 
-    def stages(self, soils: Batch) -> tuple[float, ...]:
-        """The three factors of one sample, on the only surface."""
+    def stages(self, soils: Batch) -> tuple[float, ...] | None:
+        """The factor of each stage of one sample, on the only surface."""
+        is_shaken = soils["kh"].any() or soils["kv"].any()
+        if self._stages == three_stage.SHAKEN_STAGES and not is_shaken:
+            return None
         factors, (lowest, critical) = simd.zeros(three_stage.STAGES), simd.zeros(2, 1)
         samples, every = self._samples(soils), simd.zeros(1, 1, 2)
         self._call(soils, samples, self._lanes(samples), lowest, critical, every, factors)
-        return tuple(factors[:, 0].tolist())
+        return tuple(factors[: self._stages, 0].tolist())
 
     def _solve(
         self,
@@ -83,7 +90,8 @@ class ThreeStageSolver(BatchSolver):
         pairs = zip(from_r_envelope(*given, soils["tan_phi"]), given, strict=True)
         parts = np.broadcast_arrays(*(np.where(self._is_r, *pair) for pair in pairs))
         rows = np.stack(parts, axis=-1).reshape(len(parts[0]), -1)
-        envelopes = three_stage.Envelopes(self._is_undrained, rows, simd.zeros(rows.shape[1]))
+        own = self._is_undrained, rows, simd.zeros(rows.shape[1])
+        envelopes = three_stage.Envelopes(*own, self._stages)
         supports = self.supports and self.supports.of(soils)
         inputs = samples, lanes, self._optional.of(soils), supports, envelopes
         three_stage.solve((self._before, self.cuts), self._shape, *inputs, *results)

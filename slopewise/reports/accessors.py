@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
 from slopewise.meshes import Mesh
@@ -11,6 +13,7 @@ from slopewise.studies.model.protocol import Slope, Subject
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import REFINING, Options
 from slopewise.studies.plan import plan_solver
+from slopewise.studies.results.displacement import DisplacementResult
 from slopewise.studies.results.outcome import Outcome
 from slopewise.studies.solvers.bounds import BoundSolver
 from slopewise.studies.solvers.finite_elements import FiniteElementSolver
@@ -37,7 +40,8 @@ def drawn_slope(study: Any, result: Any = None) -> Slope:
 
 def soil_slope(study: Any, result: Any = None) -> SoilSlope:
     if not isinstance(slope := drawn_slope(study, result), SoilSlope):
-        raise InputError("This figure is of soil, and the study is of rock. Use section instead.")
+        other = "has none" if slope.kind == "sliding-block" else "is of rock. Use section instead"
+        raise InputError(f"This figure is of soil, and the study {other}.")
     return slope
 
 
@@ -62,6 +66,8 @@ def planned_mesh(slope: SoilSlope) -> Mesh | None:
 def solved_soils(slope: SoilSlope, result: Outcome) -> Batch:
     """The soil of the result's solved sample."""
     typical = result.failures(1)
+    if isinstance(result, DisplacementResult) and result.critical_kh:
+        return slope.mean_soils() | {"kh": np.array([[result.critical_kh]])}
     return slope.soils(typical) if len(typical) else slope.mean_soils()
 
 

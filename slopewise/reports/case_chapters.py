@@ -9,6 +9,7 @@ from typing import Any
 from slopewise.io.study_file.cases import BASE
 from slopewise.reports import figures
 from slopewise.reports.accessors import solved_slope
+from slopewise.reports.earthquake_figures import of_displacement
 from slopewise.reports.figure_selection import of_model
 from slopewise.reports.report_figure import ReportFigure
 from slopewise.reports.slide_figures import of_slices, of_slide, of_water
@@ -24,8 +25,9 @@ Draw = Callable[[Iterable[ReportFigure]], list[Any]]
 _FACTS = {
     *("Partial factors", "Worst loading", "Worst time", "At", "Three stages", "Strict bounds"),
     *("Mechanism", "Slip surface", "Circle", "Mode", "95% interval", "Reliability index", "Method"),
+    *("Model", "16% to 84%", "Critical kh", "Static failure", "Before and during shaking"),
 }
-_TABLES = ("Design values", "Failure modes", "Supports")
+_TABLES = ("Design values", "Failure modes", "Supports", "Displacements")
 
 
 @dataclass(frozen=True)
@@ -81,19 +83,19 @@ class Chapters:
                 )
 
     def _face(self, case: CaseResult) -> Part:
-        results = [each for each in (case.factor, case.probability) if each]
+        results = [each for each in (case.factor, case.slip, case.probability) if each]
         texts = [describe(each) for each in results]
         shown = results if case.required_factor else results[-1:]
         slides = (_lazily(partial(of_slide, is_brief=True), case, each) for each in shown)
+        curves = self.draw(of_displacement(case.slope, case.slip, True)) if case.slip else []
         return Part(
             heading=f"{case.name}, {_way(case)}",
             verdict=case.verdict,
             answers=[
-                _answer(text, case, each is case.factor)
-                for text, each in zip(texts, results, strict=True)
+                _answer(text, case, each.topic) for text, each in zip(texts, results, strict=True)
             ],
             warnings=[each for each in case.warnings if each not in self.result.shared_warnings],
-            figures=[drawn for each in slides for drawn in self.draw(each)],
+            figures=[drawn for each in slides for drawn in self.draw(each)] + curves,
             tables=[
                 t
                 for text in texts
@@ -108,7 +110,7 @@ class Chapters:
             names = [each.name for each in slope.section.materials]
             shape = repr([(names[zone.material], zone.polygon.wkb) for zone in slope.section.zones])
             shape += repr([each.ends.tolist() for each in slope.section.case.supports])
-        if self._is_new(shape):
+        if slope.kind != "sliding-block" and self._is_new(shape):
             yield from of_model(slope, slope, None)
 
     def _flow(self, case: CaseResult) -> Iterator[ReportFigure]:
@@ -131,9 +133,13 @@ def _lazily(
         yield from select(solved_slope(case.slope, result), result)
 
 
-def _answer(text: ResultText, case: CaseResult, is_factor: bool) -> tuple[str, list[Fact]]:
-    limit = case.required_factor if is_factor else case.allowable_probability
-    demand = f" It must {'reach' if is_factor else 'not exceed'} {limit:g}." if limit else ""
+def _answer(text: ResultText, case: CaseResult, topic: str) -> tuple[str, list[Fact]]:
+    verb, limit, unit = {
+        "fs": ("reach", case.required_factor, ""),
+        "pf": ("not exceed", case.allowable_probability, ""),
+        "displacement": ("not exceed", case.allowable_displacement, f" {case.slope.units.length}"),
+    }[topic]
+    demand = f" It must {verb} {limit:g}{unit}." if limit else ""
     return text.answer + demand, [fact for fact in text.facts if fact[0] in _FACTS]
 
 

@@ -121,7 +121,7 @@ def _flat(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
         if key.startswith("scale_of_fluctuation") and isinstance(value, list):
             for axis, each in zip(("horizontal", "vertical"), value, strict=True):
                 yield from _flat({key.replace("scale_of_fluctuation", f"{axis}_scale"): each})
-        elif key.endswith("interval") or key == "bounds":
+        elif key.endswith("interval") or key.endswith("bounds"):
             yield from zip((f"{key}_low", f"{key}_high"), value or (None, None), strict=True)
         elif not isinstance(value, list | dict) and key != "mesh_error":  # a table, or null
             yield key, value

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from slopewise.meshes import Mesh
 from slopewise.reports import figures, formatting
 from slopewise.reports.accessors import solved_slope
+from slopewise.reports.earthquake_figures import of_displacement, of_hazard
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.comparisons import QUANTITIES
 from slopewise.reports.figures.fields import field_names, property_key
@@ -45,7 +46,9 @@ def select_figures(subject: Any, result: Any, mesh: Mesh | None) -> Iterator[Rep
         yield from _BY_TOPIC[result.topic](slope, result)
     if isinstance(slope, SoilSlope):
         yield from _bounds(slope, result)
-    if subject.kind != "own":
+    if result.command() in ("pf", "check"):
+        yield from of_hazard(slope, result)
+    if subject.kind not in ("own", "sliding-block"):
         yield from of_model(subject, slope, mesh)
     if isinstance(slope, SoilSlope) and result.topic not in ("seepage", "fit"):
         yield from _profiles(slope, result)
@@ -87,8 +90,12 @@ def _find(slope: Any, result: Any) -> Iterator[ReportFigure]:
 
 def _sweep(slope: Any, result: Any) -> Iterator[ReportFigure]:
     caption = "The factor of safety at each point, with any strict bounds."
+    if result.command() == "displacement":
+        caption = "The displacement at each point. One that fails with no earthquake has none."
     if result.command() == "pf":
         caption = "The probability of failure at each point, all with one seed."
+        if result.parameter and result.parameter.endswith("allowable_displacement"):
+            caption = "The displacement hazard curve. It includes failure with no earthquake."
         if any(row.interval for row in result.rows):
             caption += " Bars are 95% intervals."
     caption += " The other figures, and the inputs below, show the study's own values."
@@ -135,8 +142,10 @@ def _probability(slope: Any, result: Any) -> Iterator[ReportFigure]:
         caption = "The distribution of the safety margin. Failure is below 0."
         if isinstance(slope, SoilSlope):
             caption = "The distribution of the factor of safety. Failure is below 1."
+        if result.allowable_displacement and isinstance(slope, SoilSlope):
+            caption = caption.replace("safety.", "safety at the equivalent kh.")
         if result.model_factor:
-            caption = caption.replace("safety.", "safety over the model factor.")
+            caption = caption.replace(". Failure", ", over the model factor. Failure")
         if result.basis != "real model":
             caption += (
                 " The surrogate is made accurate near failure, and the curve is only indicative "
@@ -220,3 +229,4 @@ def _field_panels(slope: SoilSlope, samples: dict[str, Any], name: str) -> Axes:
 
 _BY_TOPIC = {"pf": _probability, "sweep": _sweep, "compare": _comparison, "design": _design}
 _BY_TOPIC |= {"fit": _profiles, "borings": _borings, "fs sweep": _sweep}
+_BY_TOPIC |= {"displacement": of_displacement, "displacement sweep": _sweep}

@@ -29,6 +29,7 @@ _HEADINGS = {
     "seepage": "Seepage",
     "fs": "Factor of safety",
     "pf": "Probability of failure",
+    "displacement": "Displacement in an earthquake",
     "design": "Design study",
     "assess": "Stability assessment",
     "find": "Search for a value",

@@ -79,7 +79,7 @@ def write(result: Answer, subject: Any, out: Path, command: str, source: str) ->
     folder.put(RESULT, lambda path: _write_json(path, found))
     if result.sampled_runs():
         folder.put(SAMPLES, lambda path: path.write_bytes(csv_export.samples_csv(subject, found)))
-    if rows := result.records():
+    if rows := result.table_rows():
         folder.put(TABLE, lambda path: path.write_bytes(csv_export.table_csv(rows)))
     if slices := result.slice_records():
         folder.put(SLICES, lambda path: path.write_bytes(csv_export.table_csv(slices)))

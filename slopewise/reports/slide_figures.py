@@ -82,7 +82,9 @@ def of_water(slope: SoilSlope, result: Any) -> Iterator[ReportFigure]:
 
 def _soil(result: Any) -> str:
     if result.solved_sample() is result or not len(result.failures(1)):
-        return "at mean values" if result.loads_left_out() is None else "on design values"
+        values = "at mean values" if result.loads_left_out() is None else "on design values"
+        is_shaken = result.topic == "displacement" and result.critical_kh
+        return f"{values}, under the critical kh" if is_shaken else values
     if result.samples and result.basis != "real model":
         return "of a typical failing sample, chosen on the surrogate and then solved in full"
     return "of a typical failing sample" if result.samples else "at the design point"

@@ -37,6 +37,7 @@ class LoadCase:
     drawdown: Drawdown | None = None
     time: float | None = None  # of a transient flow, once it is solved
     supports: tuple[Support, ...] = ()  # a row each, table by table
+    is_undrained_when_shaken: bool = False  # in the soils that have an undrained envelope
 
     @property
     def is_computed(self) -> bool:
@@ -49,6 +50,11 @@ class LoadCase:
     @property
     def has_three_stages(self) -> bool:
         return bool(self.drawdown and self.drawdown.method == "three-stage")
+
+    @property
+    def has_stages(self) -> bool:
+        """Whether undrained strengths come from the stresses of an earlier stage."""
+        return self.has_three_stages or self.is_undrained_when_shaken
 
     @property
     def seismic(self) -> Seismic:

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.notices import Notice
 from slopewise.reliability import Estimate
 from slopewise.reliability.active_learning.mechanism_library import MechanismLibrary
@@ -24,9 +24,11 @@ from slopewise.reliability.stratification import Split, Stratum, combined, strat
 from slopewise.reliability.updating.mechanism_updating import Case
 from slopewise.studies.estimators import ESTIMATORS, Estimator, Traits
 from slopewise.studies.given_models import GivenModel, model_of
-from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.limit_state import StudyLimitState, Whole
+from slopewise.studies.model.earthquake import earthquake_of
 from slopewise.studies.model.past import Past
 from slopewise.studies.model.probes import probes
+from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
 from slopewise.studies.plan import Plan
 from slopewise.studies.runs import Run
@@ -38,6 +40,7 @@ from slopewise.surrogates.regression import StandardisedRegression
 from slopewise.surrogates.scikit_objects import name_of
 from slopewise.variables import Variables
 from slopewise.variables.hazard_table import rare_hazards
+from slopewise.variables.joint_distribution import is_random
 
 # Plain Kriging is trusted with this many inputs, and mechanisms are remembered for this many.
 KRIGING_INPUTS = 20
@@ -56,6 +59,7 @@ class Estimation(Plan):
     settings: dict[str, Any]
     added_splits: tuple[Split, ...] = ()
     observed: tuple[Plan, ...] = ()  # one for each observed case that has an outcome
+    part_of: Whole | None = None
 
     @property
     def subject(self) -> str:
@@ -70,11 +74,18 @@ class Estimation(Plan):
             return self
         return replace(self, settings=self.settings | {"library": library})
 
+    def down_to(self, probability: float) -> Self:
+        """With only enough levels to show a probability this small, if the estimator has levels."""
+        if not self._accepts("max_levels"):
+            return self
+        levels = int(np.clip(np.ceil(-np.log10(probability)), 1, 20))
+        return replace(self, settings=self.settings | {"max_levels": levels})
+
     def limit_state(self, run: Run, name: str = "") -> StudyLimitState:
         variables = self.solver.slope.variables
         mapped = variables.has_fields and variables.cells <= MECHANISM_INPUTS
         needed = self._accepts("gradient") or self._accepts("entries")
-        return StudyLimitState(run, self.solver, name, mapped or needed, not needed)
+        return StudyLimitState(run, self.solver, name, mapped or needed, not needed, self.part_of)
 
     @property
     def samples_plainly(self) -> bool:
@@ -189,7 +200,8 @@ def _keywords_within(keywords: dict[str, Any], stratum: Stratum) -> dict[str, An
 
 def plan_estimator(plan: Plan) -> Estimation:
     solver, options = plan.solver, plan.options.using(method=_default_method(plan))
-    if not solver.slope.variables.dimension:
+    _require_displacement_limit(solver.slope, options["method"])
+    if not is_random(solver.slope.variables):
         raise InputError(
             "Nothing in this study is random, so it has no probability of failure. Give an input "
             'a distribution, as in cohesion = { distribution = "lognormal", mean = 10, cov = 0.3 '
@@ -207,6 +219,22 @@ def plan_estimator(plan: Plan) -> Estimation:
         return _hybrid(solver, options, estimator)
     options = options.using(*estimator.options)
     return Estimation(solver, options, estimator, _settings(options, *estimator.options))
+
+
+def _require_displacement_limit(slope: Slope, method: str) -> None:
+    if not (earthquake := earthquake_of(slope)):
+        return
+    if not (equivalent := earthquake.equivalent):
+        raise key_error(
+            "earthquake.allowable_displacement is missing. The probability is that of sliding "
+            "further, so add it."
+        )
+    if method in BY_DESIGN_POINT and (equivalent.has_stairs or equivalent.probability <= 0.5):
+        cause = "takes one value for each record" if equivalent.has_stairs else "is mostly 0"
+        raise InputError(
+            f"The kh that is equivalent to this earthquake {cause}, so {method} has no gradient "
+            "to follow. Use the default method."
+        )
 
 
 def _hybrid(solver: Solver, options: Options, estimator: Estimator) -> Estimation:

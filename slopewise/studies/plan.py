@@ -13,6 +13,7 @@ from slopewise.section.restriction import Restriction
 from slopewise.section.supports import Support
 from slopewise.studies.model.own_model import OwnModel
 from slopewise.studies.model.protocol import Slope
+from slopewise.studies.model.sliding_block import SlidingBlock
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
 from slopewise.studies.solvers.bounds import BRACKET_SHARE, MOST_TRIANGLES, BoundSolver
@@ -25,6 +26,7 @@ from slopewise.studies.solvers.own_function import OwnSolver
 from slopewise.studies.solvers.protocol import SoilSolver, Solver
 from slopewise.studies.solvers.rock_blocks import RockSolver
 from slopewise.studies.solvers.slices import SliceSolver
+from slopewise.studies.solvers.sliding_block import BlockSolver
 from slopewise.studies.solvers.worst_time import factor_history
 
 SLICE_OPTIONS = ("circle", "surface", "surfaces", "slices", "min_depth", "region")
@@ -82,6 +84,8 @@ def plan_fixed_solver(
 
 
 def _without_soil(slope: Slope) -> Solver:
+    if isinstance(slope, SlidingBlock):
+        return BlockSolver(slope)
     return OwnSolver(slope) if isinstance(slope, OwnModel) else RockSolver(slope)
 
 
@@ -90,7 +94,13 @@ def _of_soil(slope: SoilSlope, options: Options, default: str) -> tuple[SoilSlop
     case = slope.section.case
     within = Restriction.of(slope.section, region=options.offered("region"))
     options = options.using("time") if case.is_transient else options
-    options = options.using(solver="spencer" if case.has_three_stages else default)
+    options = options.using(solver="spencer" if case.has_stages else default)
+    if options["solver"] == "fem" and case.is_undrained_when_shaken:
+        raise InputError(
+            "Undrained strength under shaking comes from the static stresses on each trial "
+            "surface, so finite elements cannot use it. Use --solver spencer, morgenstern-price or "
+            'bishop. Finite elements take a soil with model = "shansep", or with no friction.'
+        )
     if options["solver"] == "fem" and case.has_three_stages:
         raise InputError(
             "Three-stage drawdown takes its strengths from the stresses on each trial surface, so "
@@ -167,8 +177,9 @@ def plan_comparison(slope: Slope, options: Options, elements: int = ELEMENTS) ->
 
 def require_no_observations(slope: Slope, what: str) -> None:
     if isinstance(slope, SoilSlope) and slope.past:
+        other = "" if slope.earthquake else "pf, or "
         raise InputError(
-            f"{what} cannot take observations into account. Use pf, or a case with without = "
+            f"{what} cannot take observations into account. Use {other}a case with without = "
             '["observations"].',
             path="observations",
         )

@@ -19,6 +19,7 @@ from slopewise.notices import Notice
 from slopewise.results import plain
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.keywords import choices
+from slopewise.studies.model.earthquake import earthquake_of
 from slopewise.studies.model.observations import with_events
 from slopewise.studies.model.priors import flat_prior_warnings
 from slopewise.studies.model.protocol import Slope, Subject
@@ -28,7 +29,7 @@ from slopewise.studies.results.cases import CaseSummary, Change
 from slopewise.studies.subjects import read_subject, schema_of, with_warnings
 
 _NOT_INPUTS = ("title", "required_factor", "allowable_probability")
-_OF_TODAY = ("observations", "persistence", "reach", "partial_factors")
+_OF_TODAY = ("observations", "persistence", "reach", "partial_factors", "earthquake")
 _OF_AN_EVENT = ("zones", "layers", "geometry", "loads", "seismic", "water", "seepage", "drawdown")
 
 
@@ -150,6 +151,17 @@ class Scenario:
     def allowable_probability(self) -> float | None:
         return self.resolved.get("allowable_probability")
 
+    @property
+    def required_displacement(self) -> float | None:
+        """Beside an allowable probability, the allowable displacement only says what failure is.
+
+        The mean of a hazard table is no earthquake to design for.
+        """
+        earthquake = earthquake_of(self.subject)
+        if not earthquake or earthquake.hazard or self.allowable_probability:
+            return None
+        return earthquake.allowable
+
     def summary(self, base: "Scenario") -> CaseSummary:
         found = differences(plain(base.resolved), plain(self.resolved))
         return CaseSummary(
@@ -157,6 +169,7 @@ class Scenario:
             title=self.own_keys.get("title", ""),
             required_factor=self.required_factor,
             allowable_probability=self.allowable_probability,
+            required_displacement=self.required_displacement,
             changes=tuple(
                 Change(key=key, base=was, value=now)
                 for key, was, now in found

@@ -1,4 +1,4 @@
-"""A study's table as its subject: a soil slope, a rock slope, or a family of slopes."""
+"""A study's table as its subject: soil, rock, a sliding block, or a family of slopes."""
 
 from collections.abc import Mapping
 from dataclasses import is_dataclass, replace
@@ -6,14 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from slopewise.errors import InputError, suggestion, within
+from slopewise.io.study_file.earthquake_schema import SlidingBlockTable
 from slopewise.io.study_file.hazard_files import with_curves
 from slopewise.io.study_file.soil_schema import SoilTable
 from slopewise.io.study_file.validation import StudyTable
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.model.protocol import Subject
+from slopewise.studies.model.sliding_block import SlidingBlock
 from slopewise.studies.model.soil import SoilSlope
 
-KINDS = ("soil", "rock-wedge", "rock-plane", "design")
+KINDS = ("soil", "rock-wedge", "rock-plane", "sliding-block", "design")
 
 
 def schema_of(table: Mapping[str, Any]) -> type[StudyTable]:
@@ -23,6 +25,8 @@ def schema_of(table: Mapping[str, Any]) -> type[StudyTable]:
         raise InputError(f"kind cannot be {kind!r}. {suggestion(str(kind), KINDS)}", path="kind")
     if kind == "soil":
         return SoilTable
+    if kind == "sliding-block":
+        return SlidingBlockTable
     from slopewise.io.study_file.design_schema import DesignTable
     from slopewise.io.study_file.rock_schema import ROCK_TABLES
 
@@ -47,7 +51,7 @@ def read_subject(
     elif pore_pressure is not None:
         raise InputError(f"{source}: A source of pore pressure is for one soil slope, not {kind}.")
     else:
-        subject = _of_another_kind(table, source)
+        subject = _of_another_kind(table, source, folder)
     return with_warnings(subject, (*notes, *subject.warnings))
 
 
@@ -60,7 +64,9 @@ def with_warnings(subject: Any, warnings: tuple[str, ...]) -> Subject:
     return subject
 
 
-def _of_another_kind(table: Mapping[str, Any], source: str) -> Subject:
+def _of_another_kind(table: Mapping[str, Any], source: str, folder: Path) -> Subject:
+    if table["kind"] == "sliding-block":
+        return SlidingBlock.from_table(table, source, folder)
     if table["kind"] == "design":
         from slopewise.studies.design import DesignStudy
 

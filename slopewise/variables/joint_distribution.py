@@ -1,5 +1,6 @@
 """All the random inputs of a study, as one map from independent standard normals."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -275,6 +276,20 @@ class Variables:
                 )
             matrix[i, j] = matrix[j, i] = rho
         return matrix
+
+
+def is_random(variables: Variables) -> bool:
+    """Whether any has a scatter. One with none only keeps a place among the normals."""
+    return any(each.distribution.std for each in variables.variables)
+
+
+def with_distribution(variables: Variables, name: str, law: Distribution) -> Variables:
+    """The same inputs, with another law for one that is no field and has no correlation."""
+    if variables.has_fields:
+        variables._factors  # noqa: B018  (so that the copy shares them)
+    other = copy.copy(variables)
+    other.variables = tuple(Variable(name, law) if v.name == name else v for v in other.variables)
+    return other
 
 
 def free_memory(variables: Variables) -> None:

@@ -1,5 +1,6 @@
 """Bisect the triangles that hold the gap between the bounds, until it closes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -106,6 +107,9 @@ class Bounded:
         return self.last.between(self.gap_fraction)
 
 
+Bounding = Callable[[Domain, Batch, Search, int], Bounded]
+
+
 def close_bounds(
     domain: Domain,
     soils: Batch,
@@ -115,6 +119,7 @@ def close_bounds(
     threads: int = 1,
     max_growth: float | None = None,
     weights: Floats | float = 1.0,
+    bounding: Bounding | None = None,
 ) -> Bounded:
     """Refine one mesh for all these samples, until their bounds are close.
 
@@ -140,14 +145,17 @@ def close_bounds(
         much.
     weights : ndarray or float
         How much each sample's gap counts.
+    bounding : callable, optional
+        In place of `bound`, to close the bounds of another quantity than the factor.
 
     Returns
     -------
     Bounded
         The bounds on each mesh, and the solutions on the last.
     """
-    found = _bound_or_retry(domain, soils, search, threads)
-    return close_further(found, soils, search, tolerance, limit, threads, max_growth, weights)
+    found = _bound_or_retry(bounding or bound, domain, soils, search, threads)
+    limits = tolerance, limit, threads, max_growth
+    return close_further(found, soils, search, *limits, weights, bounding)
 
 
 def close_further(
@@ -159,13 +167,14 @@ def close_further(
     threads: int,
     max_growth: float | None,
     weights: Floats | float,
+    bounding: Bounding | None = None,
 ) -> Bounded:
     """Refine as `close_bounds` does, from bounds that are solved already."""
     while (weights * found.last.widths).mean() > tolerance and not found.is_stalled:
         if (finer := _refined(found, weights, tolerance, limit, max_growth)) is None:
             break
         try:
-            new = _bound_or_retry(finer, soils, search, threads)
+            new = _bound_or_retry(bounding or bound, finer, soils, search, threads)
         except AnalysisError:
             return replace(found, broke_down=True)
         found = replace(
@@ -177,14 +186,16 @@ def close_further(
     return found
 
 
-def _bound_or_retry(domain: Domain, soils: Batch, search: Search, threads: int) -> Bounded:
+def _bound_or_retry(
+    bounding: Bounding, domain: Domain, soils: Batch, search: Search, threads: int
+) -> Bounded:
     """A breakdown comes from a few awkward triangles, so it seldom recurs on another mesh."""
     for _ in range(RETRIES):
         try:
-            return bound(domain, soils, search, threads)
+            return bounding(domain, soils, search, threads)
         except AnalysisError:
             domain = shaken(domain)
-    return bound(domain, soils, search, threads)
+    return bounding(domain, soils, search, threads)
 
 
 def bound(domain: Domain, soils: Batch, search: Search, threads: int = 1) -> Bounded:

@@ -24,11 +24,11 @@ from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
     FACTOR,
     MARGIN,
     PORE_PRESSURE,
-    SEEKS_FACTOR,
     SLACK,
+    by_unknown,
     reduction,
 )
-from slopewise.simd import Vector, inline, load, maximum, sqrt, store, where, zeros
+from slopewise.simd import Vector, inline, load, maximum, sqrt, store, zeros
 
 # More columns of Points.soil: after those of `mohr_coulomb_kkt`, these, and cos(2d) and sin(2d).
 SOIL = ["tensile_strength", "bedding_cohesion", "bedding_tan_phi", "bedding_tan_psi"]
@@ -94,7 +94,7 @@ def linearise_envelope(points: Points, point: int, control: Floats, p: Vector) -
         reciprocal, growth = reduction(factor, tan_phi, tan_psi)
         strength = (cohesion + pressure * tan_phi) * reciprocal
     strength -= load(control, MARGIN)
-    b = where(load(control, SEEKS_FACTOR) > 0, -s0 * growth, -1.0)
+    b = by_unknown(control, -s0 * growth)
     store3(points.linear, point, ALPHA, (-tan_phi * reciprocal, b, strength - s0))
     return strength
 
@@ -108,7 +108,7 @@ def linearise_cut_off(points: Points, point: int, control: Floats, p: Vector) ->
     slack = load(points.state, (point, CUT_SLACK))
     allowed = (load(points.soil, (point, TENSILE)) - effective) * chord * reciprocal
     allowed -= load(control, MARGIN)
-    b = where(load(control, SEEKS_FACTOR) > 0, -slack * factor * reciprocal * reciprocal, -1.0)
+    b = by_unknown(control, -slack * factor * reciprocal * reciprocal)
     store3(points.linear, point, CUT_ALPHA, (-chord * reciprocal, b, allowed - slack))
     return allowed
 
@@ -127,7 +127,7 @@ def linearise_bedding(
     strength = (cohesion - normal * tan_phi) * inverse - load(control, MARGIN)
     shear = t * cos - q * sin
     one, other = load(points.state, (point, BED_SLACK)), load(points.state, (point, BED_SLACK + 1))
-    b = where(load(control, SEEKS_FACTOR) > 0, -0.5 * (one + other) * growth / cos_squared, -1.0)
+    b = by_unknown(control, -0.5 * (one + other) * growth / cos_squared)
     store3(points.linear, point, BED_FRICTION, (tan_phi * inverse, b, strength - shear - one))
     store(points.linear, (point, BED_RESIDUAL + 1), strength + shear - other)
     return strength, shear

@@ -39,7 +39,7 @@ def rough_search(
     sample: PointValues, tan_psi: Floats, weights: Floats, stress_scale: float
 ) -> Generator[Program, Optimum, Guide | None]:
     """An iterate about halfway to the optimum, from which other soils can start."""
-    start = cold_start(_scaled(sample, stress_scale), weights)
+    start = cold_start(in_scale(sample, stress_scale), weights)
     found = yield Program(start, tan_psi, True, Tolerance(relative=ROUGH_GAP), rough=True)
     if not _in_range(found):
         return None
@@ -60,7 +60,7 @@ def direct_search(
     leaves the range of factors is repeated from another start. When none is left, convex
     programs at fixed F bracket the factor.
     """
-    scaled, trials, iterations = _scaled(sample, stress_scale), 0, 0
+    scaled, trials, iterations = in_scale(sample, stress_scale), 0, 0
     for start in starts(scaled, weights, guide):
         optimum = yield (program := Program(start, tan_psi, True, tolerance))
         trials, iterations = trials + 1, iterations + optimum.iterations
@@ -83,7 +83,7 @@ def surely_stands(
     """Whether a trial half as long as a search shows that it stands there, and its iterations."""
     if factor > FAR_FROM_FAILURE:
         return False, 0
-    start = cold_start(_scaled(sample, stress_scale), weights, factor)
+    start = cold_start(in_scale(sample, stress_scale), weights, factor)
     trial = yield Program(start, tan_psi, False, tolerance, patience=QUICK_ITERATIONS)
     return trial.converged and trial.margin > 0, trial.iterations
 
@@ -101,7 +101,7 @@ def scaled_criteria(sample: PointValues, stress_scale: float) -> dict[str, Float
     return criteria
 
 
-def _scaled(sample: PointValues, stress_scale: float) -> PointValues:
+def in_scale(sample: PointValues, stress_scale: float) -> PointValues:
     return PointValues(
         np.clip(sample.cohesion / stress_scale, LEAST_COHESION, MOST_COHESION),
         sample.tan_phi,

@@ -20,6 +20,7 @@ from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
     LENGTH,
     MARGIN,
     SEEKS_FACTOR,
+    SEEKS_MARGIN,
 )
 from slopewise.fem.limit_analysis.starting_points import Start
 from slopewise.fem.linalg.cholesky import CholeskyFactor, factorise
@@ -70,6 +71,7 @@ class Optimum:
     displacement: Floats
     links: Floats  # with the columns of link_limits.py
     norm: float = 1.0  # n, the scale of the duals
+    kh: float | None = None  # if that was X
 
 
 class InteriorPoint:
@@ -111,6 +113,7 @@ class InteriorPoint:
         self.loads[..., lane], self.displacement[..., lane] = sample.forces, start.displacement
         self.control[:, lane] = 0
         self.control[[FACTOR, SEEKS_FACTOR], lane] = start.factor, program.seeks_factor
+        self.control[SEEKS_MARGIN, lane] = not program.seeks_factor
         self.iterations[lane], self.tolerance[:, lane] = 0, program.tolerance
         self.largest_load[lane], self.rough[lane] = np.abs(sample.forces).max(), program.rough
         self.patience[lane] = min(program.patience, self.most_iterations)
@@ -153,7 +156,7 @@ class InteriorPoint:
         # A margin this near zero puts the factor within a quarter of the tolerance of the truth.
         close = error < np.maximum(0.25 * slack * resistance / norm, SMALLEST_GAP)
         sign_is_known = (margin > 0) | (margin + 2 * error < 0) | close
-        found = np.where(self.control[SEEKS_FACTOR] > 0, error <= allowed, sign_is_known)
+        found = np.where(self.control[SEEKS_MARGIN] > 0, sign_is_known, error <= allowed)
         if self.layout.settings.checks_work and (found & (admissible | (margin < 0))).any():
             # A force that is small beside the largest load may still move a small mechanism.
             work = np.abs(self.unbalanced * self.displacement).sum(axis=(0, 1))
@@ -190,8 +193,7 @@ class InteriorPoint:
     def _iterate(self) -> None:
         layout, points, control, sums = self.layout, self.points, self.control, self.sums
         target, change = self.sides
-        self.kkt.predict(layout.elements, points, self.damping, self.unbalanced, self.sides, sums)
-        self._add_links(link_limits.predict, self.sides, sums)
+        self._predict()
         factorise(layout.pattern, layout.elements, points.moduli, self.factor, self.sides)
         nodal_product(change, change, sums[2:])
         border = sums[2] - sums[1]
@@ -212,9 +214,19 @@ class InteriorPoint:
         share = np.where(seeks_factor, step / control[FACTOR], 0)
         # Downward, step in 1/F: strength is linear in that, and F stays positive.
         control[FACTOR] *= np.where(share < 0, 1 / (1 - share), 1 + share)
-        control[MARGIN] += np.where(seeks_factor, 0, step)
+        control[MARGIN] += np.where(control[SEEKS_MARGIN] > 0, step, 0)
         add_multiple(self.displacement, control[DUAL_LENGTH:], target)
         self.iterations += 1
+
+    def _predict(self) -> None:
+        sides, sums = self.sides, self.sums
+        self.kkt.predict(
+            self.layout.elements, self.points, self.damping, self.unbalanced, sides, sums
+        )
+        self._add_links(link_limits.predict, sides, sums)
+
+    def _largest_change(self) -> Floats:
+        return np.where(self.control[SEEKS_FACTOR] > 0, self.control[FACTOR], np.inf)
 
     def _solve(self, border: Floats) -> Floats:
         """Finish the bordered solve from its forward half. Return the longest steps of s and z.
@@ -228,7 +240,7 @@ class InteriorPoint:
         wanted = (1 - norm + sums[0] - sums[2]) / border
         # Far from the optimum Newton asks for wild changes of F. Capping the change costs only
         # the scale of z, while shortening the whole step would stall it.
-        cap = np.where(control[SEEKS_FACTOR] > 0, control[FACTOR], np.inf)
+        cap = self._largest_change()
         fall = np.clip(most * norm, 0.01, 1) if (most := layout.settings.max_fall) else 1
         control[CHANGE] = np.minimum(np.maximum(wanted, -cap * fall), cap)
         add_multiple(target, control[CHANGE:], change)

@@ -21,6 +21,7 @@ from slopewise.fem.limit_analysis.mohr_coulomb_kkt import (
     LENGTH,
     MARGIN,
     SEEKS_FACTOR,
+    SEEKS_MARGIN,
 )
 from slopewise.simd import (
     Vector,
@@ -118,7 +119,8 @@ def _linearise(kind: int, own: LinkState, link: int, control: Floats) -> tuple[V
         limit, resisting = limit / factor, (s[0] + s[1]) * (1 / (1 + both))
     if kind & AS_SOIL:
         limit, by_margin = limit - load(control, MARGIN), -1.0
-    b = where(load(control, SEEKS_FACTOR) > 0, -resisting / factor, by_margin)
+    seeks_margin = load(control, SEEKS_MARGIN)
+    b = where(load(control, SEEKS_FACTOR) > 0, -resisting / factor, by_margin * seeks_margin)
     room = limit - force, both * limit + force
     _store_pair(own.linear, link, B, (b, both * b))
     _store_pair(own.linear, link, RESIDUAL, (room[0] - s[0], room[1] - s[1]))

@@ -43,7 +43,7 @@ COHESION, TAN_PHI, TAN_PSI, PORE_PRESSURE = range(4)
 SLACK, MEAN_STRESS, DUAL, DILATION = 0, 3, 4, 7
 ALPHA, B, SLACK_RESIDUAL, DUAL_RESIDUAL = range(4)
 # Rows of the per-lane array `control`.
-FACTOR, MARGIN, SEEKS_FACTOR, CHANGE, CENTRE, LENGTH, DUAL_LENGTH = range(7)
+FACTOR, MARGIN, SEEKS_FACTOR, SEEKS_MARGIN, CHANGE, CENTRE, LENGTH, DUAL_LENGTH = range(8)
 
 # At the apex the excess and s0 vanish together, so the one is measured against at least this.
 LEAST_SLACK = 1e-6
@@ -85,6 +85,12 @@ def reduction(factor: Vector, tan_phi: Vector, tan_psi: Vector) -> tuple[Vector,
 
 
 @inline
+def by_unknown(control: Floats, by_factor: Vector) -> Vector:
+    """b = dh/dX. It is 0 if X is neither the factor nor the margin, but a load."""
+    return where(load(control, SEEKS_FACTOR) > 0, by_factor, -load(control, SEEKS_MARGIN))
+
+
+@inline
 def _linearise(points: Points, point: int, control: Floats) -> Vector:
     """Store h's slopes and the residuals of the point's two equations. Return h."""
     cohesion, tan_phi, tan_psi = load3(points.soil, point, COHESION)
@@ -92,7 +98,7 @@ def _linearise(points: Points, point: int, control: Floats) -> Vector:
     effective = load(points.state, (point, MEAN_STRESS)) + load(points.soil, (point, PORE_PRESSURE))
     strength = (cohesion - effective * tan_phi) * reciprocal - load(control, MARGIN)
     s0, z0 = load(points.state, (point, SLACK)), load(points.state, (point, DUAL))
-    alpha, b = -tan_phi * reciprocal, where(load(control, SEEKS_FACTOR) > 0, -s0 * growth, -1.0)
+    alpha, b = -tan_phi * reciprocal, by_unknown(control, -s0 * growth)
     store3(points.linear, point, ALPHA, (alpha, b, strength - s0))
     store(
         points.linear, (point, DUAL_RESIDUAL), -load(points.state, (point, DILATION)) - alpha * z0

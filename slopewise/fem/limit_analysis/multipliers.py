@@ -41,7 +41,8 @@ def gradient(
     a, by_factor, by_tan_phi = _reduction(optimum.factor, tan_phi, tan_psi)
     s0, work = state[:, SLACK], weights * state[:, DUAL] / a
     by_capacity, of_links = _by_capacities(optimum, sample)
-    norm = optimum.norm if sample.criteria else (work * s0 * by_factor).sum() + of_links
+    is_plain = not sample.criteria and optimum.kh is None
+    norm = (work * s0 * by_factor).sum() + of_links if is_plain else optimum.norm
     by_capacity *= sample.capacities < MOST_COHESION * stress_scale
     effective = state[:, MEAN_STRESS] + sample.pore_pressure / stress_scale
     straight = PointValues(

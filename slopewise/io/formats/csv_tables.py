@@ -208,6 +208,11 @@ def unknown_unit(unit: str, of: str, known: Iterable[str]) -> str:
     return f"The unit '{unit[:20]}' of {of} is not known. {remedy if choices else 'It takes none.'}"
 
 
+def ways_to_split(path: Path) -> list[workbooks.Rows]:
+    """The rows of each sheet of a workbook, or of a text file as each separator would split it."""
+    return [each.rows for each in _sources(path, None)]
+
+
 def _sources(path: Path, encoding: str | None) -> list[_Source]:
     """Each sheet of a workbook, or a text file as each separator would split it."""
     if workbooks.suffix_of(path) in workbooks.OTHER_WORKBOOKS:

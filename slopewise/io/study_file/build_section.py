@@ -45,6 +45,13 @@ def build_section(
     actions += [study.seismic.action()] if study.seismic else []
     case = LoadCase(water=water, actions=tuple(actions), crack=crack, direction=study.direction)
     case = replace(case, supports=build_supports(study.supports, ground, notes))
+    if study.undrained_key:
+        case = replace(case, is_undrained_when_shaken=True)
+        if not any(each.undrained_envelope for each in soils):
+            raise key_error(
+                f"{study.undrained_key} has no effect, since no material has an undrained "
+                "envelope. Add one to each soil that cannot drain during the shaking."
+            )
     # A program may read the attributes that `Section` keeps from earlier releases.
     section = Section(soils, ground.zones, bedrock=ground.bedrock, units=units, case=case)
     drawn_down = geometry.drawn_down

@@ -246,8 +246,8 @@ def idle_keys(study: SoilTable) -> Iterator[tuple[tuple[str, ...], str]]:
         yield (*_OF_FLOW, "suction_angle"), "[seepage]"
     if method != "b-bar":
         yield ("b_bar",), '[drawdown] with method = "b-bar"'
-    if method != "three-stage":
-        yield ("undrained",), '[drawdown] with method = "three-stage"'
+    if method != "three-stage" and not study.undrained_key:
+        yield ("undrained",), '[drawdown] with method = "three-stage", or an undrained earthquake'
 
 
 def _check_idle_keys(

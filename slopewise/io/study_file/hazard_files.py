@@ -34,7 +34,7 @@ def _with_curve(table: dict[str, Any], folder: Path, notes: list[str], name: str
         notes += notices("file", name)(
             f"{file} is read as {curve.written_as}, and turned into annual probabilities."
         )
-    if curve.measure and "scale" not in table:
+    if curve.measure and "scale" not in table and "earthquake" not in name.split("."):
         notes += notices("file", name)(
             f"{name} is taken as equal to the {curve.measure} in {file}. A seismic coefficient is "
             "usually a part of the peak acceleration. Give that part as scale, or scale = 1."

@@ -109,10 +109,13 @@ class SeismicTable(Table):
     """Horizontal acceleration over gravity, in the sliding direction. Default: 0."""
     kv: Annotated[Quantity, Range(-1, 0.9)] | None = None
     """The same, upward. Default: 0."""
+    undrained: bool = False
+    """Under shaking, soils that have an `undrained` envelope
+    [use it](../methods/earthquakes.md#undrained-strength)."""
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
-        if not (self.kh or self.kv):
+        if not (self.kh or self.kv or self.undrained):
             raise MissingKey("kh")
         return self
 

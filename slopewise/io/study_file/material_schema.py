@@ -62,7 +62,7 @@ class MaterialTable(_MaterialKeys):
     """The water that it holds under suction. Transient flow needs it for any soil that dries.
     Default: a sharp phreatic surface."""
     undrained: UndrainedTable | None = None
-    """Its undrained envelope, for three-stage drawdown."""
+    """Its undrained envelope, for three-stage drawdown or for an earthquake."""
 
     @property
     def is_rigid(self) -> bool:

@@ -18,6 +18,7 @@ from slopewise.io.limits import (
     MAX_SUPPORTS,
     MAX_ZONES,
 )
+from slopewise.io.study_file.earthquake_schema import EarthquakeTable
 from slopewise.io.study_file.factor_schema import SETS, PartialFactorsTable
 from slopewise.io.study_file.load_schema import LoadTable, SeismicTable
 from slopewise.io.study_file.material_schema import MaterialTable
@@ -184,6 +185,8 @@ class SoilTable(StudyTable):
     """[Nails, anchors, sheets and piles](#supports)."""
     seismic: SeismicTable | None = None
     """Pseudo-static earthquake forces."""
+    earthquake: EarthquakeTable | None = None
+    """In place of `seismic.kh`: the shaking, for [a displacement](#earthquake)."""
     tension_crack: CrackTable | None = None
     """For slices only."""
     fields: FieldsTable | None = None
@@ -241,6 +244,32 @@ class SoilTable(StudyTable):
                     "Keep one of the two. Beside [seepage], [water] may hold only unit_weight."
                 )
         return self
+
+    @model_validator(mode="after")
+    def _one_earthquake(self) -> Self:
+        if self.earthquake and self.seismic and self.seismic.kh:
+            raise key_error(
+                "seismic.kh cannot be combined with [earthquake], which finds the coefficient "
+                'itself. Keep one. A load case drops the other with without = ["earthquake"], or '
+                'without = ["seismic"].'
+            )
+        if self.earthquake and self.earthquake.critical_kh:
+            raise key_error(
+                "earthquake.critical_kh is worked out from the section. Remove it, or give it in a "
+                'study with kind = "sliding-block".'
+            )
+        if self.undrained_key and self.drawdown:
+            raise key_error(
+                f"{self.undrained_key} cannot be combined with [drawdown], since the soil has not "
+                "consolidated under the lowered water. Keep one."
+            )
+        return self
+
+    @property
+    def undrained_key(self) -> str | None:
+        """The key that asks for undrained strength under shaking, if any does."""
+        tables = {"seismic": self.seismic, "earthquake": self.earthquake}
+        return next((f"{key}.undrained" for key, x in tables.items() if x and x.undrained), None)
 
     @property
     def geometry_key(self) -> str:

@@ -58,7 +58,8 @@ Line = Annotated[_Points, OrAsGiven(str)]  # or the name of a CSV file
 Boundary = Annotated[_Points, OrAsGiven(str | int | float)]  # or a level
 
 
-_OF_SOIL = ("priors", "model_factor", "observations", "persistence", "reach", "supports")
+_OF_SOIL = ["priors", "model_factor", "observations", "persistence", "reach", "supports"]
+_OF_SOIL += ["earthquake"]
 _MOST_SHOWN = 5
 _WANTED = {
     "float_type": "a number",
@@ -122,7 +123,8 @@ class StudyTable(Table):
     format: int = FORMAT
     """The version of this format. A newer one is refused."""
     kind: str = "soil"
-    """Or `"rock-wedge"`, `"rock-plane"` or `"design"`, which have keys of their own."""
+    """Or `"rock-wedge"`, `"rock-plane"`, `"sliding-block"` or `"design"`, which have keys of
+    their own."""
     title: str = ""
     """The heading of results. Default: the file's name."""
     units: Literal["si", "us"] = "si"

@@ -13,6 +13,10 @@
 
 The factor is the lesser of F2 and F3. A surface with F1 below 1 has failed already: it is taken as
 consolidated at failure, and its factor is no more than F1.
+
+An earthquake has the first two stages, with the same water in both (Duncan, Wright and Brandon
+2014). The first has no seismic force. There is no third, since nothing drains during the shaking. A
+sample with no seismic force stays drained.
 """
 
 from typing import Any, NamedTuple
@@ -43,6 +47,7 @@ from slopewise.lem.slices import Slices
 from slopewise.simd import (
     Mask,
     Vector,
+    absolute,
     any_lane,
     inline,
     kernel,
@@ -57,7 +62,7 @@ from slopewise.simd import (
 
 # More rows of Lanes.forces, which last from stage to stage. An undrained strength below 0 is none.
 DRAINED_COHESION, DRAINED_TAN_PHI, UNDRAINED = range(EFFECTIVE + 1, EFFECTIVE + 4)
-STAGES = 3
+STAGES, SHAKEN_STAGES = 3, 2
 
 
 class Envelopes(NamedTuple):
@@ -68,6 +73,7 @@ class Envelopes(NamedTuple):
     is_undrained: Bools
     rows: Floats
     lanes: Floats
+    stages: int  # SHAKEN_STAGES under an earthquake
 
 
 @inline
@@ -91,6 +97,7 @@ def _choose_strengths(
     envelopes: Envelopes,
     solution: tuple[Vector, Vector],
     stage: int,
+    is_loaded: Mask,
 ) -> None:
     """Choose the strengths for the next stage, from the stresses of this one's F and lambda."""
     k, ratio, e, f = 1.0 / maximum(solution[0], 1e-3), solution[1], splat(0.0), 0.0
@@ -108,7 +115,8 @@ def _choose_strengths(
             t = (c + s * tan_phi) * minimum(k, 1.0)
             store(forces, (i, DRAINED_COHESION), c)
             store(forces, (i, DRAINED_TAN_PHI), tan_phi)
-            store(forces, (i, UNDRAINED), _undrained_strength(s, t, c, tan_phi, own))
+            strength = _undrained_strength(s, t, c, tan_phi, own)
+            store(forces, (i, UNDRAINED), where(is_loaded, strength, -1.0))
         else:
             drained = load(forces, (i, DRAINED_COHESION)) + s * load(forces, (i, DRAINED_TAN_PHI))
             strength = load(forces, (i, UNDRAINED))
@@ -156,8 +164,12 @@ def _all_stages(
 ) -> Vector:
     """The answer. `factors` receives that of each stage."""
     surface = both[1].surfaces[index]
-    for stage in range(STAGES):
+    kh, kv = load(lanes.kh, 0), load(optional.loading, 0)
+    is_loaded = absolute(kh) + absolute(kv) > (0.0 if envelopes.stages == SHAKEN_STAGES else -1.0)
+    for stage in range(envelopes.stages):
         cuts = both[min(stage, 1)]
+        store(lanes.kh, 0, kh * min(stage, 1))
+        store(optional.loading, 0, kv * min(stage, 1))
         drive = assemble(cuts, surface, lanes, True, optional)
         if stage:
             _apply_strengths(cuts, surface, lanes.forces, envelopes)
@@ -172,9 +184,10 @@ def _all_stages(
             wanted = rigorous & (simplified > 0.0) & (simplified < UNDRIVEN)
             solution = where(wanted, exact, simplified), where(wanted, ratio, 0.0)
         store(factors, stage, solution[0])
-        if stage < STAGES - 1:
-            _choose_strengths(cuts, shape, surface, lanes.forces, envelopes, solution, stage)
-    first, second, third = load(factors, 0), load(factors, 1), load(factors, 2)
+        if stage < envelopes.stages - 1:
+            forces = lanes.forces
+            _choose_strengths(cuts, shape, surface, forces, envelopes, solution, stage, is_loaded)
+    first, second, third = load(factors, 0), load(factors, 1), load(factors, envelopes.stages - 1)
     least = minimum(minimum(second, third), where(first < 1.0, first, UNSOLVED))
     return where(maximum(maximum(first, second), third) > UNDRIVEN, UNSOLVED, least)
 

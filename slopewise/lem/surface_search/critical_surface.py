@@ -47,6 +47,7 @@ class Slicer:
     is_search: bool = True
     water: SliceWater | None = None  # of one sample, in place of the mean
     needs_layers: bool = False  # whether to leave out surfaces that lie within one material
+    highest_kh: float = 0.0  # up to which a batch's samples range, if the section's is no guide
 
     def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
         """A solver for the surfaces that are large enough, and which those are."""
@@ -55,7 +56,7 @@ class Slicer:
 
     def solver_of(self, dry: DrySlices, in_place: bool = False) -> BatchSolver:
         water = self.water or SliceWater.of(self.frame, self.cells, None)
-        before = wetted(dry, water.earlier) if self.frame.section.case.has_three_stages else None
+        before = wetted(dry, water.earlier) if self.frame.section.case.has_stages else None
         cuts = wetted(dry, water, in_place)
         if before is not None:
             return ThreeStageSolver(self.frame, self.cells, before, cuts, self.method)

@@ -106,6 +106,8 @@ class _Preselection:
             _vary_strengths(section, cells, count, rng),
             _vary_loads(_vary_strengths(section, cells, count // 8, rng), cells, rng),
         ]
+        if slicer.highest_kh:  # a shaken slide lies deeper than a static one
+            self.batches = [_vary_kh(each, slicer.highest_kh, rng) for each in self.batches]
 
     def run(self, family: Family, rows: Floats, scales: Floats, neighbours: int) -> Floats:
         """The soils' critical surfaces, after trying their neighbours at each scale."""
@@ -169,6 +171,11 @@ def _field(grid: Grid, count: int, rng: np.random.Generator) -> Floats:
         for line in range(1, len(lines)):
             lines[line] = link * lines[line - 1] + np.sqrt(1 - link**2) * lines[line]
     return field.reshape(2, count, grid.count)
+
+
+def _vary_kh(soils: Batch, highest: float, rng: np.random.Generator) -> Batch:
+    """A fifth of them are static."""
+    return soils | {"kh": highest * np.maximum(rng.uniform(-0.25, 1, (soils.count, 1)), 0)}
 
 
 def _vary_loads(soils: Batch, cells: Cells, rng: np.random.Generator) -> Batch:

@@ -4,6 +4,7 @@ from slopewise.reports.figures.bound_figures import bounds, stresses
 from slopewise.reports.figures.comparisons import comparison
 from slopewise.reports.figures.cross_section import section
 from slopewise.reports.figures.design import domains, equivalence
+from slopewise.reports.figures.earthquake import hazard_curve, record, slip_curve
 from slopewise.reports.figures.failure_mechanism import mechanism
 from slopewise.reports.figures.fields import field, importance
 from slopewise.reports.figures.fragility_curve import fragility
@@ -39,6 +40,7 @@ __all__ = [
     "field",
     "flow_net",
     "fragility",
+    "hazard_curve",
     "history",
     "importance",
     "line_of_thrust",
@@ -47,8 +49,10 @@ __all__ = [
     "piezometers",
     "reach",
     "readings",
+    "record",
     "section",
     "sensitivities",
+    "slip_curve",
     "stresses",
     "support_capacities",
     "surrogate",

@@ -44,6 +44,7 @@ def section(study: Any, mesh: Mesh | None = None, *, ax: Axes | None = None) -> 
     matplotlib.axes.Axes
     """
     slope: Any = drawn_slope(study)
+    canvas.require(slope.kind != "sliding-block", "a sliding block has no section")
     if not isinstance(slope, SoilSlope):
         return rock.sketch(slope, ax)
     ground = slope.section

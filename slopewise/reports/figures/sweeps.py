@@ -10,6 +10,7 @@ from slopewise.reports import formatting
 from slopewise.reports.figures import canvas
 from slopewise.reports.figures.canvas import BLUE, GREY, RED, Entries
 from slopewise.reports.figures.probability import estimates, extent
+from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.studies.results.sweep import Sweep
@@ -25,8 +26,8 @@ def sweep(result: "Sweep", along: str | None = None, *, ax: Axes | None = None) 
 
     Parameters
     ----------
-    result : SweepResult or FactorSweepResult
-        Of `Study.sweep` or `Study.sweep_factor`.
+    result : SweepResult, FactorSweepResult or DisplacementSweepResult
+        Of `Study.sweep`, `Study.sweep_factor` or `Study.sweep_displacement`.
     along : str, optional
         The parameter on the x axis. By default, the first.
     ax : matplotlib.axes.Axes, optional
@@ -36,11 +37,11 @@ def sweep(result: "Sweep", along: str | None = None, *, ax: Axes | None = None) 
     -------
     matplotlib.axes.Axes
     """
-    names, of_factor = result.parameters, result.command() == "fs"
+    names, command = result.parameters, result.command()
     canvas.require(along in (None, *names), f"the sweep is of {' and '.join(names)}, not {along}")
     axis = names.index(along) if along else 0
     across = formatting.with_unit(names[axis], result.units[axis])
-    ax = canvas.chart(ax, across, "Factor of safety" if of_factor else "Probability of failure")
+    ax = canvas.chart(ax, across, _quantity(result))
     curves: dict[tuple[float, ...], list[Any]] = {}
     for row in sorted(result.rows, key=lambda row: row.values[axis]):
         curves.setdefault(row.values[:axis] + row.values[axis + 1 :], []).append(row)
@@ -49,13 +50,13 @@ def sweep(result: "Sweep", along: str | None = None, *, ax: Axes | None = None) 
     for index, (others, colour) in enumerate(zip(sorted(curves), colours, strict=True)):
         x, rows = [row.values[axis] for row in curves[others]], curves[others]
         marker = canvas.MARKERS[index % len(canvas.MARKERS)]
-        values, ranges, text = _factors(rows) if of_factor else _probabilities(rows)
+        values, ranges, text = _HEIGHTS[command](rows)
         ax.plot(x, values, color=colour, linewidth=1)
         handle = estimates(ax, x, values, ranges, colour, marker)
         entries.append((handle, _name(result, axis, others) or text))
-        marks |= {} if of_factor else _cautions(ax, x, rows, colour if others else RED)
+        marks |= {} if command != "pf" else _cautions(ax, x, rows, colour if others else RED)
     named = np.unique(np.linspace(0, len(entries) - 1, MOST_NAMED).round().astype(int))
-    if not of_factor:
+    if command == "pf":
         canvas.logarithmic(ax.yaxis, extent(result.rows), most=1.2)
     _scale_x(ax, np.unique(result.axes[axis]))
     canvas.legend(ax, [entries[index] for index in named] + [(h, t) for t, h in marks.items()])
@@ -72,6 +73,24 @@ def _factors(rows: Any) -> tuple[list[float], list[Any], str]:
     values = [row.factor_of_safety if np.isfinite(row.factor_of_safety) else np.nan for row in rows]
     ranges = [row.bounds if row.bounds and np.isfinite(row.bounds[1]) else None for row in rows]
     return values, ranges, "Factor and strict bounds" if any(ranges) else "Factor"
+
+
+def _displacements(rows: Any) -> tuple[list[float], list[Any], str]:
+    values = [np.nan if row.displacement is None else row.displacement for row in rows]
+    ranges = [row.bounds if row.bounds and np.isfinite(row.bounds[1]) else None for row in rows]
+    return values, ranges, "Displacement and mesh error" if any(ranges) else "Displacement"
+
+
+_HEIGHTS = {"pf": _probabilities, "fs": _factors, "displacement": _displacements}
+
+
+def _quantity(result: "Sweep") -> str:
+    first = result.rows[0].result
+    if result.command() == "displacement":
+        return f"Displacement ({System(first.units).length})"
+    if result.command() == "fs":
+        return "Factor of safety"
+    return f"Probability of {'sliding further' if first.allowable_displacement else 'failure'}"
 
 
 def _cautions(ax: Axes, x: list[float], rows: Any, colour: Any) -> dict[str, Any]:

@@ -98,6 +98,12 @@ def _ratios(ax: Axes, result: "FindResult") -> Entries:
             if case.required_factor:
                 ratio = case.factor_of_safety / case.required_factor
                 curves.setdefault(case.label, []).append((row.value, min(ratio, WIDEST)))
+            if case.slip and case.allowable_displacement:
+                ratio = case.allowable_displacement / max(
+                    case.displacement or case.slip.ends[1], 1e-9
+                )
+                name = f"{case.label}, allowable over slip"
+                curves.setdefault(name, []).append((row.value, min(ratio, WIDEST)))
             if case.allowable_probability and case.allowable_probability < 0.5:
                 ratio = case.probability.reliability_index / -ndtri(case.allowable_probability)
                 name = f"{case.label}, by its index"

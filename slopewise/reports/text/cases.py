@@ -47,11 +47,18 @@ def cases_table(cases: Sequence["CaseSummary"]) -> TextTable:
             case.name,
             formatting.given(case.required_factor),
             formatting.number(case.allowable_probability),
+            formatting.given(case.required_displacement),
             formatting.count(len(case.changes)),
         ]
         for case in cases
     ]
-    headings = ["Case", "Required factor", "Allowable probability", "Keys changed"]
+    headings = [
+        "Case",
+        "Required factor",
+        "Allowable probability",
+        "Allowable slip",
+        "Keys changed",
+    ]
     return TextTable("Load cases", headings, rows).without_empty_columns(MISSING)
 
 
@@ -70,7 +77,7 @@ def changes_table(
 def _answer(result: "Assessment") -> str:
     if result.verdict == "pass":
         return "The assessment passes: every case meets its requirements."
-    if not any(case.required_factor or case.allowable_probability for case in result.cases):
+    if not any(case.has_requirement for case in result.cases):
         return "The assessment is undecided, since no requirement is stated."
     parts = []
     for verdict, words in (("fail", "fail"), ("undecided", "are undecided")):
@@ -83,7 +90,8 @@ def _answer(result: "Assessment") -> str:
 def _checks(case: "CaseResult") -> Iterator[list[str]]:
     """A row for each requirement, so that a code's verdict stands beside the probability's."""
     place, mark = [case.name, case.direction or MISSING], "*" if _is_doubtful(case) else ""
-    if case.required_factor or not case.allowable_probability or not case.factor:
+    lacks_factor = not case.factor and case.solver != "sliding-block"
+    if case.required_factor or not case.has_requirement or lacks_factor:
         yield [
             *place,
             (case.factor_verdict or case.verdict) + mark,
@@ -92,11 +100,24 @@ def _checks(case: "CaseResult") -> Iterator[list[str]]:
             " to ".join(formatting.outward(case.bounds)) if case.bounds else MISSING,
             formatting.given(case.required_factor),
         ]
+    unit = case.slope.units.length
+    if case.displacement_verdict:
+        yield [
+            *place,
+            case.displacement_verdict + mark,
+            f"slip ({unit})",
+            formatting.number(
+                case.slip.ends[0] if case.slip and not case.displacement else case.displacement
+            ),
+            formatting.span(case.displacement_bounds, formatting.number),
+            formatting.given(case.allowable_displacement),
+        ]
     if case.allowable_probability:
+        slip = case.allowable_displacement
         yield [
             *place,
             f"{case.probability_verdict}{mark}",
-            "probability",
+            f"P(slip > {slip:g} {unit})" if slip else "probability",
             formatting.probability(case.probability_of_failure, 2),
             formatting.span(case.interval, lambda end: formatting.probability(end, 2)),
             formatting.number(case.allowable_probability),

@@ -9,7 +9,7 @@ from slopewise.studies.given_models import GivenModel
 from slopewise.studies.results.outcome import Outcome
 
 _CALLS = {"fs": "factor_of_safety", "pf": "probability_of_failure"}
-_SWEEPS = {"fs": "sweep_factor", "pf": "sweep"}
+_SWEEPS = {"fs": "sweep_factor", "pf": "sweep", "displacement": "sweep_displacement"}
 
 
 def reproduction(result: Outcome, command: str, source: str) -> str:

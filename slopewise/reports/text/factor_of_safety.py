@@ -24,6 +24,7 @@ SOLVERS = {
     "spencer": "Spencer's method",
     "morgenstern-price": "the Morgenstern-Price method",
     "rock": "rigid-block equilibrium",
+    "sliding-block": "a sliding block",
     "own": "a function of the user's own",
 }
 
@@ -31,7 +32,7 @@ SOLVERS = {
 def of_summary(summary: "Summary") -> ResultText:
     inputs = len(summary.variables)
     random = counted(inputs, "random input") if inputs else "nothing random"
-    if summary.dimension > inputs:
+    if inputs and summary.dimension > inputs + ("allowable_displacement" in summary.details):
         random += f" ({summary.dimension:,} values in each sample)"
     rows = [
         [
@@ -97,7 +98,8 @@ def of_factor(result: "FactorResult") -> ResultText:
 def _water(result: "FactorResult") -> list[Fact]:
     when = result.time is not None and formatting.moment(result.time)
     stages = result.stages and ", ".join(map(formatting.factor, result.stages))
-    return facts(("Worst time" if result.history else "At", when), ("Three stages", stages))
+    label = "Three stages" if len(result.stages or ()) == 3 else "Before and during shaking"
+    return facts(("Worst time" if result.history else "At", when), (label, stages))
 
 
 def _history(result: "FactorResult") -> TextTable:
@@ -109,8 +111,15 @@ def _history(result: "FactorResult") -> TextTable:
 
 
 def _critical_kh(result: "FactorResult") -> list[Fact]:
-    found = "none" if result.critical_kh is None else f"{result.critical_kh:.3f}"
+    found = critical_kh(result.critical_kh, result.critical_kh_bounds)
     return [("Critical kh", found)] if result.options.get("critical_kh") else []
+
+
+def critical_kh(value: float | None, bounds: tuple[float, float] | None) -> str:
+    if value is None:
+        return "none"
+    strict = f", strictly from {' to '.join(formatting.outward(bounds))}" if bounds else ""
+    return f"{value:.3f}{strict}"
 
 
 def slide(result: "FactorResult") -> list[Fact]:

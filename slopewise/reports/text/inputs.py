@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from slopewise.reports.formatting import MISSING, given, number, points, span, with_unit
+from slopewise.reports.text.displacement import earthquake_inputs
 from slopewise.reports.text.factor_of_safety import details
 from slopewise.reports.text.result_text import TextTable, filled
 from slopewise.reports.text.seepage import water_conditions
@@ -16,7 +17,8 @@ from slopewise.section import CrossSection
 from slopewise.section.materials import PROPERTIES, Material, Property
 from slopewise.section.strength import MohrCoulomb
 from slopewise.section.water.phreatic_line import PhreaticLine
-from slopewise.studies.analyses.check import summarise
+from slopewise.studies.analyses.check import given_variables, summarise
+from slopewise.studies.model.earthquake import earthquake_of
 from slopewise.studies.model.protocol import Slope, Subject
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.outcome import Outcome
@@ -24,6 +26,7 @@ from slopewise.units import LINE_FORCE, UNIT_WEIGHT
 from slopewise.variables.hazard_table import Table
 
 MOST_POINTS, MOST_ZONES = 60, 40
+_ENVELOPES = {"r": "R, in total stress", "kc1": "Kc = 1"}
 
 
 def input_tables(subject: Subject) -> list[TextTable]:
@@ -37,6 +40,7 @@ def _of_soil(slope: SoilSlope, random: list[TextTable]) -> list[TextTable]:
     return [
         _materials(slope.section),
         support_inputs(slope.section),
+        *earthquake_inputs(slope),
         *random,
         *data,
         *_geometry(slope),
@@ -58,6 +62,7 @@ _BY_KIND: dict[str, Callable[[Any, list[TextTable]], list[TextTable]]] = {
     "rock-wedge": _of_rock,
     "rock-plane": _of_rock,
     "design": _of_family,
+    "sliding-block": lambda slope, random: [*earthquake_inputs(slope), *random],
     "own": lambda _, random: random,
 }
 
@@ -118,16 +123,16 @@ def _fault_tree(tree: Any) -> TextTable:
 
 def _random(slope: Any) -> TextTable:
     rows = []
-    for each in summarise(slope).variables:
-        variable = slope.variables[each.name]
+    for each, variable in zip(summarise(slope).variables, given_variables(slope), strict=True):
         law = f"{each.distribution}{_parameters(variable.distribution)}"
         moments = number(each.mean, 5), number(each.std, 4)
         rows.append(
             [
                 each.name,
                 law,
-                _field(variable.field, slope.units.length) + _trend(slope, each.name),
-                _unit(slope, each.name),
+                _field(variable.field, slope.units.length)
+                + (_trend(slope, each.name) if variable.field else ""),
+                each.unit or MISSING,
                 *moments,
             ]
         )
@@ -167,9 +172,10 @@ def _trend(slope: Slope, name: str) -> str:
 
 
 def _correlations(slope: Any) -> TextTable:
-    names, rho = slope.variables.names, slope.variables.rho
-    pairs = combinations(range(len(names)), 2)
-    rows = [[names[i], names[j], f"{rho[i, j]:.3f}"] for i, j in pairs if rho[i, j]]
+    earthquake, rows = earthquake_of(slope), []
+    for each in (slope.variables, *([earthquake.variables] if earthquake else [])):
+        names, pairs = each.names, combinations(range(len(each)), 2)
+        rows += [[names[i], names[j], f"{each.rho[i, j]:.3f}"] for i, j in pairs if each.rho[i, j]]
     note = "Of the underlying normals. A correlation given as pearson has been converted."
     return TextTable("Correlations", ["Between", "And", "rho"], rows, note, words=2)
 
@@ -222,6 +228,9 @@ def _conditions(section: CrossSection) -> Iterator[tuple[str, str]]:
         yield "Seismic kv, upward", given(section.case.seismic.kv)
     if section.case.seismic.kh:
         yield "Seismic kh", given(section.case.seismic.kh)
+    for material in section.materials if section.case.has_stages else ():
+        if kind := material.undrained_envelope:
+            yield f"Undrained envelope of {material.name}", _ENVELOPES[kind]
     if crack:
         yield (
             "Tension crack",

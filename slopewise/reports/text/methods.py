@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from slopewise.reports.text import earthquake_methods
 from slopewise.section import CrossSection
 from slopewise.studies.estimators import ESTIMATORS
 from slopewise.studies.model.protocol import Slope, Subject
@@ -236,7 +237,8 @@ _STEPS = {
     ),
     "assess": (
         "A case passes if its lower bound reaches the required factor, and the upper end of its "
-        "interval is within the allowable probability. It fails if the other end does not. "
+        "interval is within the allowable probability, or its greatest slip within the allowable "
+        "displacement. It fails if the other end does not. "
         "Otherwise it is undecided, as it is if the analysis has not converged."
     ),
     "find": (
@@ -252,10 +254,12 @@ _STEPS = {
 
 def method(subject: Subject, result: Any) -> tuple[list[str], list[str]]:
     """Paragraphs, and the references that they cite."""
-    paragraphs = _STEPS | {name: each.description for name, each in ESTIMATORS.items()}
+    paragraphs = _STEPS | earthquake_methods.STEPS
+    paragraphs |= {name: each.description for name, each in ESTIMATORS.items()}
     keys = dict.fromkeys(_keys(subject.shown, result))
     steps = [paragraphs[key] for key in keys if key in paragraphs]
-    sources = SOURCES | {k: v for each in ESTIMATORS.values() for k, v in each.sources.items()}
+    sources = SOURCES | earthquake_methods.SOURCES
+    sources |= {k: v for each in ESTIMATORS.values() for k, v in each.sources.items()}
     cited = [f"{who}. {where}." for who, where in sorted(sources.items()) if who in " ".join(steps)]
     return steps, cited
 
@@ -288,6 +292,8 @@ def _keys(slope: Slope, result: Any) -> Iterator[str | None]:
         yield from _strengths(slope.section)
     if result.topic == "compare":
         yield from (topic, result.options.get("training"))
+    yield from earthquake_methods.keys_of_earthquake(slope, result)
+    topic = "fs" if topic == "displacement" else topic
     if topic in ("fs", "pf") and isinstance(slope, SoilSlope) and slope.factoring:
         yield "partial factors"
     elif topic == "fs" and isinstance(slope, SoilSlope) and slope.site.varies:
@@ -334,6 +340,7 @@ def _water(section: CrossSection, with_strength: bool) -> Iterator[str | None]:
 
 def _strengths(section: CrossSection) -> Iterator[str | None]:
     yield "supports" if section.case.supports else None
+    yield "undrained earthquake" if section.case.is_undrained_when_shaken else None
     for material in section.materials:
         yield material.model.name
         yield "bedding" if material.is_bedded else None

@@ -26,6 +26,7 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
     lines = facts(
         ("95% interval", formatting.span(result.interval) if result.interval else "not known"),
         ("Reliability index", formatting.index(result.reliability_index)),
+        ("Static failure", _static(result)),
         *updating_facts(result),
         *design_facts(result.design),
         ("At", result.time is not None and formatting.moment(result.time)),
@@ -55,13 +56,27 @@ def of_estimate(result: "ProbabilityResult") -> ResultText:
 def _answer(result: "ProbabilityResult") -> str:
     value = result.probability_of_failure
     caveat = "" if result.converged else " The analysis has not converged."
+    event = "failure"
+    if slip := result.allowable_displacement:
+        event = f"sliding more than {formatting.given(slip)} {System(result.units).length}"
     if value == 0 and result.interval:
         bound = formatting.probability(result.interval[1])
-        return f"No failure was found: the probability of failure is below {bound}.{caveat}"
+        return f"No failure was found: the probability of {event} is below {bound}.{caveat}"
     odds = f", about {formatting.odds(value)}" if 1e-12 < value <= 0.2 else ""
     given = "Given the observations, the" if result.probability_before is not None else "The"
-    text = f"{given} probability of failure is {formatting.probability(value)}{odds}."
+    text = f"{given} probability of {event} is {formatting.probability(value)}{odds}."
     return text + of_reach(result) + caveat
+
+
+def _static(result: "ProbabilityResult") -> str | None:
+    value, interval = result.probability_of_static_failure, result.static_interval
+    if value is None:
+        return None
+    if interval and interval[0] == interval[1]:
+        return "certain" if value else "none"
+    if interval and not value:
+        return f"none found: below {formatting.probability(interval[1])}"
+    return f"{formatting.probability(value)} ({formatting.span(interval)}), which is included"
 
 
 def _shares(result: "ProbabilityResult") -> str | None:
@@ -92,7 +107,9 @@ def _safety_ratio(result: "ProbabilityResult") -> str | None:
     interval = formatting.span(result.safety_ratio_interval, formatting.factor)
     target = formatting.number(result.target_probability)
     text = f"{formatting.factor(result.safety_ratio)} ({interval}) at a probability of {target}"
-    return f"{text}, as 1 + the margin" if result.solver in ("rock", "own") else text
+    return (
+        f"{text}, as 1 + the margin" if result.solver in ("rock", "sliding-block", "own") else text
+    )
 
 
 def _error_parts(result: "ProbabilityResult") -> str | None:

@@ -89,9 +89,6 @@ def water_conditions(section: CrossSection) -> Iterator[Fact]:
         after = [f"{side} level {given(y)} {unit}" for side, y in levels.items() if y is not None]
         after = after or [formatting.points(drawdown.phreatic)]
         yield f"After drawdown ({drawdown.method})", ", ".join(after)
-        for material in (each for each in section.materials if each.undrained_envelope):
-            kind = "R, in total stress" if material.undrained_envelope == "r" else "Kc = 1"
-            yield f"Undrained envelope of {material.name}", kind
 
 
 def _materials(section: CrossSection) -> Iterator[Fact]:

@@ -50,7 +50,7 @@ def slice_tables(result: "FactorResult | None") -> list[TextTable]:
     }
     note = (
         f"At a factor of {factor(table.factor_of_safety)}"
-        f"{', in the third stage' if result.stages else ''}. N is the total normal force on the "
+        f"{', in the last stage' if result.stages else ''}. N is the total normal force on the "
         "base, and S the shear that is mobilised. A curved envelope has the c and φ of its tangent."
     )
     if result.solver != "bishop":

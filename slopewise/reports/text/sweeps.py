@@ -1,16 +1,22 @@
-"""The words for sweeps of `pf` and `fs`."""
+"""The words for sweeps of `pf`, `fs` and `displacement`."""
 
+import math
 from collections.abc import Callable, Sequence
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from slopewise.reports import formatting
 from slopewise.reports.text.factor_of_safety import SOLVERS
 from slopewise.reports.text.probability import solver_used
 from slopewise.reports.text.result_text import ResultText, TextTable, facts
+from slopewise.units import System
 
 if TYPE_CHECKING:
-    from slopewise.studies.results.sweep import FactorSweepResult, Sweep, SweepResult
+    from slopewise.studies.results.sweep import (
+        DisplacementSweepResult,
+        FactorSweepResult,
+        Sweep,
+        SweepResult,
+    )
 
 
 def of_probabilities(result: "SweepResult") -> ResultText:
@@ -21,16 +27,22 @@ def of_probabilities(result: "SweepResult") -> ResultText:
             formatting.index(row.reliability_index),
             *(
                 formatting.MISSING if each is None else formatting.probability(each)
-                for each in (row.probability_before, row.reach_probability)
+                for each in (
+                    row.probability_before,
+                    row.reach_probability,
+                    row.probability_of_static_failure,
+                )
             ),
             formatting.count(row.evaluations),
         ]
         for row in result.rows
     ]
     answer = _trend(result, "probability_of_failure", formatting.probability)
+    if result.rows[0].result.allowable_displacement:
+        answer = answer.replace("of failure", "of sliding too far", 1)
     if unconverged := sum(not row.converged for row in result.rows):
         answer += f" The analysis has not converged at {unconverged} of {len(cells)} points."
-    headings = ["Probability", "95% interval", "Index", "Before", "Reach", "Solves"]
+    headings = ["Probability", "95% interval", "Index", "Before", "Reach", "Static", "Solves"]
     solves = sum(row.evaluations for row in result.rows)
     return ResultText(
         answer,
@@ -66,6 +78,29 @@ def of_factors(result: "FactorSweepResult") -> ResultText:
     )
 
 
+def of_displacements(result: "DisplacementSweepResult") -> ResultText:
+    first = result.rows[0].result
+    unit = System(first.units).length
+
+    def slip(value: float | None) -> str:
+        return "without end" if value is None else f"{formatting.number(value)} {unit}"
+
+    cells = [
+        [
+            slip(row.displacement),
+            formatting.span(row.bounds, formatting.number),
+            formatting.number(row.critical_kh),
+            formatting.factor(row.factor_of_safety),
+        ]
+        for row in result.rows
+    ]
+    return ResultText(
+        _trend(result, "displacement", slip),
+        [("Model", first.model), ("Time", formatting.duration(result.seconds))],
+        [_table(result, ["Displacement", "Mesh error", "Critical kh", "Static factor"], cells)],
+    )
+
+
 def _point(result: "Sweep", values: Sequence[float]) -> str:
     parts = zip(result.parameters, values, result.units, strict=True)
     return ", ".join(f"{name} = {formatting.given(x)} {unit}".rstrip() for name, x, unit in parts)
@@ -73,7 +108,11 @@ def _point(result: "Sweep", values: Sequence[float]) -> str:
 
 def _trend(result: "Sweep", key: str, style: Callable[[Any], str]) -> str:
     """From the first row to the last, or in a grid, from the least to the greatest."""
-    rows = sorted(result.rows, key=attrgetter(key)) if result.parameter is None else result.rows
+
+    def size(row: Any) -> float:
+        return math.inf if (value := getattr(row, key)) is None else value
+
+    rows = sorted(result.rows, key=size) if result.parameter is None else result.rows
     start, end = (
         f"{style(getattr(row, key))} at {_point(result, row.values)}" for row in (rows[0], rows[-1])
     )

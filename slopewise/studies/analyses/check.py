@@ -11,12 +11,15 @@ from slopewise.errors import key_error
 from slopewise.notices import prefixed
 from slopewise.studies.analyses.factor.command import MESH_TOLERANCE, plan_factor
 from slopewise.studies.analyses.sweep.grid import SweepGrid
-from slopewise.studies.model.protocol import Subject
+from slopewise.studies.model.earthquake import KH, earthquake_of
+from slopewise.studies.model.protocol import Slope, Subject
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import ESTIMATING, REFINING, Options, swept
 from slopewise.studies.plan import plan_solver
 from slopewise.studies.results.summary import RandomInput, ReadingsSummary, Summary
 from slopewise.studies.scenario import Scenario
+from slopewise.variables import Variable
+from slopewise.variables.joint_distribution import is_random
 
 
 def check(scenario: Scenario, is_alone: bool = False) -> Summary:
@@ -48,23 +51,41 @@ def idle_in_all(cases: Sequence[Scenario]) -> list[str]:
 
 
 def require_something_random(case: Scenario) -> None:
-    if case.allowable_probability and not case.subject.variables.dimension:
+    if case.allowable_probability and not is_random(case.subject.variables):
         raise key_error(
             "allowable_probability needs a probability, and nothing here is random. Give an input "
             "a distribution, or remove the key."
         )
 
 
+def _has_probability(slope: Slope) -> bool:
+    """An earthquake may be there for its displacement alone."""
+    earthquake = earthquake_of(slope)
+    has_past = isinstance(slope, SoilSlope) and bool(slope.past)
+    return is_random(slope.variables) and not (
+        earthquake and (has_past or not earthquake.allowable)
+    )
+
+
 def _check_analysis(case: Scenario) -> None:
     require_something_random(case)
     subject = case.subject
     soil = subject if isinstance(subject, SoilSlope) else None
+    if (
+        case.allowable_probability
+        and (earthquake := earthquake_of(subject))
+        and not earthquake.allowable
+    ):
+        raise key_error(
+            "earthquake.allowable_displacement is missing. allowable_probability is that of "
+            "sliding further, so add it."
+        )
     if subject.kind == "design" or (soil and soil.site.refusal):
         return
     if soil and soil.factoring:
         plan_factor(soil, Options.of({}, subject.analysis, REFINING))
     # Any other study has a solver that takes it, whatever its [analysis] lacks.
-    if not (subject.analysis or (soil and soil.section.case.has_three_stages)):
+    if not (subject.analysis or (soil and soil.section.case.has_stages)):
         return
     from slopewise.studies.analyses.probability.command import plan_probability
 
@@ -72,9 +93,9 @@ def _check_analysis(case: Scenario) -> None:
     if texts := slope.analysis.get("sweep"):
         grid = SweepGrid.of(case, swept(texts))
         case.with_values(grid.at(grid.points[0])).subject  # noqa: B018  (reading it checks it)
-    if slope.variables.dimension:
+    if _has_probability(slope):
         plan_probability(slope, options)
-    else:
+    elif not (earthquake_of(slope) and is_random(slope.variables)):
         plan = plan_solver(
             slope, options, MESH_TOLERANCE if soil and soil.section.case.supports else None
         )
@@ -82,8 +103,16 @@ def _check_analysis(case: Scenario) -> None:
         plan.checked(f"a study with nothing random{by}")
 
 
+def given_variables(subject: Subject) -> list[Variable]:
+    """Those of the study file, where an earthquake's own stand for its equivalent kh."""
+    earthquake = earthquake_of(subject)
+    own = [each for each in subject.variables.variables if not (earthquake and each.name == KH)]
+    return [*own, *(earthquake.variables.variables if earthquake else ())]
+
+
 def summarise(subject: Subject) -> Summary:
-    details, quantities = subject.details(), subject.shown.quantities
+    details, earthquake = subject.details(), earthquake_of(subject)
+    quantities = {**subject.shown.quantities, **(earthquake.quantities if earthquake else {})}
     inputs = tuple(
         RandomInput(
             name=v.name,
@@ -93,7 +122,7 @@ def summarise(subject: Subject) -> Summary:
             cells=v.cells,
             unit=subject.units.symbol(quantities[v.name].unit),
         )
-        for v in subject.variables.variables
+        for v in given_variables(subject)
     )
     return Summary(
         title=subject.title,

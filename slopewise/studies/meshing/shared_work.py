@@ -1,7 +1,8 @@
 """What one probability of a sweep hands on to the next: its mesh, and the solves made on it."""
 
+import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from slopewise.meshes import Mesh
 from slopewise.reliability.active_learning.mechanism_library import MechanismLibrary
@@ -23,6 +24,7 @@ class SharedWork:
 
     def __init__(self) -> None:
         self.library = MechanismLibrary()
+        self.static: dict[str, Any] = {}  # runs with no earthquake, by all that they depend on
         self._fixed: Mesh | None = None
         self._refined: tuple[Domain, Refinement] | None = None
 
@@ -47,6 +49,12 @@ class SharedWork:
         """Its mesh alone, for samples that lie elsewhere."""
         other = SharedWork()
         other._fixed, other._refined = self._fixed, self._refined
+        return other
+
+    def branched(self) -> "SharedWork":
+        """Its mesh and its solves, for a run whose own solves should not be handed on."""
+        other = self.without_solves()
+        other.library = copy.copy(self.library)
         return other
 
     def forget(self) -> None:

@@ -26,6 +26,7 @@ def section_inputs(section: CrossSection) -> tuple[list[dict[str, Any]], dict[st
         "seepage": case.seepage,
         "drawdown": case.drawdown,
         "supports": case.supports or None,
+        "undrained_when_shaken": case.is_undrained_when_shaken or None,
         "inclined": line and (line.inclined or None),
         "random_shift": line and line.random_shift,
     }

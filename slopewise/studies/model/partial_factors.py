@@ -25,6 +25,7 @@ from slopewise.io.study_file.soil_schema import SoilTable, WaterTable
 from slopewise.notices import notices
 from slopewise.section import Cells
 from slopewise.studies.model import field_grids
+from slopewise.studies.model.earthquake import KH
 from slopewise.studies.model.property_map import MODEL_FACTOR, inputs_of
 from slopewise.studies.model.site import Site
 from slopewise.studies.model.water import StudyWater
@@ -104,7 +105,7 @@ class Factoring:
     def values(self) -> Iterator[Factored]:
         units, section = self.site.section.units, self.site.section
         for name, each in self.site.inputs.items():
-            if name == MODEL_FACTOR:
+            if name in (MODEL_FACTOR, KH):
                 continue
             values = self._characteristic(name)
             if varies := name in self.site.varying:

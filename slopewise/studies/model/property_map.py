@@ -16,6 +16,7 @@ from slopewise.section import Cells
 from slopewise.section.materials import BY_KEY, PROPERTIES
 from slopewise.section.supports import CAPACITY
 from slopewise.section.water import SHIFT
+from slopewise.studies.model.earthquake import Earthquake
 
 MODEL_FACTOR = "model_factor"  # an input that no solver sees: it divides their factors
 _RADIANS = np.pi / 180
@@ -93,6 +94,12 @@ def model_factor_of(study: SoilTable) -> dict[str, Input]:
                 f"correlations.{number}: model_factor cannot be correlated with another input."
             )
     return {MODEL_FACTOR: Input(given, (MODEL_FACTOR,), slice(0, 1))} if given else {}
+
+
+def shaking_of(earthquake: Earthquake | None) -> dict[str, Input]:
+    """The equivalent kh. It is 0 at mean values, so that `fs` is static."""
+    own = earthquake.solved_quantities if earthquake else {}
+    return {name: Input(each, ("kh",), slice(0, 1)) for name, each in own.items()}
 
 
 def _loading(study: SoilTable) -> dict[str, Input]:

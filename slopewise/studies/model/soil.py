@@ -24,11 +24,18 @@ from slopewise.section.facing import faces_of
 from slopewise.section.small_faces import has_small_faces
 from slopewise.section.water.given import PorePressure
 from slopewise.studies.model import field_grids
+from slopewise.studies.model.earthquake import Earthquake, is_of_shaking
 from slopewise.studies.model.identity import section_inputs
 from slopewise.studies.model.partial_factors import Factoring
 from slopewise.studies.model.past import Past
 from slopewise.studies.model.priors import with_priors
-from slopewise.studies.model.property_map import MODEL_FACTOR, Input, inputs_of, model_factor_of
+from slopewise.studies.model.property_map import (
+    MODEL_FACTOR,
+    Input,
+    inputs_of,
+    model_factor_of,
+    shaking_of,
+)
 from slopewise.studies.model.protocol import Details, FieldValues
 from slopewise.studies.model.reach import checked_reach
 from slopewise.studies.model.site import Site
@@ -67,6 +74,7 @@ class SoilSlope:
     is_factored: bool = False  # whether it holds their design values
     past: Past = field(default=Past(), repr=False)
     reach: ReachTable | None = None
+    earthquake: Earthquake | None = field(default=None, repr=False)
 
     @classmethod
     def from_table(
@@ -92,11 +100,21 @@ class SoilSlope:
         section = build_section(study, materials, geometry, notes)
         with reading("fields", "cell-size", notes):
             cells, scales = field_grids.cells_of(section, materials, study.fields, notes)
-        inputs = inputs_of(study, materials, cells) | model_factor_of(study)
+        earthquake = None
+        if study.earthquake:
+            about = study.correlations, study.system, folder
+            earthquake = Earthquake.of(study.earthquake, *about, notes)
+        inputs = (
+            inputs_of(study, materials, cells) | model_factor_of(study) | shaking_of(earthquake)
+        )
         fields = field_grids.fields_of(inputs, cells, study.fields or FieldsTable())
         variables = build_variables(
             {name: each.quantity for name, each in inputs.items()},
-            [pair for pair in study.correlations if idle.isdisjoint(pair.between)],
+            [
+                x
+                for x in study.correlations
+                if idle.isdisjoint(x.between) and not (earthquake and is_of_shaking(x))
+            ],
             fields,
         )
         notes += field_grids.truncation_warnings(fields)
@@ -128,6 +146,7 @@ class SoilSlope:
             factoring=factoring,
             past=Past(tuple(study.observations), study.persistence),
             reach=checked_reach(study, site.variables) if not site.refusal else None,
+            earthquake=earthquake,
         )
 
     @property
@@ -209,6 +228,7 @@ class SoilSlope:
         """Saving a file another way leaves it alone."""
         section, mesh = self.section, self.mesh
         groups, later = section_inputs(section)
+        quake = self.earthquake.identity if self.earthquake else {}
         identity = Identity.of(
             *groups,
             {
@@ -221,7 +241,7 @@ class SoilSlope:
                 "mesh": mesh
                 and (mesh.nodes.tolist(), mesh.elements.tolist(), mesh.material.tolist())
             },
-            later=later | self.site.identity | self.past.identity,
+            later=later | self.site.identity | self.past.identity | quake,
         )
         return replace(identity, features=self._features())
 
@@ -270,6 +290,8 @@ class SoilSlope:
             details["drawdown"] = (section.case.drawdown.method, "")
         if section.case.seismic.kv is not None:
             details["kv"] = (section.case.seismic.kv, "")
+        if section.case.is_undrained_when_shaken:
+            details["undrained_when_shaken"] = (True, "")
         if section.case.supports:
             details["rows_of_supports"] = (len(section.case.supports), "")
         if self.site.readings:
@@ -286,6 +308,7 @@ class SoilSlope:
             details["reach"] = (self.reach.length, section.units.length)
         if section.bedrock:
             details["rigid_rock"] = (list(dict.fromkeys(each.name for each in section.bedrock)), "")
+        details |= self.earthquake.details() if self.earthquake else {}
         return details | ({"elements": (len(self.mesh), "")} if self.mesh else {})
 
     def with_pore_pressure(self, source: PorePressure) -> "SoilSlope":

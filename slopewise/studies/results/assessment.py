@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from slopewise.results import Result
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.results.cases import Change
+from slopewise.studies.results.displacement import DisplacementResult
 from slopewise.studies.results.factor import DesignCheck, FactorResult
 from slopewise.studies.results.outcome import Outcome
 from slopewise.studies.results.probability import ProbabilityResult
@@ -24,7 +25,8 @@ class CaseResult(Result):
     direction : str or None
         The way that this face slides. It is None for rock.
     verdict : str
-        "pass", "fail" or "undecided", of `factor_verdict` and `probability_verdict` together.
+        "pass", "fail" or "undecided", of `factor_verdict`, `probability_verdict` and
+        `displacement_verdict` together.
     converged : bool
         Whether each analysis gave a result, and met its own checks.
     design : DesignCheck or None
@@ -33,6 +35,11 @@ class CaseResult(Result):
         Each `key` that differs, with its `base` value and its `value` here.
     factor, probability : FactorResult or None, ProbabilityResult or None
         The whole results. The functions of `reports.figures` draw them.
+    displacement, displacement_bounds : float or None, (float, float) or None
+        At mean values, if the case must keep within its `allowable_displacement`. With an
+        `allowable_probability`, the probability is that of sliding further, and these are None.
+    slip : DisplacementResult or None
+        The whole result behind `displacement`.
     """
 
     name: str
@@ -55,6 +62,16 @@ class CaseResult(Result):
     factor: FactorResult | None = field(repr=False)
     probability: ProbabilityResult | None = field(repr=False)
     slope: Slope = field(repr=False, compare=False)  # at mean values
+    displacement: float | None = None
+    displacement_bounds: tuple[float, float] | None = None
+    allowable_displacement: float | None = None
+    displacement_verdict: Verdict | None = None
+    probability_of_static_failure: float | None = None
+    slip: DisplacementResult | None = field(default=None, repr=False)
+
+    @property
+    def has_requirement(self) -> bool:
+        return bool(self.factor_verdict or self.probability_verdict or self.displacement_verdict)
 
     @property
     def label(self) -> str:
@@ -96,7 +113,7 @@ class Assessment(Outcome):
     shared_warnings: tuple[str, ...] = field(repr=False)  # those that belong to no one case
 
     def parts(self) -> Sequence[Outcome]:
-        return [each for row in self.cases for each in (row.factor, row.probability) if each]
+        return [x for row in self.cases for x in (row.factor, row.slip, row.probability) if x]
 
     def records(self) -> Sequence[Mapping[str, Any]]:
         return [{k: x for k, x in row.to_dict().items() if k != "design"} for row in self.cases]

@@ -22,3 +22,10 @@ class CaseSummary(Result):
     required_factor: float | None
     allowable_probability: float | None
     changes: tuple[Change, ...]
+    required_displacement: float | None = None  # the most that it may slide, at mean values
+
+    @property
+    def has_requirement(self) -> bool:
+        return bool(
+            self.required_factor or self.allowable_probability or self.required_displacement
+        )

@@ -124,12 +124,17 @@ class FactorResult(Outcome):
         How a rock slope fails.
     critical_kh : float or None
         If it was asked for: the kh at which the factor is 1. If there is none, a warning says why.
+    critical_kh_bounds : (float, float) or None
+        Strict bounds on it, if the mesh was refined.
+    at_critical_kh : FactorResult or None
+        With the `mechanism` or `surface` under that coefficient.
     time : float or None
         In a transient study: the time that was asked for, or else the worst, in seconds.
     history : tuple or None
         If no time was asked for: the `time`, `factor_of_safety` and `bounds` at each listed one.
-    stages : (float, float, float) or None
-        The factors of a three-stage drawdown, on the critical surface.
+    stages : tuple of float or None
+        On the critical surface: the three factors of a three-stage drawdown, or those before and
+        during an undrained earthquake.
     design : DesignCheck or None
         With partial factors: the design values, which the factor is for, and the code's `verdict`.
     supports : tuple of SupportRow
@@ -172,6 +177,8 @@ class FactorResult(Outcome):
     supports: tuple[SupportRow, ...] = ()
     slices: "SliceTable | None" = field(default=None, repr=False)
     trial_surfaces: "TrialSurfaces | None" = field(default=None, repr=False)
+    critical_kh_bounds: tuple[float, float] | None = None
+    at_critical_kh: "FactorResult | None" = field(default=None, repr=False)
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -181,12 +188,18 @@ class FactorResult(Outcome):
     def bounded_by(self, results: Sequence["FactorResult"]) -> "FactorResult":
         """This, the lowest of several results, with bounds that hold for the least of them all."""
         ends = min(each.ends[0] for each in results), min(each.ends[1] for each in results)
-        coefficients = [each.critical_kh for each in results if each.critical_kh is not None]
+        whole = replace(self, bounds=self.bounds and ends, bracket=self.bracket and ends)
+        if self.critical_kh is None:
+            return whole
+        yielding = [each for each in results if each.critical_kh is not None]
+        first = min(yielding, key=lambda each: each.critical_kh or 0)
+        pairs = [each.critical_kh_bounds for each in yielding if each.critical_kh_bounds]
+        least = (min(x[0] for x in pairs), min(x[1] for x in pairs)) if pairs else None
         return replace(
-            self,
-            bounds=self.bounds and ends,
-            bracket=self.bracket and ends,
-            critical_kh=self.critical_kh and min(coefficients),
+            whole,
+            critical_kh=first.critical_kh,
+            critical_kh_bounds=least if len(pairs) == len(yielding) else None,
+            at_critical_kh=first.at_critical_kh,
         )
 
     def divided_by(self, divisor: float) -> "FactorResult":

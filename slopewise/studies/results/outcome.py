@@ -90,3 +90,7 @@ class Outcome(Result):
     def records(self) -> Sequence[Result | Mapping[str, Any]]:
         """The rows of its table."""
         return ()
+
+    def table_rows(self) -> Sequence[Result | Mapping[str, Any]]:
+        """Its `records`, whether those are a method or, as of an earthquake, a field."""
+        return self.records()

@@ -26,7 +26,7 @@ class ProbabilityResult(Estimate, Outcome):
     Attributes
     ----------
     solver : str
-        As the option, or "rock", or "own" for a `Problem`.
+        As the option, or "rock", or "sliding-block", or "own" for a `Problem`.
     elements : int or None
         In the mesh.
     safety_ratio, safety_ratio_interval : float or None, (float, float) or None
@@ -77,6 +77,10 @@ class ProbabilityResult(Estimate, Outcome):
         Those that can change the numbers.
     likely_failure : FactorResult or None
         A typical failing sample in full, or the mean soil if none failed.
+    allowable_displacement : float or None
+        With an earthquake, failure is to slide further than this, or to fail with no earthquake.
+    probability_of_static_failure, static_interval : float, (float, float), or None
+        Of the second of those alone. It is a part of `probability_of_failure`.
     """
 
     topic: ClassVar[str] = "pf"
@@ -114,6 +118,9 @@ class ProbabilityResult(Estimate, Outcome):
     reach: Reach | None = None
     options: dict[str, Any] = field(default_factory=dict)
     likely_failure: FactorResult | None = field(default=None, repr=False, compare=False)
+    allowable_displacement: float | None = None
+    probability_of_static_failure: float | None = None
+    static_interval: tuple[float, float] | None = None
 
     @property
     def ends(self) -> tuple[float, float]:

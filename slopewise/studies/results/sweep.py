@@ -1,4 +1,4 @@
-"""The results of sweeps, of the probability and of the factor of safety."""
+"""The results of sweeps, of the probability, the factor of safety and the displacement."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from slopewise.results import Result
 from slopewise.studies.model.protocol import Slope
+from slopewise.studies.results.displacement import DisplacementResult
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.results.outcome import Outcome, SampledRun
 from slopewise.studies.results.parts import MeshError
@@ -39,6 +40,7 @@ class SweepRow(_Row):
     reach_probability: float | None = None
     result: ProbabilityResult = field(repr=False)
     slope: Slope = field(repr=False, compare=False)
+    probability_of_static_failure: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,11 +50,21 @@ class FactorSweepRow(_Row):
     critical_kh: float | None
     time: float | None
     result: FactorResult = field(repr=False)
+    critical_kh_bounds: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DisplacementSweepRow(_Row):
+    displacement: float | None
+    bounds: tuple[float, float] | None
+    critical_kh: float | None
+    factor_of_safety: float | None
+    result: DisplacementResult = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Outcome):
-    """What both kinds of sweep have."""
+    """What all kinds of sweep have."""
 
     parameter: str | None
     unit: str = ""
@@ -134,3 +146,24 @@ class FactorSweepResult(Sweep):
 
     def command(self) -> str:
         return "fs"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DisplacementSweepResult(Sweep):
+    """The displacement at each value of one input, or at each point of a grid.
+
+    Attributes
+    ----------
+    parameter, unit, parameters, units
+        As in `SweepResult`.
+    rows : tuple of DisplacementSweepRow
+        Each has its `value` or `values`, its `displacement`, `bounds`, `critical_kh` and
+        `factor_of_safety`, and the whole `result`.
+    """
+
+    topic: ClassVar[str] = "displacement sweep"
+
+    rows: tuple[DisplacementSweepRow, ...]
+
+    def command(self) -> str:
+        return "displacement"

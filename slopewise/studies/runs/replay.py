@@ -15,6 +15,7 @@ SIDE_MODELS = PILOT, FAILING, FINER, SHARES = "pilot", "failing", "finer", "shar
 PASSES = ("", "pass 2", "pass 3")  # each on a finer shared mesh than the one before
 FACE = "one face"  # begins the names of a run that had to be repeated on the study's own face
 OBSERVED, AWAY = "observed", "reach"  # begin the names of the runs that follow a section's own
+STATIC = "static"  # begins the names of the run with no earthquake, beside that of a displacement
 
 
 def stored_seed(out: str | os.PathLike[str] | None) -> int | None:
@@ -43,7 +44,7 @@ def stored_options(out: str | os.PathLike[str] | None) -> dict[str, Any]:
 
 def _is_side_model(name: str, names: Collection[str]) -> bool:
     """Whether a stored model only served the main one, as a pass that a later one replaced did."""
-    if name.startswith((OBSERVED, AWAY)):
+    if name.startswith((OBSERVED, AWAY, STATIC)):
         return True
     if own := [each.removeprefix(FACE).strip() for each in names if each.startswith(FACE)]:
         return not name.startswith(FACE) or _is_side_model(name.removeprefix(FACE).strip(), own)

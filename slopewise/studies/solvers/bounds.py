@@ -22,7 +22,7 @@ from slopewise.studies.solvers.finite_elements import (
 from slopewise.studies.solvers.following import LEVEL, Following, allowances
 from slopewise.studies.solvers.protocol import SoilSolver
 from slopewise.studies.solvers.support_rows import plate_warnings, rows_by_bounds
-from slopewise.variables.site_variables import SiteVariables
+from slopewise.variables import Variables
 
 if TYPE_CHECKING:
     from slopewise.fem import Search
@@ -86,7 +86,7 @@ class BoundSolver(SoilSolver):
     def factors(self, soils: Batch) -> Floats:
         return self.batch.factors(soils)
 
-    def on_variables(self, variables: SiteVariables) -> Self:
+    def on_variables(self, variables: Variables) -> Self:
         other = super().on_variables(variables)
         vars(other)["batch"] = self.batch.on_variables(variables)
         return other

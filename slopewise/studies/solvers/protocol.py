@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.solver_inputs import SoilInputs
 from slopewise.studies.results.factor import FactorResult
-from slopewise.variables.site_variables import SiteVariables
+from slopewise.variables import Variables
 
 if TYPE_CHECKING:
     from slopewise.surrogates.mechanisms import KnownMechanisms
@@ -93,6 +93,12 @@ class Solver(ABC):
         """Ready to solve, with the water of this time."""
         return self
 
+    def on_variables(self, variables: Variables) -> Self:
+        """The same model, whose samples are drawn in another way."""
+        other = replace(self, slope=replace(cast(Any, self.slope), variables=variables))
+        vars(other).update({key: x for key, x in vars(self).items() if key == "model"})
+        return other
+
     @property
     @abstractmethod
     def name(self) -> str:
@@ -151,12 +157,6 @@ class SoilSolver(Solver):
 
     def at(self, time: float | None) -> Self:
         return self if self.slope.is_ready else replace(self, slope=self.slope.with_water(time))
-
-    def on_variables(self, variables: SiteVariables) -> Self:
-        """The same model, whose samples are drawn in another way."""
-        other = replace(self, slope=replace(self.slope, variables=variables))
-        vars(other).update({key: x for key, x in vars(self).items() if key == "model"})
-        return other
 
     def coarseness_warnings(self) -> list[str]:
         return []

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from slopewise.lem import SliceModel
 
 WATERS, WIDER = 24, 2.0  # samples of random water, and their scatter over the real one
+HIGHEST_KH = 0.6  # for which trial surfaces are chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,8 @@ class SliceSolver(SoilSolver):
 
         slope = self.slope
         waters = partial(_wide_waters, slope) if slope.has_random_flow else list
-        return SliceModel(
-            slope.section, slope.cells, method=self.method, waters=waters, **self.settings
-        )
+        own: dict[str, Any] = {"waters": waters, "highest_kh": _highest_kh(slope)}
+        return SliceModel(slope.section, slope.cells, method=self.method, **own, **self.settings)
 
     @property
     def name(self) -> str:
@@ -108,6 +108,12 @@ class SliceSolver(SoilSolver):
             slices=found.table,
             trial_surfaces=found.trial_surfaces,
         )
+
+
+def _highest_kh(slope: SoilSlope) -> float:
+    """The section of a study with an earthquake is static, and its samples are not."""
+    equivalent = slope.earthquake.equivalent if slope.earthquake else None
+    return min(float(equivalent.law.quantile(1 - 1e-12)), HIGHEST_KH) if equivalent else 0.0
 
 
 def _wide_waters(slope: SoilSlope) -> list[Batch]:

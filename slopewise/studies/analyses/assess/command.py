@@ -1,4 +1,4 @@
-"""Each case and face against its required factor, its allowable probability, or both."""
+"""Each case and face against its required factor, and its allowable probability or slip."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -7,6 +7,7 @@ from dataclasses import replace
 from slopewise import job
 from slopewise.errors import SlopewiseError, option
 from slopewise.notices import Notice, notices, prefixed
+from slopewise.studies.analyses.assess.displacement import with_displacement
 from slopewise.studies.analyses.assess.plan import Row, plan_assessment, with_shared_flow
 from slopewise.studies.analyses.assess.solves import (
     Meshes,
@@ -17,6 +18,7 @@ from slopewise.studies.analyses.assess.solves import (
 from slopewise.studies.analyses.check import idle_in_all
 from slopewise.studies.analyses.kept_samples import thinned
 from slopewise.studies.analyses.probability.reach import reach_warnings
+from slopewise.studies.model.earthquake import earthquake_of
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.water import Flows
 from slopewise.studies.options import RUNNING, Options
@@ -54,7 +56,7 @@ def solve_assessment(
     start, meshes = time.perf_counter(), Meshes()
     factors = factors_of([row.factor for row in rows], setup.run, meshes)
     probabilities = list(_probabilities(rows, setup, meshes))
-    cases = tuple(map(_case_result, rows, factors, probabilities))
+    cases = tuple(map(with_displacement, map(_case_result, rows, factors, probabilities), rows))
     shared, own = _warnings(scenario, cases)
     seed = setup.seed if any(row.probability for row in rows) else None
     return Assessment(
@@ -97,7 +99,7 @@ def _probabilities(
 
 def _case_result(
     row: Row,
-    factor_or_error: FactorResult | SlopewiseError,
+    factor_or_error: FactorResult | SlopewiseError | None,
     probability_or_error: ProbabilityResult | SlopewiseError | None,
 ) -> CaseResult:
     case, outcomes = row.case, (factor_or_error, probability_or_error)
@@ -203,14 +205,35 @@ def _doubts(
         )
 
 
+def _unchecked_earthquakes(scenario: Scenario, cases: Sequence[CaseResult]) -> Iterator[str]:
+    """A case that is left out for want of a requirement may seem to state one."""
+    solved = {case.name for case in cases}
+    for case in (each for each in scenario.cases if each.name not in solved):
+        if (
+            (earthquake := earthquake_of(case.subject))
+            and earthquake.allowable
+            and earthquake.hazard
+        ):
+            yield Notice(
+                f"The case '{case.name}' is left out. Its earthquake is a hazard table, so it "
+                "needs an allowable_probability beside its allowable_displacement.",
+                "design",
+            )
+
+
 def _warnings(
     scenario: Scenario, cases: Sequence[CaseResult]
 ) -> tuple[tuple[str, ...], list[Notice]]:
     """Those that belong to no one case, and then the others, with their cases' names."""
     in_all = [each for each in cases[0].warnings if all(each in c.warnings for c in cases)]
     unused = [each for each in scenario.subject.warnings if getattr(each, "code", "") == "unused"]
-    is_stated = any(case.required_factor or case.allowable_probability for case in cases)
-    general = [*([] if is_stated else [_NO_REQUIREMENT]), *unused, *idle_in_all(scenario.cases)]
+    is_stated = any(case.has_requirement for case in cases)
+    general = [
+        *_unchecked_earthquakes(scenario, cases),
+        *([] if is_stated else [_NO_REQUIREMENT]),
+        *unused,
+        *idle_in_all(scenario.cases),
+    ]
     shared = tuple(dict.fromkeys([*general, *in_all]))
     own = [
         prefixed(f"In {case.label}: ", each)

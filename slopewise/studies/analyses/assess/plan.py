@@ -7,10 +7,12 @@ from slopewise import job
 from slopewise.errors import InputError, option
 from slopewise.section.facing import faces_of
 from slopewise.studies.analyses.check import require_something_random
+from slopewise.studies.analyses.displacement import plan_displacement
 from slopewise.studies.analyses.factor.command import plan_factor
 from slopewise.studies.analyses.probability.command import plan_probability
 from slopewise.studies.estimation import Estimation
 from slopewise.studies.model.protocol import Slope
+from slopewise.studies.model.sliding_block import SlidingBlock
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.water import Flows
 from slopewise.studies.options import REFINING, RUNNING, Options, remedy_for
@@ -25,7 +27,7 @@ class Row:
 
     case: CaseSummary
     slope: Slope  # at mean values
-    factor: Plan
+    factor: Plan  # with the critical kh, if a displacement is required
     probability: Estimation | None
 
 
@@ -39,7 +41,7 @@ def plan_assessment(
         job.checkpoint()
         with case.naming_errors():
             require_something_random(case)
-    stated = [case for case in cases if case.required_factor or case.allowable_probability]
+    stated = [case for case in cases if case.summary(scenario).has_requirement]
     rows, options = [], replace(options, is_lenient=True)
     for case in stated or cases:
         for face in _faces(case, options):
@@ -68,7 +70,9 @@ def _row(face: Scenario, case: CaseSummary, options: Options, flows: Flows) -> R
     job.checkpoint()
     slope, options = with_shared_flow(face.slope, flows), options.for_study(face.subject.analysis)
     probability = plan_probability(slope, options) if case.allowable_probability else None
-    return Row(case, slope, plan_factor(slope, options.only(REFINING)), probability)
+    moves = case.required_displacement or isinstance(slope, SlidingBlock)
+    factor = (plan_displacement if moves else plan_factor)(slope, options.only(REFINING))
+    return Row(case, slope, factor, probability)
 
 
 def _require_some_effect(options: Options, plans: Iterable[Plan]) -> None:

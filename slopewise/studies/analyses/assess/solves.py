@@ -10,7 +10,7 @@ from slopewise import job
 from slopewise._version import VERSION
 from slopewise.errors import SlopewiseError
 from slopewise.meshes import Mesh
-from slopewise.studies.analyses.factor.command import solve_factor
+from slopewise.studies.analyses.displacement import static_factor
 from slopewise.studies.analyses.probability.command import estimate
 from slopewise.studies.estimation import Estimation
 from slopewise.studies.meshing.shared_work import SharedWork
@@ -33,14 +33,14 @@ Meshes = dict[bytes, Mesh]  # of one size, by all that they depend on
 
 def factors_of(
     plans: Sequence[Plan], run: Run, meshes: Meshes
-) -> list[FactorResult | SlopewiseError]:
+) -> list[FactorResult | SlopewiseError | None]:
     """Side by side. Equal plans are solved once, and those in the store not at all."""
     keys = list(map(_record_key, plans))
     found: dict[str, Any] = {key: run.recalled(key, _classes) for key in keys}
     missing = {key: plan for key, plan in zip(keys, plans, strict=True) if found[key] is None}
     _solve_flows(list(missing.values()), run.threads)
 
-    def keep(index: int, result: FactorResult | SlopewiseError) -> None:
+    def keep(index: int, result: FactorResult | SlopewiseError | None) -> None:
         found[key := list(missing)[index]] = result
         if isinstance(result, FactorResult):
             run.record(key, result)
@@ -77,9 +77,9 @@ def on_shared_mesh(plan: Any, meshes: Meshes) -> Any:
     return replace(plan, solver=replace(solver, mesh=meshes[key]))
 
 
-def _attempt(plan: Plan) -> FactorResult | SlopewiseError:
+def _attempt(plan: Plan) -> FactorResult | SlopewiseError | None:
     try:
-        return solve_factor(plan)
+        return static_factor(plan)
     except SlopewiseError as error:
         return error
 
@@ -117,4 +117,5 @@ def _classes() -> list[type]:
     from slopewise.lem.surface_search.tried_surfaces import TrialSurfaces
 
     own = [FactorResult, factor.FactorAtTime, factor.DesignCheck, factor.DesignValue]
+    own += [factor.SupportRow]
     return [*own, Mechanism, Mesh, Refinement, Step, SlipSurface, SliceTable, TrialSurfaces]

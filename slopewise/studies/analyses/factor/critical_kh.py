@@ -7,17 +7,23 @@ from dataclasses import replace
 import numpy as np
 
 from slopewise.errors import AnalysisError
-from slopewise.notices import notices, prefixed
+from slopewise.notices import Notice, notices, prefixed
 from slopewise.section import Batch
 from slopewise.studies.results.factor import FactorResult
+from slopewise.studies.solvers.bounded_kh import CriticalKh, bounded_kh
+from slopewise.studies.solvers.bounds import BoundSolver
 from slopewise.studies.solvers.protocol import SoilSolver
 
-HIGHEST, FIRST = 2.0, 0.1
+LEAST, FIRST, HIGHEST = 1e-9, 0.1, 2.0
 MOST_TRIALS = 30
+STILL_STANDS = Notice(
+    f"The slope still stands at a kh of {HIGHEST:g}, where the search for it ends.",
+    "extreme-factor",
+)
 
 
 def with_critical_kh(result: FactorResult, solver: SoilSolver, soils: Batch) -> FactorResult:
-    """Each trial is a full search, since the critical slide is not the static one."""
+    """The critical slide is not the static one, so it has a search or a mesh of its own."""
     trials = {float(soils["kh"][0, 0]): result}
 
     def factor(kh: float) -> float:
@@ -26,24 +32,38 @@ def with_critical_kh(result: FactorResult, solver: SoilSolver, soils: Batch) -> 
             trials[kh] = found.divided_by(solver.slope.divisor)
         return trials[kh].factor_of_safety
 
+    if reason := _fails_at_once(factor, solver, soils):
+        return _noted(
+            result, notices("extreme-factor")(f"{reason}, so the slope has no critical kh.")
+        )
+    if isinstance(solver, BoundSolver):
+        found = bounded_kh(solver, soils, trials[0.0])
+    else:
+        # A search or a mesh is not a smooth function of kh, so one can tell no nearer than this.
+        kh = _root(factor, 1e-5 if result.surfaces_tried == 1 else 1e-3)
+        nearest = trials[min(trials, key=lambda x: abs(x - (kh or 0)))]
+        found = None if kh is None else CriticalKh(kh, None, nearest)
+    if not found:
+        return _noted(result, [STILL_STANDS])
+    own = (each for each in found.slide.warnings if each not in result.warnings)
+    result = replace(
+        result, critical_kh=found.value, critical_kh_bounds=found.bounds, at_critical_kh=found.slide
+    )
+    return _noted(result, [prefixed("At the critical kh: ", each) for each in own])
+
+
+def _noted(result: FactorResult, notes: list[str]) -> FactorResult:
+    return replace(result, warnings=(*result.warnings, *notes))
+
+
+def _fails_at_once(factor: Callable[[float], float], solver: SoilSolver, soils: Batch) -> str:
+    """How the slope fails with no horizontal force, if it does."""
     if factor(0.0) < 1:
         state = "with kv alone" if soils["kv"].any() else "with no earthquake"
-        notes = notices("extreme-factor")(
-            f"The factor is {factor(0.0):.3f} {state}, so the slope has no critical kh."
-        )
-        return replace(result, warnings=(*result.warnings, *notes))
-    # A search or a mesh is not a smooth function of kh, so this is about as near as one can tell.
-    near = 1e-5 if result.surfaces_tried == 1 else 1e-3
-    if (found := _root(factor, near)) is None:
-        notes = notices("extreme-factor")(
-            f"The slope still stands at a kh of {HIGHEST:g}, where the search for it ends."
-        )
-    else:
-        last = trials[min(trials, key=lambda kh: abs(kh - found))]
-        notes = [
-            prefixed("At the critical kh: ", w) for w in last.warnings if w not in result.warnings
-        ]
-    return replace(result, critical_kh=found, warnings=(*result.warnings, *notes))
+        return f"The factor is {factor(0.0):.3f} {state}"
+    if solver.slope.section.case.is_undrained_when_shaken and factor(LEAST) < 1:
+        return f"The factor is {factor(LEAST):.3f} as soon as shaking makes the soil undrained"
+    return ""
 
 
 def _root(factor: Callable[[float], float], near: float) -> float | None:

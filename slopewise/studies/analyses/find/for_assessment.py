@@ -20,6 +20,7 @@ from slopewise.studies.run_setup import RunSetup
 
 # A trial that passes by no more than 0.5% of its factor, or 0.08 of its index, only just passes.
 NOISE, PER_INDEX = 2.5e-3, 0.03
+PER_LOG_SLIP = 0.15  # so that 3% of a displacement counts as 0.5% of a factor
 
 
 @dataclass(eq=False)
@@ -28,7 +29,7 @@ class AssessmentGoal(Goal):
 
     def plan(self, value: float) -> list[Row]:
         rows = plan_assessment(self.at(value), self.options, self.flows, self.is_alone)
-        if not any(row.case.required_factor or row.case.allowable_probability for row in rows):
+        if not any(row.case.has_requirement for row in rows):
             raise InputError(
                 f"{self.scenario.source} states no requirement, so there is nothing to pass. Give "
                 f"{option('factor')} or {option('probability')}, or add required_factor or "
@@ -70,17 +71,25 @@ class AssessmentGoal(Goal):
 
 
 def _margins(found: Assessment, side: int) -> Floats:
-    """Two for each face of each case, in places that no change of the section can move."""
-    margins = {case.name: np.ones((2, 2)) for case in found.cases}
+    """Three for each face of each case, in places that no change of the section can move."""
+    margins = {case.name: np.ones((2, 3)) for case in found.cases}
     for case in found.cases:
         margins[case.name][int(case.direction == "left")] = list(_of_case(case, side))
     return np.ravel(list(margins.values()))
+
+
+def _of_slip(case: CaseResult, side: int) -> float:
+    if not (case.slip and case.allowable_displacement):
+        return 1.0
+    ratio = np.clip(case.slip.ends[1 - side] / case.allowable_displacement, 1e-3, 1e3)
+    return float(-PER_LOG_SLIP * np.log(ratio))
 
 
 def _of_case(case: CaseResult, side: int) -> Iterator[float]:
     """By the worse end of the bounds and of the interval if `side` is 0, and the better if 1."""
     required, allowable = case.required_factor, case.allowable_probability
     yield factor_margin(case.factor.ends[side], required) if case.factor and required else 1.0
+    yield _of_slip(case, side)
     if not (case.probability and allowable):
         yield 1.0
         return

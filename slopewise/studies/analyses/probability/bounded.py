@@ -38,6 +38,7 @@ class Sampled:
     mesh_error: MeshError | None = None
     shared: SharedMesh | None = None
     failures: SolvedFailures | None = None  # typical ones, solved on that mesh
+    static: Estimate | None = None  # with no earthquake, if the estimate is of a displacement
 
 
 def bounded_probability(

@@ -14,6 +14,7 @@ from slopewise.reliability.typical_failures import typical_failures
 from slopewise.studies.analyses.factor.command import plan_factor, solve_factor
 from slopewise.studies.analyses.probability.bounded import Sampled, bounded_probability
 from slopewise.studies.analyses.probability.cell_size import loose_face_warnings
+from slopewise.studies.analyses.probability.displacement import shaken_and_static
 from slopewise.studies.analyses.probability.few_data import with_spread
 from slopewise.studies.analyses.probability.fragility import fragilities, survival_warnings
 from slopewise.studies.analyses.probability.hidden_failures import checked_estimate
@@ -21,6 +22,7 @@ from slopewise.studies.analyses.probability.importance_map import importance_map
 from slopewise.studies.analyses.probability.reach import has_read_section, with_reach
 from slopewise.studies.analyses.probability.risk_shares import risk_shares
 from slopewise.studies.analyses.probability.sample_count import with_more_samples
+from slopewise.studies.analyses.probability.shaking import of_displacement, shaking_behind
 from slopewise.studies.analyses.probability.sliding_area import sliding_area
 from slopewise.studies.analyses.probability.updating.command import for_before, given_observations
 from slopewise.studies.analyses.probability.updating.plan import plan_updating
@@ -28,11 +30,12 @@ from slopewise.studies.estimation import Estimation
 from slopewise.studies.meshing.adapted import adapt_to_failures
 from slopewise.studies.meshing.shared_mesh import DEFAULT_TOLERANCE
 from slopewise.studies.meshing.shared_work import SharedWork
+from slopewise.studies.model.earthquake import earthquake_of
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.reading_warnings import of_known_means
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import REFINING, RUNNING, Options
-from slopewise.studies.plan import Plan, plan_solver
+from slopewise.studies.plan import Plan, plan_solver, require_no_observations
 from slopewise.studies.results.probability import TARGET_PROBABILITY, ProbabilityResult
 from slopewise.studies.run_setup import RunSetup, set_up_run
 from slopewise.studies.runs.replay import AWAY, FACE, OBSERVED
@@ -50,6 +53,8 @@ from slopewise.variables.site_variables import SiteVariables
 
 
 def plan_probability(slope: Slope, options: Options) -> Estimation:
+    if earthquake_of(slope):
+        require_no_observations(slope, "The probability of a displacement")
     plan = with_more_samples(plan_updating(plan_solver(slope, options, DEFAULT_TOLERANCE)))
     quantile = ["target_probability"] if plan.estimator.draws_samples else []
     return plan.checked(plan.subject, *quantile, *RUNNING)
@@ -139,6 +144,15 @@ def _on_its_face(
 
 
 def _sample(estimation: Estimation, setup: RunSetup, name: str, work: SharedWork | None) -> Sampled:
+    earthquake = earthquake_of(estimation.solver.slope)
+    if earthquake and earthquake.equivalent:
+        return shaken_and_static(_one_run, earthquake.equivalent, estimation, setup, name, work)
+    return _one_run(estimation, setup, name, work)
+
+
+def _one_run(
+    estimation: Estimation, setup: RunSetup, name: str, work: SharedWork | None
+) -> Sampled:
     adapted = None
     if isinstance(estimation.solver, FiniteElementSolver) and estimation.solver.adapt:
         adapted = adapt_to_failures(estimation.solver, setup, name)
@@ -204,6 +218,11 @@ def _describe(sampled: Sampled) -> ProbabilityResult:
     if isinstance(slope, SoilSlope) and slope.model_factor:
         extras["model_factor"] = slope.model_factor.mean
     extras["fragility"] = fragilities(found, slope)
+    if earthquake := earthquake_of(slope):
+        curves, notes = shaking_behind(found, slope, earthquake)
+        extras |= of_displacement(earthquake, sampled.static)
+        extras["fragility"] += curves
+        warnings += notes
     warnings += [warning for each in extras["fragility"] for warning in each.warnings()]
     warnings += survival_warnings(slope)
     ranked = sensitivities(found, variables.scores, variables.stds)
@@ -232,7 +251,8 @@ def _with_safety_ratio(result: ProbabilityResult, options: dict[str, Any]) -> Pr
             if asked
             else result
         )
-    if not asked and not (on_real_model and math.isfinite(high - low)):
+    is_plain = on_real_model and result.allowable_displacement is None
+    if not asked and not (is_plain and math.isfinite(high - low)):
         return result
     if not on_real_model:
         note = Notice(

@@ -14,6 +14,7 @@ from slopewise.arrays import Floats
 from slopewise.notices import notices
 from slopewise.reliability import Estimate
 from slopewise.reliability.weighted_samples import log_interval
+from slopewise.studies.model.earthquake import KH
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.results.parts import Fragility, LoadBand
@@ -27,7 +28,7 @@ def survival_warnings(slope: Slope) -> Iterator[str]:
     has_stood = isinstance(slope, SoilSlope) and any(
         x.outcome == "survived" for x in slope.past.tables
     )
-    if (names := list(hazard_tables(slope.variables))) and not has_stood:
+    if (names := list(_given_tables(slope))) and not has_stood:
         yield from notices("survived-loads")(
             "This probability takes no credit for loads that the slope has already survived. It is "
             f"that of a slope's first year under the table of {' and '.join(names)}. For one that "
@@ -37,20 +38,29 @@ def survival_warnings(slope: Slope) -> Iterator[str]:
 
 
 def fragilities(found: Estimate, slope: Slope) -> tuple[Fragility, ...]:
-    samples, tables = found.samples, hazard_tables(slope.variables)
+    samples, tables = found.samples, _given_tables(slope)
     if not tables or samples is None or not (failed := samples.g[samples.kept] < 0).any():
         return ()
     parts = np.array_split(samples.u[failed], math.ceil(failed.sum() / _ROWS))
     values = [[slope.variables.values(u)[name] for name in tables] for u in parts]
     rows = samples.kept[failed]
     return tuple(
-        Fragility(
-            name=name,
-            unit=slope.units.symbol(slope.quantities[name].unit),
-            bands=tuple(_bands(found, table, rows, loads)),
+        fragility_of(
+            found, name, slope.units.symbol(slope.quantities[name].unit), table, rows, loads
         )
         for (name, table), loads in zip(tables.items(), np.hstack(values), strict=True)
     )
+
+
+def fragility_of(
+    found: Estimate, name: str, unit: str, table: Table, rows: np.ndarray, loads: Floats
+) -> Fragility:
+    """`loads` are those of the failing samples, which are these `rows`."""
+    return Fragility(name=name, unit=unit, bands=tuple(_bands(found, table, rows, loads)))
+
+
+def _given_tables(slope: Slope) -> dict[str, Table]:
+    return {name: law for name, law in hazard_tables(slope.variables).items() if name != KH}
 
 
 def _bands(found: Estimate, table: Table, rows: np.ndarray, loads: Floats) -> Iterator[LoadBand]:

@@ -1,15 +1,22 @@
-"""`pf` and `fs` at each point of a sweep."""
+"""`pf`, `fs` and `displacement` at each point of a sweep."""
 
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 from slopewise import job
 from slopewise.errors import AnalysisError
 from slopewise.io.study_file.numbers import label
 from slopewise.notices import Notice, prefixed
+from slopewise.studies.analyses.displacement import (
+    displacement_of,
+    plan_displacement,
+    static_factor,
+    without_flag,
+)
 from slopewise.studies.analyses.factor.command import factor_of_safety, plan_factor
 from slopewise.studies.analyses.kept_samples import thinned
 from slopewise.studies.analyses.probability.command import estimate, plan_probability
@@ -19,7 +26,10 @@ from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.options import Options
 from slopewise.studies.plan import Plan
+from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.results.sweep import (
+    DisplacementSweepResult,
+    DisplacementSweepRow,
     FactorSweepResult,
     FactorSweepRow,
     SweepResult,
@@ -42,8 +52,10 @@ _OF_PROBABILITY = (
     "probability_95",
     "probability_before",
     "reach_probability",
+    "probability_of_static_failure",
 )
-_OF_FACTOR = ("factor_of_safety", "bounds", "critical_kh", "time")
+_OF_FACTOR = ("factor_of_safety", "bounds", "critical_kh", "critical_kh_bounds", "time")
+_OF_DISPLACEMENT = ("displacement", "bounds", "critical_kh", "factor_of_safety")
 
 
 def sweep(grid: SweepGrid, options: Options) -> SweepResult:
@@ -88,6 +100,25 @@ def sweep_factor(grid: SweepGrid, options: Options) -> FactorSweepResult:
     return FactorSweepResult(
         **_common(grid, slopes, rows, start, []), solver=result.solver, options=chosen.identity
     )
+
+
+def sweep_displacement(grid: SweepGrid, options: Options) -> DisplacementSweepResult:
+    """Points that differ only in their earthquakes share one critical kh."""
+    start, slopes, rows = time.perf_counter(), _slopes(grid), {}
+    chosen, _ = _planned(plan_displacement, slopes, options)
+    is_of_soil = [any(x[0] != "earthquake" for x in paths) for paths in grid.paths.values()]
+    factors: dict[Point, FactorResult | None] = {}
+    for number, stop in enumerate(stops(grid, slopes), 1):
+        with _solving(grid.at(stop.point), number, len(slopes)):
+            plan = plan_displacement(stop.slope, options.for_study(stop.slope.analysis))
+            if (soil := tuple(compress(stop.point, is_of_soil))) not in factors:
+                factors[soil] = static_factor(plan)
+            result = displacement_of(plan, factors[soil])
+        rows[stop.point] = DisplacementSweepRow(
+            **_figures(result, stop.point, *_OF_DISPLACEMENT), result=result
+        )
+    common = _common(grid, slopes, rows, start, [])
+    return DisplacementSweepResult(**common, options=without_flag(chosen.identity))
 
 
 def _slopes(grid: SweepGrid) -> dict[Point, Slope]:

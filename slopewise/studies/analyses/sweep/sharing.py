@@ -14,6 +14,7 @@ from slopewise.studies.model.soil import SoilSlope
 _DRY_TABLES = (
     "loads",
     "seismic",
+    "earthquake",
     "tension_crack",
     "correlations",
     "model_factor",
@@ -80,4 +81,11 @@ def is_statistic(table: Mapping[str, Any], path: Path) -> bool:
         holder = holder[part]
         if isinstance(holder, dict) and isinstance(holder.get("distribution"), str):
             return True
-    return path[0] in ("correlations", "priors", "observations", "persistence", "reach")
+    return path[0] in (
+        "correlations",
+        "priors",
+        "observations",
+        "persistence",
+        "reach",
+        "earthquake",
+    )
