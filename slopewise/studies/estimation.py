@@ -60,6 +60,7 @@ class Estimation(Plan):
     added_splits: tuple[Split, ...] = ()
     observed: tuple[Plan, ...] = ()  # one for each observed case that has an outcome
     part_of: Whole | None = None
+    negligible: float = 0.0  # a probability that is not worth correcting for its mesh
 
     @property
     def subject(self) -> str:
@@ -75,11 +76,10 @@ class Estimation(Plan):
         return replace(self, settings=self.settings | {"library": library})
 
     def down_to(self, probability: float) -> Self:
-        """With only enough levels to show a probability this small, if the estimator has levels."""
-        if not self._accepts("max_levels"):
-            return self
-        levels = int(np.clip(np.ceil(-np.log10(probability)), 1, 20))
-        return replace(self, settings=self.settings | {"max_levels": levels})
+        """The same, for a run that need only show that a smaller probability is below this."""
+        levels = int(np.clip(np.ceil(-np.log10(probability)) + 1, 1, 20))
+        own = {"max_levels": levels} if self._accepts("max_levels") else {}
+        return replace(self, settings=self.settings | own, negligible=probability)
 
     def limit_state(self, run: Run, name: str = "") -> StudyLimitState:
         variables = self.solver.slope.variables

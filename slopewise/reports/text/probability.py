@@ -74,8 +74,8 @@ def _static(result: "ProbabilityResult") -> str | None:
         return None
     if interval and interval[0] == interval[1]:
         return "certain" if value else "none"
-    if interval and not value:
-        return f"none found: below {formatting.probability(interval[1])}"
+    if interval and not interval[0]:
+        return f"below {formatting.probability(interval[1])}"
     return f"{formatting.probability(value)} ({formatting.span(interval)}), which is included"
 
 

@@ -40,47 +40,70 @@ class Sampled:
     failures: SolvedFailures | None = None  # typical ones, solved on that mesh
     static: Estimate | None = None  # with no earthquake, if the estimate is of a displacement
 
+    @property
+    def is_uncorrected(self) -> bool:
+        """Whether it rests on the lower bounds of the shared mesh alone, and so is too high."""
+        return self.shared is not None and self.failures is None
+
 
 def bounded_probability(
     estimation: Estimation, first: BoundSolver, setup: RunSetup, name: str, work: SharedWork | None
 ) -> Sampled:
-    """The probability on a shared mesh.
-
-    If finer meshes show that it misled the estimator, it is refined and the run repeated.
-    """
+    """The probability on a shared mesh, corrected unless it is negligible there."""
     adopted = work and work.refined_mesh(replace(first, threads=setup.run.threads))
-    shared = adopted or share_mesh(first, setup, name)
+    sampled = _on_mesh(estimation, adopted or share_mesh(first, setup, name), setup, name, work)
+    found = sampled.estimate
+    if (
+        found.probability_of_failure
+        and found.interval
+        and found.interval[1] <= estimation.negligible
+    ):
+        return sampled
+    return corrected(estimation, sampled, setup, name, work)
+
+
+def corrected(
+    estimation: Estimation, sampled: Sampled, setup: RunSetup, name: str, work: SharedWork | None
+) -> Sampled:
+    """If finer meshes show that the shared one misled the estimator, it is made again."""
     for number, label in enumerate(PASSES, 1):
-        solver, own = shared.solver, f"{name} {label}".strip()
-        estimation = replace(estimation, solver=solver)
-        estimation = estimation.learning_from(work.library) if work else estimation
-        margins = estimation.limit_state(setup.run, own)
-        found = hidden_failures.checked_estimate(estimation, margins, setup)
+        found, shared, own = sampled.estimate, sampled.shared, f"{name} {label}".strip()
+        assert shared
+        # A surrogate may hold failures so far out that their probability is given as 0.
+        failing, solver = found if found.probability_of_failure else None, shared.solver
         failures, by_entry = solved_failures(
-            found, failures_needed(found, shared), solver, setup, f"{own} {FAILING}".strip()
+            failing, failures_needed(found, shared), solver, setup, f"{own} {FAILING}".strip()
         )
         if not len(failures):
             found = hidden_failures.checked_on_strict_bounds(found, solver)
-            return Sampled(
-                found, solver, margins, uncorrected_error(found, shared), shared, failures
-            )
+            return replace(sampled, estimate=found, failures=failures)
         shared = replace(shared, solves=shared.solves + len(failures))
         correction = mesh_correction(found, failures, shared, setup, f"{own} {FINER}".strip())
         if correction.is_valid or number == len(PASSES):
             break
         job.stage("Refining the mesh")
-        spent = shared.solves + margins.solves + correction.finer.solves
+        spent = shared.solves + sampled.margins.solves + correction.finer.solves
         finer = shared_again(replace(shared, solves=spent), found, failures)
         if len(finer.solver.domain.mesh) == len(solver.domain.mesh):
             break
-        shared = finer
         if work:
             work.forget()
+        sampled = _on_mesh(estimation, finer, setup, f"{name} {PASSES[number]}".strip(), work)
+    assert shared
     if work and correction.is_valid:
         work.keep(shared)
     found = correction.estimate()
     blocks = solver.following.blocks_of_any_sample(solver.following.most_blocks)
     thin = thin_failure_warnings(solver.slope, failures.u, by_entry)
-    notes = (*found.warnings, *thin, *solver.averaging_warnings(blocks))
-    error = correction.error(shared)
-    return Sampled(replace(found, warnings=notes), solver, margins, error, shared, failures)
+    found = replace(found, warnings=(*found.warnings, *thin, *solver.averaging_warnings(blocks)))
+    return Sampled(found, solver, sampled.margins, correction.error(shared), shared, failures)
+
+
+def _on_mesh(
+    estimation: Estimation, shared: SharedMesh, setup: RunSetup, name: str, work: SharedWork | None
+) -> Sampled:
+    estimation = replace(estimation, solver=shared.solver)
+    estimation = estimation.learning_from(work.library) if work else estimation
+    margins = estimation.limit_state(setup.run, name)
+    found = hidden_failures.checked_estimate(estimation, margins, setup)
+    return Sampled(found, shared.solver, margins, uncorrected_error(found, shared), shared)

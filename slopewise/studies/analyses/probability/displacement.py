@@ -18,7 +18,7 @@ from slopewise.earthquake.equivalent_kh import EquivalentKh, Fixed
 from slopewise.notices import Notice, prefixed
 from slopewise.reliability import Estimate
 from slopewise.reliability.stratification import NOTABLE, Stratum, combined
-from slopewise.studies.analyses.probability.bounded import Sampled
+from slopewise.studies.analyses.probability.bounded import Sampled, corrected
 from slopewise.studies.estimation import BY_DESIGN_POINT, FEWEST_SOLVES, Estimation, estimation_with
 from slopewise.studies.limit_state import Whole
 from slopewise.studies.meshing.shared_work import SharedWork
@@ -36,6 +36,7 @@ Sample = Callable[[Estimation, RunSetup, str, SharedWork | None], Sampled]
 STATIC_SEED = 2**40  # added to the run's, so that the two parts' errors are independent
 # A static probability is only bounded if it is below this, and below this share of the whole.
 NEGLIGIBLE, NEGLIGIBLE_SHARE = 1e-6, 1e-2
+SMALL_SHARE = 0.1  # of the static part, below which the shaken one is not corrected for its mesh
 LARGE_SHARE = 0.2  # of the probability, from static failure
 _OF_NO_FAILURE = ("no-failure", "very-small")
 
@@ -44,6 +45,13 @@ class _Part(NamedTuple):
     stratum: Stratum
     found: Estimate  # given the stratum
     sampled: Sampled | None
+
+    @classmethod
+    def of(cls, stratum: Stratum, found: Estimate, sampled: Sampled | None) -> "_Part":
+        """Lower bounds alone say only that the probability is no higher."""
+        if sampled and sampled.is_uncorrected and found.interval:
+            found = replace(found, interval=(0.0, found.interval[1]))
+        return cls(stratum, found, sampled)
 
     @property
     def probability(self) -> float:
@@ -65,12 +73,20 @@ def shaken_and_static(
         sampled = sample(estimation, setup, name, work)
         return replace(sampled, static=sampled.estimate)
     estimation = _on_half_the_budget(estimation)
-    sampled = sample(_within(estimation, equivalent.when_shaken, moving), setup, name, work)
-    shaken = _Part(moving, sampled.estimate, sampled)
+    own = _within(estimation, equivalent.when_shaken, moving)
+    shaken = sample(replace(own, negligible=1.0), setup, name, work)  # corrected below, if need be
+    if shaken.shared:
+        work.keep(shaken.shared)
+    size = moving.probability * shaken.estimate.probability_of_failure
     with job.part("With no earthquake"):
-        own = _within(_for_static(estimation, shaken.probability), Fixed(0.0), quiet)
-        static = _static(sample, own, shaken.found, setup, f"{STATIC} {name}".strip(), work)
-    return _joined([shaken, _Part(quiet, *static)], whole)
+        plan = _within(_for_static(estimation, size), Fixed(0.0), quiet)
+        static = _static(sample, plan, shaken.estimate, setup, f"{STATIC} {name}".strip(), work)
+    if (
+        shaken.is_uncorrected
+        and size > SMALL_SHARE * quiet.probability * static[0].probability_of_failure
+    ):
+        shaken = corrected(own, shaken, setup, name, work)
+    return _joined([_Part.of(moving, shaken.estimate, shaken), _Part.of(quiet, *static)], whole)
 
 
 def _strata(solver: Solver, probability: float) -> tuple[Stratum, Stratum]:
