@@ -18,6 +18,9 @@ IN_FOLDERS = {
     "supports_closing": "supports.closing",
     "supports_probability": "supports.probability",
     "supports_cost": "supports.cost",
+    "earthquake_blocks": "earthquake.blocks",
+    "earthquake_cost": "earthquake.cost",
+    "earthquake_probability": "earthquake.probability",
 }
 NOT_BENCHMARKS = ("__init__", "__main__", "harness")
 

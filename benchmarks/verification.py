@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import slopewise
 from benchmarks.bounds import associated
 from benchmarks.harness import CASES, HERE, target
+from tests.earthquake import motions
 from tests.seepage import cases as water
 
 PAGE = HERE.parent / "docs" / "verification.md"
@@ -99,6 +100,17 @@ These study files are in `tests/cases/supports`. A value "worked here" is a clos
 a separate program. Forces are for a unit of run. Bounds agree if they overlap. The wedges' closed
 forms leave out the thickness of their seam, which finite elements have. Probabilities have seed 1,
 and by slices 30,000 samples in each level.
+
+| Case | Solver | Quantity | Reference | slopewise | Allowed | Source | As quoted by |
+|---|---|---|---|---|---|---|---|
+"""
+EARTHQUAKES = """
+## Earthquakes
+
+These study files are in `tests/cases/earthquake`. Displacements are in metres. Probabilities are of
+one run with seed 1, and except by finite elements, with 50,000 samples in each level. The real
+records are not part of the project, and their files are named in the studies. Without them in
+`tests/records`, those rows are left out.
 
 | Case | Solver | Quantity | Reference | slopewise | Allowed | Source | As quoted by |
 |---|---|---|---|---|---|---|---|
@@ -375,6 +387,26 @@ def support_rows() -> list[str]:
     return rows
 
 
+def earthquake_rows() -> list[str]:
+    rows = []
+    for file, entries in motions.EXPECTED.items():
+        for entry in () if motions.needs_real_records(file) else entries:
+            name, allowed = file.removesuffix(".toml"), entry["tolerance"]
+            name += (
+                f", {entry['allowable_displacement']:g} m"
+                if "allowable_displacement" in entry
+                else ""
+            )
+            for quantity, wanted, value in motions.compared(file, entry):
+                target(f"{name}, {quantity}", abs(value - wanted), at_most=allowed * wanted)
+                rows.append(
+                    f"| {name} | {entry.get('solver', '')} | {quantity.replace('_', ' ')} | "
+                    f"{wanted:.4g} | {value:.4g} | {allowed:.1%} | {entry['source']} | "
+                    f"{entry['quoted_from']} |\n"
+                )
+    return rows
+
+
 def main() -> None:
     factors, departures, probabilities = [], [], []
     for file, entries in json.loads((CASES / "expected.json").read_text()).items():
@@ -390,6 +422,7 @@ def main() -> None:
     parts = [INTRODUCTION, *factors, DEPARTURES, *departures, STRENGTH, *strength_rows()]
     parts += [WATER, *water_rows(), PROBABILITIES, *probabilities, SITE, *site_rows()]
     parts += [UPDATING, *updating_rows(), SUPPORTS, *support_rows()]
+    parts += [EARTHQUAKES, *earthquake_rows()]
     parts += [ROCK, *rock_rows(), DESIGN, *design_rows()]
     PAGE.write_text("".join(parts))
 

@@ -10,14 +10,7 @@ again with the base at rest at its end. So starts and stops need no search.
 
 from slopewise.arrays import Floats
 from slopewise.earthquake.rigid_block import run_out
-from slopewise.earthquake.shear_beam import (
-    MEAN_SHAPE,
-    PARTICIPATION,
-    Beam,
-    compliance,
-    ends_of_step,
-    restoring_impulse,
-)
+from slopewise.earthquake.shear_beam import MEAN_SHAPE, Beam, advanced, ends_of_step
 from slopewise.simd import kernel
 
 
@@ -27,19 +20,17 @@ def coupled_slip(
 ) -> float:
     """The whole slip, as `rigid_slip` gives it."""
     sway = rate = velocity = total = 0.0
-    stuck, slipping = compliance(beam, 1.0), compliance(beam, 1 - PARTICIPATION * MEAN_SHAPE)
     friction = beam.part * critical_kh
     for i in range(1, len(ground) + beam.free_steps):
         first, last = ends_of_step(ground, scale, i)
         rise = (last - first) / beam.parts
         for part in range(beam.parts):
             impulse = beam.part * (first + (part + 0.5) * rise)
-            restoring = restoring_impulse(beam, sway, rate)
-            change = -slipping * (restoring + PARTICIPATION * friction)
-            after = velocity + impulse - friction + MEAN_SHAPE * change
+            moved = advanced(beam.slipping, sway, rate, friction)
+            after = velocity + (impulse - friction + MEAN_SHAPE * (moved[1] - rate))
             if after <= 0:
-                after, change = 0.0, -stuck * (restoring + PARTICIPATION * (impulse + velocity))
-            sway, rate = sway + beam.part * (rate + change / 2), rate + change
+                after, moved = 0.0, advanced(beam.stuck, sway, rate, impulse + velocity)
+            sway, rate = moved
             total, velocity = total + beam.part * (velocity + after) / 2, after
         if i < len(out):
             out[i] = total

@@ -10,9 +10,8 @@ from slopewise.earthquake.shear_beam import (
     MEAN_SHAPE,
     PARTICIPATION,
     Beam,
-    compliance,
+    advanced,
     ends_of_step,
-    restoring_impulse,
 )
 from slopewise.simd import inline, kernel
 
@@ -30,14 +29,12 @@ def decoupled_slip(
 ) -> float:
     """The whole slip, as `rigid_slip` gives it."""
     sway = rate = velocity = total = 0.0
-    response = compliance(beam, 1.0)
     for i in range(1, len(ground) + beam.free_steps):
         now, last = ends_of_step(ground, scale, i)
         rise, before = (last - now) / beam.parts, _base_shear(beam, now, sway, rate)
         for _ in range(beam.parts):
-            push = PARTICIPATION * beam.part * (now + rise / 2)
-            change = -response * (restoring_impulse(beam, sway, rate) + push)
-            sway, rate, now = sway + beam.part * (rate + change / 2), rate + change, now + rise
+            sway, rate = advanced(beam.stuck, sway, rate, beam.part * (now + rise / 2))
+            now += rise
             after = _base_shear(beam, now, sway, rate)
             velocity, slip = slide(velocity, before - critical_kh, after - critical_kh, beam.part)
             total, before = total + slip, after

@@ -21,31 +21,41 @@ MOST_PARTS = 64
 FREE_PERIODS = 10  # for which the beam goes on swinging after the record
 
 
+Row = tuple[float, float, float]  # the coefficients of q, q' and the impulse of a - s''
+
+
 class Beam(NamedTuple):
     stiffness: float  # w^2
     viscosity: float  # 2 xi w
     part: float  # s, of one step of the integration
     parts: int  # in each step of the record
     free_steps: int  # of the record's length, after its end
+    stuck: tuple[Row, Row]  # q and q' after one part
+    slipping: tuple[Row, Row]  # the same, under the impulse of ky
 
     @classmethod
     def of(cls, period: float, damping: float, step: float) -> "Beam":
         frequency, longest = 2 * math.pi / period, min(PERIOD_SHARE * period, LONGEST_PART)
         parts = min(math.ceil(step / longest - 1e-6), MOST_PARTS) or 1
-        free_steps = math.ceil(FREE_PERIODS * period / step)
-        return cls(frequency**2, 2 * damping * frequency, step / parts, parts, free_steps)
+        own = frequency**2, 2 * damping * frequency, step / parts
+        stuck, slipping = (_trapezoid(*own, mass) for mass in (1, 1 - PARTICIPATION * MEAN_SHAPE))
+        return cls(*own, parts, math.ceil(FREE_PERIODS * period / step), stuck, slipping)
+
+
+def _trapezoid(stiffness: float, viscosity: float, part: float, mass: float) -> tuple[Row, Row]:
+    resisted = part * (viscosity + part * stiffness / 2)
+    # The change of q', for each of the three.
+    a, b, c = (-x / (mass + resisted / 2) for x in (part * stiffness, resisted, PARTICIPATION))
+    return (1 + part * a / 2, part * (1 + b / 2), part * c / 2), (a, 1 + b, c)
 
 
 @inline
-def compliance(beam: Beam, mass: float) -> float:
-    """The change of q' in one part, for a unit impulse."""
-    return 1 / (mass + beam.part * (beam.viscosity / 2 + beam.part * beam.stiffness / 4))
-
-
-@inline
-def restoring_impulse(beam: Beam, sway: float, rate: float) -> float:
-    """That of the spring and the dashpot in one part, if q' stayed as it is."""
-    return beam.part * (beam.viscosity * rate + beam.stiffness * (sway + beam.part * rate / 2))
+def advanced(
+    rows: tuple[Row, Row], sway: float, rate: float, impulse: float
+) -> tuple[float, float]:
+    """q and q' after one part."""
+    (a, b, c), (d, e, f) = rows
+    return a * sway + (b * rate + c * impulse), d * sway + (e * rate + f * impulse)
 
 
 @inline

@@ -69,7 +69,7 @@ class LoadInteriorPoint(InteriorPoint):
 
     def _hopeless(self) -> Bools:
         is_in_range = (self.kh > LOWEST_KH - OVERSHOOT) & (self.kh < HIGHEST_KH + OVERSHOOT)
-        return super()._hopeless() | ~is_in_range
+        return super()._hopeless() | (self.seeks_kh & ~is_in_range)
 
     def _optimum(self, lane: int, converged: bool) -> Optimum:
         found = super()._optimum(lane, converged)

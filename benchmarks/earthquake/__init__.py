@@ -1,0 +1,1 @@
+"""Displacements in earthquakes: their speed, and their probabilities."""
