@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 
 from manual import ROOT
 from slopewise.io.study_file.design_schema import DesignTable
+from slopewise.io.study_file.earthquake_schema import SlidingBlockTable
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.quantities import DistributionTable, Range
 from slopewise.io.study_file.rock_schema import ROCK_TABLES
@@ -25,6 +26,7 @@ ROOTS: dict[str, type[Table]] = {
     "any": StudyTable,
     "soil": SoilTable,
     "design": DesignTable,
+    "sliding-block": SlidingBlockTable,
     "distribution": DistributionTable,
     **ROCK_TABLES,
 }

@@ -80,7 +80,9 @@ def bound_kh(
             above = _capped(above, domain, soils.sample(0), sliding, factor)
     lower, upper = below.bracket[0], above.bracket[1]
     # They can cross by the solver's tolerance, or where they are estimates of a deep slide.
-    lower, upper = (min(lower, above.factor), upper) if above.is_surface_slip else sorted([lower, upper])
+    lower, upper = (
+        (min(lower, above.factor), upper) if above.is_surface_slip else sorted([lower, upper])
+    )
     step = Bounds(len(domain.mesh), *np.array([[lower], [upper], [max(uncapped, upper)]]))
     return Bounded((step,), domain, [below], [above], *work)
 

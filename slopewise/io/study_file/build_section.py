@@ -16,6 +16,7 @@ from slopewise.io.study_file.read_geometry import Geometry
 from slopewise.io.study_file.soil_schema import CrackTable, SoilTable, WaterTable
 from slopewise.notices import reading
 from slopewise.section import Crack, CrossSection, Ground, Material, Section
+from slopewise.section.actions.seismic import Seismic
 from slopewise.section.bedrock import require_rock_beneath
 from slopewise.section.load_case import LoadCase
 from slopewise.section.materials import BY_KEY, PROPERTIES
@@ -42,7 +43,8 @@ def build_section(
     crack = _crack(study.tension_crack, ground)
     soils = tuple(_with_line(each, lines.get(each.name), ground) for each in soils)
     actions = [load.action(f"loads.{n}", ground, notes) for n, load in enumerate(study.loads, 1)]
-    actions += [study.seismic.action()] if study.seismic else []
+    if study.seismic or study.earthquake:  # an earthquake's samples each have a kh
+        actions.append(study.seismic.action() if study.seismic else Seismic())
     case = LoadCase(water=water, actions=tuple(actions), crack=crack, direction=study.direction)
     case = replace(case, supports=build_supports(study.supports, ground, notes))
     if study.undrained_key:

@@ -146,7 +146,7 @@ def hazard_curve(study: Any, result: Any = None, *, ax: Axes | None = None) -> A
         given = np.array([table.values, table.exceedance])[:, np.array(table.exceedance) > 0]
         entries.append((ax.plot(*given, "o-", color=ORANGE, ms=3)[0], f"The table of {name}"))
         right, top = max(right, given[0, -1]), given[1, 0]
-    canvas.logarithmic(ax.yaxis, [max(least, chances.min()), top], most=1.2)
+    canvas.logarithmic(ax.yaxis, [max(least, min(filter(None, law.exceedance)) / 3), top], most=1.2)
     ax.set_xlim(0, 1.03 * right)
     canvas.legend(ax, entries)
     return ax

@@ -33,6 +33,8 @@ def verdict_table(result: "Assessment") -> TextTable:
     rows = [row for case in result.cases for row in _checks(case)]
     note = "A factor's range is its strict bounds, and a probability's is its 95% interval."
     note = note if any(case.bounds or case.interval for case in result.cases) else ""
+    if any(case.displacement_bounds for case in result.cases):
+        note += " A slip's comes from the bounds on the critical kh."
     if any(map(_is_doubtful, result.cases)):
         note += " *A warning says that this result may be on the unsafe side."
     headings = ["Case", "Face", "Verdict", "Check", "Value", "Range", "Limit"]

@@ -140,7 +140,8 @@ def compare(slope: Slope, options: Options) -> Comparison:
 def _plan(slope: Slope, options: Options) -> Plan:
     plan = plan_comparison(slope, options)
     if not isinstance(slope, SoilSlope):
-        raise InputError("A rock slope is solved in microseconds, and needs no surrogate. Use pf.")
+        what = plan.solver.subject.capitalize()
+        raise InputError(f"{what} is solved in microseconds, and needs no surrogate. Use pf.")
     estimation_with(plan.solver)  # it refuses a study that has no probability
     options = plan.options.using("kernel", "surrogates", samples=120, repeats=3, training="plain")
     largest, dimension = options["samples"], slope.variables.dimension

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import within
+from slopewise.errors import InputError, within
 from slopewise.io.study_file.earthquake_schema import SlidingBlockTable
 from slopewise.io.study_file.quantities import Quantity, build_variables
 from slopewise.io.study_file.validation import validate
@@ -79,3 +79,9 @@ class SlidingBlock:
     def realisation(self, u: Floats) -> dict[str, float]:
         values = self.variables.values(np.reshape(u, (1, -1)))
         return {name: max(float(each[0]), 0.0) for name, each in values.items()}
+
+
+def no_section() -> InputError:
+    return InputError(
+        "A sliding block has no section, and so no factor of safety. Use displacement, or pf."
+    )

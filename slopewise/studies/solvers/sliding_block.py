@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
 from slopewise.studies.model.earthquake import CRITICAL_KH, KH
-from slopewise.studies.model.sliding_block import SlidingBlock
+from slopewise.studies.model.sliding_block import SlidingBlock, no_section
 from slopewise.studies.results.factor import FactorResult
 from slopewise.studies.solvers.protocol import Columns, Solver
 
@@ -35,9 +34,7 @@ class BlockSolver(Solver):
         return np.column_stack([margins, np.zeros((len(u), len(values)))])
 
     def at_mean(self) -> FactorResult:
-        raise InputError(
-            "A sliding block has no section, and so no factor of safety. Use displacement, or pf."
-        )
+        raise no_section()
 
     def sample(self, u: Floats) -> FactorResult:
         return self.at_mean()

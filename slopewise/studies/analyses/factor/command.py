@@ -11,6 +11,7 @@ from slopewise.notices import notices
 from slopewise.studies.analyses.factor.critical_kh import with_critical_kh
 from slopewise.studies.analyses.factor.design_check import design_check
 from slopewise.studies.model.protocol import Slope
+from slopewise.studies.model.sliding_block import SlidingBlock, no_section
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.options import Options
 from slopewise.studies.plan import Plan, plan_solver
@@ -35,6 +36,8 @@ def plan_factor(slope: Slope, options: Options) -> Plan:
     if isinstance(slope, SoilSlope):
         slope.site.require_usable()
         slope = slope.on_design_values()
+    if isinstance(slope, SlidingBlock):
+        raise no_section()
     plan = plan_solver(slope, options, MESH_TOLERANCE)
     if not isinstance(slope, SoilSlope):
         return plan.checked(f"fs of {plan.solver.subject}")

@@ -19,7 +19,7 @@ from slopewise.notices import Notice, prefixed
 from slopewise.reliability import Estimate
 from slopewise.reliability.stratification import NOTABLE, Stratum, combined
 from slopewise.studies.analyses.probability.bounded import Sampled, corrected
-from slopewise.studies.estimation import BY_DESIGN_POINT, FEWEST_SOLVES, Estimation, estimation_with
+from slopewise.studies.estimation import BY_DESIGN_POINT, Estimation, estimation_with
 from slopewise.studies.limit_state import Whole
 from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.model.earthquake import KH
@@ -72,7 +72,6 @@ def shaken_and_static(
     if not moving.probability:
         sampled = sample(estimation, setup, name, work)
         return replace(sampled, static=sampled.estimate)
-    estimation = _on_half_the_budget(estimation)
     own = _within(estimation, equivalent.when_shaken, moving)
     shaken = sample(replace(own, negligible=1.0), setup, name, work)  # corrected below, if need be
     if shaken.shared:
@@ -94,13 +93,6 @@ def _strata(solver: Solver, probability: float) -> tuple[Stratum, Stratum]:
     way, start = solver.slope.variables.direction_of(KH)[None], np.array([-ndtri(probability)])
     end = np.array([np.inf])
     return Stratum(f"{KH} is 0", way, -end, start), Stratum(f"{KH} is above 0", way, start, end)
-
-
-def _on_half_the_budget(estimation: Estimation) -> Estimation:
-    if not (budget := estimation.settings.get("max_solves")):
-        return estimation
-    half = max(budget // 2, min(budget, FEWEST_SOLVES))
-    return replace(estimation, settings=estimation.settings | {"max_solves": half})
 
 
 def _for_static(estimation: Estimation, beside: float) -> Estimation:

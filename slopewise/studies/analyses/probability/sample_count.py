@@ -1,7 +1,7 @@
 """The default size of a subset simulation by slices, in a study that asks more of its samples.
 
 The spread due to few data, the updated inputs and a reach's common share are all read from the
-samples. Other studies keep the estimator's own default, so that their seeds give what they gave.
+samples, and an annual displacement is rare. Other studies keep the estimator's own default, so that their seeds give what they gave.
 """
 
 from dataclasses import replace
@@ -11,7 +11,7 @@ from slopewise.studies.solvers.slices import SliceSolver
 from slopewise.studies.solvers.sliding_block import BlockSolver
 from slopewise.variables.predictive_variables import uncertain_in
 
-USUAL, WITH_OUTCOMES, ON_ONE_SURFACE = 1000, 3000, 20_000  # in each level
+USUAL, MORE, ON_ONE_SURFACE = 1000, 3000, 20_000  # in each level
 MOST_VALUES = 2e6  # normals in a level
 
 
@@ -28,7 +28,13 @@ def with_more_samples(plan: Estimation) -> Estimation:
     )
     if is_plain or plan.options["samples"] or any(each.solver.is_costly for each in plan.observed):
         return plan
-    wanted = ON_ONE_SURFACE if solver.model.is_fixed else WITH_OUTCOMES if plan.observed else USUAL
+    wanted = (
+        ON_ONE_SURFACE
+        if solver.model.is_fixed
+        else MORE
+        if plan.observed or slope.earthquake
+        else USUAL
+    )
     count = max(min(wanted, int(MOST_VALUES // slope.variables.dimension) // USUAL * USUAL), USUAL)
     return _with_samples(plan, count)
 
