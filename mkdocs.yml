@@ -67,6 +67,7 @@ nav:
       - Seepage: gallery/seepage.md
       - Drawdown: gallery/drawdown.md
       - An annual probability: gallery/annual.md
+      - A displacement hazard curve: gallery/displacement.md
       - Borings: gallery/borings.md
       - Soil nails: gallery/nails.md
       - Hoek-Brown rock: gallery/hoek-brown.md
@@ -107,6 +108,7 @@ nav:
       - Strength models: methods/strength-models.md
       - Seepage and drawdown: methods/seepage.md
       - Water levels, loads and hazards: methods/loads.md
+      - Displacements in earthquakes: methods/earthquakes.md
       - Supports: methods/supports.md
       - Partial factors: methods/partial-factors.md
       - Random variables and fields: methods/random-fields.md

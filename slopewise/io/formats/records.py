@@ -28,6 +28,10 @@ _COUNT_AND_STEP = (
     re.compile(rf"NPTS\W*(\d{{1,12}})\W+DT[^\w.+-]*({_NUMBER})", re.IGNORECASE),
     re.compile(rf"^\W*(\d{{1,12}})[\s,;\"]+({_NUMBER})\W+NPTS", re.IGNORECASE),
 )
+_HEADINGS = (
+    re.compile(r"(?i)[#\s]*(t|time)\s*([(\[_].*)?$"),
+    re.compile(r"(?i)(ground )?(a|acc|accel|acceleration)\.?\s*([(\[_].*)?$"),
+)
 _PER_SECOND_SQUARED = r"\s*/\s*s(?:ec)?\s*(?:\^?2|²|\*\*2|/\s*s(?:ec)?)"
 _UNITS = {  # each one's pattern, and its size in m/s2
     "cm/s²": (rf"\bcm{_PER_SECOND_SQUARED}|\bgals?\b", 0.01),
@@ -95,7 +99,7 @@ def _of_peer(lines: list[str], is_named_so: bool) -> _Series | None:
 def _of_columns(path: Path) -> _Series:
     def pairs(rows: workbooks.Rows) -> int:
         try:
-            return sum(_is_pair(cells) for _, cells in islice(_filled(rows), 3 * HEADER_ROWS))
+            return sum(_is_pair(cells) for _, cells in _pairs(rows, 3 * HEADER_ROWS)[1])
         except InputError:  # another separator may suit the text
             return 0
 
@@ -107,9 +111,7 @@ def _of_columns(path: Path) -> _Series:
         )
     if workbooks.suffix_of(path) in workbooks.WORKBOOKS and sum(map(bool, counts.values())) > 1:
         raise InputError(f'Several sheets hold a record. Name one, as in "{path.name}#Sheet1".')
-    rows = list(islice(_filled(max(counts, key=counts.__getitem__)), 2 * MAX_RECORD_SAMPLES))
-    first = next(index for index, (_, cells) in enumerate(rows) if _is_pair(cells))
-    header, rows = [" ".join(cells) for _, cells in rows[:first]], rows[first:]
+    header, rows = _pairs(max(counts, key=counts.__getitem__), 2 * MAX_RECORD_SAMPLES)
     _require_few(len(rows))
     for line, cells in rows:
         if len(cells) != 2:
@@ -122,13 +124,32 @@ def _of_columns(path: Path) -> _Series:
     return _Series(unit * _even_step(times, [line for line, _ in rows]), values.copy(), header)
 
 
-def _filled(rows: workbooks.Rows) -> Iterator[workbooks.Row]:
-    """A spreadsheet may pad a row with empty cells, and a program may begin it with a mark."""
-    return ((line, own) for line, cells in rows() if (own := [cell for cell in cells if cell]))
+def _pairs(source: workbooks.Rows, most: int) -> tuple[list[str], list[workbooks.Row]]:
+    """The lines of the header, and the time and the acceleration in each row below it.
+
+    They are in the columns that are headed so, or else they are a row's only two cells.
+    """
+    rows = list(islice(source(), most))
+    for start, (_, names) in enumerate(rows[:HEADER_ROWS], 1):
+        found = [[i for i, x in enumerate(names) if each.match(x)] for each in _HEADINGS]
+        if all(len(each) == 1 for each in found) and len(names) == len(rows[-2:][0][1]):
+            own = [
+                (line, [x[i] for (i,) in found if x[i:] and x[i]]) for line, x in rows[start - 1 :]
+            ]
+            has_units = len(own) > 1 and not any(map(_is_number, own[1][1]))
+            above = [" ".join(cells) for _, cells in (*rows[: start - 1], *own[: 1 + has_units])]
+            return above, [row for row in own[1 + has_units :] if row[1]]
+    rows = [(line, list(filter(None, cells))) for line, cells in rows]
+    first = next((i for i, (_, cells) in enumerate(rows) if _is_pair(cells)), len(rows))
+    return [" ".join(cells) for _, cells in rows[:first]], rows[first:]
 
 
 def _is_pair(cells: list[str]) -> bool:
-    return len(cells) == 2 and all(re.fullmatch(_NUMBER, _plain(cell)) for cell in cells)
+    return len(cells) == 2 and all(map(_is_number, cells))
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(_NUMBER, _plain(cell)))
 
 
 def _plain(cell: str) -> str:

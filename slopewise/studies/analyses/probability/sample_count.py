@@ -1,7 +1,8 @@
 """The default size of a subset simulation by slices, in a study that asks more of its samples.
 
 The spread due to few data, the updated inputs and a reach's common share are all read from the
-samples, and an annual displacement is rare. Other studies keep the estimator's own default, so that their seeds give what they gave.
+samples, and an annual displacement is rare. Other studies
+keep the estimator's own default, so that their seeds give what they gave.
 """
 
 from dataclasses import replace
