@@ -89,6 +89,9 @@ def test_a_slope_that_no_earthquake_moves_has_no_slip():
 @pytest.mark.parametrize("index", range(40))
 def test_generated_sections(index):
     study = slopewise.Study(section(42, index))
+    case = study.subject.section.case
+    if case.has_three_stages or case.is_transient:
+        pytest.skip("Only slices take it, or its worst time changes with kh.")
     if study.factor_of_safety(**ROUGH).ends[0] < 1.03:
         pytest.skip("It hardly stands with no earthquake.")
     assert_whole_solves_agree(study, **ROUGH)

@@ -76,6 +76,7 @@ def shaken_and_static(
     shaken = sample(replace(own, negligible=1.0), setup, name, work)  # corrected below, if need be
     if shaken.shared:
         work.keep(shaken.shared)
+        shaken.shared.solver.model.free_engines()  # or both parts' would be held at once
     size = moving.probability * shaken.estimate.probability_of_failure
     with job.part("With no earthquake"):
         plan = _within(_for_static(estimation, size), Fixed(0.0), quiet)
