@@ -61,7 +61,8 @@ def test_the_files_and_benchmarks_that_it_names_exist():
     paths = re.findall(r"`(?:[\w ./-]* )?(tests/[\w/.]+|[\w/]+/\w+\.py)(?: -m slow)?`", TEXT)
     assert paths and not [p for p in paths if not any(ROOT.glob(p)) and not _in_package(p)]
     lines = re.findall(r"`(?:python -m )?benchmarks[ .]([a-z_]+)", TEXT)
-    known = {path.stem for path in ROOT.glob("benchmarks/**/*")}
+    paths = list(ROOT.glob("benchmarks/**/*"))
+    known = {path.stem for path in paths} | {f"{p.parent.name}_{p.stem}" for p in paths}
     assert lines and set(lines) <= known
 
 

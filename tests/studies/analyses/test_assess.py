@@ -185,7 +185,7 @@ def test_cases_share_their_flows_and_meshes(calls):
 
 def test_it_resumes_and_solves_only_what_has_changed(tmp_path, calls, forbid_solves):
     study, options = review(), {"out": tmp_path, "mesh_tolerance": 0.06}
-    first, solved = study.assess(**options), calls(solves, "solve_factor")
+    first, solved = study.assess(**options), calls(solves, "static_factor")
     changed = study.assess(set={"kh": 0.05}, **options)
     assert len(solved) == 2 and changed.seed == first.seed
     assert [a != b for a, b in zip(numbers(first), numbers(changed), strict=True)] == [0] * 5 + [
@@ -205,7 +205,7 @@ def test_it_resumes_and_solves_only_what_has_changed(tmp_path, calls, forbid_sol
 
 def test_a_stopped_assessment_keeps_its_finished_cases(tmp_path, calls):
     cases = {f"kh{n}": {"required_factor": 1, "seismic": {"kh": n / 50}} for n in range(8)}
-    study, solved = clay_slope(30, cases=cases), calls(solves, "solve_factor")
+    study, solved = clay_slope(30, cases=cases), calls(solves, "static_factor")
 
     class Stopper:
         def announce(self, stage, calls): ...
