@@ -39,6 +39,16 @@ program gives the same factor on the surface that the search found.
 | Case | Solver | Cause |
 |---|---|---|
 """
+OTHER_METHODS = """
+## The other methods of slices
+
+The water line of `xstabl-cap` is read from a figure, which lowers every method by 2%. So Spencer's
+factor stands beside that of the Corps.
+
+| Case | Solver | Published | slopewise | Difference | Allowed | Source | As quoted by |
+|---|---|---|---|---|---|---|---|
+"""
+
 STRENGTH = """
 ## Strength models and loads
 
@@ -110,7 +120,7 @@ EARTHQUAKES = """
 These study files are in `tests/cases/earthquake`. Displacements are in metres. Probabilities are of
 one run with seed 1, and except by finite elements, with 50,000 samples in each level. The real
 records are not part of the project, and their files are named in the studies. Without them in
-`tests/records`, those rows are left out.
+a folder `records` among the tests, those rows are left out.
 
 | Case | Solver | Quantity | Reference | slopewise | Allowed | Source | As quoted by |
 |---|---|---|---|---|---|---|---|
@@ -217,6 +227,21 @@ def probability_row(name: str, study: slopewise.Study, entry: dict, options: dic
         f"| {name} | {label(entry)} | {entry['probability_of_failure']:.3g} | {recomputed:.3g} | "
         f"{value:.3g} | {low:.3g} to {high:.3g} | {entry['source']} |\n"
     )
+
+
+def other_method_rows() -> list[str]:
+    rows = []
+    for file, entries in json.loads((CASES / "other_methods.json").read_text()).items():
+        study = slopewise.load(CASES / file)
+        for entry in entries:
+            options = {key: entry[key] for key in ("solver", *SURFACE) if key in entry}
+            found, published = study.factor_of_safety(**options), entry["factor_of_safety"]
+            rows.append(
+                f"| {file.removesuffix('.toml')} | {label(entry)} | {published:.3f} | "
+                f"{found.factor_of_safety:.3f} | {found.factor_of_safety / published - 1:+.1%} | "
+                f"{entry['tolerance']:.1%} | {entry['source']} | {entry['quoted_from']} |\n"
+            )
+    return rows
 
 
 def strength_rows() -> list[str]:
@@ -419,7 +444,8 @@ def main() -> None:
                 factors += factor_rows(name, study, entry, options)
             else:
                 probabilities.append(probability_row(name, study, entry, options))
-    parts = [INTRODUCTION, *factors, DEPARTURES, *departures, STRENGTH, *strength_rows()]
+    parts = [INTRODUCTION, *factors, DEPARTURES, *departures]
+    parts += [OTHER_METHODS, *other_method_rows(), STRENGTH, *strength_rows()]
     parts += [WATER, *water_rows(), PROBABILITIES, *probabilities, SITE, *site_rows()]
     parts += [UPDATING, *updating_rows(), SUPPORTS, *support_rows()]
     parts += [EARTHQUAKES, *earthquake_rows()]

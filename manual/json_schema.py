@@ -13,7 +13,14 @@ from slopewise.studies.options import options_schema
 from slopewise.studies.subjects import KINDS
 
 PATH = ROOT / "slopewise" / "study.schema.json"
-WRITTEN_AS_TEXT = ("circle", "region", "surface", "at", "methods")  # as on the command line
+WRITTEN_AS_TEXT = (
+    "circle",
+    "two_circles",
+    "region",
+    "surface",
+    "at",
+    "methods",
+)  # as on the command line
 
 
 class _ForToml(GenerateJsonSchema):

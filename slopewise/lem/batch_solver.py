@@ -10,9 +10,10 @@ from slopewise.lem.equilibrium import least_supported, slice_forces
 from slopewise.lem.equilibrium.curved_envelopes import ROWS
 from slopewise.lem.equilibrium.least_factor import Screening, solve
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.methods import BY_NAME
 from slopewise.lem.optional_inputs import OptionalInputs, has_optional_inputs
 from slopewise.lem.screening import Screen, no_screening
-from slopewise.lem.slices import ON_PLANE, Slices
+from slopewise.lem.slices import NO_SIDES, ON_PLANE, Slices
 from slopewise.lem.support_cuts import SupportCuts
 from slopewise.section import Batch, Cells, mean_batch
 from slopewise.section.water import WEIGHT_SHARE
@@ -34,17 +35,20 @@ class BatchSolver:
         self, frame: Frame, cells: Cells, cuts: Slices, method: str, screens: bool = True
     ) -> None:
         """Screening the surfaces pays only if many samples are to come."""
-        self.frame, self.cells, self.cuts, self._screens = frame, cells, cuts, screens
-        self._optional = OptionalInputs(frame, cells, cuts) if has_optional_inputs(frame) else None
+        self.frame, self.cells, self.cuts, self.method = frame, cells, cuts, BY_NAME[method]
+        is_ordinary = self.method.sides == NO_SIDES
+        self._screens = screens and not is_ordinary  # the quick test is of Bishop's sum
+        is_optional = is_ordinary or has_optional_inputs(frame)
+        self._optional = OptionalInputs(frame, cells, cuts) if is_optional else None
         self.supports = SupportCuts(frame, cells, cuts) if frame.section.case.supports else None
         self._is_straight = not self._optional or not self._optional.law.any()
-        is_shared = self._optional and method == "bishop"  # one more kernel to compile, and not two
-        self._shape = interslice_function(cuts, "simplified" if is_shared else method)
+        has_own_kernel = method == "bishop" and not self._optional  # which is quicker to compile
+        self._shape = None if has_own_kernel else self.method.shape(frame, cuts)
         self._longest = int((cuts.surfaces["last"] - cuts.surfaces["first"]).max(initial=1))
 
     @property
     def has_circles(self) -> bool:
-        return bool(self.cuts.surfaces["taper"].any())
+        return bool(self.cuts.surfaces["turns"].any())
 
     @cached_property
     def simplified(self) -> "BatchSolver":
@@ -182,17 +186,3 @@ class BatchSolver:
     @cached_property
     def _screen(self) -> Screen:
         return Screen(self.cuts, self._mean, self._samples(self._mean), self._optional)
-
-
-def interslice_function(cuts: Slices, method: str) -> Floats | None:
-    """f at the right side of each slice: constant for Spencer, a half sine for the other."""
-    surfaces, slices, _ = cuts
-    if method == "bishop":
-        return None
-    if method == "simplified":  # Bishop again, in the kernel that the other two methods compile
-        return np.empty(0)
-    if method == "spencer":
-        return np.ones(len(slices))
-    right, counts = slices["x"] + slices["width"] / 2, surfaces["last"] - surfaces["first"]
-    start, stop = np.repeat([surfaces["start"], right[surfaces["last"] - 1]], counts, axis=1)
-    return np.sin(np.pi * (right - start) / (stop - start))

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from slopewise.arrays import Floats
 from slopewise.errors import InputError, key_error
 from slopewise.lem.local_frame import HAIR, Frame, edges_of
-from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
+from slopewise.lem.slices import thrust_arms
+from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes, TwoArcs
 
 _NEAR = 0.01  # metres: a surface given to the centimetre may miss the ground or base by this much
 _ROUNDING = 0.0125  # metres: the most by which a circle moves, when it is given to the centimetre
@@ -23,6 +24,28 @@ def fixed_circle(frame: Frame, circle: ArrayLike) -> tuple[Shapes, int]:
     (x, y), radius = frame.local(values[:2])[:, None], values[2:]
     remedy = "Raise its centre or shorten its radius, so that its lower half cuts the ground twice."
     return _trim(frame, Arcs(x - radius, x + radius, x, y, radius, frame.rock), "circle", remedy)
+
+
+def fixed_two_circles(frame: Frame, two_circles: ArrayLike) -> tuple[Shapes, int]:
+    """The Uplift-Van surface under each mass that lies in the section, and how many there are."""
+    values = _numbers(two_circles)
+    if values.shape != (5,) or values[4] >= values[[1, 3]].min():
+        raise key_error(
+            "two_circles must be five numbers: the x and y of each centre, and the level of the "
+            "bar, which lies below both."
+        )
+    centres = frame.local(values[:4].reshape(2, 2))
+    # Of two centres on one vertical, the first is that of the circle on the left.
+    centres = centres if frame.direction == "right" else centres[::-1]
+    x, y = centres[np.argsort(centres[:, 0], kind="stable")].T
+    level = frame.local(values[3:])[1:]
+    radius = y - level
+    shape = TwoArcs(x[:1] - radius[0], x[1:] + radius[1], x[None], radius[None], level)
+    remedy = "Raise the centre on that side, so that the circle's lower half reaches the ground."
+    trimmed = _trim(frame, shape, "surface of two circles", remedy)
+    if thrust_arms(frame, shape).min() < radius.min() / 3:
+        raise key_error("two_circles has a centre deep in the ground. Raise it.")
+    return trimmed
 
 
 def fixed_polyline(frame: Frame, surface: ArrayLike) -> tuple[Shapes, int]:

@@ -13,8 +13,8 @@ from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
 from slopewise.lem.line_loads import widths_of_line_load
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slice_table import SliceTable
-from slopewise.lem.slices import ON_BEDDING, off_bedding
-from slopewise.lem.slip_surfaces import Arcs, Shapes
+from slopewise.lem.slices import NO_SIDES, ON_BEDDING, off_bedding
+from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes, TwoArcs
 from slopewise.lem.support_cuts import HeldRow
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import NARROWEST
@@ -37,6 +37,8 @@ class SlipSurface(Result):
     circle: tuple[float, float, float] | None  # the centre's x and y, and the radius
     direction: str  # the way the mass slides: "left" or "right"
     depth: float  # the greatest, measured vertically from the ground
+    # Of Uplift-Van: the x and y of the left centre and of the right one, and the level of the bar.
+    two_circles: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +60,7 @@ def outline(solver: BatchSolver, shape: Shapes) -> Floats:
     """The slice boundaries along a solver's only surface, in its frame."""
     (surface,), slices, _ = solver.cuts
     x = np.append(surface["start"], slices["x"] + slices["width"] / 2)
-    if not isinstance(shape, Arcs):
+    if isinstance(shape, Polylines):
         x = np.unique(np.clip(shape.x, x[0], shape.stop[0]))
     points = np.column_stack([x, shape.elevation(np.zeros(len(x), int), x)])
     crack = solver.frame.section.case.crack
@@ -77,7 +79,14 @@ def describe(solver: BatchSolver, shape: Shapes) -> SlipSurface:
         circle=circle,
         direction=frame.direction,
         depth=float(solver.cuts.surfaces["depth"][0]),
+        two_circles=_centres_and_level(frame, shape) if isinstance(shape, TwoArcs) else None,
     )
+
+
+def _centres_and_level(frame: Frame, shape: TwoArcs) -> tuple[float, ...]:
+    centres = np.column_stack(frame.world(shape.x[0], shape.level + shape.radius[0]))
+    centres = centres if frame.direction == "right" else centres[::-1]
+    return (*centres.ravel().tolist(), float(frame.world(shape.level, shape.level)[1][0]))
 
 
 def search_warnings(solver: BatchSolver, shape: Shapes, min_depth: float) -> Iterator[str]:
@@ -135,7 +144,7 @@ def _punching_edge(frame: Frame, points: Floats, depth: float) -> float | None:
 
 def m_alpha_warnings(solver: BatchSolver, soils: Batch, factor: float) -> Iterator[str]:
     rises = solver.cuts.slices["slope"] < 0
-    if factor > 0 and rises.any():
+    if factor > 0 and rises.any() and solver.method.sides != NO_SIDES:
         slope, tan_phi = solver.cuts.slices["slope"][rises], solver.tan_phi(soils)[rises]
         least = ((1 + slope * tan_phi / factor) / np.hypot(1, slope)).min()
         if least < LEAST_M_ALPHA:

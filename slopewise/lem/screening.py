@@ -48,7 +48,7 @@ class Screen:
             return np.add.reduceat(values, surfaces["first"])
 
         def sideways(force: Floats, moment: Floats) -> Floats:
-            return total(force) * surfaces["lever"] - total(moment) * surfaces["taper"]
+            return total(force * slices["level_lever"] - moment * slices["taper"])
 
         fixed = total(vertical * slices["lever"])
         fixed += sideways(slices["thrust"] + along, slices["thrust_moment"] + turning)

@@ -9,13 +9,14 @@ import numpy as np
 
 from slopewise.errors import InputError, key_error, suggestion
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.methods import BY_NAME, METHODS
 from slopewise.lem.optional_inputs import LAWS
+from slopewise.lem.slices import NO_SIDES
 from slopewise.lem.three_stage_solver import require_static_and_straight
 from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.restriction import Restriction
 from slopewise.section.supports import CAPACITY
 
-METHODS = ("bishop", "spencer", "morgenstern-price")
 _SURFACES = ("circular", "non-circular")
 
 
@@ -52,7 +53,9 @@ def require_fixed(section: CrossSection, is_random: Callable[[str], Any]) -> Non
             )
 
 
-def require_known_models(section: CrossSection) -> None:
+def require_known_models(section: CrossSection, method: str) -> None:
+    if BY_NAME[method].sides == NO_SIDES:
+        _require_no_need_of_normal_stress(section)
     if section.case.has_stages:
         require_static_and_straight(section)
     for material in section.materials:
@@ -63,19 +66,39 @@ def require_known_models(section: CrossSection) -> None:
             )
 
 
-def check_choices(method: str, circle: Any, surface: Any, surfaces: str, min_depth: Any) -> None:
+def _require_no_need_of_normal_stress(section: CrossSection) -> None:
+    needs = {
+        "supports": section.case.supports,
+        "a curved envelope": any(each.curved_envelope for each in section.materials),
+        "an undrained strength from an earlier stage": section.case.has_stages,
+    }
+    if need := next((name for name, is_there in needs.items() if is_there), None):
+        raise InputError(
+            f"The ordinary method's normal stresses are too rough for {need}. Use 'bishop' or "
+            "'spencer'."
+        )
+
+
+def check_choices(method: str, given: dict[str, Any], surfaces: str, min_depth: Any) -> None:
+    """`given` holds the fixed surfaces, by the names of their options."""
     for name, value, known in (("method", method, METHODS), ("surfaces", surfaces, _SURFACES)):
         if value not in known:
             raise InputError(f"Unknown {name} '{value}'. {suggestion(str(value), known)}")
-    if circle is not None and surface is not None:
-        raise InputError("Both circle and surface are given. Keep one.")
-    fixed = "circle" if circle is not None else "surface" if surface is not None else None
+    fixed, second, *_ = *given, None, None
+    if second:
+        raise InputError(f"Both {fixed} and {second} are given. Keep one.")
     if fixed and (surfaces != "circular" or min_depth is not None):
         option = "min_depth" if min_depth is not None else "surfaces"
-        raise InputError(f"{option} steers a search, and has no effect on a fixed {fixed}.")
-    if method == "bishop" and (surface is not None or surfaces != "circular"):
+        kind = "circle" if fixed == "circle" else "surface"
+        raise InputError(f"{option} steers a search, and has no effect on a fixed {kind}.")
+    own = BY_NAME[method]
+    if fixed == "two_circles" and not own.takes_two_circles:
+        raise key_error(f"two_circles is a surface of the solver 'uplift-van', not of '{method}'.")
+    if not own.takes_polylines and (fixed == "surface" or surfaces != "circular"):
+        name = "Bishop's method" if method == "bishop" else f"The method '{method}'"
+        shapes = "circles, and two circles with a bar," if own.takes_two_circles else "circles"
         raise InputError(
-            "Bishop's method holds for circles only. For other surfaces use 'spencer' or "
+            f"{name} holds for {shapes} only. For other surfaces use 'spencer' or "
             "'morgenstern-price'."
         )
 

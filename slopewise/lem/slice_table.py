@@ -8,6 +8,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium import slice_forces as rows
+from slopewise.lem.slices import NO_SIDES
 from slopewise.section import Batch
 
 LEAST_THRUST = 1e-3  # of the greatest. A smaller force has no line of action worth drawing
@@ -43,10 +44,11 @@ class SliceTable:
         On the base: the normal stress, and the shear strength that it gives.
     interslice_normal, interslice_shear, thrust_level : ndarray
         On the forward side: the total force in compression, the shear that holds the slice up, and
-        the elevation at which they act. Bishop's method gives none, and they are then NaN.
+        the elevation at which they act. They are NaN where the method fixes none.
     driving_force, shear_arm : ndarray
         The terms of the simplified method. On a circle: the moment of the slice's forces about the
-        centre, and the arm of its shear force, each over the radius.
+        centre, and the arm of its shear force, each over the radius. Where horizontal forces are
+        balanced, they are the slice's part in that balance.
     """
 
     factor_of_safety: float
@@ -103,14 +105,16 @@ class SliceTable:
         )
 
 
-def slice_table(solver: BatchSolver, soils: Batch, factor: float, is_rigorous: bool) -> SliceTable:
+def slice_table(solver: BatchSolver, soils: Batch, factor: float) -> SliceTable:
     """The table of the solver's only surface, for one sample whose factor is above 0.
 
     Each base's forces follow from its slice's vertical equilibrium and its strength:
 
         N cos(alpha) + S sin(alpha) = V + X_behind - X_ahead,    S F = c l + (N - u l) tan(phi)
+
+    The ordinary method resolves the slice's own forces across its base instead.
     """
-    (surface,), slices, _ = solver.cuts
+    slices, method = solver.cuts.slices, solver.method
     forces, width, slope = solver.forces(soils)[:, :, 0].T, slices["width"], slices["slope"]
     vertical, horizontal, tan_phi = forces[[rows.VERTICAL, rows.HORIZONTAL, rows.TAN_PHI]]
     uplift, moment = vertical - forces[rows.EFFECTIVE], forces[rows.MOMENT]
@@ -119,18 +123,22 @@ def slice_table(solver: BatchSolver, soils: Batch, factor: float, is_rigorous: b
 
     normal = shear = level = np.full(len(slices), np.nan)
     borne = vertical
-    if is_rigorous:
+    if method.has_side_shear:
         normal, shear, _ = solver.interslice_forces(soils, factor)
         borne = vertical - np.diff(shear, prepend=0)
+    if method.is_rigorous:
         level = _line_of_thrust(slices, normal, shear, tipping)
     stress = (borne - uplift - cohesion * width * slope / factor) / width
     stress /= 1 + slope * tan_phi / factor
+    if method.sides == NO_SIDES:
+        stress = np.maximum((vertical - horizontal * slope) / (1 + slope**2) - uplift, 0) / width
     strength = cohesion + stress * tan_phi
 
     frame, cells = solver.frame, solver.cells
     x, y = frame.world(slices["x"], slices["y"])
     names = (frame.section.materials[i].name for i in cells.material[slices["cell"] % cells.count])
-    driving = vertical * slices["lever"] + horizontal * surface["lever"] - moment * surface["taper"]
+    driving = vertical * slices["lever"] + horizontal * slices["level_lever"]
+    driving -= moment * slices["taper"]
     return SliceTable(
         factor_of_safety=factor,
         material=tuple(names),

@@ -72,6 +72,8 @@ def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
     pieces = _pieces(slices, dry, water)
     if not own.is_dry:
         _add_pond(slices, dry, water)
+        if dry.has_bars:
+            _add_pond_at_joints(slices, dry, water)
     if section.case.crack:
         _add_crack_water(slices, dry.surfaces["first"][dry.cracked], dry.frame, dry.ends[0])
     if earlier is not None:
@@ -128,6 +130,23 @@ def _add_pond(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
         + _hydrostatic(unit_weight, level[0], before, ground[0])
         + _hydrostatic(unit_weight, level[1], ground[1], after)
     )
+
+
+def _add_pond_at_joints(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
+    """A pond's pressure p on the side of a bar acts at half its height H, and not at a third.
+
+    So the arc beside it gets the couple p H^2 / 6. Without that, deeper water would lower the
+    factor of a drowned slope without end.
+    """
+    ahead = np.setdiff1d(np.flatnonzero(np.diff(slices["taper"])) + 1, dry.surfaces["first"])
+    x = dry.left[ahead]
+    ground = dry.frame.ground_level(x)
+    pressure = dry.frame.section.case.water.unit_weight * np.maximum(
+        water.pond_level(x) - ground, 0
+    )
+    couple = pressure * (ground - dry.ends[0][ahead]) ** 2 / 6
+    slices["thrust_moment"][ahead - 1] -= couple * (slices["taper"][ahead - 1] > 0)
+    slices["thrust_moment"][ahead] += couple * (slices["taper"][ahead] > 0)
 
 
 def _wetted(depth: Floats, ground: Floats) -> tuple[Floats, Floats]:

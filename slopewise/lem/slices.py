@@ -8,27 +8,29 @@ import numpy as np
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.lem.local_frame import HAIR, ON_SHEET, Frame, edges_of
-from slopewise.lem.slip_surfaces import Arcs, Shapes
+from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes, TwoArcs
 from slopewise.section import Cells
 from slopewise.section.points import Points
 
 # A wider window would give the weak strength to planes that are steeper than any bed.
 ON_BEDDING = np.radians(0.1)
 ON_PLANE = 2  # the multiple of the count of cells that marks a base on a sheet
+# The forces between slices: level or with a lambda to find, at a given tilt, or left out.
+USUAL_SIDES, GIVEN_SIDES, NO_SIDES = range(3)
 
-# Forces are weighed by levers, so that one sum gives Bishop's moment over the radius on a circle,
-# and Janbu's horizontal force on a polyline.
 SURFACE = np.dtype(
     [
         ("first", "i4"),  # its slices are first to last, the last left out
         ("last", "i4"),
-        ("lever", "f8"),  # a horizontal force at level y has the lever `lever - taper * y`
-        ("taper", "f8"),
+        ("sides", "i4"),
+        ("turns", "i4"),  # whether its levers are those of moments about one centre
         ("floor", "f8"),  # the least admissible ratio of a rigorous factor to the simplified one
         ("depth", "f8"),  # the greatest, below the ground
         ("start", "f8"),  # x of the head, or of the crack
     ]
 )
+# Forces are weighed by levers, so that one sum gives Bishop's moment over the radius on a circle,
+# and Janbu's horizontal force on a polyline.
 SLICE = np.dtype(
     [
         ("cell", "i4"),  # under the base; plus the count of cells on bedding, or twice on a sheet
@@ -39,6 +41,8 @@ SLICE = np.dtype(
         ("slope", "f8"),  # tan(alpha), positive where the base descends
         ("lever", "f8"),  # of a vertical force
         ("shear_lever", "f8"),  # of the shear force, over cos(alpha)
+        ("level_lever", "f8"),  # a horizontal force at level y has this lever, less `taper * y`
+        ("taper", "f8"),
         ("x", "f8"),  # the middle of the base's chord
         ("y", "f8"),
         ("below_datum", "f8"),  # for the cohesion gradient
@@ -74,6 +78,7 @@ class DrySlices:
     ends: tuple[Floats, Floats]  # the levels of each base's two ends
     cracked: Bools  # for each surface
     layers: tuple[Ints, Floats, Floats, Ints]  # above the bases: slice, bottom, top and material
+    has_bars: bool  # whether the surfaces are those of Uplift-Van
 
     @cached_property
     def bases(self) -> Points:
@@ -97,13 +102,13 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> DrySlices:
     width, x, chord = right - left, (left + right) / 2, (high + low) / 2
     slope = (high - low) / width
     secant = np.sqrt(1 + slope * slope)
-    y = chord - shapes.sag(owner, width, width * secant)
+    y = chord - shapes.sag(owner, x, width, width * secant)
     slices["width"], slices["slope"], slices["x"], slices["y"] = width, slope, x, chord
     slices["strip"] = np.searchsorted(frame.load_edges, x)
     if isinstance(shapes, Arcs):
-        surfaces["lever"], surfaces["taper"] = shapes.y / shapes.radius, 1 / shapes.radius
-        slices["lever"] = (shapes.x[owner] - x) / shapes.radius[owner]
-        slices["shear_lever"] = secant
+        surfaces["turns"], radius = True, shapes.radius[owner]
+        slices["level_lever"], slices["taper"] = shapes.y[owner] / radius, 1 / radius
+        slices["lever"], slices["shear_lever"] = (shapes.x[owner] - x) / radius, secant
         if shapes.rock is not None:
             # There the base's normal force misses the centre. Its vertical part is the weight.
             flat = shapes.on_rock(owner, x)
@@ -113,35 +118,56 @@ def cut(frame: Frame, cells: Cells, shapes: Shapes, count: int) -> DrySlices:
                 arm * secant[flat] ** 2,
             )
             is_over = flat & (frame.ground_level(x) > shapes.y[owner] + HAIR)
-            _as_slabs(surfaces, slices, owner, np.unique(owner[is_over]))
+            # Where the soil on rock rises above the circle's centre, a force on it would turn it
+            # backward about that centre, against a base that has almost no arm.
+            surfaces["turns"][owner[is_over]] = False
+            as_slabs(slices, np.isin(owner, owner[is_over]))
+    elif isinstance(shapes, TwoArcs):
+        _about_two_centres(slices, frame, shapes, owner)
     else:
-        surfaces["lever"] = 1
         # A convex mass shears itself as it slides, which can only add to Janbu's resistance.
         # Roots far below his factor have that shear pointing the wrong way.
         surfaces["floor"] = np.where(shapes.convex, 0.98, 0.7)
-        slices["lever"], slices["shear_lever"] = slope, secant * secant
+        as_slabs(slices, slice(None))
 
     material, layers = _note_soil(slices, frame, cells, x, y)
-    if np.isfinite(frame.bedding).any() and not isinstance(shapes, Arcs):
+    if np.isfinite(frame.bedding).any() and isinstance(shapes, Polylines):
         slices["cell"] += cells.count * (off_bedding(frame, cells, slices) <= ON_BEDDING)
-    if len(frame.sheets) and not isinstance(shapes, Arcs):
+    if len(frame.sheets) and isinstance(shapes, Polylines):
         is_on = sheet_under(frame, slices)[0] >= 0
         slices["cell"][is_on] = slices["cell"][is_on] % cells.count + ON_PLANE * cells.count
     surfaces["depth"] = np.maximum.reduceat(frame.ground_level(x) - y, surfaces["first"])
+    has_bars = isinstance(shapes, TwoArcs)
     return DrySlices(
-        frame, cells, surfaces, slices, material, y, left, (high, low), cracked, layers
+        frame, cells, surfaces, slices, material, y, left, (high, low), cracked, layers, has_bars
     )
 
 
-def _as_slabs(surfaces: np.ndarray, slices: np.ndarray, owner: Ints, slabs: Ints) -> None:
-    """Balance these by horizontal forces, as Janbu does, and not by moments.
-
-    Where the soil on rock rises above the circle's centre, a force on it would turn it backward
-    about that centre, against a base that has almost no arm.
-    """
-    surfaces["lever"][slabs], surfaces["taper"][slabs] = 1, 0
-    slope = slices["slope"][rows := np.isin(owner, slabs)]
+def as_slabs(slices: np.ndarray, rows: Bools | slice) -> None:
+    """Balance these by horizontal forces, as Janbu does, and not by moments."""
+    slope = slices["slope"][rows]
     slices["lever"][rows], slices["shear_lever"][rows] = slope, 1 + slope * slope
+    slices["level_lever"][rows], slices["taper"][rows] = 1, 0
+
+
+def _about_two_centres(slices: np.ndarray, frame: Frame, shapes: TwoArcs, owner: Ints) -> None:
+    """The levers of the Uplift-Van method (Van 2001).
+
+    Each arc's moment about its own centre gives a horizontal force on the bar, at a third of the
+    height H of the soil there: the moment over R - H / 3. The bar balances those two forces.
+    """
+    side, is_bar = shapes.side_of(owner, slices["x"])
+    radius, taper = shapes.radius[owner, side], 1 / thrust_arms(frame, shapes)[owner, side]
+    slices["lever"] = (shapes.x[owner, side] - slices["x"]) * taper
+    slices["shear_lever"] = np.hypot(1, slices["slope"]) * radius * taper
+    slices["level_lever"], slices["taper"] = (shapes.level[owner] + radius) * taper, taper
+    as_slabs(slices, is_bar)
+
+
+def thrust_arms(frame: Frame, shapes: TwoArcs) -> Floats:
+    """(surfaces, 2): from each centre down to the force between its arc and the bar."""
+    height = np.maximum(frame.ground_level(shapes.x) - shapes.level[:, None], 0)
+    return shapes.radius - height / 3
 
 
 def meets_another_material(dry: DrySlices) -> Bools:
@@ -191,7 +217,7 @@ def _end_at_crack(frame: Frame, shapes: Shapes) -> tuple[Shapes, np.ndarray]:
 def _boundaries(frame: Frame, shapes: Shapes, count: int) -> tuple[Ints, Floats, Floats]:
     """The surface, left edge and right edge of every slice."""
     start, stop = shapes.start[:, None], shapes.stop[:, None]
-    sheets = frame.sheets[:0] if isinstance(shapes, Arcs) else frame.sheets
+    sheets = frame.sheets if isinstance(shapes, Polylines) else frame.sheets[:0]
     breaks = np.r_[frame.breaks, np.unique(frame.support_ends[sheets, :, 0])]
     breaks = np.broadcast_to(breaks, (len(shapes), len(breaks)))
     x = np.hstack(

@@ -50,7 +50,7 @@ class Arcs(_Surfaces):
         angles = np.linspace(first, last, count + 1, axis=1)[:, 1:-1]
         return self.x[:, None] + self.radius[:, None] * np.sin(angles)
 
-    def sag(self, owner: Ints, width: Floats, length: Floats) -> Floats:
+    def sag(self, owner: Ints, x: Floats, width: Floats, length: Floats) -> Floats:
         """The mean depth of the arc below a chord: the segment's area, l^3 / 12 r, over b."""
         return length * length * length / (12 * self.radius[owner] * width)
 
@@ -90,7 +90,7 @@ class Polylines(_Surfaces):
     def divisions(self, count: int) -> Floats:
         return np.hstack([np.linspace(self.start, self.stop, count + 1, axis=1)[:, 1:-1], self.x])
 
-    def sag(self, owner: Ints, width: Floats, length: Floats) -> Floats:
+    def sag(self, owner: Ints, x: Floats, width: Floats, length: Floats) -> Floats:
         return np.zeros_like(width)
 
     def crossings(self, edges: Floats) -> Floats:
@@ -102,9 +102,54 @@ class Polylines(_Surfaces):
             cross = dx * ey - dy * ex
             on_segment, on_edge = (px * ey - py * ex) / cross, (px * dy - py * dx) / cross
         hit = np.maximum(np.abs(on_segment - 0.5), np.abs(on_edge - 0.5)) <= 0.5 + _SLACK
-        x = np.where(hit, self.x[:, :-1, None] + on_segment * dx, np.nan)
+        x = self.x[:, :-1, None] + np.where(hit, on_segment, np.nan) * dx
         x = np.sort(x.reshape(len(self), dx.shape[1] * len(edges)), axis=1)
         return x[:, : hit.sum(axis=(1, 2)).max(initial=0)]
 
 
-Shapes = Arcs | Polylines
+@dataclass(frozen=True, eq=False)
+class TwoArcs(_Surfaces):
+    """An active arc down to `level`, a level bar, and a passive arc up from it.
+
+    `x` and `radius` are (surfaces, 2), with the active circle first. The bar runs between the x.
+    """
+
+    x: Floats
+    radius: Floats
+    level: Floats
+
+    def arcs(self, side: int) -> Arcs:
+        radius = self.radius[:, side]
+        return Arcs(self.start, self.stop, self.x[:, side], self.level + radius, radius)
+
+    def side_of(self, owner: Ints, x: Floats) -> tuple[Ints, Bools]:
+        """The circle that each x lies under, and whether it lies on the bar instead."""
+        is_passive = x > self.x[owner, 1]
+        return is_passive.astype(int), ~is_passive & (x >= self.x[owner, 0])
+
+    def elevation(self, owner: Ints, x: Floats) -> Floats:
+        side, is_bar = self.side_of(owner, x)
+        radius, offset = self.radius[owner, side], (x - self.x[owner, side]) * ~is_bar
+        return self.level[owner] + radius - np.sqrt(np.maximum(radius**2 - offset**2, 0))
+
+    def divisions(self, count: int) -> Floats:
+        """Half as many at equal angles on each arc, and the bar's share by its length."""
+        joints = np.clip(self.x, self.start[:, None], self.stop[:, None])
+        active = replace(self.arcs(0), stop=joints[:, 0]).divisions(count // 2)
+        passive = replace(self.arcs(1), start=joints[:, 1]).divisions(count // 2)
+        bar = joints[:, :1] + np.outer((self.stop - self.start) / count, np.arange(count))
+        return np.hstack([active, np.minimum(bar, joints[:, 1:]), joints[:, 1:], passive])
+
+    def sag(self, owner: Ints, x: Floats, width: Floats, length: Floats) -> Floats:
+        side, is_bar = self.side_of(owner, x)
+        return length**3 / (12 * self.radius[owner, side] * width) * ~is_bar
+
+    def crossings(self, edges: Floats) -> Floats:
+        """The x of every crossing with the edges, as (surfaces, any), padded with NaN."""
+        active, passive = (self.arcs(side).crossings(edges) for side in (0, 1))
+        bar = Polylines(self.start, self.stop, self.x, np.column_stack([self.level] * 2))
+        active[active > self.x[:, :1]] = passive[passive < self.x[:, 1:]] = np.nan
+        return np.hstack([active, bar.crossings(edges), passive])
+
+
+Shapes = Arcs | Polylines | TwoArcs

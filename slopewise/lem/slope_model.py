@@ -11,23 +11,22 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError, key_error
-from slopewise.lem import settings
+from slopewise.lem import cross_checks, settings
 from slopewise.lem.admissibility import admissibility_warnings
 from slopewise.lem.batch_solver import BatchSolver
+from slopewise.lem.cross_checks import FAR_LOWER
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
-from slopewise.lem.given_surface import fixed_circle, fixed_polyline
+from slopewise.lem.given_surface import fixed_circle, fixed_polyline, fixed_two_circles
+from slopewise.lem.methods import BY_NAME
 from slopewise.lem.result import (
     SLAB,
     SliceResult,
-    circles_on_bedding_warning,
     describe,
     m_alpha_warnings,
     near_bedding_warnings,
     search_warnings,
-    sheet_warning,
     stage_warnings,
     stand_in_warning,
-    weak_layer_warning,
     wedge_warnings,
 )
 from slopewise.lem.shifting_water import ShiftingWater
@@ -39,7 +38,6 @@ from slopewise.lem.surface_search.critical_surface import (
     Candidates,
     Slicer,
     SurfaceSearch,
-    lowest_wedge,
 )
 from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
 from slopewise.lem.surface_search.tried_surfaces import trial_surfaces
@@ -48,8 +46,7 @@ from slopewise.section import Batch, Cells, CrossSection, mean_batch
 from slopewise.section.restriction import Restriction, region_warning
 from slopewise.section.water import PRESSURE_ARRAYS
 
-# Methods and shapes differ by up to 8% on steep or frictionless slopes, with no fault in either.
-FAR_LOWER = 0.9
+_FIXED = {"circle": fixed_circle, "surface": fixed_polyline, "two_circles": fixed_two_circles}
 
 
 def _critical_areas(soils: Batch, solvers: list[BatchSolver]) -> Floats:
@@ -76,12 +73,12 @@ class SliceModel:
         The ground under its load case.
     cells : Cells
         The cells to which a sample gives values.
-    method : {"bishop", "spencer", "morgenstern-price"}
-        The method of slices.
+    method : str
+        The method of slices: one of `METHODS`.
     circle : (x, y, radius), optional
         A fixed circle.
     surface : array_like, optional
-        The points of a fixed surface. Without this or `circle`, each sample has a search.
+        The points of a fixed surface. With no fixed surface, each sample has a search.
     surfaces : {"circular", "non-circular"}
         The shapes that a search tries.
     slices : int, optional
@@ -96,6 +93,8 @@ class SliceModel:
         Whether a batch tries only the few circles of a short search, for a first guess.
     highest_kh : float
         If it is given, a batch's surfaces are chosen for every kh from 0 to this.
+    two_circles : (x, y, x, y, level), optional
+        A fixed surface of the Uplift-Van method: its two centres, and the level of its bar.
     """
 
     def __init__(
@@ -113,16 +112,19 @@ class SliceModel:
         waters: Callable[[], list[Batch]] = list,
         is_rough: bool = False,
         highest_kh: float = 0.0,
+        two_circles: ArrayLike | None = None,
     ) -> None:
-        settings.check_choices(method, circle, surface, surfaces, min_depth)
-        if region is not None and (circle is not None or surface is not None):
+        offered = zip(_FIXED, (circle, surface, two_circles), strict=True)
+        given = {name: value for name, value in offered if value is not None}
+        settings.check_choices(method, given, surfaces, min_depth)
+        if region is not None and given:
             raise key_error("region steers a search, and has no effect on a fixed surface.")
         self._within = Restriction.of(section, region=region)
-        settings.require_known_models(section)
-        self._settings: dict[str, Any] = {"circle": circle, "surface": surface, "region": region}
+        settings.require_known_models(section, method)
+        self._settings: dict[str, Any] = {**given, "region": region}
         self._settings |= {"surfaces": surfaces, "slices": slices, "min_depth": min_depth}
         self._settings |= {"is_rough": is_rough, "highest_kh": highest_kh}
-        fixed = circle is not None or surface is not None
+        fixed = bool(given)
         frames = settings.frames_of(section, cells, fixed, self._within)
         self.section, self.cells, self.method, self.surfaces = section, cells, method, surfaces
         self.slices = settings.slice_count(slices, frames[0], cells)
@@ -132,11 +134,7 @@ class SliceModel:
             for frame in frames
         ]
         self._waters, self._mean = waters, mean_batch(section, cells)
-        self._fixed: list[tuple[Shapes, int]] = []
-        if circle is not None:
-            self._fixed = [fixed_circle(frame, circle) for frame in frames]
-        if surface is not None:
-            self._fixed = [fixed_polyline(frame, surface) for frame in frames]
+        self._fixed = [_FIXED[name](frame, x) for name, x in given.items() for frame in frames]
         self._trials: list[tuple[int, Shapes]] | None = None  # each with its slicer
         self._begin()
 
@@ -220,7 +218,7 @@ class SliceModel:
 
     def _with_bishops(self, soils: Batch, lowest: Floats, solvers: list[BatchSolver]) -> Floats:
         """Lowered to Bishop's factor on a circle with no other solution, if that is far lower."""
-        if self.method == "bishop" or self._fixed:
+        if not BY_NAME[self.method].is_rigorous or self._fixed:
             return lowest
         ceiling, lowered = FAR_LOWER * np.minimum(lowest, UNDRIVEN), lowest.copy()
         for solver in (each for each in solvers if each.has_circles):
@@ -275,21 +273,20 @@ class SliceModel:
         slicer = searches[index].slicer
         solver, _ = (replace(slicer, method="simplified") if notes else slicer).solver(shape)
         stages = solver.stages(soils)
-        is_rigorous = self.method != "bishop" and not notes
         notes += stage_warnings(stages)
-        if is_rigorous:
+        if solver.method.has_side_shear:
             notes += admissibility_warnings(solver, soils, factor)
-        elif isinstance(shape, Arcs) and not solver.has_circles:
+        elif isinstance(shape, Arcs) and solver.method.balances_moments and not solver.has_circles:
             notes.append(SLAB)
         last = stages[-1] if stages else factor
-        table = slice_table(solver, soils, last, is_rigorous) if 0 < last < UNDRIVEN else None
+        table = slice_table(solver, soils, last) if 0 < last < UNDRIVEN else None
         return replace(
             result,
             factor_of_safety=factor,
             surface=describe(solver, shape),
             slices=len(solver.cuts.slices),
             stages=stages and tuple(math.inf if each >= UNDRIVEN else each for each in stages),
-            warnings=(*notes, *self._warnings(solver, shape, factor, searches)),
+            warnings=(*notes, *self._warnings(solver, shape, factor, searches, index)),
             supports=_held_rows(solver, soils, table),
             table=table,
             trial_surfaces=None if self._fixed else trial_surfaces(searches),
@@ -348,10 +345,12 @@ class SliceModel:
         if self._settings["is_rough"]:
             return [search.few_circles()]
         surfaces = preselect(slicer, *self._search(search))
-        return [*surfaces, under_other_waters(slicer, waters)] if waters else surfaces
+        return [*surfaces, *under_other_waters(slicer, waters)] if waters else surfaces
 
     def _search(self, search: SurfaceSearch) -> list[Candidates]:
         circles = search.circles()
+        if BY_NAME[self.method].takes_two_circles:
+            return [circles, *search.two_circles(circles)]
         if self.surfaces == "circular":
             return [circles]
         blocks = search.bedding_blocks() + search.support_blocks()
@@ -376,38 +375,27 @@ class SliceModel:
         lowest = [each.lowest_left_out for each in searches]
         return int(np.argmin(lowest)) if min(lowest) < FAR_LOWER * min(factor, UNDRIVEN) else None
 
-    def _weak_layer_warnings(self, searches: list[SurfaceSearch], factor: float) -> list[str]:
-        if self.surfaces != "circular" or len(self.section.materials) == 1:
-            return []
-        wedge = min(lowest_wedge(search, FAR_LOWER * factor) for search in searches)
-        return [weak_layer_warning(wedge, factor)] if wedge < FAR_LOWER * factor else []
-
-    def _sheet_warnings(self, searches: list[SurfaceSearch], factor: float) -> list[str]:
-        if self.surfaces != "circular" or not len(searches[0].slicer.frame.sheets):
-            return []
-        own = (SurfaceSearch(replace(s.slicer, method="spencer"), s.soils) for s in searches)
-        found = (each.factors[0] for search in own for each in search.support_blocks(is_quick=True))
-        block = min(found, default=UNSOLVED)
-        return [sheet_warning(block, factor)] if block < FAR_LOWER * factor else []
-
     def _bedding_warnings(
         self, solver: BatchSolver, shape: Shapes, searches: list[SurfaceSearch]
     ) -> list[str]:
-        if not any(each.is_bedded for each in self.section.materials):
-            return []
-        if self.surfaces != "circular":
+        if self.surfaces != "circular" or not any(m.is_bedded for m in self.section.materials):
             return []
         if isinstance(shape, Polylines):
             return list(near_bedding_warnings(solver))
-        slicers = [] if self._fixed else [replace(s.slicer, method="spencer") for s in searches]
-        blocks = (SurfaceSearch(each, searches[0].soils).bedding_blocks() for each in slicers)
-        lowest = min((each.factors[0] for found in blocks for each in found), default=UNSOLVED)
-        return [circles_on_bedding_warning(lowest)]
+        return [cross_checks.missed_bedding_warning(searches)]
 
     def _warnings(
-        self, solver: BatchSolver, shape: Shapes, factor: float, searches: list[SurfaceSearch]
+        self,
+        solver: BatchSolver,
+        shape: Shapes,
+        factor: float,
+        searches: list[SurfaceSearch],
+        index: int,
     ) -> tuple[str, ...]:
-        warnings = list(m_alpha_warnings(solver, searches[0].soils, factor))
+        warnings, sounder = list(m_alpha_warnings(solver, searches[0].soils, factor)), factor
+        if BY_NAME[self.method].is_compared:
+            sounder, words = cross_checks.sounder_factor(shape, factor, searches[index], searches)
+            warnings += cross_checks.method_warnings(self.method, factor, sounder, words)
         if isinstance(shape, Polylines):
             warnings += wedge_warnings(solver, searches[0].soils)
         warnings += self._bedding_warnings(solver, shape, searches)
@@ -422,8 +410,8 @@ class SliceModel:
             )
         if not self._fixed:
             warnings += search_warnings(solver, shape, self.min_depth)
-            warnings += self._weak_layer_warnings(searches, factor)
-            warnings += self._sheet_warnings(searches, factor)
+            if self.surfaces == "circular":
+                warnings += cross_checks.missed_block_warnings(searches, factor, sounder)
             ends, _ = solver.frame.world(np.r_[shape.start, shape.stop], np.zeros(2))
             near = 2e-3 * solver.frame.relief
             reached = [x for x in self._within.ends if np.abs(ends - x).min() < near]

@@ -167,7 +167,7 @@ def _find_cuts(cuts: Slices, lines: Lines, crack: float, first: Ints, found: np.
                 cut = found[min(count, len(found) - 1)]
                 if _note(lines, support, ends, one, cut):
                     cut.slice = max(i, 0)
-                    cut.drive = cut.down * one.lever + cut.along * surface.lever
-                    cut.drive -= cut.moment * surface.taper
+                    cut.drive = cut.down * one.lever + cut.along * one.level_lever
+                    cut.drive -= cut.moment * one.taper
                     count += 1
         first[index + 1] = count

@@ -7,7 +7,7 @@ import numpy as np
 from slopewise import simd
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
-from slopewise.lem.batch_solver import BatchSolver, interslice_function
+from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium import three_stage
 from slopewise.lem.equilibrium.least_factor import Screening
 from slopewise.lem.equilibrium.slice_forces import Lanes, SoilArrays
@@ -50,7 +50,7 @@ class ThreeStageSolver(BatchSolver):
     ) -> None:
         super().__init__(frame, cells, cuts, method, screens=False)
         self._before, self._optional = before, OptionalInputs(frame, cells, cuts)
-        self._shape = interslice_function(cuts, "simplified" if method == "bishop" else method)
+        self._shape = self.method.shape(frame, cuts)
         kinds = np.array([m.undrained_envelope or "" for m in frame.section.materials])
         is_drawdown = frame.section.case.has_three_stages
         self._stages = three_stage.STAGES if is_drawdown else three_stage.SHAKEN_STAGES

@@ -24,7 +24,16 @@ Draw = Callable[[Iterable[ReportFigure]], list[Any]]
 # What a client needs of each result. The rest is in result.json, and in the report of fs or pf.
 _FACTS = {
     *("Partial factors", "Worst loading", "Worst time", "At", "Three stages", "Strict bounds"),
-    *("Mechanism", "Slip surface", "Circle", "Mode", "95% interval", "Reliability index", "Method"),
+    *(
+        "Mechanism",
+        "Slip surface",
+        "Circle",
+        "Two circles",
+        "Mode",
+        "95% interval",
+        "Reliability index",
+        "Method",
+    ),
     *("Model", "16% to 84%", "Critical kh", "Static failure", "Before and during shaking"),
 }
 _TABLES = ("Design values", "Failure modes", "Supports", "Displacements")

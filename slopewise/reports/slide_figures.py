@@ -11,6 +11,7 @@ from slopewise.reports.figures.strength_envelopes import draw_envelopes
 from slopewise.reports.report_figure import ReportFigure
 from slopewise.reports.slide_stresses import slide_stresses
 from slopewise.studies.model.soil import SoilSlope
+from slopewise.studies.options import FIXED_SURFACES
 
 
 def of_slide(slope: SoilSlope, result: Any, is_brief: bool = False) -> Iterator[ReportFigure]:
@@ -18,7 +19,7 @@ def of_slide(slope: SoilSlope, result: Any, is_brief: bool = False) -> Iterator[
     solved = result.solved_sample()
     if not solved or not (solved.mechanism or solved.surface):
         return
-    soil, fixed = _soil(result), {"circle", "surface"} & set(result.options)
+    soil, fixed = _soil(result), set(FIXED_SURFACES) & set(result.options)
     caption = f"The {'given' if fixed else 'critical'} slip surface {soil}."
     if solved.mechanism:
         caption = f"The mechanism {soil}."

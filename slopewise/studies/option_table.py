@@ -25,7 +25,7 @@ class Option:
 _COUNT = {"ge": 1, "le": MAX_SAMPLES}
 _ELEMENTS = "a soil study's zones with --solver fem"
 _TRIALS = "--search bisection or sifting"
-_SLICES = "a soil study with --solver bishop, spencer or morgenstern-price"
+_SLICES = "a soil study with a method of slices, such as --solver bishop"
 _HYBRID = "pf --method hybrid-subset"
 _SURFACE = "pf --method response-surface"
 
@@ -57,7 +57,10 @@ class MeshOptions(TimeOptions, total=False):
 
 
 class SolverOptions(MeshOptions, total=False):
-    solver: Annotated[Literal["fem", "bishop", "spencer", "morgenstern-price"], Option(
+    solver: Annotated[Literal[
+        "fem", "bishop", "spencer", "morgenstern-price", "ordinary", "janbu", "corps",
+        "lowe-karafiath", "uplift-van",
+    ], Option(
         "Finite elements, or a method of slices.", "NAME",
         "fem; bishop for design; spencer for three-stage drawdown")]
     adapt: Annotated[bool, Option(
@@ -74,6 +77,9 @@ class SolverOptions(MeshOptions, total=False):
         "A fixed slip circle: its centre and radius.", "X,Y,R", suits=_SLICES)]
     surface: Annotated[Sequence[Sequence[float]] | str, Option(
         "A fixed slip surface: its points.", '"X,Y X,Y ..."', suits=_SLICES)]
+    two_circles: Annotated[Sequence[float] | str, Option(
+        "A fixed Uplift-Van surface: its two centres, and the level of its bar.",
+        "X1,Y1,X2,Y2,Y", suits="a soil study with --solver uplift-van")]
     surfaces: Annotated[Literal["circular", "non-circular"], Option(
         "What to search.", "KIND", "circular", suits=_SLICES)]
     slices: Annotated[int, Option(

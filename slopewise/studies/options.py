@@ -26,12 +26,14 @@ SOLVING, ESTIMATING, RUNNING = (
 )
 REFINING = (*SOLVING, "mesh_tolerance")
 CHOOSING = tuple(rows(FaceOptions))  # these say which study is meant, so no study can hold them
-_SHAPES, _REFINERS = {"circle", "surface", "surfaces"}, ("adapt", "mesh_tolerance")
+FIXED_SURFACES = ("circle", "surface", "two_circles")
+_SHAPES, _REFINERS = {*FIXED_SURFACES, "surfaces"}, ("adapt", "mesh_tolerance")
 _ASIDE = ("workers", "scheduler", "out", "spacing", "error_cov")  # they change no solve
 
 # These have several spellings, and are checked once `parse` has brought them to this one.
 _PARSED = {
     "circle": Annotated[list[Number], Field(min_length=3, max_length=3)],
+    "two_circles": Annotated[list[Number], Field(min_length=5, max_length=5)],
     "region": Annotated[list[Number], Field(min_length=2, max_length=2)],
     "surface": Annotated[list[Pair], Field(min_length=2)],
     "at": Annotated[list[Pair], Field(max_length=10_000)],
@@ -137,10 +139,9 @@ class Options:
 def parse(options: Mapping[str, Any], source: str) -> dict[str, Any]:
     """Checked options. Names may have hyphens, and surfaces the command line's spelling."""
     table = {name.replace("-", "_"): value for name, value in options.items()}
-    if isinstance(circle := table.get("circle"), str):
-        table["circle"] = _numbers(circle, "circle", "X,Y,R")
-    if isinstance(region := table.get("region"), str):
-        table["region"] = _numbers(region, "region", "X1,X2")
+    for name, form in (("circle", "X,Y,R"), ("two_circles", "X1,Y1,X2,Y2,Y"), ("region", "X1,X2")):
+        if isinstance(text := table.get(name), str):
+            table[name] = _numbers(text, name, form)
     if isinstance(surface := table.get("surface"), str):
         table["surface"] = _points(surface, "surface", '"x,y x,y ..."')
     if isinstance(at := table.get("at"), list) and at and all(type(each) is str for each in at):

@@ -15,7 +15,7 @@ from slopewise.studies.model.own_model import OwnModel
 from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.sliding_block import SlidingBlock
 from slopewise.studies.model.soil import SoilSlope
-from slopewise.studies.options import Options
+from slopewise.studies.options import FIXED_SURFACES, Options
 from slopewise.studies.solvers.bounds import BRACKET_SHARE, MOST_TRIANGLES, BoundSolver
 from slopewise.studies.solvers.finite_elements import (
     ADAPTED_ELEMENTS,
@@ -29,7 +29,7 @@ from slopewise.studies.solvers.slices import SliceSolver
 from slopewise.studies.solvers.sliding_block import BlockSolver
 from slopewise.studies.solvers.worst_time import factor_history
 
-SLICE_OPTIONS = ("circle", "surface", "surfaces", "slices", "min_depth", "region")
+SLICE_OPTIONS = (*FIXED_SURFACES, "surfaces", "slices", "min_depth", "region")
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _unrefined(slope: SoilSlope, options: Options, elements: int) -> Plan:
         return _on_elements(slope, options.using(search="direct"), elements)
     options = options.using(*SLICE_OPTIONS)
     solver = SliceSolver(slope, options["solver"], options.present(*SLICE_OPTIONS))
-    with reading(next(iter(options.present("circle", "surface")), "solver"), "method", []):
+    with reading(next(iter(options.present(*FIXED_SURFACES)), "solver"), "method", []):
         solver.model  # noqa: B018  (it checks the surfaces against the section, and solves nothing)
     return Plan(solver, options)
 

@@ -40,6 +40,8 @@ def slices(section, cells, soils, level, head, toe, count=400):
     return {
         "x": abs(x - head),
         "y": y,
+        "edges": edges,
+        "ground": np.interp(edges, *section.ground.T),
         "b": b,
         "alpha": np.arctan(-np.diff(level(edges)) / b),
         "vertical": weight + (pond + load) * b,
@@ -89,3 +91,67 @@ def rigorous(s, half_sine, guess):
         return np.array([thrust[-1], moment / s["x"][-1]]) / s["vertical"].sum()
 
     return fsolve(imbalance, [guess, 0.3])[0]
+
+
+def ordinary(s, centre_y, radius):
+    sin, cos = np.sin(s["alpha"]), np.cos(s["alpha"])
+    drive = np.sum(s["vertical"] * sin + (s["horizontal"] * centre_y - s["moment"]) / radius)
+    normal = s["vertical"] * cos - s["horizontal"] * sin - s["u"] * s["b"] / cos
+    return np.sum(s["c"] * s["b"] / cos + np.maximum(normal, 0) * s["t"]) / drive
+
+
+def side_angles(s, method):
+    """The tilt of the force on the downhill side of each slice."""
+    if method == "janbu":
+        return np.zeros(len(s["x"]))
+    if method == "corps":
+        fall = s["ground"][0] - s["ground"][-1]
+        return np.full(len(s["x"]), np.arctan(fall / (s["b"] * len(s["x"]))))
+    own = (np.arctan(-np.diff(s["ground"]) / s["b"]) + s["alpha"]) / 2
+    return np.interp(np.arange(len(own)) + 0.5, np.arange(len(own)), own)
+
+
+def force_polygons(s, angles, guess):
+    """Close each slice's polygon in turn, for N and the side force. The last must be nothing."""
+
+    def last_force(factor):
+        passed = np.zeros(2)  # forward and upward, on the next slice
+        for i, (alpha, angle) in enumerate(zip(s["alpha"], angles, strict=True)):
+            normal, back = np.array(
+                [[np.sin(alpha), np.cos(alpha)], [-np.cos(alpha), np.sin(alpha)]]
+            )
+            side = np.array([np.cos(angle), -np.sin(angle)])
+            bond = (s["c"][i] - s["u"][i] * s["t"][i]) * s["b"] / np.cos(alpha) / factor
+            known = passed + [s["horizontal"][i], -s["vertical"][i]] + bond * back
+            matrix = np.column_stack([normal + back * s["t"][i] / factor, -side])
+            size = np.linalg.solve(matrix, -known)[1]
+            passed = size * side
+        return size
+
+    return brentq(last_force, 0.85 * guess, 1.3 * guess)
+
+
+def uplift_van(s, centres, level, heights, ponds):
+    """The active arc's push on the bar equals what the bar and the passive arc hold back.
+
+    `centres` are those of the active and the passive circle, and `heights` the soil under each.
+    The pressure of the `ponds` on that soil acts at half its height, and the rest at a third.
+    """
+    x, sin, cos = (s["edges"][1:] + s["edges"][:-1]) / 2, np.sin(s["alpha"]), np.cos(s["alpha"])
+    way = np.sign(x[-1] - x[0])
+    arcs = way * (x - centres[0][0]) < 0, way * (x - centres[1][0]) > 0
+    strength = s["c"] * s["b"] + (s["vertical"] - s["u"] * s["b"]) * s["t"]
+
+    def surplus(factor):
+        shear = strength / (factor * cos + sin * s["t"])
+        total = np.sum((s["horizontal"] - shear)[~arcs[0] & ~arcs[1]])
+        for own, sign, (xc, yc), height, pond in zip(
+            arcs, (1, -1), centres, heights, ponds, strict=True
+        ):
+            turning = s["vertical"] * way * (xc - x) + s["horizontal"] * yc - s["moment"]
+            water, radius = sign * pond * height, yc - level
+            moment = np.sum((turning - shear * radius)[own]) - water * (radius - height / 2)
+            total += water + moment / (radius - height / 3)
+        return total
+
+    return brentq(surplus, max(0, np.max(-s["t"] * sin / cos)) + 1e-6, 100)

@@ -11,12 +11,31 @@ from tests.lem import plain
 from tests.lem.slopes import analyse, everything, factor, gridded, moved, one_soil, scattered
 
 CIRCLE = (32, 28, 24)
+ON_POLYLINES = ("spencer", "morgenstern-price", "janbu", "corps", "lowe-karafiath")
 ALL = ("cohesion", "tan_phi", "cohesion_gradient", "unit_weight", "saturated_unit_weight")
 ALL += ("ru", "pressure", "kh")
 
 
+def plain_uplift_van(section, cells, soils, two_circles, head, toe):
+    x1, y1, x2, y2, bar = two_circles
+
+    def level(at):
+        left = y1 - np.sqrt(np.maximum((y1 - bar) ** 2 - (at - x1) ** 2, 0))
+        right = y2 - np.sqrt(np.maximum((y2 - bar) ** 2 - (at - x2) ** 2, 0))
+        return np.where(at < x1, left, np.where(at > x2, right, bar))
+
+    centres = [(x1, y1), (x2, y2)][:: 1 if head < toe else -1]
+    heights = [np.interp(x, *section.ground.T) - bar for x, _ in centres]
+    slices = plain.slices(section, cells, soils, level, head, toe, count=2000)
+    x = np.array(centres)[:, 0]
+    ponds = section.water_pressure(x, np.add(heights, bar))
+    return plain.uplift_van(slices, centres, bar, heights, ponds)
+
+
 def plain_factor(section, cells, soils, method, result):
     x, y = result.surface.points[1 if section.crack else 0 :].T
+    if result.surface.two_circles:
+        return plain_uplift_van(section, cells, soils, result.surface.two_circles, x[0], x[-1])
     if circle := result.surface.circle:
 
         def level(at):
@@ -26,9 +45,15 @@ def plain_factor(section, cells, soils, method, result):
         def level(at):
             return np.interp(at, np.sort(x), y[np.argsort(x)])
 
-    slices = plain.slices(section, cells, soils, level, x[0], x[-1])
-    if method == "bishop":
+    count = 2000 if method == "lowe-karafiath" else 400  # whose tilt jumps at each bend
+    slices = plain.slices(section, cells, soils, level, x[0], x[-1], count)
+    if method in ("bishop", "uplift-van"):
         return plain.bishop(slices, *circle[1:])
+    if method == "ordinary":
+        return plain.ordinary(slices, *circle[1:])
+    if method in ("janbu", "corps", "lowe-karafiath"):
+        angles = plain.side_angles(slices, method)
+        return plain.force_polygons(slices, angles, result.factor_of_safety)
     return plain.rigorous(slices, method != "spencer", result.factor_of_safety * 1.05)
 
 
@@ -43,11 +68,13 @@ def test_a_circle_with_everything_random_matches_the_plain_version(method, size)
     assert result.factor_of_safety == pytest.approx(expected, rel=2e-3)
 
 
-@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("method", ON_POLYLINES)
 def test_a_polyline_matches_the_plain_version(method):
-    section = everything()
+    section, points = everything(), [[8, 22], [22, 6], [38, 5], [50, 11]]
+    if method == "lowe-karafiath":  # its tilt jumps at a bend, so no plain slice may straddle one
+        section, points = everything(tension_crack=None), [[10, 20], [22, 6], [38, 5], [50, 10]]
     cells = Cells.uniform(section)
-    result = analyse(section, method=method, surface=[[8, 22], [22, 6], [38, 5], [50, 11]])
+    result = analyse(section, method=method, surface=points)
     expected = plain_factor(section, cells, Soils.mean(section, cells), method, result)
     assert result.factor_of_safety == pytest.approx(expected, rel=4e-3)
 
@@ -55,10 +82,11 @@ def test_a_polyline_matches_the_plain_version(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_default_slices_are_enough(method):
     fine = factor(everything(), method=method, circle=CIRCLE, slices=500)
-    assert factor(everything(), method=method, circle=CIRCLE) == pytest.approx(fine, rel=1e-3)
+    usual = factor(everything(), method=method, circle=CIRCLE)
+    assert usual == pytest.approx(fine, rel=2e-3 if method == "ordinary" else 1e-3)
 
 
-@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("method", ON_POLYLINES)
 @pytest.mark.parametrize("cohesion", [0, 10])
 def test_a_plane_gives_the_rigid_wedge(method, cohesion):
     section = one_soil([[0, 15], [20, 15], [30, 5], [40, 5]], cohesion, 35)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.lem.slices import Slices
+from slopewise.lem.slices import NO_SIDES, Slices
 from slopewise.section.strength.shansep import LEAST_STRESS
 from slopewise.simd import WIDTH, Vector, exp, inline, load, log, maximum, splat, store, where
 
@@ -158,6 +158,15 @@ def _undrained(optional: OptionalArrays, cell: int, stress: Vector) -> Vector:
 
 
 @inline
+def _ordinary_normal(
+    slope: float, vertical: Vector, horizontal: Vector, effective: Vector
+) -> Vector:
+    """N' cos(alpha), where N' = V cos(alpha) - H sin(alpha) - u l >= 0 (Fellenius 1936)."""
+    total = (vertical - horizontal * slope) * (1 / (1 + slope * slope))
+    return maximum(total - (vertical - effective), 0.0)
+
+
+@inline
 def assemble(
     cuts: Slices, surface: Any, lanes: Lanes, rigorous: bool, optional: OptionalArrays | None
 ) -> Vector:
@@ -192,6 +201,10 @@ def assemble(
         effective = maximum(effective, 0.0)
         store(forces, (i, STRENGTH), (cohesion + effective * tan_phi) * one.shear_lever)
         store(forces, (i, FRICTION), tan_phi * one.slope)
+        if optional is not None and surface.sides == NO_SIDES:
+            normal = _ordinary_normal(one.slope, vertical, horizontal, effective)
+            store(forces, (i, STRENGTH), (cohesion + normal * tan_phi) * one.shear_lever)
+            store(forces, (i, FRICTION), 0.0)
         if is_lone:
             store(forces, (i, EFFECTIVE), effective)
             store(forces, (i, WEIGHT), weight)
@@ -201,6 +214,6 @@ def assemble(
             store(forces, (i, VERTICAL), vertical)
             store(forces, (i, HORIZONTAL), horizontal)
             store(forces, (i, MOMENT), moment)
-        drive += vertical * one.lever + horizontal * surface.lever - moment * surface.taper
+        drive += vertical * one.lever + horizontal * one.level_lever - moment * one.taper
         gross += burden * abs(one.lever)
     return where(drive > _BALANCED * gross, drive, 0.0)

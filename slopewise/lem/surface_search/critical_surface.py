@@ -10,19 +10,22 @@ from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.line_loads import widths_of_line_load
 from slopewise.lem.local_frame import Frame
+from slopewise.lem.methods import BY_NAME
 from slopewise.lem.slice_water import SliceWater, wetted
-from slopewise.lem.slices import DrySlices, cut, meets_another_material
+from slopewise.lem.slices import DrySlices, as_slabs, cut, meets_another_material
 from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.surface_search.bedding_blocks import BeddingBlocks
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.polylines import Lines
 from slopewise.lem.surface_search.support_blocks import SupportBlocks
+from slopewise.lem.surface_search.two_circles import TwoCircles
 from slopewise.lem.three_stage_solver import ThreeStageSolver
 from slopewise.section import Batch, Cells
 
 # Ever smaller slides under a line load have ever lower factors. A footing's is twice its width.
 NARROWEST = 2
 SHALLOW = 0.2  # depth, as a share of the slope's height
+LEAST_OF_JANBU = 0.7  # a root of force equilibrium below this share of Janbu's factor is false
 
 
 class Family(Protocol):
@@ -49,6 +52,11 @@ class Slicer:
     needs_layers: bool = False  # whether to leave out surfaces that lie within one material
     highest_kh: float = 0.0  # up to which a batch's samples range, if the section's is no guide
 
+    @property
+    def quick(self) -> "Slicer":
+        """One whose critical circles are nearly the same, and cost far less."""
+        return replace(self, method="simplified") if BY_NAME[self.method].has_side_shear else self
+
     def solver(self, shapes: Shapes) -> tuple[BatchSolver, Ints]:
         """A solver for the surfaces that are large enough, and which those are."""
         dry, kept = self.dry_slices(shapes)
@@ -73,12 +81,17 @@ class Slicer:
             is_kept &= widths_of_line_load(self.frame, shapes) >= NARROWEST
         if self.is_search and isinstance(shapes, Arcs):
             # A circle with a higher centre stands for a slab.
-            is_kept &= cuts.surfaces["taper"] > 0
+            is_kept &= cuts.surfaces["turns"] > 0
         if self.needs_layers:
             is_kept &= meets_another_material(cuts)
         kept = np.flatnonzero(is_kept)
         if len(kept) < len(shapes):
             cuts = cut(self.frame, self.cells, shapes.take(kept), self.slices)
+        method = BY_NAME[self.method]
+        cuts.surfaces["sides"] = method.sides
+        if not method.balances_moments:
+            cuts.surfaces["turns"], cuts.surfaces["floor"] = False, LEAST_OF_JANBU
+            as_slabs(cuts.slices, slice(None))
         return cuts, kept
 
 
@@ -113,7 +126,8 @@ class SurfaceSearch:
         self.left_out += int((factors >= UNDRIVEN).sum())
         self.unsolved += int((final == UNSOLVED).sum())
         hidden = np.where(final == UNSOLVED, simplified, np.inf)
-        if isinstance(shapes, Arcs) and hidden.min(initial=np.inf) < self.lowest_left_out:
+        is_bishops = isinstance(shapes, Arcs) and solver.method.is_rigorous
+        if is_bishops and hidden.min(initial=np.inf) < self.lowest_left_out:
             self.lowest_left_out = float(hidden.min())
             self.circle_left_out = shapes.take(kept[[hidden.argmin()]])
         return factors
@@ -130,6 +144,18 @@ class SurfaceSearch:
         family = Circles(self.slicer.frame)
         candidates = self.distinct(family, family.scatter(400, self.rng), 16, apart=0.1)
         return family.shapes(self.refine(candidates, np.array([0.08, 0.03]), neighbours=10).rows)
+
+    def two_circles(self, circles: Candidates) -> list[Candidates]:
+        """The surfaces of the Uplift-Van method. Nothing, if none fits."""
+        family = TwoCircles(Circles(self.slicer.frame))
+        rows = np.vstack([family.trace(circles.rows, self.rng), family.scatter(5000, self.rng)])
+        if not len(rows):
+            return []
+        candidates = self.refine(
+            self.distinct(family, rows, 20, 0.1), np.geomspace(0.1, 0.03, 8), 25
+        )
+        candidates = self.distinct(family, candidates.rows, 5, apart=0.04)
+        return [self.refine(candidates, np.geomspace(0.05, 0.001, 24), neighbours=50)]
 
     def wedges(self) -> Candidates:
         """A short search of blocks that slide along the floor of a material."""

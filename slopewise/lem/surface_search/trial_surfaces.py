@@ -14,10 +14,12 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.local_frame import MOST_ROWS
+from slopewise.lem.methods import BY_NAME
 from slopewise.lem.slip_surfaces import Shapes
 from slopewise.lem.surface_search.circles import Circles
 from slopewise.lem.surface_search.critical_surface import Candidates, Family, Slicer, SurfaceSearch
 from slopewise.lem.surface_search.polylines import Lines
+from slopewise.lem.surface_search.two_circles import TwoCircles
 from slopewise.section import Batch, Cells, CrossSection, Grid, mean_batch
 from slopewise.section.supports import CAPACITY
 from slopewise.section.water import WEIGHT_SHARE
@@ -31,40 +33,54 @@ _FOLLOWERS |= {"bedding_cohesion": (1, 1), "bedding_tan_phi": (0, 0.7)}
 _FOLLOWERS |= {"undrained_cohesion": (1, 1), "undrained_tan_phi": (0, 0.7)}
 
 
-def preselect(
-    slicer: Slicer, circles: Candidates, polylines: Candidates | None = None, *blocks: Candidates
-) -> list[Shapes]:
+def preselect(slicer: Slicer, circles: Candidates, *others: Candidates) -> list[Shapes]:
     """The trial surfaces. The candidates of a search at mean values come first among them."""
     cells = Cells(tuple(map(_coarsened, slicer.cells.grids)))
     slicer, arcs = replace(slicer, cells=cells), Circles(slicer.frame)
     count = 1536 if any(cells.grids) else min(256 * len(cells.grids), 1024)
     rng = np.random.default_rng(1)
     scattered = arcs.scatter(1500, rng)
-    # Bishop's critical circles are nearly those of the other methods, and cost far less.
-    quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
+    method, quick = BY_NAME[slicer.method], slicer.quick
     rows = np.vstack([circles.rows, scattered])
     critical_rows = _Preselection(quick, count, rng).run(arcs, rows, _SCALES, neighbours=1500)
-    if slicer.method != "bishop":
+    if method.has_side_shear:
         rows = np.vstack([circles.rows, critical_rows, scattered[:500]])
-        own = _Preselection(slicer, 96, rng).run(arcs, rows, _SCALES[2:], neighbours=400)
+        if method.is_rigorous:
+            own = _Preselection(slicer, 96, rng).run(arcs, rows, _SCALES[2:], neighbours=400)
+        else:  # its critical circles lie further from Bishop's
+            own = _Preselection(slicer, count // 3, rng).run(arcs, rows, _SCALES, neighbours=600)
         critical_rows = np.unique(np.vstack([critical_rows, own]), axis=0)
     # The scattered ones give a rough answer for a sample unlike every synthetic one.
     rows = np.vstack([circles.rows, rng.permutation(critical_rows), scattered[:200]])
-    if polylines is None:
+    if not others:
         return [arcs.shapes(rows)]
+    if method.takes_two_circles:
+        return [_two_circles(slicer, others[0], rows, count, rng), arcs.shapes(rows)]
+    polylines, *blocks = others
     lines = _polylines(slicer, polylines, arcs, rows, count // 4, rng)
     return [*(_blocks(slicer, each, count // 4, rng) for each in blocks), lines, arcs.shapes(rows)]
 
 
-def under_other_waters(slicer: Slicer, samples: Sequence[Batch]) -> Shapes:
-    """The critical circles of samples that have water of their own, unlike the synthetic ones."""
-    quick = slicer if slicer.method == "bishop" else replace(slicer, method="simplified")
-    arcs, rows = Circles(slicer.frame), []
-    scattered = arcs.scatter(600, np.random.default_rng(1))
-    for one in samples:
-        search = SurfaceSearch(quick.under(one), one)
-        rows.append(search.refine(search.distinct(arcs, scattered, 3), _SCALES, neighbours=30).rows)
-    return arcs.shapes(np.vstack(rows))
+def under_other_waters(slicer: Slicer, samples: Sequence[Batch]) -> list[Shapes]:
+    """The critical surfaces of samples that have water of their own, unlike the synthetic ones."""
+    arcs, rng = Circles(slicer.frame), np.random.default_rng(1)
+    found: list[Shapes] = []
+    families = [arcs, TwoCircles(arcs)] if BY_NAME[slicer.method].takes_two_circles else [arcs]
+    for family in cast(list[Circles | TwoCircles], families):
+        if len(scattered := family.scatter(600, rng)):
+            searches = (SurfaceSearch(slicer.quick.under(one), one) for one in samples)
+            rows = [s.refine(s.distinct(family, scattered, 3), _SCALES, 30).rows for s in searches]
+            found.append(family.shapes(np.vstack(rows)))
+    return found
+
+
+def _two_circles(
+    slicer: Slicer, candidates: Candidates, circles: Floats, count: int, rng: np.random.Generator
+) -> Shapes:
+    family = cast(TwoCircles, candidates.family)
+    rows = np.vstack([candidates.rows, family.trace(circles, rng), family.scatter(2500, rng)])
+    rows = _Preselection(slicer, count, rng).run(family, rows, _SCALES.repeat(2), neighbours=1500)
+    return family.shapes(np.vstack([candidates.rows, rng.permutation(rows)]))
 
 
 def _blocks(slicer: Slicer, candidates: Candidates, count: int, rng: np.random.Generator) -> Shapes:

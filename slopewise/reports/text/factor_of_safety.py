@@ -15,6 +15,7 @@ from slopewise.units import System
 
 if TYPE_CHECKING:
     from slopewise.fem.adaptive_refinement import Refinement
+    from slopewise.lem import SlipSurface
     from slopewise.studies.results.factor import FactorResult
     from slopewise.studies.results.summary import Summary
 
@@ -23,6 +24,11 @@ SOLVERS = {
     "bishop": "Bishop's simplified method",
     "spencer": "Spencer's method",
     "morgenstern-price": "the Morgenstern-Price method",
+    "ordinary": "the ordinary method of slices",
+    "janbu": "Janbu's simplified method",
+    "corps": "the Corps of Engineers' method",
+    "lowe-karafiath": "Lowe and Karafiath's method",
+    "uplift-van": "the Uplift-Van method",
     "rock": "rigid-block equilibrium",
     "sliding-block": "a sliding block",
     "own": "a function of the user's own",
@@ -136,12 +142,20 @@ def slide(result: "FactorResult") -> list[Fact]:
     if surface := result.surface:
         where = formatting.span(sorted(surface.points[[0, -1], 0]), "{:.1f}".format)
         size = f"{formatting.number(surface.depth)} {unit} deep"
-        points = " ".join(f"{x:.11g},{y:.11g}" for x, y in surface.points.round(5))
         return facts(
             ("Slip surface", f"slides {surface.direction}, {size}, x = {where} {unit}"),
-            ("Circle", _circle(*surface.circle, unit)) if surface.circle else ("Points", points),
+            _shape(surface, unit),
         )
     return facts(("Mode", result.mode))
+
+
+def _shape(surface: "SlipSurface", unit: str) -> Fact:
+    if surface.circle:
+        return "Circle", _circle(*surface.circle, unit)
+    if surface.two_circles:
+        x1, y1, x2, y2, level = (f"{each:.5f}" for each in surface.two_circles)
+        return "Two circles", f"centres ({x1}, {y1}) and ({x2}, {y2}), bar at y = {level} {unit}"
+    return "Points", " ".join(f"{x:.11g},{y:.11g}" for x, y in surface.points.round(5))
 
 
 def _circle(x: float, y: float, radius: float, unit: str) -> str:

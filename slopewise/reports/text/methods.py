@@ -23,15 +23,20 @@ SOURCES = {
     ),
     "Duncan, Wright and Wong (1990)": "H. Bolton Seed Memorial Symposium, volume 2",
     "Eurocode 7 (2004)": "EN 1997-1, Geotechnical design, part 1, CEN",
+    "Fellenius (1936)": "Transactions of the 2nd Congress on Large Dams, Washington, volume 4",
     "Fredlund, Morgenstern and Widger (1978)": "Canadian Geotechnical Journal 15(3)",
     "Ghanem and Spanos (1991)": "Stochastic Finite Elements: A Spectral Approach, Springer",
     "Griffiths and Lane (1999)": "Géotechnique 49(3)",
     "Hasofer and Lind (1974)": "Journal of the Engineering Mechanics Division 100(1)",
+    "Janbu (1973)": "Embankment-Dam Engineering: Casagrande Volume, Wiley",
     "Jimenez-Rodriguez, Sitar and Chacon (2006)": (
         "International Journal of Rock Mechanics and Mining Sciences 43(6)"
     ),
     "Li, Ma and Cao (2015)": "Computers and Structures 153",
     "Low (1997)": "Journal of Geotechnical and Geoenvironmental Engineering 123(6)",
+    "Lowe and Karafiath (1960)": (
+        "Proceedings of the 1st Pan-American Conference on Soil Mechanics, Mexico City, volume 2"
+    ),
     "Makrodimopoulos and Martin (2006)": (
         "International Journal for Numerical Methods in Engineering 66(4)"
     ),
@@ -48,6 +53,8 @@ SOURCES = {
     "Straub and Papaioannou (2015)": "Journal of Engineering Mechanics 141(3)",
     "Tschuchnigg, Schweiger and Sloan (2015)": "Computers and Geotechnics 70",
     "Tvedt (1990)": "Journal of Engineering Mechanics 116(6)",
+    "US Army Corps of Engineers (2003)": "Slope Stability, EM 1110-2-1902",
+    "Van (2001)": "Proceedings of the 15th ICSMGE, Istanbul",
     "Vanmarcke (1983)": "Random Fields: Analysis and Synthesis, MIT Press",
     "Viggiani (1981)": "Proceedings of the 10th ICSMFE, Stockholm, volume 3",
     "Wu (1994)": "AIAA Journal 32(8)",
@@ -59,6 +66,7 @@ SOURCES = {
 
 _SLICES = "The factor is that of the worst surface tried. One of another shape may be worse."
 _RIGOROUS = f"which balances both forces and moments. {_SLICES}"
+_FORCES = f"Forces balance, and moments do not. {_SLICES}"
 _TRIALS = (
     "Each trial factor is solved by viscoplastic iteration, and fails if that does not settle "
     "within its limit. "
@@ -93,6 +101,26 @@ _STEPS = {
     "bishop": f"The simplified method of slices of Bishop (1955). {_SLICES}",
     "spencer": f"The method of slices of Spencer (1967), {_RIGOROUS}",
     "morgenstern-price": (f"The method of slices of Morgenstern and Price (1965), {_RIGOROUS}"),
+    "ordinary": (
+        "The ordinary method of slices of Fellenius (1936). It leaves out the forces between "
+        f"slices, and is far too low under high pore pressure. {_SLICES}"
+    ),
+    "janbu": (
+        "The simplified method of Janbu (1973), without his correction factor. The forces between "
+        f"slices are level. {_FORCES}"
+    ),
+    "corps": (
+        "The modified Swedish method of the US Army Corps of Engineers (2003). The total forces "
+        f"between slices are parallel to the line from the head to the exit. {_FORCES}"
+    ),
+    "lowe-karafiath": (
+        "The method of Lowe and Karafiath (1960). The total forces between slices lie at the mean "
+        f"of the angles of the ground and the base. {_FORCES}"
+    ),
+    "uplift-van": (
+        "The method of Van (2001): two circles and a level bar between them, which carries their "
+        f"thrusts at a third of its height. On one circle it is Bishop's method. {_SLICES}"
+    ),
     "power": "A power curve's shear strength is divided by the factor at every normal stress.",
     "hoek-brown": (
         "The rock mass follows Hoek, Carranza-Torres and Corkum (2002). The factor divides the "

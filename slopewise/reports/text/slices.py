@@ -53,7 +53,7 @@ def slice_tables(result: "FactorResult | None") -> list[TextTable]:
         f"{', in the last stage' if result.stages else ''}. N is the total normal force on the "
         "base, and S the shear that is mobilised. A curved envelope has the c and φ of its tangent."
     )
-    if result.solver != "bishop":
+    if any(map(math.isfinite, table.interslice_normal)):
         note += " E and X act on the side toward the toe."
     held = " Q, H and M include the supports' forces, as mobilised." if result.supports else ""
     return [

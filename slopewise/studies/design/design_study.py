@@ -27,14 +27,15 @@ from slopewise.studies.keywords import with_keywords
 from slopewise.studies.model.protocol import Details
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.option_table import SamplingOptions, rows
-from slopewise.studies.options import RUNNING, Options
+from slopewise.studies.options import FIXED_SURFACES, RUNNING, Options
 from slopewise.studies.plan import Plan, plan_fixed_solver
 from slopewise.studies.run_setup import set_up_run
 from slopewise.studies.runs.identity import Identity
 from slopewise.studies.solvers.protocol import SoilSolver
 from slopewise.units import ANGLE
 
-_SAMPLES = {"bishop": 2000, "spencer": 1000, "morgenstern-price": 1000, "fem": 300}
+_SAMPLES = {"bishop": 2000, "fem": 300}
+_OTHER_SAMPLES = 1000
 _LEAST_SAMPLES = 100
 
 
@@ -172,11 +173,14 @@ class DesignStudy:
         )
 
     def _plan(self, options: Options) -> Plan:
-        options = options.using(*(names := ("circle", "surface", "adapt")))
+        options = options.using(*(names := (*FIXED_SURFACES, "adapt")))
         if name := next(filter(options.offered, names), None):
-            raise InputError(f"--{name} suits one slope, not a family of them. Leave it out.")
+            raise InputError(
+                f"--{name.replace('_', '-')} suits one slope, not a family of them. Leave it out."
+            )
         plan = plan_fixed_solver(self._largest, options, default="bishop")
-        plan = replace(plan, options=plan.options.using(samples=_SAMPLES[plan.solver.name]))
+        usual = _SAMPLES.get(plan.solver.name, _OTHER_SAMPLES)
+        plan = replace(plan, options=plan.options.using(samples=usual))
         if (samples := plan.options["samples"]) < _LEAST_SAMPLES:
             raise key_error(f"samples is {samples}. Give at least {_LEAST_SAMPLES} a level.")
         return plan.checked(f"design by {plan.solver.subject}", *RUNNING)

@@ -119,7 +119,7 @@ class FactorResult(Outcome):
         With `bounds`: the lower bound's sx, sy and txy, tension positive, and then its
         shear over its strength, at each corner of the mechanism's mesh: (triangles, 3, 4).
     surface : SlipSurface or None
-        Its `points`, `circle` and `depth`, and its `direction`.
+        Its `points`, `circle` or `two_circles`, `depth` and `direction`.
     mode : str or None
         How a rock slope fails.
     critical_kh : float or None

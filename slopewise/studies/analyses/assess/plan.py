@@ -15,7 +15,7 @@ from slopewise.studies.model.protocol import Slope
 from slopewise.studies.model.sliding_block import SlidingBlock
 from slopewise.studies.model.soil import SoilSlope
 from slopewise.studies.model.water import Flows
-from slopewise.studies.options import REFINING, RUNNING, Options, remedy_for
+from slopewise.studies.options import FIXED_SURFACES, REFINING, RUNNING, Options, remedy_for
 from slopewise.studies.plan import Plan
 from slopewise.studies.results.cases import CaseSummary
 from slopewise.studies.scenario import Scenario
@@ -61,7 +61,7 @@ def _faces(case: Scenario, options: Options) -> list[Scenario]:
     slope, options = case.slope, options.for_study(case.subject.analysis)
     if not isinstance(slope, SoilSlope) or slope.section.case.direction != "both":
         return [case]
-    is_placed = any(map(options.offered, ("circle", "surface", "region")))
+    is_placed = any(map(options.offered, (*FIXED_SURFACES, "region")))
     is_one = is_placed or len(faces_of(slope.section)) < 2
     return [case] if is_one else [case.facing("left"), case.facing("right")]
 
