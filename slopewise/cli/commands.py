@@ -99,6 +99,27 @@ def check(study: StudyName, **options: Any) -> None:
     _run(study, options, lambda loaded, _, given: loaded.check(**given), solves=False)
 
 
+@app.command("import")
+@with_flags()
+def import_model(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A .gsz, .sli, .slim, .slmd or .stix file.")
+    ],
+    out: Annotated[str, typer.Option(metavar="DIR", help="The folder for the study files.")] = ".",
+    replay: Annotated[
+        bool, typer.Option(help="Solve each stored surface, to check the conversion.")
+    ] = True,
+    **options: Any,
+) -> None:
+    """Write a model of SLOPE/W, Slide2 or D-Stability as study files, and check its factors."""
+    with exit_codes():
+        _print(
+            slopewise.import_model(file, out, replay=replay),
+            os.path.basename(file),
+            options["json"],
+        )
+
+
 @app.command()
 @with_flags(table.FitOptions)
 def fit(study: StudyName, **options: Any) -> None:
@@ -233,22 +254,26 @@ def _watching() -> AbstractContextManager[Any]:
     return watching()
 
 
+def _print(result: Any, title: str, as_json: bool) -> None:
+    from slopewise.cli.tables import show
+
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        show(title, result)
+
+
 def _run(
     name: str, options: dict[str, Any], analysis: Callable[..., Any], solves: bool = True
 ) -> None:
-    from slopewise.cli.tables import show
-
     as_json = options.pop("json")
     given = {key: value for key, value in options.items() if value is not None}
     with exit_codes(given.get("out")):
         study = slopewise.load(name)
         with _watching() if solves else nullcontext() as bar:
             result = analysis(study, bar, given)
-        for warning in result.warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
-        if as_json:
-            print(json.dumps(result.to_dict(), allow_nan=False))
-        else:
-            show((result.subject or study).title, result)
+        _print(result, (result.subject or study).title, as_json)
         if "out" in given and os.path.exists(report := os.path.join(given["out"], "report.html")):
             print(f"The report is {report}", file=sys.stderr)

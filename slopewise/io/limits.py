@@ -10,6 +10,18 @@ MAX_SITE_BYTES = 30 * 2**20  # of an AGS4, GEF or BRO-XML file
 MAX_RECORD_BYTES = 10 * 2**20
 MAX_UNPACKED_BYTES = 30 * 2**20  # of a workbook
 
+MAX_VENDOR_BYTES = 500 * 2**20  # of another program's file, as it is saved
+MAX_VENDOR_MEMBERS = 50_000  # in its zip
+MAX_MEMBER_BYTES = 100 * 2**20  # of one of those, unpacked
+MAX_VENDOR_UNPACKED = 1000 * 2**20  # of all those that are read
+MAX_XML_BYTES = 20 * 2**20
+MAX_JSON_BYTES = 30 * 2**20
+MAX_XML_TAGS = 1_000_000
+MAX_ANALYSES = 500  # in one such file, with each step of time
+MAX_XML_DEPTH = 60
+
+MAX_POINT_VALUES = 200_000  # in a table of pore pressures, or of a property
+MAX_REFERENCE_LINES = 50
 MAX_MATERIALS = 500
 MAX_ZONES = 2_000
 MAX_VERTICES = 50_000

@@ -7,7 +7,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.lem.local_frame import HAIR, Frame
-from slopewise.lem.slices import GIVEN_SIDES, NO_SIDES, USUAL_SIDES, Slices
+from slopewise.lem.slices import GIVEN_SIDES, NO_SIDES, PASSIVE_SIDES, USUAL_SIDES, Slices
 
 
 def _constant(frame: Frame, cuts: Slices) -> Floats:
@@ -77,7 +77,9 @@ BY_NAME = {
     "lowe-karafiath": Method(
         _between_ground_and_base, GIVEN_SIDES, balances_moments=False, is_compared=True
     ),
-    "uplift-van": Method(takes_polylines=False, takes_two_circles=True, is_compared=True),
+    "uplift-van": Method(
+        sides=PASSIVE_SIDES, takes_polylines=False, takes_two_circles=True, is_compared=True
+    ),
     # Bishop's on a circle and Janbu's on a polyline, in the kernel that the others compile.
     "simplified": Method(),
 }

@@ -37,6 +37,7 @@ class OptionalInputs:
 
     def of(self, soils: Batch) -> OptionalArrays:
         parameters, loading = self._parameters(soils), self._loading(soils)
+        hinges = self.frame.section.strength_hinges
         return OptionalArrays(
             self.law,
             not all(each.model.is_linear for each in self.frame.section.materials),
@@ -46,6 +47,8 @@ class OptionalInputs:
             simd.zeros(parameters.shape[1]),
             loading,
             simd.zeros(loading.shape[1]),
+            np.empty((0, 0, 2)) if hinges is None else hinges,
+            self.cells.material,
         )
 
     def forces(self, soils: Batch, weight: Floats) -> tuple[Floats, Floats, Floats]:
@@ -69,6 +72,8 @@ class OptionalInputs:
             own, held = np.moveaxis(table[:, cell[rows]], -1, 0), stress[rows] + LEAST_STRESS
             if law == slice_forces.SHANSEP:
                 values = dict(zip(_OF_SHANSEP, own, strict=True)) | {"vertical_stress": held}
+                if (hinges := self.frame.section.strength_hinges) is not None:
+                    values["strength_table"] = hinges[self.cells.material[cell[rows]]]
                 cohesion[:, rows], _ = Shansep().at(values, held)
             else:
                 curve, is_principal = Curve(*own[:3]), law == slice_forces.HOEK_BROWN

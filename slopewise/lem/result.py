@@ -13,7 +13,7 @@ from slopewise.lem.equilibrium.spencer_morgenstern_price import LEAST_M_ALPHA
 from slopewise.lem.line_loads import widths_of_line_load
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slice_table import SliceTable
-from slopewise.lem.slices import NO_SIDES, ON_BEDDING, off_bedding
+from slopewise.lem.slices import NO_SIDES, ON_BEDDING, PASSIVE_SIDES, off_bedding
 from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes, TwoArcs
 from slopewise.lem.support_cuts import HeldRow
 from slopewise.lem.surface_search.circles import Circles
@@ -144,7 +144,7 @@ def _punching_edge(frame: Frame, points: Floats, depth: float) -> float | None:
 
 def m_alpha_warnings(solver: BatchSolver, soils: Batch, factor: float) -> Iterator[str]:
     rises = solver.cuts.slices["slope"] < 0
-    if factor > 0 and rises.any() and solver.method.sides != NO_SIDES:
+    if factor > 0 and rises.any() and solver.method.sides not in (NO_SIDES, PASSIVE_SIDES):
         slope, tan_phi = solver.cuts.slices["slope"][rises], solver.tan_phi(soils)[rises]
         least = ((1 + slope * tan_phi / factor) / np.hypot(1, slope)).min()
         if least < LEAST_M_ALPHA:

@@ -7,11 +7,12 @@ from slopewise.lem.equilibrium.curved_envelopes import FIRST_SHARE
 from slopewise.lem.equilibrium.least_factor import TERMS, Screening
 from slopewise.lem.equilibrium.slice_forces import SHANSEP, STRAIGHT, SoilArrays
 from slopewise.lem.optional_inputs import OptionalInputs
-from slopewise.lem.slices import Slices
+from slopewise.lem.slices import PASSIVE_SIDES, Slices
 from slopewise.section import Batch
 
 # A tangent lies above its curve, by about this much where the stress is a third off.
 ALLOWANCE = 0.98
+FLATTEST_PASSIVE = -0.17  # tan(alpha) of a passive wedge at 70 degrees of friction, which errs low
 
 
 def no_screening() -> Screening:
@@ -36,6 +37,8 @@ class Screen:
 
         terms = np.empty(len(slices), TERMS)
         terms["cell"], terms["strip"], terms["slope"] = cell, strip, slices["slope"]
+        if (surfaces["sides"] == PASSIVE_SIDES).any():
+            terms["slope"] = np.maximum(terms["slope"], FLATTEST_PASSIVE)
         terms["width"] = width * slices["shear_lever"]
         gain = arrays.gradient[0, cell] * slices["below_datum"] + slices["suction"]
         terms["gain"] = gain * terms["width"]

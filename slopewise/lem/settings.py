@@ -11,7 +11,7 @@ from slopewise.errors import InputError, key_error, suggestion
 from slopewise.lem.local_frame import Frame
 from slopewise.lem.methods import BY_NAME, METHODS
 from slopewise.lem.optional_inputs import LAWS
-from slopewise.lem.slices import NO_SIDES
+from slopewise.lem.slices import NO_SIDES, PASSIVE_SIDES
 from slopewise.lem.three_stage_solver import require_static_and_straight
 from slopewise.section import Batch, Cells, CrossSection
 from slopewise.section.restriction import Restriction
@@ -44,6 +44,11 @@ def require_fixed(section: CrossSection, is_random: Callable[[str], Any]) -> Non
             "A bedding.dip is random. Slices try the same surfaces for all samples, and "
             "those cannot follow it. Fix the dip, or use the solver 'fem'."
         )
+    if section.case.is_consolidating and is_random("pressure"):
+        raise InputError(
+            "A load is random, and a load has a consolidation. Slices find the pore pressure once "
+            "for all samples, so fix the loads, or use the solver 'fem'."
+        )
     source = section.case.water.source
     for name in source.reads if source else ():
         if is_random(name):
@@ -54,8 +59,8 @@ def require_fixed(section: CrossSection, is_random: Callable[[str], Any]) -> Non
 
 
 def require_known_models(section: CrossSection, method: str) -> None:
-    if BY_NAME[method].sides == NO_SIDES:
-        _require_no_need_of_normal_stress(section)
+    if BY_NAME[method].sides in (NO_SIDES, PASSIVE_SIDES):
+        _require_no_need_of_normal_stress(section, method)
     if section.case.has_stages:
         require_static_and_straight(section)
     for material in section.materials:
@@ -66,15 +71,15 @@ def require_known_models(section: CrossSection, method: str) -> None:
             )
 
 
-def _require_no_need_of_normal_stress(section: CrossSection) -> None:
+def _require_no_need_of_normal_stress(section: CrossSection, method: str) -> None:
     needs = {
-        "supports": section.case.supports,
+        "supports": section.case.supports and BY_NAME[method].sides == NO_SIDES,
         "a curved envelope": any(each.curved_envelope for each in section.materials),
         "an undrained strength from an earlier stage": section.case.has_stages,
     }
     if need := next((name for name, is_there in needs.items() if is_there), None):
         raise InputError(
-            f"The ordinary method's normal stresses are too rough for {need}. Use 'bishop' or "
+            f"The normal stresses of '{method}' are too rough for {need}. Use 'bishop' or "
             "'spencer'."
         )
 

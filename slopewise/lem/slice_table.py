@@ -8,7 +8,7 @@ import numpy as np
 from slopewise.arrays import Floats
 from slopewise.lem.batch_solver import BatchSolver
 from slopewise.lem.equilibrium import slice_forces as rows
-from slopewise.lem.slices import NO_SIDES
+from slopewise.lem.slices import NO_SIDES, PASSIVE_SIDES
 from slopewise.section import Batch
 
 LEAST_THRUST = 1e-3  # of the greatest. A smaller force has no line of action worth drawing
@@ -112,7 +112,8 @@ def slice_table(solver: BatchSolver, soils: Batch, factor: float) -> SliceTable:
 
         N cos(alpha) + S sin(alpha) = V + X_behind - X_ahead,    S F = c l + (N - u l) tan(phi)
 
-    The ordinary method resolves the slice's own forces across its base instead.
+    The ordinary method resolves the slice's own forces across its base instead, and Uplift-Van
+    takes no base as rising more steeply than a passive wedge's.
     """
     slices, method = solver.cuts.slices, solver.method
     forces, width, slope = solver.forces(soils)[:, :, 0].T, slices["width"], slices["slope"]
@@ -128,8 +129,11 @@ def slice_table(solver: BatchSolver, soils: Batch, factor: float) -> SliceTable:
         borne = vertical - np.diff(shear, prepend=0)
     if method.is_rigorous:
         level = _line_of_thrust(slices, normal, shear, tipping)
-    stress = (borne - uplift - cohesion * width * slope / factor) / width
-    stress /= 1 + slope * tan_phi / factor
+    fall = slope
+    if method.sides == PASSIVE_SIDES:
+        fall = np.maximum(slope, np.tan(np.arctan(tan_phi / factor) / 2 - np.pi / 4))
+    stress = (borne - uplift - cohesion * width * fall / factor) / width
+    stress /= 1 + fall * tan_phi / factor
     if method.sides == NO_SIDES:
         stress = np.maximum((vertical - horizontal * slope) / (1 + slope**2) - uplift, 0) / width
     strength = cohesion + stress * tan_phi

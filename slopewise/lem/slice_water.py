@@ -9,8 +9,11 @@ from slopewise.arrays import Floats, Ints
 from slopewise.lem.local_frame import HAIR, Frame
 from slopewise.lem.slices import PIECE, DrySlices, Slices
 from slopewise.section import Cells, Sample, mean_batch
+from slopewise.section.points import Points
 from slopewise.section.strength.shansep import Shansep
 from slopewise.section.water import Water
+
+JOINT_POINTS = 16  # on which the pore pressure is summed, up the side of a bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,13 @@ class SliceWater:
         if (local := self._local) and not self.frame.section.has_other_pressures:
             return local.pore_pressure(dry.slices["x"], dry.y)(self.soil)
         return (dry.bases.consolidated if self.is_earlier else dry.bases).pore_pressure(self.soil)
+
+    def pressure_at(self, cells: Cells, x: Floats, y: Floats) -> Floats:
+        """Anywhere in the soil. It leaves out any that is a share of the weight."""
+        section, material = self.frame.section, self.frame.strata.material_at(x, y)
+        points = Points(section, cells, material, *self.frame.world(x, y))
+        is_apart = np.array([m.pressure_follows_weight for m in section.materials])[material]
+        return points.pore_pressure(self.soil) * ~is_apart
 
     def wet_level(self, x: Floats) -> Floats:
         return self._local.wet_level(x) if self._local else self._seen(self.water.wet_level, x)
@@ -72,8 +82,8 @@ def wetted(dry: DrySlices, water: SliceWater, in_place: bool = False) -> Slices:
     pieces = _pieces(slices, dry, water)
     if not own.is_dry:
         _add_pond(slices, dry, water)
-        if dry.has_bars:
-            _add_pond_at_joints(slices, dry, water)
+    if dry.has_bars and section.is_wet:
+        _add_water_at_joints(slices, dry, water)
     if section.case.crack:
         _add_crack_water(slices, dry.surfaces["first"][dry.cracked], dry.frame, dry.ends[0])
     if earlier is not None:
@@ -132,19 +142,19 @@ def _add_pond(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
     )
 
 
-def _add_pond_at_joints(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
-    """A pond's pressure p on the side of a bar acts at half its height H, and not at a third.
+def _add_water_at_joints(slices: np.ndarray, dry: DrySlices, water: SliceWater) -> None:
+    """Only the effective force on the side of a bar acts at a third of its height H.
 
-    So the arc beside it gets the couple p H^2 / 6. Without that, deeper water would lower the
-    factor of a drowned slope without end.
+    So the arc beside it gets the couple of the pore pressure about that level: the integral of
+    u (z - H / 3) dz.
     """
     ahead = np.setdiff1d(np.flatnonzero(np.diff(slices["taper"])) + 1, dry.surfaces["first"])
-    x = dry.left[ahead]
-    ground = dry.frame.ground_level(x)
-    pressure = dry.frame.section.case.water.unit_weight * np.maximum(
-        water.pond_level(x) - ground, 0
-    )
-    couple = pressure * (ground - dry.ends[0][ahead]) ** 2 / 6
+    x, foot = dry.left[ahead], dry.ends[0][ahead]
+    height = np.maximum(dry.frame.ground_level(x) - foot, 0)
+    nodes, weights = np.polynomial.legendre.leggauss(JOINT_POINTS)
+    y = foot[:, None] + np.outer(height, share := (nodes + 1) / 2)
+    pressure = water.pressure_at(dry.cells, np.repeat(x, JOINT_POINTS), y.ravel()).reshape(y.shape)
+    couple = height**2 * (pressure @ (weights / 2 * (share - 1 / 3)))
     slices["thrust_moment"][ahead - 1] -= couple * (slices["taper"][ahead - 1] > 0)
     slices["thrust_moment"][ahead] += couple * (slices["taper"][ahead] > 0)
 

@@ -15,8 +15,9 @@ from slopewise.section.points import Points
 # A wider window would give the weak strength to planes that are steeper than any bed.
 ON_BEDDING = np.radians(0.1)
 ON_PLANE = 2  # the multiple of the count of cells that marks a base on a sheet
-# The forces between slices: level or with a lambda to find, at a given tilt, or left out.
-USUAL_SIDES, GIVEN_SIDES, NO_SIDES = range(3)
+# The forces between slices: level or with a lambda to find, at a given tilt, left out, or level
+# except where a base rises more steeply than a passive wedge's.
+USUAL_SIDES, GIVEN_SIDES, NO_SIDES, PASSIVE_SIDES = range(4)
 
 SURFACE = np.dtype(
     [

@@ -31,8 +31,14 @@ class CrossSection(Ground):
 
     @property
     def has_other_pressures(self) -> bool:
-        """Whether a program, or a material's own line, gives a pore pressure."""
-        return bool(self.case.water.source or any(each.phreatic for each in self.materials))
+        """Whether a program, a load or a material's own line gives a pore pressure."""
+        has_lines = any(each.phreatic for each in self.materials)
+        return bool(self.case.water.source or has_lines or self.case.is_consolidating)
+
+    @property
+    def pressure_bends_anywhere(self) -> bool:
+        """Whether the pore pressure may bend away from the lines that a mesh follows."""
+        return self.case.water.bends_anywhere or self.case.is_consolidating
 
     @property
     def follows_water(self) -> Bools:
@@ -42,7 +48,8 @@ class CrossSection(Ground):
             m.ru is not None or m.phreatic or water.source or (water.before and m.b_bar is not None)
             for m in self.materials
         )
-        return np.array([not each for each in others])
+        has_excess = self.case.unconsolidated([m.name for m in self.materials]).any(axis=0)
+        return np.array([not each for each in others]) & ~has_excess
 
     @property
     def water_lines(self) -> list[Floats]:

@@ -9,6 +9,7 @@ import shapely
 from slopewise.arrays import Floats
 from slopewise.section.grid import MeanField
 from slopewise.section.materials import Material
+from slopewise.section.strength.shansep import as_hinges
 from slopewise.section.vertical_strips import Strata
 from slopewise.units import SI, System
 
@@ -65,6 +66,12 @@ class Ground:
     @property
     def has_wet_weight(self) -> bool:
         return any(each.saturated_unit_weight is not None for each in self.materials)
+
+    @cached_property
+    def strength_hinges(self) -> Floats | None:
+        """Each material's `strength_table` as `as_hinges` gives it, if any has one."""
+        tables = [each.strength_table for each in self.materials]
+        return as_hinges(tables) if any(tables) else None
 
     @cached_property
     def strata(self) -> Strata:

@@ -85,6 +85,17 @@ class LoadCase:
             own[CAPACITY] = np.hstack([each.inputs for each in self.supports if each.row == 1])
         return own | self.water.inputs
 
+    @property
+    def is_consolidating(self) -> bool:
+        """Whether any load has left an excess pore pressure."""
+        return any(each.consolidation for each in self.actions)
+
+    def unconsolidated(self, materials: list[str]) -> Floats:
+        """(pressures, materials): the share of each that the pore water still carries."""
+        degrees = [dict(each.consolidation) for each in self.actions for _ in each.pressures]
+        shares = [[1 - own.get(name, 1) for name in materials] for own in degrees]
+        return np.reshape(shares, (len(degrees), len(materials)))
+
     def surcharges(self, x: Floats) -> Floats:
         """(pressures, points): each one's value on the ground above each x."""
         under = [each.at(x) * ((each.left < x) & (x < each.right)) for each in self.pressures]

@@ -65,6 +65,7 @@ class Material:
     undrained_cohesion: float | None = None
     undrained_friction_angle: float | None = None
     undrained_envelope: Literal["r", "kc1"] | None = None
+    strength_table: tuple[tuple[float, float], ...] | None = None  # SHANSEP's: stress and strength
 
     @property
     def is_bedded(self) -> bool:
@@ -73,7 +74,8 @@ class Material:
     @property
     def is_cohesionless(self) -> bool:
         """Whether it has no strength at no stress."""
-        return not (self.cohesion or self.least_strength or self.offset or self.ucs)
+        at_no_stress = self.strength_table and self.strength_table[0][1]
+        return not (at_no_stress or self.cohesion or self.least_strength or self.offset or self.ucs)
 
     @property
     def pressure_follows_weight(self) -> bool:

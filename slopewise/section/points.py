@@ -1,6 +1,6 @@
 """Points in the ground, and one sample's strength and pore pressure at them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from slopewise.section.overburden import SoilAbove
 from slopewise.section.strength import StrengthModel
 from slopewise.section.water import Response, Water
 from slopewise.section.water.b_bar import Undrained
+from slopewise.section.water.excess import Excess
 from slopewise.section.water.given import GivenPressure
 from slopewise.section.water.head_field import HeadField
 from slopewise.section.water.phreatic_line import PhreaticLine
@@ -62,9 +63,12 @@ class Points:
         """Values at the points, summed over each cell."""
         return sum_by(self.cell, values, self.cells.count)
 
-    def values(self, soil: Sample, names: Iterable[str]) -> dict[str, Floats]:
+    def values(self, soil: Sample, names: Collection[str]) -> dict[str, Floats]:
         """At each point, those of these properties that the sample has."""
-        return {name: soil[name][self.cell] for name in names if name in soil}
+        values = {name: soil[name][self.cell] for name in names if name in soil}
+        if "strength_table" in names and (hinges := self.section.strength_hinges) is not None:
+            values["strength_table"] = hinges[self.material]
+        return values
 
     def by_cells(self, soil: Sample, gradient: Mapping[str, Floats]) -> Gradient:
         """The chain rule through `values`."""
@@ -148,9 +152,9 @@ class Points:
         return values
 
     def pore_pressure(self, soil: Sample) -> Floats:
-        pressure = np.empty(len(self.x))
+        pressure = np.zeros(len(self.x))
         for source, rows in self._sources:
-            pressure[rows] = source(soil)
+            pressure[rows] += source(soil)
         return pressure
 
     def pullback(
@@ -202,7 +206,15 @@ class Points:
     @cached_property
     def _sources(self) -> list[tuple[Response, Ints | slice]]:
         groups = self._grouped(lambda m: (self._is_undrained(m), m.ru is None, m.phreatic))
-        return [(part._pressure_in(material), rows) for material, rows, part in groups]
+        sources = [(part._pressure_in(material), rows) for material, rows, part in groups]
+        if self.section.case.is_consolidating:
+            sources.append((self._excess(), slice(None)))
+        return sources
+
+    def _excess(self) -> Response:
+        shares = self.section.case.unconsolidated([m.name for m in self.section.materials])
+        is_wet = self.y < self.water.wet_level(self.x)
+        return Excess(shares[:, self.material] * self._under_loads * is_wet)
 
     def _pressure_in(self, material: Material) -> Response:
         water = self.water

@@ -82,7 +82,7 @@ def _check_points(section: CrossSection, cells: Cells, mesh: Triangulation) -> t
     a, b = np.moveaxis(np.eye(3)[ENDS[side % 3]], 1, 0)
     holders = [np.repeat(np.arange(count), 3), side // 3]
     blends = [np.tile(np.eye(3), (count, 1)), a + along * (b - a)]
-    if section.case.water.bends_anywhere or (_weighs_columns(section) and any(cells.grids)):
+    if section.pressure_bends_anywhere or (_weighs_columns(section) and any(cells.grids)):
         holders.append(np.repeat(np.arange(count), 4))
         blends.append(np.tile(np.vstack([(1 - np.eye(3)) / 2, np.full(3, 1 / 3)]), (count, 1)))
     return np.concatenate(holders), np.vstack(blends)
@@ -92,6 +92,9 @@ def kinks(section: CrossSection, weighs_columns: bool) -> Floats:
     """The verticals between which each stress is linear in each triangle."""
     water, strips = section.case.water, section.strata.x
     x = [water.jumps + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]
+    if section.case.is_consolidating:  # the excess pressure jumps under each edge of a load
+        edges = np.ravel([each[:2] for each in section.case.pressures])
+        x += [edges + side * 1e-6 * np.ptp(strips) for side in (-1, 1)]
     if water.has_fallen:  # the fall of the pond bends at each shore, and with the ground
         ground = shapely.LineString(section.ground)
         shores = shapely.intersection(ground, list(map(shapely.LineString, section.water_lines)))

@@ -87,7 +87,7 @@ class Domain:
     def has_uneven_seepage(self) -> bool:
         """Whether the seepage force may differ from each triangle to the next."""
         follows_weight = any(each.pressure_follows_weight for each in self.section.materials)
-        return self.water.bends_anywhere or follows_weight
+        return self.section.pressure_bends_anywhere or follows_weight
 
     @property
     def water(self) -> Water:

@@ -20,13 +20,17 @@ _BINARY = re.compile(rb'\A\$MeshFormat\s+\S+ 1 |\A# vtk.*\n.*\nBINARY|<AppendedD
 _STRAIGHT = 1e-4  # m; nodes this near to a zone's side are not corners of the zone
 
 
+def mesh_source(path: Path, encoding: str | None) -> str | bytes:
+    """A text file's text, or a binary file's bytes."""
+    content = read_bytes(path, MAX_MESH_BYTES)
+    return content if _BINARY.search(content) else decode(content, encoding)
+
+
 def read_mesh(
     path: Path, labels: Labels, scale: float, encoding: str | None, notes: list[str]
 ) -> Mesh:
     """The mesh, whose `material` indexes `labels.materials`, with its lengths times `scale`."""
-    content = read_bytes(path, MAX_MESH_BYTES)
-    source = content if _BINARY.search(content) else decode(content, encoding)
-    cells = read_cells(source, path.suffix.lower(), MAX_ELEMENTS, notes)
+    cells = read_cells(mesh_source(path, encoding), path.suffix.lower(), MAX_ELEMENTS, notes)
     mesh, groups = conform(cells, scale, notes)
     if len(labels.materials) == 1 and len(groups) <= 1 and all(map(str.isdigit, groups)):
         return mesh

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, listing
 from slopewise.io.geometry.snapping import Stroke, at, segments_of
 
 Border = tuple[str, tuple[int, ...]]  # a line's layer, and the one or two polygons beside it
@@ -110,6 +110,31 @@ def labelled_faces(
         place = at(shapely.get_coordinates(stray)[0])
         notes.append(f"Lines that bound no zone, such as that at {place}, are left out.")
     return faces
+
+
+def faces_around(
+    strokes: Sequence[Stroke],
+    points: Sequence[tuple[str, Floats]],
+    materials: Sequence[str],
+    notes: list[str],
+) -> list[Face]:
+    """The faces between the lines, each of the material whose point lies in it."""
+    polygons = enclosed(strokes)
+    if not points and len(materials) == len(polygons) == 1:
+        points = [(materials[0], shapely.get_coordinates(polygons[0].representative_point())[0])]
+    holds = np.zeros((len(points), len(polygons)), dtype=bool)
+    for row, (name, point) in zip(holds, points, strict=True):
+        row[:] = shapely.intersects_xy(polygons, *point)
+        if len(polygons) and row.sum() != 1:
+            raise InputError(f"The point {at(point)} of {name} lies inside no one zone. Move it.")
+    if len(bare := polygons[~holds.any(axis=0)]):
+        places = shapely.get_coordinates(shapely.point_on_surface(bare))
+        listed = listing((f"[{x:.8g}, {y:.8g}]" for x, y in places.round(3)), 30, ", ")
+        raise InputError(
+            f"The drawing names no material for the zones around {listed}. Give each of those "
+            "points to its material under [geometry], as in inside = { clay = [[x, y], ...] }."
+        )
+    return labelled_faces(strokes, points, notes)
 
 
 def _deduce(labels: dict[int, str], borders: list[Border], count: int) -> None:

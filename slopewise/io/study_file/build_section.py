@@ -25,6 +25,8 @@ from slopewise.section.strength import MODELS
 from slopewise.section.water import Water
 from slopewise.section.water.conditions import Retention
 from slopewise.section.water.phreatic_line import PhreaticLine
+from slopewise.section.water.pressure_table import PressureTable, water_table
+from slopewise.section.water.reference_lines import ReferenceHeads, ReferenceLine
 from slopewise.units import STRESS, System
 
 
@@ -40,6 +42,7 @@ def build_section(
     water = Water(unit_weight=water_unit_weight(study.water, units))
     if study.water and geometry.phreatic is not None:
         water = _water(study.water, geometry.phreatic, ground, notes)
+    water = _with_given_pressure(water, study, geometry, ground)
     crack = _crack(study.tension_crack, ground)
     soils = tuple(_with_line(each, lines.get(each.name), ground) for each in soils)
     actions = [load.action(f"loads.{n}", ground, notes) for n, load in enumerate(study.loads, 1)]
@@ -61,6 +64,11 @@ def build_section(
         with at_key(key := "drawdown.phreatic"), reading(key, "water", notes):
             drawn_down = _phreatic(drawn_down, section, notes)
     built = with_water_conditions(section, study, materials, drawn_down, notes)
+    if case.is_consolidating and (water.is_dry or water.can_shift or built.case.is_computed):
+        raise key_error(
+            "loads with a consolidation need a fixed water table, below which it acts. Give "
+            "[water], with no random level_shift, and no [seepage] or [drawdown]."
+        )
     notes += plausibility_warnings(built)
     return built
 
@@ -72,6 +80,8 @@ def _material(name: str, table: MaterialTable, units: System) -> Material:
     given.setdefault("youngs_modulus", units.from_si(Material.youngs_modulus, STRESS))
     if table.retention:
         given["retention"] = Retention(**table.retention.model_dump(exclude_none=True))
+    if table.strength_table:
+        given["strength_table"] = tuple(map(tuple, table.strength_table))
     if table.undrained:
         given["undrained_envelope"] = table.undrained.envelope
     return Material(name, **given, model=MODELS[table.model])
@@ -85,6 +95,28 @@ def _water(table: WaterTable, line: Floats, section: Ground, notes: list[str]) -
     return PhreaticLine(
         line=line, unit_weight=unit_weight, inclined=table.inclined, random_shift=random
     )
+
+
+def _with_given_pressure(
+    water: Water, study: SoilTable, geometry: Geometry, ground: Ground
+) -> Water:
+    """A table of pressures also gives the phreatic line, unless one is drawn."""
+    if pressures := geometry.pressures:
+        if water.is_dry:
+            line = water_table(pressures, ground.ground, ground.base, water.unit_weight)
+            water = PhreaticLine(line=line, unit_weight=water.unit_weight)
+        return replace(water, source=PressureTable(pressures))
+    lines = []
+    for number, table in enumerate(study.water.reference_lines if study.water else (), 1):
+        with at_key(f"water.reference_lines.{number}"):
+            below = table.head if table.head_below is None else table.head_below
+            lines.append(ReferenceLine(*map(_level_or_line, (table.line, table.head, below))))
+    return replace(water, source=ReferenceHeads(tuple(lines))) if lines else water
+
+
+def _level_or_line(given: Any) -> Floats:
+    points = np.array(given if isinstance(given, list) else [[0, given]], dtype=float)
+    return left_to_right(points) if np.ptp(points[:, 0]) else points[:1]
 
 
 def _crack(table: CrackTable | None, section: Ground) -> Crack | None:

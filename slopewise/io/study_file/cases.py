@@ -56,23 +56,26 @@ def differences(base: Any, case: Any, path: Path = ()) -> Iterator[tuple[str, An
     """Each key that differs, with its value in the base and in the case, or None."""
     if base == case:
         return
-    if any(map(_merges, (base, case))) and all(x is None or _merges(x) for x in (base, case)):
+    if any(map(merges, (base, case))) and all(x is None or merges(x) for x in (base, case)):
         base, case = base or {}, case or {}
         for key in {**base, **case}:
             yield from differences(base.get(key), case.get(key), (*path, key))
-    elif all(isinstance(x, list) and x and _merges(x[0]) for x in (base, case)):
+    elif all(isinstance(x, list) and x and merges(x[0]) for x in (base, case)):
         yield from differences(dict(enumerate(base)), dict(enumerate(case)), path)
     else:
         yield dotted(path), base, case
 
 
-def _merges(value: Any) -> bool:
-    return isinstance(value, Mapping) and not isinstance(value.get("distribution"), str)
+def merges(value: Any) -> bool:
+    """Whether a case changes it key by key. A distribution or a table of points is one value."""
+    if not isinstance(value, Mapping) or isinstance(value.get("points"), str | list):
+        return False
+    return not isinstance(value.get("distribution"), str)
 
 
 def _merged(base: Any, change: Any) -> Any:
     """Tables merge key by key. A list or a distribution replaces the base's whole."""
-    if not (isinstance(base, Mapping) and _merges(change)):
+    if not (isinstance(base, Mapping) and merges(change)):
         return change
     return {**base, **{key: _merged(base.get(key), value) for key, value in change.items()}}
 

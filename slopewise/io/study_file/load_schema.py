@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import shapely
 from pydantic import Field, TypeAdapter, model_validator
 
-from slopewise.errors import InputError, key_error
+from slopewise.errors import InputError, key_error, suggestion
 from slopewise.io.study_file.quantities import Quantity, Range
 from slopewise.io.study_file.validation import MissingKey, Pair, Table
 from slopewise.notices import notices
@@ -53,6 +53,9 @@ class LoadTable(Table):
     """Of the ground that bears the line load. Default: 1."""
     permanent: bool = False
     """Whether partial factors take it as permanent, and not as variable."""
+    consolidation: dict[str, Annotated[float, Field(ge=0, le=1)]] | None = None
+    """By material: its [degree of consolidation](../methods/given-water.md#consolidation) under a
+    strip, as in `{ clay = 0.1 }`. Default: 1."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -61,6 +64,8 @@ class LoadTable(Table):
             raise InputError(
                 "Give x and pressure for a strip, or at and force for a line load, and not both."
             )
+        if is_line and self.consolidation:
+            raise InputError("consolidation is for a strip. Give x and pressure, or remove it.")
         for key in ("at", "force") if is_line else ("x", "pressure"):
             if getattr(self, key) is None:
                 raise MissingKey(key)
@@ -73,11 +78,20 @@ class LoadTable(Table):
             width = self.width or ground.units.from_si(LINE_LOAD_WIDTH)
             return LineLoad(*self._on_ground(place, ground), (across, up), width)
         assert self.pressure and self.x
-        strip = self._strip(place, ground, notes)
+        strip, degrees = self._strip(place, ground, notes), self._degrees(place, ground)
         if isinstance(self.pressure, Quantity):
-            return StripLoad(*strip, self.pressure.mean)
+            return StripLoad(*strip, self.pressure.mean, degrees)
         left, right = (end.mean for end in self.pressure)
-        return LinearLoad((self.x[0], self.x[1]), (left, right), strip)
+        return LinearLoad((self.x[0], self.x[1]), (left, right), strip, degrees)
+
+    def _degrees(self, place: str, ground: Ground) -> tuple[tuple[str, float], ...]:
+        degrees, soils = self.consolidation or {}, [each.name for each in ground.materials]
+        for name in (each for each in degrees if each not in soils):
+            raise key_error(
+                f"{place}.consolidation names '{name}', which is no soil of the section. "
+                + suggestion(name, soils)
+            )
+        return tuple(sorted((name, degree) for name, degree in degrees.items() if degree < 1))
 
     def _strip(self, place: str, ground: Ground, notes: list[str]) -> tuple[float, float]:
         (left, _, right, _), (start, end) = ground.bounds, self.x or [0, 0]

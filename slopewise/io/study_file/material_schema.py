@@ -1,15 +1,17 @@
 """The keys of a material, and which of them each strength model takes."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
 from slopewise.errors import InputError
 from slopewise.io.study_file.quantities import Quantity, Range
-from slopewise.io.study_file.validation import Line, MissingKey, Table
+from slopewise.io.study_file.validation import Line, MissingKey, Pair, Table
 from slopewise.io.study_file.water_schema import RetentionTable
 from slopewise.section.materials import PROPERTIES, SUB_TABLES, Property
 from slopewise.section.strength import MODELS
+from slopewise.units import STRESS
 
 _OF_SOME_MODEL = {key for each in MODELS.values() for key in (*each.required, *each.optional)}
 
@@ -63,6 +65,9 @@ class MaterialTable(_MaterialKeys):
     Default: a sharp phreatic surface."""
     undrained: UndrainedTable | None = None
     """Its undrained envelope, for three-stage drawdown or for an earthquake."""
+    strength_table: Annotated[list[Pair], Field(min_length=2, max_length=100), STRESS] | None = None
+    """For SHANSEP: `[[vertical effective stress, undrained strength], ...]`, at an OCR of 1. The
+    `strength_ratio` multiplies it, so give 1. It is level beyond its ends."""
 
     @property
     def is_rigid(self) -> bool:
@@ -98,7 +103,19 @@ class MaterialTable(_MaterialKeys):
                 raise MissingKey(key)
         self._check_together()
         self._check_water()
+        self._check_strength_table()
         return self
+
+    def _check_strength_table(self) -> None:
+        if not (table := self.strength_table):
+            return
+        if self.model != "shansep":
+            raise InputError('strength_table needs model = "shansep". Give that, or remove it.')
+        if min(map(min, table)) < 0 or any(a[0] >= b[0] for a, b in pairwise(table)):
+            raise InputError(
+                "strength_table must list rising stresses, and nothing negative.",
+                path="strength_table",
+            )
 
     def _check_water(self) -> None:
         has_suction = self.suction_angle and self.suction_angle.mean

@@ -16,14 +16,16 @@ from pydantic_core import CoreSchema, core_schema
 
 from slopewise import variables as laws
 from slopewise.errors import InputError, key_error
-from slopewise.io.limits import MAX_RANDOM_VARIABLES, require_within
+from slopewise.io.limits import MAX_POINT_VALUES, MAX_RANDOM_VARIABLES, require_within
 from slopewise.io.study_file.validation import (
     CorrelationTable,
     Number,
+    OrAsGiven,
     Positive,
     PositivePair,
     Table,
 )
+from slopewise.section.point_values import PointValues
 from slopewise.units import ANGLE, LENGTH, RATIO, Unit
 from slopewise.variables import Correlation, Distribution, Field, Variable, Variables, hazard_table
 from slopewise.variables.random_fields.autocorrelation import Autocorrelation
@@ -48,6 +50,10 @@ class Quantity:
     has_trend: bool = dataclasses.field(default=False, compare=False)  # even one of 0
     characteristic: float | None = dataclasses.field(default=None, compare=False)
     sample_size: int | None = None  # the tests that its statistics are from
+    # Of one that varies from a table: as it is given, and then as it is read. Until then the mean
+    # is NaN.
+    given_points: Any = dataclasses.field(default=None, compare=False)
+    points: PointValues | None = dataclasses.field(default=None, compare=False)
 
     def fixed_at(self, value: float) -> "Quantity":
         return Quantity(value, None, self.lower, self.upper, unit=self.unit)
@@ -72,9 +78,18 @@ class Range:
 
     def forms(self, number: Any) -> Any:
         """The type of all that it takes, for the JSON Schema."""
-        return number | DistributionTable
+        return (
+            number | DistributionTable | PointsTable if self.field else number | DistributionTable
+        )
 
     def quantity(self, given: Any) -> Quantity:
+        if isinstance(given, dict) and "points" in given:
+            if not self.field:
+                raise InputError("This cannot vary from a table of points. Give a number.")
+            points = PointsTable.model_validate(given).points
+            return Quantity(
+                math.nan, None, self.lower, self.upper, unit=self.unit, given_points=points
+            )
         if isinstance(given, dict):
             return self._random(DistributionTable.model_validate(given))
         if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) <= 1e15:
@@ -145,6 +160,17 @@ _FORMS = {
         "values, and the exceedance probability of each; or else a file",
     ),
 }
+
+
+_Point = Annotated[list[Number], Limits(min_length=3, max_length=3)]
+PointRows = Annotated[
+    list[_Point], Limits(min_length=1, max_length=MAX_POINT_VALUES), OrAsGiven(str)
+]
+
+
+class PointsTable(Table):
+    points: PointRows
+    """`[[x, y, value], ...]`, or a file of them."""
 
 
 class DistributionTable(Table):

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from slopewise.arrays import Floats
-from slopewise.errors import InputError
+from slopewise.errors import InputError, key_error
 from slopewise.io.formats.csv_tables import plain_name
 from slopewise.io.formats.dxf import Fill, read_drawing
 from slopewise.io.geometry import polygonize
@@ -18,6 +18,9 @@ from slopewise.io.study_file.soil_schema import SoilTable
 _SMALLEST = 0.5  # m; a lower section was probably drawn in metres on a template in millimetres
 # They bound no zone. Any other kind might, so on a material's layer it is refused.
 _DECORATION = {"IMAGE", "WIPEOUT", "OLE2FRAME", "PDFUNDERLAY", "XLINE", "RAY", "SHAPE", "LIGHT"}
+# The layers of the drawings that Slide2 and GEO5 exchange.
+_OUTER = {"external", "external_boundary", "boundary"}
+_WATER = {"water_table", "watertable", "water", "gwt", "piezo", "piezometric_line"}
 
 
 class DrawingReader:
@@ -60,6 +63,13 @@ class DrawingReader:
         drawn = {stroke.label for stroke in lines}
         doubled = [fill for fill in fills if fill.outlines[0].label in drawn]
         strokes = lines + [s for fill in fills if fill not in doubled for s in fill.outlines]
+        if not self.labels.named(strokes) and self._is_exchanged(strokes):
+            return self._by_inner_points(lines or strokes)
+        if self.options.inside:
+            raise key_error(
+                "geometry.inside has no effect, since the drawing's layers name its materials. "
+                "Remove it."
+            )
         if not self.labels.named(strokes) and (texts := self._texts()):
             self._check_height(lines or strokes)
             return polygonize.labelled_faces(self.welded(lines or strokes), texts, self.notes)
@@ -69,6 +79,25 @@ class DrawingReader:
             del self.notes[count:]
             faces = self._by_layer(strokes + more)
         return faces
+
+    def _is_exchanged(self, strokes: list[Stroke]) -> bool:
+        """Whether it is an outer boundary and lines between materials, with no names."""
+        has_boundary = any(plain_name(stroke.label) in _OUTER for stroke in strokes)
+        return bool(self.options.inside) or (has_boundary and not self._texts())
+
+    def _by_inner_points(self, strokes: list[Stroke]) -> list[polygonize.Face]:
+        for layer in (s.label for s in strokes if plain_name(s.label) in _WATER):
+            raise InputError(
+                f"Layer '{layer}' is water, and bounds no zone. Give layer = \"{layer}\" under "
+                "[water], or list it under geometry.ignore."
+            )
+        self._check_height(strokes)
+        strokes, texts = self.welded(strokes), []
+        for label, points in self.options.inside.items():
+            if not (name := self.labels.find(label)):
+                raise self.labels.unknown("A point of geometry.inside", [label])
+            texts += [(name, np.array(point)) for point in points]
+        return polygonize.faces_around(strokes, texts, self.labels.materials, self.notes)
 
     def _is_water(self, layer: str) -> bool:
         return bool(self.water) and plain_name(layer) == plain_name(self.water or "")

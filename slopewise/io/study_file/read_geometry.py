@@ -31,6 +31,7 @@ from slopewise.notices import notices
 from slopewise.section import Zone, tile, tiling
 from slopewise.section.bedrock import without_bedrock
 from slopewise.section.ground import Bedrock
+from slopewise.section.point_values import PointValues
 
 _SHEETS = (".csv", ".tsv", ".txt", *WORKBOOKS, *OTHER_WORKBOOKS)
 
@@ -46,6 +47,7 @@ class Geometry:
     piezometric: dict[str, Floats] = field(default_factory=dict)  # by material
     bedrock: tuple[Bedrock, ...] = ()
     drawn_down: Floats | None = None  # the phreatic line after a drawdown
+    pressures: PointValues | None = None  # that the study gives at points
 
 
 def read_geometry(
@@ -145,6 +147,7 @@ class _Reader:
             ("geometry.units", options.units, self._has_files, points),
             ("geometry.labels", options.labels, options.file, "geometry.file"),
             ("geometry.ignore", options.ignore, self.suffix == ".dxf", "a DXF drawing"),
+            ("geometry.inside", options.inside, self.suffix == ".dxf", "a DXF drawing"),
             ("water.layer", study.water and study.water.layer, self.suffix == ".dxf", "a drawing"),
             ("geometry.tolerance", options.tolerance, self.suffix not in MESH_SUFFIXES, "lines"),
         ):

@@ -1,12 +1,14 @@
 """A study's geometry, and the materials that it is made of."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from slopewise.errors import within
 from slopewise.io.study_file.build_water import idle_keys
 from slopewise.io.study_file.material_schema import MaterialTable
 from slopewise.io.study_file.materials_csv import read_materials
+from slopewise.io.study_file.point_tables import read_pressures, with_point_values
 from slopewise.io.study_file.quantities import Quantity, with_quantities
 from slopewise.io.study_file.read_geometry import Geometry, read_geometry
 from slopewise.io.study_file.soil_schema import SoilTable
@@ -22,6 +24,8 @@ def read_ground(
         geometry = read_geometry(study, defined, folder)
         notes += geometry.warnings
     materials = {name: defined[name] for name in geometry.materials}
+    materials = with_point_values(study, materials, geometry, folder, notes)
+    geometry = replace(geometry, pressures=read_pressures(study, geometry, folder, notes))
     drawn = {*materials, *(each.name for each in geometry.bedrock)}
     unused = [name for name in defined if name not in drawn]
     laid = {zone.material for zone in study.zones}  # an overlay may have shrunk to nothing

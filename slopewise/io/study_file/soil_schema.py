@@ -14,6 +14,7 @@ from slopewise.io.limits import (
     MAX_MATERIALS,
     MAX_OBSERVATIONS,
     MAX_RANDOM_VARIABLES,
+    MAX_REFERENCE_LINES,
     MAX_SITE_FILES,
     MAX_SUPPORTS,
     MAX_ZONES,
@@ -22,7 +23,7 @@ from slopewise.io.study_file.earthquake_schema import EarthquakeTable
 from slopewise.io.study_file.factor_schema import SETS, PartialFactorsTable
 from slopewise.io.study_file.load_schema import LoadTable, SeismicTable
 from slopewise.io.study_file.material_schema import MaterialTable
-from slopewise.io.study_file.quantities import Quantity, Range
+from slopewise.io.study_file.quantities import PointRows, Quantity, Range
 from slopewise.io.study_file.site_schema import ReadingsTable, SiteTable
 from slopewise.io.study_file.support_schema import SupportTable
 from slopewise.io.study_file.updating_schema import ObservationTable, PriorTable, ReachTable
@@ -36,7 +37,7 @@ from slopewise.io.study_file.validation import (
     StudyTable,
     Table,
 )
-from slopewise.io.study_file.water_schema import DrawdownTable, SeepageTable
+from slopewise.io.study_file.water_schema import DrawdownTable, ReferenceLineTable, SeepageTable
 from slopewise.section.load_case import Direction
 from slopewise.units import LENGTH, UNIT_WEIGHT
 from slopewise.variables.random_fields.field import Method
@@ -91,6 +92,10 @@ class GeometryTable(Table):
     """A code page other than Windows-1252 and GBK, such as `"cp1251"`. Default: detected."""
     labels: dict[str, str] = Field(default_factory=dict)
     """Maps the file's labels to materials: `{ "C-CORE" = "clay" }`."""
+    inside: dict[str, Annotated[list[Pair], Field(min_length=1, max_length=MAX_ZONES), LENGTH]] = (
+        Field(default_factory=dict)
+    )
+    """For a drawing that names no material: by material, a point in each of its zones."""
     ignore: list[str] = Field(default_factory=list)
     """Layers of a drawing to leave out."""
 
@@ -117,12 +122,30 @@ class WaterTable(Table):
     """Added to the line's elevation. Default: 0."""
     inclined: bool = False
     """Multiply the head by the squared cosine of the line's slope."""
+    pore_pressure: PointRows | None = None
+    """[From another program](../methods/given-water.md#a-mesh-or-a-table-of-points): a `.vtu`,
+    `.vtk` or table of points, or `[[x, y, pressure], ...]`."""
+    reference_lines: list[ReferenceLineTable] = Field(
+        default_factory=list, max_length=MAX_REFERENCE_LINES
+    )
+    """Below the phreatic line, the head is linear
+    [from one to the next](../methods/given-water.md#reference-lines)."""
 
     @model_validator(mode="after")
     def _one_line(self) -> Self:
         if self.phreatic is not None and self.layer is not None:
             raise InputError(_ONE_LINE)
+        if self.pore_pressure and self.reference_lines:
+            raise InputError("pore_pressure and reference_lines both give the pressure. Keep one.")
+        for key in ("level_shift", "inclined") if self.given_key else ():
+            if getattr(self, key):
+                raise InputError(f"{key} would not change the {self.given_key}. Keep one.")
         return self
+
+    @property
+    def given_key(self) -> str | None:
+        """The key that gives the pore pressure in place of the line, if any does."""
+        return next((k for k in ("pore_pressure", "reference_lines") if getattr(self, k)), None)
 
     @property
     def has_line(self) -> bool:
@@ -235,7 +258,12 @@ class SoilTable(StudyTable):
     @model_validator(mode="after")
     def _one_source_of_water(self) -> Self:
         water = self.water
-        if water and not water.has_line and not self.seepage:
+        if water and water.given_key and (self.seepage or self.drawdown):
+            raise key_error(
+                f"water.{water.given_key} is the water of one moment, so it cannot be combined "
+                "with [seepage] or [drawdown]. Keep one."
+            )
+        if water and not (water.has_line or water.pore_pressure or self.seepage):
             raise key_error(f"water: {_ONE_LINE}")
         for key in ("phreatic", "layer", "level_shift", "inclined"):
             if water and self.seepage and getattr(water, key):

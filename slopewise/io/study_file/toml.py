@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from slopewise.io.limits import MAX_STUDY_BYTES
 
 FORMAT = 1
 _IMPORTED = (".dxf", ".csv", ".xlsx", ".msh", ".vtu", ".vtk", ".inp")
+_OF_VENDORS = (".gsz", ".sli", ".slim", ".slmd", ".stix")
 _WITH_UNIT = re.compile(r"[=,\[]\s*([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?+) *([^\W\d_][\w/^]*|[°%])")
 
 
@@ -23,6 +25,11 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
             raise InputError(
                 "This is not a study file. Write one that gives the materials, and name this "
                 f'file in it: under [geometry], file = "{path.name}".'
+            )
+        if path.suffix.lower() in _OF_VENDORS:
+            raise InputError(
+                "This is another program's model. Turn it into a study first, with: slopewise "
+                f"import {shlex.quote(str(path))} --out studies"
             )
         if path.suffix.lower() in (".ags", ".gef", ".xml"):
             raise InputError(

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from slopewise.errors import InputError
-from slopewise.io.limits import MAX_BOUNDARIES, MAX_ELEMENTS, MAX_TIMES
+from slopewise.io.limits import MAX_BOUNDARIES, MAX_ELEMENTS, MAX_TIMES, MAX_VERTICES
 from slopewise.io.study_file.quantities import Quantity, Range
-from slopewise.io.study_file.validation import Line, MissingKey, Number, Pair, Table
+from slopewise.io.study_file.validation import Line, MissingKey, Number, OrAsGiven, Pair, Table
 from slopewise.section.water.conditions import TimeSeries
 from slopewise.units import LENGTH, PER_LENGTH, TIME, VELOCITY
 
@@ -36,6 +36,22 @@ class OverTime(Range):
 
 
 _Level = Annotated[Condition, OverTime(unit=LENGTH)]
+
+
+_Head = Annotated[
+    list[Pair], Field(min_length=1, max_length=MAX_VERTICES), OrAsGiven(int | float), LENGTH
+]
+
+
+class ReferenceLineTable(Table):
+    """Each is a level or a list of points, and is level beyond its ends."""
+
+    line: _Head
+    """Where the head is known: a level, or points."""
+    head: _Head
+    """The total head on it: a level, or points."""
+    head_below: _Head | None = None
+    """That just below it, where the head jumps. Default: `head`."""
 
 
 class RetentionTable(Table):

@@ -163,7 +163,7 @@ def curved_factor(
                 cuts.slices, shape, surface, forces, (factor, ratio), active
             )
         else:
-            factor = simplified_factor(forces, surface.last - surface.first, start)
+            factor = simplified_factor(forces, surface, start)
         change = absolute(factor - last)
         found = where(active, factor, found)
         active = active & (factor < UNDRIVEN) & (factor > 0.0) & (change > SETTLED * factor)

@@ -133,11 +133,10 @@ def solve(
                 simplified, factor = _with_curves(cuts, shape, surface, lanes, optional, bar)
             else:
                 drive = assemble(cuts, surface, lanes, rigorous, optional)
-                count = surface.last - surface.first
-                resistance, _ = resistance_at(lanes.forces, count, loose)
+                resistance, _ = resistance_at(lanes.forces, surface, loose)
                 if not any_lane((resistance <= drive) | (bar > UNDRIVEN)):
                     continue
-                factor = simplified = simplified_factor(lanes.forces, count, drive)
+                factor = simplified = simplified_factor(lanes.forces, surface, drive)
                 if shape is not None and rigorous:
                     factor = _rigorous(cuts, shape, surface, lanes, simplified, bar)
             if len(every):

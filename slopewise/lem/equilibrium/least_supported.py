@@ -70,7 +70,7 @@ def solve(
             begin_surface(cuts, index, lanes.forces, supports)
             if not (optional.is_curved or len(every)):
                 net = drive + apply_supports(cuts, index, lanes.forces, supports, 1.0 / loose)
-                resistance, _ = resistance_at(lanes.forces, surface.last - surface.first, loose)
+                resistance, _ = resistance_at(lanes.forces, surface, loose)
                 if not any_lane((resistance <= net) | is_open):
                     continue
             simplified, factor, _ = supported_factors(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slopewise.arrays import Floats, Ints
-from slopewise.lem.slices import NO_SIDES, Slices
+from slopewise.lem.slices import NO_SIDES, PASSIVE_SIDES, Slices
 from slopewise.section.strength.shansep import LEAST_STRESS
 from slopewise.simd import WIDTH, Vector, exp, inline, load, log, maximum, splat, store, where
 
@@ -66,6 +66,8 @@ class OptionalArrays(NamedTuple):
     # pressure on each strip, with the first strip at the end.
     loading_rows: Floats
     loading: Floats
+    hinges: Floats  # of each material's table of strength. It has no rows if none has one
+    material: Ints  # of each cell
 
 
 @inline
@@ -149,12 +151,16 @@ def _line_loads(optional: OptionalArrays, index: int) -> tuple[Vector, Vector, V
 
 @inline
 def _undrained(optional: OptionalArrays, cell: int, stress: Vector) -> Vector:
-    """su = max(least, S (ocr + pop / sv')^m sv'), as in `Shansep`."""
+    """su = max(least, S (ocr + pop / sv')^m f(sv')), as in `Shansep`."""
     first, stress = PARAMETERS * cell, maximum(stress, LEAST_STRESS)
     ocr = maximum(load(optional.parameters, first + 3), 1.0)
     ocr += load(optional.parameters, first + 1) / stress
     ratio = load(optional.parameters, first) * exp(load(optional.parameters, first + 2) * log(ocr))
-    return maximum(ratio * stress, load(optional.parameters, first + 4))
+    own = splat(0.0) if len(optional.hinges) else stress
+    for j in range(optional.hinges.shape[1]):
+        hinge = optional.hinges[optional.material[cell], j]
+        own += maximum(stress - hinge[0], 0.0) * hinge[1]
+    return maximum(ratio * own, load(optional.parameters, first + 4))
 
 
 @inline
@@ -208,7 +214,7 @@ def assemble(
         if is_lone:
             store(forces, (i, EFFECTIVE), effective)
             store(forces, (i, WEIGHT), weight)
-        if rigorous or is_lone:
+        if rigorous or is_lone or surface.sides == PASSIVE_SIDES:
             store(forces, (i, BOND), cohesion - (vertical - effective) * tan_phi)
             store(forces, (i, TAN_PHI), tan_phi)
             store(forces, (i, VERTICAL), vertical)

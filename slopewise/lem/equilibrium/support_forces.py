@@ -203,7 +203,7 @@ def supported_factors(
                     cuts.slices, shape, surface, forces, (factor, ratio), active
                 )
             else:
-                new = simplified_factor(forces, surface.last - surface.first, net)
+                new = simplified_factor(forces, surface, net)
             factor = where(active, new, factor)
             g = where(factor < UNDRIVEN, 1.0 / (factor + 1e-12), 0.0) - at.k
             is_pinned = (at.high - at.low < TOLERANCE * at.k) & (factor < UNSOLVED)

@@ -140,7 +140,7 @@ def _one_stage(
     cuts: Slices, shape: Floats, surface: Any, forces: Floats, drive: Vector, rigorous: Mask
 ) -> tuple[Vector, Vector]:
     """F and lambda. Lanes that are not `rigorous` keep the simplified factor."""
-    simplified = simplified_factor(forces, surface.last - surface.first, drive)
+    simplified = simplified_factor(forces, surface, drive)
     wanted = rigorous & (simplified > 0.0) & (simplified < UNDRIVEN)
     if not any_lane(wanted):
         return simplified, splat(0.0)

@@ -41,6 +41,11 @@ def read_cells(content: str | bytes, suffix: str, most: int, notes: list[str]) -
     """
     if suffix == ".inp":
         return read_abaqus(str(content), most, notes)
+    return _plane_cells(read_by_meshio(content, suffix, most, notes), most)
+
+
+def read_by_meshio(content: str | bytes, suffix: str, most: int, notes: list[str]) -> Any:
+    """meshio's own mesh, once the file is known to be whole and small enough."""
     if isinstance(content, str):
         tidy = {".msh": _tidy_gmsh, ".vtu": _tidy_vtu}.get(suffix, str)
         content = f"{tidy(content).strip()}\n".encode()
@@ -64,7 +69,7 @@ def read_cells(content: str | bytes, suffix: str, most: int, notes: list[str]) -
             f"{lost:,} of the file's {stated_cells:,} cells are of a type that is not read, such "
             "as triangle strips. Convert them to triangles or quadrilaterals."
         )
-    return _plane_cells(mesh, most)
+    return mesh
 
 
 def _tidy_gmsh(text: str) -> str:

@@ -106,7 +106,7 @@ def _steps(section: CrossSection) -> list[float]:
     has_clay = any(each.model == Shansep() for each in section.materials)
     if has_clay or any(each.pressure_follows_weight for each in section.materials):
         steps.update(x[1:][np.diff(x) == 0].tolist())
-    if has_clay:
+    if has_clay or section.case.is_consolidating:
         steps.update(strip_load_ends(section))
     return sorted(steps - {x[0], x[-1]})
 

@@ -9,6 +9,7 @@ from slopewise.reports.text import (
     displacement,
     factor_of_safety,
     find,
+    imported,
     probability,
     seepage,
     site,
@@ -33,6 +34,7 @@ _WRITERS: dict[str, Any] = {
     "design": design.of_design,
     "assess": cases.of_assessment,
     "find": find.of_find,
+    "import": imported.of_import,
 }
 
 

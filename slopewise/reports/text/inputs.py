@@ -39,6 +39,7 @@ def _of_soil(slope: SoilSlope, random: list[TextTable]) -> list[TextTable]:
     data = [*observation_tables(slope), *reading_tables(slope)]
     return [
         _materials(slope.section),
+        _point_tables(slope),
         support_inputs(slope.section),
         *earthquake_inputs(slope),
         *random,
@@ -96,6 +97,15 @@ def _materials(section: CrossSection) -> TextTable:
     rows += [[name, "rigid", *[MISSING] * len(columns)] for name in rocks]
     headings = [with_unit(each.label, section.units.symbol(each.unit)) for each in columns]
     return TextTable("Materials, at mean values", ["Material", "Model", *headings], rows, words=2)
+
+
+def _point_tables(slope: SoilSlope) -> TextTable:
+    rows = [
+        [name, f"{len(each.values):,}", given(each.values.min()), given(each.values.max())]
+        for name, each in slope.site.tables.items()
+    ]
+    note = "The table of materials has the mean of each over its material."
+    return TextTable("From tables of points", ["Input", "Points", "Least", "Greatest"], rows, note)
 
 
 def _property(material: Material, each: Property) -> str:
@@ -212,6 +222,8 @@ def _conditions(section: CrossSection) -> Iterator[tuple[str, str]]:
     for material in section.materials:
         if material.phreatic:
             yield f"Piezometric line of {material.name}", points(material.phreatic)
+        if material.strength_table:
+            yield f"Stress and strength of {material.name}", points(material.strength_table)
     yield from water_conditions(section)
     if source := water.source:
         parts = [f"{name} = {value}" for name, value in source.describe().items()]
@@ -219,7 +231,10 @@ def _conditions(section: CrossSection) -> Iterator[tuple[str, str]]:
     for index, load in enumerate((each for each in section.case.loads if each.pressures), 1):
         pressure = " to ".join(map(given, load.pressure_at_ends))
         place = span(load.pressures[0][:2], given)
-        yield f"Load {index}", f"{pressure} {units.stress}, x = {place} {unit}"
+        degrees = "".join(
+            f", {name} {share:.0%} consolidated" for name, share in load.consolidation
+        )
+        yield f"Load {index}", f"{pressure} {units.stress}, x = {place} {unit}{degrees}"
     forces = section.case.inputs["force"].reshape(-1, 2)
     for index, (line, force) in enumerate(zip(section.case.forces, forces, strict=True), 1):
         size = f"{points([force])} {units.symbol(LINE_FORCE)}"

@@ -14,6 +14,7 @@ class LinearLoad(Action):
     x: tuple[float, float]
     pressure: tuple[float, float]
     on_ground: tuple[float, float]  # the part of the strip that lies on the section
+    consolidation: tuple[tuple[str, float], ...] = ()
 
     @property
     def pressures(self) -> tuple[Pressure, ...]:

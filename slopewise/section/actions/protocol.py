@@ -49,6 +49,9 @@ class Action:
     column that the action adds to that array. "kh" and "kv" give the `body_force`.
     """
 
+    # The degree of consolidation under its pressure, of each material that has not reached 1.
+    consolidation: tuple[tuple[str, float], ...] = ()
+
     @property
     def pressures(self) -> tuple[Pressure, ...]:
         return ()

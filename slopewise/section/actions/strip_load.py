@@ -12,6 +12,7 @@ class StripLoad(Action):
     left: float
     right: float
     pressure: float
+    consolidation: tuple[tuple[str, float], ...] = ()
 
     stored_as = "Load"
 

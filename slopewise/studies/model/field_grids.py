@@ -23,6 +23,7 @@ Bounds = tuple[float, float, float, float]
 # The most cells that a default grid has. Users may ask for more.
 _DEFAULT_CELLS = {"exponential": 20_000, "gaussian": 20_000, "markov": 3_000}
 _DEFAULT_SIDE = 3_000
+_TABLE_CELLS = 8_000
 _REMEDY = "Give a larger cell_size under [fields]."
 
 
@@ -52,7 +53,8 @@ def cells_of(
     for index, (name, material) in enumerate(materials.items()):
         fields: list[Quantity] = [each for each in material.quantities.values() if each.scales]
         grid = grid_for(section, index, fields, given) if fields else None
-        chosen.append(grid)
+        has_points = any(each.points for each in material.quantities.values())
+        chosen.append(_for_points(section, index, given) if has_points and not grid else grid)
         if grid:
             total += grid.count * len(fields)
             scales[name] = smallest_scales(fields)
@@ -60,11 +62,21 @@ def cells_of(
                 None, [coarseness_warning(name, grid, scales[name], section.units, given.method)]
             )
     require_within(total, MAX_FIELD_CELLS, "field cells", _REMEDY)
-    if options and not scales:
+    if options and not any(chosen):
         raise key_error(
             "[fields] has no effect, because no property has a scale_of_fluctuation. Remove it."
         )
     return Cells(tuple(chosen)), scales
+
+
+def _for_points(section: Ground, material: int, options: FieldsTable) -> Grid:
+    """The cells of a material whose only varying properties come from tables of points."""
+    left, bottom, right, top = region(section, material).bounds
+    height = section.bounds[3] - section.bounds[1]
+    rows = _count(top - bottom, min(height / 40, (top - bottom) / 4))
+    columns = min(_count(right - left, height / 20), _TABLE_CELLS // rows)
+    size = options.cell_size or [(right - left) / columns, (top - bottom) / rows]
+    return grid_for(section, material, [], options.model_copy(update={"cell_size": size}))
 
 
 def fields_of(inputs: Mapping[str, Input], cells: Cells, options: FieldsTable) -> dict[str, Field]:
@@ -89,7 +101,7 @@ def grid_for(
     if options.cell_size:
         dx, dy = options.cell_size
         cells = max((right - left) / dx, 1) * max((top - bottom) / dy, 1)
-        require_within(cells * len(fields), MAX_FIELD_CELLS, "field cells", _REMEDY)
+        require_within(cells * max(len(fields), 1), MAX_FIELD_CELLS, "field cells", _REMEDY)
     else:
         height = top - bottom if options.extent else section.bounds[3] - section.bounds[1]
         dx, dy = _default_size(box, height, fields)

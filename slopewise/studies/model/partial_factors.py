@@ -185,7 +185,7 @@ class Factoring:
         elif quantity.distribution and each.role == "resists":
             values = variables.fractiles(name, FRACTILE)[: None if varies else 1]
         else:
-            values = variables.moments(name)[0] if varies else np.array([quantity.mean])
+            values = self.site.means(name) if varies else np.array([quantity.mean])
         return each.clip(values)
 
     def _solved(self, name: str) -> Floats:

@@ -57,6 +57,8 @@ def left_out(source: str, readings: Sequence[LeftOut], most: int = MOST_NAMED) -
 def refusal(every: Sequence[Readings], inputs: Mapping[str, Input], units: System) -> str | None:
     for readings in filter(None, every):
         each, median = inputs[readings.of], float(np.median(readings.value))
+        if each.quantity.points:
+            return f"{readings.of} has both readings and a table of points. Keep one."
         if not each.quantity.scales:
             return (
                 f"{readings.of} has readings, but no scale_of_fluctuation, so they cannot say how "

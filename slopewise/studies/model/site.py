@@ -11,6 +11,7 @@ from slopewise.arrays import Floats
 from slopewise.errors import InputError, at_key
 from slopewise.section import Cells, CrossSection, Grid
 from slopewise.section.grid import MeanField
+from slopewise.section.point_values import PointValues
 from slopewise.section.readings import NOT_POSITIVE, Readings
 from slopewise.studies.model import field_grids, reading_warnings
 from slopewise.studies.model.property_map import MODEL_FACTOR, Input
@@ -87,20 +88,32 @@ class Site:
 
     @property
     def varies(self) -> bool:
-        """Whether a trend or readings make any mean vary within its material."""
-        return bool(self.readings or self.variables.trends or self.fixed_fields)
+        """Whether a trend, readings or a table make any mean vary within its material."""
+        return bool(self.readings or self.variables.trends or self.fixed_fields or self.tables)
+
+    @property
+    def tables(self) -> dict[str, PointValues]:
+        """The inputs that vary from a table of points."""
+        return {name: x for name, each in self.inputs.items() if (x := each.quantity.points)}
+
+    def means(self, name: str) -> Floats:
+        """Of one of the `varying`, in each cell."""
+        if not (table := self.tables.get(name)):
+            return self.variables.moments(name)[0]
+        x, y = np.meshgrid(self.grid(name).x, self.grid(name).y)
+        return table.at(x.ravel(), y.ravel())
 
     @cached_property
     def mean_fields(self) -> tuple[MeanField, ...]:
         """Many readings make these costly, so they wait until something is solved."""
-        means = (self.field_of(name, self.variables.moments(name)[0]) for name in self.varying)
+        means = (self.field_of(name, self.means(name)) for name in self.varying)
         return *means, *self.fixed_fields
 
     @property
     def varying(self) -> list[str]:
-        """The random fields whose means vary."""
+        """The inputs whose means vary."""
         conditioned = [] if self.refusal else self.variables.conditioned_names
-        return list(dict.fromkeys([*self.variables.trends, *conditioned]))
+        return list(dict.fromkeys([*self.variables.trends, *conditioned, *self.tables]))
 
     def field_of(self, name: str, values: Floats) -> MeanField:
         each, grid = self.inputs[name], self.grid(name)
@@ -125,6 +138,7 @@ class Site:
         priors = {name: each.prior for name, each in uncertain_in(self.variables).items()}
         factor = self.inputs[MODEL_FACTOR].quantity.mean if MODEL_FACTOR in self.inputs else None
         later = {"trends": trends, "priors": priors, MODEL_FACTOR: factor}
+        later["point_tables"] = {name: each.digest for name, each in self.tables.items()}
         return readings | {key: value for key, value in later.items() if value}
 
     def _without_trend(self, readings: Readings) -> Floats:

@@ -1,0 +1,1 @@
+"""Other programs' models. One reader to a format gives each analysis as a study's table."""

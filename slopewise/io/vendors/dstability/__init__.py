@@ -1,0 +1,1 @@
+"""D-Stability: .stix, in the layouts before and since 2023."""

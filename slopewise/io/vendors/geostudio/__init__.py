@@ -1,0 +1,1 @@
+"""GeoStudio: the SLOPE/W analyses of a .gsz."""

@@ -1,0 +1,1 @@
+"""Slide2: .sli, .slim and .slmd."""
