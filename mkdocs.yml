@@ -77,6 +77,7 @@ nav:
       - Surrogates: gallery/surrogates.md
   - How to:
       - Use your own files: how-to/own-files.md
+      - Open another program's model: how-to/import.md
       - Assess every load case: how-to/assessment.md
       - Size a berm, or back-calculate: how-to/find.md
       - From borings to a probability: how-to/site-data.md
@@ -107,6 +108,7 @@ nav:
       - Slices: methods/slices.md
       - Strength models: methods/strength-models.md
       - Seepage and drawdown: methods/seepage.md
+      - Water and strength from other programs: methods/given-water.md
       - Water levels, loads and hazards: methods/loads.md
       - Displacements in earthquakes: methods/earthquakes.md
       - Supports: methods/supports.md

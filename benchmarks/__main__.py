@@ -22,7 +22,7 @@ IN_FOLDERS = {
     "earthquake_cost": "earthquake.cost",
     "earthquake_probability": "earthquake.probability",
 }
-NOT_BENCHMARKS = ("__init__", "__main__", "harness")
+NOT_BENCHMARKS = ("__init__", "__main__", "harness", "vendor_rows")
 
 
 def main() -> None:

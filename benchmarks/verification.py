@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import slopewise
 from benchmarks.bounds import associated
 from benchmarks.harness import CASES, HERE, target
+from benchmarks.vendor_rows import vendor_rows
 from tests.earthquake import motions
 from tests.seepage import cases as water
 
@@ -47,6 +48,20 @@ factor stands beside that of the Corps.
 
 | Case | Solver | Published | slopewise | Difference | Allowed | Source | As quoted by |
 |---|---|---|---|---|---|---|---|
+"""
+
+VENDORS = """
+## Other programs
+
+Real files, each [imported](how-to/import.md) and replayed on its stored surfaces. They are not part
+of the project. Without them in a folder `vendor-files` among the tests, these rows are left out.
+
+The last columns have the file's least stored factor, and the bounds of that analysis by finite
+elements, which were given 30 s. The bounds are of the whole section, down to the thinnest slide,
+and the vendor's search had limits. So where they lie far lower, they are mostly of another slide.
+
+| Program | File | Factors | Worst difference | Allowed | Least stored | Bounds |
+|---|---|---|---|---|---|---|
 """
 
 STRENGTH = """
@@ -445,7 +460,8 @@ def main() -> None:
             else:
                 probabilities.append(probability_row(name, study, entry, options))
     parts = [INTRODUCTION, *factors, DEPARTURES, *departures]
-    parts += [OTHER_METHODS, *other_method_rows(), STRENGTH, *strength_rows()]
+    parts += [OTHER_METHODS, *other_method_rows(), VENDORS, *vendor_rows()]
+    parts += [STRENGTH, *strength_rows()]
     parts += [WATER, *water_rows(), PROBABILITIES, *probabilities, SITE, *site_rows()]
     parts += [UPDATING, *updating_rows(), SUPPORTS, *support_rows()]
     parts += [EARTHQUAKES, *earthquake_rows()]

@@ -67,6 +67,8 @@ class Options:
         """The same given options, over this study's table."""
         given, known = self.given, parse(filed, "[analysis]")
         lapsed = _SHAPES if _SHAPES & set(given) else set()
+        if given.keys() & FIXED_SURFACES:
+            lapsed = lapsed | {"min_depth", "region"}
         if "mesh_tolerance" in given:
             lapsed = lapsed | {"elements", "adapt"}
         elif given.get("elements") or given.get("adapt"):

@@ -131,27 +131,29 @@ def force_polygons(s, angles, guess):
     return brentq(last_force, 0.85 * guess, 1.3 * guess)
 
 
-def uplift_van(s, centres, level, heights, ponds):
+def uplift_van(s, centres, level, heights, waters):
     """The active arc's push on the bar equals what the bar and the passive arc hold back.
 
     `centres` are those of the active and the passive circle, and `heights` the soil under each.
-    The pressure of the `ponds` on that soil acts at half its height, and the rest at a third.
+    `waters` are the force of the pore water on each of those verticals, and its moment about the
+    bar. The rest of the push acts at a third of the height.
     """
-    x, sin, cos = (s["edges"][1:] + s["edges"][:-1]) / 2, np.sin(s["alpha"]), np.cos(s["alpha"])
+    x, cos = (s["edges"][1:] + s["edges"][:-1]) / 2, np.cos(s["alpha"])
     way = np.sign(x[-1] - x[0])
     arcs = way * (x - centres[0][0]) < 0, way * (x - centres[1][0]) > 0
     strength = s["c"] * s["b"] + (s["vertical"] - s["u"] * s["b"]) * s["t"]
 
     def surplus(factor):
-        shear = strength / (factor * cos + sin * s["t"])
+        alpha = np.maximum(s["alpha"], np.arctan(s["t"] / factor) / 2 - np.pi / 4)
+        shear = strength / (cos * (factor + np.tan(alpha) * s["t"]))
         total = np.sum((s["horizontal"] - shear)[~arcs[0] & ~arcs[1]])
-        for own, sign, (xc, yc), height, pond in zip(
-            arcs, (1, -1), centres, heights, ponds, strict=True
+        for own, sign, (xc, yc), height, (force, about_bar) in zip(
+            arcs, (1, -1), centres, heights, waters, strict=True
         ):
             turning = s["vertical"] * way * (xc - x) + s["horizontal"] * yc - s["moment"]
-            water, radius = sign * pond * height, yc - level
-            moment = np.sum((turning - shear * radius)[own]) - water * (radius - height / 2)
-            total += water + moment / (radius - height / 3)
+            radius = yc - level
+            moment = np.sum((turning - shear * radius)[own]) - sign * (force * radius - about_bar)
+            total += sign * force + moment / (radius - height / 3)
         return total
 
-    return brentq(surplus, max(0, np.max(-s["t"] * sin / cos)) + 1e-6, 100)
+    return brentq(surplus, 0.05, 100)

@@ -27,15 +27,22 @@ def plain_uplift_van(section, cells, soils, two_circles, head, toe):
     centres = [(x1, y1), (x2, y2)][:: 1 if head < toe else -1]
     heights = [np.interp(x, *section.ground.T) - bar for x, _ in centres]
     slices = plain.slices(section, cells, soils, level, head, toe, count=2000)
-    x = np.array(centres)[:, 0]
-    ponds = section.water_pressure(x, np.add(heights, bar))
-    return plain.uplift_van(slices, centres, bar, heights, ponds)
+    waters = []
+    for (x, _), height in zip(centres, heights, strict=True):
+        at, rise = np.full(2000, float(x)), height * (np.arange(2000) + 0.5) / 2000
+        cell = plain.cell_at(section, cells, at, bar + rise)
+        by_line = np.array([m.ru is None for m in section.materials])[cells.material[cell]]
+        u = section.water_pressure(at, bar + rise) * by_line
+        waters.append((u.mean() * height, (u * rise).mean() * height))
+    return plain.uplift_van(slices, centres, bar, heights, waters)
 
 
 def plain_factor(section, cells, soils, method, result):
     x, y = result.surface.points[1 if section.crack else 0 :].T
-    if result.surface.two_circles:
-        return plain_uplift_van(section, cells, soils, result.surface.two_circles, x[0], x[-1])
+    if method == "uplift-van":
+        xc, yc, radius = result.surface.circle or (0, 0, 0)
+        two = result.surface.two_circles or (xc, yc, xc, yc, yc - radius)
+        return plain_uplift_van(section, cells, soils, two, x[0], x[-1])
     if circle := result.surface.circle:
 
         def level(at):
@@ -47,7 +54,7 @@ def plain_factor(section, cells, soils, method, result):
 
     count = 2000 if method == "lowe-karafiath" else 400  # whose tilt jumps at each bend
     slices = plain.slices(section, cells, soils, level, x[0], x[-1], count)
-    if method in ("bishop", "uplift-van"):
+    if method == "bishop":
         return plain.bishop(slices, *circle[1:])
     if method == "ordinary":
         return plain.ordinary(slices, *circle[1:])

@@ -49,9 +49,9 @@ def test_two_circles_with_everything_random_match_the_plain_version(size):
 
 
 def test_two_equal_circles_with_no_bar_are_bishops():
-    x, y, radius = CIRCLE
+    x, y, radius = circle = (32, 40, 33)  # whose exit is flatter than a passive wedge
     found = factor(everything(), method="uplift-van", two_circles=(x, y, x, y, y - radius))
-    assert found == pytest.approx(factor(everything(), circle=CIRCLE), rel=1e-3)
+    assert found == pytest.approx(factor(everything(), circle=circle), rel=1e-3)
 
 
 def test_two_quarter_circles_in_clay_give_the_closed_form():

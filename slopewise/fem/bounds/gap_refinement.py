@@ -27,6 +27,7 @@ MOST_STEPS, RETRIES = 40, 2
 # one on few triangles, may rest for a while before it closes.
 STALL_GROWTH, STALL_SHARE, STALL_WIDTH, STALL_ELEMENTS = 4, 0.9, 0.2, 3000
 NARROW_STALL_SHARE = 0.95
+FALLEN_STEPS = 6  # on so many triangles, after which a lower bound of 0 is taken not to rise
 RESTING_SHARE = 0.99  # of the gap, left by one step
 # Where the truth lies, as a share of the way from the lower bound to the upper, if the meshes
 # cannot tell, and the least and most that they may say.
@@ -84,7 +85,9 @@ class Bounded:
         share = STALL_SHARE if width > STALL_WIDTH else NARROW_STALL_SHARE
         is_fine = bool(coarse) and elements >= STALL_ELEMENTS
         is_stuck = is_fine and width > share * coarse[-1].widths.mean()
-        return bool(is_stuck) or len(self.steps) >= MOST_STEPS
+        fine = [step for step in self.steps if step.elements >= STALL_ELEMENTS][-FALLEN_STEPS:]
+        has_fallen = len(fine) == FALLEN_STEPS and not any(step.lower.any() for step in fine)
+        return bool(is_stuck) or has_fallen or len(self.steps) >= MOST_STEPS
 
     @property
     def gap_fraction(self) -> float:

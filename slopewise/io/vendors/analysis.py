@@ -104,6 +104,12 @@ def number(value: Any, what: str) -> float:
     return found
 
 
+def placed(head: list[float], tail: list[float]) -> Table:
+    """The keys that put a support between these ends."""
+    angle = math.degrees(math.atan2(tail[1] - head[1], tail[0] - head[0]))
+    return {"head": head, "angle": angle, "length": math.dist(head, tail)}
+
+
 def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """Each name once, whatever its letter case. A repeat gets a number."""
     seen, found = {each.casefold() for each in taken}, []

@@ -40,7 +40,7 @@ def unnested(shapes: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
     found, rank = list(shapes), np.argsort(np.argsort(shapely.area(shapes), kind="stable"))
     for large, small in shapely.STRtree(shapes).query(shapes, "intersects").T if shapes else ():
         if rank[large] > rank[small] and not shapes[large].touches(shapes[small]):
-            found[large] = shapely.difference(found[large], shapes[small], GRID)
+            found[large] = shapely.difference(found[large], shapes[small], grid_size=GRID)
     return found
 
 
@@ -69,12 +69,12 @@ def _without_holes(shape: shapely.Geometry) -> Iterator[shapely.Polygon]:
         require_within(cuts := cuts + 1, MAX_ZONES, "holes", "Merge some regions.")
         x, (left, bottom, right, top) = holes[0].representative_point().x, part.bounds
         halves = shapely.box([left - 1, x], bottom - 1, [x, right + 1], top + 1)
-        waiting += list(shapely.get_parts(shapely.intersection(part, halves, GRID)))
+        waiting += list(shapely.get_parts(shapely.intersection(part, halves, grid_size=GRID)))
 
 
 def ground_of(zones: Sequence[Table]) -> shapely.Geometry:
     """The outline of the section."""
-    return shapely.union_all([polygon(each["polygon"]) for each in zones], GRID).boundary
+    return shapely.union_all([polygon(each["polygon"]) for each in zones], grid_size=GRID).boundary
 
 
 def is_off(outline: shapely.Geometry, points: ArrayLike) -> bool:

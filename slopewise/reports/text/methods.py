@@ -119,7 +119,7 @@ _STEPS = {
     ),
     "uplift-van": (
         "The method of Van (2001): two circles and a level bar between them, which carries their "
-        f"thrusts at a third of its height. On one circle it is Bishop's method. {_SLICES}"
+        f"effective thrusts at a third of its height. It tries single circles too. {_SLICES}"
     ),
     "power": "A power curve's shear strength is divided by the factor at every normal stress.",
     "hoek-brown": (

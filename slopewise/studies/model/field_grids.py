@@ -23,7 +23,7 @@ Bounds = tuple[float, float, float, float]
 # The most cells that a default grid has. Users may ask for more.
 _DEFAULT_CELLS = {"exponential": 20_000, "gaussian": 20_000, "markov": 3_000}
 _DEFAULT_SIDE = 3_000
-_TABLE_CELLS = 8_000
+_TABLE_CELLS = 12_000
 _REMEDY = "Give a larger cell_size under [fields]."
 
 
@@ -73,8 +73,8 @@ def _for_points(section: Ground, material: int, options: FieldsTable) -> Grid:
     """The cells of a material whose only varying properties come from tables of points."""
     left, bottom, right, top = region(section, material).bounds
     height = section.bounds[3] - section.bounds[1]
-    rows = _count(top - bottom, min(height / 40, (top - bottom) / 4))
-    columns = min(_count(right - left, height / 20), _TABLE_CELLS // rows)
+    rows = _count(top - bottom, min(height / 60, (top - bottom) / 4))
+    columns = min(_count(right - left, height / 40), _TABLE_CELLS // rows)
     size = options.cell_size or [(right - left) / columns, (top - bottom) / rows]
     return grid_for(section, material, [], options.model_copy(update={"cell_size": size}))
 

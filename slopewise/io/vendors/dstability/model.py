@@ -17,6 +17,7 @@ from slopewise.io.vendors.analysis import (
     Table,
     distinct_names,
     number,
+    placed,
     tidy_name,
 )
 from slopewise.io.vendors.dstability import soils
@@ -35,13 +36,14 @@ def fill_table(analysis: Analysis, stages: Sequence[Stage], settings: Part) -> N
     for name, soil, model, parts in _materials(stage):
         own = table["materials"][name] = soils.material(analysis, name, soil, model, values)
         if "exponent" in own:
-            region = shapely.union_all(list(parts.values()), zones.GRID)
+            region = shapely.union_all(list(parts.values()), grid_size=zones.GRID)
             own |= {"pop": pop} if (pop := pop_of(analysis, stages, region, values)) else {}
         regions += [(name, shape) for shape in parts.values()]
         members[name] = list(parts)
     table["zones"] = zones.zones_of(regions)
     table["water"] = _water(stage)
     table["loads"] = [*_strips(analysis, stage, members), *_line_loads(analysis, stage)]
+    table["supports"] = list(_geotextiles(analysis, stage))
     table["seismic"] = _seismic(analysis, stage.loads.get("Earthquake") or {})
     if values.kind == "Probabilistic":
         factor = (
@@ -55,14 +57,13 @@ def fill_table(analysis: Analysis, stages: Sequence[Stage], settings: Part) -> N
             analysis.leave_out("the correlations between soils")
     if items(stage.part("reinforcements", "Reinforcements"), "ForbiddenLines"):
         analysis.leave_out("its forbidden lines, which only limit a search")
-    analysis.leave_out("the limits and settings of its search")
+    analysis.leave_out("where its search may start and end")
 
 
 def _refuse_what_is_missed(analysis: Analysis, stage: Stage) -> None:
     reinforcements = stage.part("reinforcements", "Reinforcements")
     for holder, key, feature in (
         (reinforcements, "Nails", "nails"),
-        (reinforcements, "Geotextiles", "geotextiles"),
         (stage.loads, "Trees", "trees"),
     ):
         if items(holder, key):
@@ -87,8 +88,8 @@ def _materials(stage: Stage) -> Iterator[tuple[str, Part, str, dict[int, shapely
     wet = shapely.Polygon() if stage.phreatic is None else zones.beneath(stage.phreatic, bounds)
     for index, (shape, key) in enumerate(zip(shapes, stage.soils, strict=True)):
         above, below = (soils.model_of(stage.all_soils[key], is_wet) for is_wet in (False, True))
-        halves = {above: shapely.difference(shape, wet, zones.GRID)}
-        halves[below] = shapely.intersection(shape, wet, zones.GRID)
+        halves = {above: shapely.difference(shape, wet, grid_size=zones.GRID)}
+        halves[below] = shapely.intersection(shape, wet, grid_size=zones.GRID)
         halves = {
             model: part
             for model, part in halves.items()
@@ -165,6 +166,16 @@ def _line_loads(analysis: Analysis, stage: Stage) -> Iterator[Table]:
             raise Refused.of("a line load that spreads with depth")
         analysis.guess("A line load is taken to bear on 1 m of the ground.")
         yield {"at": xy(each["Location"]), "force": [0, -number(each["Magnitude"], "A load")]}
+
+
+def _geotextiles(analysis: Analysis, stage: Stage) -> Iterator[Table]:
+    for each in items(stage.part("reinforcements", "Reinforcements"), "Geotextiles"):
+        head, tail = xy(each["Start"]), xy(each["End"])
+        strength, fading = (number(each[key], key) for key in ("TensileStrength", "ReductionArea"))
+        if strength > 0:
+            analysis.guess("A geotextile is taken as passive, and to fade over its reduction area.")
+            sheet: Table = {"type": "sheet", **placed(head, tail), "tensile_strength": strength}
+            yield sheet | ({"bond": strength / fading, "head_strength": 0} if fading > 0 else {})
 
 
 def _seismic(analysis: Analysis, quake: Part) -> Table:

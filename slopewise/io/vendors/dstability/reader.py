@@ -59,6 +59,7 @@ def _fill(parts: Parts, stages: Sequence[Stage], calculation: Part, analysis: An
     elif isinstance(index := result.get("ReliabilityIndex"), float):
         analysis.leave_out(f"its stored reliability index, {index:.3f}, which is not replayed")
     fill_table(analysis, stages, settings)
+    analysis.table["analysis"] = _options(analysis, settings)
     if ends := [xy(each) for each in items(result, "Points")]:
         analysis.table["direction"] = _direction(ends[0], ends[-1])
     if is_solved and (stale := _why_stale(analysis, result, kind, settings)):
@@ -67,6 +68,18 @@ def _fill(parts: Parts, stages: Sequence[Stage], calculation: Part, analysis: An
 
 def _solver(kind: str) -> str | None:
     return next((ours for own, ours in SOLVERS.items() if kind.lower().startswith(own)), None)
+
+
+def _options(analysis: Analysis, settings: Part) -> Table:
+    """Its method, with a search of the same shapes."""
+    kind = str(settings.get("AnalysisType"))
+    options: Table = {"solver": solver} if (solver := _solver(kind)) else {}
+    options |= {"surfaces": "non-circular"} if solver == "spencer" else {}
+    limits = (settings.get(kind) or {}).get("SlipPlaneConstraints") or {}
+    if limits.get("IsSizeConstraintsEnabled"):
+        depth = number(limits.get("MinimumSlipPlaneDepth", 0), "The least depth")
+        options |= {"min_depth": depth} if depth > 0 else {}
+    return options
 
 
 def _direction(first: list[float], last: list[float]) -> str:

@@ -20,10 +20,10 @@ from slopewise.section.water.reference_lines import ReferenceHeads, ReferenceLin
 
 
 def _berm(line: Floats, layers: list[shapely.Geometry]) -> shapely.Geometry:
-    ground = shapely.union_all(layers, zones.GRID)
+    ground = shapely.union_all(layers, grid_size=zones.GRID)
     low = ground.bounds[1] - 1
     under = zones.polygon([*line, [line[-1, 0], low], [line[0, 0], low]])
-    parts = shapely.get_parts(shapely.difference(under, ground, zones.GRID))
+    parts = shapely.get_parts(shapely.difference(under, ground, grid_size=zones.GRID))
     return shapely.union_all([part for part in parts if part.bounds[1] > low + 0.5])
 
 
@@ -51,7 +51,9 @@ class Stage:
             _, _, _, top = shapely.total_bounds(list(layers.values()))
             top = max(top, line[:, 1].max()) + 1
             pit = zones.polygon([*line, [line[-1, 0], top], [line[0, 0], top]])
-            layers = {key: shapely.difference(x, pit, zones.GRID) for key, x in layers.items()}
+            layers = {
+                key: shapely.difference(x, pit, grid_size=zones.GRID) for key, x in layers.items()
+            }
         return {key: shape for key, shape in layers.items() if not shape.is_empty}
 
     @cached_property
@@ -100,7 +102,7 @@ class Stage:
         mesh = shapely.STRtree(
             shapely.convex_hull(shapely.multipoints(nodes[:, :2], indices=owner))
         )
-        outline = shapely.union_all(list(self.layers.values()), zones.GRID).boundary
+        outline = shapely.union_all(list(self.layers.values()), grid_size=zones.GRID).boundary
         edge = shapely.get_coordinates(outline.segmentize(outline.length / 600))
         _, gap = mesh.query_nearest(shapely.points(edge), return_distance=True, all_matches=False)
         dry = np.column_stack([edge, -self.water_weight * gap])[gap > 0.01]

@@ -48,7 +48,7 @@ def _states(stage: Stage) -> Part:
 def _points_in(region: shapely.Geometry, height: float) -> tuple[Floats, Floats]:
     """A grid, and points just within the outline, so that the table covers the whole region."""
     left, bottom, right, top = region.bounds
-    step = max(height / 50, np.sqrt(region.area / (2 * MOST_POINTS)), (right - left) / 2000)
+    step = max(height / 70, np.sqrt(region.area / (2 * MOST_POINTS)), (right - left) / 2000)
     step = float(f"{max(step, (top - bottom) / 200):.2g}")
     x, y = np.meshgrid(
         np.arange(left + step, right, 2 * step), np.arange(bottom + step / 2, top, step)
@@ -87,7 +87,7 @@ def _pop(
     if state["StateType"] == "Pop":
         pop, std = values.moments(state, "Pop", bool(holder.get("IsProbabilistic")))
         if std:
-            analysis.leave_out("the scatter of the POP, so a probability may be too low")
+            analysis.leave_out("the scatter of the POP")
         return pop
     stress = float(stage.effective_stress(*np.array(at)[:, None])[0])
     if state["StateType"] == "Ocr":

@@ -14,6 +14,7 @@ from slopewise.io.vendors.analysis import (
     Table,
     distinct_names,
     number,
+    placed,
     tidy_name,
 )
 from slopewise.io.vendors.geostudio.elements import by, holds_anything, point, text, value
@@ -21,7 +22,7 @@ from slopewise.io.vendors.geostudio.elements import by, holds_anything, point, t
 # The parts of a stability entry that are read, or that only steer the vendor's own solver.
 _KNOWN = {"DataPoints", "SlipSurface", "LambdaSettings", "Convergence", "InitialInputInfo"}
 _KNOWN |= {"Seismic", "TensionCrack", "PiezometricSurfaces", "MaterialUsesPiezs", "Control"}
-_KNOWN |= {"ReinforcementLines", "MaterialUsesRuParams", "SideFunction", "Optimization"}
+_KNOWN |= {"ReinforcementLines"}
 _WORDS = {"Surcharges": "surcharges", "LineLoadPoints": "point loads"}
 _RANDOM = {"EffectivePhi": "friction_angle", "EffectiveCohesion": "cohesion"}
 _RANDOM |= {"UnitWeight": "unit_weight"}
@@ -71,7 +72,7 @@ class Model:
             analysis.guess("Its seismic coefficients are taken as kh, and as positive downward.")
         if text(own, "SampleSettings/Type") == "Probabilistic":
             self._add_random_inputs(analysis, own)
-        analysis.leave_out("the limits and settings of its search")
+        analysis.leave_out("where its search may start and end")
 
     def _regions(self, own: Element, context: Element) -> Iterator[zones.Region]:
         geometries = self.root.findall("Geometries/Geometry")
@@ -202,8 +203,7 @@ def _anchor(
 ) -> Iterator[Table]:
     """Each capacity is over its own reduction factor."""
     length = math.dist(head, tail)
-    row: Table = {"head": head, "length": length, "spacing": value(own, "Spacing", 1)}
-    row["angle"] = math.degrees(math.atan2(tail[1] - head[1], tail[0] - head[0]))
+    row = placed(head, tail) | {"spacing": value(own, "Spacing", 1)}
     row["factored"] = text(own, "FofSDependent") == "true"
     bond = value(own, "PulloutResistance") * math.pi * value(own, "BondDiameter")
     yield {"type": "anchor", **row} | {

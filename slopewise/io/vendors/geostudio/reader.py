@@ -63,6 +63,10 @@ class _Steps:
         if analysis.stored and self._was_edited(analysis):
             stale = "the model was edited after it was solved"
             analysis.stored = [replace(each, stale=stale) for each in analysis.stored]
+        if solver := results.SOLVERS.get(method):
+            analysis.table["analysis"] = {"solver": solver}
+        else:
+            analysis.leave_out(f"its method, {method[:40]}, in whose place finite elements serve")
         if self.model.water_option(self.key) != "Parent":
             return
         if f"{folder}/node.csv" not in self.archive:

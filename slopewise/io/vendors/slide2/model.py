@@ -15,6 +15,7 @@ from slopewise.io.vendors.analysis import (
     Table,
     distinct_names,
     number,
+    placed,
     tidy_name,
 )
 from slopewise.io.vendors.slide2.text import Sections, listed, pairs, settings
@@ -37,6 +38,7 @@ _MUST_BE_OFF = {
 }
 _MODELS = {"1": "an undrained", "5": "a tabled", "8": "a Hoek-Brown", "18": "a SHANSEP"}
 _MODELS |= dict.fromkeys(("15", "16"), "an anisotropic")
+_METHODS = {8: "spencer", 128: "morgenstern-price", 2: "bishop", 4: "janbu", 1: "ordinary"}
 _RANDOM = {0: "cohesion", 1: "friction_angle", 2: "unit_weight"}
 
 
@@ -73,7 +75,10 @@ def fill_table(analysis: Analysis, sections: Sections) -> None:
         analysis.guess("Its vertical seismic coefficient is taken as positive downward.")
     if _is_on(about.get("probability_analysis")):
         _add_random_inputs(analysis, sections, names)
-    analysis.leave_out("the limits and settings of its search")
+    methods = int(number(about.get("methods", 0), "methods"))
+    if solver := next((name for bit, name in _METHODS.items() if methods & bit), None):
+        table["analysis"] = {"solver": solver}
+    analysis.leave_out("where its search may start and end")
     if sections.get("surfaces"):
         analysis.leave_out("its given non-circular surfaces")
 
@@ -103,7 +108,7 @@ def _cells(sections: Sections, vertices: Vertices) -> dict[str, shapely.Geometry
         corners[cell["material"]].append([vertices[each] for each in listed(cell["vertices"])])
     triangles = {soil: shapely.polygons(own) for soil, own in sorted(corners.items())}
     return {
-        soil: shapely.union_all(own[shapely.area(own) > 0], zones.GRID)
+        soil: shapely.union_all(own[shapely.area(own) > 0], grid_size=zones.GRID)
         for soil, own in triangles.items()
     }
 
@@ -197,9 +202,7 @@ def _supports(analysis: Analysis, sections: Sections, outline: shapely.Geometry)
         head, tail = sorted(ends, key=lambda end: outline.distance(shapely.Point(end)))
         yield {
             "type": "anchor",
-            "head": head,
-            "angle": math.degrees(math.atan2(tail[1] - head[1], tail[0] - head[0])),
-            "length": math.dist(head, tail),
+            **placed(head, tail),
             "spacing": number(kind["sp"], "An anchor's spacing"),
             "tensile_strength": number(kind["cap"], "An anchor's capacity"),
             "factored": _is_on(kind.get("fa")),

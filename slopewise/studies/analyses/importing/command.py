@@ -26,7 +26,7 @@ def import_file(path: Path, folder: Path, replays: bool) -> ImportResult:
         tables = _valid_tables(analyses, files)
         kept = [each for each in analyses if not each.refusal]
         if not kept:
-            raise InputError(" ".join(_refusals(analyses, "is refused")))
+            raise InputError(" ".join(_refusals(analyses, "refused")))
         places = dict(zip(map(id, kept), files.add_studies(kept, tables), strict=True))
     files.write(folder)
     job.stage("Replaying the stored results", len(analyses))
@@ -46,7 +46,8 @@ def import_file(path: Path, folder: Path, replays: bool) -> ImportResult:
             )
         )
         job.advance(1)
-    warnings = [*notices("left-out")(*_refusals(analyses, "is not written"))]
+    warnings = [*notices("left-out")(*_refusals(analyses, "not written"))]
+    warnings += notices("left-out")(*_lost_scatter(kept))
     warnings += notices("file")(*_guesses(kept), *_disagreements(analyses, rows, replays))
     return ImportResult(
         program=program, folder=str(folder), analyses=tuple(rows), warnings=tuple(warnings)
@@ -94,7 +95,16 @@ def _refusals(analyses: Sequence[Analysis], words: str) -> Iterator[str]:
     for each in (each for each in analyses if each.refusal):
         by_cause[each.refusal].append(each)
     for cause, own in list(by_cause.items())[:20]:
-        yield f"The analysis {_named(own)} {words}. {cause}"
+        subject = "analyses {} are" if len({each.name for each in own}) > 1 else "analysis {} is"
+        yield f"The {subject.format(_named(own))} {words}. {cause}"
+
+
+def _lost_scatter(analyses: Sequence[Analysis]) -> Iterator[str]:
+    if own := [each for each in analyses if any("scatter" in what for what in each.left_out)]:
+        yield (
+            f"Some scatter of {_named(own)} is left out, so a probability may be too low. The "
+            "study's comments say which."
+        )
 
 
 def _guesses(analyses: Sequence[Analysis]) -> Iterator[str]:

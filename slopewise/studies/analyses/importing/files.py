@@ -13,7 +13,8 @@ from slopewise.io.study_file.cases import BASE
 from slopewise.io.study_file.writer import DIGITS, case_for, study_text, tidied
 from slopewise.io.vendors.analysis import Analysis, Points, Table, distinct_names
 
-_ORDER = ("units", "direction", "model_factor", "materials", "zones")
+_ORDER = ("units", "direction", "model_factor", "analysis", "materials", "zones")
+_BOUNDS = "[analysis] keeps its method. For strict bounds, run fs or pf with --solver fem."
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)")  # names that Windows keeps
 
 
@@ -80,7 +81,7 @@ class Files:
     ) -> str:
         table = {"format": 1, "title": _one_line(analyses[base].title), **tables[base]}
         comments: dict[tuple[str, ...], Sequence[str]] = {
-            (): [self.heading, *_notes(analyses[base])]
+            (): [self.heading, _BOUNDS, *_notes(analyses[base])]
         }
         for name, index in cases.items():
             own = {"title": _one_line(analyses[index].title)} | case_for(
