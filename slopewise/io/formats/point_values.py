@@ -1,16 +1,18 @@
 """Values at scattered points, from a table or from the nodes of a VTK mesh."""
 
-from collections.abc import Mapping, Sequence
+import io
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
+from slopewise.io.encoding import read_bytes
 from slopewise.io.formats.csv_tables import ASIDES, listed, plain_name, read_sheet, scale_of
 from slopewise.io.formats.length_units import LENGTHS
 from slopewise.io.formats.mesh import mesh_source
-from slopewise.io.limits import MAX_POINT_VALUES, require_within
+from slopewise.io.limits import MAX_POINT_VALUES, MAX_TABLE_BYTES, require_within
 from slopewise.meshes.readers.meshio_formats import read_by_meshio
 from slopewise.section.point_values import PointValues
 from slopewise.units import System
@@ -27,6 +29,8 @@ def read_point_values(
     """
     if path.suffix.lower() in (".vtu", ".vtk"):
         return _of_mesh(path, list(names), encoding)
+    if found := _of_plain_table(path, names):
+        return found
     lengths = {name: system.from_si(size) for name, size in LENGTHS.items()}
     sheet = read_sheet(
         path, lambda name: _AXES.get(name, name), ("y",), encoding, ("x", "y", "value")
@@ -55,6 +59,22 @@ def as_point_values(rows: Floats) -> PointValues:
         raise InputError(f"Point {(np.abs(rows) <= 1e15).all(axis=1).argmin() + 1} is not finite.")
     points, owner = np.unique(rows[:, :2], axis=0, return_inverse=True)
     return PointValues(points, np.bincount(owner.ravel(), rows[:, 2]) / np.bincount(owner.ravel()))
+
+
+def _of_plain_table(path: Path, names: Collection[str]) -> tuple[Floats, str] | None:
+    """A table as a program writes it, which can be read far faster than any other."""
+    if path.suffix.lower() != ".csv":
+        return None
+    header, _, body = read_bytes(path, MAX_TABLE_BYTES).partition(b"\n")
+    name = header.strip().removeprefix(b"x,y,").decode("latin-1")
+    if not header.startswith(b"x,y,") or name not in names or not body.strip():
+        return None
+    require_within(body.count(b"\n"), MAX_POINT_VALUES, "points", "Thin them out.")
+    try:
+        rows = np.loadtxt(io.BytesIO(body), delimiter=",", comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return (rows, name) if rows.shape[1] == 3 else None
 
 
 def _of_mesh(path: Path, names: Sequence[str], encoding: str | None) -> tuple[Floats, str]:
