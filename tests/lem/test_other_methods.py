@@ -12,7 +12,7 @@ from slopewise.lem import METHODS, SliceModel
 from slopewise.section import Cells
 from tests.lem.slopes import analyse, everything, factor, gridded, moved, one_soil, scattered
 from tests.lem.test_equilibrium import ALL, CIRCLE, plain_factor
-from tests.sections import CASES, case
+from tests.sections import CASES, case, section_of
 
 OTHERS = METHODS[3:]
 TWO = (27, 26, 43, 13, 4.5)
@@ -80,6 +80,21 @@ def test_the_search_lays_the_bar_in_a_weak_seam_and_its_surface_can_be_given_bac
     printed = np.round(result.surface.two_circles, 5)
     again = factor(section, method="uplift-van", two_circles=printed)
     assert again == pytest.approx(result.factor_of_safety, rel=1e-4)
+
+
+@pytest.mark.parametrize("lower", [20, 40])
+def test_a_bar_on_a_boundary_takes_the_weaker_soil(lower):
+    soils = {
+        n: {"unit_weight": 20, "cohesion": c, "friction_angle": 0}
+        for n, c in (("a", 30), ("b", lower))
+    }
+    zones = [
+        {"material": "a", "polygon": [[0, 2], [0, 12], [20, 12], [30, 6], [50, 6], [50, 2]]},
+        {"material": "b", "polygon": [[0, 0], [0, 2], [50, 2], [50, 0]]},
+    ]
+    section = section_of({"materials": soils, "zones": zones})
+    found = factor(section, method="uplift-van", two_circles=(18, 12, 34, 6, 2), slices=200)
+    assert found == pytest.approx((30 * 0.75 * np.pi * 14 + min(lower, 30) * 16) / 840, rel=1e-3)
 
 
 def test_two_circles_are_the_same_in_a_mirror():

@@ -20,6 +20,7 @@ from slopewise.lem.surface_search.polylines import Lines
 from slopewise.lem.surface_search.support_blocks import SupportBlocks
 from slopewise.lem.surface_search.two_circles import TwoCircles
 from slopewise.lem.three_stage_solver import ThreeStageSolver
+from slopewise.lem.weaker_side import take_weaker_side
 from slopewise.section import Batch, Cells
 
 # Ever smaller slides under a line load have ever lower factors. A footing's is twice its width.
@@ -66,6 +67,8 @@ class Slicer:
         water = self.water or SliceWater.of(self.frame, self.cells, None)
         before = wetted(dry, water.earlier) if self.frame.section.case.has_stages else None
         cuts = wetted(dry, water, in_place)
+        if dry.has_bars and not water.water.has_fallen:
+            take_weaker_side(cuts.slices, dry, water)
         if before is not None:
             return ThreeStageSolver(self.frame, self.cells, before, cuts, self.method)
         return BatchSolver(self.frame, self.cells, cuts, self.method, screens=not self.water)
