@@ -161,9 +161,9 @@ def _ratios_below_the_line(section: CrossSection) -> Iterator[str]:
 
 def _loaded_clay(section: CrossSection) -> Iterator[str]:
     clays = [each.name for each in section.materials if each.model == Shansep()]
-    if clays and section.case.pressures:
+    if clays and any(each.pressures and not each.consolidation for each in section.case.loads):
         yield from notices("load", "loads")(
             f"The surcharge counts in the vertical stress of {', '.join(clays)}, and so adds to "
             "its strength. That is unsafe for a load that is newer than the clay's consolidation. "
-            "Give such a one as a line load, or give the clay the strength that it has today."
+            "Give such a one a consolidation, or give the clay the strength that it has today."
         )

@@ -103,6 +103,23 @@ def test_clay_gains_no_strength_under_a_new_load(options):
     assert found < 0.97 * factor(options, water=water, materials={"clay": CLAY}, loads=[load])
 
 
+def test_the_gradient_of_a_tabled_strength_under_a_new_load_is_its_difference():
+    clay = CLAY | {"strength_table": [[0, 30], [90, 120], [400, 250]], "exponent": 0.8, "pop": 15}
+    load = {"x": [5, 14], "pressure": 50, "consolidation": {"clay": 0.2}}
+    slope = slopewise.Study(STUDY, materials={"clay": clay}, loads=[load]).subject
+    y, ones = np.array([1.0, 4, 7, 11]), np.ones(4)
+    points = Points(slope.section, slope.cells, np.zeros(4, int), 10 * ones, y)
+    soil = slope.mean_soils().sample(0)
+
+    def total(sample):
+        return (points.strength(sample)[0] + 0.5 * points.pore_pressure(sample)).sum()
+
+    gradient = points.pullback(soil, ones, 0 * ones, 0.5 * ones)
+    for name in ("pressure", "strength_ratio", "pop", "exponent", "saturated_unit_weight"):
+        difference = (total(soil | {name: soil[name] + 1e-6}) - total(soil)) / 1e-6
+        assert gradient[name] == pytest.approx([difference], rel=1e-4)
+
+
 def test_slices_refuse_a_random_load_that_consolidates():
     pressure = {"distribution": "lognormal", "mean": 50, "cov": 0.2}
     study = slopewise.Study(

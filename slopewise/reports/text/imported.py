@@ -19,7 +19,7 @@ def of_import(result: "ImportResult") -> ResultText:
     count = f"{len(kept)} of its {count}" if len(kept) < len(result.analyses) else count
     answer = f"The {result.program} model gave {count}, in {counted(len(studies), 'study file')}."
     if gaps:
-        answer += f" Ours is within {max(gaps):.1%} of {counted(len(gaps), 'stored factor')}."
+        answer += f" Ours is within {max(gaps):.2%} of {counted(len(gaps), 'stored factor')}."
     left_out = dict.fromkeys(what for each in kept for what in each.left_out)
     places = [
         [str(n), _title(x), x.study or "refused", x.case or MISSING]

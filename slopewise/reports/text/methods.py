@@ -128,7 +128,8 @@ _STEPS = {
     ),
     "shansep": (
         "Undrained strength follows the vertical effective stress, after Ladd and Foott (1974). "
-        "The clay is taken as consolidated under all the soil, water and surcharge above it."
+        "The clay is taken as consolidated under all the soil, water and surcharge above it, "
+        "unless a load gives its own degree of consolidation."
     ),
     "bedding": "Each bedding plane has its own Mohr-Coulomb strength, which the factor divides.",
     "cut-off": "Finite elements cap the effective tension. The factor does not divide that cap.",
