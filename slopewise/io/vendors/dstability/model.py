@@ -74,7 +74,7 @@ def _refuse_what_is_missed(analysis: Analysis, stage: Stage) -> None:
     if any(
         number(each.get("Spread", 0), "A spread") for each in items(stage.loads, "UniformLoads")
     ):
-        raise Refused.of("a uniform load that spreads with depth")
+        analysis.guess("A uniform load that spreads with depth is taken to bear straight down.")
 
 
 def _is_consolidating(load: Part) -> bool:
@@ -162,9 +162,7 @@ def _line_loads(analysis: Analysis, stage: Stage) -> Iterator[Table]:
     for each in items(stage.loads, "LineLoads"):
         if number(each.get("Angle", 0), "An angle") or _is_consolidating(each):
             raise Refused.of("a line load that leans, or under which the soil has not consolidated")
-        if number(each.get("Spread", 0), "A spread"):
-            raise Refused.of("a line load that spreads with depth")
-        analysis.guess("A line load is taken to bear on 1 m of the ground.")
+        analysis.guess("A line load is taken to bear straight down, on 1 m of the ground.")
         yield {"at": xy(each["Location"]), "force": [0, -number(each["Magnitude"], "A load")]}
 
 

@@ -27,14 +27,12 @@ _MUST_BE_EMPTY = {
     "tension crack": "a tension crack",
     "pore pressures": "a grid of pore pressures",
     "weak layers": "weak layers",
-    "drawdown line": "a drawdown line",
 }
 _MUST_BE_OFF = {
     "design_selection": "a design standard",
     "transient": "transient groundwater",
     "advanced_options": "excess pore pressure or rapid drawdown",
     "seismic_stage2": "a staged pseudo-static analysis",
-    "tensile check": "a check of tensile stress",
 }
 _MODELS = {"1": "an undrained", "5": "a tabled", "8": "a Hoek-Brown", "18": "a SHANSEP"}
 _MODELS |= dict.fromkeys(("15", "16"), "an anisotropic")
@@ -43,7 +41,8 @@ _RANDOM = {0: "cohesion", 1: "friction_angle", 2: "unit_weight"}
 
 
 def fill_table(analysis: Analysis, sections: Sections) -> None:
-    for name in ("model description", "material types", "vertices", "cells", "slope limits"):
+    last = "slope limits" if "slope limits" in sections else "material properties"
+    for name in ("model description", "material types", "vertices", "cells", last):
         if name not in sections:
             raise InputError(f"The model has no '{name}'. It may be cut short. Save it again.")
     about = settings(sections["model description"])
