@@ -4,6 +4,7 @@ import functools
 import json
 import math
 from collections.abc import Iterator
+from pathlib import Path
 
 import slopewise
 from benchmarks.bounds import associated
@@ -252,7 +253,7 @@ def other_method_rows() -> list[str]:
             options = {key: entry[key] for key in ("solver", *SURFACE) if key in entry}
             found, published = study.factor_of_safety(**options), entry["factor_of_safety"]
             rows.append(
-                f"| {file.removesuffix('.toml')} | {label(entry)} | {published:.3f} | "
+                f"| {Path(file).stem} | {label(entry)} | {published:.3f} | "
                 f"{found.factor_of_safety:.3f} | {found.factor_of_safety / published - 1:+.1%} | "
                 f"{entry['tolerance']:.1%} | {entry['source']} | {entry['quoted_from']} |\n"
             )

@@ -28,7 +28,7 @@ def test_published_factors(file, entry):
 
 def test_the_corps_method_stands_to_spencers_as_published():
     """Slide2's problem 27 gives 1.411 and 1.402. Its water line is known only from a figure."""
-    study = slopewise.load(CASES / "xstabl-cap.toml")
+    study = slopewise.load(CASES / "slices/xstabl-cap.toml")
     corps, spencer = (
         study.factor_of_safety(solver=each, circle=(59.52, 219.21, 157.68))
         for each in ("corps", "spencer")
@@ -113,7 +113,7 @@ def test_a_method_far_from_spencers_says_so(method):
     assert not analyse(case("acads-1a.toml"), method=method).warnings
 
 
-@pytest.mark.mostly_slow(2)
+@pytest.mark.mostly_slow(4)
 @pytest.mark.parametrize("method", OTHERS)
 def test_a_batch_is_close_to_a_search_of_each_sample(method):
     section = everything()
