@@ -14,7 +14,7 @@ STAGES = ("start", "mesh", "estimator", "correction", "rest")
 
 
 def timed(command: str, name: str, seed: str) -> dict[str, float]:
-    from slopewise.cli import process
+    from slopewise import process
 
     process.set_up()
     from slopewise.studies.analyses.probability import bounded as bounded_probability

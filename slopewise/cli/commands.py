@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import slopewise
-from slopewise.cli import process
+from slopewise import process
 from slopewise.cli.exit_codes import exit_codes
 from slopewise.cli.flags import RUN, with_flags
 from slopewise.io import study_file
@@ -90,6 +90,28 @@ def examples(
 def schema() -> None:
     """Print the JSON Schema of study files, with which an editor completes and checks them."""
     print(files("slopewise").joinpath("study.schema.json").read_text("utf-8"), end="")
+
+
+@app.command("app")
+def browser_app(
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="[FILE or FOLDER]",
+            help="What to open. Default: this folder.",
+            show_default=False,
+        ),
+    ] = ".",
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="If it is busy, another is taken.")
+    ] = 8750,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+) -> None:
+    """Draw a slope in the browser, and watch its factor of safety follow."""
+    with exit_codes():
+        from slopewise.app.launch import launch
+
+        launch(target, port, browser)
 
 
 @app.command()

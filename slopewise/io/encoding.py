@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from slopewise.errors import InputError
+from slopewise.io.confinement import require_allowed
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +20,7 @@ _BLOCK = 2**16
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    require_allowed(path)
     try:
         with open(path, "rb") as file:
             blocks = iter(lambda: file.read(_BLOCK), b"")  # one read would reserve the whole limit
@@ -44,7 +46,7 @@ def decode(content: bytes, code_page: str | None = None) -> str:
     Unless it is named, the code page is Windows-1252 or GBK, whichever reads as words. A wrong
     choice can garble a name but never a number.
     """
-    encoding = _unicode_form(content) or code_page or _code_page(content)
+    encoding = encoding_of(content, code_page)
     try:
         text = content.decode(encoding)
     except UnicodeError as error:
@@ -55,6 +57,10 @@ def decode(content: bytes, code_page: str | None = None) -> str:
     if "\0" in text:
         raise InputError("This is not a text file. Save it as plain text, in UTF-8.")
     return re.sub("\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+
+
+def encoding_of(content: bytes, code_page: str | None = None) -> str:
+    return _unicode_form(content) or code_page or _code_page(content)
 
 
 def _unicode_form(content: bytes) -> str | None:

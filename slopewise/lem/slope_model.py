@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from slopewise.arrays import Bools, Floats
 from slopewise.errors import AnalysisError, InputError, key_error
-from slopewise.lem import cross_checks, settings
+from slopewise.lem import settings
 from slopewise.lem.admissibility import admissibility_warnings
 from slopewise.lem.batch_solver import BatchSolver
+from slopewise.lem.critical_warnings import critical_warnings
 from slopewise.lem.cross_checks import FAR_LOWER
 from slopewise.lem.equilibrium.slice_forces import UNDRIVEN, UNSOLVED
 from slopewise.lem.given_surface import fixed_circle, fixed_polyline, fixed_two_circles
@@ -22,28 +23,25 @@ from slopewise.lem.result import (
     SLAB,
     SliceResult,
     describe,
-    m_alpha_warnings,
-    near_bedding_warnings,
-    search_warnings,
     stage_warnings,
     stand_in_warning,
-    wedge_warnings,
 )
 from slopewise.lem.shifting_water import ShiftingWater
 from slopewise.lem.slice_table import SliceTable, slice_table
 from slopewise.lem.slices import DrySlices
-from slopewise.lem.slip_surfaces import Arcs, Polylines, Shapes
+from slopewise.lem.slip_surfaces import Arcs, Shapes
 from slopewise.lem.support_cuts import HeldRow
 from slopewise.lem.surface_search.critical_surface import (
     Candidates,
     Slicer,
     SurfaceSearch,
 )
+from slopewise.lem.surface_search.leads import Leads
 from slopewise.lem.surface_search.trial_surfaces import preselect, under_other_waters
 from slopewise.lem.surface_search.tried_surfaces import trial_surfaces
-from slopewise.notices import Notice, notices
+from slopewise.notices import Notice
 from slopewise.section import Batch, Cells, CrossSection, mean_batch
-from slopewise.section.restriction import Restriction, region_warning
+from slopewise.section.restriction import Restriction
 from slopewise.section.water import PRESSURE_ARRAYS
 
 _FIXED = {"circle": fixed_circle, "surface": fixed_polyline, "two_circles": fixed_two_circles}
@@ -228,13 +226,16 @@ class SliceModel:
                 lowered[sample] = hidden.min(initial=lowered[sample])
         return lowered
 
-    def analyse(self, soils: Batch) -> SliceResult:
+    def analyse(self, soils: Batch, leads: Leads | None = None) -> SliceResult:
         """The factor of safety and critical surface of one sample, by a full search.
 
         Parameters
         ----------
         soils : Batch
             One sample.
+        leads : Leads, optional
+            It keeps the critical circles. If it `is_followed`, a search of circles only stays
+            near its last ones, and gives no warnings.
 
         Returns
         -------
@@ -245,14 +246,15 @@ class SliceModel:
         if soils.count != 1:
             raise InputError(f"analyse takes one sample, not {soils.count}. Use factors for many.")
         if rise := self.section.case.water.shift_in(soils.sample(0)):
-            return self.raised(rise).analyse(soils)
+            return self.raised(rise).analyse(soils, leads)
         is_own = self._has_own_water(soils)
         searches = [SurfaceSearch(s.under(soils) if is_own else s, soils) for s in self._slicers]
-        found = [self._critical(index, search) for index, search in enumerate(searches)]
+        is_near = bool(leads and leads.is_followed)
+        found = [self._critical(index, search, leads) for index, search in enumerate(searches)]
         index = int(np.argmin([factor for factor, _ in found]))
         factor, shape = found[index]
         notes: list[str] = []
-        if (other := self._stand_in(searches, factor)) is not None:
+        if not is_near and (other := self._stand_in(searches, factor)) is not None:
             notes.append(stand_in_warning(self.method, factor))
             index, factor = other, searches[other].lowest_left_out
             shape = searches[other].circle_left_out or shape
@@ -272,6 +274,9 @@ class SliceModel:
             return result
         slicer = searches[index].slicer
         solver, _ = (replace(slicer, method="simplified") if notes else slicer).solver(shape)
+        result = replace(result, factor_of_safety=factor, surface=describe(solver, shape))
+        if is_near:
+            return replace(result, warnings=())
         stages = solver.stages(soils)
         notes += stage_warnings(stages)
         if solver.method.has_side_shear:
@@ -280,13 +285,21 @@ class SliceModel:
             notes.append(SLAB)
         last = stages[-1] if stages else factor
         table = slice_table(solver, soils, last) if 0 < last < UNDRIVEN else None
+        notes += critical_warnings(
+            solver,
+            shape,
+            factor,
+            searches[index],
+            searches,
+            is_circular=self.surfaces == "circular",
+            within=self._within,
+            fixed_masses=self._fixed[0][1] if self._fixed else 0,
+        )
         return replace(
             result,
-            factor_of_safety=factor,
-            surface=describe(solver, shape),
             slices=len(solver.cuts.slices),
             stages=stages and tuple(math.inf if each >= UNDRIVEN else each for each in stages),
-            warnings=(*notes, *self._warnings(solver, shape, factor, searches, index)),
+            warnings=tuple(notes),
             supports=_held_rows(solver, soils, table),
             table=table,
             trial_surfaces=None if self._fixed else trial_surfaces(searches),
@@ -347,8 +360,8 @@ class SliceModel:
         surfaces = preselect(slicer, *self._search(search))
         return [*surfaces, *under_other_waters(slicer, waters)] if waters else surfaces
 
-    def _search(self, search: SurfaceSearch) -> list[Candidates]:
-        circles = search.circles()
+    def _search(self, search: SurfaceSearch, leads: Leads | None = None) -> list[Candidates]:
+        circles = leads.search(search) if leads else search.circles()
         if BY_NAME[self.method].takes_two_circles:
             return [circles, *search.two_circles(circles)]
         if self.surfaces == "circular":
@@ -356,12 +369,14 @@ class SliceModel:
         blocks = search.bedding_blocks() + search.support_blocks()
         return [circles, search.polylines(circles, *blocks), *blocks]
 
-    def _critical(self, index: int, search: SurfaceSearch) -> tuple[float, Shapes]:
+    def _critical(
+        self, index: int, search: SurfaceSearch, leads: Leads | None
+    ) -> tuple[float, Shapes]:
         if self._fixed:
             masses, _ = self._fixed[index]
             factors = search.factors(masses)
             return float(factors.min()), masses.take(np.argsort(factors)[:1])
-        candidates = min(self._search(search), key=lambda candidates: candidates.factors[0])
+        candidates = min(self._search(search, leads), key=lambda candidates: candidates.factors[0])
         return float(candidates.factors[0]), candidates.family.shapes(candidates.rows[:1])
 
     def _stand_in(self, searches: list[SurfaceSearch], factor: float) -> int | None:
@@ -374,63 +389,6 @@ class SliceModel:
             search.factors(circles.family.shapes(circles.rows))
         lowest = [each.lowest_left_out for each in searches]
         return int(np.argmin(lowest)) if min(lowest) < FAR_LOWER * min(factor, UNDRIVEN) else None
-
-    def _bedding_warnings(
-        self, solver: BatchSolver, shape: Shapes, searches: list[SurfaceSearch]
-    ) -> list[str]:
-        if self.surfaces != "circular" or not any(m.is_bedded for m in self.section.materials):
-            return []
-        if isinstance(shape, Polylines):
-            return list(near_bedding_warnings(solver))
-        return [cross_checks.missed_bedding_warning(searches)]
-
-    def _warnings(
-        self,
-        solver: BatchSolver,
-        shape: Shapes,
-        factor: float,
-        searches: list[SurfaceSearch],
-        index: int,
-    ) -> tuple[str, ...]:
-        warnings, sounder = list(m_alpha_warnings(solver, searches[0].soils, factor)), factor
-        if BY_NAME[self.method].is_compared:
-            sounder, words = cross_checks.sounder_factor(shape, factor, searches[index], searches)
-            warnings += cross_checks.method_warnings(self.method, factor, sounder, words)
-        if isinstance(shape, Polylines):
-            warnings += wedge_warnings(solver, searches[0].soils)
-        warnings += self._bedding_warnings(solver, shape, searches)
-        if cut_off := [m.name for m in self.section.materials if m.tensile_strength is not None]:
-            warnings += notices("left-out", "materials")(
-                f"The tensile_strength of {', '.join(cut_off)} is for finite elements only: slices "
-                "leave it out. A [tension_crack] does that work for them."
-            )
-        if factor == 0:
-            warnings += notices("extreme-factor")(
-                "The soil along the surface has no strength, so the factor is 0."
-            )
-        if not self._fixed:
-            warnings += search_warnings(solver, shape, self.min_depth)
-            if self.surfaces == "circular":
-                warnings += cross_checks.missed_block_warnings(searches, factor, sounder)
-            ends, _ = solver.frame.world(np.r_[shape.start, shape.stop], np.zeros(2))
-            near = 2e-3 * solver.frame.relief
-            reached = [x for x in self._within.ends if np.abs(ends - x).min() < near]
-            warnings += [
-                region_warning("critical surface", x, self.section.units.length) for x in reached
-            ]
-        elif (masses := self._fixed[0][1]) > 1:
-            warnings += notices("method")(
-                f"The surface cuts off {masses} separate masses. This is the weakest of those that "
-                "lie within the section."
-            )
-        hidden = min(search.lowest_left_out for search in searches)
-        if hidden < 0.98 * factor:
-            warnings += notices("inadmissible")(
-                f"The method '{self.method}' has no admissible solution on some circles where "
-                f"Bishop's factor is as low as {hidden:.3f}, so this factor may be too high. "
-                "Compare with 'bishop', or add a [tension_crack]."
-            )
-        return tuple(warnings)
 
     def _way(self) -> str:
         return (

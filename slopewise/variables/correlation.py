@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, reduce
 
 import numpy as np
 
@@ -59,7 +60,11 @@ class Correlation:
 
     def _nataf(self, pearson: float, first: Distribution, second: Distribution) -> float:
         """Solves pearson = sum of a_k b_k rho^k (Mehler's formula), which rises with rho."""
-        series = np.polynomial.Polynomial(_hermite_terms(first) * _hermite_terms(second))
+        terms = (_hermite_terms(first) * _hermite_terms(second)).tolist()
+
+        def series(rho: float) -> float:
+            return reduce(lambda total, term: term + total * rho, reversed(terms))
+
         least, most = series(-1.0), series(1.0)
         if not least - 1e-9 <= pearson <= most + 1e-9:
             raise InputError(
@@ -73,16 +78,24 @@ class Correlation:
         return round((low + high) / 2, 14)
 
 
-def _hermite_terms(law: Distribution, count: int = 60) -> Floats:
+def _hermite_terms(law: Distribution) -> Floats:
     """The standardised value's coefficients on the orthonormal Hermite polynomials of z."""
-    z = np.linspace(-20, 20, 1001)
+    z, polynomials = _hermite_polynomials()
     weighted = (law.from_standard(z) - law.mean) * np.exp(log_normal_density(z))
-    terms = np.zeros(count)
+    terms = (weighted * polynomials).sum(axis=1)
+    return terms / math.sqrt((terms * terms).sum())
+
+
+@cache
+def _hermite_polynomials(count: int = 60) -> tuple[Floats, Floats]:
+    """Points z, and a row for each degree. The first is 0, since the mean is removed."""
+    z = np.linspace(-20, 20, 1001)
+    rows = np.zeros((count, len(z)))
     before, polynomial = np.ones_like(z), z
     for k in range(1, count):
-        terms[k] = (weighted * polynomial).sum()
+        rows[k] = polynomial
         before, polynomial = polynomial, (z * polynomial - math.sqrt(k) * before) / math.sqrt(k + 1)
-    return terms / math.sqrt((terms * terms).sum())
+    return z, rows
 
 
 def lower_factor(matrix: Floats, names: Sequence[str]) -> Floats:

@@ -18,6 +18,7 @@ class PointFiles:
     ):
         """Each file comes with the words that name it in a message."""
         self.tables: dict[str, PointTable] = {}
+        self.lines: dict[str, Floats] = {}  # those that were read from a file, by their keys
         self._units, self._system = options.units, system
         for place, name in files:
             if name not in self.tables:
@@ -54,7 +55,8 @@ class PointFiles:
         if not isinstance(given, str):
             return np.array(given, dtype=float)
         with within(f"{place}: {given}", place):
-            return self.tables[given].line(names)
+            self.lines[place] = self.tables[given].line(names)
+        return self.lines[place]
 
     def notes(self) -> list[str]:
         notes = []

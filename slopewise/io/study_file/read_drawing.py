@@ -19,8 +19,8 @@ _SMALLEST = 0.5  # m; a lower section was probably drawn in metres on a template
 # They bound no zone. Any other kind might, so on a material's layer it is refused.
 _DECORATION = {"IMAGE", "WIPEOUT", "OLE2FRAME", "PDFUNDERLAY", "XLINE", "RAY", "SHAPE", "LIGHT"}
 # The layers of the drawings that Slide2 and GEO5 exchange.
-_OUTER = {"external", "external_boundary", "boundary"}
-_WATER = {"water_table", "watertable", "water", "gwt", "piezo", "piezometric_line"}
+OUTER_LAYERS = {"external", "external_boundary", "boundary"}
+WATER_LAYERS = {"water_table", "watertable", "water", "gwt", "piezo", "piezometric_line"}
 
 
 class DrawingReader:
@@ -82,11 +82,11 @@ class DrawingReader:
 
     def _is_exchanged(self, strokes: list[Stroke]) -> bool:
         """Whether it is an outer boundary and lines between materials, with no names."""
-        has_boundary = any(plain_name(stroke.label) in _OUTER for stroke in strokes)
+        has_boundary = any(plain_name(stroke.label) in OUTER_LAYERS for stroke in strokes)
         return bool(self.options.inside) or (has_boundary and not self._texts())
 
     def _by_inner_points(self, strokes: list[Stroke]) -> list[polygonize.Face]:
-        for layer in (s.label for s in strokes if plain_name(s.label) in _WATER):
+        for layer in (s.label for s in strokes if plain_name(s.label) in WATER_LAYERS):
             raise InputError(
                 f"Layer '{layer}' is water, and bounds no zone. Give layer = \"{layer}\" under "
                 "[water], or list it under geometry.ignore."

@@ -53,7 +53,7 @@ class Geometry:
 def read_geometry(
     study: SoilTable, materials: Mapping[str, MaterialTable], folder: Path
 ) -> Geometry:
-    whole = _Reader(study, list(materials), folder).read()
+    whole = GeometryReader(study, list(materials), folder).read()
     rigid = {i: name for i, name in enumerate(whole.materials) if materials[name].is_rigid}
     if not rigid:
         return whole
@@ -63,7 +63,7 @@ def read_geometry(
     return replace(whole, materials=soils, zones=zones, bedrock=bedrock, mesh=mesh)
 
 
-class _Reader:
+class GeometryReader:
     def __init__(self, study: SoilTable, materials: Sequence[str], folder: Path):
         self.study, self.options, self.folder = study, study.geometry, folder
         self.labels = Labels(materials, self.options.labels)
@@ -83,11 +83,10 @@ class _Reader:
         else:
             faces = self._from_layers() if self.study.layers else self._from_zones()
             geometry = self._tiled(faces)
+        tiles = zip(faces, geometry.zones, strict=True)
+        self.beneath_overlays = [replace(face, polygon=zone.polygon) for face, zone in tiles]
         if any(zone.overlay for zone in self.study.zones):
-            tiles = zip(faces, geometry.zones, strict=True)
-            geometry = self._tiled(
-                self._overlaid([replace(f, polygon=z.polygon) for f, z in tiles])
-            )
+            geometry = self._tiled(self._overlaid(self.beneath_overlays))
         for name, line in self._piezometric.items():
             names = [f"{plain_name(name)}_phreatic", *WATER]
             geometry.piezometric[name] = self.files.line(f"materials.{name}.phreatic", line, names)

@@ -6,6 +6,7 @@ from pathlib import Path
 from slopewise import job
 from slopewise.earthquake.record import Record
 from slopewise.errors import InputError, at_key, listing, within
+from slopewise.io.confinement import require_allowed
 from slopewise.io.formats.records import read_record
 from slopewise.io.limits import MAX_RECORDS, MAX_SUITE_SAMPLES, require_within
 from slopewise.notices import notices
@@ -37,6 +38,8 @@ def read_records(given: str | list[str], folder: Path, notes: list[str]) -> tupl
 
 
 def _files(name: str, folder: Path, notes: list[str]) -> list[str]:
+    with within(name):
+        require_allowed(folder / name)
     try:
         if not (folder / name).is_dir():
             return [name]

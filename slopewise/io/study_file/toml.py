@@ -12,8 +12,9 @@ from slopewise.io.encoding import decode, read_bytes
 from slopewise.io.limits import MAX_STUDY_BYTES
 
 FORMAT = 1
-_IMPORTED = (".dxf", ".csv", ".xlsx", ".msh", ".vtu", ".vtk", ".inp")
-_OF_VENDORS = (".gsz", ".sli", ".slim", ".slmd", ".stix")
+OF_GEOMETRY = (".dxf", ".csv", ".xlsx", ".msh", ".vtu", ".vtk", ".inp")
+OF_VENDORS = (".gsz", ".sli", ".slim", ".slmd", ".stix")
+OF_SITES = (".ags", ".gef", ".xml")
 _WITH_UNIT = re.compile(r"[=,\[]\s*([+-]?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?+) *([^\W\d_][\w/^]*|[°%])")
 
 
@@ -21,22 +22,22 @@ def read_table(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's keys and values, in whatever encoding it was saved. Only `format` is checked."""
     path = Path(path)
     with within(path):
-        if path.suffix.lower() in _IMPORTED:
+        if path.suffix.lower() in OF_GEOMETRY:
             raise InputError(
                 "This is not a study file. Write one that gives the materials, and name this "
                 f'file in it: under [geometry], file = "{path.name}".'
             )
-        if path.suffix.lower() in _OF_VENDORS:
+        if path.suffix.lower() in OF_VENDORS:
             raise InputError(
                 "This is another program's model. Turn it into a study first, with: slopewise "
                 f"import {shlex.quote(str(path))} --out studies"
             )
-        if path.suffix.lower() in (".ags", ".gef", ".xml"):
+        if path.suffix.lower() in OF_SITES:
             raise InputError(
                 "This is not a study file. Write one that gives the section, and name this file "
                 f'in it: under [[readings]], file = "{path.name}".'
             )
-        table = _parse(decode(read_bytes(path, MAX_STUDY_BYTES)))
+        table = parse_table(decode(read_bytes(path, MAX_STUDY_BYTES)))
         check_format(table.get("format", FORMAT))
     return table
 
@@ -51,7 +52,7 @@ def check_format(version: object) -> None:
         )
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse_table(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(_quote_names(text))
     except RecursionError:

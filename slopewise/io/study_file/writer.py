@@ -59,10 +59,10 @@ def _lines(
 ) -> Iterator[str]:
     yield from _comment(comments.get(path, ()))
     later = {key: value for key, value in table.items() if _has_header(value, (*path, key))}
-    yield from (_assignment(key, value) for key, value in table.items() if key not in later)
+    yield from (assignment_text(key, value) for key, value in table.items() if key not in later)
     for key, value in later.items():
         own = (*path, key)
-        header = ".".join(map(_key, own))
+        header = ".".join(map(key_text, own))
         for each in value if isinstance(value, list) else [value]:
             is_implied = each and all(_has_header(x, (*own, k)) for k, x in each.items())
             if isinstance(value, list):
@@ -86,24 +86,26 @@ def _comment(paragraphs: Iterable[str]) -> Iterator[str]:
         )
 
 
-def _key(key: str) -> str:
+def key_text(key: str) -> str:
     return tomlkit.key(key).as_string()
 
 
-def _assignment(key: str, value: Any) -> str:
-    if len(line := f"{_key(key)} = {_inline(value)}") <= WIDTH or not isinstance(value, list):
+def assignment_text(key: str, value: Any) -> str:
+    line = f"{key_text(key)} = {inline_text(value)}"
+    if len(line) <= WIDTH or not isinstance(value, list):
         return line
     rows = [""]
-    for each in (f" {_inline(item)}," for item in value):
+    for each in (f" {inline_text(item)}," for item in value):
         if len(rows[-1]) + len(each) > WIDTH - 3:
             rows.append("")
         rows[-1] += each
-    return "\n".join([f"{_key(key)} = [", *(f"   {row}" for row in rows if row), "]"])
+    return "\n".join([f"{key_text(key)} = [", *(f"   {row}" for row in rows if row), "]"])
 
 
-def _inline(value: Any) -> str:
+def inline_text(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_inline(x)}" for k, x in value.items()) + " }"
+        keys = ", ".join(f"{key_text(key)} = {inline_text(each)}" for key, each in value.items())
+        return f"{{ {keys} }}" if keys else "{}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline_text, value))}]"
     return str(tomlkit.item(value).as_string())

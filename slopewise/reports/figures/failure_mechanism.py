@@ -99,17 +99,23 @@ def window_of(ground: CrossSection, solved: Any) -> tuple[float, float]:
     return start, start + width
 
 
-def _heat(ax: Axes, found: "Mechanism") -> None:
+def shear_of(found: "Mechanism") -> tuple[Floats, Ints, Floats]:
+    """Points, triangles, and the plastic work for each unit of area, from 0 to 1."""
     density = found.dissipation / found.mesh.areas
     points, fans, values = _blended(found.mesh, density)
     # A singular corner would otherwise take the whole scale, and leave the band pale.
     order = np.argsort(density)
     high = density[order][np.searchsorted(np.cumsum(found.dissipation[order]), 0.85)] or 1
+    return points, fans, np.clip(values / high, 0, 1)
+
+
+def _heat(ax: Axes, found: "Mechanism") -> None:
+    points, fans, shear = shear_of(found)
     x, y = points.T
     picture = ax.tripcolor(
         x,
         y,
-        np.clip(values / high, 0, 1),
+        shear,
         triangles=fans,
         shading="gouraud",
         cmap=LinearSegmentedColormap.from_list("heat", HEAT),
@@ -138,21 +144,27 @@ def _blended(mesh: Mesh, values: Floats) -> tuple[Floats, Ints, Floats]:
     return points, fans[fans[:, 0] != fans[:, 1]], np.r_[means, values]
 
 
-def _arrows(ax: Axes, found: "Mechanism") -> None:
-    """Draw arrows at the nodes nearest to an even grid, so that no fine mesh crowds them."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    pitch = max(right - left, 1.8 * (top - bottom)) / ARROWS_ACROSS
-    place = (found.mesh.nodes - (left, bottom)) / pitch
+def movement_of(
+    found: "Mechanism", corner: tuple[float, float], pitch: float
+) -> tuple[Floats, Floats]:
+    """The moving nodes nearest to an even grid, and their steps, which are at most 1 long."""
+    place = (found.mesh.nodes - corner) / pitch
     order = np.argsort(np.hypot(*(place % 1 - 0.5).T))
     nodes = order[np.unique(place[order].astype(int), axis=0, return_index=True)[1]]
     speed = np.hypot(*found.displacement[nodes].T)
     moving = speed > 0.12 * speed.max()
-    if not moving.any():
+    usual = np.quantile(speed[moving], 0.8) if moving.any() else 1.0
+    steps = found.displacement[nodes[moving]] / np.maximum(speed[moving], usual)[:, None]
+    return found.mesh.nodes[nodes[moving]], steps
+
+
+def _arrows(ax: Axes, found: "Mechanism") -> None:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    pitch = max(right - left, 1.8 * (top - bottom)) / ARROWS_ACROSS
+    origins, step = movement_of(found, (left, bottom), pitch)
+    if not len(origins):
         return
-    usual = np.quantile(speed[moving], 0.8)
-    step = found.displacement[nodes[moving]] / np.maximum(speed[moving], usual)[:, None]
     scale: Any = {"angles": "xy", "scale_units": "xy", "scale": 1.3 / pitch, "units": "inches"}
-    origins = found.mesh.nodes[nodes[moving]]
     ax.quiver(*origins.T, *step.T, color="#444444", width=0.008, headwidth=4.5, zorder=4, **scale)
 
 

@@ -59,12 +59,7 @@ def field(
         values, material = sample[each], slope.inputs[each].material
         assert isinstance(values, FieldValues) and material is not None
         layers[material] = values.values
-    laws = {each: slope.variables[each].distribution for each in chosen}
-    ends = [slope.inputs[each].clip(_usual_range(slope, each, law)) for each, law in laws.items()]
-    ax = ground_axes(ax, slope.section)
-    scale = (LogNorm if slope.inputs[chosen[0]].is_logarithm else Normalize)(
-        np.min(ends), np.max(ends)
-    )
+    ax, scale = ground_axes(ax, slope.section), usual_span(slope, chosen)
     if slope.section.case.water.varies and slope.has_random_flow:
         soil = slope.soils(np.reshape(u, (1, -1))).sample(0)
         water = slope.section.case.water.with_arrays_of(soil)
@@ -77,6 +72,14 @@ def field(
             formatting.with_unit(name, slope.units.symbol(slope.quantities[chosen[0]].unit)),
         )
     return ax
+
+
+def usual_span(slope: SoilSlope, names: list[str]) -> Normalize:
+    """From the 1st to the 99th percentile of these fields."""
+    laws = {each: slope.variables[each].distribution for each in names}
+    ends = [slope.inputs[each].clip(_usual_range(slope, each, law)) for each, law in laws.items()]
+    kind = LogNorm if slope.inputs[names[0]].is_logarithm else Normalize
+    return kind(np.min(ends), np.max(ends))
 
 
 def _usual_range(slope: SoilSlope, name: str, law: Distribution) -> Floats:

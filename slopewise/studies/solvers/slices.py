@@ -21,6 +21,7 @@ from slopewise.studies.solvers.support_rows import rows_by_slices, slice_warning
 
 if TYPE_CHECKING:
     from slopewise.lem import SliceModel
+    from slopewise.lem.surface_search.leads import Leads
 
 WATERS, WIDER = 24, 2.0  # samples of random water, and their scatter over the real one
 HIGHEST_KH = 0.6  # for which trial surfaces are chosen
@@ -30,6 +31,7 @@ HIGHEST_KH = 0.6  # for which trial surfaces are chosen
 class SliceSolver(SoilSolver):
     method: str
     settings: Mapping[str, Any]  # the keywords of `SliceModel`
+    leads: "Leads | None" = None
 
     @cached_property
     def model(self) -> "SliceModel":
@@ -92,7 +94,7 @@ class SliceSolver(SoilSolver):
         return likely, [*likely.warnings, *_search_warnings(prepared, likely)]
 
     def analyse(self, soils: Batch) -> FactorResult:
-        found = self.model.analyse(soils)
+        found = self.model.analyse(soils, self.leads)
         uplift = uplift_warnings(self.slope.section, self.slope.cells, soils.sample(0))
         supports = rows_by_slices(self.slope.section, found.supports)
         notes = () if self.model.is_fixed else slice_warnings(supports)

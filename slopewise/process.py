@@ -1,4 +1,4 @@
-"""Settings of the whole process, which the command may choose and the library may not."""
+"""Settings of the whole process, which a front end may choose and the library may not."""
 
 import gc
 import os

@@ -1,0 +1,1 @@
+"""The browser app. docs/architecture.md has its parts. Only `server` imports the extra."""

@@ -1,0 +1,102 @@
+"""What passes between one tab and the server: the user's acts, and the changes to the page."""
+
+import json
+from types import TracebackType
+from typing import Any, Self
+
+from slopewise.app import opening
+from slopewise.app.drawing import gestures
+from slopewise.app.drawing.scene import scene_of
+from slopewise.app.page.elements import Handler, serialised
+from slopewise.app.page.frame import regions_of
+from slopewise.app.page.pages import pages_of
+from slopewise.app.page.running import start_run
+from slopewise.app.tab import Tab
+from slopewise.app.work.worker import explained
+from slopewise.app.workspace import Workspace
+
+
+class Conversation:
+    def __init__(self, workspace: Workspace) -> None:
+        self.tab, self._heard = Tab(workspace), 0
+        self._handlers: dict[str, dict[str, Handler]] = {}  # by region
+        self._sent: dict[str, Any] = {}
+
+    def __enter__(self) -> Self:
+        self.tab.workspace.tabs.append(self.tab)
+        return self
+
+    def __exit__(self, _: object, __: object, ___: TracebackType | None) -> None:
+        self.tab.workspace.tabs.remove(self.tab)
+        self.tab.close()
+
+    def hear(self, text: str) -> None:
+        """Whatever goes wrong, the tab is told, and the document and the page live on."""
+        tab = self.tab
+        try:
+            message = json.loads(text)
+            self._heard = int(message["number"])
+            if message["kind"] != "drag" and not tab.is_working:
+                tab.say("")
+            self._act(message["kind"], message)
+            tab.follow()
+        except Exception as error:
+            tab.shows.drag = None
+            tab.say(explained(error), True)
+        tab.workspace.changed()
+
+    async def next_update(self) -> str:
+        tab = self.tab
+        await tab.is_due.wait()
+        tab.is_due.clear()
+        parts: dict[str, Any] = {}
+        try:
+            tab.follow()
+            parts |= scene_of(tab)
+        except Exception as error:
+            tab.say(explained(error), True)
+        for name, elements in regions_of(tab).items():
+            parts[name], self._handlers[name] = serialised(elements, name)
+        if tab.document:
+            parts["place"] = {"study": tab.study.name, "page": tab.shows.page, "case": tab.case}
+        else:
+            parts["place"] = {}
+        news = {
+            k: x for k, x in parts.items() if self._sent.get(k) is not x and self._sent.get(k) != x
+        }
+        self._sent |= news
+        update = {"heard": self._heard, "parts": news, "focus": tab.focus, "busy": tab.is_busy}
+        tab.focus = ""
+        return json.dumps(update)
+
+    def _act(self, kind: str, message: dict[str, Any]) -> None:
+        tab = self.tab
+        if kind == "event":
+            region = message["handler"].partition("/")[0]
+            if handler := self._handlers.get(region, {}).get(message["handler"]):
+                handler(message.get("value"))
+        elif kind == "place":
+            self._go(message["place"])
+        elif kind == "uploaded":
+            opening.take_files(tab, dict(zip(message["names"], message["wanted"], strict=True)))
+        elif kind == "notice":
+            tab.say(str(message["text"]), True)
+        elif kind == "escape" and tab.dialog:
+            tab.dialog = None
+        elif tab.document:
+            keys = {"undo": tab.study.undo, "redo": tab.study.redo, "save": tab.save}
+            keys["run"] = lambda: start_run(tab)
+            keys[kind]() if kind in keys else gestures.act(tab, kind, message)
+
+    def _go(self, place: dict[str, str]) -> None:
+        tab, workspace = self.tab, self.tab.workspace
+        if not place.get("study"):
+            tab.open("")
+            first, workspace.first = workspace.first, ""
+            if first:
+                opening.take_file(tab, first)
+            return
+        tab.open(place["study"])
+        tab.shows.case = str(place.get("case"))
+        tab.go(place["page"] if place.get("page") in pages_of(tab.table) else tab.shows.page)
+        tab.shows.run = next(iter(workspace.runs.of(tab.study.name)), None)

@@ -1,0 +1,1 @@
+"""A study file as it is edited: its text, its history, and its copy on the disk."""
