@@ -7,6 +7,8 @@ from benchmarks import harness
 
 PEERS = ["elements_peer", "bishop", "subset_peer", "seepage_peer", "conditioning", "cone_peer"]
 IN_FOLDERS = {
+    "app_speed": "app.speed",
+    "app_memory": "app.memory",
     "rare": "rare.accuracy",
     "fine_meshes": "rare.fine_meshes",
     "exact": "exact.coverage",

@@ -46,9 +46,13 @@ class Conversation:
         tab.workspace.changed()
 
     async def next_update(self) -> str:
+        await self.tab.is_due.wait()
+        self.tab.is_due.clear()
+        return self.update()
+
+    def update(self) -> str:
+        """The parts of the page that differ from those that were last sent."""
         tab = self.tab
-        await tab.is_due.wait()
-        tab.is_due.clear()
         parts: dict[str, Any] = {}
         try:
             tab.follow()

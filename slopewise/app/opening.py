@@ -23,6 +23,8 @@ RECORDS = (".at2", ".dat", ".prn", ".acc")
 NAMED = (*OF_GEOMETRY, *SHEETS, *OF_SITES, *RECORDS)  # the files that a study may name
 KNOWN = tuple(dict.fromkeys((".toml", *OF_VENDORS, *NAMED, *PICTURES)))
 
+MOST_SOILS = 6  # that a file of readings is offered for. Any other is chosen afterwards
+
 Use = tuple[str, Callable[[Table], tuple[Table, Path]]]
 
 
@@ -151,11 +153,9 @@ def _uses(table: Table, file: str, suffix: str) -> Iterator[Use]:
         return tables.put(own, path, [*([known] if isinstance(known, str) else known), file]), path
 
     if suffix in (*SHEETS, *OF_SITES):
-        reading = {"of": f"{next(iter(tables.names_at(table, 'materials')), 'soil')}.cohesion"}
-        yield (
-            "Readings from borings",
-            lambda own: tables.appended(own, ("readings",), reading | {"file": file}),
-        )
+        for soil in tables.names_at(table, "materials")[:MOST_SOILS] or ["soil"]:
+            reading = {"of": f"{soil}.cohesion", "file": file}
+            yield f"Readings in {soil}", partial(tables.appended, path=("readings",), item=reading)
     if suffix in SHEETS:
         if "layers" in table:
             yield "The ground line", setting("geometry", "ground")

@@ -21,6 +21,7 @@ class Drag:
 
     table: Table
     key: str
+    is_resting: bool  # whether the pointer has stood still, which leaves time for a full search
 
 
 @dataclass
@@ -155,7 +156,7 @@ class Tab:
             drag.table if drag else now.table,
             name=self.document.name,
             case=self.case,
-            is_near=bool(drag),
+            is_near=bool(drag and not drag.is_resting),
             layers="" if drag else {"Water": "heads", "Soils": "fields"}.get(self.shows.page, ""),
             sample=self.shows.sample,
         )

@@ -55,8 +55,9 @@ def _point(given: Any) -> Point:
 def _drag(tab: Tab, shape: Shape, index: int, message: dict[str, Any]) -> None:
     to = _point(message["to"])
     whole = tab.in_its_case(lambda own: moving.moved(own, shape, index, to))(tab.study.now.table)
-    key = digest([tab.study.now.key, shape.path, index, to])
-    tab.shows.drag = Drag(whole, key)
+    is_resting = bool(message.get("rests"))
+    key = digest([tab.study.now.key, shape.path, index, to, is_resting])
+    tab.shows.drag = Drag(whole, key, is_resting)
 
 
 def _drop(tab: Tab, shape: Shape, index: int, message: dict[str, Any]) -> None:

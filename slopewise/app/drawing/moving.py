@@ -17,6 +17,8 @@ STRAIGHT = 2e-4  # a point this near to the line between its neighbours adds not
 
 
 def moved(table: Table, shape: Shape, index: int, to: Point) -> Table:
+    if shape.moves == "not":
+        raise InputError(f"{shape.label} has a faulty point. Mend that in its table first.")
     if shape.role in TILING:
         return _with_riders(table, _with_corner_at(table, shape.points[index], to, shape))
     return with_numbers(table, _placing(table, shape, index, to))

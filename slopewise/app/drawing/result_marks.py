@@ -20,7 +20,7 @@ from slopewise.studies.model.soil import SoilSlope
 Layer = dict[str, Any]  # its `name`, its marks `under` and `over` the section's lines, its `scale`
 
 BANDS, ARROWS_ACROSS = 12, 34
-_HEADS = ("#e4f1fa", "#8cc0e3", "#2b7bba")
+_HEADS = ("#f1f8fd", "#aed3ec", "#62a5d4")
 _FIELD = ("#00224e", "#575d6d", "#a59c74", "#fee838")  # as the report's
 
 

@@ -43,7 +43,8 @@ def drawing_of(table: Table, slope: SoilSlope | None) -> dict[str, Any]:
         marks.area(marks.rings_of(shape), soil=name, **_look(name, soils, name in rigid))
         for name, shape in regions
     ]
-    water = [each.points for each in shapes if each.role in ("water", "pool")]
+    by_side = {x.path[-1]: x.points for x in shapes if x.role in ("pool", "lowered pool")}
+    water = [*by_side.values(), *(each.points for each in shapes if each.role == "water")]
     over = [marks.area(each["rings"], stroke="#5d6670") for each in fills]
     over += [marks.line(ground, INK, 1.8)] if ground else []
     if slope and not isinstance(at(table, ("water", "phreatic")), list):

@@ -39,6 +39,7 @@ class Shape:
             "listed": self.is_listed,
             "moves": self.moves,
             "welded": self.role in TILING,
+            "ordered": self.role in ("ground", "bottom", "water", "other water"),
         }
 
 

@@ -59,9 +59,16 @@ def ask_for_coordinates(tab: Tab, picked: list[Point]) -> None:
         if not all(isinstance(each, int | float) for each in values):
             raise InputError("Give all four coordinates, as numbers.")
         known: Any = [values[:2], values[2:]]
-        tab.study.set_picture(picture | {"placement": placed(picture["placement"], picked, known)})
+        placement = placed(picture["placement"], picked, known)
+        tab.study.set_picture(picture | {"placement": placement})
+        stretch = placement[2] / placement[3]
+        remark = (
+            f" Its heights were drawn {stretch:.3g} times as large."
+            if abs(stretch - 1) > 0.02
+            else ""
+        )
         tab.dialog = None
-        tab.say("The picture is to scale. Trace over it with the tools above the section.")
+        tab.say(f"The picture is to scale.{remark} Trace over it with the tools.")
 
     def field(number: int, axis: str) -> Element:
         label, key = f"{axis} of the {('first', 'second')[number - 1]} point", (number, axis)

@@ -8,14 +8,15 @@ from slopewise.app.document import tables
 from slopewise.app.document.renaming import with_case_renamed
 from slopewise.app.page import controls, starters, typing
 from slopewise.app.page.elements import Element, h
-from slopewise.app.page.fields import card, field
+from slopewise.app.page.fields import card, field, fields
 from slopewise.app.page.form import Form
 from slopewise.app.page.pages import KEYS, is_of_soil, page_of
 from slopewise.app.page.running import choose_analysis
-from slopewise.app.page.schema import root_of
+from slopewise.app.page.schema import Node, root_of
 from slopewise.app.tab import Tab
 from slopewise.io.study_file.cases import BASE, differences
-from slopewise.io.study_file.numbers import Path
+from slopewise.io.study_file.factor_schema import SETS
+from slopewise.io.study_file.numbers import Path, dotted
 
 _OWN = ("title", *KEYS["Cases"][1:])
 # The usual cases, each with its name, the factor that it starts with, and the table that it adds.
@@ -25,6 +26,7 @@ _USUAL = {
     "Earthquake": ("earthquake", 1.1, "seismic"),
     "Other": ("case", None, ""),
 }
+_OWN_FACTORS = "own values"
 _REMARK = "While a case is chosen, what you change on any page holds for that case alone."
 
 
@@ -68,7 +70,8 @@ def _case(form: Form, name: str, number: int) -> Element:
             entry = controls.entry("Name", name, rename, on="change")
             yield h("div.field", h("div.line", h("span.label", "Name"), entry), key="name")
         for key in (key for key in _OWN if key in root.keys and (place or key != "title")):
-            yield field(form, (*place, key), root.keys[key])
+            own = (*place, key)
+            yield (_factors if key == "partial_factors" else field)(form, own, root.keys[key])
         if place:
             yield controls.section(
                 "What differs from the base",
@@ -88,6 +91,32 @@ def _case(form: Form, name: str, number: int) -> Element:
     )
     found.key = f"case {number}"  # which a new name keeps
     return found
+
+
+def _factors(form: Form, path: Path, node: Node) -> Element:
+    """None, a code's set, or a table of the study's own."""
+    given = form.at(path)
+    now = _OWN_FACTORS if isinstance(given, dict) else typing.shown(given)
+    options = {
+        "": "none" if len(path) == 1 else "as the base",
+        **{x: x for x in (*SETS, _OWN_FACTORS)},
+    }
+
+    def take(new: str) -> None:
+        form.set(path, {"friction": 1.25, "cohesion": 1.25} if new == _OWN_FACTORS else new or None)
+
+    return h(
+        "div.field",
+        h(
+            "div.line",
+            h("span.label", "Partial factors"),
+            controls.choice("Partial factors", now, options, take),
+        ),
+        h("p.help", node.help_for(path[-1])),
+        now == _OWN_FACTORS and h("div.nested", fields(form, path, node.forms["table"])),
+        key=path[-1],
+        data_path=dotted(path),
+    )
 
 
 def _changes(tab: Tab) -> Iterator[Element]:

@@ -12,13 +12,13 @@ from slopewise.app.page.form import Form
 from slopewise.app.page.icons import icon
 from slopewise.app.page.point_table import point_table
 from slopewise.app.page.relevance import relevance
-from slopewise.app.page.schema import Node, label_of
+from slopewise.app.page.schema import Node, in_app_s_words, label_of
 from slopewise.io.study_file.numbers import Path, dotted
 
 _BLOCKS = ("rows", "random", "points", "table", "tables", "named", "quantities", "choices")
 _WORDS = {"number": "Fixed", "random": "Random", "field": "Field", "points": "From points"}
 _WORDS |= {"rows": "Points", "text": "File", "quantities": "Varying", "pair": "Range"}
-_WORDS |= {"list": "For each row", "table": "Own values"}
+_WORDS |= {"list": "For each row"}
 
 
 def fields(
@@ -267,18 +267,10 @@ def _form_switch(form: Form, path: Path, node: Node, kind: str, label: str) -> E
         if each in node.forms or (each == "field" and "points" in node.forms)
     ]
     words = dict(_WORDS)
-    words |= (
-        {"rows": "Over time"}
-        if "random" in node.forms
-        else {"number": "Level"}
-        if "rows" in node.forms
-        else {}
-    )
-    words |= (
-        {"text": "By name"}
-        if path[0] in ("priors", "partial_factors") or path[-1] == "partial_factors"
-        else {}
-    )
+    if "rows" in node.forms:
+        words |= {"rows": "Over time"} if "random" in node.forms else {"number": "Level"}
+    if path[0] == "priors":
+        words["text"] = "By name"
     now = (
         "field"
         if kind == "random" and form.at((*path, "scale_of_fluctuation")) is not None
@@ -320,7 +312,7 @@ def _problems(problems: list[Any]) -> list[Element]:
         h(
             f"p.problem{when(each.is_error, 'error')}",
             icon("error" if each.is_error else "warning"),
-            h("span", each.text),
+            h("span", in_app_s_words(each.text)),
         )
         for each in problems[:3]
     ]

@@ -12,7 +12,6 @@ from slopewise.app.page.problem_list import problems_of
 from slopewise.app.tab import Tab
 from slopewise.app.work.problems import Problem
 from slopewise.io.study_file.cases import BASE
-from slopewise.io.study_file.factor_schema import SETS
 from slopewise.io.study_file.numbers import Path
 
 Change = Callable[[Table], Table]
@@ -86,13 +85,7 @@ class Form:
             return [*tables.names_at(study, "parameters"), *starters.soil_inputs(study)]
         if key in ("between", "varying"):
             return starters.random_inputs(study)
-        return (
-            list(SETS)
-            if key == "partial_factors"
-            else starters.soil_inputs(study)
-            if key == "of"
-            else []
-        )
+        return starters.soil_inputs(study) if key == "of" else []
 
     def _marked(self, path_of: Callable[[Problem], str]) -> "Form":
         for each in problems_of(self.tab):

@@ -138,7 +138,7 @@ def _factor(tab: Tab) -> Element:
         h(
             "span",
             h("span", method if solver == "rock" else f"{method}, quick"),
-            h("span.state", state or "full search"),
+            h("span.state", state or ("at mean values" if solver == "rock" else "full search")),
         ),
         data_search="older" if not view.is_settled else "near" if factor["is_near"] else "full",
         title="At mean values, by slices. Run gives finite elements with strict bounds.",

@@ -12,6 +12,7 @@ from slopewise.app.page.schema import Node
 from slopewise.io.study_file.numbers import Path, dotted
 from slopewise.reports.formatting import given
 
+UNITS = {"si": "SI: m, kPa", "us": "US: ft, psf"}
 _PAIRS = {
     "x": ("left", "right"),
     "region": ("left", "right"),
@@ -55,7 +56,7 @@ def control(
             "input", type="checkbox", checked=is_on, aria_label=label, key="value", on_change=toggle
         )
     if kind == "choice" or (
-        kind == "text" and path[-1] in ("material", "case") and form.names_for(path)
+        kind == "text" and path[-1] in ("material", "case", "of") and form.names_for(path)
     ):
         return _choice(form, path, node, label)
     if kind == "choices":
@@ -112,8 +113,10 @@ def _names(text: str, is_listed: bool) -> Any:
 
 def _choice(form: Form, path: Path, node: Node, label: str) -> Element:
     value, names = form.at(path), node.choices or form.names_for(path)
-    options = {each: each for each in names}
-    if not node.default and (value is None or path[-1] not in ("distribution", "type", "material")):
+    options = {each: UNITS.get(each, each) for each in names}
+    if not node.default and (
+        value is None or path[-1] not in ("distribution", "type", "material", "of")
+    ):
         options = {"": "default" if path[0] == "analysis" else "none", **options}
 
     def change(table: tables.Table, new: str) -> tables.Table:

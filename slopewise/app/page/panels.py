@@ -68,7 +68,11 @@ def section_panel(tab: Tab) -> Iterator[Any]:
     if dimensions := list(_dimensions(form)):
         yield controls.section("Parameters", dimensions)
     if has_section(table):
-        yield controls.section("Sliding", field(form, ("direction",), root.keys["direction"]))
+        limits = ["min_depth", "region", "solver", "surfaces"]
+        search = fields(form, ("analysis",), definition("OptionsTable"), limits, limits[:1])
+        yield controls.section(
+            "Sliding", field(form, ("direction",), root.keys["direction"]), search
+        )
     if picture := tab.study.picture:
         rescale = controls.button(
             "Scale it again", partial(setattr, tab.shows, "tool", tracing.TOOL)

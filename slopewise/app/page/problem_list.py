@@ -9,6 +9,7 @@ from slopewise.app.drawing.tools import has_section
 from slopewise.app.page.elements import h, when
 from slopewise.app.page.icons import icon
 from slopewise.app.page.pages import is_of_soil, page_of
+from slopewise.app.page.schema import in_app_s_words
 from slopewise.app.tab import Tab
 from slopewise.app.work.problems import Problem
 from slopewise.io.study_file.numbers import dotted
@@ -55,7 +56,7 @@ def problem_list(tab: Tab) -> Iterator[Any]:
                 "span",
                 h("span.unseen", "Error: " if each.is_error else "Warning: "),
                 each.case and h("strong", f"Case {each.case}: "),
-                each.text,
+                in_app_s_words(each.text),
             ),
             type="button",
             key=number,

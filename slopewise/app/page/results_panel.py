@@ -8,10 +8,12 @@ from typing import Any
 from urllib.parse import quote
 
 from slopewise.app.document import tables
+from slopewise.app.drawing.scene import shown_layer
 from slopewise.app.page import controls
 from slopewise.app.page.elements import Element, h, when
 from slopewise.app.page.icons import icon
 from slopewise.app.page.running import choose_analysis, run_form, show_run, start_run
+from slopewise.app.page.schema import in_app_s_words
 from slopewise.app.tab import Tab
 from slopewise.app.work.analyses import ANALYSES
 from slopewise.app.work.runs import Run
@@ -83,7 +85,7 @@ def _result(tab: Tab, run: Run) -> Iterator[Any]:
         resume = is_current and again("Resume" if run.state == "stopped" else "Try again")
         yield h(
             f"div.callout{when(run.state == 'failed', 'error')}",
-            h("p", run.answer, role="status"),
+            h("p", in_app_s_words(run.answer), role="status"),
             resume,
         )
     elif view := tab.run_view:
@@ -105,10 +107,12 @@ def _outcome(tab: Tab, run: Run, view: dict[str, Any]) -> Iterator[Any]:
     yield _offers(tab, view) if run.is_of(tab.study) else None
     for text, severity in view["warnings"]:
         is_grave = severity in ("unconverged", "unsafe")
-        yield h(f"p.problem{when(is_grave, 'grave')}", icon("warning"), h("span", text))
+        yield h(
+            f"p.problem{when(is_grave, 'grave')}", icon("warning"), h("span", in_app_s_words(text))
+        )
     report = f"/files/{folder}/report.html"
     yield h(
-        "div.buttons",
+        "div.downloads.buttons",
         "report.html" in view["files"]
         and controls.link("Open the report", report, "primary", "Text", target="_blank"),
         "report.html" in view["files"]
@@ -128,11 +132,15 @@ def _outcome(tab: Tab, run: Run, view: dict[str, Any]) -> Iterator[Any]:
         ),
     )
     for name, caption in view.get("charts", ()):
-        yield h(
-            "figure.chart",
-            h("img", src=f"/files/{folder}/{name}?{run.began}", alt=caption),
-            h("figcaption", caption),
+        address = f"/files/{folder}/{name}?{run.began}"
+        larger = h(
+            "a",
+            h("img", src=address, alt=caption),
+            href=address,
+            target="_blank",
+            title="Show it larger",
         )
+        yield h("figure.chart", larger, h("figcaption", caption))
     yield h("dl.facts", [[h("dt", name), h("dd", text)] for name, text in view["facts"]])
     yield map(_table, view["tables"])
     copy = controls.button(
@@ -155,7 +163,7 @@ def _verdict(tab: Tab, row: dict[str, Any]) -> Element:
         type="button",
         key=row["label"],
         on_click=show,
-        aria_pressed=str(tab.shows.layer == row["label"]).lower(),
+        aria_pressed=str(shown_layer(tab).get("name") == row["label"]).lower(),
         title="Show its slide",
     )
 

@@ -61,6 +61,9 @@ _HELP = {
     "step": "From one row's head to the next, across and up.",
     "length": "",
     "rows": "",
+    "of": "",
+    "title": "",
+    "partial_factors": "The factor of safety is then on design values, and must reach 1.",
     "spacing": "Between neighbours, along the wall.",
     "bond": "Its resistance to pulling out. Default: unlimited.",
     "earthquake": "In place of the coefficients. It gives how far the slope slides.",
@@ -140,6 +143,19 @@ def label_of(key: object) -> str:
     known = BY_KEY.get(name := str(key))
     words = name.replace("_", " ")
     return _LABELS.get(name) or (known.label if known and len(name) < 6 else words.capitalize())
+
+
+def in_app_s_words(message: str) -> str:
+    """A message names an option by its flag, and the page has a field for it."""
+
+    def named(flag: re.Match[str]) -> str:
+        key, after = flag[1].replace("-", "_"), flag[2] or ""
+        own = definition("OptionsTable").keys.get(key)
+        if own and after.strip() in own.choices:
+            return f"\u201c{label_of(key)}:{after}\u201d"
+        return f"\u201c{label_of(key)}\u201d{after}" if own else flag[0]
+
+    return re.sub(r"(?<!\S)--([a-z-]+)( [a-z-]+)?", named, message)
 
 
 @cache

@@ -16,6 +16,7 @@ from slopewise.app.drawing.sketching import ponds, sketched_regions, support_lin
 from slopewise.app.page import controls, dialogs, typing
 from slopewise.app.page.elements import Element, h
 from slopewise.app.page.icons import icon, logo
+from slopewise.app.page.inputs import UNITS
 from slopewise.app.tab import Tab
 from slopewise.app.templates import TEMPLATES, Template
 from slopewise.errors import InputError
@@ -23,7 +24,6 @@ from slopewise.io.confinement import stamp_of
 from slopewise.io.study_file import example_text, examples
 
 MOST_STUDIES = 40
-_UNITS = {"si": "SI: m, kPa", "us": "US: ft, psf"}
 _OF_OTHER_KINDS = {  # the outline of a slope, and of what slides
     "rock-wedge": ("0,0 0,12 8,12 22,42 34,42 34,52 0,52", "2,12 8,12 20,38"),
     "rock-plane": ("0,52 0,10 20,10 36,42 52,42 52,52", "8,10 20,10 36,42 8,24"),
@@ -49,7 +49,7 @@ def start_page(tab: Tab) -> Iterator[Any]:
             h("div.studies", studies),
             action=h("span.hint", str(tab.workspace.folder.root)),
         )
-    units = controls.switch("Units", tab.units, _UNITS, partial(setattr, tab, "units"))
+    units = controls.switch("Units", tab.units, UNITS, partial(setattr, tab, "units"))
     cards = (
         _card(x.title, x.meaning, _template_picture(name), partial(_ask, tab, x))
         for name, x in TEMPLATES.items()

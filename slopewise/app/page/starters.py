@@ -77,7 +77,8 @@ def with_step(study: Table, path: Path, ground: list[Point]) -> Table:
     if count < 2 or "step" in support or not rows or len(ground) < 2:
         return study
     head = shapely.Point(rows[0][0])
-    edge = min(pairwise(ground), key=lambda ends: shapely.LineString(ends).distance(head))
+    faces = shapely.LineString(ground).simplify(1e-3 * (ground[-1][0] - ground[0][0])).coords
+    edge = min(pairwise(faces), key=lambda ends: shapely.LineString(ends).distance(head))
     (x, y), (top_x, top_y) = sorted(edge, key=lambda end: end[1])
     if (drop := round((head.y - y) / (count - 0.5), 1)) <= 0:
         return tables.put(
@@ -130,9 +131,7 @@ def in_form(study: Table, path: Path, node: Node, kind: str, ground: list[Point]
         "quantities": [number, number],
         "pair": [number, number],
         "list": [number] * int(tables.number(at(study, (*path[:-1], "rows")), parameters) or 1),
-        "text": {"partial_factors": "ec7-da3"}.get(
-            str(path[-1]), "known" if path[0] == "priors" else ""
-        ),
+        "text": "known" if path[0] == "priors" else "",
         "named": {},
         "table": {},
     }

@@ -10,5 +10,8 @@ export function byId(id) {
  * @returns {target is HTMLInputElement | HTMLTextAreaElement}
  */
 export function isTypedIn(target) {
-  return target instanceof HTMLTextAreaElement || (target instanceof HTMLInputElement && target.type === "text");
+  return (
+    target instanceof HTMLTextAreaElement ||
+    (target instanceof HTMLInputElement && target.type === "text")
+  );
 }

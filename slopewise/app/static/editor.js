@@ -1,6 +1,7 @@
 /** Colours and numbers the lines of the study's text, in a copy that lies under the text area. */
 
-const TOKEN = /("(?:[^"\\]|\\.)*"?|'[^']*'?)|(#.*)|(^\s*\[\[?[A-Za-z][^\]]*\]\]?)|((?<![\w.-])-?\d[\d_.]*(?:e[+-]?\d+)?)/g;
+const TOKEN =
+  /("(?:[^"\\]|\\.)*"?|'[^']*'?)|(#.*)|(^\s*\[\[?[A-Za-z][^\]]*\]\]?)|((?<![\w.-])-?\d[\d_.]*(?:e[+-]?\d+)?)/g;
 const CLASSES = ["string", "comment", "header", "number"];
 
 /** @type {WeakMap<Element, string>} */

@@ -21,10 +21,15 @@ export class Events {
     this.socket = socket;
     document.addEventListener("click", (event) => this.#click(event));
     document.addEventListener("input", ({ target }) => isTypedIn(target) && this.#type(target));
-    document.addEventListener("change", ({ target }) => this.#change(/** @type {HTMLInputElement} */ (target)));
+    document.addEventListener("change", ({ target }) =>
+      this.#change(/** @type {HTMLInputElement} */ (target)),
+    );
     document.addEventListener("paste", (event) => this.#paste(event));
     document.addEventListener("keydown", (event) => this.#key(event));
-    document.addEventListener("focusin", ({ target }) => target instanceof Element && this.#tell(target, "focus"));
+    document.addEventListener(
+      "focusin",
+      ({ target }) => target instanceof Element && this.#tell(target, "focus"),
+    );
     document.addEventListener("focusout", () => this.#finishTyping());
     addEventListener("pagehide", () => this.#finishTyping());
     byId("dialog").addEventListener("cancel", (event) => {
@@ -82,7 +87,9 @@ export class Events {
   }
 
   #change(/** @type {HTMLInputElement} */ control) {
-    if (this.#tell(control, "change", control.type === "checkbox" ? control.checked : control.value)) {
+    if (
+      this.#tell(control, "change", control.type === "checkbox" ? control.checked : control.value)
+    ) {
       this.#typing = null;
     }
   }
@@ -108,7 +115,12 @@ export class Events {
       this.#typing = null;
     } else {
       const cells = text.trim().split(/\s*[\t\n;]\s*/);
-      field.setRangeText(cells.join("; "), field.selectionStart ?? 0, field.selectionEnd ?? 0, "end");
+      field.setRangeText(
+        cells.join("; "),
+        field.selectionStart ?? 0,
+        field.selectionEnd ?? 0,
+        "end",
+      );
       this.#type(field);
     }
   }
@@ -116,7 +128,8 @@ export class Events {
   #key(/** @type {KeyboardEvent} */ event) {
     const { target, key } = event;
     const dialog = /** @type {HTMLDialogElement} */ (byId("dialog"));
-    const command = SHORTCUTS[key.length > 1 ? key : event.shiftKey ? key.toUpperCase() : key.toLowerCase()];
+    const command =
+      SHORTCUTS[key.length > 1 ? key : event.shiftKey ? key.toUpperCase() : key.toLowerCase()];
     if ((event.ctrlKey || event.metaKey) && command && !dialog.open) {
       event.preventDefault();
       if (target instanceof HTMLInputElement && target === this.#typing) this.#change(target);
@@ -126,14 +139,22 @@ export class Events {
       stepThroughTable(target, event);
     } else if (key === "Enter" && dialog.open && isTypedIn(target)) {
       /** @type {HTMLElement | null} */ (dialog.querySelector(".primary"))?.click();
-    } else if (key === "Escape" && !dialog.open && !isTypedIn(target) && target !== byId("canvas")) {
+    } else if (
+      key === "Escape" &&
+      !dialog.open &&
+      !isTypedIn(target) &&
+      target !== byId("canvas")
+    ) {
       if (!document.querySelector(":popover-open")) this.send({ kind: "escape" });
     }
   }
 }
 
 /** Enter and the arrows move up and down a column, as in a spreadsheet. */
-function stepThroughTable(/** @type {HTMLInputElement} */ field, /** @type {KeyboardEvent} */ event) {
+function stepThroughTable(
+  /** @type {HTMLInputElement} */ field,
+  /** @type {KeyboardEvent} */ event,
+) {
   const [cell, row] = [field.closest("td"), field.closest("tr")];
   if (!cell || !row || !["Enter", "ArrowDown", "ArrowUp"].includes(event.key)) return;
   const other = event.key === "ArrowUp" ? row.previousElementSibling : row.nextElementSibling;

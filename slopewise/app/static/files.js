@@ -13,14 +13,17 @@ export function takeFiles(events, study) {
     for (const file of files) {
       const query = new URLSearchParams({ name: file.name, beside: study() });
       try {
-        const reply = await (await fetch(`/upload?${query}`, { method: "POST", body: file })).json();
+        const reply = await (
+          await fetch(`/upload?${query}`, { method: "POST", body: file })
+        ).json();
         if (reply.error) events.send({ kind: "notice", text: reply.error });
         else names.push(reply.name);
       } catch {
         events.send({ kind: "notice", text: `${file.name} could not be read. Is it a folder?` });
       }
     }
-    if (names.length === files.length) events.send({ kind: "uploaded", names, wanted: files.map((file) => file.name) });
+    if (names.length === files.length)
+      events.send({ kind: "uploaded", names, wanted: files.map((file) => file.name) });
   }
 
   const chooser = /** @type {HTMLInputElement} */ (byId("chooser"));

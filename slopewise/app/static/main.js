@@ -22,7 +22,9 @@ const board = new Board(/** @type {HTMLCanvasElement} */ (byId("canvas")), event
 /** @param {import("./socket.js").Update} news */
 function update({ parts, focus }) {
   if (parts.place) goTo(parts.place);
-  const changed = Object.keys(parts).filter((name) => name !== "place" && !OF_THE_CANVAS.includes(name));
+  const changed = Object.keys(parts).filter(
+    (name) => name !== "place" && !OF_THE_CANVAS.includes(name),
+  );
   for (const name of changed) regions[name] = parts[name];
   // A value that was held back while it was being typed may now be shown.
   for (const name of new Set([...changed, ...(events.release() ? ["panel", "dialog"] : [])])) {
@@ -56,7 +58,8 @@ function goTo(next) {
 function bringIntoView(/** @type {string} */ path) {
   for (const keys = path.split("."); keys.length; keys.pop()) {
     const holder = document.querySelector(`[data-path="${CSS.escape(keys.join("."))}"]`);
-    const control = holder?.querySelector("input, textarea, canvas") ?? holder?.querySelector("select, button");
+    const control =
+      holder?.querySelector("input, textarea, canvas") ?? holder?.querySelector("select, button");
     if (holder && control instanceof HTMLElement) {
       control.focus();
       if (path !== "canvas") holder.scrollIntoView({ block: "nearest" });
@@ -69,7 +72,9 @@ function bringIntoView(/** @type {string} */ path) {
 function reveal() {
   if (document.activeElement !== byId("canvas")) return;
   const panel = byId("panel");
-  (panel.querySelector("tr.chosen") ?? panel.querySelector(".card.open > .head"))?.scrollIntoView({ block: "nearest" });
+  (panel.querySelector("tr.chosen") ?? panel.querySelector(".card.open > .head"))?.scrollIntoView({
+    block: "nearest",
+  });
 }
 
 addEventListener("popstate", () => {

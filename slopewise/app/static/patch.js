@@ -3,7 +3,8 @@
  * A string only ever becomes a text node.
  */
 
-/** @typedef {string | [string, string, Record<string, any>, Record<string, string>, Tree[]]} Tree */
+/** @typedef {[string, string, Record<string, any>, Record<string, string>, any[]]} Branch */
+/** @typedef {string | Branch} Tree text, or a tag with its key, attributes, handlers and children */
 /** @typedef {(element: Element) => boolean} IsHeld whether its value is newer than the server's */
 
 const SVG = "http://www.w3.org/2000/svg";
@@ -48,7 +49,7 @@ function created(tree, parent) {
   return isDrawn ? document.createElementNS(SVG, tree[0]) : document.createElement(tree[0]);
 }
 
-/** @param {HTMLElement} element @param {Exclude<Tree, string>} tree @param {IsHeld} isHeld */
+/** @param {HTMLElement} element @param {Branch} tree @param {IsHeld} isHeld */
 function change(element, tree, isHeld) {
   const [tag, , attributes, handlers, children] = tree;
   const old = known.get(element)?.attributes ?? {};

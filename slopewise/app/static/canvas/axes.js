@@ -8,11 +8,15 @@ import { MARGIN, rounded } from "./viewport.js";
 /** The round coordinates that are in view, each with its pixel. @param {Viewport} view */
 function ticks(view) {
   const step = view.step(Math.max(56, 9 * String(Math.round(view.left)).length + 14));
-  const [[left, top], [right, bottom]] = [view.point([MARGIN.left, 0]), view.point([view.width, view.height - MARGIN.bottom])];
+  const [[left, top], [right, bottom]] = [
+    view.point([MARGIN.left, 0]),
+    view.point([view.width, view.height - MARGIN.bottom]),
+  ];
   /** @param {number} low @param {number} high */
   const within = (low, high) =>
-    Array.from({ length: Math.max(Math.floor(high / step) - Math.ceil(low / step) + 1, 0) }, (_, n) =>
-      rounded((Math.ceil(low / step) + n) * step, 6),
+    Array.from(
+      { length: Math.max(Math.floor(high / step) - Math.ceil(low / step) + 1, 0) },
+      (_, n) => rounded((Math.ceil(low / step) + n) * step, 6),
     );
   return {
     across: within(left, right).map((x) => [x, Math.round(view.pixel([x, 0])[0])]),
@@ -43,7 +47,8 @@ export function paintAxes(context, view, unit) {
   context.font = `11px ${FONT}`;
   context.textBaseline = "middle";
   context.textAlign = "center";
-  for (const [value, x] of across) if (x > MARGIN.left + 12 && x < view.width - 14) context.fillText(String(value), x, foot + 12);
+  for (const [value, x] of across)
+    if (x > MARGIN.left + 12 && x < view.width - 14) context.fillText(String(value), x, foot + 12);
   context.textAlign = "right";
   for (const [value, y] of up) if (y > 7) context.fillText(String(value), MARGIN.left - 7, y);
   context.fillText(unit, MARGIN.left - 7, foot + 12);

@@ -14,7 +14,12 @@ import { Viewport } from "./viewport.js";
 
 const GRACE = 200; // ms for which a slide may be out of date before it fades, or a drag would flicker
 /** @type {Record<string, RegExp>} */
-const OF_PAGE = { Section: /^(zones|layers|geometry)/, Water: /^(water|seepage|drawdown)/, Loads: /^loads/, Supports: /^supports/ };
+const OF_PAGE = {
+  Section: /^(zones|layers|geometry)/,
+  Water: /^(water|seepage|drawdown)/,
+  Loads: /^loads/,
+  Supports: /^supports/,
+};
 
 export class Board {
   view = new Viewport();
@@ -45,7 +50,9 @@ export class Board {
   constructor(canvas, events) {
     this.canvas = canvas;
     this.events = events;
-    const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { alpha: false }));
+    const context = /** @type {CanvasRenderingContext2D} */ (
+      canvas.getContext("2d", { alpha: false })
+    );
     this.painter = new Painter(context, this.view, () => this.#refit());
     this.pointer = new Pointer(this);
     listenToKeys(this);
@@ -57,7 +64,9 @@ export class Board {
 
   get chosen() {
     const { selected } = this.state;
-    const own = this.drawing.shapes?.filter(({ key }) => selected?.includes(".") && areOfOneThing(selected, key));
+    const own = this.drawing.shapes?.filter(
+      ({ key }) => selected?.includes(".") && areOfOneThing(selected, key),
+    );
     return own?.find(({ key }) => key === selected) ?? (own?.length === 1 ? own[0] : null);
   }
 
@@ -126,7 +135,10 @@ export class Board {
       const rings = (this.drawing.under ?? []).flatMap((mark) => mark.rings.flat());
       const corners = (this.drawing.shapes ?? []).flatMap((shape) => shape.points);
       const isScaling = this.state.tool?.free;
-      this.view.fit([...(isScaling ? [] : [...rings, ...corners]), ...(this.#picture()[0]?.points ?? [])]);
+      this.view.fit([
+        ...(isScaling ? [] : [...rings, ...corners]),
+        ...(this.#picture()[0]?.points ?? []),
+      ]);
     }
     this.#publish();
     this.repaint();
@@ -152,7 +164,10 @@ export class Board {
     const image = picture && this.painter.picture(picture.address);
     if (!picture || !image) return [];
     const [x, y, across, down] = picture.placement;
-    const points = [[x, y], [x + across * image.naturalWidth, y - down * image.naturalHeight]];
+    const points = [
+      [x, y],
+      [x + across * image.naturalWidth, y - down * image.naturalHeight],
+    ];
     return [{ kind: "image", address: picture.address, points, smooth: true }];
   }
 

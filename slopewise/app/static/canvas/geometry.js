@@ -12,7 +12,11 @@ export function distance(a, b) {
 }
 
 /** The nearest corner within reach. Of equal ones, that of the earlier shape. */
-export function nearestCorner(/** @type {Shape[]} */ shapes, /** @type {Point} */ point, /** @type {number} */ reach) {
+export function nearestCorner(
+  /** @type {Shape[]} */ shapes,
+  /** @type {Point} */ point,
+  /** @type {number} */ reach,
+) {
   /** @type {Hit | null} */
   let best = null;
   for (const shape of shapes) {
@@ -27,13 +31,18 @@ export function nearestCorner(/** @type {Shape[]} */ shapes, /** @type {Point} *
 }
 
 /** The nearest point of an edge within reach. Its index is that of the edge's first corner. */
-export function nearestEdge(/** @type {Shape[]} */ shapes, /** @type {Point} */ point, /** @type {number} */ reach) {
+export function nearestEdge(
+  /** @type {Shape[]} */ shapes,
+  /** @type {Point} */ point,
+  /** @type {number} */ reach,
+) {
   /** @type {Hit | null} */
   let best = null;
   for (const shape of shapes) {
     for (let index = 0; index < shape.points.length - (shape.closed ? 0 : 1); index++) {
       const [a, b] = edgeOf(shape, index);
-      if (Math.min(a[0], b[0]) > point[0] + reach || Math.max(a[0], b[0]) < point[0] - reach) continue;
+      if (Math.min(a[0], b[0]) > point[0] + reach || Math.max(a[0], b[0]) < point[0] - reach)
+        continue;
       const at = projected(a, b, point);
       if (distance(at, point) < reach) {
         reach = distance(at, point) - 1e-9;
@@ -66,6 +75,19 @@ export function onGrid([x, y], grid) {
 export function onGround(ground, point, grid) {
   const hit = nearestEdge([lineOf(ground)], point, Infinity);
   return hit ? alongEdge(hit, grid) : point;
+}
+
+/** A point of a line that may not turn back stays between its neighbours. */
+export function inOrder(/** @type {Hit} */ { shape, index, at }, /** @type {Point} */ [x, y]) {
+  const { points, ordered } = shape;
+  const way = Math.sign(points[points.length - 1][0] - points[0][0]);
+  const ends = [
+    points[index - 1]?.[0] ?? -way * Infinity,
+    points[index + 1]?.[0] ?? way * Infinity,
+  ];
+  const [low, high] = way > 0 ? ends : ends.toReversed();
+  const isHeld = ordered && way && low <= at[0] && at[0] <= high;
+  return /** @type {Point} */ ([isHeld ? Math.min(Math.max(x, low), high) : x, y]);
 }
 
 /** @param {Point[]} points @returns {Shape} */

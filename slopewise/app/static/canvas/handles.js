@@ -18,10 +18,21 @@ export function areOfOneThing(a, b) {
 export function handlesOf(board) {
   const { state, drag, hover } = board;
   const [shapes, chosen] = [board.drawing.shapes ?? [], board.chosen];
-  const faulty = shapes.filter(({ key }) => state.faults?.some((path) => /\.\w/.test(path) && areOfOneThing(path, key)));
+  const faulty = shapes.filter(({ key }) =>
+    state.faults?.some((path) => /\.\w/.test(path) && areOfOneThing(path, key)),
+  );
   const marks = faulty.map((shape) => ({ ...outline(shape, FAULT, 2.5), dash: [7, 4] }));
   /** @type {Mark[]} */
-  const spots = [{ kind: "dots", points: state.spots ?? [], radius: 11, stroke: FAULT, fill: "#c2410c22", width: 2 }];
+  const spots = [
+    {
+      kind: "dots",
+      points: state.spots ?? [],
+      radius: 11,
+      stroke: FAULT,
+      fill: "#c2410c22",
+      width: 2,
+    },
+  ];
   if (state.tool) return [...marks, ...sketch(board)];
   if (drag?.hasMoved) return [...marks, ...spots, ...rubberBand(board, drag)];
   const idle = shapes.filter((shape) => shape.moves !== "not" && board.isOfThisPage(shape));
@@ -37,7 +48,10 @@ export function handlesOf(board) {
 }
 
 /** The edges that end at the dragged corner follow the pointer, ahead of the server's drawing. */
-function rubberBand(/** @type {Board} */ board, /** @type {import("./types.js").Drag} */ { hit, to }) {
+function rubberBand(
+  /** @type {Board} */ board,
+  /** @type {import("./types.js").Drag} */ { hit, to },
+) {
   const { shape, index } = hit;
   if (shape.moves === "up") {
     const level = shape.points.map(([x]) => /** @type {Point} */ ([x, to[1]]));
@@ -48,8 +62,17 @@ function rubberBand(/** @type {Board} */ board, /** @type {import("./types.js").
     const { points, closed } = each;
     for (const [own, corner] of points.entries()) {
       if (each === shape ? own !== index : distance(corner, hit.at) > 1.5e-3) continue;
-      const beside = [points[own - 1] ?? (closed && points.at(-1)), points[own + 1] ?? (closed && points[0])];
-      edges.push({ kind: "line", points: [beside[0], to, beside[1]].filter(Boolean), stroke: ACCENT, width: 1.6, alpha: 0.7 });
+      const beside = [
+        points[own - 1] ?? (closed && points.at(-1)),
+        points[own + 1] ?? (closed && points[0]),
+      ];
+      edges.push({
+        kind: "line",
+        points: [beside[0], to, beside[1]].filter(Boolean),
+        stroke: ACCENT,
+        width: 1.6,
+        alpha: 0.7,
+      });
     }
   }
   return [...edges, ...pointer(to)];
@@ -59,7 +82,9 @@ function rubberBand(/** @type {Board} */ board, /** @type {import("./types.js").
 function sketch({ drawn, cursor, state }) {
   const points = cursor ? [...drawn, cursor] : drawn;
   const line = { kind: "line", points, stroke: ACCENT, width: 2.2 };
-  const fill = state.tool?.closed ? [{ kind: "area", rings: [points], fill: ACCENT, alpha: 0.12 }] : [];
+  const fill = state.tool?.closed
+    ? [{ kind: "area", rings: [points], fill: ACCENT, alpha: 0.12 }]
+    : [];
   return [...fill, line, corners(drawn, ACCENT, 4), ...(cursor ? pointer(cursor) : [])];
 }
 
@@ -70,7 +95,14 @@ function outline({ points, closed }, stroke, width) {
 
 /** @param {Point[]} points @param {string} stroke @param {number} radius @returns {Mark} */
 function corners(points, stroke, radius) {
-  return { kind: "dots", points, stroke, radius, width: radius > 3 ? 1.8 : 1, apart: points.length > 60 ? 14 : 0 };
+  return {
+    kind: "dots",
+    points,
+    stroke,
+    radius,
+    width: radius > 3 ? 1.8 : 1,
+    apart: points.length > 60 ? 14 : 0,
+  };
 }
 
 /** @param {Point} point @returns {Mark[]} */

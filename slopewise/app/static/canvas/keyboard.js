@@ -22,10 +22,18 @@ export function listenToKeys(board) {
   exact.addEventListener("keydown", (event) => {
     if (event.key === "Escape") board.canvas.focus();
     if (event.key !== "Enter") return;
-    const numbers = exact.value.trim().split(/\s*[,;\s]\s*/).map((text) => (text ? Number(text) : NaN));
+    const numbers = exact.value
+      .trim()
+      .split(/\s*[,;\s]\s*/)
+      .map((text) => (text ? Number(text) : NaN));
     if (!exact.value.trim()) board.pointer.finish();
-    else if (numbers.length === 2 && numbers.every(Number.isFinite)) place(board, [numbers[0], numbers[1]]);
-    else return void board.events.send({ kind: "notice", text: "Give the point as two numbers, such as 12.5, 8." });
+    else if (numbers.length === 2 && numbers.every(Number.isFinite))
+      place(board, [numbers[0], numbers[1]]);
+    else
+      return void board.events.send({
+        kind: "notice",
+        text: "Give the point as two numbers, such as 12.5, 8.",
+      });
     exact.value = "";
     board.canvas.focus();
   });
@@ -73,7 +81,8 @@ function chooseShape({ drawing: { shapes = [] }, chosen, events }, way) {
 function place(/** @type {Board} */ board, /** @type {Point} */ to, nudge = false) {
   const { chosen, state } = board;
   if (state.tool) board.pointer.addPoint(to);
-  else if (chosen) board.events.send({ kind: "drop", shape: chosen.key, index: state.point, to, nudge });
+  else if (chosen)
+    board.events.send({ kind: "drop", shape: chosen.key, index: state.point, to, nudge });
 }
 
 /** Keys that repeat run ahead of the drawing, so each step starts from the last one. @param {Board} board */
@@ -85,7 +94,8 @@ function nudger(board) {
     const isBehind = socket.heard < socket.sent || !board.state.isDrawn;
     const [x, y] = (isBehind && last) || board.chosenPoint || [0, 0];
     last = tidy([x + dx, y + dy]);
-    if (board.chosen?.moves === "along the ground") last = onGround(board.drawing.ground ?? [], last, 1e-4);
+    if (board.chosen?.moves === "along the ground")
+      last = onGround(board.drawing.ground ?? [], last, 1e-4);
     place(board, last, true);
   };
 }

@@ -50,7 +50,8 @@ export class Painter {
     let image = this.#images.get(address);
     if (!image) {
       if (this.#images.size > MOST_IMAGES) this.#images.clear();
-      this.#images.set(address, (image = new Image()));
+      image = new Image();
+      this.#images.set(address, image);
       image.onload = this.repaint;
       image.src = address;
     }
@@ -98,7 +99,8 @@ export class Painter {
     const width = context.measureText(text).width;
     const [x, y] = [across + shift[0] - (align === "left" ? 0 : width / 2), down + shift[1]];
     if (room && (width > room[0] * view.scale + 4 || room[1] * view.scale < 11)) return;
-    if (!bold && this.#taken.some(([a, b, c]) => x < c && x + width > a && Math.abs(y - b) < 13)) return;
+    if (!bold && this.#taken.some(([a, b, c]) => x < c && x + width > a && Math.abs(y - b) < 13))
+      return;
     this.#taken.push([x, y, x + width]);
     context.textBaseline = "middle";
     context.strokeStyle = room ? "#fff7" : "#fffd";
@@ -116,7 +118,10 @@ export class Painter {
     for (const [index, point] of points.entries()) {
       const [[x, y], [dx, dy]] = [this.view.pixel(point), [steps[index][0], -steps[index][1]]];
       const [tipX, tipY] = ends ? [x, y] : [x + dx, y + dy];
-      const [angle, barb] = [Math.atan2(dy, dx), Math.min(3 + 2 * context.lineWidth, Math.hypot(dx, dy) / 2)];
+      const [angle, barb] = [
+        Math.atan2(dy, dx),
+        Math.min(3 + 2 * context.lineWidth, Math.hypot(dx, dy) / 2),
+      ];
       tails.push([tipX - dx, tipY - dy]);
       context.moveTo(tipX - dx, tipY - dy);
       context.lineTo(tipX, tipY);
@@ -125,7 +130,10 @@ export class Painter {
         context.lineTo(tipX - barb * Math.cos(angle + side), tipY - barb * Math.sin(angle + side));
       }
     }
-    if (joined) tails.forEach(([x, y], index) => (index ? context.lineTo(x, y) : context.moveTo(x, y)));
+    if (joined) {
+      context.moveTo(...tails[0]);
+      for (const tail of tails) context.lineTo(...tail);
+    }
     context.stroke();
   }
 

@@ -1,19 +1,33 @@
 /** The mouse on the canvas. A drag stays here, and the server hears of it as fast as it can answer. */
 
 import { byId } from "../dom.js";
-import { alongEdge, contains, distance, edgeOf, lineOf, nearestCorner, nearestEdge, onGrid, onGround, tidy } from "./geometry.js";
+import {
+  alongEdge,
+  contains,
+  distance,
+  edgeOf,
+  inOrder,
+  lineOf,
+  nearestCorner,
+  nearestEdge,
+  onGrid,
+  onGround,
+  tidy,
+} from "./geometry.js";
 
 /** @typedef {import("./types.js").Point} Point */
 /** @typedef {import("./types.js").Hit} Hit */
 
 const [REACH, SNAP, SLACK] = [9, 7, 3]; // pixels
 const PATIENCE = 150; // ms to wait for a factor, before the next position is sent all the same
+const REST = 400; // ms of stillness, after which a drag's position gets a full search
 
 export class Pointer {
   /** @type {{start: Point, last: Point, hasMoved: boolean} | null} */
   #press = null;
   #sent = { number: 0, to: "", time: 0 };
   #timer = 0;
+  #resting = 0;
 
   /** @param {import("./board.js").Board} board */
   constructor(board) {
@@ -30,7 +44,10 @@ export class Pointer {
     };
     const zoom = (/** @type {WheelEvent} */ event) => {
       event.preventDefault();
-      board.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.0015)), [event.offsetX, event.offsetY]);
+      board.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.0015)), [
+        event.offsetX,
+        event.offsetY,
+      ]);
     };
     canvas.addEventListener("wheel", zoom, { passive: false });
   }
@@ -85,8 +102,11 @@ export class Pointer {
     const [{ board }, press, pixel] = [this, this.#press, pixelOf(event)];
     if (press) press.hasMoved ||= distance(press.start, pixel) > SLACK;
     if (press?.hasMoved && board.drag && !board.drag.isDropped) {
-      Object.assign(board.drag, { to: this.#target(event, board.drag.hit), hasMoved: true });
-      this.#preview(board.state.isSettled === true && board.events.socket.heard >= this.#sent.number);
+      const { hit } = board.drag;
+      Object.assign(board.drag, { to: inOrder(hit, this.#target(event, hit)), hasMoved: true });
+      this.#preview(
+        board.state.isSettled === true && board.events.socket.heard >= this.#sent.number,
+      );
     } else if (press?.hasMoved) {
       board.pan(pixel[0] - press.last[0], pixel[1] - press.last[1]);
       press.last = pixel;
@@ -96,7 +116,8 @@ export class Pointer {
       board.hover = this.#hit(event);
     }
     const { hover, state } = board;
-    const over = hover?.shape.moves === "up" ? "ns-resize" : hover?.isCorner ? "move" : hover ? "pointer" : "";
+    const over =
+      hover?.shape.moves === "up" ? "ns-resize" : hover?.isCorner ? "move" : hover ? "pointer" : "";
     board.canvas.style.cursor = state.tool ? "crosshair" : over;
     board.repaint();
   }
@@ -122,7 +143,12 @@ export class Pointer {
     const hit = board.state.tool ? null : this.#hit(event);
     if (board.state.tool) this.finish();
     if (hit && !hit.isCorner) {
-      board.events.send({ kind: "insert", shape: hit.shape.key, index: hit.index, to: alongEdge(hit, board.view.grid) });
+      board.events.send({
+        kind: "insert",
+        shape: hit.shape.key,
+        index: hit.index,
+        to: alongEdge(hit, board.view.grid),
+      });
     }
   }
 
@@ -130,9 +156,13 @@ export class Pointer {
     const { events, drawing, view } = this.board;
     const [hit, point] = [this.#hit(event), view.point(pixelOf(event))];
     const soil = drawing.under?.findLast((mark) => mark.soil && contains(mark.rings, point))?.soil;
-    const zone = drawing.shapes?.findLast(({ closed, points }) => closed && contains([[...points, points[0]]], point));
-    if (hit) events.send({ kind: "select", shape: hit.shape.key, index: hit.isCorner ? hit.index : null });
-    else if (zone && this.board.isOfThisPage(zone)) events.send({ kind: "select", shape: zone.key });
+    const zone = drawing.shapes?.findLast(
+      ({ closed, points }) => closed && contains([[...points, points[0]]], point),
+    );
+    if (hit)
+      events.send({ kind: "select", shape: hit.shape.key, index: hit.isCorner ? hit.index : null });
+    else if (zone && this.board.isOfThisPage(zone))
+      events.send({ kind: "select", shape: zone.key });
     else if (soil) events.send({ kind: "soil", soil });
     else events.send({ kind: "escape" });
   }
@@ -140,9 +170,16 @@ export class Pointer {
   /** The chosen shape comes first, and then those of the page that is open. @param {MouseEvent} event */
   #hit(event) {
     const { board } = this;
-    const [point, reach, chosen] = [board.view.point(pixelOf(event)), REACH / board.view.scale, board.chosen];
-    const rank = (/** @type {import("./types.js").Shape} */ shape) => (shape === chosen ? 0 : board.isOfThisPage(shape) ? 1 : 2);
-    const shapes = board.state.isBroken ? [] : (board.drawing.shapes ?? []).toSorted((a, b) => rank(a) - rank(b));
+    const [point, reach, chosen] = [
+      board.view.point(pixelOf(event)),
+      REACH / board.view.scale,
+      board.chosen,
+    ];
+    const rank = (/** @type {import("./types.js").Shape} */ shape) =>
+      shape === chosen ? 0 : board.isOfThisPage(shape) ? 1 : 2;
+    const shapes = board.state.isBroken
+      ? []
+      : (board.drawing.shapes ?? []).toSorted((a, b) => rank(a) - rank(b));
     return nearestCorner(shapes, point, reach) ?? nearestEdge(shapes, point, reach);
   }
 
@@ -150,20 +187,32 @@ export class Pointer {
   #target(/** @type {MouseEvent} */ event, /** @type {Hit | null} */ dragged) {
     const { view, drawing, state, drawn, shapesAtStart } = this.board;
     const [point, reach] = [view.point(pixelOf(event)), SNAP / view.scale];
-    const snaps = /** @type {HTMLInputElement} */ (byId("snap")).checked && !event.altKey && !state.tool?.free;
+    const snaps =
+      /** @type {HTMLInputElement} */ (byId("snap")).checked && !event.altKey && !state.tool?.free;
     const grid = snaps ? view.grid : view.step(0.3, [1, 10]);
     if (dragged?.shape.moves === "up") return tidy([dragged.at[0], onGrid(point, grid)[1]]);
-    const isOnGround = dragged ? dragged.shape.moves === "along the ground" : drawn.length < (state.tool?.onGround ?? 0);
-    const built = (drawing.under ?? []).flatMap((mark) => (mark.soil ? mark.rings.map(lineOf) : []));
-    const others = isOnGround ? [lineOf(drawing.ground ?? [])] : dragged ? shapesAtStart : [...(drawing.shapes ?? []), ...built];
-    const isOwn = (/** @type {Point} */ corner) => dragged !== null && distance(corner, dragged.at) < 1.5e-3;
+    const isOnGround = dragged
+      ? dragged.shape.moves === "along the ground"
+      : drawn.length < (state.tool?.onGround ?? 0);
+    const built = (drawing.under ?? []).flatMap((mark) =>
+      mark.soil ? mark.rings.map(lineOf) : [],
+    );
+    const others = isOnGround
+      ? [lineOf(drawing.ground ?? [])]
+      : dragged
+        ? shapesAtStart
+        : [...(drawing.shapes ?? []), ...built];
+    const isOwn = (/** @type {Point} */ corner) =>
+      dragged !== null && distance(corner, dragged.at) < 1.5e-3;
     // A surveyed line has a corner every few pixels, and a point that snapped to them would cross it.
     const sparse = others.filter(({ points }) => !dragged || points.length < 60);
     const corner = snaps ? nearestCorner(sparse, point, reach) : null;
     if (corner && (isOwn(corner.at) || corner.shape !== dragged?.shape)) return corner.at;
     if (isOnGround) return onGround(drawing.ground ?? [], point, grid);
     const edge = snaps ? nearestEdge(sparse, point, reach) : null;
-    return edge && !edgeOf(edge.shape, edge.index).some(isOwn) ? alongEdge(edge, grid) : onGrid(point, grid);
+    return edge && !edgeOf(edge.shape, edge.index).some(isOwn)
+      ? alongEdge(edge, grid)
+      : onGrid(point, grid);
   }
 
   /** @param {boolean} isAnswered whether the last position has its factor */
@@ -172,13 +221,28 @@ export class Pointer {
     clearTimeout(this.#timer);
     if (!drag?.hasMoved || drag.isDropped || String(drag.to) === this.#sent.to) return;
     const wait = this.#sent.time + PATIENCE - performance.now();
-    if (isAnswered || (wait <= 0 && this.board.events.socket.heard >= this.#sent.number)) this.#send("drag", drag);
+    if (isAnswered || (wait <= 0 && this.board.events.socket.heard >= this.#sent.number))
+      this.#send("drag", drag);
     else this.#timer = setTimeout(() => this.#preview(false), Math.max(wait, 20));
   }
 
   /** @param {string} kind @param {import("./types.js").Drag} drag */
-  #send(kind, { hit, to }) {
-    const number = this.board.events.send({ kind, shape: hit.shape.key, index: hit.index, to });
+  #send(kind, drag, rests = false) {
+    const { hit, to } = drag;
+    const number = this.board.events.send({
+      kind,
+      shape: hit.shape.key,
+      index: hit.index,
+      to,
+      rests,
+    });
+    clearTimeout(this.#resting);
+    if (kind === "drag" && !rests) {
+      this.#resting = setTimeout(
+        () => this.board.drag === drag && this.#send(kind, drag, String(drag.to) === String(to)),
+        REST,
+      );
+    }
     this.#sent = { number, to: kind === "drag" ? String(to) : "", time: performance.now() };
   }
 }

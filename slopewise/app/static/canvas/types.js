@@ -11,6 +11,7 @@
  * @property {boolean} listed whether points can be added and removed
  * @property {"freely" | "up" | "along the ground" | "not"} moves
  * @property {boolean} welded whether its corners move with those of its neighbours
+ * @property {boolean} [ordered] whether it runs from side to side, and may not turn back
  *
  * @typedef {{kind: string} & Record<string, any>} Mark
  * @typedef {{under?: Mark[], over?: Mark[]}} Layer

@@ -24,8 +24,16 @@ export class Viewport {
 
   /** @param {Point[]} points */
   fit(points) {
-    const [low, high] = [[Infinity, Infinity], [-Infinity, -Infinity]];
-    for (const point of points.length ? points : [[0, 0], [60, 25]]) {
+    const [low, high] = [
+      [Infinity, Infinity],
+      [-Infinity, -Infinity],
+    ];
+    for (const point of points.length
+      ? points
+      : [
+          [0, 0],
+          [60, 25],
+        ]) {
       for (const axis of [0, 1]) {
         low[axis] = Math.min(low[axis], point[axis]);
         high[axis] = Math.max(high[axis], point[axis]);
@@ -60,7 +68,8 @@ export class Viewport {
 
   /** What points snap to. */
   get grid() {
-    return this.step(3, [1, 5, 10]);
+    const step = this.step(2.5);
+    return step < 1 ? this.step(2.5, [1, 5, 10]) : step;
   }
 }
 
