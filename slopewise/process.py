@@ -22,6 +22,15 @@ def set_up() -> None:
         _share_freed_memory()
 
 
+def give_back_memory() -> None:
+    """A process that waits for its next task need not keep what its last one freed."""
+    import ctypes
+
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def _share_freed_memory() -> None:
     """glibc keeps what a thread frees for that thread, which adds a fifth to a run's peak."""
     import ctypes

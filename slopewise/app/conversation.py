@@ -1,19 +1,26 @@
 """What passes between one tab and the server: the user's acts, and the changes to the page."""
 
 import json
+from collections.abc import Callable
 from types import TracebackType
 from typing import Any, Self
 
-from slopewise.app import opening
-from slopewise.app.drawing import gestures
-from slopewise.app.drawing.scene import scene_of
+from slopewise.app.page import dialogs, gestures, opening
 from slopewise.app.page.elements import Handler, serialised
 from slopewise.app.page.frame import regions_of
 from slopewise.app.page.pages import pages_of
 from slopewise.app.page.running import start_run
+from slopewise.app.page.scene import scene_of
 from slopewise.app.tab import Tab
 from slopewise.app.work.worker import explained
 from slopewise.app.workspace import Workspace
+
+_COMMANDS: dict[str, Callable[[Tab], None]] = {
+    "undo": lambda tab: tab.study.undo(),
+    "redo": lambda tab: tab.study.redo(),
+    "save": dialogs.save,
+    "run": start_run,
+}
 
 
 class Conversation:
@@ -61,13 +68,9 @@ class Conversation:
             tab.say(explained(error), True)
         for name, elements in regions_of(tab).items():
             parts[name], self._handlers[name] = serialised(elements, name)
-        if tab.document:
-            parts["place"] = {"study": tab.study.name, "page": tab.shows.page, "case": tab.case}
-        else:
-            parts["place"] = {}
-        news = {
-            k: x for k, x in parts.items() if self._sent.get(k) is not x and self._sent.get(k) != x
-        }
+        place = tab.document and {"study": tab.study.name, "page": tab.shows.page, "case": tab.case}
+        parts["place"] = place or {}
+        news = {name: part for name, part in parts.items() if self._sent.get(name) != part}
         self._sent |= news
         update = {"heard": self._heard, "parts": news, "focus": tab.focus, "busy": tab.is_busy}
         tab.focus = ""
@@ -76,9 +79,7 @@ class Conversation:
     def _act(self, kind: str, message: dict[str, Any]) -> None:
         tab = self.tab
         if kind == "event":
-            region = message["handler"].partition("/")[0]
-            if handler := self._handlers.get(region, {}).get(message["handler"]):
-                handler(message.get("value"))
+            self._handle(message["handler"], message.get("value"))
         elif kind == "place":
             self._go(message["place"])
         elif kind == "uploaded":
@@ -87,18 +88,26 @@ class Conversation:
             tab.say(str(message["text"]), True)
         elif kind == "escape" and tab.dialog:
             tab.dialog = None
+        elif tab.document and kind in _COMMANDS:
+            _COMMANDS[kind](tab)
         elif tab.document:
-            keys = {"undo": tab.study.undo, "redo": tab.study.redo, "save": tab.save}
-            keys["run"] = lambda: start_run(tab)
-            keys[kind]() if kind in keys else gestures.act(tab, kind, message)
+            gestures.act(tab, kind, message)
+
+    def _handle(self, name: str, value: Any) -> None:
+        """A handler holds the study as it then was, so after a change it is made anew."""
+        region = name.partition("/")[0]
+        if self.tab.is_due.is_set() and region in (regions := regions_of(self.tab)):
+            self._handlers[region] = serialised(regions[region], region)[1]
+        if handler := self._handlers.get(region, {}).get(name):
+            handler(value)
 
     def _go(self, place: dict[str, str]) -> None:
         tab, workspace = self.tab, self.tab.workspace
         if not place.get("study"):
             tab.open("")
-            first, workspace.first = workspace.first, ""
-            if first:
+            if "first" in place and (first := workspace.first):
                 opening.take_file(tab, first)
+                workspace.first = first if first.endswith(".toml") else ""  # it is imported once
             return
         tab.open(place["study"])
         tab.shows.case = str(place.get("case"))

@@ -19,7 +19,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from slopewise.app.conversation import Conversation
 from slopewise.app.folder import RESULTS, Folder
-from slopewise.app.opening import PICTURES, require_known_kind
+from slopewise.app.page.opening import PICTURES, require_known_kind
 from slopewise.app.workspace import Workspace
 from slopewise.errors import InputError
 from slopewise.io.limits import MAX_VENDOR_BYTES

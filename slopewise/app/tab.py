@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from slopewise.app.document import tables
-from slopewise.app.document.document import ChangedOnDisk, Document, digest
+from slopewise.app.document.document import Document, digest
 from slopewise.app.document.tables import Table
 from slopewise.app.work.runs import Run
 from slopewise.app.work.worker import explained
@@ -118,18 +118,6 @@ class Tab:
 
     def say(self, text: str, is_failure: bool = False) -> None:
         self.notice = text, is_failure
-
-    def save(self, then: Callable[[], None] = lambda: None, overwrite: bool = False) -> None:
-        """If another program has changed the file, the user is asked first."""
-        from slopewise.app.page.dialogs import changed_on_disk
-
-        try:
-            self.study.save(overwrite)
-        except ChangedOnDisk:
-            self.dialog = lambda: changed_on_disk(self, then)
-        else:
-            self.dialog = None
-            then()
 
     def in_background(self, doing: str, work: Coroutine[Any, Any, None]) -> None:
         async def watched() -> None:

@@ -35,6 +35,7 @@ class Offline:
         return self.refresh()
 
     def refresh(self):
+        self.tab.is_due.clear()
         self.parts |= json.loads(self.conversation.update())["parts"]
         return self
 

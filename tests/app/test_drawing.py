@@ -9,7 +9,7 @@ import slopewise
 from slopewise.app.drawing import moving
 from slopewise.app.drawing.shapes import shapes_of
 from slopewise.app.drawing.tools import TOOLS
-from slopewise.app.drawing.tracing import placed
+from slopewise.app.page.tracing import placed
 from slopewise.app.templates import TEMPLATES
 from slopewise.errors import InputError
 from slopewise.io.study_file import example_text

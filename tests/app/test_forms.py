@@ -1,5 +1,6 @@
 """Every study shows on every page, every key has its control, and no use of them is a fault."""
 
+import json
 import random
 import re
 import shutil
@@ -9,9 +10,9 @@ import pytest
 import slopewise
 from slopewise.app.document import tables
 from slopewise.app.drawing.tools import TOOLS
-from slopewise.app.page import typing
+from slopewise.app.page.forms import typing
+from slopewise.app.page.forms.schema import root_of
 from slopewise.app.page.pages import page_of, pages_of
-from slopewise.app.page.schema import root_of
 from slopewise.app.templates import TEMPLATES
 from slopewise.app.work.analyses import ANALYSES
 from slopewise.errors import InputError
@@ -71,7 +72,7 @@ def test_each_top_level_key_of_the_schema_is_on_some_page(offline, name):
     offline.tab.shows.opened, shown = Everything(), set()
     for page in pages_of(offline.table):
         shown |= {str(each).partition(".")[0] for each in paths_shown(offline.show(page))}
-    drawn = {"geometry", "layers", "loads", "supports", "water"} if name == "dam-review" else set()
+    drawn = {"geometry", "layers", "loads", "supports"} if name == "dam-review" else set()
     assert set(root_of(offline.table.get("kind")).keys) - shown == {"format", "kind"} | drawn
 
 
@@ -114,6 +115,24 @@ def test_a_value_becomes_any_distribution_and_a_number_again(offline, law):
     assert any(each[1] == "density" for each in offline.elements("panel"))
     offline.act("Form of Cohesion", "number")
     assert offline.table["materials"]["clay"]["cohesion"] == pytest.approx(10, rel=0.21)
+
+
+def test_a_click_that_follows_typing_at_once_keeps_what_was_typed(offline):
+    offline.open(example_text("nailed-cut")).show("Soils", ("materials", "clay"))
+    names = [name for each in offline.elements("panel") for name in each[3].values()]
+    for part, value in (("/unit_weight/value", "21"), ("/correlations/Add", None)):
+        for name in (each for each in names if part in each):
+            offline.conversation.hear(
+                json.dumps({"kind": "event", "number": 0, "handler": name, "value": value})
+            )
+    assert offline.table["materials"]["clay"]["unit_weight"] == 21 and offline.table["correlations"]
+
+
+def test_a_parameter_s_new_name_is_followed_in_every_case(offline):
+    text = example_text("dam-review")
+    offline.open(text).show("Study").act("Name of pool", "lake")
+    wanted = re.sub(r'(?<=["\n])pool\b', "lake", text)
+    assert offline.tab.study.now.text == wanted != text
 
 
 def test_a_key_with_no_form_is_shown_and_kept(offline):
@@ -189,7 +208,7 @@ def use_at_random(offline, rng):
     elif kind < 0.37:
         offline.send("undo")
     elif controls := [
-        each for each in offline.elements("panel") if each[3] and "Copy" not in each[1]
+        each for each in offline.elements("panel") if each[3] and "copy" not in each[1].lower()
     ]:
         tag, _, attributes, handlers, children = rng.choice(controls)
         value = rng.choice(children)[2]["value"] if tag == "select" else rng.choice(texts)

@@ -128,7 +128,7 @@ def test_nothing_is_lost_by_a_reload_a_second_tab_or_a_killed_server(browser, tm
         user = User(browser, server).go("Study").fill("Title", MARKUP)
         user.page.reload()
         expect(user.field("Title")).to_have_value(MARKUP)
-        other = User(browser, server).click(re.compile("a.toml")).go("Text")
+        other = User(browser, server).go("Text")
         assert other.text("#file h1") == MARKUP and not other.page.locator("#work img").count()
         area = other.field("Text of the study file")
         area.fill(area.input_value().replace("mean = 23", "mean = 46"))
@@ -150,6 +150,17 @@ def test_nothing_is_lost_by_a_reload_a_second_tab_or_a_killed_server(browser, tm
         assert user.faults == []
     for each in browser.contexts:
         each.close()
+
+
+def test_a_link_from_another_site_opens_it_and_a_reload_still_works(user, tmp_path):
+    (link := tmp_path / "link.html").write_text(
+        f'<meta http-equiv="refresh" content="0; url={user.server.address}">'
+    )
+    user.context.clear_cookies()
+    user.page.goto(link.as_uri())
+    expect(user.page.locator(".tile").first).to_be_visible()
+    assert user.page.reload().ok and "token" not in user.page.url
+    user.faults.remove(link.as_uri())
 
 
 def test_a_run_is_stopped_or_crashes_and_then_resumes(user):

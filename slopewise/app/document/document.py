@@ -61,7 +61,7 @@ class Document:
         self._read()
         self._on_disk = self._saved_digest = digest(self._content)
         self.now = Version(self._saved)
-        self._restore(folder.recall(self._draft_name))
+        self._restore(folder.recall(draft_name(self.name)))
 
     @property
     def is_saved(self) -> bool:
@@ -158,16 +158,12 @@ class Document:
         self.now, self._typed = Version(text), (field, time.monotonic())
         self._keep_draft()
 
-    @property
-    def _draft_name(self) -> str:
-        return f"draft-{digest(self.name)}"
-
     def _keep_draft(self) -> None:
         draft: dict[str, Any] = {"picture": self.picture} if self.picture else {}
         if not self.is_saved:
             draft |= {"of": self.name, "from": self._saved_digest, "text": self.now.text}
         try:
-            self.folder.remember(self._draft_name, draft)
+            self.folder.remember(draft_name(self.name), draft)
             self.draft_error = ""
         except InputError as error:
             self.draft_error = "" if self.is_saved else str(error)
@@ -177,6 +173,10 @@ class Document:
         if isinstance(text := draft.get("text"), str) and text != self._saved:
             self._past.append(self._saved)
             self.now, self._saved_digest = Version(text), str(draft.get("from"))
+
+
+def draft_name(study: str) -> str:
+    return f"draft-{digest(study)}"
 
 
 def digest(value: Any) -> str:

@@ -1,10 +1,14 @@
-"""A new name for a soil or a load case, wherever the study mentions it."""
+"""A new name for a soil, a parameter or a load case, wherever the study mentions it."""
 
+import re
 from typing import Any
 
-from slopewise.app.document.tables import Table, names_at, renamed_key
+from slopewise.app.document.tables import Table, at, names_at, put, renamed_key
 from slopewise.errors import InputError
 from slopewise.io.study_file.cases import BASE
+from slopewise.io.study_file.numbers import leaves
+from slopewise.io.study_file.schema_paths import place_at
+from slopewise.studies.subjects import schema_of
 
 _KEYED_BY_SOIL = ("materials", "consolidation", "inside", "persistence")
 
@@ -36,6 +40,21 @@ def with_soil_renamed(table: Table, old: str, new: str) -> Table:
         if isinstance(labels, dict) and new not in labels.values():
             geometry["labels"] = labels | {old: new}
     return found
+
+
+def with_parameter_renamed(table: Table, old: str, new: str) -> Table:
+    if not new.isidentifier():
+        raise InputError("Name a parameter with letters, digits and underscores.")
+    cases = [("cases", name) for name in names_at(table, "cases")]
+    word, schema = re.compile(rf"(?<![\w.]){re.escape(old)}(?![\w.(])"), schema_of(table)
+    for path, text in list(leaves(table, str)):
+        own = path[2:] if path[:2] in cases else path
+        if own[:1] == ("analysis",) or place_at(schema, own) != "other":
+            table = put(table, path, word.sub(new, text))
+    for holder in ((), *cases):
+        if at(table, path := (*holder, "parameters", old)) is not None:
+            table = renamed_key(table, path, new)
+    return table
 
 
 def with_case_renamed(table: Table, old: str, new: str) -> Table:

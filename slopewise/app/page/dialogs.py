@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from slopewise.app.document.document import ChangedOnDisk
 from slopewise.app.page import controls
 from slopewise.app.page.elements import Element, h
 from slopewise.app.tab import Tab
@@ -36,7 +37,18 @@ def dialog(tab: Tab, title: str, *content: Any, buttons: Sequence[Element] = ())
     )
 
 
-def changed_on_disk(tab: Tab, then: Callable[[], None]) -> Element:
+def save(tab: Tab, then: Callable[[], None] = lambda: None, overwrite: bool = False) -> None:
+    """If another program has changed the file, the user is asked first."""
+    tab.dialog = None
+    try:
+        tab.study.save(overwrite)
+    except ChangedOnDisk:
+        tab.dialog = partial(_changed_on_disk, tab, then)
+    else:
+        then()
+
+
+def _changed_on_disk(tab: Tab, then: Callable[[], None]) -> Element:
     def take_disk() -> None:
         tab.study.take_disk()
         tab.dialog = None
@@ -48,7 +60,7 @@ def changed_on_disk(tab: Tab, then: Callable[[], None]) -> Element:
         h("p", f"Another program has changed {tab.study.name} since you opened it."),
         buttons=[
             controls.button("Load the file", take_disk),
-            controls.button("Overwrite it", partial(tab.save, then, True), "primary"),
+            controls.button("Overwrite it", partial(save, tab, then, True), "primary"),
         ],
     )
 

@@ -6,18 +6,20 @@ from functools import partial
 from typing import Any
 from urllib.parse import quote
 
-from slopewise.app import opening
 from slopewise.app.document import tables
-from slopewise.app.page import controls, dialogs, panels
-from slopewise.app.page.cases_panel import cases_panel
+from slopewise.app.page import controls, dialogs, opening
 from slopewise.app.page.elements import Element, h, when
 from slopewise.app.page.icons import icon, logo
 from slopewise.app.page.pages import page_of, pages_of
+from slopewise.app.page.panels import others
+from slopewise.app.page.panels.cases import cases_panel
+from slopewise.app.page.panels.results import results_panel
+from slopewise.app.page.panels.section import section_panel
+from slopewise.app.page.panels.soils import soils_panel
+from slopewise.app.page.panels.text import text_panel
 from slopewise.app.page.problem_list import is_blank, problem_list, problems_of
-from slopewise.app.page.results_panel import results_panel
 from slopewise.app.page.running import progress, run_menu
 from slopewise.app.page.start_page import start_page
-from slopewise.app.page.text_panel import text_panel
 from slopewise.app.page.toolbar import overlays, toolbar
 from slopewise.app.tab import Tab
 from slopewise.app.work.worker import explained
@@ -27,14 +29,14 @@ from slopewise.reports import formatting
 Region = Callable[[Tab], Any]
 
 _PANELS: dict[str, Region] = {
-    "Section": panels.section_panel,
-    "Soils": panels.soils_panel,
-    "Water": panels.water_panel,
-    "Loads": panels.loads_panel,
-    "Supports": panels.supports_panel,
-    "Site data": panels.site_panel,
+    "Section": section_panel,
+    "Soils": soils_panel,
+    "Water": others.water_panel,
+    "Loads": others.loads_panel,
+    "Supports": others.supports_panel,
+    "Site data": others.site_panel,
     "Cases": cases_panel,
-    "Study": panels.study_panel,
+    "Study": others.study_panel,
     "Results": results_panel,
     "Text": text_panel,
 }
@@ -72,13 +74,8 @@ def _file(tab: Tab) -> Iterator[Any]:
         title="Start page",
         on_click=lambda _: tab.open(""),
     )
-    state = (
-        "Changed on the disk too"
-        if document.has_conflict
-        else "Saved"
-        if document.is_saved
-        else "Not saved"
-    )
+    state = "Saved" if document.is_saved else "Not saved"
+    state = "Changed on the disk too" if document.has_conflict else state
     yield h(
         "div.name",
         h("h1", str(table.get("title") or document.name)),
@@ -88,7 +85,9 @@ def _file(tab: Tab) -> Iterator[Any]:
             h(f"span.state{when(not document.is_saved, 'unsaved')}", state),
         ),
     )
-    yield controls.button("Save", tab.save, disabled=document.is_saved, title="Save (Ctrl+S)")
+    yield controls.button(
+        "Save", partial(dialogs.save, tab), disabled=document.is_saved, title="Save (Ctrl+S)"
+    )
     yield controls.button("Undo", document.undo, "bare", "undo", disabled=not document.can_undo)
     yield controls.button("Redo", document.redo, "bare", "redo", disabled=not document.can_redo)
     yield controls.button(

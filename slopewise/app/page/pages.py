@@ -1,7 +1,7 @@
 """The pages at the left, and which of a study's keys each one holds. Study holds the rest."""
 
 from slopewise.app.document.tables import Table
-from slopewise.app.page.schema import root_of
+from slopewise.app.page.forms.schema import root_of
 from slopewise.io.study_file.numbers import Path
 
 KEYS = {

@@ -7,9 +7,9 @@ from typing import Any
 from slopewise.app.document import tables
 from slopewise.app.drawing.tools import has_section
 from slopewise.app.page.elements import h, when
+from slopewise.app.page.forms.schema import in_app_s_words
 from slopewise.app.page.icons import icon
 from slopewise.app.page.pages import is_of_soil, page_of
-from slopewise.app.page.schema import in_app_s_words
 from slopewise.app.tab import Tab
 from slopewise.app.work.problems import Problem
 from slopewise.io.study_file.numbers import dotted

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 from slopewise.app.document import tables
-from slopewise.app.page import controls
+from slopewise.app.page import controls, dialogs
 from slopewise.app.page.elements import Element, h
-from slopewise.app.page.fields import field, fields
-from slopewise.app.page.form import Change, Form
+from slopewise.app.page.forms.fields import field, fields
+from slopewise.app.page.forms.form import Change, Form
+from slopewise.app.page.forms.schema import Node, definition
 from slopewise.app.page.icons import icon
 from slopewise.app.page.problem_list import problems_of
-from slopewise.app.page.schema import Node, definition
 from slopewise.app.tab import Tab
 from slopewise.app.work.analyses import ANALYSES, OWN, analyses_of
 from slopewise.app.work.runs import Run
@@ -52,7 +52,7 @@ def start_run(tab: Tab, like: Run | None = None) -> None:
         run = tab.workspace.runs.start(tab.study, name, case, options)
         show_run(tab, run)
 
-    tab.save(start)
+    dialogs.save(tab, start)
 
 
 def show_run(tab: Tab, run: Run) -> None:
@@ -129,17 +129,18 @@ def run_form(tab: Tab) -> Iterator[Any]:
     node = Node({"properties": {key: _option(tab, key) for key in analysis.options}})
     yield from fields(form, ("analysis",), node, analysis.options, analysis.first, "More options")
     is_blocked = bool(tab.workspace.runs.current) or any(each.is_error for each in problems_of(tab))
-    where = (
-        "every case"
-        if analysis.is_of_all_cases
-        else "the base study"
-        if tab.case == BASE
-        else f"the case {tab.case}"
-    )
+    where = "every case" if analysis.is_of_all_cases else f"the case {tab.case}"
+    where = where if "cases" in tab.study.now.table else ""
     start = controls.button(
         "Save and run", partial(start_run, tab), "primary", "run", disabled=is_blocked
     )
-    yield h("div.buttons", start, h("span.hint", f"on {where}"), key="start", data_path="start")
+    yield h(
+        "div.buttons",
+        start,
+        where and h("span.hint", f"on {where}"),
+        key="start",
+        data_path="start",
+    )
 
 
 def progress(tab: Tab) -> Iterator[Any]:
@@ -170,13 +171,8 @@ def progress(tab: Tab) -> Iterator[Any]:
 def _option(tab: Tab, key: str) -> dict[str, Any]:
     """An option's schema, with the default that it has in this study."""
     option, known = rows(AllOptions)[key][1], definition("OptionsTable").keys.get(key)
-    own: dict[str, Any] = (
-        dict(known.schema)
-        if known
-        else {"enum": choices(key)}
-        if choices(key)
-        else {"type": "string"}
-    )
+    own: dict[str, Any] = {"enum": choices(key)} if choices(key) else {"type": "string"}
+    own = dict(known.schema) if known else own
     if {"type": "string"} in own.get("anyOf", ()) and key not in ("circle", "region"):
         own = {"type": "string"}  # as on the command line
     elif "anyOf" in own:

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from slopewise.app import opening
+from slopewise.app.document.document import draft_name
 from slopewise.app.document.tables import Table, at, names_at
 from slopewise.app.drawing.marks import POND, SUPPORT, WATER, rings_of, soil_look
 from slopewise.app.drawing.shapes import ground_of, shapes_of
 from slopewise.app.drawing.sketching import ponds, sketched_regions, support_lines
-from slopewise.app.page import controls, dialogs, typing
+from slopewise.app.page import controls, dialogs, opening
 from slopewise.app.page.elements import Element, h
+from slopewise.app.page.forms import typing
+from slopewise.app.page.forms.inputs import UNITS
 from slopewise.app.page.icons import icon, logo
-from slopewise.app.page.inputs import UNITS
 from slopewise.app.tab import Tab
 from slopewise.app.templates import TEMPLATES, Template
 from slopewise.errors import InputError
@@ -75,6 +76,7 @@ def _studies(tab: Tab) -> list[Element]:
             "button.study",
             icon("Text"),
             h("strong", name),
+            "text" in folder.recall(draft_name(name)) and h("span.tag", "not saved"),
             h("span.hint", time.strftime("%d %b %Y", time.localtime(stamp[0] / 1e9))),
             type="button",
             key=name,

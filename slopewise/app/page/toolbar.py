@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from slopewise.app.drawing import scene, tracing
 from slopewise.app.drawing.tools import TOOLS
-from slopewise.app.page import controls
+from slopewise.app.page import controls, scene, tracing
 from slopewise.app.page.elements import Element, h
 from slopewise.app.tab import Tab
 from slopewise.io.study_file.cases import BASE
@@ -31,6 +30,12 @@ def tool_button(tab: Tab, name: str, before: str = "") -> Element:
     return controls.button(
         label, toggle, "" if before else "tool", name, aria_pressed=str(is_on).lower()
     )
+
+
+def invitation(tab: Tab, text: str, *tools: str) -> Element:
+    """What an empty panel says, with the tools that would fill it."""
+    buttons = (tool_button(tab, name, "Draw: ") for name in tools if TOOLS[name].suits(tab.table))
+    return h("div.callout", h("p", text), h("div.buttons", buttons), key="invitation")
 
 
 def toolbar(tab: Tab) -> Iterator[Any]:

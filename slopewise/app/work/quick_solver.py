@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import slopewise
-from slopewise import job
+from slopewise import job, process
 from slopewise.app.drawing import result_marks
 from slopewise.app.work import problems, reading
 from slopewise.app.work.worker import Link, Message, explained
@@ -18,6 +18,8 @@ from slopewise.reports import formatting
 from slopewise.reports.accessors import solved_slope
 from slopewise.studies.analyses.factor.quick import QuickFactor
 from slopewise.studies.model.soil import SoilSlope
+
+IDLE = 1.0  # seconds without work, after which memory is given back
 
 
 @dataclass(eq=False)
@@ -73,6 +75,10 @@ class QuickSolver:
     def serve(self) -> None:
         warm_ups = reading.warm_ups()
         while True:
+            with self._wake:
+                is_idle = not self._wake.wait_for(lambda: self._due() or warm_ups, IDLE)
+            if is_idle:
+                process.give_back_memory()
             with self._wake:
                 self._wake.wait_for(lambda: self._due() or warm_ups)
                 task = self._due()

@@ -8,6 +8,7 @@ from typing import Any
 from numba.core import event
 
 import slopewise
+from slopewise import process
 from slopewise.app.folder import Folder
 from slopewise.app.work import reading
 from slopewise.app.work.analyses import ANALYSES, Analysis
@@ -54,6 +55,7 @@ def serve(link: Link) -> None:
         if link.requests.empty():
             slopewise.Study(reading.warm_ups()[0]).factor_of_safety(mesh_tolerance=0.3)
         while True:
+            process.give_back_memory()
             request = link.requests.get()
             try:
                 link.send("done", answer=_run(link, request, progress))

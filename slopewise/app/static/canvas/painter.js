@@ -6,6 +6,21 @@
 export const FONT = "Inter, system-ui, sans-serif";
 const MOST_IMAGES = 60;
 
+/** @type {CanvasPattern[]} */
+const hatchings = [];
+
+/** Lines that rise (1), that fall (2), or both (3). @param {CanvasRenderingContext2D} context */
+function hatching(context, /** @type {number} */ kind) {
+  if (!hatchings[kind]) {
+    const tile = new OffscreenCanvas(9, 9);
+    const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (tile.getContext("2d"));
+    pen.strokeStyle = "#0003";
+    pen.stroke(new Path2D(["", "M0 9 9 0", "M0 0 9 9", "M0 9 9 0M0 0 9 9"][kind]));
+    hatchings[kind] = /** @type {CanvasPattern} */ (context.createPattern(tile, "repeat"));
+  }
+  return hatchings[kind];
+}
+
 export class Painter {
   /** @type {Map<string, HTMLImageElement>} */
   #images = new Map();
@@ -60,21 +75,13 @@ export class Painter {
 
   /** @param {Mark} mark */
   area({ rings, fill, hatch, stroke }) {
-    const { context, view } = this;
+    const { context } = this;
     this.#trace(rings);
     if (fill) context.fill("evenodd");
     if (stroke) context.stroke();
     if (!hatch) return;
-    context.clip("evenodd");
-    context.beginPath();
-    for (let x = -view.height; x < view.width + view.height; x += 9) {
-      for (const lean of hatch === 3 ? [1, -1] : [hatch === 1 ? 1 : -1]) {
-        context.moveTo(x, view.height);
-        context.lineTo(x + lean * view.height, 0);
-      }
-    }
-    context.strokeStyle = "#0003";
-    context.stroke();
+    context.fillStyle = hatching(context, hatch);
+    context.fill("evenodd");
   }
 
   /** @param {Mark} mark */

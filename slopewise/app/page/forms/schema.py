@@ -90,6 +90,10 @@ class Node:
         own = self.schema.get("properties", {})
         return {key: Node(each) for key, each in own.items() if "-" not in key}
 
+    def key(self, name: str) -> "Node":
+        """One that the schema does not know has no form. Options may be spelt with hyphens."""
+        return self.keys.get(name.replace("-", "_")) or Node({})
+
     @cached_property
     def item(self) -> "Node":
         inner = self.schema.get("items") or self.schema.get("additionalProperties")

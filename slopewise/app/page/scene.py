@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from slopewise.app.drawing import tracing
 from slopewise.app.drawing.tools import TOOLS
+from slopewise.app.page import tracing
 from slopewise.app.page.problem_list import problems_of
 from slopewise.app.tab import Tab
 from slopewise.io.study_file.numbers import dotted

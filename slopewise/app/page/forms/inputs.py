@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from slopewise.app.document import tables
-from slopewise.app.page import controls, starters, typing
+from slopewise.app.page import controls
 from slopewise.app.page.elements import Element, h
-from slopewise.app.page.form import Form
-from slopewise.app.page.relevance import relevance
-from slopewise.app.page.schema import Node
+from slopewise.app.page.forms import starters, typing
+from slopewise.app.page.forms.form import Form
+from slopewise.app.page.forms.relevance import relevance
+from slopewise.app.page.forms.schema import Node
 from slopewise.io.study_file.numbers import Path, dotted
 from slopewise.reports.formatting import given
 

@@ -7,12 +7,13 @@ from typing import Any
 from slopewise.app.document import tables, typical
 from slopewise.app.document.tables import Table
 from slopewise.app.drawing.shapes import Point
-from slopewise.app.page import starters
+from slopewise.app.page.forms import starters
 from slopewise.app.page.problem_list import problems_of
 from slopewise.app.tab import Tab
 from slopewise.app.work.problems import Problem
 from slopewise.io.study_file.cases import BASE
 from slopewise.io.study_file.numbers import Path
+from slopewise.reports.formatting import number
 
 Change = Callable[[Table], Table]
 
@@ -67,6 +68,15 @@ class Form:
         return [
             x for own, found in self.problems.items() if own[: len(path)] == path for x in found
         ]
+
+    def amount(self, path: Path) -> str:
+        """A number, or the middle of a distribution, with its unit."""
+        value = starters.central_value(self.at(path), tables.parameters_of(self.table))
+        return f"{number(value, 5)} {self.unit(path)}".replace(" °", "°")
+
+    def is_in_use(self, path: Path) -> bool:
+        """Whether the key was the last to be typed in, or has a problem. It then stays in view."""
+        return self.tab.shows.edited[: len(path)] == path or bool(self.problems_under(path))
 
     def is_own(self, path: Path) -> bool:
         """Whether the case gives this key, which is then no longer the base study's."""

@@ -6,13 +6,15 @@ from typing import Any
 
 from slopewise.app.document import tables
 from slopewise.app.document.renaming import with_case_renamed
-from slopewise.app.page import controls, starters, typing
+from slopewise.app.page import controls
 from slopewise.app.page.elements import Element, h
-from slopewise.app.page.fields import card, field, fields
-from slopewise.app.page.form import Form
+from slopewise.app.page.forms import starters, typing
+from slopewise.app.page.forms.cards import card, name_field
+from slopewise.app.page.forms.fields import field, fields
+from slopewise.app.page.forms.form import Form
+from slopewise.app.page.forms.schema import Node, root_of
 from slopewise.app.page.pages import KEYS, is_of_soil, page_of
 from slopewise.app.page.running import choose_analysis
-from slopewise.app.page.schema import Node, root_of
 from slopewise.app.tab import Tab
 from slopewise.io.study_file.cases import BASE, differences
 from slopewise.io.study_file.factor_schema import SETS
@@ -61,36 +63,31 @@ def _case(form: Form, name: str, number: int) -> Element:
     place: Path = () if name == BASE else path
     root, needs = root_of(form.table.get("kind")), form.at((*place, "required_factor"))
 
-    def rename(text: str) -> None:
-        tab.study.edit(lambda table: with_case_renamed(table, name, text.strip()))
-        tab.shows.case = text.strip()
+    def rename(new: str) -> None:
+        tab.study.edit(lambda table: with_case_renamed(table, name, new))
+        tab.shows.case = new
 
     def body() -> Iterator[Any]:
-        if place:
-            entry = controls.entry("Name", name, rename, on="change")
-            yield h("div.field", h("div.line", h("span.label", "Name"), entry), key="name")
+        yield place and name_field(name, rename)
         for key in (key for key in _OWN if key in root.keys and (place or key != "title")):
-            own = (*place, key)
-            yield (_factors if key == "partial_factors" else field)(form, own, root.keys[key])
-        if place:
-            yield controls.section(
-                "What differs from the base",
-                list(_changes(tab)) or h("p.help", "Nothing yet. Change it on any page."),
+            yield (_factors if key == "partial_factors" else field)(
+                form, (*place, key), root.key(key)
             )
+        if place:
+            nothing = h("p.help", "Nothing yet. Change it on any page.")
+            yield controls.section("What differs from the base", list(_changes(tab)) or nothing)
 
     summary = f"needs F ≥ {typing.shown(needs)}" if needs is not None else ""
-    found = card(
+    return card(
         form,
         path,
         h("strong", name),
         summary,
         body,
-        name=f"the case {name}",
-        is_removable=bool(place),
-        on_open=lambda _: setattr(tab.shows, "case", name),
+        name=f"the case {name}" if place else "",
+        key=f"case {number}",
+        on_open=partial(setattr, tab.shows, "case", name),
     )
-    found.key = f"case {number}"  # which a new name keeps
-    return found
 
 
 def _factors(form: Form, path: Path, node: Node) -> Element:

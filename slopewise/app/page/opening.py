@@ -7,8 +7,7 @@ from pathlib import PurePosixPath
 
 from slopewise.app.document import tables
 from slopewise.app.document.tables import Table
-from slopewise.app.drawing import tracing
-from slopewise.app.page import controls, dialogs
+from slopewise.app.page import controls, dialogs, tracing
 from slopewise.app.page.elements import h
 from slopewise.app.page.pages import page_of
 from slopewise.app.tab import Tab

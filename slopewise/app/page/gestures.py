@@ -5,9 +5,10 @@ from typing import Any
 
 from slopewise.app.document import tables
 from slopewise.app.document.document import digest
-from slopewise.app.drawing import moving, tracing
+from slopewise.app.drawing import moving
 from slopewise.app.drawing.shapes import Point, Shape, shapes_of
 from slopewise.app.drawing.tools import TOOLS
+from slopewise.app.page import tracing
 from slopewise.app.page.pages import page_of
 from slopewise.app.tab import Drag, Tab
 from slopewise.errors import InputError

@@ -7,10 +7,11 @@ from slopewise.app.document import tables
 from slopewise.app.drawing import moving
 from slopewise.app.drawing.numbers import neat
 from slopewise.app.drawing.shapes import TILING, shapes_of
-from slopewise.app.page import controls, typing
+from slopewise.app.page import controls
 from slopewise.app.page.elements import Element, h, when
-from slopewise.app.page.form import Form
-from slopewise.app.page.schema import Node
+from slopewise.app.page.forms import typing
+from slopewise.app.page.forms.form import Form
+from slopewise.app.page.forms.schema import Node
 from slopewise.errors import InputError
 from slopewise.io.study_file.numbers import Path
 
@@ -26,7 +27,7 @@ _HEADINGS = {
 }
 
 
-def point_table(form: Form, path: Path, node: Node, _: str, label: str) -> Element:
+def point_table(form: Form, path: Path, node: Node, label: str) -> Element:
     rows, shows = form.at(path), form.tab.shows
     is_in_time = path[-1] == "head" and path[0] == "seepage"
     names = ("time", "value") if is_in_time else _HEADINGS.get(str(path[-1]), ("x", "y"))

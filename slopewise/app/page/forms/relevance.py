@@ -21,7 +21,7 @@ _OF_LAWS = {
     "truncated-exponential": ("mean", *_BOUNDS),
     "table": ("values", "exceedance", "file", "curve", "scale"),
 }
-_OF_FIELDS = ("scale_of_fluctuation", "autocorrelation", "dip", "trend", "trend_datum")
+OF_FIELDS = ("scale_of_fluctuation", "autocorrelation", "dip", "trend", "trend_datum")
 _OF_STRIPS, _OF_LINES = ("x", "pressure", "consolidation"), ("at", "force", "width")
 _FIRST = {
     "zones": ("material",),
@@ -82,7 +82,7 @@ def _of_distribution(own: Table) -> Relevance:
     idle = {key for each in _OF_LAWS.values() for key in each} - set(useful)
     idle |= {"sample_size"} if is_field or law not in ("normal", "lognormal") else set()
     return Relevance(
-        _BOUNDS if law == "uniform" else first, idle if is_field else {*idle, *_OF_FIELDS}
+        _BOUNDS if law == "uniform" else first, idle if is_field else {*idle, *OF_FIELDS}
     )
 
 

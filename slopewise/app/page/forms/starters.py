@@ -9,7 +9,8 @@ from slopewise.app.document import tables, typical
 from slopewise.app.document.tables import Table, at
 from slopewise.app.drawing.numbers import neat
 from slopewise.app.drawing.shapes import Point, support_rows
-from slopewise.app.page.schema import Node
+from slopewise.app.page.forms.relevance import OF_FIELDS
+from slopewise.app.page.forms.schema import Node
 from slopewise.io.study_file.numbers import Path
 
 COV, SCALES, DAY = 0.2, [30, 3], 86_400
@@ -99,41 +100,29 @@ def soil_inputs(study: Table) -> list[str]:
 
 
 def in_form(study: Table, path: Path, node: Node, kind: str, ground: list[Point]) -> Any:
-    """The value at this path, turned into another of its forms."""
+    """The value at this path, turned into another of its forms. An expression stays one."""
     old, parameters = at(study, path), tables.parameters_of(study)
-    value = central_value(old, parameters)
-    given = old if isinstance(old, str) else at(old, ("mean",))
-    number = (
-        given if isinstance(given, str) and tables.number(given, parameters) is not None else value
-    )
+    value, given = central_value(old, parameters), at(old, ("mean",)) or old
+    is_expression = isinstance(given, str) and tables.number(given, parameters) is not None
+    number = given if is_expression else value
     if kind in ("random", "field"):
-        law = old if isinstance(old, dict) and "distribution" in old else _law(path, number, value)
-        plain = {
-            k: x
-            for k, x in law.items()
-            if k not in ("autocorrelation", "dip", "trend", "trend_datum")
-        }
-        scales = (*path, key := "scale_of_fluctuation")
+        law = old if at(old, ("distribution",)) else _law(path, number, value)
         if kind == "random":
-            return tables.put(plain, scales[-1:], None)
-        return tables.put(law, ("sample_size",), None) | {
-            key: typical.in_units(study, scales, SCALES)
-        }
+            return {key: each for key, each in law.items() if key not in OF_FIELDS}
+        scales = typical.in_units(study, (*path, OF_FIELDS[0]), SCALES)
+        return tables.put(law, ("sample_size",), None) | {OF_FIELDS[0]: scales}
+    ends = [neat(x) for x, _ in (ground[:1] + ground[-1:])] or [0, 1]
     if kind == "rows" and "random" in node.forms:
         return [[0, number], [DAY, number]]
-    ends = [neat(x) for x, _ in (ground[:1] + ground[-1:])] or [0, 1]
+    if kind == "rows":
+        return [[x, *[value] * (node.forms[kind].item.length - 1)] for x in ends]
     forms: dict[str, Any] = {
         "number": number,
-        "rows": [[x, *[value] * (node.forms["rows"].item.length - 1)] for x in ends]
-        if kind == "rows"
-        else None,
         "points": {"points": [[x, 0, value] for x in ends]},
         "quantities": [number, number],
         "pair": [number, number],
         "list": [number] * int(tables.number(at(study, (*path[:-1], "rows")), parameters) or 1),
         "text": "known" if path[0] == "priors" else "",
-        "named": {},
-        "table": {},
     }
     return forms[kind]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from slopewise.app.document import tables
 from slopewise.app.page.elements import Element, h
-from slopewise.app.page.form import Form
+from slopewise.app.page.forms.form import Form
 from slopewise.io.study_file.numbers import Path, leaves, with_paths
 from slopewise.io.study_file.quantities import DistributionTable
 from slopewise.reports.formatting import number

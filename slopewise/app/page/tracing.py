@@ -7,7 +7,7 @@ from slopewise.app.document.typical import system_of
 from slopewise.app.drawing.shapes import Point
 from slopewise.app.page import controls, dialogs
 from slopewise.app.page.elements import Element, h
-from slopewise.app.page.typing import typed
+from slopewise.app.page.forms.typing import typed
 from slopewise.app.tab import Tab
 from slopewise.errors import InputError
 

@@ -8,12 +8,12 @@ from typing import Any
 from urllib.parse import quote
 
 from slopewise.app.document import tables
-from slopewise.app.drawing.scene import shown_layer
 from slopewise.app.page import controls
 from slopewise.app.page.elements import Element, h, when
+from slopewise.app.page.forms.schema import in_app_s_words
 from slopewise.app.page.icons import icon
 from slopewise.app.page.running import choose_analysis, run_form, show_run, start_run
-from slopewise.app.page.schema import in_app_s_words
+from slopewise.app.page.scene import shown_layer
 from slopewise.app.tab import Tab
 from slopewise.app.work.analyses import ANALYSES
 from slopewise.app.work.runs import Run
@@ -38,8 +38,10 @@ def results_panel(tab: Tab) -> Iterator[Any]:
         )
 
 
-def _title(run: Run) -> str:
-    return ANALYSES[run.analysis].title + ("" if run.case == BASE else f", case {run.case}")
+def _title(tab: Tab, run: Run) -> str:
+    analysis, has_cases = ANALYSES[run.analysis], "cases" in tab.study.now.table
+    is_named = (has_cases or run.case != BASE) and not analysis.is_of_all_cases
+    return f"{analysis.title}, case {run.case}" if is_named else analysis.title
 
 
 def _earlier(tab: Tab, run: Run) -> Element:
@@ -47,7 +49,7 @@ def _earlier(tab: Tab, run: Run) -> Element:
     when_run = time.strftime("%d %b %H:%M", time.localtime(run.began))
     head = h(
         "span.head",
-        h("strong", _title(run)),
+        h("strong", _title(tab, run)),
         not is_current and h("span.tag", "older model"),
         h("span.hint", when_run),
     )
@@ -66,7 +68,7 @@ def _result(tab: Tab, run: Run) -> Iterator[Any]:
     options = controls.button(
         "Options", partial(choose_analysis, tab, run.analysis), "quiet", "Study"
     )
-    yield h("header.result", h("h3", _title(run)), options)
+    yield h("header.result", h("h3", _title(tab, run)), options)
     again = partial(
         controls.button, act=partial(start_run, tab, run), picture="run", disabled=is_busy
     )

@@ -1,0 +1,1 @@
+"""Forms that come from the schema of study files, so that a new key needs no work here."""

@@ -1,0 +1,1 @@
+"""The panel at the right, for each page."""
