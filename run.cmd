@@ -28,7 +28,7 @@ if errorlevel 1 exit /b 1
 
 :install
 set "extras=dev"
-if /i "%~1"=="slopewise" set "extras=cluster,drawings,spreadsheets"
+if /i "%~1"=="slopewise" set "extras=app,cluster,drawings,spreadsheets"
 set "stamp=%SLOPEWISE_ENV%\installed-%extras:,=-%.toml"
 if not exist "%stamp%" goto outdated
 "%scripts%\python.exe" -c "import filecmp, sys; sys.exit(not filecmp.cmp(*sys.argv[1:], False))" "%root%pyproject.toml" "%stamp%"

@@ -1,13 +1,14 @@
-"""`python -m manual [tables | schema | sketches | gallery | EXAMPLE ...]` writes those, or all."""
+"""`python -m manual [PART ...]` writes the tables, schema, sketches, app or gallery, or all."""
 
 import sys
 
-from manual import gallery, json_schema, sketches, tables
+from manual import app_picture, gallery, json_schema, sketches, tables
 
 
 def main() -> None:
     examples = gallery.pages()
     parts = {"tables": tables.write, "schema": json_schema.write, "sketches": sketches.write}
+    parts["app"] = app_picture.write
     names = sys.argv[1:] or [*parts, "gallery"]
     if unknown := set(names) - {*parts, "gallery", *examples}:
         sys.exit(

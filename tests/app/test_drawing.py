@@ -2,11 +2,15 @@
 
 import random
 
+import numpy as np
 import pytest
 import shapely
+from matplotlib.colors import to_rgb
+from scipy.spatial.distance import pdist
 
 import slopewise
 from slopewise.app.drawing import moving
+from slopewise.app.drawing.marks import POND, SOILS
 from slopewise.app.drawing.shapes import shapes_of
 from slopewise.app.drawing.tools import TOOLS
 from slopewise.app.page.tracing import placed
@@ -145,3 +149,21 @@ def test_the_factor_in_a_drag_stays_near_that_of_a_full_search(name, start, step
     assert abs(full.factor_of_safety / first.factor_of_safety - 1) > 0.03
     assert near.factor_of_safety == pytest.approx(full.factor_of_safety, rel=0.01)
     assert near.surfaces_tried < full.surfaces_tried / 30
+
+
+# Machado, Oliveira and Fernandes' (2009) matrices, for linear RGB.
+VISIONS = {
+    "usual": np.eye(3),
+    "protan": [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    "deutan": [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    "tritan": [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+}
+
+
+@pytest.mark.parametrize("vision", VISIONS)
+def test_soils_and_water_differ_by_ten_units_of_cielab_in_any_vision(vision):
+    colours = np.array([to_rgb(each) for each in (*SOILS, POND)])
+    seen = np.clip(((colours + 0.055) / 1.055) ** 2.4 @ np.transpose(VISIONS[vision]), 0, 1)
+    to_xyz = [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]]
+    x, y, z = np.cbrt(to_xyz @ seen.T)
+    assert pdist(np.column_stack([116 * y, 500 * (x - y), 200 * (y - z)])).min() > 10

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 Mark = dict[str, Any]
 
-INK, WATER, POND, SLIDE, SUPPORT = "#27313b", "#0067a5", "#cfe6f5", "#a3123a", "#5b2a86"
-# Paler than the report's, which they match. Past the fifth, hatching tells which is which.
-SOILS = ("#efe2a9", "#f0c3ad", "#9ed4c0", "#dcdfe3", "#bdb5e6")
+INK, WATER, POND, SLIDE, SUPPORT = "#27313b", "#0067a5", "#c6e2f6", "#a3123a", "#5b2a86"
+# They stay apart, and apart from a pond, with each common colour blindness. Past the fifth,
+# hatching tells which is which.
+SOILS = ("#f3e5a6", "#e5a98c", "#84c4ae", "#e9e7e3", "#aca2df")
 ROCK = "#b4b9bf"
 
 

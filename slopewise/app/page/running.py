@@ -129,7 +129,8 @@ def run_form(tab: Tab) -> Iterator[Any]:
     node = Node({"properties": {key: _option(tab, key) for key in analysis.options}})
     yield from fields(form, ("analysis",), node, analysis.options, analysis.first, "More options")
     is_blocked = bool(tab.workspace.runs.current) or any(each.is_error for each in problems_of(tab))
-    where = "every case" if analysis.is_of_all_cases else f"the case {tab.case}"
+    where = "the base study" if tab.case == BASE else f"the case {tab.case}"
+    where = "every case" if analysis.is_of_all_cases else where
     where = where if "cases" in tab.study.now.table else ""
     start = controls.button(
         "Save and run", partial(start_run, tab), "primary", "run", disabled=is_blocked

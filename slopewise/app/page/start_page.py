@@ -26,7 +26,7 @@ from slopewise.io.study_file import example_text, examples
 
 MOST_STUDIES = 40
 _OF_OTHER_KINDS = {  # the outline of a slope, and of what slides
-    "rock-wedge": ("0,0 0,12 8,12 22,42 34,42 34,52 0,52", "2,12 8,12 20,38"),
+    "rock-wedge": ("0,52 0,10 34,10 46,42 60,42 60,52", "12,10 34,10 46,42"),
     "rock-plane": ("0,52 0,10 20,10 36,42 52,42 52,52", "8,10 20,10 36,42 8,24"),
     "design": ("0,52 0,16 22,16 52,42 76,42 76,52", "22,16 52,42 66,42"),
 }

@@ -21,6 +21,7 @@ const board = new Board(/** @type {HTMLCanvasElement} */ (byId("canvas")), event
 
 /** @param {import("./socket.js").Update} news */
 function update({ parts, focus }) {
+  const wasInPanel = byId("panel").contains(document.activeElement);
   if (parts.place) goTo(parts.place);
   const changed = Object.keys(parts).filter(
     (name) => name !== "place" && !OF_THE_CANVAS.includes(name),
@@ -36,6 +37,7 @@ function update({ parts, focus }) {
   colourEditor();
   board.update(parts);
   if (focus) bringIntoView(focus);
+  else if (wasInPanel && document.activeElement === document.body) byId("panel").focus();
   else if (parts.canvas && parts.panel) reveal();
 }
 

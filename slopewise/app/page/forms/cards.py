@@ -79,7 +79,14 @@ def notes(problems: Sequence[Problem]) -> list[Element]:
         h(
             f"p.problem{when(each.is_error, 'error')}",
             icon("error" if each.is_error else "warning"),
-            h("span", in_app_s_words(each.text)),
+            h("span", in_app_s_words(_without_its_key(each))),
         )
         for each in problems[:MOST_PROBLEMS]
     ]
+
+
+def _without_its_key(problem: Problem) -> str:
+    """Beside its own field, a message need not say where it is."""
+    if problem.text.startswith(f"{problem.path} "):
+        return f"This{problem.text.removeprefix(problem.path)}"
+    return problem.text.removeprefix(f"{problem.path}: ")

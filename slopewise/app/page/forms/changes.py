@@ -8,7 +8,7 @@ from slopewise.app.page.elements import Element, h
 from slopewise.app.page.forms import starters
 from slopewise.app.page.forms.form import Form
 from slopewise.app.page.forms.schema import Node, label_of
-from slopewise.io.study_file.numbers import Path
+from slopewise.io.study_file.numbers import Path, dotted
 
 _FORMS = {
     "number": "Fixed",
@@ -36,6 +36,7 @@ def adder(form: Form, path: Path, node: Node, kind: str, label: str) -> Element:
             form.set((*path, tables.free_name("name", form.at(path) or ())), first)
         else:
             form.set(path, starters.in_form(form.table, path, node, kind, form.ground))
+        form.tab.focus = dotted(form.tab.shows.selected if kind == "tables" else path)
 
     return controls.button("Add", add, "quiet", "add", aria_label=f"Add {label.lower()}")
 

@@ -136,7 +136,7 @@ def with_law(old: Table, law: str, parameters: dict[str, float]) -> Table:
         or 1
     )
     spread = {key: old[key] for key in ("cov", "std") if key in old} or {"std": _short(std)}
-    moments = {"mean": old.get("mean", mean), **spread}
+    moments: Table = {"mean": old.get("mean", mean), **spread}
     low, high = (
         _short(max(mean - 3 * std, 0) if mean > 0 else mean - 3 * std),
         _short(mean + 3 * std),

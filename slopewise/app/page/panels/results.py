@@ -41,7 +41,7 @@ def results_panel(tab: Tab) -> Iterator[Any]:
 def _title(tab: Tab, run: Run) -> str:
     analysis, has_cases = ANALYSES[run.analysis], "cases" in tab.study.now.table
     is_named = (has_cases or run.case != BASE) and not analysis.is_of_all_cases
-    return f"{analysis.title}, case {run.case}" if is_named else analysis.title
+    return f"{analysis.title}: {run.case}" if is_named else analysis.title
 
 
 def _earlier(tab: Tab, run: Run) -> Element:

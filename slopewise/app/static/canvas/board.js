@@ -146,7 +146,8 @@ export class Board {
 
   #resize() {
     const { canvas, view } = this;
-    [view.width, view.height] = [canvas.clientWidth, canvas.clientHeight];
+    if (!canvas.clientWidth) return;
+    view.resize(canvas.clientWidth, canvas.clientHeight);
     canvas.width = Math.max(Math.round(view.width * devicePixelRatio), 1);
     canvas.height = Math.max(Math.round(view.height * devicePixelRatio), 1);
     this.#refit();

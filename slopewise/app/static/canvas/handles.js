@@ -59,8 +59,10 @@ function rubberBand(
   }
   const edges = [];
   for (const each of shape.welded ? board.shapesAtStart.filter(({ welded }) => welded) : [shape]) {
-    const { points, closed } = each;
-    for (const [own, corner] of points.entries()) {
+    // A parameter may have moved its other corners too.
+    const now = board.drawing.shapes?.find(({ key }) => key === each.key);
+    const { points, closed } = now?.points.length === each.points.length ? now : each;
+    for (const [own, corner] of each.points.entries()) {
       if (each === shape ? own !== index : distance(corner, hit.at) > 1.5e-3) continue;
       const beside = [
         points[own - 1] ?? (closed && points.at(-1)),

@@ -46,6 +46,14 @@ export class Viewport {
     this.top = (low[1] + high[1]) / 2 + (this.height - MARGIN.bottom) / 2 / this.scale;
   }
 
+  /** What was in view across it stays in view. @param {number} width @param {number} height */
+  resize(width, height) {
+    const [, middle] = this.point([0, this.height / 2]);
+    this.scale *= width / this.width;
+    [this.width, this.height] = [width, height];
+    this.top = middle + height / 2 / this.scale;
+  }
+
   /** @param {number} factor @param {Point} about a pixel, which stays where it is */
   zoom(factor, about = [this.width / 2, this.height / 2]) {
     const [x, y] = this.point(about);
