@@ -56,6 +56,7 @@ plugins:
 nav:
   - Start: index.md
   - Tutorial: tutorial/index.md
+  - The browser app: app.md
   - Can I trust this number?: trust.md
   - Gallery:
       - gallery/index.md

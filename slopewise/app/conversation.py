@@ -81,6 +81,7 @@ class Conversation:
         if kind == "event":
             self._handle(message["handler"], message.get("value"))
         elif kind == "place":
+            self._sent.clear()  # the canvas has let go of what it had
             self._go(message["place"])
         elif kind == "uploaded":
             opening.take_files(tab, dict(zip(message["names"], message["wanted"], strict=True)))

@@ -120,7 +120,10 @@ def test_a_drawing_or_a_mesh_that_is_copied_keeps_its_soils(offline, path):
     assert "file" not in copied.get("geometry", {})
     assert areas(slopewise.Study(copied)) == pytest.approx(areas(study), rel=1e-5)
     first = parse_table(chore_child._adopted(study.table["geometry"]["file"], "si")["text"])
-    assert first["materials"]
+    if "ignore" not in study.table["geometry"]:  # which the file itself cannot say
+        assert sorted(areas(slopewise.Study(first))) == pytest.approx(
+            sorted(areas(study)), rel=1e-5
+        )
 
 
 def test_a_vendor_s_model_is_imported_beside_its_file(offline):

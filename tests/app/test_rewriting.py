@@ -158,7 +158,9 @@ def test_keys_and_points_come_and_go_on_their_own_lines(path, value, lines):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_an_edit_keeps_the_encoding_and_each_line_s_end(tmp_path, encoding):
-    text = "# Böschung am Südhang\r\ntitle = 'a'\r\nrequired_factor = 1.5\n# last\r\nformat = 1"
+    text = (
+        "# Böschung am Südhang\r\n\r\ntitle = 'a'\n\nrequired_factor = 1.5\r\n# last\r\nformat = 1"
+    )
     (tmp_path / "a.toml").write_bytes(text.encode(encoding))
     document = Document(Folder(tmp_path), "a.toml")
     document.edit(lambda table: table | {"title": "b"})

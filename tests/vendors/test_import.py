@@ -107,6 +107,13 @@ def test_the_yield_stress_of_a_dry_stage_lasts_under_water(tmp_path):
     )
 
 
+def test_correlations_that_are_left_out_get_a_warning(tmp_path):
+    members = dstability() | {"soilcorrelations.json": {"SoilCorrelations": [{"Ids": ["1"]}]}}
+    members["calculationsettings/calculationsettings.json"]["CalculationType"] = "Probabilistic"
+    warnings = imported(tmp_path, "a.stix", members, replay=False).warnings
+    assert any("a probability may be too low" in each for each in warnings)
+
+
 def test_stale_and_unmatched_results_are_named(tmp_path):
     edited = geostudio() | {"slope.xml": samples.geostudio_xml(cohesion=20)}
     raised = dstability(outline=[[x, y + (y > 6)] for x, y in samples.OUTLINE])

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections import Counter
+from difflib import SequenceMatcher
 
 from slopewise.io.encoding import decode, encoding_of
 
@@ -21,13 +22,23 @@ def as_saved(text: str, original: bytes) -> bytes:
         return original
     mark = next((each for each in _MARKS if original.startswith(each)), b"")
     encoding = _MARKS.get(mark) or encoding_of(original)
-    lines = _LINE.findall(original[len(mark) :].decode(encoding))
-    own = dict(lines)
-    usual = Counter(end for _, end in lines).most_common(1)[0][0] if lines else "\n"
-    ended = _LINE.sub(lambda line: line[1] + own.get(line[1], usual), text)
+    ended = _with_ends(text, original[len(mark) :].decode(encoding))
     try:
         if decode(content := mark + ended.encode(encoding)) == text:
             return content
     except UnicodeError:
         pass
     return ended.encode()  # its code page lacks a character, or would be taken for another
+
+
+def _with_ends(text: str, original: str) -> str:
+    """A line that stays, or that replaces another, ends as it did. A new one ends as most do."""
+    old, (*lines, last) = _LINE.findall(original), text.split("\n")
+    counts = Counter(end for _, end in old)
+    ends = [max(counts, key=counts.__getitem__, default="\n")] * len(lines)
+    if len(counts) > 1:
+        steps = SequenceMatcher(None, [line for line, _ in old], lines).get_opcodes()
+        for _, old_start, old_stop, start, stop in steps:
+            for index, (_, end) in zip(range(start, stop), old[old_start:old_stop], strict=False):
+                ends[index] = end
+    return "".join(map(str.__add__, lines, ends)) + last

@@ -1,6 +1,5 @@
 """The whole page: each of its regions, which index.html places."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -17,14 +16,14 @@ from slopewise.app.page.panels.results import results_panel
 from slopewise.app.page.panels.section import section_panel
 from slopewise.app.page.panels.soils import soils_panel
 from slopewise.app.page.panels.text import text_panel
-from slopewise.app.page.problem_list import is_blank, problem_list, problems_of
+from slopewise.app.page.problem_list import problem_list, problems_of
+from slopewise.app.page.quick_factor import quick_factor
 from slopewise.app.page.running import progress, run_menu
 from slopewise.app.page.start_page import start_page
 from slopewise.app.page.toolbar import overlays, toolbar
 from slopewise.app.tab import Tab
 from slopewise.app.work.worker import explained
 from slopewise.io.study_file.cases import BASE
-from slopewise.reports import formatting
 
 Region = Callable[[Tab], Any]
 
@@ -40,14 +39,15 @@ _PANELS: dict[str, Region] = {
     "Results": results_panel,
     "Text": text_panel,
 }
-_METHODS = {"rock": "Rigid blocks", "corps": "Corps of Engineers"}
 
 
 def regions_of(tab: Tab) -> dict[str, Any]:
     """A drag leaves out those that it does not change, so that its factor comes sooner."""
     own: dict[str, Region] = {"start": start_page}
     if tab.document:
-        own = {"factor": _factor, "problems": problem_list, "progress": progress}
+        if tab.study.now.error and tab.shows.page != "Results":
+            tab.go("Text")  # and it stays there once the text is mended
+        own = {"factor": quick_factor, "problems": problem_list, "progress": progress}
         if not tab.shows.drag:
             own |= {"file": _file, "run": run_menu, "pages": _pages, "panel": _panel}
             own |= {"tools": toolbar, "overlays": overlays}
@@ -100,50 +100,6 @@ def _file(tab: Tab) -> Iterator[Any]:
         yield h(f"label.inline{when(tab.case != BASE, 'in-case')}", "Case", menu)
 
 
-def _factor(tab: Tab) -> Element:
-    view, factor = tab.view, tab.view.factor
-    if is_blank(tab):
-        return h("div.factor.absent", "Draw a section to see its factor")
-    if tab.study.now.error or view.is_invalid:
-        return h("div.factor.absent", "No factor: the study has an error")
-    if "value" not in factor:
-        waiting = "Searching …" if tab.workspace.live.is_warm else "Starting the solver …"
-        return h("div.factor.absent", "No quick factor" if view.is_settled else waiting)
-    value, solver = factor["value"], factor["solver"]
-    method = _METHODS.get(solver, solver.title())
-    basis = (
-        "design values" if factor["is_factored"] else factor["moment"] and f"at {factor['moment']}"
-    )
-    state = (
-        "out of date" if not view.is_settled else "near the last slide" if factor["is_near"] else ""
-    )
-    needs = tables.number(tab.table.get("required_factor"), tables.parameters_of(tab.table))
-    is_low = value < (needs or 1)
-    need = f"{'below' if is_low else 'needs'} {needs:g}" if needs else ""
-    state = state or ", ".join(filter(None, [basis, need]))
-    return h(
-        f"div.factor{when(not view.is_settled, 'older')}{when(is_low, 'low')}",
-        h(
-            "strong",
-            h("i", "F"),
-            " = ",
-            h(
-                "output",
-                formatting.factor(value) if math.isfinite(value) else "∞",
-                aria_label="Quick factor of safety",
-                aria_live="off",
-            ),
-        ),
-        h(
-            "span",
-            h("span", method if solver == "rock" else f"{method}, quick"),
-            h("span.state", state or ("at mean values" if solver == "rock" else "full search")),
-        ),
-        data_search="older" if not view.is_settled else "near" if factor["is_near"] else "full",
-        title="At mean values, by slices. Run gives finite elements with strict bounds.",
-    )
-
-
 def _pages(tab: Tab) -> Iterator[Any]:
     table = tab.table
     own = (each for each in problems_of(tab) if each.is_error)
@@ -169,8 +125,6 @@ def _pages(tab: Tab) -> Iterator[Any]:
 
 def _panel(tab: Tab) -> Element:
     page = tab.shows.page if tab.shows.page in pages_of(tab.table) else "Section"
-    if tab.study.now.error and page != "Results":
-        page = "Text"
     return h(
         f"div.panel{when(page == 'Text', 'whole')}",
         h("h2.unseen", page),

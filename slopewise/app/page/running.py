@@ -39,7 +39,7 @@ def start_run(tab: Tab, like: Run | None = None) -> None:
     name = like.analysis if like else chosen_analysis(tab)
     analysis = ANALYSES[name]
     options = like.options if like else tab.shows.options.get(name, {})
-    case = like.case if like else BASE if analysis.is_of_all_cases else tab.case
+    case = BASE if analysis.is_of_all_cases else tab.case
     if tab.study.now.error or (tab.view.is_invalid and tab.view.checked == tab.view.model):
         raise InputError(
             "The study has an error, which is listed under the section. Mend it first."
@@ -49,8 +49,8 @@ def start_run(tab: Tab, like: Run | None = None) -> None:
         raise InputError("Say which number to vary.")
 
     def start() -> None:
-        run = tab.workspace.runs.start(tab.study, name, case, options)
-        show_run(tab, run)
+        own = like.case if like else case
+        show_run(tab, tab.workspace.runs.start(tab.study, name, own, options))
 
     dialogs.save(tab, start)
 

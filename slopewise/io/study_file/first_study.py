@@ -6,6 +6,7 @@ from typing import Any
 
 import shapely
 
+from slopewise.arrays import Ints
 from slopewise.errors import InputError, within
 from slopewise.io.formats.csv_boundaries import BASE, GROUND, WATER
 from slopewise.io.formats.csv_points import PointTable
@@ -23,6 +24,7 @@ from slopewise.units import System
 
 Keys = dict[str, Any]
 
+_OF_ABAQUS = ("set-", "pickedset")
 _BOUNDARY = re.compile(r"^(?:bottom|base|top)(?:_of)?_|_(?:bottom|base|top)$")
 
 
@@ -33,8 +35,20 @@ def geometry_of(path: Path, system: System) -> tuple[Keys, list[str]]:
             return _of_drawing(path, system)
         if suffix in MESH_SUFFIXES:
             cells = read_cells(mesh_source(path, None), suffix, MAX_ELEMENTS, [])
-            return {"geometry": {"file": path.name}}, list(conform(cells, 1, [])[1]) or ["soil"]
+            return {"geometry": {"file": path.name}}, _apart(conform(cells, 1, [])[1]) or ["soil"]
         return _of_table(path, system)
+
+
+def _apart(groups: dict[str, Ints]) -> list[str]:
+    """Groups that share no element. Those that Abaqus names by itself, and large ones, give way."""
+    names, taken = [], set[int]()
+    for name in sorted(
+        groups, key=lambda x: (x.lower().lstrip("_").startswith(_OF_ABAQUS), len(groups[x]))
+    ):
+        if taken.isdisjoint(members := groups[name].tolist()):
+            names.append(name)
+            taken.update(members)
+    return [name for name in groups if name in names]
 
 
 def _of_table(path: Path, system: System) -> tuple[Keys, list[str]]:

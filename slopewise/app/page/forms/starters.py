@@ -135,7 +135,7 @@ def with_law(old: Table, law: str, parameters: dict[str, float]) -> Table:
         or abs(mean) * (tables.number(old.get("cov"), parameters) or COV)
         or 1
     )
-    spread = {key: old[key] for key in ("cov", "std") if key in old} or {"std": _short(std)}
+    spread: Table = {key: old[key] for key in ("cov", "std") if key in old} or {"std": _short(std)}
     moments: Table = {"mean": old.get("mean", mean), **spread}
     low, high = (
         _short(max(mean - 3 * std, 0) if mean > 0 else mean - 3 * std),

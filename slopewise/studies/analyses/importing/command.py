@@ -1,5 +1,6 @@
 """Read a vendor's file, write its studies, and replay its results through them."""
 
+import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -100,7 +101,7 @@ def _refusals(analyses: Sequence[Analysis], words: str) -> Iterator[str]:
 
 
 def _lost_scatter(analyses: Sequence[Analysis]) -> Iterator[str]:
-    if own := [each for each in analyses if any("scatter" in what for what in each.left_out)]:
+    if own := [x for x in analyses if re.search("scatter|correlations", " ".join(x.left_out))]:
         yield (
             f"Some scatter of {_named(own)} is left out, so a probability may be too low. The "
             "study's comments say which."
