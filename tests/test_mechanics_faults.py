@@ -57,6 +57,7 @@ def test_the_peak_of_a_flood_is_found_between_the_times():
     assert says(found, "is not among seepage.times")
 
 
+@pytest.mark.slow
 def test_default_times_run_on_until_the_flow_settles():
     flow = study("worst-time-is-the-last/study").table["seepage"] | {"elements": 600}
     found = changed("worst-time-is-the-last/study", seepage=flow).factor_of_safety(**BISHOP)

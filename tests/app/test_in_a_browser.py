@@ -165,8 +165,8 @@ def test_a_link_from_another_site_opens_it_and_a_reload_still_works(user, tmp_pa
 
 def test_a_run_is_stopped_or_crashes_and_then_resumes(user):
     user.tile("cho-undrained").analysis("Probability of failure").choose("Solver", "bishop")
-    user.click(re.compile("More options")).choose("Method", "monte-carlo").fill("Samples", 30_000)
-    under_way = re.compile(r"[1-9][\d,]* of 30,000")
+    user.click(re.compile("More options")).choose("Method", "monte-carlo").fill("Samples", 20_000)
+    under_way = re.compile(r"[1-9][\d,]* of 20,000")
     user.click("Save and run")
     expect(user.page.locator("#progress")).to_contain_text(under_way)
     assert "Stopped" in user.click("Stop").text("#panel")

@@ -64,6 +64,7 @@ def test_both_ways_are_tried():
     assert [x.at_critical_kh.mechanism.direction for x in (one, other)] == ["right", "left"]
 
 
+@pytest.mark.slow
 def test_a_deep_slide_in_sand_is_an_estimate_with_no_bounds():
     study, options = bank(None, {"cohesion": 0, "friction_angle": 36}), {"min_depth": 3, **ROUGH}
     found = study.factor_of_safety(critical_kh=True, **options)

@@ -165,6 +165,7 @@ def test_the_fragility_is_that_of_the_hazard_table():
         assert 0.9 * low < band.conditional_probability < 1.1 * high
 
 
+@pytest.mark.slow
 def test_a_sweep_shares_its_mesh_and_its_static_run():
     study = slopewise.load(CASES / "wedge-annual.toml")
     first, *others = study.sweep("allowable_displacement", [0.05, 0.3, 1], seed=1).rows

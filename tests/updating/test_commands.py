@@ -52,6 +52,7 @@ def numbers(result):
     return {key: x for key, x in result.to_dict().items() if key not in ("seconds", "options")}
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("name", RUNS)
 def test_a_run_is_the_same_on_any_workers_and_from_its_store(name, tmp_path, forbid_solves):
     study, options = RUNS[name]
@@ -62,6 +63,7 @@ def test_a_run_is_the_same_on_any_workers_and_from_its_store(name, tmp_path, for
     assert numbers(study().probability_of_failure(out=tmp_path, **options)) == numbers(first)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_numbers(tmp_path):
     pytest.importorskip("distributed")
     with cluster(tmp_path, workers=1) as dask:
@@ -104,6 +106,7 @@ def test_assess_find_and_sweeps_use_the_updated_probability():
         assert each.probability_before > each.probability_of_failure
 
 
+@pytest.mark.slow
 def test_a_sweep_by_finite_elements_is_its_separate_runs():
     study = case("survived-load")
     for row in study.sweep("loads.1.pressure.mean", [15, 22], seed=1).rows:

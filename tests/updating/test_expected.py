@@ -81,6 +81,7 @@ def test_a_survived_load_by_default_finite_elements(seeds):
     assert all(each.converged and each.mesh_error.correction for each in found)
 
 
+@pytest.mark.slow
 def test_a_record_load_just_short_of_the_largest_leaves_a_thin_band():
     """The band is narrower than the surrogates' error. The reference uses real solves alone."""
     study = case("survived-field", cases={"stockpile": {"loads": load(29)}}, loads=load(30))

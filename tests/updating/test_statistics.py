@@ -168,6 +168,7 @@ def test_fit_prints_a_prior_unless_the_study_has_one():
     assert not result.fits[0].prior_lines and not any("itself" in x for x in result.warnings)
 
 
+@pytest.mark.mostly_slow(3)
 @pytest.mark.parametrize("seed", range(3))
 def test_a_stated_probability_is_near_the_true_frequency_on_a_simulated_site(seed):
     """The benchmark averages hundreds of these. With no prior, each errs by far more."""

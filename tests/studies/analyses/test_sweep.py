@@ -50,6 +50,7 @@ def test_a_small_scale_is_safer_at_low_scatter_and_less_safe_at_high(stored):
     assert rows[1.2, 10].slope.variables["clay.cohesion"].field.scales == (10, 10)
 
 
+@pytest.mark.slow
 def test_later_points_take_fewer_solves_and_agree_with_their_own_runs(stored):
     first, *later = stored[0].rows
     alone = [
@@ -158,6 +159,7 @@ def test_a_mesh_for_a_smooth_field_is_not_used_for_a_rough_one():
     assert smooth.adopted(fine, 800).mesh is fine.mesh
 
 
+@pytest.mark.slow
 def test_a_flow_is_solved_once_for_all_the_strengths(monkeypatch):
     study, flows, adapt = slopewise.load("zoned-dam"), [], adaptation.adapted_flow
     name = next(n for n in study.subject.inputs if n.endswith("friction_angle"))
