@@ -16,7 +16,7 @@ from slopewise.io.confinement import require_under
 
 OWN = ".slopewise-app"  # drafts, and the list of recent studies
 RESULTS = "results"
-DEEPEST, MOST_FOLDERS, MOST_LISTED = 3, 300, 200  # of a listing
+DEEPEST, MOST_FOLDERS, MOST_LISTED = 1, 300, 200  # of a listing
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]+')
 
 

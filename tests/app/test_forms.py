@@ -135,6 +135,16 @@ def test_a_parameter_s_new_name_is_followed_in_every_case(offline):
     assert offline.tab.study.now.text == wanted != text
 
 
+@pytest.mark.parametrize(
+    "level", ["[[0, 4], [9, 5]]", '{ distribution = "uniform", lower = 3, upper = 5 }']
+)
+def test_a_pool_that_is_no_one_number_is_still_drawn(offline, level):
+    offline.open(TEMPLATES["levee"].text("si", {}).replace('"flood"', level))
+    (pool,) = (x for x in offline.parts["drawing"]["shapes"] if x["key"] == "seepage.left_level")
+    assert pool["points"] == [[-30, 4], [-6, 4]] and pool["moves"] == "not"
+    assert offline.send("select", shape=pool["key"]).tab.shows.page == "Water"
+
+
 def test_a_key_with_no_form_is_shown_and_kept(offline):
     offline.open(f"tomorrow = {{ a = 1 }}\n{example_text('nailed-cut')}").show("Study")
     assert "Unknown key 'tomorrow'" in offline.text("panel")

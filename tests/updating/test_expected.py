@@ -22,7 +22,9 @@ def runs(name, solver, circle):
 
 
 @pytest.mark.parametrize(
-    "name, row", ROWS, ids=[f"{n} {next(iter(r))} {r['solver']}" for n, r in ROWS]
+    "name, row",
+    [pytest.param(n, r, marks=pytest.mark.slow if "survived-field" in n else ()) for n, r in ROWS],
+    ids=[f"{n} {next(iter(r))} {r['solver']}" for n, r in ROWS],
 )
 def test_each_row(name, row):
     found = runs(name, row["solver"], tuple(row.get("circle", ())))

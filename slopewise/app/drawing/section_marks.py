@@ -11,7 +11,15 @@ from slopewise.app.document.tables import Table, at, names_at, number, parameter
 from slopewise.app.document.typical import system_of
 from slopewise.app.drawing import marks
 from slopewise.app.drawing.marks import INK, SUPPORT, WATER, Mark
-from slopewise.app.drawing.shapes import Point, Shape, ground_of, level_at, shapes_of, support_rows
+from slopewise.app.drawing.shapes import (
+    Point,
+    Shape,
+    ground_of,
+    level_at,
+    shapes_of,
+    support_rows,
+    to_the_shore,
+)
 from slopewise.app.drawing.sketching import Region, ponds, sketched_regions
 from slopewise.io.study_file.numbers import dotted
 from slopewise.reports.formatting import given
@@ -36,6 +44,7 @@ def drawing_of(table: Table, slope: SoilSlope | None) -> dict[str, Any]:
     built = [tuple(each) for each in slope.section.ground.tolist()] if slope else None
     shapes = shapes_of(table, built)
     ground = built or ground_of(shapes)
+    shapes += _other_pools(slope, shapes) if slope else []
     regions = _built_regions(slope) if slope else list(sketched_regions(table, shapes))
     soils = names_at(table, "materials") or list(dict.fromkeys(name for name, _ in regions))
     rigid = {each.name for each in slope.section.bedrock} if slope else set()
@@ -43,7 +52,8 @@ def drawing_of(table: Table, slope: SoilSlope | None) -> dict[str, Any]:
         marks.area(marks.rings_of(shape), soil=name, **_look(name, soils, name in rigid))
         for name, shape in regions
     ]
-    by_side = {x.path[-1]: x.points for x in shapes if x.role in ("pool", "lowered pool")}
+    pools = (x for role in ("pool", "lowered pool") for x in shapes if x.role == role)
+    by_side = {each.path[-1]: each.points for each in pools}  # a drawdown lowers its side's pond
     water = [*by_side.values(), *(each.points for each in shapes if each.role == "water")]
     over = [marks.area(each["rings"], stroke="#5d6670") for each in fills]
     over += [marks.line(ground, INK, 1.8)] if ground else []
@@ -62,6 +72,18 @@ def drawing_of(table: Table, slope: SoilSlope | None) -> dict[str, Any]:
         "unit": system_of(table).length,
         "corner": list(_earthquake(table)),
     }
+
+
+def _other_pools(slope: SoilSlope, shapes: list[Shape]) -> list[Shape]:
+    """A level whose distribution states no mean shows at its mean, and cannot be dragged."""
+    seepage, ground = slope.section.case.seepage, slope.section.ground.tolist()
+    pools, known = [], [each.path for each in shapes]
+    sides = {"left": ground, "right": ground[::-1]}
+    for (side, line), level in zip(sides.items(), seepage.values if seepage else (), strict=False):
+        if level and (path := ("seepage", f"{side}_level")) not in known:
+            points = to_the_shore(line, level.values[0])
+            pools.append(Shape(path, "pool", f"Pool on the {side}", points, False, "not"))
+    return pools
 
 
 def _look(name: str, soils: list[str], is_rigid: bool) -> Mark:

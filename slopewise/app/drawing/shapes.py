@@ -120,7 +120,9 @@ class _Reader:
             for side, line in (("left", self.ground), ("right", self.ground[::-1])):
                 path, label = (key, f"{side}_level"), f"{role.capitalize()} on the {side}"
                 if (y := number(at(self.table, path), self.parameters)) is not None:
-                    yield Shape(path, role, label, _to_the_shore(line, y), False, "up")
+                    yield Shape(path, role, label, to_the_shore(line, y), False, "up")
+                elif (y := number(at(self.table, (*path, 0, 1)), self.parameters)) is not None:
+                    yield Shape(path, role, label, to_the_shore(line, y), False, "not")  # at first
 
     def water(self) -> Iterator[Shape]:
         yield from self._line(("water", "phreatic"), "water", "Water line")
@@ -163,7 +165,7 @@ class _Reader:
                 yield Shape(path, role, label, points, is_whole, "freely" if is_whole else "not")
 
 
-def _to_the_shore(line: list[Point], y: float) -> list[Point]:
+def to_the_shore(line: list[Point], y: float) -> list[Point]:
     """A level from the first end of the ground. One below the ground is a short mark."""
     (start, foot), end = line[0], line[-1][0]
     if y <= foot:

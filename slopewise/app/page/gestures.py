@@ -28,13 +28,20 @@ def act(tab: Tab, kind: str, message: dict[str, Any]) -> None:
         _draw(tab, list(map(_point, message["points"])))
     elif kind == "soil":
         tab.go("Soils", ("materials", str(message["soil"])))
+    elif kind == "select":
+        path = tables.path_named(tab.table, str(message["shape"]))
+        _select(tab, path, index if isinstance(index := message.get("index"), int) else None)
     else:
         shape, index = _shape(tab, message)
-        if (shows.selected, shows.point) != (shape.path, index):
-            tab.go(page_of(shape.path), shape.path)
-            shows.point = index
-            shows.first_rows.pop(shape.path, None)
+        _select(tab, shape.path, index)
         _OF_A_SHAPE[kind](tab, shape, index, message)
+
+
+def _select(tab: Tab, path: Path, index: int | None) -> None:
+    if (tab.shows.selected, tab.shows.point) != (path, index):
+        tab.go(page_of(path), path)
+        tab.shows.point = index
+        tab.shows.first_rows.pop(path, None)
 
 
 def _shape(tab: Tab, message: dict[str, Any]) -> tuple[Shape, int | None]:
@@ -43,7 +50,7 @@ def _shape(tab: Tab, message: dict[str, Any]) -> tuple[Shape, int | None]:
     for shape in (each for each in shapes if dotted(each.path) == message["shape"]):
         if index is None or (isinstance(index, int) and 0 <= index < len(shape.points)):
             return shape, index
-    raise InputError("That part of the section is no longer there.")
+    raise InputError("That cannot be changed on the section. Use its form.")
 
 
 def _point(given: Any) -> Point:
@@ -118,7 +125,6 @@ def _draw(tab: Tab, points: list[Point]) -> None:
 
 
 _OF_A_SHAPE: dict[str, Any] = {
-    "select": lambda *_: None,
     "drag": _drag,
     "drop": _drop,
     "insert": _insert,

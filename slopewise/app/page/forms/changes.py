@@ -14,11 +14,11 @@ _FORMS = {
     "number": "Fixed",
     "random": "Random",
     "field": "Field",
-    "points": "From points",
+    "points": "Table",
     "rows": "Points",
     "quantities": "Varying",
     "pair": "Range",
-    "list": "For each row",
+    "list": "By row",
     "text": "File",
 }
 _FIRST_ENTRIES = {"table": {}, "rows": [[0, 0]], "number": 0}
@@ -53,9 +53,9 @@ def form_switch(form: Form, path: Path, node: Node, kind: str, label: str) -> El
     kinds = {*node.forms, *(["field"] if "points" in node.forms else [])}
     options = {each: words for each, words in _FORMS.items() if each in kinds}
     if "rows" in kinds and "number" in kinds:
-        options |= {"rows": "Over time"} if "random" in kinds else {"number": "Level"}
+        options |= {"rows": "In time"} if "random" in kinds else {"number": "Level"}
     if path[0] == "priors":
-        options["text"] = "By name"
+        options["text"] = "Named"
     if kind == "random" and form.at((*path, "scale_of_fluctuation")) is not None:
         kind = "field"
 

@@ -100,9 +100,10 @@ def _item(form: Form, path: Path, node: Node, label: str) -> Element:
         (own[key] for key in ("type", "of", "case", "material", "between") if key in own), ""
     )
     words = " and ".join(map(str, about)) if isinstance(about, list) else about
+    title = f"{number}. {words}" if words else f"{label.removesuffix('s')} {number}"
     line = next((key for key in ("along", "line") if key in node.keys), "")
     body, name = partial(fields, form, path, node), f"{label.lower()} {number}"
-    return card(form, path, h("strong", f"{number}. {words}"), "", body, name=name, line=line)
+    return card(form, path, h("strong", title), "", body, name=name, line=line)
 
 
 def _entry(form: Form, path: Path, node: Node, place: int) -> Element:
