@@ -37,7 +37,7 @@ def one_round(user: User, number: int) -> None:
     user.click("Start page").click(re.compile("cannon-dam-fields.toml"))
     user.go("Soils").open_card("spoil").fill("Cohesion", cohesion).click("Another sample")
     assert "Strict bounds" in user.analysis("Factor of safety").run()
-    if number % 3 == 0:  # the largest run of the examples
+    if number % 3 == 0:  # it sets the peak
         assert "95% interval" in user.analysis("Probability of failure").run()
     if number % 2:
         user.page.reload()

@@ -1,6 +1,7 @@
 """The errors and warnings under the section. Each one leads to its field."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -39,11 +40,12 @@ def problems_of(tab: Tab) -> list[Problem]:
         return [Problem(document.now.error, True), *own]
     if is_blank(tab):
         return own
-    of_factor = view.factor.get("warnings", [])
+    known = {each.text for each in view.problems}
+    warnings = (each for each in view.factor.get("warnings", ()) if each.text not in known)
+    of_factor = [replace(each, text=f"Quick factor: {each.text}") for each in warnings]
     if error := view.factor.get("error"):
         of_factor = [Problem(f"There is no quick factor. {error}", False)]
-    known = {each.text for each in view.problems}
-    return [*own, *view.problems, *(each for each in of_factor if each.text not in known)]
+    return [*own, *view.problems, *of_factor]
 
 
 def problem_list(tab: Tab) -> Iterator[Any]:

@@ -110,7 +110,7 @@ export class Painter {
       return;
     this.#taken.push([x, y, x + width]);
     context.textBaseline = "middle";
-    context.strokeStyle = room ? "#fff7" : "#fffd";
+    context.strokeStyle = room ? "#fffb" : "#fffd";
     context.lineWidth = 3;
     context.strokeText(text, x, y);
     context.fillText(text, x, y);
