@@ -19,6 +19,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the scripts are
 DASK, SLURM = blocks("docs/how-to/long-runs.md", "sh")
 INSTALL, LIBRARIES = blocks("docs/index.md", "sh")
 (START,) = blocks("README.md", "sh")
+(APP,) = blocks("docs/app.md", "sh")
 
 
 def shell(script, folder, **variables):
@@ -48,7 +49,7 @@ def free_port():
 
 
 def test_these_are_all_the_scripts():
-    assert sum(len(blocks(name, "sh")) for name in PAGES) == 5
+    assert sum(len(blocks(name, "sh")) for name in PAGES) == 6
     assert [name for name in PAGES if blocks(name, "diff")] == ["CONTRIBUTING.md"]
 
 
@@ -80,10 +81,15 @@ def clone(tmp_path):
 
 @pytest.mark.slow
 def test_the_readme_starts_a_fresh_clone(clone):
-    first, review, tests = (line.split("#")[0].strip() for line in START.splitlines())
+    app, first, review, tests = (line.split("#")[0].strip() for line in START.splitlines())
     assert "The probability of failure is" in shell(first, clone)
     assert "The assessment fails" in shell(review, clone)
     assert f"\n{tests}\n" in (ROOT / ".ci/run").read_text()
+    shutil.copy(locate("cannon-dam"), clone / "dam.toml")
+    for line in (app, *(each.split("#")[0] for each in APP.splitlines())):
+        # It serves until it is stopped. The "browser" only prints what it is given to open.
+        script = f"{line} & until grep -q opening printed.txt; do kill -0 $!; sleep 0.2; done"
+        assert "/?token=" in shell(script, clone, BROWSER="echo opening %s")
 
 
 @pytest.mark.slow
