@@ -7,6 +7,7 @@ import pytest
 
 from slopewise.app.document.document import ChangedOnDisk, Document
 from slopewise.app.folder import Folder
+from slopewise.app.work.runs import Runs
 from slopewise.errors import InputError
 from slopewise.io.study_file import example_text
 
@@ -90,6 +91,15 @@ def test_text_that_is_not_toml_opens_saves_and_shows_its_line(offline):
     assert area[2]["data-faults"] == "2" and "takes no unit" in offline.text("problems")
     offline.send("event", handler=area[3]["input"], value="[half").send("save")
     assert (offline.folder / "study.toml").read_text() == "[half"
+
+
+def test_a_run_outlives_its_server_and_its_record_chooses_no_place(offline):
+    offline.open(example_text("nailed-cut"))
+    offline.tab.shows.options["fs"] = {"solver": "bishop", "out": "..", "scheduler": "a"}
+    offline.send("run")
+    (run,) = Runs(offline.workspace.folder, lambda: None).of("study.toml")
+    assert (run.state, run.options) == ("stopped", {"solver": "bishop"})
+    assert run.is_of(offline.tab.study)
 
 
 def test_a_new_file_never_takes_the_place_of_another(tmp_path):

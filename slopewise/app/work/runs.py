@@ -20,6 +20,7 @@ RECORD, VIEW = "app-run.json", "app-view.json"
 MOST_SHOWN = 30  # of one study's runs
 # A child keeps the memory of its largest run, so it is replaced after a long one, or after many.
 LONG_RUN, RUNS_OF_A_CHILD = 5.0, 20
+_PLACES = ("out", "scheduler")
 _CRASHED = "The solver stopped unexpectedly. The memory may have run out. Finished solves are kept."
 
 
@@ -128,6 +129,8 @@ class Runs:
                 with contextlib.suppress(TypeError, ValueError):
                     run = Run(**self.folder.read_json(f"{folder}/{RECORD}"))
                     run.folder, run.began, run.files = folder, float(run.began), dict(run.files)
+                    # The folder may be anyone's, and only the user says where work goes.
+                    run.options = {k: x for k, x in dict(run.options).items() if k not in _PLACES}
                     if run.state == "running":
                         run.state, run.answer = "stopped", "The app was closed during this run."
                     found += [run] if run.analysis in ANALYSES else []

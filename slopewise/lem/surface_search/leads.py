@@ -19,7 +19,7 @@ NEIGHBOURS = 14
 class Leads:
     """Each search leaves its circles here. While `is_followed`, the next stays near them.
 
-    A short search tries a fiftieth as many circles as a full one. Its factor is that of a real
+    A short search tries about 120 circles, and a full one 9,000. Its factor is that of a real
     circle, so it errs on the high side, most of all when another slide has just become critical.
     """
 
