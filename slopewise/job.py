@@ -132,6 +132,26 @@ def running(progress: Progress | None = None) -> Iterator[None]:
 
 
 @contextmanager
+def branched() -> Iterator[None]:
+    """Give a task threads of its own. It reports nothing, and is cancelled with the job."""
+    outer = _CURRENT.get()
+    with running(outer and _Relay(outer)):
+        yield
+
+
+class _Relay:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+
+    def announce(self, stage: str, calls: int) -> None:
+        self.advance(0)
+
+    def advance(self, count: int) -> None:
+        if self._job._is_cancelled:
+            raise Cancelled("The analysis was cancelled.")
+
+
+@contextmanager
 def part(name: str) -> Iterator[None]:
     """Put this name before that of each stage, where an analysis repeats its stages."""
     token = _PART.set(f"{_PART.get()}{name}: ")

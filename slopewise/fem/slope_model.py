@@ -152,7 +152,7 @@ class FiniteElementModel:
         self._crust = depth_below_ground(section, layout.x, layout.y) < restriction.min_depth
         angles = [90 if m.dilation_angle is None else m.dilation_angle for m in section.materials]
         self._tan_psi = np.tan(np.radians(angles))[self.layout.material]
-        self._mean = mean_batch(section, cells)
+        self._mean = self._guiding = mean_batch(section, cells)
         self._idle: list[Engine] = []
         self._prepared = False
 
@@ -261,13 +261,11 @@ class FiniteElementModel:
 
     @cached_property
     def _guides(self) -> Guides:
-        """The mean soil's rough solutions. A start from them saves a quarter of the iterations."""
-        ways, weights = self.ways(self._mean, 0), self.layout.weights
+        """One soil's rough solutions. A start from them saves a quarter of the iterations."""
+        ways, soil = self.ways(self._guiding, 0), self._guiding
+        scales = self.layout.weights, self._stress_scale, self.layout.settings.guide_gap
         searches = (
-            direct_search.rough_search(
-                *self._sample(self._mean, 0, way), weights, self._stress_scale
-            )
-            for way in ways
+            direct_search.rough_search(*self._sample(soil, 0, way), *scales) for way in ways
         )
         highest = self.layout.settings.highest_guided
         guides = (guide and replace(guide, highest=highest) for guide in self._run(searches))

@@ -15,7 +15,7 @@ the ratios below 1, and otherwise not at all.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -45,6 +45,10 @@ class SolvedFailures:
 
     def take(self, rows: Ints) -> "SolvedFailures":
         return SolvedFailures(self.u[rows], self.factors[rows], self.gradients[rows])
+
+    def with_those_of(self, other: "SolvedFailures") -> "SolvedFailures":
+        pairs = zip(astuple(self), astuple(other), strict=True)
+        return SolvedFailures(*map(np.concatenate, pairs))
 
     @property
     def mechanisms(self) -> Ints:

@@ -50,6 +50,10 @@ class Batch:
         arrays = {name: a if len(a) == 1 else a[rows] for name, a in self.arrays.items()}
         return replace(self, count=len(rows), arrays=arrays)
 
+    def averaged(self) -> Self:
+        """One sample, which has the mean of each value."""
+        return self.holding({name: a.mean(axis=0) for name, a in self.arrays.items()})
+
     def holding(self, row: Mapping[str, Floats]) -> Self:
         """A batch of this kind with one row, which is a sample or a gradient."""
         return replace(self, count=1, arrays={name: values[None] for name, values in row.items()})

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from slopewise.arrays import Floats, Ints, sum_by
 from slopewise.errors import InputError
@@ -15,9 +16,10 @@ from slopewise.seepage.flow_mesh import Mesher
 from slopewise.seepage.interpolation import FlowInterpolation
 from slopewise.seepage.network import Network
 from slopewise.seepage.problem import FlowProblem, State
-from slopewise.seepage.steady import FINAL, STEPS, steady_flow
+from slopewise.seepage.steady import FINAL, ROUGH, STEPS, steady_flow
 from slopewise.seepage.transient import Step, transient_flow
 
+ROUGH_SHARE = 0.3  # of the triangles: the most in the mesh that gives a sample its first guess
 DRAINED = 0.01  # a suction, as a share of the section's height, at which a soil has lost water
 
 
@@ -51,6 +53,7 @@ class FlowModel:
             self.problem(self.mean), self.mean["boundary_values"], guess
         )
         self._solved: dict[float, Step] = {}
+        self._coarser = coarser
 
     @cached_property
     def interpolation(self) -> FlowInterpolation:
@@ -131,7 +134,9 @@ class FlowModel:
             The heads and the inflows at the nodes.
         """
         problem = self.problem(soil)
-        start = steady_flow(problem, soil["boundary_values"], (near or self.start).head)
+        start = steady_flow(
+            problem, soil["boundary_values"], near.head if near else self._guess(soil)
+        )
         for step in self._steps(problem, start, [time]):  # noqa: B007  (only the last is kept)
             pass
         return step.state
@@ -162,12 +167,32 @@ class FlowModel:
             The gradient by `log_permeability` and by `boundary_values`.
         """
         problem, values = self.problem(soil), soil["boundary_values"]
-        start = steady_flow(problem, values, self.start.head if time else head - self.network.datum)
+        start = steady_flow(
+            problem, values, self._guess(soil) if time else head - self.network.datum
+        )
         steps, count = list(self._steps(problem, start, [time])), len(head)
         sources = self.boundaries.pond_sources(steps[-1].state.values)
         by_known = sum_by(sources, by_pond, 2 * count + len(values))
         by_cell, by_value = adjoint.pullback(problem, steps, by_head + by_known[:count])
         return {"log_permeability": by_cell, "boundary_values": by_value + by_known[count:-count]}
+
+    def _guess(self, soil: Sample) -> Floats:
+        """The mean heads, changed as this sample changes those of a much coarser mesh."""
+        if not self._rough:
+            return self.start.head
+        rough, from_nodes = self._rough
+        problem = rough.problem(soil)
+        head = problem.solve(
+            problem.equations(soil["boundary_values"]), rough.start.head, ROUGH, STEPS
+        )
+        return self.start.head + (0 if head is None else from_nodes @ (head - rough.start.head))
+
+    @cached_property
+    def _rough(self) -> "tuple[FlowModel, sparse.csr_array] | None":
+        rough = self._coarser
+        while rough and len(rough.mesh) > ROUGH_SHARE * len(self.mesh):
+            rough = rough._coarser
+        return (rough, rough.interpolation.inside(*self.mesh.points.T)) if rough else None
 
     def _steps(self, problem: FlowProblem, start: State, times: Sequence[float]) -> Iterator[Step]:
         for step in transient_flow(problem, self.seepage, start, times):

@@ -75,6 +75,12 @@ class Estimation(Plan):
             return self
         return replace(self, settings=self.settings | {"library": library})
 
+    def starting_from(self, failures: Floats | None) -> Self:
+        """With the normals of a cheaper model's failures, if the estimator can use them."""
+        if failures is None or not self._accepts("near_failure"):
+            return self
+        return replace(self, settings=self.settings | {"near_failure": failures})
+
     def down_to(self, probability: float) -> Self:
         """The same, for a run that need only show that a smaller probability is below this."""
         levels = int(np.clip(np.ceil(-np.log10(probability)) + 1, 1, 20))
@@ -195,6 +201,8 @@ def _keywords_within(keywords: dict[str, Any], stratum: Stratum) -> dict[str, An
     }
     if "gradient" in keywords:
         moved["gradient"] = _Within(keywords["gradient"], stratum).with_gradient
+    if "near_failure" in keywords:  # they are normals of the whole, and not of the stratum
+        moved["near_failure"] = None
     return keywords | moved
 
 

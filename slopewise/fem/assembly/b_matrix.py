@@ -8,7 +8,7 @@ import numpy as np
 
 from slopewise.arrays import Floats
 from slopewise.fem.assembly.unknowns import ElementArrays
-from slopewise.simd import Vector, add_to, inline, kernel, load, splat, store
+from slopewise.simd import Vector, absolute, add_to, inline, kernel, load, splat, store
 
 Triple = tuple[Vector, Vector, Vector]
 
@@ -77,6 +77,15 @@ def nodal_product(a: Floats, b: Floats, out: Floats) -> None:
         x += load(a, (node, 0)) * load(b, (node, 0))
         y += load(a, (node, 1)) * load(b, (node, 1))
     store(out, 0, x + y)
+
+
+@kernel
+def absolute_product(a: Floats, b: Floats, out: Floats) -> None:
+    """out[0] = sum(|a b|), without the spare node."""
+    total = splat(0.0)
+    for entry in range(2 * (len(a) - 1)):
+        total += absolute(load(a, entry) * load(b, entry))
+    store(out, 0, total)
 
 
 @kernel

@@ -113,13 +113,13 @@ class Loading:
 
     def reversed(self, sample: PointValues, soil: Sample, sliding: float) -> PointValues:
         """A sample of this soil whose seismic force acted toward `sliding`, with that turned."""
-        shaking = sliding * soil["kh"] * _weight(self._wetting(soil).body, soil)
+        shaking = sliding * soil["kh"] * _weight(self._without_forces(soil).body, soil)
         return replace(sample, forces=sample.forces - np.outer(shaking, [2, 0]) * self.free)
 
     def pullback(self, soils: Batch, row: int, sliding: float, gradient: PointValues) -> Batch:
         """The chain rule through `sample`: the gradient with respect to each array of the soils."""
         soil, (along, up) = soils.sample(row), gradient.forces.T
-        points, body, _ = self._wetting(soil)
+        points, body, _ = self._without_forces(soil)
         by = points.pullback(soil, gradient.cohesion, gradient.tan_phi, gradient.pore_pressure)
         sideways, upward = body_force(soil, sliding)
         by_weight = sideways * along + upward * up
@@ -127,8 +127,8 @@ class Loading:
         by["unit_weight"] += dry
         by["saturated_unit_weight"] += wet
         by["pressure"] -= (self.strips * up).sum(axis=1)
-        by["kh"] += sliding * (along * _weight(body, soil)).sum()
-        by["kv"] += up @ _weight(body, soil)
+        by["kh"] += sliding * (along * (weight := _weight(body, soil))).sum()
+        by["kv"] += up @ weight
         by["force"] += (self.lines @ (gradient.forces * self.free)).ravel()
         if self.section.case.water.can_shift:
             by[SHIFT] += self._by_rise(soil, sliding, gradient)
@@ -145,10 +145,14 @@ class Loading:
         return self.wetted(0.0)
 
     def _wetting(self, soil: Sample) -> Wetting:
+        points, body, pond = self._without_forces(soil)
+        return Wetting(points, body, sum((each(soil) for each in self.water_forces), pond))
+
+    def _without_forces(self, soil: Sample) -> Wetting:
+        """The sample's wetting, short of its `water_forces`."""
         rise = self.section.case.water.shift_in(soil)
         points, body, pond = self.wetted(rise) if rise else self.usual
-        body = self.wet_weight.body(soil) if self.wet_weight else body
-        return Wetting(points, body, sum((each(soil) for each in self.water_forces), pond))
+        return Wetting(points, self.wet_weight.body(soil) if self.wet_weight else body, pond)
 
     def _sample(self, soil: Sample, sliding: float, wetting: Wetting) -> PointValues:
         points, weight = wetting.points, _weight(wetting.body, soil)

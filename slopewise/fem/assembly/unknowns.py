@@ -33,6 +33,9 @@ class InteriorPointSettings(NamedTuple):
     checks_work: bool = False  # whether unbalanced forces must also do no work on the mechanism
     max_fall: float | None = None  # of F in one step, as a share of it, times the duals' scale n
     highest_guided: float = np.inf  # the highest factor at which a search starts from a guide
+    # Nearer the optimum than this share of F, an iterate guides only soils with the same mechanism.
+    guide_gap: float = 0.1
+    gap_allowance: float = 1.0  # how many tolerances wide the last bracket of the factor may be
 
 
 class Unknowns:

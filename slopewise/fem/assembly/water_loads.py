@@ -16,11 +16,21 @@ STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its co
 
 def wet_shares(heads: Floats) -> Floats:
     """The wet share of each triangle's area, from its corners' pressure heads, (triangles, 3)."""
-    low, middle, high = np.sort(heads, axis=1).T
-    with np.errstate(divide="ignore", invalid="ignore"):
-        wet_tip = high**2 / ((high - low) * (high - middle))
-        dry_tip = low**2 / ((high - low) * (middle - low))
-    return np.select([low >= 0, high <= 0, middle <= 0], [1, 0, wet_tip], 1 - dry_tip)
+    shares, cut = 1.0 * _at_all_corners(heads >= 0), _are_cut(heads)
+    low, middle, high = np.sort(heads[cut], axis=1).T
+    tip = np.where(middle <= 0, high, low)
+    share = tip**2 / ((high - low) * np.abs(tip - middle))
+    shares[cut] = np.where(middle <= 0, share, 1 - share)
+    return shares
+
+
+def _at_all_corners(holds: Bools) -> Bools:
+    """numpy's own `all` is slow along so short an axis."""
+    return holds[:, 0] & holds[:, 1] & holds[:, 2]
+
+
+def _are_cut(heads: Floats) -> Bools:
+    return ~(_at_all_corners(heads >= 0) | _at_all_corners(heads <= 0))
 
 
 class CornerHeads:
@@ -32,14 +42,14 @@ class CornerHeads:
     def __call__(self, soil: Sample) -> Floats:
         return self._heads(soil).reshape(-1, 3)
 
-    def pullback(self, soil: Sample, value: Callable[[Floats, Bools], Floats]) -> Gradient:
+    def pullback(self, soil: Sample, value: Callable[[Floats, Ints], Floats]) -> Gradient:
         """The gradient of the sum of `value(heads, rows)`, which is 0 or constant unless cut."""
         heads = self(soil)
-        is_cut, gradient = (heads.min(axis=1) < 0) & (heads.max(axis=1) > 0), np.zeros_like(heads)
-        step = STEP * np.ptp(heads[is_cut], axis=1, keepdims=True)
-        for corner, nudge in enumerate(np.eye(3)):
-            high, low = (value(heads[is_cut] + way * step * nudge, is_cut) for way in (1, -1))
-            gradient[is_cut, corner] = (high - low) / (2 * step[:, 0])
+        cut, gradient = np.flatnonzero(_are_cut(heads)), np.zeros_like(heads)
+        step = STEP * np.ptp(heads[cut], axis=1, keepdims=True)
+        nudged = heads[cut] + step * np.vstack([np.eye(3), -np.eye(3)])[:, None]
+        high, low = value(nudged.reshape(-1, 3), np.tile(cut, 6)).reshape(2, 3, len(cut))
+        gradient[cut] = (high - low).T / (2 * step)
         return self._heads.pullback(soil, gradient.ravel())
 
 

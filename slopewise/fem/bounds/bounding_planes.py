@@ -6,6 +6,7 @@ is not moved at the ground, where soil with no cohesion could not bear that.
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.fem.bounds.layout import ENDS
@@ -26,6 +27,10 @@ class BoundingPlanes:
     ) -> None:
         """`ground` marks the triangles' sides that lie on it."""
         self._holder, self._blend = _check_points(section, cells, mesh)
+        count, corners = len(self._holder), 3 * self._holder[:, None] + np.arange(3)
+        index = np.repeat(np.arange(count), 3), corners.ravel()
+        planes = sparse.csr_array((self._blend.ravel(), index), (count, count))
+        self._off_plane = sparse.eye_array(count, format="csr") - planes
         self._moves = ~np.isin(mesh.triangles, mesh.triangles[:, ENDS][ground])
         self._moves[~self._moves.any(axis=1)] = True
         self._water_varies = section.case.water.varies
@@ -36,28 +41,28 @@ class BoundingPlanes:
         self.checks = Points(section, cells, mesh.material[self._holder], x, y)
 
     def at_corners(self, stress: Floats, side: int) -> Floats:
-        corners, beyond = self._beyond_plane(stress, side)
-        shift = np.zeros(len(corners))
-        np.maximum.at(shift, self._holder, beyond)
+        corners, shift = stress[: self._moves.size].reshape(-1, 3), self._shifts(stress, side)[1]
         # Back out to the corners themselves, where soil with no tensile strength bears no excess.
-        corners = (corners - INWARD * corners.mean(axis=1, keepdims=True)) / (1 - INWARD)
+        corners = (corners - INWARD * _row_sums(corners)[:, None] / 3) / (1 - INWARD)
         return (corners + side * shift[:, None] * self._moves).ravel()
 
     def pullback(self, stress: Floats, side: int, gradient: Floats) -> Floats:
-        order = np.lexsort((self._beyond_plane(stress, side)[1], self._holder))
-        farthest = order[np.cumsum(np.bincount(self._holder)) - 1]
+        beyond, shift = self._shifts(stress, side)
+        reached, farthest = np.flatnonzero(beyond == shift[self._holder]), np.zeros(len(shift), int)
+        np.maximum.at(farthest, self._holder[reached], reached)
         gain = self._gains(stress, side)[farthest]
-        by_shift = (gradient.reshape(-1, 3) * self._moves).sum(axis=1) * gain
+        by_shift = _row_sums(gradient.reshape(-1, 3) * self._moves) * gain
         by_check = np.zeros(len(self._holder))
         by_check[: len(gradient)] = gradient - (by_shift[:, None] * self._blend[farthest]).ravel()
         by_check[farthest] += by_shift
         return by_check
 
-    def _beyond_plane(self, stress: Floats, side: int) -> tuple[Floats, Floats]:
-        """The stress at the corners, and how far they must move to reach each check point."""
-        corners = stress[: self._moves.size].reshape(-1, 3)
-        plane = (self._blend * corners[self._holder]).sum(axis=1)
-        return corners, side * (stress - plane) * self._gains(stress, side)
+    def _shifts(self, stress: Floats, side: int) -> tuple[Floats, Floats]:
+        """How far the corners must move to reach each check point, and the most in each triangle."""
+        beyond = side * (self._off_plane @ stress) * self._gains(stress, side)
+        shift = np.zeros(len(self._moves))
+        np.maximum.at(shift, self._holder, beyond)
+        return beyond, shift
 
     def _gains(self, stress: Floats, side: int) -> Floats:
         """No plane dips for water that varies: `moved_water` allows for that bend."""
@@ -65,6 +70,11 @@ class BoundingPlanes:
             return self._gain
         is_wet = stress[: self._moves.size].reshape(-1, 3).min(axis=1) > 0
         return self._gain * is_wet[self._holder]
+
+
+def _row_sums(triples: Floats) -> Floats:
+    """numpy's own sum is slow along so short an axis."""
+    return triples[:, 0] + triples[:, 1] + triples[:, 2]
 
 
 def _weighs_columns(section: CrossSection) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.errors import AnalysisError
-from slopewise.fem.bounds.finer_mesh import bisected_once, bisected_to, shaken
+from slopewise.fem.bounds.finer_mesh import band_metric, bisected_once, bisected_to, shaken
 from slopewise.fem.bounds.load_edge import capped_at_load_edges, load_edge_failure
 from slopewise.fem.bounds.model import Domain, LowerBound, UpperBound
 from slopewise.fem.bounds.support_links import link_gaps
@@ -263,7 +263,9 @@ def _refined(
         return bisected_once(found.domain, gaps, limit)
     needed = ((weights * found.last.widths).mean() / tolerance) ** GROWTH_POWER
     count = round(found.last.elements * float(np.clip(needed, MIN_GROWTH, max_growth)))
-    return bisected_to(found.domain, gaps, min(count, limit))
+    return bisected_to(
+        found.domain, gaps, min(count, limit), band_metric(found.domain, found.above)
+    )
 
 
 def _rests(found: Bounded) -> bool:

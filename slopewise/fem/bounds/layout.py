@@ -44,13 +44,13 @@ class Boundary:
 
 @dataclass(frozen=True, eq=False)
 class BoundElements:
-    """One bound's elements. The points of an element share its nodes, and its weight."""
+    """One bound's elements. Each is one stress point, with three nodes."""
 
-    nodes: Ints  # (elements, places)
-    slopes: Floats  # (elements, points, places, 2)
+    nodes: Ints  # (elements, 3); -1 is rigid ground
+    slopes: Floats  # (elements, 3, 2)
     weights: Floats  # (elements,)
     owner: Ints  # the triangle whose soil each has
-    blend: Floats  # (elements, points, 3): each point's share of the values at its owner's corners
+    blend: Floats  # (elements, 3): each point's share of the values at its owner's corners
     held: Bools  # for each node
     rollers: Ints
     body: Ints  # (triangles, n): the nodes that share each one's weight equally
@@ -58,7 +58,6 @@ class BoundElements:
     traction: Floats  # (n, 2): their forces, over its length, from the traction at its two ends
     # What a support on a side is joined to. It has n points on each edge.
     side_nodes: Ints  # (triangles, 3, n), along the side; -1 where there is none
-    side_points: Floats  # (n, n): the velocity at each point, from that of the nodes
     side_blend: Floats  # (n, 2): each point's share of a capacity at the edge's two ends
 
 
@@ -68,25 +67,27 @@ class BoundLayout(Unknowns):
     # Sizes differ by orders of magnitude. Small cones near a free face then pull the first steps
     # toward F = 0, where strength hardly depends on F and the climb back takes 100 iterations. So
     # F may fall only slowly, and a guide that overrates a failing sample would hold it up.
-    settings = InteriorPointSettings(1e-14, 1e-4, 120, True, max_fall=0.06, highest_guided=1.0)
+    settings = InteriorPointSettings(
+        1e-14, 1e-4, 120, True, max_fall=0.06, highest_guided=1.0, guide_gap=0.3
+    )
 
     def __init__(
         self, mesh: Triangulation, elements: BoundElements, links: Links | None = None
     ) -> None:
         """Any nodes of the links' own come last, and have only a y."""
-        self.mesh, self.source, each = mesh, elements, elements.slopes.shape[1]
+        self.mesh, self.source = mesh, elements
         points = Quadrature(
             nodes=elements.nodes,
-            shapes=np.zeros(elements.slopes.shape[:3]),
-            slopes=elements.slopes,
-            weights=np.repeat(elements.weights[:, None] / each, each, axis=1),
+            shapes=np.zeros((len(elements.nodes), 1, 3)),
+            slopes=elements.slopes[:, None],
+            weights=elements.weights[:, None],
             # Only to tell which side of a line a point is on, and the edges follow those lines.
-            positions=np.repeat(mesh.centres[elements.owner, None], each, axis=1),
+            positions=mesh.centres[elements.owner, None],
         )
         own = np.arange(len(elements.held), links.rows.shape[1] if links else 0)
         held, rollers = np.r_[elements.held, own < 0], np.r_[elements.rollers, own]
         super().__init__(points, mesh.material[elements.owner], held, rollers, links)
-        self.owner = np.repeat(elements.owner[self.order], each)  # of each point
+        self.owner = elements.owner[self.order]  # of each point
         corners = 3 * self.owner[:, None] + np.arange(3)
         index = (np.repeat(np.arange(self.points), 3), corners.ravel())
         # From values at the triangles' corners to values at the points.

@@ -37,16 +37,15 @@ def lower_elements(mesh: Triangulation, boundary: Boundary, is_weak: Bools) -> B
     slopes = np.stack([-3 * mesh.gradients, by_side, np.roll(by_side, 1, axis=1)], axis=2)
     return BoundElements(
         nodes=nodes.reshape(-1, 3),
-        slopes=slopes.reshape(-1, 1, 3, 2),
+        slopes=slopes.reshape(-1, 3, 2),
         weights=np.repeat(mesh.areas / 3, 3),
         owner=centres.ravel(),
-        blend=np.tile(np.eye(3), (count, 1))[:, None],
+        blend=np.tile(np.eye(3), (count, 1)),
         held=np.isin(np.arange(size + 2 * is_own.sum()), ends[boundary.fixed & ~is_weak]),
         rollers=ends[boundary.rollers].ravel(),
         body=centres[:, :1],
         loaded=ends[boundary.ground],
         traction=np.eye(2) / 2,
         side_nodes=ends,
-        side_points=np.eye(2),
         side_blend=np.eye(2),
     )

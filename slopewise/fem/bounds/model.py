@@ -23,7 +23,7 @@ from slopewise.fem.bounds.moved_water import SeepageErrors, seepage_errors
 from slopewise.fem.bounds.support_chains import Chains
 from slopewise.fem.bounds.support_links import SupportLinks
 from slopewise.fem.bounds.support_paths import Paths
-from slopewise.fem.bounds.upper_element import upper_elements
+from slopewise.fem.bounds.upper_element import nodal_velocities, upper_elements
 from slopewise.fem.limit_analysis.interior_point import Optimum
 from slopewise.fem.limit_analysis.mohr_coulomb_kkt import MEAN_STRESS, SLACK
 from slopewise.fem.limit_analysis.multipliers import complementary, least_radius
@@ -37,6 +37,10 @@ from slopewise.section.cell_blocks import Blocks
 from slopewise.section.overlaps import pieces_of_edges
 from slopewise.section.restriction import Restriction
 from slopewise.section.water import Response, Water
+
+# Most of the solver's gap is the slack of rigid soil, which lifts only the top of its bracket. The
+# bottom, which is the lower bound, is short of its optimum by about a tenth of the gap.
+LOWER_GAP_ALLOWANCE = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -286,6 +290,8 @@ class LowerBound(_Bound):
     def __init__(self, domain: Domain, search: Search) -> None:
         elements = lower_elements(domain.mesh, domain.boundary, domain.paths.sides(only_weak=True))
         super().__init__(domain, search, elements, ABOVE)
+        if not domain.restriction.min_depth:  # a deep slide's factor rests on the multipliers too
+            self.layout.settings = self.layout.settings._replace(gap_allowance=LOWER_GAP_ALLOWANCE)
 
     def _with_mechanism(self, solution: Solution, optimum: Optimum) -> Solution:
         own = optimum.state[:, [MEAN_STRESS, SLACK + 1, SLACK + 2]]
@@ -314,4 +320,7 @@ class UpperBound(_Bound):
 
     def _with_mechanism(self, solution: Solution, optimum: Optimum) -> Solution:
         flow = self.layout.at_corners(self.layout.weights[:, None] * complementary(optimum)[1])
-        return replace(super()._with_mechanism(solution, optimum), flow=flow)
+        shown = super()._with_mechanism(solution, optimum)
+        assert shown.displacement is not None
+        velocities = nodal_velocities(shown.displacement, self.mesh, self.layout.source)
+        return replace(shown, displacement=velocities / np.hypot(*velocities.T).max(), flow=flow)

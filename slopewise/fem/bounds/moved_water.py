@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slopewise.arrays import Bools, Floats
+from slopewise.arrays import Floats, Ints
 from slopewise.fem.assembly.water_loads import CornerHeads, wet_shares
 from slopewise.meshes.triangles.triangulation import Triangulation
 from slopewise.section import CrossSection, Gradient, Sample
@@ -43,7 +43,7 @@ class SeepageErrors:
     def pullback(self, soil: Sample, gradient: Floats) -> Gradient:
         by_error = gradient.reshape(-1, 2)[self._rows]
 
-        def work(heads: Floats, rows: Bools) -> Floats:
+        def work(heads: Floats, rows: Ints) -> Floats:
             return (by_error[rows] * _errors(heads, self._gradients[rows])).sum(axis=1)
 
         return self._heads.pullback(soil, work)

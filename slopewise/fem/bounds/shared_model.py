@@ -27,13 +27,18 @@ class SharedLowerBound(LowerBound):
     """No average may hide a slip at the surface, so each sample's own limits its factor.
 
     Nor may one make up a failure there. `follow` gives a mesh that follows one sample's water.
+    Solves start from the solution of the `typical` soil, or else of the mean.
     """
 
     def __init__(
-        self, domain: Domain, search: Search, follow: Callable[[Batch], Domain] | None = None
+        self,
+        domain: Domain,
+        search: Search,
+        follow: Callable[[Batch], Domain] | None = None,
+        typical: Batch | None = None,
     ) -> None:
         super().__init__(domain, search)
-        self._follow = follow
+        self._follow, self._guiding = follow, typical or self._mean
 
     def solve(
         self, soils: Batch, *, gradients: bool = False, mechanisms: bool = False, warm: bool = True

@@ -46,7 +46,7 @@ class Chains:
     def __init__(self, paths: Paths, elements: BoundElements) -> None:
         self.paths, self.elements, self.nodes = paths, elements, len(elements.held)
         self.size = FORCE_SIZE * float(np.ptp(paths.section.bounds[1::2]))
-        self._each = len(elements.side_points)
+        self._each = len(elements.side_blend)
         self._room = self.nodes + sum(6 * len(x.ends) + len(x.plate) + 1 for x in paths.each)
         self.groups = [
             group
@@ -172,8 +172,7 @@ class Chains:
             side[:, None] < 0, -1, self.elements.side_nodes.reshape(-1, self._each)[side]
         )
         nodes = np.where(is_right[:, None], nodes[:, ::-1], nodes)
-        weights = np.tile(self.elements.side_points, (len(nodes), 1))
-        return self._rows(np.repeat(nodes, self._each, axis=0), way * weights)
+        return self._rows(nodes.reshape(-1, 1), np.full((nodes.size, 1), way))
 
     def _rows(self, nodes: Ints, values: Any, count: int | None = None) -> Any:
         """A sparse row for each row of `nodes`, where -1 is rigid ground. Any more are empty."""

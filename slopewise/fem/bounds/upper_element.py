@@ -2,8 +2,11 @@
 
 The velocity is quadratic in each triangle. Its strain is linear and the cone is convex, so a flow
 rule that holds at the corners holds everywhere. Across a seam the velocity jumps by j, and the
-strain is sym(j x normal). Its flow rule is kept at the Bernstein points j0, 2 jm - (j0 + j1)/2 and
-j1, which bound j along the edge.
+strain is sym(j x normal). Its flow rule is kept for the three Bernstein coefficients of j, which
+bound j along the edge.
+
+The unknowns are the velocity's Bernstein coefficients, and not its values. The strain at a corner
+then depends on three nodes, as the lower bound's stress does, so the two bounds share their kernels.
 
 The base has one seam. Between two blocks there are two, one of each soil, with nodes of their
 own between them. So the slip takes whichever is the weaker under the stress there. A support lies
@@ -20,7 +23,7 @@ from slopewise.meshes import Mesh
 from slopewise.meshes.triangles.triangulation import Triangulation
 
 SIDE_NODES = np.array([[0, 3, 1], [1, 4, 2], [2, 5, 0]])  # start, middle and end of each side
-BERNSTEIN = np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]])
+CORNER_NODES = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # from each corner, toward each corner
 SEAM_BLEND = np.array([[3, 1], [2, 2], [1, 3]]) / 4
 TRIANGLE_BLEND = (np.eye(3) + 1) / 4
 # A seam's strain is its jump over this share of its length. That scales the solver's start alone.
@@ -42,30 +45,38 @@ def upper_elements(
     side_nodes = np.full(own.shape, -1)
     is_tip = _tips(mesh, own, owner, side) & dilates[owner, None]
     side_nodes[owner, side] = beyond = np.where(is_tip, own[owner, side], beyond)
-    points = np.where(is_tip, 1, np.arange(3))  # the middle point stands in for one at a tip
-    parts = np.where(points == 1, 1 / (points == 1).sum(axis=1, keepdims=True), 1)
-    jumps = parts[..., None] * BERNSTEIN[points] * ~is_tip[:, None]
-    nodes = np.vstack([quadratic.elements[:, :6], np.hstack([own[owner, side], beyond])])
-    lengths = mesh.lengths[owner, side]
-    normals = mesh.normals[owner, side] / (THICKNESS * lengths[:, None] ** 2)
-    seam_slopes = np.concatenate([-jumps, jumps], axis=2)[..., None] * normals[:, None, None]
-    slopes = np.concatenate([_corner_slopes(mesh), seam_slopes])
-    seam_blend = SEAM_BLEND[points] @ np.eye(3)[ENDS[side]]
+    seam, place = np.nonzero(~is_tip)
+    lengths = mesh.lengths[owner, side][seam]
+    normals = mesh.normals[owner, side][seam] / (THICKNESS * lengths[:, None] ** 2)
+    seam_nodes = [own[owner, side][~is_tip], beyond[~is_tip], np.full(len(seam), -1)]
+    nodes = np.vstack(
+        [quadratic.elements[:, CORNER_NODES].reshape(-1, 3), np.transpose(seam_nodes)]
+    )
+    slopes = [np.repeat(2 * mesh.gradients, 3, axis=0), normals[:, None] * [[-1], [1], [0]]]
+    seam_blend = (SEAM_BLEND @ np.eye(3)[ENDS])[side[seam], place]
     return BoundElements(
         nodes=nodes,
-        slopes=slopes,
-        weights=np.r_[mesh.areas, THICKNESS * lengths**2],
-        owner=np.r_[np.arange(count), owner],
-        blend=np.concatenate([np.broadcast_to(TRIANGLE_BLEND, (count, 3, 3)), seam_blend]),
+        slopes=np.concatenate(slopes),
+        weights=np.r_[np.repeat(mesh.areas, 3), THICKNESS * lengths**2] / 3,
+        owner=np.r_[np.repeat(np.arange(count), 3), owner[seam]],
+        blend=np.vstack([np.tile(TRIANGLE_BLEND, (count, 1)), seam_blend]),
         held=np.zeros(nodes.max() + 1, dtype=bool),
         rollers=own[boundary.rollers].ravel(),
-        body=quadratic.elements[:, 3:6],
+        body=quadratic.elements[:, :6],
         loaded=own[boundary.ground],
-        traction=np.array([[1, 0], [2, 2], [0, 1]]) / 6,
+        traction=SEAM_BLEND / 3,
         side_nodes=side_nodes,
-        side_points=BERNSTEIN,
         side_blend=SEAM_BLEND,
     )
+
+
+def nodal_velocities(coefficients: Floats, quadratic: Mesh, elements: BoundElements) -> Floats:
+    """The velocity at each node. In the middle of an edge it is (b0 + 2 bm + b1) / 4."""
+    sides = np.vstack([quadratic.elements[:, SIDE_NODES], elements.side_nodes]).reshape(-1, 3)
+    start, middle, end = sides[sides[:, 1] >= 0].T
+    velocities = coefficients.copy()
+    velocities[middle] = (coefficients[start] + 2 * coefficients[middle] + coefficients[end]) / 4
+    return velocities
 
 
 def _tips(mesh: Triangulation, own: Ints, owner: Ints, side: Ints) -> Bools:
@@ -86,13 +97,3 @@ def _nodes_beyond(mesh: Triangulation, owner: Ints, side: Ints, is_weak: Bools, 
     return np.where(
         inner[:, None], start[:, None] + np.where(forward[:, None], [0, 1, 2], [2, 1, 0]), -1
     )
-
-
-def _corner_slopes(mesh: Triangulation) -> Floats:
-    """The shapes are L(2 L - 1) at a corner and 4 L L' at a middle, in area coordinates."""
-    by_coordinate = np.zeros((3, 6, 3))  # at each corner, of each shape
-    for corner, at in enumerate(np.eye(3)):
-        by_coordinate[corner, :3] = np.diag(4 * at - 1)
-        for side, (a, b) in enumerate(ENDS):
-            by_coordinate[corner, 3 + side, [a, b]] = 4 * at[[b, a]]
-    return np.einsum("pnk,tkx->tpnx", by_coordinate, mesh.gradients)

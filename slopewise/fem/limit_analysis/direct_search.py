@@ -19,8 +19,6 @@ LEAST_COHESION = 1e-6
 LEAST_TENSION = 1e-8  # less, since a slab that topples gains by its square root
 # Soil this strong is rigid at any factor searched. Stronger soil only drowns the rest in rounding.
 MOST_COHESION = 1e3
-# Nearer the optimum than this share of F, an iterate suits only soils with the same mechanism.
-ROUGH_GAP = 0.1
 # Soil with no cohesion has a margin near 0 at any factor. If a trial above this factor cannot tell
 # its sign, the search ends lower, with a factor of "at least" that.
 FAR_FROM_FAILURE = 20.0
@@ -36,11 +34,11 @@ class Collapse:
 
 
 def rough_search(
-    sample: PointValues, tan_psi: Floats, weights: Floats, stress_scale: float
+    sample: PointValues, tan_psi: Floats, weights: Floats, stress_scale: float, gap: float
 ) -> Generator[Program, Optimum, Guide | None]:
-    """An iterate about halfway to the optimum, from which other soils can start."""
+    """An iterate within this share of the optimum, from which other soils can start."""
     start = cold_start(in_scale(sample, stress_scale), weights)
-    found = yield Program(start, tan_psi, True, Tolerance(relative=ROUGH_GAP), rough=True)
+    found = yield Program(start, tan_psi, True, Tolerance(relative=gap), rough=True)
     if not _in_range(found):
         return None
     return Guide(start.sample, found.factor, found.state, found.displacement, found.links, weights)
@@ -66,7 +64,7 @@ def direct_search(
         trials, iterations = trials + 1, iterations + optimum.iterations
         if _in_range(optimum):
             bracket = (optimum.factor, optimum.factor + optimum.gap)
-            fell_back = trials > 1 or optimum.gap > tolerance.at(optimum.factor)
+            fell_back = trials > 1 or optimum.is_locked
             solution = Solution(optimum.factor, bracket, trials, iterations, fell_back)
             return Collapse(solution, optimum)
     return (yield from _bracket(program, weights, optimum.factor, trials, iterations))

@@ -7,7 +7,7 @@ import numpy as np
 
 from slopewise import job, simd
 from slopewise.arrays import Bools, Floats, Ints
-from slopewise.fem.assembly.b_matrix import add_multiple, nodal_product
+from slopewise.fem.assembly.b_matrix import absolute_product, add_multiple, nodal_product
 from slopewise.fem.assembly.criteria import BEDDED, CUT_OFF
 from slopewise.fem.assembly.unknowns import Unknowns
 from slopewise.fem.limit_analysis import criteria_kkt, link_limits, mohr_coulomb_kkt
@@ -72,6 +72,7 @@ class Optimum:
     links: Floats  # with the columns of link_limits.py
     norm: float = 1.0  # n, the scale of the duals
     kh: float | None = None  # if that was X
+    is_locked: bool = False  # whether the gap was let stay wider than the tolerance
 
 
 class InteriorPoint:
@@ -159,7 +160,8 @@ class InteriorPoint:
         found = np.where(self.control[SEEKS_MARGIN] > 0, sign_is_known, error <= allowed)
         if self.layout.settings.checks_work and (found & (admissible | (margin < 0))).any():
             # A force that is small beside the largest load may still move a small mechanism.
-            work = np.abs(self.unbalanced * self.displacement).sum(axis=(0, 1))
+            absolute_product(self.unbalanced, self.displacement, self.sums)
+            work = self.sums[0]
             admissible &= (work <= 0.1 * slack * resistance) & (excess <= 0.1 * slack)
             # Soil that fails in tension resists with nothing, so the mechanism alone must show it.
             admissible |= (error + work / norm < -SURE_FAILURE * margin) & (excess <= 1)
@@ -169,7 +171,9 @@ class InteriorPoint:
         """The width of the bracket, and the slack in each condition as a share of the factor."""
         factor = self.control[FACTOR]
         allowed = Tolerance(self.tolerance[0], self.tolerance[1]).at(factor)
-        return allowed, np.minimum(allowed / factor, 1e-3)
+        is_last = (self.control[SEEKS_FACTOR] > 0) & ~self.rough
+        allowance = np.where(is_last, self.layout.settings.gap_allowance, 1)
+        return allowance * allowed, np.minimum(allowed / factor, 1e-3)
 
     def _hopeless(self) -> Bools:
         factor, (gap, norm) = self.control[FACTOR], self.measures[[GAP, NORM]]
@@ -188,6 +192,7 @@ class InteriorPoint:
             self.displacement[..., lane].copy(),
             self.links.state[..., lane].copy(),
             float(norm),
+            is_locked=bool((gap + dual_work) / norm > self._allowed()[0][lane]),
         )
 
     def _iterate(self) -> None:

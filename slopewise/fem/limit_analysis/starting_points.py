@@ -1,4 +1,4 @@
-"""Where the interior-point method begins: from nothing, or from the mean soil's rough solution."""
+"""Where the interior-point method begins: from nothing, or from a like soil's rough solution."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Start:
 
 @dataclass(frozen=True, eq=False)
 class Guide(Start):
-    """The mean soil's rough solution. What every sample needs of it is worked out once."""
+    """One soil's rough solution. What every sample needs of it is worked out once."""
 
     weights: Floats
     highest: float = np.inf  # the factor that a start from it may have

@@ -95,14 +95,21 @@ class Triangulation:
         used, triangles = np.unique(self.triangles[kept], return_inverse=True)
         return Triangulation(self.points[used], triangles.reshape(-1, 3), self.material[kept])
 
-    def bisected(self, marked: Bools, hubs: Ints | None = None) -> "Triangulation":
+    def bisected(
+        self, marked: Bools, hubs: Ints | None = None, metric: Floats | None = None
+    ) -> "Triangulation":
         """Halve the longest edge of these triangles, and of any that is then cut (Rivara 1984).
 
         No angle ever falls below half of the least that the first mesh had, except at the points
         `hubs`. There the angle itself is halved, since a fan of stress needs more rays, and gains
-        nothing from shorter ones.
+        nothing from shorter ones. With a `metric`, (triangles, 2, 2), lengths and angles are those
+        that it measures.
         """
-        edge = self.edge_of[np.arange(len(self)), self._rounded_lengths.argmax(axis=1)]
+        lengths = self._rounded_lengths
+        if metric is not None:
+            squares = ((self.sides @ metric) * self.sides).sum(axis=2)
+            lengths = (squares / squares.max(axis=1, keepdims=True)).round(6)
+        edge = self.edge_of[np.arange(len(self)), lengths.argmax(axis=1)]
         if hubs is not None:
             wide = np.isin(self.triangles, hubs) & (self.angles > NARROWEST_RAY) & marked[:, None]
             edge[np.nonzero(wide)[0]] = np.roll(self.edge_of, -1, axis=1)[wide]

@@ -8,6 +8,9 @@ probability q, and then I is 1 if it really fails. The estimate is
 which is the difference estimator of survey sampling (Sarndal, Swensson and Wretman 1992). A poor
 surrogate only makes it noisy, and the same solves measure that noise. Its limit is that q is 0
 outside a band about the surrogate's failures. Failures beyond it must be found by exploring.
+
+With a `SmoothStep`, the second sum has a solve's share of a failure in place of I, and the mean of
+that share in place of p.
 """
 
 import math
@@ -18,6 +21,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from slopewise.arrays import Bools, Floats, Ints
+from slopewise.reliability.active_learning.smoothing import SmoothStep
 from slopewise.reliability.weighted_samples import Samples, log_interval
 
 # The band holds the lowest margins, up to this many times the surrogate's probability.
@@ -42,6 +46,9 @@ class Band:
     weight: Floats
     chance: Floats  # of failing, by the surrogate
     known: Bools  # whether it has been solved already
+    expected: Floats  # the mean of what its solve would count as, and the variance of that
+    variance: Floats
+    step: SmoothStep | None = None
 
     @classmethod
     def of(
@@ -49,11 +56,13 @@ class Band:
         samples: Samples,
         predict: Callable[[Ints], tuple[Floats, Floats]],
         label: Floats | None = None,
+        smooths: bool = False,
     ) -> "Band":
         """`predict` gives the mean and std of some rows' margins, on any scale that fails below 0.
 
         A std of 0 marks a sample that has been solved. A chain that refuses a move holds one sample
-        in several rows, which have the same `label`.
+        in several rows, which have the same `label`. If it `smooths`, the means must be the samples'
+        own margins, and none may be known.
         """
         order, count = ranked_in_band(samples)
         rows = order[: max(count, FEWEST_ROWS)]
@@ -64,7 +73,10 @@ class Band:
         mean, std = predict(first)
         weight = np.bincount(point, samples.weight[rows]).astype(float)
         chance = np.where(std == 0, mean < 0, ndtr(-mean / np.maximum(std, 1e-100)))
-        return cls(samples, rows, point, first, weight, chance, std == 0)
+        counts = chance, chance * (1 - chance)
+        if step := SmoothStep.suiting(mean, std, weight) if smooths else None:
+            counts = step.mean(mean, std), step.variance(mean, std)
+        return cls(samples, rows, point, first, weight, chance, std == 0, *counts, step)
 
     @property
     def probability(self) -> float:
@@ -72,7 +84,7 @@ class Band:
 
     def solves_for(self, cov: float) -> float:
         """How many solves give the correction this c.o.v., if the surrogate knows its errors."""
-        spread = self.weight**2 * self.chance * (1 - self.chance)
+        spread = self.weight**2 * self.variance
         variance = np.sum(spread / self._priority()) / max(self.probability, 1e-150) ** 2
         return float(variance / cov**2)
 
@@ -95,11 +107,12 @@ class Band:
         return chosen, q[chosen]
 
     def _priority(self) -> Floats:
-        """The variance is least for q in proportion to w sqrt(p (1 - p))."""
-        weight, chance = self.weight, (1 - FALSE_SHARE) * self.chance
+        """The variance is least for q in proportion to w sqrt(p (1 - p)), on a sharp step."""
+        weight = self.weight
+        variance = (1 - FALSE_SHARE) * (self.variance + FALSE_SHARE * self.expected**2)
         below = np.maximum(np.cumsum(weight), max(self.probability, 1e-150))
         parts = (
-            (1 - SAFE_SIDE, weight * np.sqrt(chance * (1 - chance))),
+            (1 - SAFE_SIDE, weight * np.sqrt(variance)),
             (SAFE_SIDE, weight * (1 - self.chance) * (below[0] / below) ** 2),
         )
         mixed = sum(share * part / part.sum() for share, part in parts if part.sum() > 1e-200)
@@ -125,8 +138,9 @@ class Corrected:
     ) -> "Corrected":
         """The `shares`, if given, take the place of I: each solve fails only in part."""
         weight, chance = band.weight[chosen], band.chance[chosen]
-        failed = 1.0 * (actual < 0) if shares is None else shares
-        terms = weight * (failed - chance) / q
+        counted = band.step(actual) if band.step else 1.0 * (actual < 0)
+        failed = counted if shares is None else shares
+        terms = weight * (failed - band.expected[chosen]) / q
         value = band.probability + float(terms.sum())
         known = float(band.weight[band.known] @ band.chance[band.known])
         if len(q) and (value - known < (band.probability - known) / 4 or not failed.any()):

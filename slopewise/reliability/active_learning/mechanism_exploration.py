@@ -10,7 +10,7 @@ from slopewise.arrays import Floats
 from slopewise.reliability.active_learning.mechanism_sampling import FEW_INPUTS, Tail
 from slopewise.reliability.limit_state import Model
 
-WIDE_SCATTER = 2.5
+WIDE_SCATTER, FEWEST_WIDE = 2.5, 8
 PROBE_DISTANCE, FAR_DISTANCE = 5.0, 7.0
 STRENGTHENING_STEPS = 12
 # A mechanism is followed if its design point is at most this much farther than the nearest.
@@ -28,6 +28,21 @@ def first_design(model: Model, count: int, probes: Floats) -> Floats:
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
         u[wide : wide + probed] += PROBE_DISTANCE * ways[np.arange(probed) % len(probes)]
     return u
+
+
+def design_after_pilot(
+    model: Model, count: int, probes: Floats, failures: Floats
+) -> tuple[Floats, int]:
+    """A shorter first design, which begins with some of a pilot's failures, and their count.
+
+    The pilot has had the whole design, and its failures show what that found. With the far design,
+    the count of solves is a multiple of eight.
+    """
+    third = max(count // 6, min(count // 3, max(len(probes), FEWEST_WIDE)))
+    spread = first_design(model, 3 * third, probes)[: 2 * third if len(probes) else third]
+    wanted = count // 4 + -(count // 4 + len(spread) + len(probes)) % 8
+    rows = np.unique(np.linspace(0, len(failures) - 1, wanted).round().astype(int))
+    return np.vstack([failures[rows], spread]), len(rows)
 
 
 def far_design(probes: Floats) -> Floats:

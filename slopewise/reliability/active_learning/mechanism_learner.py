@@ -16,6 +16,7 @@ from slopewise.reliability.active_learning.mechanism_schedule import NEARLY_LINE
 from slopewise.reliability.active_learning.mixture_sampling import Draw
 from slopewise.reliability.estimate import SurrogateCheck
 from slopewise.reliability.limit_state import Model
+from slopewise.surrogates.curvature import MANY_INPUTS
 from slopewise.surrogates.mechanisms import MechanismSurrogate
 
 Solve = Callable[[Floats], tuple[Floats, Floats]]
@@ -28,6 +29,7 @@ MORE_SAMPLES = 8000
 # The c.o.v. that the check is sized for, and the largest with which it passes.
 TARGET_COV, LARGEST_COV = 0.05, 0.1
 LEAST_EFFECTIVE_SIZE = 70
+SMOOTH_SHARE = 0.45  # of the solves on a sharp step, that are as precise on a smooth one
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +119,13 @@ class Learner:
     def check(self, tail: Tail, least: int, most: int) -> Check:
         """Solve from `least` to `most` of the samples that carry the estimate."""
         first, limit = self._schedule.final_samples
-        draw = tail.draw(first)
+        draw = tail.draw(min(first, MORE_SAMPLES) if self.model.dimension >= MANY_INPUTS else first)
         band = draw.band(self._inflation)
         while len(draw.g) < limit and _is_noisy(draw, band):
             draw.extend(MORE_SAMPLES)
             band = draw.band(self._inflation)
+        if band.step:
+            most = max(8 * round(SMOOTH_SHARE * most / 8), min(least, most))
         wanted = 8 * math.ceil(min(band.solves_for(TARGET_COV), most) / 8)
         chosen, q = band.choose(min(max(wanted, least), most), self.model.rng)
         rows = band.first[chosen]

@@ -26,6 +26,7 @@ REACH, UNCOVERED = 1.75, 0.01
 MOST_THREADS = 4  # memory sets the pace beyond that, and each holds a block
 FEW_INPUTS = 12
 LEVEL_SAMPLES, LEVELS = 400, 12
+MOST_STEPS, SMALL_STEP = 8, 0.15  # toward a design point, in standard deviations
 PLANE_VALUES = 2**17  # of the planes whose design points are sought together
 
 
@@ -122,14 +123,18 @@ def _design_points(
     planes: Planes, entries: SolverInputs, dimension: int, block: slice
 ) -> tuple[Floats, Floats]:
     """Each plane's direction and distance to failure, by Hasofer and Lind's iteration."""
-    u = np.zeros((len(range(len(planes))[block]), dimension))
-    for step in range(8):
-        factor, by_entry = planes.each(entries(u), block)
-        gradient = entries.pullback(u, by_entry)
+    own = np.arange(len(planes))[block]
+    (u, direction), moving = np.zeros((2, len(own), dimension)), np.arange(len(own))
+    for step in range(MOST_STEPS):
+        factor, by_entry = planes.each(entries(now := u[moving]), own[moving])
+        gradient = entries.pullback(now, by_entry)
         size = np.linalg.norm(gradient, axis=1) + 1e-12
-        direction = -gradient / size[:, None]
-        distance = np.clip((direction * u).sum(axis=1) + (factor - 1) / size, 0, FARTHEST)
-        u += (distance[:, None] * direction - u) * (1.0 if step < 2 else 0.6)
+        direction[moving] = way = -gradient / size[:, None]
+        distance = np.clip((way * now).sum(axis=1) + (factor - 1) / size, 0, FARTHEST)
+        change = distance[:, None] * way - now
+        u[moving] += change * (1.0 if step < 2 else 0.6)
+        if not len(moving := moving[np.linalg.norm(change, axis=1) > SMALL_STEP]):
+            break
     # A plane that is bent up far enough never fails.
     distance = np.linalg.norm(u, axis=1)
     fails = planes.each(entries(u), block)[0] < 1.05

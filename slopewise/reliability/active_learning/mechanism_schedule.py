@@ -22,4 +22,4 @@ class Schedule:
 
 NEARLY_LINEAR = Schedule()
 # A factor that follows a flow is curved, and that takes about 200 solves to learn.
-NONLINEAR = Schedule(5, 0.55, is_heavy_tailed=True, longer_check=208, solve_target=496)
+NONLINEAR = Schedule(2, 0.55, is_heavy_tailed=True, longer_check=208, solve_target=496)

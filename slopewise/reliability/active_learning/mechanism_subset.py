@@ -10,6 +10,7 @@ from slopewise.errors import AnalysisError, InputError, option
 from slopewise.notices import Notice, notices
 from slopewise.reliability.active_learning.mechanism_exploration import (
     Explorer,
+    design_after_pilot,
     far_design,
     first_design,
     near,
@@ -68,6 +69,11 @@ class Budget:
         return cls(first, min(batch, max(total // 64 * 8, 8)), least_check, most_check, total)
 
     @property
+    def short_batch(self) -> int:
+        """For a round that only has to follow up what the search for other mechanisms found."""
+        return min(self.batch, 16)
+
+    @property
     def room_for_probes(self) -> int:
         return max(self.total - self.first - self.batch - self.least_check, 0)
 
@@ -86,6 +92,7 @@ def mechanism_subset(
     schedule: Schedule = NEARLY_LINEAR,
     threads: int = 1,
     library: MechanismLibrary | None = None,
+    near_failure: Floats | None = None,
 ) -> Estimate:
     """Hybrid subset simulation on planes made from the solver's gradients.
 
@@ -98,13 +105,15 @@ def mechanism_subset(
 
     `threads` sample the surrogate, and do not change the result. The solves in a `library` take
     the place of the first ones, and of the rounds unless something new is found. The search and
-    the correction are still its own.
+    the correction are still its own. Samples that a pilot run found `near_failure` take the place
+    of some of the first solves, and of one round.
     """
     model = Model(solve, dimension, seed, announce)  # type: ignore[arg-type]
     learner = Learner(model, solve, entries, fit, schedule, threads)
     budget = Budget.of(dimension, samples, max_solves)
     explorer = Explorer(model, probes, schedule.same_mechanism_cosine)
-    rounds = schedule.min_rounds
+    near_failure = near_failure if samples is None and np.any(near_failure) else None
+    rounds = schedule.min_rounds - (near_failure is not None)
     if library and (earlier := library.solves):
         learner.start_from(earlier, library.inflation)
         if len(shown := earlier.gradient[earlier.on_the_limit]):
@@ -113,8 +122,8 @@ def mechanism_subset(
         # This run's inputs may reach farther than those of any before it.
         if len(far := far_design(probes)[: budget.room_for_probes]):
             learner.solve(far, "First solves", False)
-    elif not first_solves(learner, budget, probes):
-        if (learner.factor >= 1).all() and len(learner.factor) >= budget.first + len(probes):
+    elif not first_solves(learner, budget, probes, near_failure):
+        if (learner.factor >= 1).all() and budget.room_for_probes >= len(probes):
             return _nothing_fails(model)
         return _on_real_solves(model, solve, max_solves)
 
@@ -141,11 +150,17 @@ def _refine_and_check(
             return check, converged
 
 
-def first_solves(learner: Learner, budget: Budget, probes: Floats) -> bool:
+def first_solves(
+    learner: Learner, budget: Budget, probes: Floats, near_failure: Floats | None = None
+) -> bool:
     """False if too few of them show a mechanism that depends on the inputs."""
-    model, u = learner.model, first_design(learner.model, budget.first, probes)
-    u = np.vstack([u, far_design(probes)[: budget.room_for_probes]])
-    learner.solve(u, "First solves", False)
+    model, far = learner.model, far_design(probes)[: budget.room_for_probes]
+    if near_failure is None:
+        u, known = first_design(model, budget.first, probes), 0
+    else:
+        u, known = design_after_pilot(model, budget.first, probes, near_failure)
+    u = np.vstack([u, far])
+    learner.solve(u, "First solves", np.arange(len(u)) < known)
     for _ in range(MORE_FIRST_ROUNDS):
         usable = MechanismSurrogate.usable(learner.factor, learner.gradient)
         leads = u[usable | (learner.factor < 1)]
@@ -173,7 +188,8 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
         if budget.total - learner.model.evaluations < budget.batch + budget.least_check:
             return tail, False
         if is_open:
-            change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), budget.batch)
+            count = budget.short_batch if explored else budget.batch
+            change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), count)
             if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
                 rounds -= NONLINEAR.min_rounds - NEARLY_LINEAR.min_rounds
             rounds = max(rounds - 1, int(change > SETTLED))

@@ -2,14 +2,17 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
+from scipy.special import ndtri
 
 from slopewise import job
 from slopewise.arrays import Floats, Ints
 from slopewise.reliability.active_learning.correction import Band
 from slopewise.reliability.limit_state import Model
 from slopewise.reliability.weighted_samples import KEPT_BYTES, Record, Samples
+from slopewise.surrogates.curvature import MANY_INPUTS
 
 STRIP_VALUES = 2**15  # normals from one stream
 # Shares of the samples, and how far toward the centres they lie. The nearer ones bound the
@@ -38,6 +41,23 @@ class Mixture(ABC):
         # No centre is far enough from the origin for these to overflow.
         rings = (share * np.exp(scale * along - scale**2 * squares / 2) for share, scale in RINGS)
         return 1 / np.sum([ring.mean(axis=1) for ring in rings], axis=0)
+
+
+def _normals(stream: np.random.BitGenerator, rows: int, dimension: int) -> Floats:
+    """With many inputs, each is one of 65,536 equally likely quantiles, at a quarter of the cost.
+
+    Those reach 4.3 standard deviations from a centre, and the centres lie where the failures are.
+    """
+    if dimension < MANY_INPUTS:
+        return np.random.Generator(stream).standard_normal((rows, dimension), np.float32)
+    picks = stream.random_raw(-(-rows * dimension // 4)).view(np.uint16)[: rows * dimension]
+    return _quantiles().take(picks).reshape(rows, dimension)
+
+
+@cache
+def _quantiles() -> Floats:
+    z = ndtri((np.arange(2**16) + 0.5) / 2**16)
+    return (z / z.std()).astype(np.float32)
 
 
 class Draw:
@@ -72,7 +92,9 @@ class Draw:
             kept=np.empty(0, dtype=int),
             draws=(len(self.g),),
         )
-        return Band.of(samples, lambda rows: (self.g[rows], inflation * self.std[rows]))
+        return Band.of(
+            samples, lambda rows: (self.g[rows], inflation * self.std[rows]), smooths=True
+        )
 
     def points(self, rows: Ints) -> Floats:
         """Each strip of rows has its own stream, so a few rows cost only their own strips."""
@@ -80,10 +102,11 @@ class Draw:
         u = np.asarray(self._mixture.centres[self._centre[rows]], dtype=float)
         u *= self._reach[rows, None]
         strips, within = np.divmod(rows, max(STRIP_VALUES // dimension, 1))
+        noise = np.empty(u.shape, np.float32)
         for strip in np.unique(strips):
-            rng, inside = np.random.Generator(np.random.SFC64([self._seed, strip])), strips == strip
-            needed = within[inside].max() + 1
-            u[inside] += rng.standard_normal((needed, dimension), np.float32)[within[inside]]
+            stream, inside = np.random.SFC64([self._seed, strip]), np.flatnonzero(strips == strip)
+            noise[inside] = _normals(stream, within[inside].max() + 1, dimension)[within[inside]]
+        u += noise
         return u
 
     def with_inputs(self, samples: Samples) -> Samples:

@@ -140,7 +140,8 @@ class JointTail(Mixture):
             g=g, weight=draw.weight, modes=draw.g, u=nothing[0], kept=nothing[1], draws=(len(g),)
         )
         each, known = np.arange(len(rows)), np.zeros(len(rows), dtype=bool)
-        return Band(samples, rows, each, rows, draw.weight[rows], chance[rows], known)
+        counts = chance[rows], chance[rows] * (1 - chance[rows])
+        return Band(samples, rows, each, rows, draw.weight[rows], chance[rows], known, *counts)
 
     def smoothed(self, table: Floats, smoothing: float) -> Floats:
         """The share of those changes with which each row is in the event."""

@@ -17,7 +17,7 @@ from slopewise.studies.solvers.protocol import margin_of
 ROUND = 2 * GROUP  # failures that are bounded together
 SHORT_ROUND = GROUP  # on a mesh that has served another point of a sweep
 LINE_GROUP = 4  # samples that share a level of water or a dip, so that a round has several
-FINE_TRIANGLES, LEAST_LIMIT = 3.75, 4000  # the most: in multiples of the shared mesh's, or a count
+FINE_TRIANGLES, LEAST_LIMIT = 3.0, 4000  # the most: in multiples of the shared mesh's, or a count
 # Bounds that are still this many tolerances apart may take all the triangles that are allowed.
 TOO_WIDE = 3
 
@@ -40,16 +40,27 @@ class FinerBounds:
 
 
 def bounded_in_rounds(
-    failures: SolvedFailures, weights: Floats, shared: SharedMesh, setup: RunSetup, name: str
+    failures: SolvedFailures,
+    weights: Floats,
+    shared: SharedMesh,
+    setup: RunSetup,
+    name: str,
+    is_short: bool = False,
 ) -> Iterator[FinerBounds]:
     """The bounds of more and more of the failures. Every mechanism is among the first."""
     solver = shared.solver
     solver.model.free_engines()  # the finer meshes set the peak of memory
-    solve = setup.run.wrap(partial(_bound_groups, replace(solver, threads=1)), name, (1, 1))
+    rounds = list(
+        _rounds(failures, solver, SHORT_ROUND if is_short or shared.is_adopted else ROUND)
+    )
+    threads = max(setup.run.threads // len(rounds[0]), 1)  # for each group
+    solve = setup.run.wrap(partial(_bound_groups, replace(solver, threads=threads)), name, (1, 1))
     rows, results = np.empty(0, dtype=int), np.empty(0, _SAMPLE)
-    for groups in _rounds(failures, solver, SHORT_ROUND if shared.is_adopted else ROUND):
+    for groups in rounds:
         job.stage("Bounding failures on finer meshes", len(groups))
-        inputs = np.column_stack([failures.u, weights])[groups].reshape(len(groups), -1)
+        inputs = np.column_stack([failures.u, failures.factors, weights])[groups].reshape(
+            len(groups), -1
+        )
         rows = np.r_[rows, groups.ravel()]
         results = np.r_[results, solve(inputs).view(_SAMPLE).ravel()]
         yield FinerBounds(
@@ -65,7 +76,7 @@ def bounded_in_rounds(
 
 def _rounds(failures: SolvedFailures, solver: BoundSolver, length: int) -> Iterator[Ints]:
     """(groups, samples) of rows. A group has failures that are alike, so that one mesh suits it."""
-    labels, likeness, size = failures.mechanisms, failures.mechanisms * 1.0, length // 2
+    labels, likeness, size = failures.mechanisms, failures.mechanisms * 1.0, GROUP
     if moving := solver.following.moving_lines:
         likeness, size = solver.slope.variables.values(failures.u)[moving[0]], LINE_GROUP
     counts, turns = np.bincount(labels)[labels], np.zeros(len(labels))
@@ -81,21 +92,24 @@ def _rounds(failures: SolvedFailures, solver: BoundSolver, length: int) -> Itera
 
 
 def _bound_groups(solver: BoundSolver, groups: Floats) -> Floats:
-    """Each row holds a group's normals and weights, and gets a `_SAMPLE` for each."""
-    rows = []
-    for group in groups.reshape(len(groups), -1, solver.slope.variables.dimension + 1):
-        soils, weights = solver.following.alike(group[:, :-1]), group[:, -1]
-        domain = solver.following.for_samples(soils, solver.shared)
-        limit = round(FINE_TRIANGLES * len(solver.domain.mesh))
-        limit = max(limit, 2 * len(domain.mesh), LEAST_LIMIT)
-        found = solver.refined(domain, soils, solver.tolerance, limit, FINE_TRIANGLES, weights)
-        if (weights * found.last.widths).mean() > TOO_WIDE * solver.tolerance:
-            found = solver.refined_further(found, soils, weights)
-        result = np.zeros(len(group), _SAMPLE)
-        factors = np.array([*with_allowances(found), solver.factors(soils)])
-        factors /= solver.slope.model_factors(group[:, :-1])
-        result["lower"], result["upper"], result["shared"] = factors
-        result["margin"] = margin_of(result["lower"])
-        result["elements"], result["solves"] = found.last.elements, found.solved / len(group) + 1
-        rows.append(result.view(float))
-    return np.array(rows)
+    """Each row holds a group's normals, factors and weights, and gets a `_SAMPLE` for each."""
+    with job.branched():
+        each = groups.reshape(len(groups), -1, solver.slope.variables.dimension + 2)
+        return np.array([_bound_group(solver, x[:, :-2], *x[:, -2:].T).view(float) for x in each])
+
+
+def _bound_group(solver: BoundSolver, u: Floats, shared: Floats, weights: Floats) -> np.ndarray:
+    soils, model_factors = solver.following.alike(u), solver.slope.model_factors(u)
+    domain = solver.following.for_samples(soils, solver.shared)
+    limit = max(round(FINE_TRIANGLES * len(solver.domain.mesh)), 2 * len(domain.mesh), LEAST_LIMIT)
+    found = solver.refined(domain, soils, solver.tolerance, limit, FINE_TRIANGLES, weights)
+    if (weights * found.last.widths).mean() > TOO_WIDE * solver.tolerance:
+        found = solver.refined_further(found, soils, weights)
+    solves = found.solved / len(u)
+    if solver.following.moving_lines:  # the samples were moved to the group's lines
+        shared, solves = solver.factors(soils) / model_factors, solves + 1
+    result = np.zeros(len(u), _SAMPLE)
+    result["lower"], result["upper"] = np.array(with_allowances(found)) / model_factors
+    result["shared"], result["margin"] = shared, margin_of(result["lower"])
+    result["elements"], result["solves"] = found.last.elements, solves
+    return result

@@ -22,7 +22,7 @@ from slopewise.reliability.updating.event_sampling import Event
 from slopewise.reliability.updating.outcomes import Outcomes
 from slopewise.reliability.weighted_samples import Samples
 from slopewise.studies.meshing.finer_bounds import FinerBounds, bounded_in_rounds
-from slopewise.studies.meshing.mesh_correction import TARGET_SCATTER, MeshCorrection
+from slopewise.studies.meshing.mesh_correction import MeshCorrection
 from slopewise.studies.meshing.shared_mesh import SharedMesh, width_weights
 from slopewise.studies.run_setup import RunSetup
 
@@ -142,7 +142,7 @@ def joint_correction(
     for finer, *others in zip(*rounds, strict=False):
         finer = replace(finer, solves=finer.solves + sum(each.solves for each in others))
         correction = JointCorrection(found, finer, others, outcomes, *events, difference)
-        if correction.middle.scatter <= max(TARGET_SCATTER, found.cov or 0):
+        if correction.is_precise:
             break
     return correction
 

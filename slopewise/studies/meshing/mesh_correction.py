@@ -65,6 +65,11 @@ class MeshCorrection:
         return is_near and self.most.scatter <= LARGEST_SCATTER
 
     @property
+    def is_precise(self) -> bool:
+        """Whether the scatter of the ratios is small, or no longer the largest error."""
+        return self.middle.scatter <= max(TARGET_SCATTER, self.found.cov or 0)
+
+    @property
     def is_closed(self) -> bool:
         least, middle, most = self.least.factor, self.middle.factor, self.most.factor
         return most <= LARGEST_GAP * middle and middle <= LARGEST_GAP * least
@@ -168,10 +173,21 @@ def mesh_correction(
     weights = width_weights(found, failures, is_lenient)
     for finer in bounded_in_rounds(failures, weights, shared, setup, name):
         correction = MeshCorrection(found, finer)
-        is_precise = correction.middle.scatter <= max(TARGET_SCATTER, found.cov or 0)
-        if is_precise or correction.most.factor < VALID_CHANGES[0]:
+        if correction.is_precise or correction.most.factor < VALID_CHANGES[0]:
             break
     return correction
+
+
+def short_correction(
+    found: Estimate, failures: SolvedFailures, shared: SharedMesh, setup: RunSetup, name: str
+) -> MeshCorrection | None:
+    """From one group of the failures, if all have one mechanism and one mesh can follow them."""
+    if failures.mechanisms.any() or shared.solver.following.moving_lines:
+        return None
+    weights = width_weights(found, failures)
+    return MeshCorrection(
+        found, next(bounded_in_rounds(failures, weights, shared, setup, name, True))
+    )
 
 
 def uncorrected_error(found: Estimate, shared: SharedMesh) -> MeshError:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from slopewise.fem.bounds.model import Domain
 
 GROUP = 8  # samples that share a refinement
+PILOT_FAILURES = 24  # that the estimator may start from
 PILOT_WIDTH, SHARED_WIDTH = 0.08, 2  # of the bounds: a share, and a multiple of the tolerance
 # The most triangles that each adds to the mesh before it, at the default tolerance.
 PILOT_TRIANGLES, SHARED_TRIANGLES, DEFAULT_TOLERANCE = 400, 1500, 0.02
@@ -49,6 +50,7 @@ class SharedMesh:
     refinement: "Refinement"
     solves: int
     is_adopted: bool = False  # from another point of a sweep, at which finer bounds confirmed it
+    pilot_failures: Floats | None = None  # their standard normals
 
 
 def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
@@ -66,7 +68,10 @@ def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
     failures, _ = solved_failures(pilot, GROUP, coarse, setup, f"{name} {PILOT}".strip())
     job.stage("Refining the mesh")
     solves = first.solved + margins.solves + len(failures)
-    return _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
+    shared = _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
+    return replace(
+        shared, pilot_failures=typical_failures(pilot, PILOT_FAILURES) if pilot else None
+    )
 
 
 def on_pilot_mesh(solver: BoundSolver) -> tuple[BoundSolver, "Bounded"]:
@@ -110,7 +115,13 @@ def solved_failures(
     found: Estimate | None, count: int, solver: BoundSolver, setup: RunSetup, name: str
 ) -> tuple[SolvedFailures, Floats]:
     """Typical failures, solved on the solver's mesh, and their gradients by its own inputs."""
-    if not len(u := typical_failures(found, count) if found else np.empty(0)):
+    return solved_at(typical_failures(found, count) if found else np.empty(0), solver, setup, name)
+
+
+def solved_at(
+    u: Floats, solver: BoundSolver, setup: RunSetup, name: str
+) -> tuple[SolvedFailures, Floats]:
+    if not len(u):
         return SolvedFailures(*np.empty((3, 0))), np.empty(0)
     job.stage("Solving typical failures", len(u))
     margins, by_entry = StudyLimitState(setup.run, solver, name, True).with_entry_gradient(u)
@@ -148,7 +159,8 @@ def _refined(
     width = SHARED_WIDTH * solver.tolerance / closer
     bounded = solver.refined(domain, soils, width, limit, MAX_GROWTH, weights)
     refinement = refinement_of(bounded, SHARED_WIDTH * solver.tolerance)
-    return SharedMesh(replace(solver, shared=_steady(bounded)), refinement, solves + bounded.solved)
+    solver = replace(solver, shared=_steady(bounded), typical=soils.averaged())
+    return SharedMesh(solver, refinement, solves + bounded.solved)
 
 
 def _stand_in(solver: BoundSolver) -> Batch:

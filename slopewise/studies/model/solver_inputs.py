@@ -28,9 +28,13 @@ class SoilInputs:
     slope: SoilSlope
 
     def __call__(self, u: Floats) -> Floats:
-        entries = np.hstack([each.entries(each.clip(x)) for _, each, x in self._values(u)])
-        centre, scale = self._standard
-        return (entries - centre) / scale if self.slope.has_random_flow else entries
+        entries, (centre, scale) = np.empty((len(u), self.slope.variables.cells)), self._standard
+        for name, each, x in self._values(u):
+            span, own = self.slope.variables.cell_spans[name], each.entries(each.clip(x))
+            np.subtract(own, centre[span.start], out=entries[:, span])
+            if scale[span.start] != 1:
+                entries[:, span] /= scale[span.start]
+        return entries
 
     def gradient(self, sample: Sample, gradient: Batch | None) -> Floats:
         """One sample's dFS/d(entries), from a solver's gradient by the arrays of that sample."""

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 MOST_TRIANGLES = 15_000
 BRACKET_SHARE = 0.05  # each solve's own tolerance, as a share of the bounds'
 LEAST_BRACKET = 2e-4  # that a weight may narrow it to
+MECHANISM_BRACKET = 0.01  # where only the size of the sliding mass is wanted
 TRIANGLES_PER_BLOCK = 3  # of a field's cells, with some room for refinement
 
 
@@ -52,6 +53,7 @@ class BoundSolver(SoilSolver):
     tolerance: float
     shared: "Domain | None" = None
     threads: int = 2
+    typical: Batch | None = None  # a soil that is like the samples, to start their solves from
 
     name = "fem"
     is_costly = True
@@ -67,7 +69,7 @@ class BoundSolver(SoilSolver):
     @cached_property
     def batch(self) -> FiniteElementSolver:
         """The solver of many samples, on the shared mesh."""
-        model_of = partial(_lower_bound, self.following, self.shared, self.search)
+        model_of = partial(_lower_bound, self.following, self.shared, self.search, self.typical)
         return FiniteElementSolver(self.slope, self.search, self.restriction, model_of=model_of)
 
     @property
@@ -151,7 +153,8 @@ class BoundSolver(SoilSolver):
         from slopewise.fem.bounds.gap_refinement import upper_bounds
 
         section, mesh = self.domain.section, self.domain.quadratic
-        solutions = upper_bounds(self.domain, soils, self.search)
+        search = replace(self.search, relative_tolerance=MECHANISM_BRACKET)
+        solutions = upper_bounds(self.domain, soils, search)
         found = (mechanism_of(each, section, mesh, is_graded=True) for each in solutions)
         return np.array([each.area if each else np.nan for each in found])
 
@@ -257,13 +260,13 @@ class BoundSolver(SoilSolver):
 
 
 def _lower_bound(
-    following: Following, shared: "Domain | None", search: "Search"
+    following: Following, shared: "Domain | None", search: "Search", typical: Batch | None
 ) -> "SharedLowerBound":
     from slopewise.fem.bounds.shared_model import SharedLowerBound
 
     domain = shared or following.plain
     follow = partial(following.moved, earlier=domain) if LEVEL in following.slope.inputs else None
-    return SharedLowerBound(domain, search, follow)
+    return SharedLowerBound(domain, search, follow, typical)
 
 
 def with_allowances(found: "Bounded") -> tuple[Floats, Floats]:

@@ -1,24 +1,32 @@
 """The default probability of finite elements: sampled on lower bounds, and corrected by both."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
 
 from slopewise import job
+from slopewise.arrays import Floats
 from slopewise.reliability import Estimate
 from slopewise.reliability.model_change import SolvedFailures
+from slopewise.reliability.typical_failures import typical_failures
 from slopewise.studies.analyses.probability import hidden_failures
 from slopewise.studies.analyses.probability.cell_size import thin_failure_warnings
 from slopewise.studies.estimation import Estimation
 from slopewise.studies.limit_state import StudyLimitState
+from slopewise.studies.meshing.finer_bounds import ROUND
 from slopewise.studies.meshing.mesh_correction import (
+    MeshCorrection,
     failures_needed,
     mesh_correction,
+    short_correction,
     uncorrected_error,
 )
 from slopewise.studies.meshing.shared_mesh import (
     SharedMesh,
     share_mesh,
     shared_again,
-    solved_failures,
+    solved_at,
 )
 from slopewise.studies.meshing.shared_work import SharedWork
 from slopewise.studies.results.parts import MeshError
@@ -69,16 +77,12 @@ def corrected(
     for number, label in enumerate(PASSES, 1):
         found, shared, own = sampled.estimate, sampled.shared, f"{name} {label}".strip()
         assert shared
-        # A surrogate may hold failures so far out that their probability is given as 0.
-        failing, solver = found if found.probability_of_failure else None, shared.solver
-        failures, by_entry = solved_failures(
-            failing, failures_needed(found, shared), solver, setup, f"{own} {FAILING}".strip()
-        )
-        if not len(failures):
+        solver = shared.solver
+        failures, by_entry, correction = _bounded_failures(found, shared, setup, own)
+        if not correction:
             found = hidden_failures.checked_on_strict_bounds(found, solver)
             return replace(sampled, estimate=found, failures=failures)
         shared = replace(shared, solves=shared.solves + len(failures))
-        correction = mesh_correction(found, failures, shared, setup, f"{own} {FINER}".strip())
         if correction.is_valid or number == len(PASSES):
             break
         job.stage("Refining the mesh")
@@ -89,7 +93,7 @@ def corrected(
         if work:
             work.forget()
         sampled = _on_mesh(estimation, finer, setup, f"{name} {PASSES[number]}".strip(), work)
-    assert shared
+    assert shared and correction
     if work and correction.is_valid:
         work.keep(shared)
     found = correction.estimate()
@@ -99,10 +103,44 @@ def corrected(
     return Sampled(found, solver, sampled.margins, correction.error(shared), shared, failures)
 
 
+def _bounded_failures(
+    found: Estimate, shared: SharedMesh, setup: RunSetup, name: str
+) -> tuple[SolvedFailures, Floats, MeshCorrection | None]:
+    """Typical failures, their gradients by the solver's inputs, and the correction, if any fail.
+
+    Every other one is solved first, and the rest only if a short correction from those falls short.
+    """
+    solve = partial(solved_at, solver=shared.solver, setup=setup, name=f"{name} {FAILING}".strip())
+    finer = f"{name} {FINER}".strip()
+    # A surrogate may hold failures so far out that their probability is given as 0.
+    count = failures_needed(found, shared)
+    u = typical_failures(found, count) if found.probability_of_failure else np.empty(0)
+    if len(u) <= ROUND or shared.is_adopted:
+        failures, by_entry = solve(u)
+        return (
+            failures,
+            by_entry,
+            mesh_correction(found, failures, shared, setup, finer) if len(u) else None,
+        )
+    failures, by_entry = solve(u[1::2])
+    short = short_correction(found, failures, shared, setup, finer)
+    if short and short.is_precise and short.is_valid and short.is_closed:
+        return failures, by_entry, short
+    others, by_other = solve(u[::2])
+    order = np.argsort(np.r_[1 : len(u) : 2, : len(u) : 2])
+    failures, by_entry = (
+        failures.with_those_of(others).take(order),
+        np.vstack([by_entry, by_other])[order],
+    )
+    correction = mesh_correction(found, failures, shared, setup, finer)
+    solves = correction.finer.solves + (short.finer.solves if short else 0)
+    return failures, by_entry, replace(correction, finer=replace(correction.finer, solves=solves))
+
+
 def _on_mesh(
     estimation: Estimation, shared: SharedMesh, setup: RunSetup, name: str, work: SharedWork | None
 ) -> Sampled:
-    estimation = replace(estimation, solver=shared.solver)
+    estimation = replace(estimation, solver=shared.solver).starting_from(shared.pilot_failures)
     estimation = estimation.learning_from(work.library) if work else estimation
     margins = estimation.limit_state(setup.run, name)
     found = hidden_failures.checked_estimate(estimation, margins, setup)
