@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-FIRST_COLLECTION = 100_000  # new objects; Python's own is 700
+FIRST_COLLECTION = 300_000  # new objects; Python's own is 700
 # The numbers of glibc's M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD, and their values.
 ALLOCATOR = {-8: 1, -3: 2**25, -1: 2**28}
 

@@ -14,7 +14,7 @@ import typer
 import slopewise
 from slopewise import process
 from slopewise.cli.exit_codes import exit_codes
-from slopewise.cli.flags import RUN, with_flags
+from slopewise.cli.flags import RUN, for_words, with_flags
 from slopewise.io import study_file
 from slopewise.studies import option_table as table
 
@@ -44,7 +44,7 @@ Sweeps = Annotated[
 def main() -> None:
     process.set_up()
     try:
-        app(prog_name="slopewise")
+        for_words(app, sys.argv[1:])(prog_name="slopewise")
     finally:
         gc.freeze()
 

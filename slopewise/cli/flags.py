@@ -1,7 +1,9 @@
 """The option table as flags. Their values are checked where those of Python calls are."""
 
+import copy
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import cache
 from typing import Annotated, Any
 
 import typer
@@ -41,6 +43,7 @@ def with_flags(group: Any = None) -> Callable[[Callable[..., None]], Callable[..
     return decorate
 
 
+@cache
 def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> inspect.Parameter:
     option = typer.Option(flag(name), metavar=placeholder, help=text, rich_help_panel=_panel(name))
     annotation: Any = Annotated[kind | None, option]
@@ -50,10 +53,27 @@ def _parameter(name: str, kind: Any, placeholder: str | None, text: str) -> insp
 
 
 def _panel(name: str) -> str:
-    if name in rows(FaceOptions):
+    if name in FaceOptions.__annotations__:
         return STUDY
-    if name in (*rows(SampleAnalysisOptions), "at", "critical_kh"):
+    if name in (*SampleAnalysisOptions.__annotations__, "at", "critical_kh"):
         return SOLVER
-    if name in (*rows(DrillingOptions), "trend"):
+    if name in (*DrillingOptions.__annotations__, "trend"):
         return SITE
-    return RUN if name in (*rows(RunOptions), "json") else ESTIMATOR
+    return RUN if name in (*RunOptions.__annotations__, "json") else ESTIMATOR
+
+
+def for_words(app: typer.Typer, words: Collection[str]) -> typer.Typer:
+    """The same commands, of which only those that these words name have their flags.
+
+    Typer prepares every flag of every command, which would be a fifth of the time of --help.
+    """
+    own = copy.copy(app)
+    own.registered_commands = [copy.copy(each) for each in app.registered_commands]
+    for each in own.registered_commands:
+        assert each.callback
+        if (name := each.name or each.callback.__name__) not in words:
+            each.name, each.help, each.callback = name, inspect.getdoc(each.callback), lambda: None
+    own.registered_groups = [copy.copy(each) for each in app.registered_groups]
+    for group in own.registered_groups:
+        group.typer_instance = group.typer_instance and for_words(group.typer_instance, words)
+    return own

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
@@ -68,15 +67,16 @@ def _check_simple(polygon: shapely.Polygon, name: str) -> None:
 
 def share_vertices(polygons: list[shapely.Polygon], tolerance: float) -> list[shapely.Polygon]:
     points = shapely.get_coordinates(polygons)
-    tree = KDTree(points)
+    tree = shapely.STRtree(shapely.points(points))
+    own, others = tree.query(tree.geometries, "dwithin", tolerance)
     leader = np.full(len(points), -1)
-    for index, near in enumerate(tree.query_ball_point(points, tolerance)):
+    for index, near in enumerate(np.split(others, np.flatnonzero(np.diff(own)) + 1)):
         if leader[index] < 0:
-            leader[[other for other in near if leader[other] < 0]] = index
+            leader[near[leader[near] < 0]] = index
     vertices = shapely.STRtree(shapely.points(points[np.unique(leader)]))
 
     def conform(ring: shapely.LinearRing) -> Floats:
-        merged = points[leader[tree.query(shapely.get_coordinates(ring))[1]]]
+        merged = points[leader[tree.nearest(shapely.points(shapely.get_coordinates(ring)))]]
         merged = merged[np.r_[True, np.diff(merged, axis=0).any(axis=1)]]
         return _insert_vertices(merged, vertices, tolerance)
 

@@ -1,15 +1,17 @@
 """A study as a limit state, with a tally of what its solves found."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from slopewise.arrays import Floats
-from slopewise.reliability.stratification import Stratum
 from slopewise.studies.runs import Run
 from slopewise.studies.solvers.protocol import Rows, Solver
 from slopewise.variables import Variables
+
+if TYPE_CHECKING:
+    from slopewise.reliability.stratification import Stratum
 
 NEAR_FAILURE = 0.01  # margin
 # A likely failure's |u|^2 is within this many deviations of its mean, plus the second number.
@@ -23,7 +25,7 @@ class Whole(NamedTuple):
     """
 
     variables: Variables
-    stratum: Stratum
+    stratum: "Stratum"
 
 
 class StudyLimitState:

@@ -58,7 +58,7 @@ class BoundingPlanes:
         return by_check
 
     def _shifts(self, stress: Floats, side: int) -> tuple[Floats, Floats]:
-        """How far the corners must move to reach each check point, and the most in each triangle."""
+        """How far the corners must move to reach each check point, and each triangle's most."""
         beyond = side * (self._off_plane @ stress) * self._gains(stress, side)
         shift = np.zeros(len(self._moves))
         np.maximum.at(shift, self._holder, beyond)

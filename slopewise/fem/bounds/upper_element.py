@@ -6,7 +6,7 @@ strain is sym(j x normal). Its flow rule is kept for the three Bernstein coeffic
 bound j along the edge.
 
 The unknowns are the velocity's Bernstein coefficients, and not its values. The strain at a corner
-then depends on three nodes, as the lower bound's stress does, so the two bounds share their kernels.
+then depends on three nodes, as the lower bound's stress does, so both bounds use the same kernels.
 
 The base has one seam. Between two blocks there are two, one of each soil, with nodes of their
 own between them. So the slip takes whichever is the weaker under the stress there. A support lies

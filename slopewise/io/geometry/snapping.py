@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats, Ints
 from slopewise.units import SI, System
@@ -100,6 +99,8 @@ def weld(
 
 def _merge(points: Floats, order: Ints, tolerance: float) -> Floats:
     """Each point moved onto the first, in this order, that lies within the tolerance."""
+    from scipy.spatial import KDTree
+
     tree, leader = KDTree(points), np.full(len(points), -1)
     for index in order:
         if leader[index] < 0:

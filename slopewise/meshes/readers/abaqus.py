@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from slopewise.arrays import Floats
 from slopewise.errors import InputError
@@ -139,6 +138,8 @@ class _Model:
         self.scope = self.parts[self._key(card.get("name") or f"part {len(self.parts)}")] = _Scope()
 
     def _instance(self, card: Card) -> None:
+        from scipy.spatial.transform import Rotation
+
         self.placed.add(name := card.need("part").upper())
         if name not in self.parts:
             raise InputError(f"There is no part named {card.need('part')}.")

@@ -3,8 +3,6 @@
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats, Ints
 from slopewise.errors import InputError
@@ -86,11 +84,15 @@ def _check_midsides(points: Floats, blocks: list[Ints], notes: list[str]) -> Non
 
 
 def _components(count: int, pairs: Ints) -> Ints:
+    from scipy.sparse.csgraph import connected_components
+
     links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1])
 
 
 def _merge_nodes(points: Floats, corners: Ints, notes: list[str]) -> tuple[Floats, Ints]:
+    from scipy.spatial import KDTree
+
     nodes, index = np.unique(points[corners.ravel()], axis=0, return_inverse=True)
     pairs = KDTree(nodes).query_pairs(_SAME * np.ptp(nodes, axis=0).max(), output_type="ndarray")
     leader = _components(len(nodes), pairs)

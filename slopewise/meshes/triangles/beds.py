@@ -6,7 +6,6 @@ bound would close on such a plane only slowly.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from slopewise.arrays import Floats, Ints
 from slopewise.meshes.triangles.triangulation import Triangulation
@@ -29,6 +28,8 @@ def beds(section: Ground) -> list[Floats]:
 
 def blocks(section: Ground, mesh: Triangulation) -> Ints:
     """Equal for triangles of one material that no such bed parts. Blocks may touch at a toe."""
+    from scipy.sparse.csgraph import connected_components
+
     if not (lines := beds(section)):
         return mesh.material
     is_bedded = np.array([each.is_bedded for each in section.materials])[mesh.material]

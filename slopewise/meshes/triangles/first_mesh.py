@@ -1,11 +1,10 @@
 """The coarse triangulation from which refinement starts."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from slopewise.arrays import Floats
 from slopewise.meshes.mesh import Mesh
@@ -20,6 +19,9 @@ from slopewise.section import CrossSection
 from slopewise.section.cell_blocks import Blocks
 from slopewise.section.plates import plate_ends
 from slopewise.section.restriction import Restriction
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 TRIANGLES = 200  # if they all had the largest size
 SIDE = 2.2  # the longest, over the square root of the area
@@ -78,6 +80,8 @@ def _loose_corners(
     section: CrossSection, mesh: Triangulation, corners: Floats, near: float
 ) -> Floats:
     """The corners of soil that has no cohesion."""
+    from scipy.spatial import KDTree
+
     is_loose = np.array([each.is_cohesionless for each in section.materials])
     points = mesh.points[np.unique(mesh.triangles[is_loose[mesh.material]])]
     return corners[KDTree(points).query(corners)[0] < near]
@@ -134,8 +138,10 @@ def _features(section: CrossSection) -> tuple[Floats, Floats, Floats]:
     return np.vstack([ground[1:-1][sharp], ends]), sizes, np.vstack([toes, ends])
 
 
-def _survey_points(section: CrossSection, largest: float) -> tuple[KDTree | None, Floats]:
+def _survey_points(section: CrossSection, largest: float) -> "tuple[KDTree | None, Floats]":
     """The close points of the ground, and the size of triangle that can stand on each."""
+    from scipy.spatial import KDTree
+
     ground = section.ground
     lengths = np.hypot(*np.diff(ground, axis=0).T)
     sizes = SURVEY_SIZE * np.maximum(lengths[1:], lengths[:-1])

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from slopewise.arrays import Bools, Floats, Ints
 from slopewise.meshes.mesh import Mesh
@@ -149,6 +148,8 @@ class Triangulation:
 
     def _parted(self, is_open: Bools) -> Mesh:
         """Six-node triangles that share nodes only across the sides which are not open."""
+        from scipy.sparse.csgraph import connected_components
+
         own, side = np.nonzero(~is_open)
         other, other_side = np.divmod(self.twin[own, side], 3)
         places = np.r_[6 * own + side, 6 * own + 3 + side]

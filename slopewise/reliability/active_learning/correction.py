@@ -61,8 +61,8 @@ class Band:
         """`predict` gives the mean and std of some rows' margins, on any scale that fails below 0.
 
         A std of 0 marks a sample that has been solved. A chain that refuses a move holds one sample
-        in several rows, which have the same `label`. If it `smooths`, the means must be the samples'
-        own margins, and none may be known.
+        in several rows, which have the same `label`. If it `smooths`, the means must be the
+        samples' own margins, and none may be known.
         """
         order, count = ranked_in_band(samples)
         rows = order[: max(count, FEWEST_ROWS)]

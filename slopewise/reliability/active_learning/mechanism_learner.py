@@ -23,6 +23,7 @@ Solve = Callable[[Floats], tuple[Floats, Floats]]
 Fit = Callable[..., MechanismSurrogate]
 
 NEGLIGIBLE = 1e-12
+GOLDEN_SHARE = 0.618034
 ROUND_SAMPLES = 2000
 # The final draw grows, a step at a time, while its own c.o.v. is above the target.
 MORE_SAMPLES = 8000
@@ -67,7 +68,9 @@ class Learner:
     def solve(self, u: Floats, stage: str, typical: Bools | bool) -> Floats:
         """`typical` marks samples like those near failure, whose errors the surrogate learns."""
         self.model.announce(stage, len(u))
-        g, gradient = self._solve(u)
+        # Far samples take longer, so they are dealt out evenly among the workers.
+        order = np.argsort(np.arange(len(u)) * GOLDEN_SHARE % 1)
+        g, gradient = (each[np.argsort(order)] for each in self._solve(u[order]))
         self.model.evaluations += len(u)
         self.x, self.factor = np.vstack([self.x, self._entries(u)]), np.r_[self.factor, g + 1]
         self.gradient = np.vstack([self.gradient, gradient])

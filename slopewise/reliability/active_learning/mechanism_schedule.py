@@ -21,5 +21,5 @@ class Schedule:
 
 
 NEARLY_LINEAR = Schedule()
-# A factor that follows a flow is curved, and that takes about 200 solves to learn.
-NONLINEAR = Schedule(2, 0.55, is_heavy_tailed=True, longer_check=208, solve_target=496)
+# A factor that follows a flow is curved, and that takes about 120 solves to learn.
+NONLINEAR = Schedule(3, 0.55, is_heavy_tailed=True, longer_check=208, solve_target=496)

@@ -70,7 +70,7 @@ class Budget:
 
     @property
     def short_batch(self) -> int:
-        """For a round that only has to follow up what the search for other mechanisms found."""
+        """For a round beyond the planned ones, which follows up what they or the search found."""
         return min(self.batch, 16)
 
     @property
@@ -179,7 +179,7 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
 
     False if solves run out first.
     """
-    explored = False
+    explored, planned = False, rounds
     while True:
         tail = learner.learn()
         is_open = rounds > 0 or explorer.has_leads(tail)
@@ -188,7 +188,7 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
         if budget.total - learner.model.evaluations < budget.batch + budget.least_check:
             return tail, False
         if is_open:
-            count = budget.short_batch if explored else budget.batch
+            count, planned = budget.batch if planned > 0 else budget.short_batch, planned - 1
             change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), count)
             if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
                 rounds -= NONLINEAR.min_rounds - NEARLY_LINEAR.min_rounds

@@ -13,7 +13,6 @@ surrogate's tail is not nearly exponential, as at a plateau or a bounded input's
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
 from slopewise.arrays import Floats
@@ -51,6 +50,8 @@ class SmoothStep:
     def _matching(
         cls, width: float, margin: Floats, std: Floats, weight: Floats
     ) -> "SmoothStep | None":
+        from scipy.optimize import brentq
+
         probability = weight @ ndtr(-margin / std)
 
         def excess(shift: float) -> float:
