@@ -201,7 +201,7 @@ class FiniteElementModel:
             One for each sample.
         """
         guided = soils.differs_from(self._mean) & (warm and self.search.is_direct)
-        guides = self._guides if guided.any() else {}
+        guides = self.guides if guided.any() else {}
         searches = (
             self._weakest(soils, row, guides if guided[row] else {}, gradients, mechanisms)
             for row in range(soils.count)
@@ -260,7 +260,7 @@ class FiniteElementModel:
         return Viscoplastic(self.layout, self._elasticity, *limits)
 
     @cached_property
-    def _guides(self) -> Guides:
+    def guides(self) -> Guides:
         """One soil's rough solutions. A start from them saves a quarter of the iterations."""
         ways, soil = self.ways(self._guiding, 0), self._guiding
         scales = self.layout.weights, self._stress_scale, self.layout.settings.guide_gap

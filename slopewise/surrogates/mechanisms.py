@@ -11,7 +11,7 @@ from slopewise.errors import InputError
 from slopewise.surrogates.curvature import Curvature, for_products
 from slopewise.surrogates.kriging import fit_directly
 
-COMPONENTS = 6
+COMPONENTS, FEW_FLOWS = 6, 8
 RIVALS = ((1, 3), (3, 8), (8, 32))  # spans of rank, above the lowest plane
 # The residual is learnt from the latest solves, which lie where accuracy matters.
 LATEST = 200
@@ -199,7 +199,9 @@ class MechanismSurrogate:
     """The lowest plane, times Kriging's estimate of how far the real factor lies from it.
 
     Kriging sees the lowest plane, how close its rivals are, and the principal components of all
-    the planes. It knows only the mechanisms that its solves showed, and overestimates any other.
+    the planes. If a flow has few inputs, it sees those too.
+
+    It knows only the mechanisms that its solves showed, and overestimates any other.
     `drives` marks the inputs that load the slope, `strengths` those that cannot weaken it, `dips`
     the dips of bedding, and `flows` the permeabilities, levels and rates of seepage. `known`
     mechanisms add their planes. `fit_residual(features, residual, earlier fit)` may put another
@@ -237,12 +239,15 @@ class MechanismSurrogate:
         if typical is not None and typical[usable].sum() >= FEWEST:
             rows = rows[typical[usable]]
         rows = rows[-LATEST:]
+        self._flows = np.flatnonzero(
+            flows if flows is not None and flows.sum() <= FEW_FLOWS else []
+        )
         table = self.planes.unseen(x, rows)
         self._centre = table.mean(axis=0)
         _, sizes, axes = np.linalg.svd(table - self._centre, full_matrices=False)
         self._axes = (axes[:COMPONENTS] * (sizes[:COMPONENTS, None] > 1e-9 * sizes[0])).T
         # A training point must be judged without its own plane, as a new point would be.
-        features = self._features(table, rows)
+        features = self._features(x[rows], table, rows)
         residual = np.log(factor[rows]) - features[:, 0]
         # Kriging's trend must not run away where the inputs leave those that it has seen.
         self._range = residual.min(), max(residual.max(), 0.0)
@@ -254,21 +259,21 @@ class MechanismSurrogate:
         return (factor > 0) & gradient.any(axis=1)
 
     def mean(self, x: Floats) -> Floats:
-        features = self._features(self.planes(x))
+        features = self._features(x, self.planes(x))
         return np.exp(features[:, 0] + np.clip(self._residual.mean(features), *self._range))
 
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         """The factor of safety, and the standard deviation of its error."""
-        features = self._features(self.planes(x))
+        features = self._features(x, self.planes(x))
         residual, std = self._residual.predict(features)
         factor = np.exp(features[:, 0] + np.clip(residual, *self._range))
         return factor, factor * std
 
-    def _features(self, table: Floats, own: Ints | None = None) -> Floats:
+    def _features(self, x: Floats, table: Floats, own: Ints | None = None) -> Floats:
         components = (table - self._centre) @ self._axes
         if own is not None:
             table[np.arange(len(table)), own] = np.inf
         last = min(RIVALS[-1][1], len(self.planes) - 1)
         lowest = np.log(np.maximum(np.sort(table, axis=1)[:, :last], 1e-3))
         gaps = [lowest[:, min(a, last - 1) : b].mean(axis=1) - lowest[:, 0] for a, b in RIVALS]
-        return np.column_stack([lowest[:, 0], *gaps, components])
+        return np.column_stack([lowest[:, 0], *gaps, components, x[:, self._flows]])

@@ -18,10 +18,10 @@ ALONG_BANDS = 0.08  # what a squared length counts along a shear band, beside 1 
 LEAST_GROWTH = 1.15  # a smaller step is not worth its solves
 
 
-def bisected_once(domain: Domain, gaps: Floats, limit: int) -> Domain | None:
+def bisected_once(domain: Domain, gaps: Floats, limit: int, metric: Floats) -> Domain | None:
     """The mesh bisected once, with fewer triangles marked if that keeps it within the limit."""
     for share in (MARKED_SHARE, MARKED_SHARE / 2):
-        finer = domain.mesh.bisected(_largest(gaps, share), domain.hubs)
+        finer = domain.mesh.bisected(_largest(gaps, share), domain.hubs, metric)
         if len(finer := unlocked(finer, domain.has_uneven_seepage)) <= limit:
             return replace(domain, mesh=finer)
     return None
@@ -31,7 +31,6 @@ def bisected_to(domain: Domain, gaps: Floats, count: int, metric: Floats) -> Dom
     """Bisect again and again, by the gaps that are expected, to just under `count` triangles.
 
     The gap of several samples is spread so widely that solving between the steps gains nothing.
-    `metric` is that of `band_metric`.
     """
     first, best = domain.mesh, domain.mesh
     mesh = replace(first, material=np.arange(len(first)))  # so each knows the one it came from

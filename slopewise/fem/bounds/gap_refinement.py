@@ -259,13 +259,12 @@ def _refined(
 ) -> Domain | None:
     if not (gaps := _measure(found, weights)).any():
         return None
+    metric = band_metric(found.domain, found.above)
     if max_growth is None:
-        return bisected_once(found.domain, gaps, limit)
+        return bisected_once(found.domain, gaps, limit, metric)
     needed = ((weights * found.last.widths).mean() / tolerance) ** GROWTH_POWER
     count = round(found.last.elements * float(np.clip(needed, MIN_GROWTH, max_growth)))
-    return bisected_to(
-        found.domain, gaps, min(count, limit), band_metric(found.domain, found.above)
-    )
+    return bisected_to(found.domain, gaps, min(count, limit), metric)
 
 
 def _rests(found: Bounded) -> bool:

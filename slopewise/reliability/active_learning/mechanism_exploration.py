@@ -65,6 +65,7 @@ class Explorer:
         self._model, self._probes, self._tried = model, probes, 0
         self._followed = self._missed = np.empty((0, model.dimension))
         self._missed_margins = np.empty(0)
+        self.awaits_rivals = True  # whether a mechanism that is not yet followed counts as a lead
 
     def called_safe(self, tail: Tail, count: int) -> Floats:
         """Points a little beyond the reliability index: the probes in turn, and some at random."""
@@ -91,7 +92,9 @@ class Explorer:
         self._followed = np.vstack([self._followed, -gradients / np.maximum(sizes, 1e-300)])
 
     def has_leads(self, tail: Tail) -> bool:
-        return bool(self._unfollowed(tail) or len(self._still_missed(tail)))
+        return bool(
+            (self.awaits_rivals and self._unfollowed(tail)) or len(self._still_missed(tail))
+        )
 
     def leads(self, tail: Tail, most: int) -> Floats:
         """Up to `most` points that may show more of a mechanism that has been glimpsed."""

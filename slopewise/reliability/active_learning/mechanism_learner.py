@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from slopewise.arrays import Bools, Floats
+from slopewise.arrays import Bools, Floats, Ints
 from slopewise.reliability.active_learning.correction import Band, Corrected
 from slopewise.reliability.active_learning.experimental_design import near_failure
 from slopewise.reliability.active_learning.mechanism_library import MechanismLibrary, Solves
@@ -27,9 +27,11 @@ GOLDEN_SHARE = 0.618034
 ROUND_SAMPLES = 2000
 # The final draw grows, a step at a time, while its own c.o.v. is above the target.
 MORE_SAMPLES = 8000
-# The c.o.v. that the check is sized for, and the largest with which it passes.
-TARGET_COV, LARGEST_COV = 0.05, 0.1
+# The c.o.v. that the check is sized for, that above which it is made longer, and the largest with
+# which it passes.
+TARGET_COV, NOISY_COV, LARGEST_COV = 0.05, 0.08, 0.1
 LEAST_EFFECTIVE_SIZE = 70
+UNEXPECTED = 2.0  # an error, in standard deviations
 SMOOTH_SHARE = 0.45  # of the solves on a sharp step, that are as precise on a smooth one
 
 
@@ -95,13 +97,24 @@ class Learner:
         seed = int(self.model.rng.integers(2**62))
         return Tail.of(self.fitted(), self._entries, self.model.dimension, seed, self._threads)
 
-    def refine(self, tail: Tail, leads: Floats, count: int) -> float:
-        """Solve the leads, and samples near failure. Returns how far their errors move log Pf."""
+    def refine(self, tail: Tail, leads: Floats, count: int) -> tuple[float, bool]:
+        """Solve the leads, and samples near failure.
+
+        Returns how far the samples' errors move log Pf, and whether the surrogate knew the leads:
+        none is unexpectedly weak.
+        """
         draw = tail.draw(ROUND_SAMPLES)
         rows = near_failure(draw.g, draw.weight, count - len(leads), self.model.rng)
         u = np.vstack([draw.points(rows), leads])
-        actual = self.solve(u, "Refining", np.arange(count) < len(rows))[: len(rows)]
+        actual, of_leads = np.split(
+            self.solve(u, "Refining", np.arange(count) < len(rows)), [len(rows)]
+        )
         self._calibrate((actual - draw.g[rows]) / draw.std[rows])
+        predicted, std = tail.predict(leads) if len(leads) else (of_leads, of_leads)
+        were_known = bool((of_leads > predicted - UNEXPECTED * self._inflation * std).all())
+        return self._change(draw, rows, actual), were_known
+
+    def _change(self, draw: Draw, rows: Ints, actual: Floats) -> float:
         # With errors e that do not depend on g, the real probability is the mean of P(g < -e).
         below = np.maximum(_below(draw, np.r_[0, draw.g[rows] - actual]), NEGLIGIBLE)
         if not self._schedule.is_heavy_tailed:
@@ -127,15 +140,10 @@ class Learner:
         while len(draw.g) < limit and _is_noisy(draw, band):
             draw.extend(MORE_SAMPLES)
             band = draw.band(self._inflation)
-        if band.step:
-            most = max(8 * round(SMOOTH_SHARE * most / 8), min(least, most))
-        wanted = 8 * math.ceil(min(band.solves_for(TARGET_COV), most) / 8)
-        chosen, q = band.choose(min(max(wanted, least), most), self.model.rng)
-        rows = band.first[chosen]
-        actual = self.solve(draw.points(rows), "Checking the estimate", True)
+        chosen, q, actual = self._checking_solves(draw, band, least, most)
+        rows, corrected = band.first[chosen], Corrected.of(band, chosen, q, actual)
         if self.has_inherited and len(rows):  # it may have had no round of its own
             self._calibrate((actual - draw.g[rows]) / draw.std[rows])
-        corrected = Corrected.of(band, chosen, q, actual)
         passed = corrected.passes(LARGEST_COV, LEAST_EFFECTIVE_SIZE)
         if band.probability <= NEGLIGIBLE:
             passed = corrected.value <= NEGLIGIBLE
@@ -143,6 +151,35 @@ class Learner:
             predicted=draw.g[rows], std=draw.std[rows], actual=actual, passed=passed
         )
         return Check(tail, draw, band, corrected, solves)
+
+    def _checking_solves(
+        self, draw: Draw, band: Band, least: int, most: int
+    ) -> tuple[Ints, Floats, Floats]:
+        """The samples that were solved, how often each was expected to be, and their margins.
+
+        A smooth step needs under half the solves. As many follow again if their errors are large.
+        """
+        limit = max(8 * round(SMOOTH_SHARE * most / 8), min(least, most)) if band.step else most
+        wanted = 8 * math.ceil(min(band.solves_for(TARGET_COV), limit) / 8)
+        count = min(max(wanted, least), limit)
+
+        def solved() -> tuple[Ints, Floats, Floats]:
+            chosen, q = band.choose(count, self.model.rng)
+            return (
+                chosen,
+                q,
+                self.solve(draw.points(band.first[chosen]), "Checking the estimate", True),
+            )
+
+        first = solved()
+        if (
+            not band.step
+            or 2 * count > most
+            or Corrected.of(band, *first).correction_cov <= NOISY_COV
+        ):
+            return first
+        chosen, q, actual = (np.concatenate(pair) for pair in zip(first, solved(), strict=True))
+        return chosen, 2 * q, actual
 
     def _calibrate(self, ratios: Floats) -> None:
         """Take in the ratios of some real errors to the predicted ones."""

@@ -139,7 +139,7 @@ def _refine_and_check(
     """The last check, and whether the run has converged."""
     model = learner.model
     while True:  # ends, since every pass spends some of the budget
-        tail, settled = _refine(learner, explorer, budget, rounds)
+        tail, settled = _refine(learner, explorer, budget, schedule, rounds)
         if count := schedule.only_check:
             return learner.check(tail, count, count), False
         left = budget.total - model.evaluations
@@ -174,7 +174,9 @@ def first_solves(
     return bool(MechanismSurrogate.usable(learner.factor, learner.gradient).sum() >= FEWEST)
 
 
-def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -> tuple[Tail, bool]:
+def _refine(
+    learner: Learner, explorer: Explorer, budget: Budget, schedule: Schedule, rounds: int
+) -> tuple[Tail, bool]:
     """Learn for at least `rounds` rounds, then more until nothing is new.
 
     False if solves run out first.
@@ -189,7 +191,12 @@ def _refine(learner: Learner, explorer: Explorer, budget: Budget, rounds: int) -
             return tail, False
         if is_open:
             count, planned = budget.batch if planned > 0 else budget.short_batch, planned - 1
-            change = learner.refine(tail, explorer.leads(tail, budget.batch // 4), count)
+            leads = explorer.leads(tail, budget.batch // 4)
+            change, were_known = learner.refine(tail, leads, count)
+            # A curved surrogate turns its planes a little at each fit, so rivals would never end.
+            explorer.awaits_rivals = not (
+                schedule.is_heavy_tailed and were_known and 0 < len(leads) < budget.batch // 4
+            )
             if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
                 rounds -= NONLINEAR.min_rounds - NEARLY_LINEAR.min_rounds
             rounds = max(rounds - 1, int(change > SETTLED))

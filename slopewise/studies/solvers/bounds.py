@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 
+from slopewise import job
 from slopewise.arrays import Floats
 from slopewise.notices import notices
 from slopewise.section import Batch
@@ -97,7 +98,11 @@ class BoundSolver(SoilSolver):
         """The known mechanisms, with the slip of each cell on a face that has no cohesion."""
         median = np.zeros((1, self.slope.variables.dimension))
         slips = self.model.slips_of_cells(self.slope.soils(median))
-        return self.batch.known_mechanisms(*((median[0], each) for each in slips))
+        # Each of these two is a solve of a sample or so, which fills only one core.
+        guides = job.submit(lambda: self.model.guides, self.threads if self.threads > 1 else 0)
+        known = self.batch.known_mechanisms(*((median[0], each) for each in slips))
+        job.result_of(guides)
+        return known
 
     @property
     def is_strict(self) -> bool:
