@@ -91,3 +91,22 @@ def test_an_error_of_the_watcher_stops_the_analysis():
     progress = SimpleNamespace(announce=lambda *_: None, advance=advance)
     with pytest.raises(ZeroDivisionError):
         slopewise.load("rock-wedge").probability_of_failure(progress=progress)
+
+
+def test_a_branched_task_has_its_own_threads_and_is_cancelled_with_the_job():
+    handle, meeting = slopewise.Job(), threading.Barrier(2, timeout=30)
+
+    def task():
+        with job.branched():
+            list(job.in_order(lambda _: meeting.wait(), range(2), 2))
+            has_met.set()
+            while True:
+                job.checkpoint()
+
+    has_met = threading.Event()
+    with pytest.raises(slopewise.Cancelled), job.running(handle):
+        future = job.submit(task, 1)
+        assert has_met.wait(30)
+        handle.cancel()
+        job.result_of(future)
+    assert isinstance(future.exception(30), slopewise.Cancelled)

@@ -14,18 +14,18 @@ import typer
 import slopewise
 from slopewise import process
 from slopewise.cli.exit_codes import exit_codes
-from slopewise.cli.flags import RUN, for_words, with_flags
+from slopewise.cli.flags import RUN, prepared, with_flags
 from slopewise.io import study_file
 from slopewise.studies import option_table as table
 
-app = typer.Typer(
+declared = typer.Typer(
     help="How likely a slope is to fail. Start with: slopewise pf cannon-dam",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
 compare = typer.Typer(help="Cost and accuracy side by side.", no_args_is_help=True)
-app.add_typer(compare, name="compare")
+declared.add_typer(compare, name="compare")
 
 StudyName = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")
@@ -44,9 +44,16 @@ Sweeps = Annotated[
 def main() -> None:
     process.set_up()
     try:
-        for_words(app, sys.argv[1:])(prog_name="slopewise")
+        prepared(declared, sys.argv[1:])(prog_name="slopewise")
     finally:
         gc.freeze()
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command with its flags."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return prepared(declared)
 
 
 def _print_version(wanted: bool) -> None:
@@ -55,7 +62,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@declared.callback()
 def _top(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
@@ -64,7 +71,7 @@ def _top(
     pass
 
 
-@app.command()
+@declared.command()
 @with_flags()
 def examples(
     name: Annotated[str | None, typer.Argument(help="The example to print.")] = None, **options: Any
@@ -86,13 +93,13 @@ def examples(
                 print(f"{key:18}{title}")
 
 
-@app.command()
+@declared.command()
 def schema() -> None:
     """Print the JSON Schema of study files, with which an editor completes and checks them."""
     print(files("slopewise").joinpath("study.schema.json").read_text("utf-8"), end="")
 
 
-@app.command("app")
+@declared.command("app")
 def browser_app(
     target: Annotated[
         str,
@@ -114,14 +121,14 @@ def browser_app(
         launch(target, port, browser)
 
 
-@app.command()
+@declared.command()
 @with_flags(table.CheckOptions)
 def check(study: StudyName, **options: Any) -> None:
     """Validate and summarise a study, without solving."""
     _run(study, options, lambda loaded, _, given: loaded.check(**given), solves=False)
 
 
-@app.command("import")
+@declared.command("import")
 @with_flags()
 def import_model(
     file: Annotated[
@@ -142,21 +149,21 @@ def import_model(
         )
 
 
-@app.command()
+@declared.command()
 @with_flags(table.FitOptions)
 def fit(study: StudyName, **options: Any) -> None:
     """The mean, trend, cov and scales of fluctuation that the study's readings suggest."""
     _run(study, options, _calling("fit"))
 
 
-@app.command()
+@declared.command()
 @with_flags(table.SeepageOptions)
 def seepage(study: StudyName, **options: Any) -> None:
     """The flow through the section: discharge, exit point, exit gradient and heads."""
     _run(study, options, _calling("seepage"))
 
 
-@app.command()
+@declared.command()
 @with_flags(table.FactorOptions)
 def fs(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """The factor of safety at mean values, or with partial factors, on design values."""
@@ -165,7 +172,7 @@ def fs(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     )
 
 
-@app.command()
+@declared.command()
 @with_flags(table.DisplacementOptions)
 def displacement(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """How far the slope slides in its earthquake, at mean values."""
@@ -173,7 +180,7 @@ def displacement(study: StudyName, sweep: Sweeps = None, **options: Any) -> None
     _run(study, options, chosen)
 
 
-@app.command()
+@declared.command()
 @with_flags(table.ProbabilityOptions)
 def pf(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     """The probability of failure."""
@@ -187,14 +194,14 @@ def pf(study: StudyName, sweep: Sweeps = None, **options: Any) -> None:
     _run(study, options, analysis)
 
 
-@app.command()
+@declared.command()
 @with_flags(table.AssessOptions)
 def assess(study: StudyName, **options: Any) -> None:
     """Every load case against its required factor and allowable probability, with a verdict."""
     _run(study, options, _calling("assess"))
 
 
-@app.command()
+@declared.command()
 @with_flags(table.ProbabilityOptions)
 def find(
     study: StudyName,
@@ -222,7 +229,7 @@ def find(
     _run(study, options, analysis)
 
 
-@app.command()
+@declared.command()
 @with_flags(table.BoringOptions)
 def borings(study: StudyName, **options: Any) -> None:
     """Where one more boring would most reduce the uncertainty in failure."""
@@ -250,7 +257,7 @@ def surrogates(study: StudyName, **options: Any) -> None:
     _run(study, options, _calling("compare_surrogates"))
 
 
-@app.command()
+@declared.command()
 @with_flags(table.SamplingOptions)
 def design(study: StudyName, **options: Any) -> None:
     """Which factor of safety gives which probability of failure."""

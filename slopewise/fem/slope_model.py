@@ -264,9 +264,8 @@ class FiniteElementModel:
         """One soil's rough solutions. A start from them saves a quarter of the iterations."""
         ways, soil = self.ways(self._guiding, 0), self._guiding
         scales = self.layout.weights, self._stress_scale, self.layout.settings.guide_gap
-        searches = (
-            direct_search.rough_search(*self._sample(soil, 0, way), *scales) for way in ways
-        )
+        samples = (self._sample(soil, 0, way) for way in ways)
+        searches = (direct_search.rough_search(own, tan_psi, *scales) for own, tan_psi in samples)
         highest = self.layout.settings.highest_guided
         guides = (guide and replace(guide, highest=highest) for guide in self._run(searches))
         return dict(zip(ways, guides, strict=True))

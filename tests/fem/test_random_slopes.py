@@ -73,7 +73,7 @@ def wide_soils(slope):
 
 
 def cold(model):
-    model._guides = {}
+    model.guides = {}
     return model
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from slopewise.fem import Search
 from slopewise.fem.bounds.model import UpperBound
-from tests.fem.bounds.slopes import solver_of
+from tests.fem.bounds.slopes import seams_of, solver_of
 from tests.fem.bounds.test_strictness import (
     edges_of,
     ground_traction,
@@ -154,8 +154,8 @@ def test_the_loads_can_drive_the_upper_bounds_velocities(seed):
     shapes = np.column_stack(
         [(1 - along) * (1 - 2 * along), 4 * along * (1 - along), along * (2 * along - 1)]
     )
-    source, seamed = model.layout.source, set()
-    for nodes, owner in zip(source.nodes[len(mesh) :], source.owner[len(mesh) :], strict=True):
+    seamed = set()
+    for nodes, owner in seams_of(model):
         start, end = ends = mesh.nodes[nodes[[0, 2]]]
         seamed.add(nodes[1])
         for t, jump in zip(

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 import slopewise
 from slopewise.fem import Search
 from slopewise.fem.bounds.model import UpperBound
-from tests.fem.bounds.slopes import solver_of
+from tests.fem.bounds.slopes import seams_of, solver_of
 from tests.fem.bounds.test_strictness import (
     edges_of,
     kind_of,
@@ -234,8 +234,8 @@ def test_the_loads_can_drive_the_upper_bounds_mechanism_against_the_soil_and_the
             inner += area * share * plastic_work(soil, factor, by_x[0] + by_y[1], shear)
             outer += area * share * soil[2] * (gravity(section) @ v)
 
-    source, seamed, faces = model.layout.source, set(), [{} for _ in supports]
-    for nodes, owner in zip(source.nodes[len(mesh) :], source.owner[len(mesh) :], strict=True):
+    seamed, faces = set(), [{} for _ in supports]
+    for nodes, owner in seams_of(model):
         ends, beyond = mesh.nodes[nodes[[0, 2]]], SHAPES @ velocity[nodes[3:6]]
         lengths, points = WEIGHTS * np.hypot(*(ends[1] - ends[0])), np.c_[1 - ALONG, ALONG] @ ends
         seamed.add(nodes[1])

@@ -16,7 +16,7 @@ STEP = 1e-6  # of a triangle's range of pressure head, for derivatives by its co
 
 def wet_shares(heads: Floats) -> Floats:
     """The wet share of each triangle's area, from its corners' pressure heads, (triangles, 3)."""
-    shares, cut = 1.0 * _at_all_corners(heads >= 0), _are_cut(heads)
+    shares, cut = _at_all_corners(heads >= 0).astype(float), _are_cut(heads)
     low, middle, high = np.sort(heads[cut], axis=1).T
     tip = np.where(middle <= 0, high, low)
     share = tip**2 / ((high - low) * np.abs(tip - middle))

@@ -23,6 +23,7 @@ from slopewise.section.strength import Curve
 # Without some of the cold start, a sample that fails by another mechanism stalls at a boundary.
 COLD_SHARE = 0.2
 LOW_FACTOR = 0.1
+UNLIKE = 1.5  # times the highest start. Soil that much stronger is solved sooner from a cold start
 _HOLDING = 2.0  # a link is expected to carry at most this times its force in the guide
 
 
@@ -80,7 +81,9 @@ class Guide(Start):
 def starts(sample: PointValues, weights: Floats, guide: Guide | None) -> Iterator[Start]:
     """The quickest first. The last is for slopes so weak that a run from F = 1 runs away."""
     if guide:
-        yield _warm_start(sample, weights, guide)
+        ratio = min(max(guide.resistance(sample) / guide.own_resistance, 0.1), 10.0)
+        if ratio * guide.factor <= UNLIKE * guide.highest:
+            yield _warm_start(sample, weights, guide, ratio)
     yield cold_start(sample, weights)
     yield cold_start(sample, weights, LOW_FACTOR)
 
@@ -120,13 +123,13 @@ def _bedding_strength(sample: PointValues, pressure: Floats | float) -> Floats:
     return sample.criteria["bedding_cohesion"] + pressure * sample.criteria["bedding_tan_phi"]
 
 
-def _warm_start(sample: PointValues, weights: Floats, guide: Guide) -> Start:
+def _warm_start(sample: PointValues, weights: Floats, guide: Guide, ratio: float) -> Start:
     """A blend of the guide and a cold start (Skajaa, Andersen and Ye 2013).
 
-    F and the duals are first scaled by this soil's strength over the guide's, along the guide's
-    mechanism. The start changes how many iterations a solve takes, and not what it must prove.
+    F and the duals are first scaled by the `ratio` of this soil's strength to the guide's, along
+    the guide's mechanism. The start changes how many iterations a solve takes, and not what it must
+    prove.
     """
-    ratio = min(max(guide.resistance(sample) / guide.own_resistance, 0.1), 10.0)
     dual_share = (1 - COLD_SHARE) * ratio
     state = np.where(guide.is_primal, 1 - COLD_SHARE, dual_share) * guide.state
     is_primal = np.arange(link_limits.COLUMNS) < link_limits.DUAL

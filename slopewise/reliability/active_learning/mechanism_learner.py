@@ -178,8 +178,8 @@ class Learner:
             or Corrected.of(band, *first).correction_cov <= NOISY_COV
         ):
             return first
-        chosen, q, actual = (np.concatenate(pair) for pair in zip(first, solved(), strict=True))
-        return chosen, 2 * q, actual
+        (chosen, q, actual), (more, more_q, more_actual) = first, solved()
+        return np.r_[chosen, more], 2 * np.r_[q, more_q], np.r_[actual, more_actual]
 
     def _calibrate(self, ratios: Floats) -> None:
         """Take in the ratios of some real errors to the predicted ones."""

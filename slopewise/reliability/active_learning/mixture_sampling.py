@@ -43,7 +43,7 @@ class Mixture(ABC):
         return 1 / np.sum([ring.mean(axis=1) for ring in rings], axis=0)
 
 
-def _normals(stream: np.random.BitGenerator, rows: int, dimension: int) -> Floats:
+def _normals(stream: np.random.BitGenerator, rows: int, dimension: int) -> np.ndarray:
     """With many inputs, each is one of 65,536 equally likely quantiles, at a quarter of the cost.
 
     Those reach 4.3 standard deviations from a centre, and the centres lie where the failures are.
@@ -55,7 +55,7 @@ def _normals(stream: np.random.BitGenerator, rows: int, dimension: int) -> Float
 
 
 @cache
-def _quantiles() -> Floats:
+def _quantiles() -> np.ndarray:
     z = ndtri((np.arange(2**16) + 0.5) / 2**16)
     return (z / z.std()).astype(np.float32)
 

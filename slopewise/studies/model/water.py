@@ -114,10 +114,14 @@ class StudyWater:
         """The batch with each sample's own groundwater."""
         for names, inputs in self._states:
             heads, ponds = (np.empty((soils.count, soils[name].shape[1])) for name in names)
+            solved: dict[bytes, int] = {}  # samples may differ in their strengths alone
             for row in range(soils.count):
-                heads[row], ponds[row] = self.model.heads(
-                    self.model.solve(inputs(soils.sample(row)), time)
-                )
+                soil = inputs(soils.sample(row))
+                key = b"".join(soil[name].tobytes() for name in FLOW_INPUTS)
+                if (same := solved.setdefault(key, row)) < row:
+                    heads[row], ponds[row] = heads[same], ponds[same]
+                else:
+                    heads[row], ponds[row] = self.model.heads(self.model.solve(soil, time))
             soils |= dict(zip(names, (heads, ponds), strict=True))
         return soils
 

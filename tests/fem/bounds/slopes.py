@@ -57,3 +57,12 @@ def simple(cohesion, friction_angle, ground, bottom, **keys):
     return slopewise.Study(
         materials={"soil": soil}, geometry={"ground": ground}, layers=layers, **keys
     )
+
+
+def seams_of(upper_bound):
+    """Each seam's three nodes in its triangle and three beyond it, and that triangle."""
+    beyond, elements = upper_bound.layout.source.side_nodes, upper_bound.mesh.elements
+    has_seam = (beyond[..., 1] >= 0) | upper_bound.domain.boundary.fixed
+    for owner, side in zip(*np.nonzero(has_seam), strict=True):
+        own = elements[owner, [side, 3 + side, (side + 1) % 3]]
+        yield np.r_[own, beyond[owner, side]], owner

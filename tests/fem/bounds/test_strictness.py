@@ -5,7 +5,7 @@ import pytest
 
 from slopewise.fem import Search
 from slopewise.fem.bounds.model import UpperBound
-from tests.fem.bounds.slopes import generated, solver_of
+from tests.fem.bounds.slopes import generated, seams_of, solver_of
 
 SEEDS = [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 40))]
 SIDES = [(0, 1), (1, 2), (2, 0)]
@@ -144,8 +144,8 @@ def test_the_upper_bounds_velocities_obey_the_flow_rule_and_the_loads_can_drive_
             inner += area * share * plastic_work(soil, factor, by_x[0] + by_y[1], shear)
             outer += area * share * soil[2] * (section.kh * v[0] - v[1])
 
-    source, seamed = model.layout.source, set()
-    for nodes, owner in zip(source.nodes[len(mesh) :], source.owner[len(mesh) :], strict=True):
+    seamed = set()
+    for nodes, owner in seams_of(model):
         ends, normal = mesh.nodes[nodes[[0, 2]]], normal_of(mesh.nodes[nodes[[0, 2]]])
         seamed.add(nodes[1])
         jumps = edge_shapes @ (velocity[nodes[3:6]] - velocity[nodes[:3]])

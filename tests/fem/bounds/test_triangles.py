@@ -47,11 +47,12 @@ def test_a_leap_spends_its_triangles_where_the_gap_is(seed):
     domain = solver_of(generated(seed)).domain
     first, middle = domain.mesh, np.median(domain.mesh.centres[:, 0])
     gaps = np.where(first.centres[:, 0] < middle, 1.0, 1e-9)
-    mesh = bisected_to(domain, gaps, 4 * len(first)).mesh
+    metric = np.tile(np.eye(2), (len(first), 1, 1))
+    mesh = bisected_to(domain, gaps, 4 * len(first), metric).mesh
     assert_tiles(mesh, domain.section)
     assert 3.6 * len(first) < len(mesh) <= 4 * len(first)
     assert np.mean(mesh.centres[:, 0] < middle) > 0.7
-    assert bisected_to(domain, gaps, len(first) + 2) is None
+    assert bisected_to(domain, gaps, len(first) + 2, metric) is None
 
 
 def test_a_triangles_area_in_a_cell_matches_shapely():
@@ -62,3 +63,15 @@ def test_a_triangles_area_in_a_cell_matches_shapely():
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
     exact = shapely.area(shapely.intersection(triangles, shapely.box(0, 0, 1, 1)))
     assert _area_in_unit_square(corners) == pytest.approx(exact, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bisection_in_a_metric_conforms_and_makes_triangles_thin_across_it(seed):
+    section = generated(seed).subject.section
+    mesh = first = first_mesh(section, Restriction())
+    for _ in range(4):
+        metric = np.tile(np.diag([0.08, 1.08]), (len(mesh), 1, 1))
+        mesh = mesh.bisected(np.ones(len(mesh), bool), metric=metric)
+        assert_tiles(mesh, section)
+    (wide, high), (was_wide, was_high) = (np.ptp(m.corners, axis=1).mean(0) for m in (mesh, first))
+    assert wide / high > 1.3 * was_wide / was_high
