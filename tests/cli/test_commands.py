@@ -31,7 +31,7 @@ def python(code):
 
 def test_every_example_prints_and_checks(tmp_path):
     listed = answer("examples")["examples"]
-    assert len(listed) == 13
+    assert len(listed) == 14
     for example in listed:
         path = tmp_path / "copy.toml"
         path.write_text(command("examples", example["name"]).stdout)

@@ -24,6 +24,7 @@ from slopewise.fem.solution import HIGHEST, LOWEST, Solution
 from slopewise.section import Sample
 from slopewise.section.strength import Curve
 
+ROOT_TOLERANCE = 1e-9
 STRESSES = 4000  # at which the envelope is taken, evenly in their logarithm
 LEAST_GAIN = 1e-3  # of strength with depth, as a share of the cohesion, that needs the cap
 
@@ -49,7 +50,11 @@ def capped_at_load_edges(domain: Domain, soil: Sample, upper: Solution) -> Solut
         top = min(upper.bracket[1], HIGHEST)
         if not excess(top) > 0:
             continue
-        factor = LOWEST if excess(LOWEST) > 0 else optimize.brentq(excess, LOWEST, top, rtol=1e-6)
+        factor = LOWEST
+        if not excess(LOWEST) > 0:  # the bound must not fall below the root by its tolerance
+            factor = (1 + ROOT_TOLERANCE) * optimize.brentq(
+                excess, LOWEST, top, rtol=ROOT_TOLERANCE
+            )
         material = domain.section.materials[domain.mesh.material[corners[0] // 3]]
         if material.dilation_angle is not None:
             tan_phi = domain.soil.strength(soil)[1][corners].max()

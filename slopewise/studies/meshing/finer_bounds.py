@@ -45,16 +45,23 @@ def bounded_in_rounds(
     shared: SharedMesh,
     setup: RunSetup,
     name: str,
+    *,
     is_short: bool = False,
+    are_solved: bool = True,
 ) -> Iterator[FinerBounds]:
-    """The bounds of more and more of the failures. Every mechanism is among the first."""
+    """The bounds of more and more of the failures. Every mechanism is among the first.
+
+    Unless they `are_solved` on this shared mesh, their factors there are found too.
+    """
     solver = shared.solver
     solver.model.free_engines()  # the finer meshes set the peak of memory
     rounds = list(
         _rounds(failures, solver, SHORT_ROUND if is_short or shared.is_adopted else ROUND)
     )
     threads = max(setup.run.threads // len(rounds[0]), 1)  # for each group
-    solve = setup.run.wrap(partial(_bound_groups, replace(solver, threads=threads)), name, (1, 1))
+    are_solved &= not solver.following.moving_lines  # those move each sample to its group's lines
+    bound = partial(_bound_groups, replace(solver, threads=threads), are_solved)
+    solve = setup.run.wrap(bound, name, (1, 1))
     rows, results = np.empty(0, dtype=int), np.empty(0, _SAMPLE)
     for groups in rounds:
         job.stage("Bounding failures on finer meshes", len(groups))
@@ -91,14 +98,23 @@ def _rounds(failures: SolvedFailures, solver: BoundSolver, length: int) -> Itera
         yield rows[np.argsort(likeness[rows], kind="stable")].reshape(groups, -1)
 
 
-def _bound_groups(solver: BoundSolver, groups: Floats) -> Floats:
+def _bound_groups(solver: BoundSolver, are_solved: bool, groups: Floats) -> Floats:
     """Each row holds a group's normals, factors and weights, and gets a `_SAMPLE` for each."""
     with job.branched():
         each = groups.reshape(len(groups), -1, solver.slope.variables.dimension + 2)
-        return np.array([_bound_group(solver, x[:, :-2], *x[:, -2:].T).view(float) for x in each])
+        return np.array(
+            [
+                _bound_group(solver, x[:, :-2], x[:, -2] if are_solved else None, x[:, -1]).view(
+                    float
+                )
+                for x in each
+            ]
+        )
 
 
-def _bound_group(solver: BoundSolver, u: Floats, shared: Floats, weights: Floats) -> np.ndarray:
+def _bound_group(
+    solver: BoundSolver, u: Floats, shared: Floats | None, weights: Floats
+) -> np.ndarray:
     soils, model_factors = solver.following.alike(u), solver.slope.model_factors(u)
     domain = solver.following.for_samples(soils, solver.shared)
     limit = max(round(FINE_TRIANGLES * len(solver.domain.mesh)), 2 * len(domain.mesh), LEAST_LIMIT)
@@ -106,7 +122,7 @@ def _bound_group(solver: BoundSolver, u: Floats, shared: Floats, weights: Floats
     if (weights * found.last.widths).mean() > TOO_WIDE * solver.tolerance:
         found = solver.refined_further(found, soils, weights)
     solves = found.solved / len(u)
-    if solver.following.moving_lines:  # the samples were moved to the group's lines
+    if shared is None:
         shared, solves = solver.factors(soils) / model_factors, solves + 1
     result = np.zeros(len(u), _SAMPLE)
     result["lower"], result["upper"] = np.array(with_allowances(found)) / model_factors

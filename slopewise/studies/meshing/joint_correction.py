@@ -136,7 +136,7 @@ def joint_correction(
     weights = width_weights(found, failures)
     difference = ON_ONE_MESH * _unlikeness(events[0], outcomes) if is_one_mesh else ON_TWO_MESHES
     rounds = (
-        bounded_in_rounds(failures, weights, each, setup, f"{name} {case}")
+        bounded_in_rounds(failures, weights, each, setup, f"{name} {case}", are_solved=False)
         for case, each in enumerate(meshes)
     )
     for finer, *others in zip(*rounds, strict=False):

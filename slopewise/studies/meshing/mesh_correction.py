@@ -186,7 +186,7 @@ def short_correction(
         return None
     weights = width_weights(found, failures)
     return MeshCorrection(
-        found, next(bounded_in_rounds(failures, weights, shared, setup, name, True))
+        found, next(bounded_in_rounds(failures, weights, shared, setup, name, is_short=True))
     )
 
 
