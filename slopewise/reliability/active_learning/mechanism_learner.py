@@ -27,8 +27,8 @@ GOLDEN_SHARE = 0.618034
 ROUND_SAMPLES = 2000
 # The final draw grows, a step at a time, while its own c.o.v. is above the target.
 MORE_SAMPLES = 8000
-# The c.o.v. that the check is sized for, that above which it is made longer, and the largest with
-# which it passes.
+# The c.o.v. that the check is sized for, that above which one at its limit is doubled, and the
+# largest with which it passes.
 TARGET_COV, NOISY_COV, LARGEST_COV = 0.05, 0.08, 0.1
 LEAST_EFFECTIVE_SIZE = 70
 UNEXPECTED = 2.0  # an error, in standard deviations
@@ -171,12 +171,9 @@ class Learner:
                 self.solve(draw.points(band.first[chosen]), "Checking the estimate", True),
             )
 
-        first = solved()
-        if (
-            not band.step
-            or 2 * count > most
-            or Corrected.of(band, *first).correction_cov <= NOISY_COV
-        ):
+        first, allowed = solved(), NOISY_COV if count == limit else LARGEST_COV
+        is_noisy = Corrected.of(band, *first).correction_cov > allowed
+        if not (band.step and is_noisy and 2 * count <= most):
             return first
         (chosen, q, actual), (more, more_q, more_actual) = first, solved()
         return np.r_[chosen, more], 2 * np.r_[q, more_q], np.r_[actual, more_actual]
