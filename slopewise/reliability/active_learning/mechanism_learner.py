@@ -172,8 +172,9 @@ class Learner:
             )
 
         first, allowed = solved(), NOISY_COV if count == limit else LARGEST_COV
-        is_noisy = Corrected.of(band, *first).correction_cov > allowed
-        if not (band.step and is_noisy and 2 * count <= most):
+        found = Corrected.of(band, *first)
+        may_pass = found.passes(math.sqrt(2) * LARGEST_COV, 0)  # with twice the solves
+        if not (band.step and found.correction_cov > allowed and may_pass and 2 * count <= most):
             return first
         (chosen, q, actual), (more, more_q, more_actual) = first, solved()
         return np.r_[chosen, more], 2 * np.r_[q, more_q], np.r_[actual, more_actual]

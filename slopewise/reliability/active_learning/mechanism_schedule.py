@@ -1,13 +1,11 @@
 """How long a run on the mechanism surrogate learns, and how closely it checks its estimate."""
 
-import math
 from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
 class Schedule:
     min_rounds: int = 2
-    settled: float = 0.2  # the most that a last round's errors may move log Pf
     same_mechanism_cosine: float = 0.7  # between two ways to one mechanism, among many inputs
     # If the errors are heavy-tailed, more planes leave most of them. The rounds then end once the
     # error is known or small, and the check may take `longer_check` solves, within `solve_target`.
@@ -19,7 +17,7 @@ class Schedule:
 
     def for_pilot(self) -> "Schedule":
         """A pilot run only has to find typical failures."""
-        return replace(self, min_rounds=1, settled=math.inf, final_samples=(2000, 0), only_check=8)
+        return replace(self, min_rounds=1, final_samples=(2000, 0), only_check=8)
 
 
 NEARLY_LINEAR = Schedule()

@@ -36,6 +36,7 @@ from slopewise.surrogates.mechanisms import FEWEST, MechanismSurrogate
 
 MOST_FIRST = 4000
 MORE_FIRST_ROUNDS = 3
+SETTLED = 0.2  # the most that a round's errors may move log Pf
 # An unconverged surrogate may lack mechanisms, so its interval is widened more at the top.
 WIDENING = (2, 4)
 
@@ -198,7 +199,7 @@ def _refine(
             )
             if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
                 rounds -= NONLINEAR.min_rounds - NEARLY_LINEAR.min_rounds
-            rounds = max(rounds - 1, int(change > schedule.settled))
+            rounds = max(rounds - 1, int(change > SETTLED))
         else:
             missed, margins = learner.explore(tail, explorer.called_safe(tail, budget.batch))
             explorer.remember(missed, margins)
