@@ -92,9 +92,8 @@ class Explorer:
         self._followed = np.vstack([self._followed, -gradients / np.maximum(sizes, 1e-300)])
 
     def has_leads(self, tail: Tail) -> bool:
-        return bool(
-            (self.awaits_rivals and self._unfollowed(tail)) or len(self._still_missed(tail))
-        )
+        has_rivals = self.awaits_rivals and self._unfollowed(tail)
+        return bool(has_rivals or len(self._still_missed(tail)))
 
     def leads(self, tail: Tail, most: int) -> Floats:
         """Up to `most` points that may show more of a mechanism that has been glimpsed."""

@@ -106,9 +106,8 @@ class Learner:
         draw = tail.draw(ROUND_SAMPLES)
         rows = near_failure(draw.g, draw.weight, count - len(leads), self.model.rng)
         u = np.vstack([draw.points(rows), leads])
-        actual, of_leads = np.split(
-            self.solve(u, "Refining", np.arange(count) < len(rows)), [len(rows)]
-        )
+        margins = self.solve(u, "Refining", np.arange(count) < len(rows))
+        actual, of_leads = margins[: len(rows)], margins[len(rows) :]
         self._calibrate((actual - draw.g[rows]) / draw.std[rows])
         predicted, std = tail.predict(leads) if len(leads) else (of_leads, of_leads)
         were_known = bool((of_leads > predicted - UNEXPECTED * self._inflation * std).all())
@@ -165,11 +164,8 @@ class Learner:
 
         def solved() -> tuple[Ints, Floats, Floats]:
             chosen, q = band.choose(count, self.model.rng)
-            return (
-                chosen,
-                q,
-                self.solve(draw.points(band.first[chosen]), "Checking the estimate", True),
-            )
+            u = draw.points(band.first[chosen])
+            return chosen, q, self.solve(u, "Checking the estimate", True)
 
         first, allowed = solved(), NOISY_COV if count == limit else LARGEST_COV
         found = Corrected.of(band, *first)

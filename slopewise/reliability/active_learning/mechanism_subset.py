@@ -112,7 +112,8 @@ def mechanism_subset(
     learner = Learner(model, solve, entries, fit, schedule, threads)
     budget = Budget.of(dimension, samples, max_solves)
     explorer = Explorer(model, probes, schedule.same_mechanism_cosine)
-    near_failure = near_failure if samples is None and np.any(near_failure) else None
+    if samples or max_solves or near_failure is None or not len(near_failure):
+        near_failure = None  # a given budget keeps its own first design
     rounds = schedule.min_rounds - (near_failure is not None)
     if library and (earlier := library.solves):
         learner.start_from(earlier, library.inflation)
@@ -194,9 +195,8 @@ def _refine(
             leads = explorer.leads(tail, budget.batch // 4)
             change, were_known = learner.refine(tail, leads, count)
             # A curved surrogate turns its planes a little at each fit, so rivals would never end.
-            explorer.awaits_rivals = not (
-                schedule.is_heavy_tailed and were_known and 0 < len(leads) < budget.batch // 4
-            )
+            were_all = 0 < len(leads) < budget.batch // 4
+            explorer.awaits_rivals = not (schedule.is_heavy_tailed and were_all and were_known)
             if learner.check_needed <= budget.least_check:  # so more rounds would not shorten it
                 rounds -= NONLINEAR.min_rounds - NEARLY_LINEAR.min_rounds
             rounds = max(rounds - 1, int(change > SETTLED))

@@ -15,7 +15,7 @@ from slopewise.studies.solvers.bounds import BoundSolver, with_allowances
 from slopewise.studies.solvers.protocol import margin_of
 
 ROUND = 2 * GROUP  # failures that are bounded together
-SHORT_ROUND = GROUP  # on a mesh that has served another point of a sweep
+SHORT_ROUND = GROUP  # of alike ones, or on a mesh that has served another point of a sweep
 LINE_GROUP = 4  # samples that share a level of water or a dip, so that a round has several
 FINE_TRIANGLES, LEAST_LIMIT = 3.0, 4000  # the most: in multiples of the shared mesh's, or a count
 # Bounds that are still this many tolerances apart may take all the triangles that are allowed.
@@ -55,19 +55,17 @@ def bounded_in_rounds(
     """
     solver = shared.solver
     solver.model.free_engines()  # the finer meshes set the peak of memory
-    rounds = list(
-        _rounds(failures, solver, SHORT_ROUND if is_short or shared.is_adopted else ROUND)
-    )
+    length = SHORT_ROUND if is_short or shared.is_adopted else ROUND
+    rounds = list(_rounds(failures, solver, length))
     threads = max(setup.run.threads // len(rounds[0]), 1)  # for each group
     are_solved &= not solver.following.moving_lines  # those move each sample to its group's lines
     bound = partial(_bound_groups, replace(solver, threads=threads), are_solved)
     solve = setup.run.wrap(bound, name, (1, 1))
+    table = np.column_stack([failures.u, failures.factors, weights])
     rows, results = np.empty(0, dtype=int), np.empty(0, _SAMPLE)
     for groups in rounds:
         job.stage("Bounding failures on finer meshes", len(groups))
-        inputs = np.column_stack([failures.u, failures.factors, weights])[groups].reshape(
-            len(groups), -1
-        )
+        inputs = table[groups].reshape(len(groups), -1)
         rows = np.r_[rows, groups.ravel()]
         results = np.r_[results, solve(inputs).view(_SAMPLE).ravel()]
         yield FinerBounds(
@@ -100,16 +98,12 @@ def _rounds(failures: SolvedFailures, solver: BoundSolver, length: int) -> Itera
 
 def _bound_groups(solver: BoundSolver, are_solved: bool, groups: Floats) -> Floats:
     """Each row holds a group's normals, factors and weights, and gets a `_SAMPLE` for each."""
+    rows = []
     with job.branched():
-        each = groups.reshape(len(groups), -1, solver.slope.variables.dimension + 2)
-        return np.array(
-            [
-                _bound_group(solver, x[:, :-2], x[:, -2] if are_solved else None, x[:, -1]).view(
-                    float
-                )
-                for x in each
-            ]
-        )
+        for group in groups.reshape(len(groups), -1, solver.slope.variables.dimension + 2):
+            shared = group[:, -2] if are_solved else None
+            rows.append(_bound_group(solver, group[:, :-2], shared, group[:, -1]).view(float))
+    return np.array(rows)
 
 
 def _bound_group(

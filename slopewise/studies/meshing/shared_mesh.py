@@ -69,9 +69,8 @@ def share_mesh(refining: BoundSolver, setup: RunSetup, name: str) -> SharedMesh:
     job.stage("Refining the mesh")
     solves = first.solved + margins.solves + len(failures)
     shared = _refined(coarse, pilot, failures, SHARED_BLOCKS, solves)
-    return replace(
-        shared, pilot_failures=typical_failures(pilot, PILOT_FAILURES) if pilot else None
-    )
+    known = typical_failures(pilot, PILOT_FAILURES) if pilot else None
+    return replace(shared, pilot_failures=known)
 
 
 def on_pilot_mesh(solver: BoundSolver) -> tuple[BoundSolver, "Bounded"]:

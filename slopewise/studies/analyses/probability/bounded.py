@@ -108,7 +108,7 @@ def _bounded_failures(
 ) -> tuple[SolvedFailures, Floats, MeshCorrection | None]:
     """Typical failures, their gradients by the solver's inputs, and the correction, if any fail.
 
-    Every other one is solved first, and the rest only if a short correction from those falls short.
+    Every other one is solved first, and the rest only if the correction from those is not good.
     """
     solve = partial(solved_at, solver=shared.solver, setup=setup, name=f"{name} {FAILING}".strip())
     finer = f"{name} {FINER}".strip()
@@ -117,21 +117,16 @@ def _bounded_failures(
     u = typical_failures(found, count) if found.probability_of_failure else np.empty(0)
     if len(u) <= ROUND or shared.is_adopted:
         failures, by_entry = solve(u)
-        return (
-            failures,
-            by_entry,
-            mesh_correction(found, failures, shared, setup, finer) if len(u) else None,
-        )
+        whole = mesh_correction(found, failures, shared, setup, finer) if len(u) else None
+        return failures, by_entry, whole
     failures, by_entry = solve(u[1::2])
     short = short_correction(found, failures, shared, setup, finer)
     if short and short.is_precise and short.is_valid and short.is_closed:
         return failures, by_entry, short
     others, by_other = solve(u[::2])
     order = np.argsort(np.r_[1 : len(u) : 2, : len(u) : 2])
-    failures, by_entry = (
-        failures.with_those_of(others).take(order),
-        np.vstack([by_entry, by_other])[order],
-    )
+    failures = failures.with_those_of(others).take(order)
+    by_entry = np.vstack([by_entry, by_other])[order]
     correction = mesh_correction(found, failures, shared, setup, finer)
     solves = correction.finer.solves + (short.finer.solves if short else 0)
     return failures, by_entry, replace(correction, finer=replace(correction.finer, solves=solves))
