@@ -40,7 +40,7 @@ def timed(command: str, name: str, seed: str) -> dict[str, float]:
         load(name).factor_of_safety()
     else:
         watch(bounded_probability, "share_mesh", "mesh")
-        watch(bounded_probability, "mesh_correction", "correction")
+        watch(bounded_probability, "corrected", "correction")
         load(name).probability_of_failure(seed=int(seed))
         spent["estimator"] = marks[2] - marks[1]
     return spent | Counter(rest=time.perf_counter() - marks[-1])
